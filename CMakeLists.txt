@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.20)
+project(kitbash LANGUAGES CXX)
+
+option(KITBASH_PYTHON "Build the Python module" ON)
+option(KITBASH_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+find_package(Threads REQUIRED)
+find_package(Eigen3 3.4 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
+
+set(KITBASH_WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${KITBASH_WERROR}>:-Werror>)
+
+if(KITBASH_PYTHON)
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(nanobind CONFIG REQUIRED)
+  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  nanobind_add_module(_core NB_SUPPRESS_WARNINGS ${binding_sources})
+  target_compile_options(_core PRIVATE ${KITBASH_WARNINGS})
+  nanobind_add_stub(_core_stub MODULE _core OUTPUT _core.pyi PYTHON_PATH $<TARGET_FILE_DIR:_core> DEPENDS _core)
+  install(TARGETS _core LIBRARY DESTINATION kitbash)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_core.pyi DESTINATION kitbash)
+endif()

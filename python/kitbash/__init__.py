@@ -1,0 +1,32 @@
+"""Build new articulated 3D objects from the moving parts of existing ones.
+
+The names in `__all__` are the public interface. Every submodule is private.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from kitbash.errors import KitbashError as KitbashError
+    from kitbash.geometry.mesh_index import MeshIndex as MeshIndex
+    from kitbash.model.asset import Asset as Asset
+
+# Imported on first use, so that `kitbash --help` does not wait for the geometry stack.
+_HOMES = {
+    "Asset": "model.asset",
+    "KitbashError": "errors",
+    "MeshIndex": "geometry.mesh_index",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'kitbash' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"kitbash.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,3 @@
+from kitbash.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Finding where parts go: exemplars, candidate sockets, and the choice among siblings."""

@@ -1,0 +1,1 @@
+"""Verdicts on an assembly: collisions, rootedness, stability, and the paper's metrics."""

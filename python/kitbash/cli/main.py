@@ -1,0 +1,58 @@
+"""Parse the command line, run one command, and turn its outcome into an exit code."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from kitbash.errors import KitbashError
+
+# In the order of --help. Each is a module here with HELP, EXAMPLE, configure(parser) and run(args) -> exit code.
+COMMANDS: tuple[str, ...] = ()
+BAD_INPUT = 2
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="kitbash",
+        description="Build new articulated 3D objects from the moving parts of existing ones.",
+        epilog="Exit codes: 0 done; 2 bad input; 3 written, but a check or objective is unmet. Try: kitbash demo",
+    )
+    commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        module = importlib.import_module(f"kitbash.cli.{name}")
+        command = commands.add_parser(
+            name,
+            help=module.HELP,
+            description=module.HELP,
+            epilog=f"example:\n  {module.EXAMPLE}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        module.configure(command)
+        command.set_defaults(run=module.run)
+    return top
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # The core has its own threads, and the matrices here are too small to gain from a second pool.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a part's name may be outside the terminal's code page
+    args = parser().parse_args(argv)
+    try:
+        return int(args.run(args))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
+        return PIPE_CLOSED
+    except (KitbashError, OSError) as error:
+        print(f"kitbash: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("kitbash: interrupted", file=sys.stderr)
+        return INTERRUPTED

@@ -1,0 +1,36 @@
+"""The error that bad input raises, and wording that its messages share."""
+
+from __future__ import annotations
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+MOST_NAMES = 40  # a longer list buries the message
+
+
+class KitbashError(Exception):
+    """Bad input or usage. The message names the file, the place and the remedy."""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str], where: str = "") -> KitbashError:
+    """The error for a `kind` of thing called `name` that is not among `known`; it suggests the nearest."""
+    names = list(known)
+    nearest = difflib.get_close_matches(name, names, n=1)
+    listed = ", ".join(names[:MOST_NAMES]) or "none"
+    if len(names) > MOST_NAMES:
+        listed += f" and {len(names) - MOST_NAMES} more"
+    place = f"{where}: " if where else ""
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return KitbashError(f"{place}unknown {kind} {name!r}.{hint} Known: {listed}.")
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import a module that one of the package's extras provides, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise KitbashError(
+            f"{purpose} needs the '{extra}' extra ({error}). In the kitbash checkout, run: pip install '.[{extra}]'"
+        ) from error

@@ -1,0 +1,54 @@
+"""Homogeneous 4 x 4 transforms. Leading dimensions broadcast throughout."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kitbash.geometry.arrays import Floats
+
+Y_UP_TO_Z_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
+
+
+def affine(linear: ArrayLike, shift: ArrayLike = (0.0, 0.0, 0.0)) -> Floats:
+    """The transform x -> linear (..., 3, 3) x + shift (..., 3)."""
+    linear, shift = np.asarray(linear, float), np.asarray(shift, float)
+    matrix = np.zeros((*np.broadcast_shapes(linear.shape[:-2], shift.shape[:-1]), 4, 4))
+    matrix[..., :3, :3], matrix[..., :3, 3], matrix[..., 3, 3] = linear, shift, 1
+    return matrix
+
+
+def translation(shift: ArrayLike) -> Floats:
+    return affine(np.eye(3), shift)
+
+
+def about(linear: ArrayLike, centre: ArrayLike) -> Floats:
+    """The transform that applies `linear` (..., 3, 3) and leaves `centre` (..., 3) where it is."""
+    linear, centre = np.asarray(linear, float), np.asarray(centre, float)
+    return affine(linear, centre - (linear @ centre[..., None])[..., 0])
+
+
+def rotation(axis: ArrayLike, angle: ArrayLike) -> Floats:
+    """The matrices (..., 3, 3) that turn by `angle` (...) about the unit vectors `axis` (..., 3)."""
+    cross = np.cross(np.eye(3), np.asarray(axis, float)[..., None, :])
+    angle = np.asarray(angle, float)[..., None, None]
+    return np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * (cross @ cross)
+
+
+def apply(matrix: Floats, points: ArrayLike) -> Floats:
+    """`points` (..., n, 3), or one point (3,), moved by `matrix` (..., 4, 4)."""
+    points = np.asarray(points, float)
+    if points.ndim == 1:
+        return matrix[..., :3, :3] @ points + matrix[..., :3, 3]
+    return points @ matrix[..., :3, :3].swapaxes(-1, -2) + matrix[..., None, :3, 3]
+
+
+def scale_of(matrix: Floats) -> Floats:
+    """The geometric mean of how much `matrix` scales its three axes."""
+    return np.cbrt(np.abs(np.linalg.det(matrix[..., :3, :3])))
+
+
+def unit(vectors: ArrayLike) -> Floats:
+    """`vectors` (..., 3) at length one; a zero vector stays zero."""
+    vectors = np.asarray(vectors, float)
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), np.finfo(float).tiny)

@@ -1,0 +1,1 @@
+"""The built-in kit: assets that our own code generates."""

@@ -1,0 +1,1 @@
+"""Meshes, joints, parts, assets and assemblies: immutable values, and their kinematics."""

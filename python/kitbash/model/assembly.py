@@ -1,0 +1,71 @@
+"""An object made of borrowed parts: where each came from, and where it went."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import apply
+from kitbash.model.asset import Asset
+from kitbash.model.constraints import Coupling, Loop
+from kitbash.model.joint import Joint
+from kitbash.model.part import KinematicPart, Part
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """One borrowed part in an assembly."""
+
+    source: KinematicPart
+    parent: str | None = None
+    transform: Floats = field(default_factory=lambda: np.eye(4))  # from the source's world frame to the assembly's
+    energy: float = 0.0  # of the attachment: 0 where the new parent matches the exemplar, 1 where nothing does
+
+    @cached_property
+    def placed(self) -> Part:
+        return self.source.part.transformed(self.transform)
+
+
+@dataclass(frozen=True, eq=False)
+class Assembly:
+    """Placements by name, each after its parent. Couplings and loops are in the assembly's names and frame."""
+
+    name: str
+    placements: Mapping[str, Placement] = field(repr=False)
+    couplings: tuple[Coupling, ...] = ()
+    loops: tuple[Loop, ...] = ()
+
+    @staticmethod
+    def of(asset: Asset) -> Assembly:
+        """Every part of `asset` where it stands."""
+        placements = {
+            name: Placement(replace(asset.part(name), part=part), part.parent) for name, part in asset.parts.items()
+        }
+        return Assembly(asset.name, placements, asset.couplings, asset.loops)
+
+    @cached_property
+    def asset(self) -> Asset:
+        """The object itself. Its root is welded to the world, whatever joint it had in its source."""
+        parts = {}
+        for name, placement in self.placements.items():
+            borrowed_root = placement.parent is None and placement.source.exemplar is not None
+            joint = Joint() if borrowed_root else placement.placed.joint
+            parts[name] = replace(placement.placed, name=name, parent=placement.parent, joint=joint)
+        return Asset(self.name, parts, self.couplings, self.loops)
+
+    def moved(self, name: str, change: Floats) -> Assembly:
+        """A copy with the named part, all below it and their pins moved by `change`, in the assembly's frame."""
+        placements, carried = dict(self.placements), {name}
+        for other, placement in self.placements.items():
+            if other == name or placement.parent in carried:
+                carried.add(other)
+                placements[other] = replace(placement, transform=change @ placement.transform)
+        loops = []
+        for loop in self.loops:
+            moves = np.array([[part in carried] for part in loop.parts])
+            loops.append(replace(loop, points=np.where(moves, apply(change, loop.points), loop.points)))
+        return replace(self, placements=placements, loops=tuple(loops))

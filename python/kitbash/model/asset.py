@@ -1,0 +1,96 @@
+"""An articulated object: a tree of parts."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from kitbash.errors import unknown_name
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import apply
+from kitbash.model.constraints import Coupling, Loop
+from kitbash.model.kinematics import Kinematics
+from kitbash.model.mesh import Mesh
+from kitbash.model.part import KinematicPart, Part
+
+
+@dataclass(frozen=True, eq=False)
+class Asset:
+    """Parts by name, each after its parent, in one world frame: metres, z up."""
+
+    name: str
+    parts: Mapping[str, Part] = field(repr=False)
+    couplings: tuple[Coupling, ...] = ()
+    loops: tuple[Loop, ...] = ()
+    file: str = ""  # where it was read from
+    category: str = ""  # what the source calls this kind of object
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def root(self) -> str:
+        return next(iter(self.parts))
+
+    @cached_property
+    def kinematics(self) -> Kinematics:
+        return Kinematics(self.parts, self.couplings, self.loops)
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """The least and the greatest corner with every coordinate at zero, (2, 3)."""
+        corners = np.concatenate([part.surface.bounds for part in self.parts.values()])
+        return np.array([corners.min(0), corners.max(0)])
+
+    @property
+    def diagonal(self) -> float:
+        return float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
+
+    def below(self, name: str, rigidly: bool = False) -> list[str]:
+        """`name` and its descendants, parents first; if `rigidly`, only those that are fixed to it."""
+        found = {name: None}
+        for other, part in self.parts.items():
+            if part.parent in found and not (rigidly and part.joint.freedoms):
+                found[other] = None
+        return list(found)
+
+    def rigid_top(self, name: str) -> str:
+        """The topmost of the parts that are rigidly joined to `name`."""
+        while not self.parts[name].joint.freedoms and (parent := self.parts[name].parent) is not None:
+            name = parent
+        return name
+
+    def part(self, name: str | None = None) -> KinematicPart:
+        """The named part (by default the root) with whatever is fixed to it, and its exemplar."""
+        name = self.root if name is None else name
+        if name not in self.parts:
+            raise unknown_name("part", name, self.parts, self.file or self.name)
+        if name not in self._taken:
+            members = [self.parts[member] for member in self.below(name, rigidly=True)]
+            masses = [member.mass for member in members if member.mass is not None]
+            meshes = tuple(mesh for member in members for mesh in member.meshes)
+            whole = replace(members[0], meshes=meshes, mass=sum(masses) or None) if members[1:] else members[0]
+            self._taken[name] = KinematicPart(whole, self._exemplar(name), self.file)
+        return self._taken[name]
+
+    def posed_vertices(self, pose: Mapping[str, Sequence[float]] | None = None) -> dict[str, Floats]:
+        """Each part's vertices, with the named parts' joints at the given values and the others at zero."""
+        motions = self.kinematics.motions(self.kinematics.complete(self.kinematics.vector(pose or {})))
+        pairs = zip(self.parts.items(), motions, strict=True)
+        return {name: apply(motion, part.surface.vertices) for (name, part), motion in pairs}
+
+    @cached_property
+    def _taken(self) -> dict[str, KinematicPart]:
+        """Parts handed out so far: siblings then share one exemplar, and its search tree."""
+        return {}
+
+    def _exemplar(self, name: str) -> Mesh | None:
+        part = self.parts[name]
+        if part.parent is None:
+            return None
+        top = self.rigid_top(part.parent)
+        if part.joint.freedoms:
+            return self.part(top).part.surface
+        own = set(self.below(name))
+        return Mesh.merged([self.parts[other].surface for other in self.below(top, rigidly=True) if other not in own])

@@ -1,0 +1,54 @@
+"""Rigid parts: as they stand in an asset, and as they are taken out of one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats
+from kitbash.model.joint import Joint
+from kitbash.model.mesh import Mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Meshes that move as one, and the joint to their parent; all in the world frame with every coordinate at zero."""
+
+    name: str
+    meshes: tuple[Mesh, ...] = field(repr=False)
+    parent: str | None = None
+    joint: Joint = field(default_factory=Joint, repr=False)
+    label: str = ""  # what the source calls this kind of part, such as "rotation door"
+    mass: float | None = None  # kilograms, where the source gives it
+
+    @cached_property
+    def surface(self) -> Mesh:
+        """All of the part's triangles as one soup."""
+        return Mesh.merged(self.meshes)
+
+    def transformed(self, matrix: Floats) -> Self:
+        """A copy, joint included, under the affine `matrix`."""
+        volume = abs(float(np.linalg.det(matrix[:3, :3])))
+        return replace(
+            self,
+            meshes=tuple(mesh.transformed(matrix) for mesh in self.meshes),
+            joint=self.joint.transformed(matrix),
+            mass=None if self.mass is None else self.mass * volume,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class KinematicPart:
+    """A part that is ready to be attached elsewhere, with the surface that it was attached to in its source."""
+
+    part: Part
+    exemplar: Mesh | None = field(default=None, repr=False)  # all that is rigidly joined to its parent; None for a root
+    file: str = ""  # where its asset was read from
+
+    def transformed(self, matrix: Floats) -> KinematicPart:
+        """The part and its exemplar together under the affine `matrix`."""
+        exemplar = None if self.exemplar is None else self.exemplar.transformed(matrix)
+        return KinematicPart(self.part.transformed(matrix), exemplar, self.file)

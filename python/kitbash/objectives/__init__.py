@@ -1,0 +1,1 @@
+"""What a design is for: one module for each objective, behind one protocol."""

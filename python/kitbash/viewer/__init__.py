@@ -1,0 +1,1 @@
+"""Showing an asset: the offline page, stills and animations."""

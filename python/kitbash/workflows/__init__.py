@@ -1,0 +1,1 @@
+"""What users ask for, from their files to an output folder."""
