@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from kitbash.geometry.arrays import Floats, Ints
+from kitbash.geometry.frames import dominant_frame
 from kitbash.geometry.mesh_index import MeshIndex
 from kitbash.geometry.transforms import apply
 
@@ -74,6 +75,16 @@ class Mesh:
         return (
             (self.areas @ self.triangles.reshape(-1, 9)).reshape(3, 3).mean(0) / total if total else self.bounds.mean(0)
         )
+
+    @cached_property
+    def frame(self) -> Floats:
+        """The rotation whose rows are the directions that most of the area faces; level unless the mesh is tilted."""
+        return dominant_frame(self.area_vectors, self.areas)
+
+    def bounds_in(self, frame: Floats) -> Floats:
+        """The least and the greatest coordinates (2, 3) along the rows of `frame`."""
+        along = frame @ self.vertices.T
+        return np.array([along.min(1), along.max(1)])
 
     @cached_property
     def index(self) -> MeshIndex:

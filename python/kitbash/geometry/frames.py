@@ -1,0 +1,82 @@
+"""Frames that a surface's own shape suggests. A frame is a rotation whose rows are its axes."""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import unit
+
+UP = np.array([0.0, 0.0, 1.0])
+VOTERS = 400  # normals that vote on a direction; the votes cost the square of this
+AGREE = np.radians(3)  # normals this close lie on one wall
+LEVEL_ENOUGH = 0.8  # a level frame is kept if it explains this share of what the best tilted one does
+
+_SIGNED = [
+    np.eye(3)[list(order)] * signs
+    for order in itertools.permutations(range(3))
+    for signs in itertools.product((1, -1), repeat=3)
+]
+CUBE_TURNS = np.array([turn for turn in _SIGNED if np.linalg.det(turn) > 0])  # the identity is first
+UPRIGHT_TURNS = CUBE_TURNS[CUBE_TURNS[:, 2, 2] > 0]
+
+
+def frame_about(axis: Floats) -> Floats:
+    """Frames (..., 3, 3) whose third axis is the unit `axis` (..., 3)."""
+    hint = np.eye(3)[np.abs(axis).argmin(-1)]
+    first = unit(hint - axis * (hint * axis).sum(-1, keepdims=True))
+    return np.stack([first, np.cross(axis, first), axis], axis=-2)
+
+
+def random_turns(count: int, rng: np.random.Generator) -> Floats:
+    """Rotations (count, 3, 3) drawn uniformly."""
+    first = unit(rng.normal(size=(count, 3)))
+    second = unit(np.cross(first, rng.normal(size=(count, 3))))
+    return np.stack([first, second, np.cross(first, second)], axis=1)
+
+
+def dominant_frame(area_vectors: Floats, areas: Floats, level: bool | None = None) -> Floats:
+    """The frame that most of a surface's area faces along, as near to the world's as its symmetry allows.
+
+    Its third axis is up if `level`; if that is None, it is up unless the surface is clearly tilted.
+    """
+    total = np.cumsum(areas)
+    normals = unit(area_vectors[np.searchsorted(total, (np.arange(VOTERS) + 0.5) / VOTERS * total[-1])])
+    upright = _spun(normals, UP)
+    if level:
+        return upright
+    agreement = normals @ normals.T
+    flock = np.abs(agreement) > np.cos(AGREE)
+    leader = flock.sum(1).argmax()
+    tilted = _spun(
+        normals, unit(np.median(normals[flock[leader]] * np.sign(agreement[leader, flock[leader], None]), 0))
+    )
+    if level is None and _explained(normals, upright) >= LEVEL_ENOUGH * _explained(normals, tilted):
+        return upright
+    return nearest_turn(tilted, np.eye(3))
+
+
+def nearest_turn(frame: Floats, to: Floats) -> Floats:
+    """`frame` with its axes renamed so that it is as near as can be to the frame `to`."""
+    turned = CUBE_TURNS @ frame
+    return turned[(turned * to).sum((1, 2)).argmax()]
+
+
+def _explained(normals: Floats, frame: Floats) -> float:
+    return float((np.abs(normals @ frame.T).max(1) > np.cos(AGREE)).mean())
+
+
+def _spun(normals: Floats, axis: Floats) -> Floats:
+    """The frame about `axis` whose other two axes face the most of `normals`."""
+    frame = frame_about(axis)
+    flat = normals @ (frame[0] + 1j * frame[1])
+    votes = flat[np.abs(flat) > 0.7] ** 4  # the fourth power makes the four walls of a box agree
+    if not len(votes):
+        return frame
+    apart = np.angle(votes[:, None] / votes)
+    leader = np.exp(-0.5 * (apart / (2 * AGREE)) ** 2).sum(1).argmax()
+    angle = (np.angle(votes[leader]) + np.median(apart[np.abs(apart[:, leader]) < 4 * AGREE, leader])) / 4
+    first = np.cos(angle) * frame[0] + np.sin(angle) * frame[1]
+    return np.array([first, np.cross(axis, first), axis])
