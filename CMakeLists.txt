@@ -13,12 +13,17 @@ find_package(Eigen3 3.4 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/
 
 set(KITBASH_WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${KITBASH_WERROR}>:-Werror>)
 
+add_library(kitbash_formats STATIC cpp/formats/obj.cpp cpp/formats/polygon.cpp cpp/formats/stl.cpp)
+target_include_directories(kitbash_formats PUBLIC cpp)
+target_compile_options(kitbash_formats PRIVATE ${KITBASH_WARNINGS})
+
 if(KITBASH_PYTHON)
   find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(nanobind CONFIG REQUIRED)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   nanobind_add_module(_core NB_SUPPRESS_WARNINGS ${binding_sources})
   target_compile_options(_core PRIVATE ${KITBASH_WARNINGS})
+  target_link_libraries(_core PRIVATE kitbash_formats)
   nanobind_add_stub(_core_stub MODULE _core OUTPUT _core.pyi PYTHON_PATH $<TARGET_FILE_DIR:_core> DEPENDS _core)
   install(TARGETS _core LIBRARY DESTINATION kitbash)
   install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_core.pyi DESTINATION kitbash)

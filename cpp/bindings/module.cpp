@@ -1,4 +1,11 @@
 // The private Python module kitbash._core.
 #include <nanobind/nanobind.h>
 
-NB_MODULE(_core, module) { module.doc() = "kitbash's native kernels."; }
+namespace kitbash::bindings {
+void bind_formats(nanobind::module_& module);
+}
+
+NB_MODULE(_core, module) {
+  module.doc() = "kitbash's native kernels.";
+  kitbash::bindings::bind_formats(module);
+}

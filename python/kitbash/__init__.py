@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from kitbash.errors import KitbashError as KitbashError
+    from kitbash.formats.load import load as load
     from kitbash.geometry.mesh_index import MeshIndex as MeshIndex
     from kitbash.model.asset import Asset as Asset
 
@@ -18,6 +19,7 @@ _HOMES = {
     "Asset": "model.asset",
     "KitbashError": "errors",
     "MeshIndex": "geometry.mesh_index",
+    "load": "formats.load",
 }
 __all__ = list(_HOMES)
 

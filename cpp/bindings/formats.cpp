@@ -1,0 +1,81 @@
+// Bindings of the mesh file readers.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "formats/obj.hpp"
+#include "formats/polygon.hpp"
+#include "formats/stl.hpp"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+namespace kitbash::bindings {
+namespace {
+
+using formats::ObjFile;
+using formats::Soup;
+
+template <class T>
+using Table = nb::ndarray<nb::numpy, T, nb::ndim<2>>;
+template <class T, class Shape>
+using Given = nb::ndarray<const T, Shape, nb::c_contig, nb::device::cpu>;
+
+// A view of one of a soup's arrays, which keeps the soup alive.
+template <class T>
+auto column(std::vector<T> Soup::* member, size_t width) {
+  return [=](Soup& soup) { return Table<T>((soup.*member).data(), {(soup.*member).size() / width, width}); };
+}
+
+// Names stay bytes, since an OBJ file declares no encoding.
+auto names(std::vector<std::string> ObjFile::* member) {
+  return [=](const ObjFile& file) {
+    std::vector<nb::bytes> result;
+    for (const std::string& name : file.*member) result.emplace_back(name.data(), name.size());
+    return result;
+  };
+}
+
+template <class Read>
+auto from_bytes(Read read) {
+  return [=](const nb::bytes& data, size_t most_triangles) {
+    const std::string_view view(data.c_str(), data.size());
+    nb::gil_scoped_release unlocked;
+    return read(view, most_triangles);
+  };
+}
+
+}  // namespace
+
+void bind_formats(nb::module_& module) {
+  nb::class_<Soup>(module, "Soup")
+      .def_prop_ro("vertices", column(&Soup::vertices, 3))
+      .def_prop_ro("faces", column(&Soup::faces, 3))
+      .def_prop_ro("uv", column(&Soup::uv, 2))
+      .def_prop_ro("colors", column(&Soup::colors, 3));
+  nb::class_<ObjFile>(module, "ObjFile")
+      .def_prop_ro("libraries", names(&ObjFile::libraries))
+      .def_prop_ro("materials", names(&ObjFile::materials))
+      .def_ro("skipped", &ObjFile::skipped)
+      .def("soups", &ObjFile::soups, "textured"_a, nb::call_guard<nb::gil_scoped_release>());
+  module.def("read_obj", from_bytes([](std::string_view text, size_t most) { return ObjFile(text, most); }), "data"_a,
+             "most_triangles"_a);
+  module.def("read_binary_stl", from_bytes(formats::read_binary_stl), "data"_a, "most_triangles"_a);
+  module.def("read_ascii_stl", from_bytes(formats::read_ascii_stl), "data"_a, "most_triangles"_a);
+  module.def(
+      "triangulate",
+      [](Given<double, nb::shape<-1, 3>> vertices, Given<int32_t, nb::ndim<1>> corners,
+         Given<int32_t, nb::ndim<1>> sizes) {
+        std::vector<int32_t> triangles;
+        {
+          nb::gil_scoped_release unlocked;
+          triangles = formats::triangulate({vertices.data(), vertices.size()}, {corners.data(), corners.size()},
+                                           {sizes.data(), sizes.size()});
+        }
+        return Table<int32_t>(triangles.data(), {triangles.size() / 3, 3}).cast();
+      },
+      "vertices"_a, "corners"_a, "sizes"_a);
+}
+
+}  // namespace kitbash::bindings

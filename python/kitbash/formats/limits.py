@@ -1,0 +1,11 @@
+"""The largest input that is read. Each is well above what real assets bring, and is checked before the work is done."""
+
+from __future__ import annotations
+
+MOST_MESH_BYTES = 2**30  # one mesh or texture file: an OBJ of ten million triangles with normals
+MOST_TEXT_BYTES = 2**25  # one URDF, MJCF, MTL, JSON or YAML file
+MOST_TRIANGLES = 20_000_000  # in one asset, each use of a mesh counted: about 1 GB of memory
+MOST_PARTS = 10_000  # links, bodies or nodes in one asset
+MOST_NESTING = 200  # levels of XML elements, or of JSON and YAML values
+MOST_VALUES = 2_000_000  # XML elements, or YAML values once aliases are expanded
+MOST_METRES = 1e9  # any coordinate; past it, the squares that searches take leave single precision's range

@@ -1,0 +1,78 @@
+"""Read an asset in any format."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from kitbash.errors import KitbashError, unknown_name
+from kitbash.formats.readers import meshes, urdf
+from kitbash.formats.readers.reading import Reading
+from kitbash.formats.readers.tree import Link, assemble
+from kitbash.formats.text import read_bytes, read_xml
+from kitbash.geometry.transforms import Y_UP_TO_Z_UP, apply
+from kitbash.model.asset import Asset
+
+KIT = "kit:"
+XML_SUFFIXES = (".urdf", ".xml", ".mjcf", ".xacro")
+DESCRIPTION_SUFFIXES = (*XML_SUFFIXES, ".json")
+
+
+def load(path: str | os.PathLike[str], up: str | None = None) -> Asset:
+    """Read a URDF, MJCF, CAGE or JoinABLe file, a plain mesh, a folder with one URDF, or `kit:NAME`.
+
+    `up` is the file's vertical axis, "y" or "z". By default it is the one that the format or the file states, else z.
+    Raises KitbashError for bad input; what could be worked around is in the asset's `warnings`.
+    """
+    return read(Reading(os.fspath(path)), up)
+
+
+def read(reading: Reading, up: str | None = None) -> Asset:
+    """`load`, which leaves in `reading` the files that the asset depends on."""
+    if up not in (None, "y", "z"):
+        raise unknown_name("up axis", str(up), ("y", "z"), reading.file)
+    if reading.file.startswith(KIT):
+        from kitbash.kit import catalogue
+
+        asset = catalogue.make(reading.file.removeprefix(KIT))
+    else:
+        asset = _read_file(_entry(reading), reading)
+    if (up or reading.up) == "y":
+        parts = {name: part.transformed(Y_UP_TO_Z_UP) for name, part in asset.parts.items()}
+        loops = tuple(replace(loop, points=apply(Y_UP_TO_Z_UP, loop.points)) for loop in asset.loops)
+        asset = replace(asset, parts=parts, loops=loops)
+    return replace(asset, file=reading.file, warnings=(*asset.warnings, *reading.warnings))
+
+
+def _entry(reading: Reading) -> Path:
+    """The file to read. A folder stands for the one URDF in it."""
+    path = Path(reading.file)
+    if "\\" in reading.file and not os.path.lexists(path):
+        path = Path(reading.file.replace("\\", "/"))
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+        found = sorted(path.glob("*.urdf"))
+        if len(found) != 1:
+            raise KitbashError(f"{path}: is a folder with {len(found)} URDF files. Name the file to read.")
+        path = found[0]
+    reading.file = str(path)
+    reading.files.add(path)
+    return path
+
+
+def _read_file(path: Path, reading: Reading) -> Asset:
+    suffix = path.suffix.lower()
+    if suffix in meshes.SUFFIXES:
+        model = meshes.read(path, reading)
+        if not model.meshes:
+            raise KitbashError(f"{path}: the mesh is empty: it has no triangles.")
+        reading.up = model.up
+        return assemble(path.stem, [Link(path.stem, meshes=list(model.meshes))], reading)
+    if suffix in XML_SUFFIXES:
+        root = read_xml(path, reading.warn)
+        if root.tag == "robot":
+            return urdf.read(root, path, reading)
+        raise KitbashError(f"{path}: starts with <{root.tag}>, not URDF's <robot> or MJCF's <mujoco>.")
+    read_bytes(path)  # a missing file is the better message
+    known = ", ".join((*DESCRIPTION_SUFFIXES, *meshes.SUFFIXES))
+    raise KitbashError(f"{path}: files of this kind are not read. Export it as one of: {known}.")

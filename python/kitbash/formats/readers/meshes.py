@@ -1,0 +1,23 @@
+"""Read a mesh file of any format."""
+
+from __future__ import annotations
+
+import importlib
+from pathlib import Path
+
+from kitbash.errors import KitbashError
+from kitbash.formats.readers.reading import MeshFile, Reading
+
+# The module that reads each suffix. It is imported on first use, since some stand on slow libraries.
+READERS = {".obj": "obj", ".stl": "stl"}
+SUFFIXES = tuple(READERS)
+
+
+def read(path: Path, reading: Reading) -> MeshFile:
+    """The file's meshes, read once however often the asset uses them. There are none if it has no triangles."""
+    if path not in reading.mesh_files:
+        if path.suffix.lower() not in READERS:
+            raise KitbashError(f"{path}: meshes of this kind are not read. Export it as one of: {', '.join(READERS)}.")
+        reader = importlib.import_module(f"kitbash.formats.readers.{READERS[path.suffix.lower()]}")
+        reading.mesh_files[path] = reader.read(path, reading)
+    return reading.mesh_files[path]

@@ -1,0 +1,117 @@
+"""Find the file that an asset means, however its author's system spelt the path."""
+
+from __future__ import annotations
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+from urllib.parse import unquote
+
+from kitbash.errors import KitbashError
+from kitbash.formats.text import read_xml
+
+PACKAGE = re.compile(r"(?:(?:package|model)://+|(?:file://)?\$\(find +)([^/)]+)\)?/*(.*)", re.IGNORECASE)
+ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
+SEARCH_PATHS = ("ROS_PACKAGE_PATH", "AMENT_PREFIX_PATH", "GAZEBO_MODEL_PATH", "GZ_SIM_RESOURCE_PATH")
+LEVELS_UP = 5  # from src/repository/package/urdf/robots/ up to the workspace's src/
+MOST_SIBLINGS = 500  # a folder with more entries is no workspace: its manifests are not read
+
+
+class Finder:
+    """Looks for files, and adds each that it finds, and the first place that it missed one, to `seen`."""
+
+    def __init__(self, seen: set[Path]) -> None:
+        self._seen = seen
+        self._listings: dict[Path, dict[str, str]] = {}
+        self._names: dict[Path, str | None] = {}
+        self._packages: dict[tuple[str, Path], list[Path]] = {}
+
+    def find(self, name: str, folder: Path) -> Path | None:
+        """The file that `name`, a path or a URI, means in a file that lies in `folder`."""
+        name = name.strip().replace("\\", "/")
+        for spelling in dict.fromkeys((name, unquote(name))):
+            for base, relative in self._places(spelling, folder):
+                if found := self._within(base, relative):
+                    self._seen.add(found)
+                    return found
+        self._seen.add(next(base / relative for base, relative in self._places(name, folder)))
+        return None
+
+    def beside(self, name: str, folder: Path) -> Path | None:
+        """A file in `folder` with the last part of `name`: where exporters put materials and textures."""
+        return self.find(name.replace("\\", "/").rpartition("/")[2], folder)
+
+    def _places(self, name: str, folder: Path) -> Iterator[tuple[Path, str]]:
+        """Where to look, the likeliest first."""
+        if uri := PACKAGE.fullmatch(name):
+            package, relative = uri.groups()
+            homes = self._package(package, folder)
+            yield from ((home, relative) for home in homes)
+            yield folder, f"{package}/{relative}".rstrip("/")
+            if not homes:  # the asset's own package, renamed; not if it calls itself something else and has a sibling
+                yield from ((above, relative) for above in _upwards(folder)[:3] if self._name(above) is None)
+            return
+        name = re.sub(r"^file:(//)?", "", name, flags=re.IGNORECASE)
+        yield folder, name
+        if ABSOLUTE.match(name):  # a path on the author's machine: try its ends, the longest first
+            steps = name.split("/")[-LEVELS_UP:]
+            for start in range(len(steps)):
+                yield from ((above, "/".join(steps[start:]).lstrip("/")) for above in _upwards(folder)[:2])
+        elif "/" in name:  # relative to where a script was run
+            yield from ((above, name) for above in _upwards(folder)[1:3])
+
+    def _package(self, name: str, folder: Path) -> list[Path]:
+        """The folders that may be the ROS package `name`, the nearest first."""
+        if (name, folder) not in self._packages:
+            upwards = _upwards(folder)
+            roots = [Path(root) for key in SEARCH_PATHS for root in os.environ.get(key, "").split(os.pathsep) if root]
+            homes = [above for above in upwards if name in (self._name(above), above.name)]
+            for base in (*upwards, *roots, *(root / "share" for root in roots)):
+                entries = self._listing(base)
+                if base.name == name and base in roots:
+                    homes.append(base)
+                elif _folded(name) in entries:
+                    homes.append(base / entries[_folded(name)])
+                elif not homes and len(entries) <= MOST_SIBLINGS:
+                    homes += [base / entry for entry in entries.values() if self._name(base / entry) == name]
+            self._packages[name, folder] = homes
+        return self._packages[name, folder]
+
+    def _name(self, folder: Path) -> str | None:
+        """The name in the folder's package.xml."""
+        if folder not in self._names:
+            try:
+                self._names[folder] = read_xml(folder / "package.xml").findtext("name", "").strip()
+            except KitbashError:
+                self._names[folder] = None
+        return self._names[folder]
+
+    def _within(self, base: Path, relative: str) -> Path | None:
+        """The file `relative` to `base`, whatever its letter case and Unicode form."""
+        path = base / relative
+        if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+            path = base
+            for step in Path(relative).parts:
+                path /= step if os.path.lexists(path / step) else self._listing(path).get(_folded(step), step)
+            if not os.path.isfile(path):  # noqa: PTH113
+                return None
+        return path
+
+    def _listing(self, folder: Path) -> dict[str, str]:
+        if folder not in self._listings:
+            try:
+                self._listings[folder] = {_folded(entry.name): entry.name for entry in sorted(folder.iterdir())}
+            except (OSError, ValueError):
+                self._listings[folder] = {}
+        return self._listings[folder]
+
+
+def _upwards(folder: Path) -> list[Path]:
+    folder = folder.resolve()
+    return [folder, *folder.parents[:LEVELS_UP]]
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()

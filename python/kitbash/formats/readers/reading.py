@@ -1,0 +1,93 @@
+"""What the readers share while one asset is read: its warnings, its files, and its budget of triangles."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from kitbash.errors import KitbashError
+from kitbash.formats.limits import MOST_MESH_BYTES, MOST_TRIANGLES
+from kitbash.formats.readers.paths import Finder
+from kitbash.formats.text import read_bytes
+from kitbash.geometry.arrays import Floats
+from kitbash.model.mesh import Material, Mesh
+
+PNG_AND_JPEG = (b"\x89PNG", b"\xff\xd8\xff")
+
+
+class MeshFile(NamedTuple):
+    """A mesh file's triangles in its own axes, and the axis that it says is up."""
+
+    meshes: Sequence[Mesh]
+    up: str = "z"
+
+
+class Reading:
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.up = "z"
+        self.warnings: dict[str, None] = {}  # in order, each once
+        self.files: set[Path] = set()  # all that were read or looked for
+        self.finder = Finder(self.files)
+        self.mesh_files: dict[Path, MeshFile] = {}
+        self.libraries: dict[Path, dict[bytes, Material]] = {}
+        self._textures: dict[Path, bytes | None] = {}
+        self._triangles = 0
+
+    def warn(self, message: str) -> None:
+        self.warnings[message] = None
+
+    def spend(self, triangles: int) -> None:
+        """Count triangles that are about to be made."""
+        self._triangles += triangles
+        if self._triangles > MOST_TRIANGLES:
+            raise KitbashError(
+                f"{self.file}: more than the limit of {MOST_TRIANGLES:,} triangles. Decimate the meshes."
+            )
+
+    def placed(self, meshes: Sequence[Mesh], frame: Floats) -> list[Mesh]:
+        """Copies of `meshes` under `frame`, counted against the budget."""
+        self.spend(sum(len(mesh.faces) for mesh in meshes))
+        return [mesh.transformed(frame) for mesh in meshes]
+
+    def texture(self, name: str, owner: Path) -> bytes | None:
+        """The image that the file `owner` calls `name`, read once however many materials use it."""
+        path = self.finder.find(name, owner.parent) or self.finder.beside(name, owner.parent)
+        if path is None:
+            self.warn(f"the texture {name!r} was not found; a plain colour is used.")
+            return None
+        if path not in self._textures:
+            try:
+                self._textures[path] = self.image(read_bytes(path, MOST_MESH_BYTES), name)
+            except KitbashError as error:
+                self._textures[path] = None
+                self.warn(f"a texture is left out: {error}")
+        return self._textures[path]
+
+    def image(self, data: bytes, name: str) -> bytes | None:
+        """`data` if it is a PNG or a JPEG; any other image as a PNG."""
+        if data.startswith(PNG_AND_JPEG):
+            return data
+        from PIL import Image
+
+        try:
+            converted = io.BytesIO()
+            with Image.open(io.BytesIO(data), formats=("BMP", "GIF", "TIFF", "WEBP", "DDS", "PPM", "TGA")) as image:
+                image.convert("RGBA").save(converted, "PNG")
+        except (OSError, ValueError, Image.DecompressionBombError):
+            self.warn(f"the texture {name!r} is not an image that can be read; a plain colour is used.")
+            return None
+        return converted.getvalue()
+
+
+@contextmanager
+def parsing(path: Path, kind: str) -> Iterator[None]:
+    """Turn the errors that a file of the wrong structure causes into one that names it."""
+    try:
+        yield
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
+        reason = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise KitbashError(f"{path}: cannot be read as {kind}: {reason}.") from error

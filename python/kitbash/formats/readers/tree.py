@@ -1,0 +1,208 @@
+"""From the links that a file lists to an asset: order them, and fold away those without geometry."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from kitbash.errors import KitbashError
+from kitbash.formats.limits import MOST_METRES, MOST_PARTS
+from kitbash.formats.readers import primitives
+from kitbash.formats.readers.reading import Reading
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import translation
+from kitbash.model.asset import Asset
+from kitbash.model.constraints import Coordinate, Coupling, Loop
+from kitbash.model.joint import Freedom, Joint
+from kitbash.model.mesh import Material, Mesh
+from kitbash.model.part import Part
+
+MARKER = 1e-3  # metres: the side of the cube that stands in for a base without geometry
+FREE_TRAVEL = 1.0  # metres each way, for a slide without limits
+ENDLESS = 1e3  # radians or metres: a limit past this is an exporter's way of writing none
+MOST_FREEDOMS = 64  # in one joint, once empty links are folded into it
+
+
+@dataclass
+class Link:
+    """A link, body or node, in the world frame with every coordinate at zero."""
+
+    name: str
+    parent: str | None = None
+    meshes: list[Mesh] = field(default_factory=list)
+    freedoms: list[Freedom] = field(default_factory=list)
+    label: str = ""
+    mass: float | None = None
+
+
+class Gear(NamedTuple):
+    """follower = multiplier x leader + offset."""
+
+    follower: Freedom
+    leader: Freedom
+    multiplier: float
+    offset: float
+
+
+def freedom(
+    slides: bool, origin: Floats, axis: Floats, limits: Sequence[float] | None, where: str, reading: Reading
+) -> Freedom:
+    """A freedom with a unit axis and ordered limits. `where` names the joint in messages."""
+    length = float(np.linalg.norm(axis))
+    if not 0 < length < math.inf or not np.abs(origin).max() <= MOST_METRES:
+        raise KitbashError(f"{where} has an axis of no length, or one that is not finite. Give it a direction.")
+    if limits is not None and not all(abs(end) < ENDLESS * (ENDLESS if slides else 1) for end in limits):
+        limits = None
+    if limits is None and not slides:
+        return Freedom(False, origin, axis / length, (-math.pi, math.pi), continuous=True)
+    if limits is None:
+        reading.warn(f"{where} slides without limits; {FREE_TRAVEL:g} m each way is assumed.")
+        limits = (-FREE_TRAVEL, FREE_TRAVEL)
+    return Freedom(slides, origin, axis / length, (float(min(limits)), float(max(limits))))
+
+
+def parents_first(parents: Mapping[str, str | None], file: str) -> list[str]:
+    """The names in `parents`, depth first from the one root. Every parent must be among them."""
+    if len(parents) > MOST_PARTS:
+        raise KitbashError(f"{file}: its {len(parents):,} links are past the limit of {MOST_PARTS:,} parts.")
+    children: dict[str | None, list[str]] = {}
+    for name, parent in parents.items():
+        children.setdefault(parent, []).append(name)
+    order, stack = [], list(children.get(None, []))
+    if len(stack) > 1:
+        roots = ", ".join(map(repr, stack[:10]))
+        raise KitbashError(
+            f"{file}: has {len(stack)} roots, with no joint to a parent: {roots}. Join them in one tree."
+        )
+    while stack:
+        order.append(stack.pop())
+        stack += reversed(children.get(order[-1], []))
+    if len(order) < len(parents):
+        reached, trail = set(order), dict[str, None]()
+        step = next(name for name in parents if name not in reached)
+        while step not in trail:
+            trail[step], step = None, str(parents[step])
+        cycle = " -> ".join([*list(trail)[list(trail).index(step) :], step])
+        raise KitbashError(f"{file}: the joints form a cycle: {cycle}. Remove one, to leave a tree.")
+    return order
+
+
+def assemble(
+    name: str, links: Sequence[Link], reading: Reading, gears: Sequence[Gear] = (), pins: Sequence[Loop] = ()
+) -> Asset:
+    """The asset of `links`, which come parents first from one root. `pins` name links, and no passive parts yet."""
+    parts, holders = _fold(links, reading)
+    if not parts:
+        raise KitbashError(f"{reading.file}: has no geometry, so it has no parts.")
+    couplings = _couplings(parts, gears, reading)
+    loops = []
+    for pin in pins:
+        first, second = (holders.get(link) for link in pin.parts)
+        if first is None or second is None:
+            reading.warn(f"the loop between {' and '.join(pin.parts)} is left out: one of them has no geometry.")
+        else:
+            passive = tuple(dict.fromkeys(holders[link] for link in pin.passive if link in holders))
+            loops.append(Loop((first, second), pin.points, passive))
+    return Asset(name, parts, couplings, tuple(loops))
+
+
+def _fold(links: Sequence[Link], reading: Reading) -> tuple[dict[str, Part], dict[str, str]]:
+    """The parts, and for each link that is rigid with some part, that part."""
+    bodies: dict[str, list[Link]] = {}  # rigid groups of links, under their topmost
+    tops: dict[str | None, str] = {}
+    for link in links:
+        tops[link.name] = link.name if link.freedoms or link.parent is None else tops[link.parent]
+        bodies.setdefault(tops[link.name], []).append(link)
+    parts: dict[str, Part] = {}
+    holders: dict[str, str] = {}
+    hangs: dict[str | None, tuple[str | None, tuple[Freedom, ...]]] = {None: (None, ())}  # from which part, and how
+    for members in bodies.values():
+        above, pending = hangs[members[0].parent]
+        pending = (*pending, *members[0].freedoms)
+        if len(pending) > MOST_FREEDOMS:
+            raise KitbashError(f"{reading.file}: more than {MOST_FREEDOMS} joints in a row have no geometry between.")
+        if first := next((link for link in members if link.meshes), None):
+            parts[first.name] = _part(first, above, pending, reading)
+            above, pending = first.name, ()
+        for link in members:
+            nearest = holders.get(link.parent or "", above) if link is not members[0] else above
+            if link.meshes and link is not first:
+                parts[link.name] = _part(link, nearest, (), reading)
+            hangs[link.name] = (link.name if link.meshes else nearest, pending)
+            if first:
+                holders[link.name] = link.name if link.meshes else str(nearest)
+    loose = [part for part in parts.values() if part.parent is None]
+    if len(loose) > 1:
+        base = links[0].name
+        reading.warn(f"{base!r} has no geometry but holds several moving parts; a 1 mm cube stands in for it.")
+        marker = primitives.box([MARKER] * 3).transformed(translation(loose[0].joint.freedoms[0].origin))
+        parts = {base: Part(base, (marker,))} | parts | {part.name: replace(part, parent=base) for part in loose}
+        holders[base] = base
+    return parts, holders
+
+
+def _part(link: Link, parent: str | None, freedoms: tuple[Freedom, ...], reading: Reading) -> Part:
+    if Joint(freedoms).type == "cylindrical" and np.allclose(np.cross(freedoms[0].axis, freedoms[1].axis), 0):
+        freedoms = tuple(sorted(freedoms, key=lambda each: not each.slides))  # they commute: the slide goes first
+    meshes = _merged_by_look(link.meshes)
+    if not all(np.abs(mesh.vertices).max() <= MOST_METRES for mesh in meshes):
+        raise KitbashError(
+            f"{reading.file}: {link.name!r} has coordinates that are not finite or past {MOST_METRES:g}."
+        )
+    if not any(np.ptp(mesh.vertices, axis=0).any() for mesh in meshes):
+        raise KitbashError(f"{reading.file}: {link.name!r} is empty: its geometry has no size. Check its scale.")
+    return Part(link.name, meshes, parent, Joint(freedoms), link.label, link.mass)
+
+
+def _merged_by_look(meshes: Sequence[Mesh]) -> tuple[Mesh, ...]:
+    """One mesh for each material, whatever the materials are called."""
+    groups: dict[tuple[Material | None, bool, bool], list[Mesh]] = {}
+    for mesh in meshes:
+        if mesh.material and mesh.material.texture and mesh.uv is None:
+            plain = Material.color if mesh.material.color == (1, 1, 1, 1) else mesh.material.color
+            mesh = replace(mesh, material=replace(mesh.material, texture=None, color=plain))
+        look = mesh.material and replace(mesh.material, name="")
+        groups.setdefault((look, mesh.uv is None, mesh.colors is None), []).append(mesh)
+    merged = []
+    for group in groups.values():
+        uv, colors = [m.uv for m in group if m.uv is not None], [m.colors for m in group if m.colors is not None]
+        whole = Mesh.merged(group)
+        uv_rows, color_rows = (np.concatenate(rows) if rows else None for rows in (uv, colors))
+        merged.append(Mesh(whole.vertices, whole.faces, group[0].material, uv_rows, color_rows))
+    return tuple(merged)
+
+
+def _couplings(parts: Mapping[str, Part], gears: Sequence[Gear], reading: Reading) -> tuple[Coupling, ...]:
+    """Tie every coordinate to a leader that follows nothing.
+
+    A freedom stands in several parts where an empty link branches, and in none where it moves no geometry.
+    """
+    follows = {gear.follower: gear for gear in gears}
+    families: dict[Freedom, list[tuple[Coordinate, float, float, bool]]] = {}
+    for part in parts.values():
+        for index, own in enumerate(part.joint.freedoms):
+            source, multiplier, offset, chain = own, 1.0, 0.0, {own}
+            while gear := follows.get(source):
+                source, multiplier, offset = (
+                    gear.leader,
+                    multiplier * gear.multiplier,
+                    multiplier * gear.offset + offset,
+                )
+                if source in chain:
+                    raise KitbashError(f"{reading.file}: the joints that {part.name!r} mimics form a cycle.")
+                chain.add(source)
+            if source is not own:
+                follows[own] = Gear(own, source, multiplier, offset)  # or a long chain takes quadratic time
+            families.setdefault(source, []).append((Coordinate(part.name, index), multiplier, offset, source is own))
+    couplings = []
+    for family in families.values():
+        leader, gain, shift, _ = max(family, key=lambda member: (member[3], member[1] != 0))
+        for follower, multiplier, offset, _ in family:
+            if follower != leader:
+                ratio = multiplier / gain if gain else 0.0
+                couplings.append(Coupling(follower, leader, ratio, offset - ratio * shift))
+    return tuple(couplings)

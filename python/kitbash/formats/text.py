@@ -1,0 +1,164 @@
+"""The one place where files become bytes, text, XML trees and JSON or YAML values."""
+
+from __future__ import annotations
+
+import codecs
+import json
+import os
+import re
+import stat
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+from xml.parsers import expat
+
+from kitbash.errors import KitbashError
+from kitbash.formats.limits import MOST_NESTING, MOST_TEXT_BYTES, MOST_VALUES
+
+Warn = Callable[[str], None]
+
+# UTF-32's little-endian mark starts with UTF-16's, so it goes first.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+UNMARKED = ((re.compile(rb"(?:[^\0]\0){4}"), "utf-16-le"), (re.compile(rb"(?:\0[^\0]){4}"), "utf-16-be"))
+DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,99}encoding\s*=\s*["']([\w.-]+)""")
+DECLARATION_OR_COMMENT = re.compile(r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|<\?xml\s.*?(?:\?>|\Z)|<!--.*?(?:-->|\Z)", re.DOTALL)
+LFS_POINTER = b"version https://git-lfs"
+
+
+class Element(ElementTree.Element):
+    """An XML element that knows its line."""
+
+    line = 0
+
+
+def read_bytes(path: Path, most: int = MOST_TEXT_BYTES) -> bytes:
+    """The contents of a regular file of at most `most` bytes."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise KitbashError(f"{path}: is {'a folder, ' if path.is_dir() else ''}not a regular file.")
+        if status.st_size > most:
+            raise KitbashError(f"{path}: its {status.st_size >> 20} MB are past the limit of {most >> 20} MB.")
+        data = path.read_bytes()
+    except FileNotFoundError:
+        raise KitbashError(f"{path}: no such file.") from None
+    except (OSError, ValueError) as error:
+        raise KitbashError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
+    if data.startswith(LFS_POINTER):
+        raise KitbashError(f"{path}: is a Git LFS pointer. In its repository, run: git lfs install && git lfs pull")
+    return data
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    marked = next((name for mark, name in MARKS if data.startswith(mark)), None)
+    return marked or next((name for pattern, name in UNMARKED if pattern.match(data)), None)
+
+
+def decode(data: bytes, path: Path, warn: Warn | None = None) -> str:
+    """`data` as text with LF line ends. An undeclared code page is an error, or with `warn` is read as Windows-1252."""
+    encoding = marked_encoding(data)
+    if encoding is None and (declared := DECLARED_ENCODING.match(data)):
+        name = declared[1].decode()  # it was legible byte by byte, so a declared UTF-16 is stale
+        encoding = None if name.lower().startswith(("utf", "us-ascii", "ascii")) else name
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise KitbashError(f"{path}: the encoding {encoding!r} is unknown. Save the file as UTF-8.") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        fault = f"{path}, line {line}: not valid {encoding or 'UTF-8'} text"
+        if warn is None or encoding is not None:
+            raise KitbashError(f"{fault}. Save the file as UTF-8.") from None
+        warn(f"{fault}; read as Windows-1252. If names look wrong, save the file as UTF-8.")
+        text = data.decode("cp1252", "replace")
+    return text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: str | os.PathLike[str], warn: Warn | None = None) -> str:
+    return decode(read_bytes(Path(path)), Path(path), warn)
+
+
+def read_data(path: str | os.PathLike[str]) -> Any:
+    """The plain values in a JSON file (by its suffix) or a YAML file. Keys are text, and none may be repeated."""
+    path, text = Path(path), read_text(path)
+    if path.suffix.lower() == ".json":
+        return parse_json(text, path)
+    from kitbash.formats.yaml_values import parse_yaml
+
+    return parse_yaml(text, path)
+
+
+def parse_json(text: str, path: Path) -> Any:
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        result = {}
+        for key, value in pairs:
+            if key in result:
+                raise KitbashError(f"{path}: the key {key!r} appears twice in one object. Rename or remove one.")
+            result[key] = value
+        return result
+
+    too_deep = KitbashError(f"{path}: values nest deeper than the limit of {MOST_NESTING} levels.")
+    try:
+        data = json.loads(text, object_pairs_hook=mapping)
+    except json.JSONDecodeError as error:
+        raise KitbashError(f"{path}, line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}.") from None
+    except ValueError as error:
+        raise KitbashError(f"{path}: not valid JSON: {error}") from None
+    except RecursionError:
+        raise too_deep from None
+    level = [data]
+    for _ in range(MOST_NESTING + 1):
+        nests = [value.values() if isinstance(value, dict) else value for value in level if type(value) in (dict, list)]
+        if not nests:
+            return data
+        level = [value for nest in nests for value in nest]
+    raise too_deep
+
+
+def read_xml(path: Path, warn: Warn | None = None, most: int = MOST_TEXT_BYTES) -> Element:
+    """The root of an XML file. Entities are refused, and prefixes stay in the tags, declared or not.
+
+    What simulators' parsers forgive is forgiven: anything in a comment, and blank lines before the declaration.
+    """
+    text = decode(read_bytes(path, most), path, warn)
+    text = DECLARATION_OR_COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+    builder, parser = ElementTree.TreeBuilder(element_factory=Element), expat.ParserCreate()
+    depth = count = 0
+
+    def refuse(why: str) -> None:
+        raise KitbashError(f"{path}, line {parser.CurrentLineNumber}: {why}.")
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth, count
+        depth, count = depth + 1, count + 1
+        if depth > MOST_NESTING:
+            refuse(f"elements nest deeper than the limit of {MOST_NESTING} levels")
+        if count > MOST_VALUES:
+            refuse(f"more elements than the limit of {MOST_VALUES:,}")
+        element: Any = builder.start(tag, attributes)
+        element.line = parser.CurrentLineNumber
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(tag)
+
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
+    parser.EntityDeclHandler = lambda *_: refuse("XML entities are not expanded. Write each entity's value in place")
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        reason = expat.ErrorString(error.code) if text.strip() else "the file is empty"
+        raise KitbashError(f"{path}, line {error.lineno}: not valid XML: {reason}.") from None
+    root = builder.close()
+    assert isinstance(root, Element)
+    return root
