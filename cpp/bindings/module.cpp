@@ -2,10 +2,12 @@
 #include <nanobind/nanobind.h>
 
 namespace kitbash::bindings {
+void bind_export(nanobind::module_& module);
 void bind_formats(nanobind::module_& module);
 }
 
 NB_MODULE(_core, module) {
   module.doc() = "kitbash's native kernels.";
+  kitbash::bindings::bind_export(module);
   kitbash::bindings::bind_formats(module);
 }

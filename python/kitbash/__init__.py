@@ -13,13 +13,17 @@ if TYPE_CHECKING:
     from kitbash.formats.load import load as load
     from kitbash.geometry.mesh_index import MeshIndex as MeshIndex
     from kitbash.model.asset import Asset as Asset
+    from kitbash.workflows.convert import convert as convert
+    from kitbash.workflows.export import Export as Export
 
 # Imported on first use, so that `kitbash --help` does not wait for the geometry stack.
 _HOMES = {
     "Asset": "model.asset",
+    "Export": "workflows.export",
     "KitbashError": "errors",
     "MeshIndex": "geometry.mesh_index",
     "load": "formats.load",
+    "convert": "workflows.convert",
 }
 __all__ = list(_HOMES)
 

@@ -1,0 +1,86 @@
+#include "export/shading.hpp"
+
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+
+namespace kitbash {
+namespace {
+
+constexpr std::size_t kMostNeighbours = 64;  // faces averaged at one position: a fan of thousands must stay linear
+constexpr float kSameNormal = 0.99995F;      // cosine above which two corners of a vertex share one output vertex
+
+// For each vertex, a number that it shares with the vertices at the same position.
+std::vector<std::int32_t> weld(std::span<const double> vertices) {
+  std::vector<std::pair<std::array<float, 3>, std::int32_t>> sorted(vertices.size() / 3);
+  for (std::size_t i = 0; i < sorted.size(); ++i) {
+    for (int k = 0; k < 3; ++k) sorted[i].first[k] = static_cast<float>(vertices[3 * i + k]);
+    sorted[i].second = static_cast<std::int32_t>(i);
+  }
+  std::sort(sorted.begin(), sorted.end());
+  std::vector<std::int32_t> places(sorted.size());
+  std::int32_t place = 0;
+  for (std::size_t i = 0; i < sorted.size(); ++i) {
+    place += i && sorted[i].first != sorted[i - 1].first;
+    places[sorted[i].second] = place;
+  }
+  return places;
+}
+
+}  // namespace
+
+Shading shade(std::span<const double> vertices, std::span<const std::int32_t> faces, double crease) {
+  const auto at = [&](std::size_t corner) { return Eigen::Vector3d(&vertices[3 * std::size_t(faces[corner])]); };
+  std::vector<Eigen::Vector3f> normals(faces.size() / 3);
+  std::vector<float> angles(faces.size());
+  for (std::size_t face = 0; face < normals.size(); ++face) {
+    const Eigen::Vector3d corners[] = {at(3 * face), at(3 * face + 1), at(3 * face + 2)};
+    const Eigen::Vector3d cross = (corners[1] - corners[0]).cross(corners[2] - corners[0]);
+    const double sine = cross.norm();
+    normals[face] = sine > 0 && std::isfinite(sine) ? (cross / sine).cast<float>().eval() : Eigen::Vector3f::Zero();
+    for (int k = 0; k < 3; ++k) {
+      const double cosine = (corners[(k + 1) % 3] - corners[k]).dot(corners[(k + 2) % 3] - corners[k]);
+      angles[3 * face + k] = static_cast<float>(std::atan2(sine, cosine));
+    }
+  }
+
+  const std::vector<std::int32_t> places = weld(vertices);
+  std::vector<std::size_t> starts(places.size() + 2, 0), corners(faces.size());
+  for (const std::int32_t vertex : faces) ++starts[places[vertex] + 2];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  for (std::size_t corner = 0; corner < faces.size(); ++corner) corners[starts[places[faces[corner]] + 1]++] = corner;
+
+  Shading shading;
+  shading.faces.resize(faces.size());
+  const auto smooth = static_cast<float>(std::cos(crease));
+  for (std::size_t place = 0; place < places.size(); ++place) {
+    const std::size_t begin = starts[place], end = starts[place + 1], first = shading.sources.size();
+    const std::size_t stride = 1 + (end - begin) / kMostNeighbours;
+    for (std::size_t i = begin; i < end; ++i) {
+      const Eigen::Vector3f& own = normals[corners[i] / 3];
+      Eigen::Vector3f normal = Eigen::Vector3f::Zero();
+      for (std::size_t j = begin + (i - begin) % stride; j < end; j += stride) {
+        const Eigen::Vector3f& other = normals[corners[j] / 3];
+        const float cosine = own.dot(other);
+        if (std::abs(cosine) >= smooth) normal += std::copysign(angles[corners[j]], cosine) * other;
+      }
+      normal = normal.squaredNorm() > 1e-20F ? normal.normalized() : own.isZero() ? Eigen::Vector3f::UnitZ() : own;
+
+      const std::int32_t source = faces[corners[i]];
+      std::size_t out = std::max(first + kMostNeighbours, shading.sources.size()) - kMostNeighbours;
+      while (out < shading.sources.size() &&
+             (shading.sources[out] != source || Eigen::Vector3f(&shading.normals[3 * out]).dot(normal) < kSameNormal))
+        ++out;
+      if (out == shading.sources.size()) {
+        shading.sources.push_back(source);
+        shading.normals.insert(shading.normals.end(), normal.begin(), normal.end());
+      }
+      shading.faces[corners[i]] = static_cast<std::int32_t>(out);
+    }
+  }
+  return shading;
+}
+
+}  // namespace kitbash

@@ -1,0 +1,43 @@
+"""The options of every command that writes an output folder."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import fields
+from pathlib import Path
+
+from kitbash.workflows.export import COLLIDERS, Export
+
+
+def add_export_options(parser: argparse.ArgumentParser, default_out: str | None = None) -> None:
+    """Add `-o`, which gives `args.out` and is required unless it has a default, and the options of `Export`."""
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "-o",
+        "--out",
+        type=Path,
+        required=default_out is None,
+        default=default_out,
+        metavar="OUT",
+        help="the folder to write" + (" (default: %(default)s)" if default_out else ""),
+    )
+    group.add_argument("--usd", action="store_true", help="also write model.usd (needs the 'usd' extra)")
+    group.add_argument("--png", action="store_true", help="also write a picture, preview.png")
+    group.add_argument("--gif", action="store_true", help="also write the motion, preview.gif")
+    group.add_argument(
+        "--colliders",
+        choices=COLLIDERS,
+        default=Export.colliders,
+        help="convex pieces that keep hollows (the default), one hull for each part, "
+        "or CoACD's pieces (slow; needs the 'coacd' extra)",
+    )
+    group.add_argument("--free-root", action="store_true", help="do not weld the root to the world in MJCF and USD")
+
+
+def export_options(args: argparse.Namespace) -> Export:
+    """The `Export` that `args` ask for. If `args.out` cannot take it, this raises, before any long work."""
+    from kitbash.workflows.output import check_output
+
+    export = Export(**{field.name: getattr(args, field.name) for field in fields(Export)})
+    check_output(args.out, export)
+    return export

@@ -1,0 +1,189 @@
+"""Write binary glTF: the part hierarchy with pivots at the joints, and an animation for each driven joint."""
+
+from __future__ import annotations
+
+import json
+import struct
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from kitbash import _core
+from kitbash.formats.physics.poses import rest_pose
+from kitbash.formats.writers.links import Link, Links
+from kitbash.formats.writers.names import printable
+from kitbash.formats.writers.surfaces import CREASE, by_material, image_type, linear
+from kitbash.geometry.arrays import Floats
+from kitbash.model.asset import Asset
+from kitbash.model.mesh import Material, Mesh
+
+Z_UP_TO_Y_UP = [-(0.5**0.5), 0.0, 0.0, 0.5**0.5]
+SECONDS = 4.0  # of one animation
+KEYS = 48  # intervals in an animation, unless it turns so fast that it needs more
+MOST_KEYS = 4800
+LARGEST_TURN = 1.0  # radians between two keys: a player takes the shorter way round
+VERTICES, INDICES = 34962, 34963
+COMPONENTS = {"float32": 5126, "uint32": 5125, "uint16": 5123}
+
+
+def glb_bytes(asset: Asset) -> bytes:
+    """The GLB file of `asset`.
+
+    One top node turns z up into y up; below it is a node for each link. A part's node has the extras `part`. A node
+    that moves has `coordinate` (its place in a pose), `slides`, `axis` and `limits`.
+    """
+    document, links = _Document(), Links(asset)
+    nodes = document.lists["nodes"]
+    document.add("nodes", name=printable(asset.name), rotation=Z_UP_TO_Y_UP)
+    indices: dict[Link | None, int] = {None: 0}
+    for link in links.all:
+        node: dict[str, Any] = {"name": link.name, "translation": link.offset.tolist(), "extras": {}}
+        if link.part is not None:
+            surfaces = by_material(asset.parts[link.part])
+            primitives = [document.primitive(material, mesh, link.origin) for material, mesh in surfaces]
+            node["mesh"] = document.add("meshes", name=link.name, primitives=primitives)
+            node["extras"]["part"] = link.part
+        if link.freedom and link.coordinate:
+            node["extras"] |= {
+                "coordinate": asset.kinematics.columns[link.coordinate],
+                "slides": bool(link.freedom.slides),
+                "axis": link.freedom.axis.tolist(),
+                "limits": [float(limit) for limit in link.freedom.limits],
+            }
+        indices[link] = document.add("nodes", **node)
+        nodes[indices[link.parent]].setdefault("children", []).append(indices[link])
+    document.add("scenes", nodes=[0])
+
+    moving, rest = (
+        [links.of_coordinate[coordinate] for coordinate in asset.kinematics.coordinates],
+        rest_pose(asset.kinematics),
+    )
+    for column in np.flatnonzero(asset.kinematics.driven).tolist():
+        poses = _cycle(asset, rest, column, KEYS)
+        if (turn := np.abs(np.diff(poses, axis=0))[:, [not _slides(link) for link in moving]]).size:
+            keys = min(KEYS * int(turn.max() // LARGEST_TURN + 1), MOST_KEYS)
+            poses = poses if keys == KEYS else _cycle(asset, rest, column, keys)
+        if tracks := [(indices[moving[i]], moving[i], poses[:, i]) for i in np.flatnonzero(np.ptp(poses, axis=0))]:
+            document.animation(moving[column].joint, tracks)
+    return document.pack()
+
+
+def _slides(link: Link) -> bool:
+    return bool(link.freedom and link.freedom.slides)
+
+
+def _cycle(asset: Asset, rest: Floats, column: int, keys: int) -> Floats:
+    """Poses that loop: one full turn of a continuous joint, else from rest to each limit and back."""
+    part, index = asset.kinematics.coordinates[column]
+    freedom, start = asset.parts[part].joint.freedoms[index], rest[column]
+    phase, poses = np.linspace(0, 1, keys + 1), np.tile(rest, (keys + 1, 1))
+    if freedom.continuous:
+        poses[:, column] = start + 2 * np.pi * phase
+    else:
+        low, high = freedom.limits
+        stops = [start, *(end for end in (high, low) if end != start), start]
+        legs = phase * (len(stops) - 1)
+        poses[:, column] = np.interp(legs - np.sin(2 * np.pi * legs) / (2 * np.pi), range(len(stops)), stops)
+    return asset.kinematics.complete(poses)
+
+
+class _Document:
+    """The JSON and the buffer of a glTF file as they grow."""
+
+    def __init__(self) -> None:
+        self.lists: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        self._buffer = bytearray()
+        self._materials: dict[tuple[Material, bool], int] = {}
+        self._textures: dict[bytes, int] = {}
+
+    def add(self, kind: str, /, **fields: Any) -> int:
+        self.lists[kind].append({key: value for key, value in fields.items() if value not in (None, {})})
+        return len(self.lists[kind]) - 1
+
+    def primitive(self, material: Material, mesh: Mesh, origin: Floats) -> dict[str, Any]:
+        vertices = mesh.vertices - origin
+        sources, normals, faces = _core.shade(vertices, mesh.faces, CREASE)
+        attributes = {
+            "POSITION": self._accessor(vertices.astype(np.float32).take(sources, axis=0), VERTICES, bounded=True),
+            "NORMAL": self._accessor(normals, VERTICES),
+        }
+        if mesh.uv is not None:
+            attributes["TEXCOORD_0"] = self._accessor((mesh.uv * (1, -1) + (0, 1)).take(sources, axis=0), VERTICES)
+        if mesh.colors is not None:
+            attributes["COLOR_0"] = self._accessor(linear(mesh.colors).take(sources, axis=0), VERTICES)
+        indices = faces.reshape(-1, 1).astype(np.uint16 if len(sources) < 2**16 - 1 else np.uint32)
+        translucent = material.color[3] < 1 or (mesh.colors is not None and bool(mesh.colors[:, 3].min() < 1))
+        return {
+            "attributes": attributes,
+            "indices": self._accessor(indices, INDICES),
+            "material": self._material(material, translucent),
+        }
+
+    def animation(self, name: str, tracks: list[tuple[int, Link, Floats]]) -> None:
+        """`tracks` are a node, its link, and its coordinate at evenly spaced times."""
+        times = self._accessor(np.linspace(0, SECONDS, len(tracks[0][2]))[:, None], bounded=True)
+        samplers: list[dict[str, int]] = []
+        channels = []
+        for node, link, values in tracks:
+            assert link.freedom
+            if link.freedom.slides:
+                path, keys = "translation", link.offset + np.outer(values, link.freedom.axis)
+            else:
+                half = values / 2
+                path, keys = "rotation", np.column_stack([np.outer(np.sin(half), link.freedom.axis), np.cos(half)])
+            channels.append({"sampler": len(samplers), "target": {"node": node, "path": path}})
+            samplers.append({"input": times, "output": self._accessor(keys)})
+        self.add("animations", name=name, samplers=samplers, channels=channels)
+
+    def pack(self) -> bytes:
+        self.add("buffers", byteLength=len(self._buffer))
+        content = {"asset": {"version": "2.0", "generator": "kitbash"}, "scene": 0, **self.lists}
+        text = json.dumps(content, separators=(",", ":"), allow_nan=False).encode()
+        text += b" " * (-len(text) % 4)
+        header = struct.pack("<4sIII4s", b"glTF", 2, 28 + len(text) + len(self._buffer), len(text), b"JSON")
+        return b"".join([header, text, struct.pack("<I4s", len(self._buffer), b"BIN\0"), self._buffer])
+
+    def _view(self, content: bytes, target: int | None = None) -> int:
+        view = self.add("bufferViews", buffer=0, byteOffset=len(self._buffer), byteLength=len(content), target=target)
+        self._buffer += content
+        self._buffer += bytes(-len(content) % 4)
+        return view
+
+    def _accessor(self, array: np.ndarray, target: int | None = None, bounded: bool = False) -> int:
+        array = array.astype(np.float32, copy=False) if array.dtype.kind == "f" else array
+        return self.add(
+            "accessors",
+            bufferView=self._view(array.tobytes(), target),
+            componentType=COMPONENTS[array.dtype.name],
+            count=len(array),
+            type="SCALAR" if array.shape[1] == 1 else f"VEC{array.shape[1]}",
+            min=[float(column.min()) for column in array.T] if bounded else None,
+            max=[float(column.max()) for column in array.T] if bounded else None,
+        )
+
+    def _material(self, material: Material, translucent: bool) -> int:
+        key = (replace(material, name=""), translucent)
+        if key not in self._materials:
+            surface: dict[str, Any] = {
+                "baseColorFactor": linear(np.array(material.color)).tolist(),
+                "metallicFactor": material.metallic,
+                "roughnessFactor": material.roughness,
+            }
+            if material.texture:
+                surface["baseColorTexture"] = {"index": self._texture(material.texture)}
+            self._materials[key] = self.add(
+                "materials",
+                name=printable(material.name),
+                pbrMetallicRoughness=surface,
+                doubleSided=True,  # a soup's winding says nothing
+                alphaMode="BLEND" if translucent else None,
+            )
+        return self._materials[key]
+
+    def _texture(self, image: bytes) -> int:
+        if image not in self._textures:
+            source = self.add("images", bufferView=self._view(image), mimeType=f"image/{image_type(image)}")
+            self._textures[image] = self.add("textures", source=source)
+        return self._textures[image]

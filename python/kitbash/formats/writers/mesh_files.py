@@ -1,0 +1,144 @@
+"""The `meshes` folder: OBJ files, their materials and their textures, one copy of each."""
+
+from __future__ import annotations
+
+import io
+import zlib
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from kitbash import _core
+from kitbash.formats.writers.markup import numbers
+from kitbash.formats.writers.names import Namespace, identifier
+from kitbash.formats.writers.surfaces import by_material, image_type
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import affine, apply
+from kitbash.model.mesh import Material, Mesh
+from kitbash.model.part import Part
+
+FOLDER = "meshes"
+LIBRARY = "materials.mtl"
+DIGITS = 8  # of a position, counted from the mesh's size: one more than a simulator's floats keep
+SAME_SHAPE = 1e-7  # share of its size by which a mesh may differ from the one whose file it shares
+
+
+@dataclass(frozen=True, eq=False)
+class Visual:
+    """One mesh file in a link's frame."""
+
+    file: str  # relative to the output folder, as is `texture`
+    transform: Floats  # a similarity: the identity, unless the file was written for another part
+    material: Material  # under a name that is its own in the folder
+    texture: str | None
+    flat: bool  # it has no area to speak of
+
+
+class MeshFiles:
+    """Writes meshes under `folder` as they are asked for."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._stems = Namespace(identifier, fold=str.lower)  # some file systems ignore case
+        self._material_names = Namespace(identifier)
+        self._materials: dict[Material, Material] = {}
+        self._textures: dict[tuple[bytes, str], str] = {}
+        self._written: dict[tuple[str, int], tuple[str, Floats]] = {}
+        (folder / FOLDER).mkdir(exist_ok=True)
+
+    def visuals(self, part: Part, origin: Floats) -> list[Visual]:
+        """Write the meshes of `part`, about `origin`."""
+        surfaces = by_material(part)
+        visuals: list[Visual] = []
+        for material, mesh in surfaces:
+            if mesh.colors is not None:  # URDF and MJCF have one colour for each mesh
+                material = replace(material, color=tuple((mesh.colors.mean(0) * material.color).tolist()))
+            material = self._register(material)
+            mesh = _four_corners(replace(mesh, vertices=mesh.vertices - origin))
+            content = [array.tobytes() for array in (mesh.faces, mesh.uv, mesh.colors) if array is not None]
+            key = (material.name, zlib.crc32(b"".join(content)))
+            file, original = self._written.get(key, ("", None))
+            if original is None or (transform := _similarity(original, mesh)) is None:
+                header = f"mtllib {LIBRARY}\nusemtl {material.name}\n"
+                file = self.obj(f"{part.name}_{len(visuals)}" if surfaces[1:] else part.name, mesh, header)
+                self._written[key], transform = (file, mesh.vertices), np.eye(4)
+            texture = material.texture and self._texture(material.name, material.texture, image_type(material.texture))
+            visuals.append(Visual(file, transform, material, texture or None, bool(mesh.areas.sum() < 1e-12)))
+        return visuals
+
+    def obj(self, name: str, mesh: Mesh, header: str = "") -> str:
+        """Write `mesh` under a name like `name`, and return its path."""
+        decimals = int(np.clip(DIGITS - np.floor(np.log10(mesh.diagonal or 1.0)), 0, 15))
+        colors = None if mesh.colors is None else mesh.colors[:, :3]
+        file = f"{FOLDER}/{self._stems.claim(name)}.obj"
+        with (self._folder / file).open("wb") as stream:
+            stream.write(header.encode())
+            stream.write(_core.obj_text(mesh.vertices, mesh.faces, mesh.uv, colors, decimals))
+        return file
+
+    def png(self, material: Material) -> str | None:
+        """The path of the material's texture as a PNG, the only kind that MuJoCo reads; None if it has none to read."""
+        try:
+            return self._texture(material.name, material.texture, "png") if material.texture else None
+        except _UnreadableImage:
+            return None
+
+    def _register(self, material: Material) -> Material:
+        key = replace(material, name="")
+        if key not in self._materials:
+            self._materials[key] = named = replace(material, name=self._material_names.claim(material.name))
+            lines = [f"newmtl {named.name}", f"Kd {numbers(named.color[:3], 6)}", f"d {named.color[3]:.6g}"]
+            lines += [f"Pm {named.metallic:.6g}", f"Pr {named.roughness:.6g}"]
+            if named.texture:
+                lines.append(f"map_Kd {Path(self._texture(named.name, named.texture, image_type(named.texture))).name}")
+            with (self._folder / FOLDER / LIBRARY).open("ab") as stream:
+                stream.write("\n".join([*lines, "", ""]).encode())
+        return self._materials[key]
+
+    def _texture(self, name: str, image: bytes, kind: str) -> str:
+        if (image, kind) not in self._textures:
+            content = image if kind == image_type(image) else _as_png(image)
+            file = f"{FOLDER}/{self._stems.claim(name)}.{kind.replace('jpeg', 'jpg')}"
+            (self._folder / file).write_bytes(content)
+            self._textures[image, kind] = file
+        return self._textures[image, kind]
+
+
+class _UnreadableImage(Exception):
+    pass
+
+
+def _as_png(image: bytes) -> bytes:
+    from PIL import Image
+
+    out = io.BytesIO()
+    try:
+        Image.open(io.BytesIO(image)).convert("RGB").save(out, "PNG", compress_level=1)
+    except (OSError, Image.DecompressionBombError) as error:
+        raise _UnreadableImage from error
+    return out.getvalue()
+
+
+def _four_corners(mesh: Mesh) -> Mesh:
+    """MuJoCo refuses a mesh of three vertices: such a triangle is split at its centre."""
+    if len(mesh.vertices) != 3:
+        return mesh
+    arrays = {key: getattr(mesh, key) for key in ("vertices", "uv", "colors")}
+    grown = {key: np.vstack([array, array.mean(0)]) for key, array in arrays.items() if array is not None}
+    faces = np.array([(face[k], face[(k + 1) % 3], 3) for face in mesh.faces for k in range(3)], np.int32)
+    return Mesh(grown["vertices"], faces, mesh.material, grown.get("uv"), grown.get("colors"))
+
+
+def _similarity(original: Floats, mesh: Mesh) -> Floats | None:
+    """The similarity that takes the vertices `original` to those of `mesh`, if there is one."""
+    if original.shape != mesh.vertices.shape:
+        return None
+    source, target = original - original.mean(0), mesh.vertices - mesh.vertices.mean(0)
+    left, spread, right = np.linalg.svd(target.T @ source)
+    if not spread[0]:
+        return None
+    left[:, 2] *= np.sign(np.linalg.det(left @ right))
+    linear = left @ right * np.linalg.norm(target) / np.linalg.norm(source)
+    transform = affine(linear, mesh.vertices.mean(0) - linear @ original.mean(0))
+    return transform if np.abs(apply(transform, original) - mesh.vertices).max() <= SAME_SHAPE * mesh.diagonal else None

@@ -1,0 +1,51 @@
+"""A part's meshes, one for each material."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats
+from kitbash.model.mesh import Material, Mesh
+from kitbash.model.part import Part
+
+CREASE = np.radians(35)  # faces that meet at less are shaded as one curved surface: a cylinder of 12 sides is round
+
+
+def by_material(part: Part) -> list[tuple[Material, Mesh]]:
+    """The meshes of `part`, joined where they look alike. A mesh has `uv` if and only if its material has a texture."""
+    groups: dict[tuple[Material, bool], tuple[Material, list[Mesh]]] = {}
+    for mesh in part.meshes:
+        material = mesh.material or (Material() if mesh.colors is None else Material("painted", (1.0, 1.0, 1.0, 1.0)))
+        material = _in_range(material if mesh.uv is not None else replace(material, texture=None))
+        if len(mesh.faces):
+            key = (replace(material, name=""), mesh.colors is not None)
+            groups.setdefault(key, (material, []))[1].append(mesh)
+    surfaces = []
+    for (_, painted), (material, meshes) in groups.items():
+        uv = np.nan_to_num(_joined([mesh.uv for mesh in meshes]), posinf=0, neginf=0) if material.texture else None
+        colors = np.nan_to_num(_joined([mesh.colors for mesh in meshes])).clip(0, 1) if painted else None
+        surfaces.append((material, replace(Mesh.merged(meshes), uv=uv, colors=colors)))
+    return surfaces
+
+
+def image_type(texture: bytes) -> str:
+    """`png` or `jpeg`."""
+    return "png" if texture.startswith(b"\x89PNG") else "jpeg"
+
+
+def linear(srgb: Floats) -> Floats:
+    """Colours (..., 4) with the sRGB curve undone, as glTF and USD hold them."""
+    rgb = np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
+    return np.concatenate([rgb[..., :3], srgb[..., 3:]], axis=-1).clip(0, 1)
+
+
+def _joined(arrays: list[Floats | None]) -> Floats:
+    return np.concatenate([array for array in arrays if array is not None])
+
+
+def _in_range(material: Material) -> Material:
+    values = (*material.color, material.metallic, material.roughness)
+    red, green, blue, alpha, metallic, roughness = (min(1.0, max(0.0, float(value))) for value in values)
+    return replace(material, color=(red, green, blue, alpha), metallic=metallic, roughness=roughness)

@@ -1,0 +1,220 @@
+"""Write a folder whole or not at all, and touch nothing in it that we did not write."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import logging
+import os
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
+from pathlib import Path, PurePosixPath
+
+from kitbash.errors import KitbashError
+
+MANIFEST = ".kitbash-files.json"  # the digests of the files that we wrote, by path
+SCRATCH = ".kitbash-staging-"
+STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+@contextmanager
+def staged(out: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]] = ()) -> Iterator[Path]:
+    """Yield an empty folder. If the block ends well, its files become those of `out`; if not, `out` stays as it was.
+
+    Files of an earlier write that are not written again are removed, unless they were edited or are among `inputs`.
+    An edited file that is written again is first renamed to `NAME.edited`. A file that we never wrote is refused.
+    """
+    out = Path(os.path.realpath(out))
+    home = _nearest_folder(out)
+    try:
+        for place in {home, out.parent}:
+            _sweep(place)
+        with _scratch(home) as scratch:
+            (new := scratch / "new").mkdir()
+            yield new
+            digests = {file.relative_to(new).as_posix(): _digest(file) for file in new.rglob("*") if file.is_file()}
+            (new / MANIFEST).write_text(json.dumps({name: [digests[name]] for name in sorted(digests)}, indent=0))
+            with _uninterrupted():
+                if not _moved_whole(new, out):
+                    with _locked(out):
+                        _swap(scratch, out, digests, {Path(os.path.realpath(file)) for file in inputs})
+    except OSError as error:
+        raise KitbashError(f"cannot write {out}: {error.strerror or error}. Nothing in it was changed.") from error
+
+
+def refuse_clashes(out: str | os.PathLike[str], names: Iterable[str]) -> None:
+    """Raise if writing the files `names` into `out` would replace something that we did not write."""
+    out = Path(out)
+    _nearest_folder(out.absolute())
+    ours = _manifest(out)
+    for name in names:
+        file = out / name
+        blocks = [out / folder for folder in PurePosixPath(name).parents if (out / folder).is_file()]
+        if blocks or (os.path.lexists(file) and (name not in ours or file.is_dir())):
+            raise KitbashError(
+                f"{[*blocks, file][0]} is in the way, and kitbash did not write it. "
+                "Move it, or choose another output folder."
+            )
+
+
+def is_replaceable(out: str | os.PathLike[str], name: str) -> bool:
+    """Whether the file `name` in `out` is absent, or just as we wrote it."""
+    file = Path(out) / name
+    return not os.path.lexists(file) or _digest(file) in _manifest(Path(out)).get(name, ())
+
+
+def _nearest_folder(out: Path) -> Path:
+    home = next(place for place in (out, *out.parents) if place.exists())
+    if not home.is_dir():
+        raise KitbashError(f"{home} is a file, but the output is a folder. Choose another name.")
+    return home
+
+
+def _digest(file: Path) -> str:
+    if not file.is_file():
+        return ""
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()[:24]
+
+
+def _manifest(out: Path) -> dict[str, list[str]]:
+    """What we wrote in `out`. A damaged manifest claims nothing, and none claims a file outside the folder."""
+    try:
+        listed = json.loads((out / MANIFEST).read_bytes()).items()
+        return {name: list(digests) for name, digests in listed if _stays_inside(Path(name))}
+    except (OSError, ValueError, TypeError, AttributeError):
+        return {}
+
+
+def _stays_inside(path: Path) -> bool:
+    return not path.anchor and ".." not in path.parts
+
+
+def _moved_whole(new: Path, out: Path) -> bool:
+    """Make `new` the folder `out` in one step, if there is none yet."""
+    if out.exists():
+        return False
+    out.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        new.rename(out)
+    except OSError:
+        if not out.is_dir():  # else another process made it just now
+            raise
+        return False
+    return True
+
+
+def _swap(scratch: Path, out: Path, digests: dict[str, str], inputs: set[Path]) -> None:
+    """Exchange the files by renaming alone, which needs no room and can be undone.
+
+    The top-level files leave first and arrive last, so no model ever stands beside another's meshes. Meanwhile the
+    manifest claims both sets: after a kill that nothing can catch, the next write finds only files that it knows.
+    """
+    refuse_clashes(out, digests)
+    ours, edited = _manifest(out), []
+    moves: list[tuple[Path, Path]] = []
+    final = {name: [digest] for name, digest in digests.items()}
+    for name in sorted(ours, key=lambda name: name.count("/")):
+        file = out / name
+        if _digest(file) not in ours[name]:
+            if name in digests and os.path.lexists(file):
+                spares = (Path(f"{file}.edited{number or ''}") for number in count())
+                edited.append((file, next(spare for spare in spares if not os.path.lexists(spare))))
+        elif name in digests or file.resolve() not in inputs:
+            moves.append((file, scratch / f"old-{len(moves)}"))
+        else:
+            final[name] = ours[name]
+    (scratch / "final").write_text(json.dumps(dict(sorted(final.items())), indent=0))
+    both = {name: ours.get(name, []) + final.get(name, []) for name in ours | final}
+    (scratch / "both").write_text(json.dumps(both))
+    before = (out / MANIFEST).exists() and shutil.copy(out / MANIFEST, scratch / "before")
+    arrivals = [(scratch / "new" / name, out / name) for name in sorted(digests, key=lambda name: -name.count("/"))]
+
+    with ExitStack() as undo:
+        (scratch / "both").replace(out / MANIFEST)
+        undo.callback(lambda: Path(before).replace(out / MANIFEST) if before else (out / MANIFEST).unlink())
+        for source, target in [*edited, *moves, *arrivals]:
+            for folder in reversed([folder for folder in target.parents if not folder.exists()]):
+                folder.mkdir()
+                undo.callback(folder.rmdir)
+            source.rename(target)
+            undo.callback(target.rename, source)
+        (scratch / "final").replace(out / MANIFEST)
+        undo.pop_all()
+    for folder in sorted({out / folder for name in ours for folder in Path(name).parents[:-1]}, reverse=True):
+        with suppress(OSError):
+            folder.rmdir()  # only if that left it empty
+    for file, spare in edited:
+        logging.getLogger("kitbash").warning("%s had been edited: that version is now %s", file, spare.name)
+
+
+@contextmanager
+def _scratch(home: Path) -> Iterator[Path]:
+    """A hidden folder in `home`, locked while it is in use, and removed even when the process is told to end."""
+    with _handling([stop for stop in STOPS if signal.getsignal(stop) == signal.SIG_DFL], _exit):
+        scratch = Path(tempfile.mkdtemp(prefix=SCRATCH, dir=home))
+        try:
+            with _locked(scratch):
+                yield scratch
+        finally:
+            with _uninterrupted():
+                shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _sweep(home: Path) -> None:
+    """Remove what killed runs left in `home`. A folder with no `new` in it may be one that is about to be locked."""
+    with suppress(OSError):
+        for scratch in home.glob(f"{SCRATCH}*"):
+            with suppress(OSError), _locked(scratch, wait=False) as abandoned:
+                if abandoned and (scratch / "new").is_dir():
+                    shutil.rmtree(scratch)
+
+
+@contextmanager
+def _locked(folder: Path, wait: bool = True) -> Iterator[bool]:
+    """Hold a lock on `folder` that ends with the process. Yields whether it was had: some file systems have none."""
+    if sys.platform == "win32":
+        yield False
+        return
+    import fcntl
+
+    handle, held = os.open(folder, os.O_RDONLY), False
+    try:
+        with suppress(OSError):
+            fcntl.flock(handle, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+            held = True
+        yield held
+    finally:
+        os.close(handle)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and requests to end until the block is over."""
+    caught: list[int] = []
+    try:
+        with _handling(STOPS, lambda number, _: caught.append(number)):
+            yield
+    finally:
+        if caught:
+            signal.raise_signal(caught[0])
+
+
+@contextmanager
+def _handling(stops: list[signal.Signals], handler: Callable[[int, object], None]) -> Iterator[None]:
+    with ExitStack() as restore:
+        if threading.current_thread() is threading.main_thread():  # only there do handlers run
+            for stop in stops:
+                if signal.getsignal(stop) is not None:
+                    restore.callback(signal.signal, stop, signal.signal(stop, handler))
+        yield
+
+
+def _exit(number: int, _: object) -> None:
+    raise SystemExit(128 + number)
