@@ -1,0 +1,100 @@
+"""index.html: one file that shows an asset and its report, offline."""
+
+from __future__ import annotations
+
+import base64
+import html
+import json
+import string
+from collections.abc import Mapping
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from kitbash.formats.writers.glb import glb_bytes
+from kitbash.model.asset import Asset
+from kitbash.model.mesh import Material, Mesh
+from kitbash.viewer.camera import extent, facing
+from kitbash.viewer.motion import Motion
+from kitbash.viewer.palette import part_colors
+from kitbash.viewer.props import props
+from kitbash.viewer.scene import Scene
+
+FRAMED_POSES = 8  # of the motion, which the first view keeps in frame
+
+
+def page(
+    asset: Asset, report: Mapping[str, Any] | None = None, scene: Scene | None = None, glb: bytes | None = None
+) -> str:
+    """The page, in ASCII. Pass `glb` where `glb_bytes(asset)` is at hand already."""
+    scene, motion = scene or Scene(), Motion(asset, scene.poses if scene else ())
+    before = scene.before and Motion(scene.before)
+    points = np.concatenate([extent(each, each.cycle(FRAMED_POSES), scene) for each in (motion, before) if each])
+    data = {
+        "name": asset.name,
+        "direction": facing(motion),
+        "bounds": [points.min(0), points.max(0)],
+        "size": np.ptp(asset.bounds, axis=0),
+        "after": _model(motion, glb or glb_bytes(asset)),
+        "before": before and _model(before, glb_bytes(before.asset)),
+        "props": [_prop(kind, mesh) for kind, mesh in props(scene, asset.diagonal).items()],
+        "report": {"warnings": asset.warnings, **(report or {})},
+    }
+    web = resources.files("kitbash.viewer") / "web"
+    return string.Template((web / "page.html").read_text("ascii")).substitute(
+        title=html.escape(asset.name).encode("ascii", "xmlcharrefreplace").decode(),
+        style=(web / "page.css").read_text("ascii"),
+        script=(web / "bundle.js").read_text("ascii"),
+        data=_json(data),
+    )
+
+
+def _model(motion: Motion, glb: bytes) -> dict[str, Any]:
+    """The meshes, and what the page needs to pose them. Parts and coordinates are referred to by their index."""
+    asset, kinematics, colors = motion.asset, motion.asset.kinematics, part_colors(motion.asset)
+    rows, columns = kinematics.rows, kinematics.columns
+    return {
+        "glb": _base64(glb),
+        "diagonal": asset.diagonal,
+        "parts": [
+            {
+                "name": name,
+                "parent": -1 if part.parent is None else rows[part.parent],
+                "joint": part.joint.type,
+                "color": colors[name],
+            }
+            for name, part in asset.parts.items()
+        ],
+        "coordinates": [
+            {"part": rows[name], "driven": driven, **vars(asset.parts[name].joint.freedoms[index])}
+            for (name, index), driven in zip(kinematics.coordinates, kinematics.driven, strict=True)
+        ],
+        "couplings": [
+            {**vars(c), "follower": columns[c.follower], "leader": columns[c.leader]} for c in asset.couplings
+        ],
+        "loops": [{"parts": [rows[name] for name in loop.parts], "points": loop.points} for loop in asset.loops],
+        "closed": motion.closed,
+        "open": motion.open,
+        "task": motion.task,
+    }
+
+
+def _prop(kind: str, mesh: Mesh) -> dict[str, Any]:
+    return {
+        "kind": kind,
+        "color": (mesh.material or Material()).color,
+        "vertices": _base64(mesh.vertices.astype("<f4").tobytes()),
+        "faces": _base64(mesh.faces.astype("<u4").tobytes()),
+    }
+
+
+def _base64(data: bytes) -> str:
+    return base64.b64encode(data).decode()
+
+
+def _json(data: Mapping[str, Any]) -> str:
+    """JSON that a browser parses and that no name can break out of: no NaN or infinity, and no `<`."""
+    loose = json.dumps(data, default=lambda array: array.tolist())
+    strict = json.dumps(json.loads(loose, parse_constant=lambda _: None), separators=(",", ":"))
+    return strict.replace("<", "\\u003c")

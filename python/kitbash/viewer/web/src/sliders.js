@@ -1,0 +1,42 @@
+// A slider for each coordinate. Those of coupled and passive joints only show their value.
+import { css, el, swatch } from "./dom.js";
+
+/** The sliders' elements, and a function that sets them to a pose. `onMove(column, value)` hears the user. */
+export function sliders(mechanism, onMove) {
+  const { coordinates, parts, columnsOf, couplings } = mechanism;
+  const rows = coordinates.map(({ part, slides, limits, driven }, column) => {
+    const { name, color } = parts[part];
+    const leader = couplings.find(({ follower }) => follower === column)?.leader;
+    const notes = [
+      columnsOf[part].length > 1 && `${slides ? "slide" : "turn"} ${columnsOf[part].indexOf(column) + 1}`,
+      !driven && (leader === undefined ? "in a loop" : `follows ${parts[coordinates[leader].part].name}`),
+    ].filter(Boolean);
+    const input = el("input", {
+      type: "range",
+      min: limits[0],
+      max: limits[1],
+      step: "any",
+      style: `--tint:${css(color)}`,
+      "aria-label": [name, ...notes].join(", "),
+      oninput: () => onMove(column, input.valueAsNumber),
+    });
+    input.disabled = !driven;
+    const output = el("output");
+    const title = el("span", { class: "name" }, name, " ", el("span", { class: "soft" }, notes.join(", ")));
+    const element = el("label", { class: "entry" }, el("span", { class: "row" }, swatch(color), title, output), input);
+    return { element, input, output, slides, driven };
+  });
+
+  function update(pose) {
+    mechanism.unwound(pose).forEach((value, column) => {
+      const { input, output, slides } = rows[column];
+      // At either end of an endless joint's slider, the thumb stays under the pointer.
+      const turns = (input.valueAsNumber - value) / (2 * Math.PI);
+      const held = coordinates[column].continuous && Math.abs(turns - Math.round(turns)) < 1e-6;
+      const shown = held ? input.valueAsNumber : (input.valueAsNumber = value);
+      output.value = slides ? `${Math.round(shown * 1000)} mm` : `${Math.round((shown * 180) / Math.PI)}\u00b0`;
+    });
+  }
+  const elements = [true, false].flatMap((driven) => rows.filter((row) => row.driven === driven).map((row) => row.element));
+  return { elements, update };
+}
