@@ -1,0 +1,127 @@
+"""Fit panels to a body: choose among the layouts, seat each panel in its slot, and hang doors away from their neighbours."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from kitbash.attachment.choice import Chooser
+from kitbash.attachment.layout import Kind, Layout, kinds_of, layouts
+from kitbash.attachment.panel import Panel
+from kitbash.attachment.request import Candidate, Request
+from kitbash.attachment.seating import Seat, Slot, seat
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import apply
+from kitbash.model.mesh import Mesh
+
+ROUNDS = 8  # of choosing, seating what was chosen, and choosing again with what that showed
+EXPECTED_LOSS = 0.2  # a layout's cost already allows for this much of a seat's loss
+LOSS_COST = 1.5  # for each unit beyond that
+WORST_LOSS = 0.7  # a panel that is seated worse does not fit
+MIRROR_COST = 0.05  # a door keeps its own hinge side unless the other is better by this
+NEIGHBOUR_COST = 0.15  # for a hinge beside another panel, which the open door would hit
+UNDERSIDE = 0.3  # for a door that is mirrored top to bottom: its handle and its way of opening both turn over
+
+
+def fit_panels(
+    requests: Sequence[Request], scales: Sequence[float | None], body: Mesh, taken: Floats
+) -> list[Candidate | None]:
+    """A socket for each request, all of them panels, clear of the claims `taken` (n, 4, 4); None where none is left."""
+    kinds = kinds_of(requests, scales)
+    chooser = Chooser(layouts(kinds, body), np.array([len(kind.members) for kind in kinds]), taken)
+    seats, tried = _Seats(), set()
+    for _ in range(ROUNDS):
+        chosen = chooser.best()
+        if tried.issuperset(chosen):
+            break
+        for index in set(chosen) - tried:
+            chooser.costs[index] += seats.surcharge(kinds, chooser.options[index])
+        tried.update(chosen)
+
+    slots = [(kind, slot, chooser.costs[i] / len(chooser.options[i].payload)) for i in chosen for kind, slot in chooser.options[i].payload]
+    claims = np.concatenate([np.reshape([slot.claim for _, slot, _ in slots], (-1, 4, 4)), taken])
+    placed: list[Candidate | None] = [None] * len(requests)
+    for index, kind in enumerate(kinds):
+        pairs = [
+            (*seats.hung(requests[member], slot, claims), member, number)
+            for member in kind.members
+            for number, (wanted, slot, _) in enumerate(slots)
+            if wanted == index
+        ]
+        filled = set()
+        for _, seated, member, number in sorted(pairs, key=lambda pair: pair[0]):
+            if placed[member] is None and number not in filled:
+                placed[member] = candidate(requests[member], seated, slots[number][2], body)
+                filled.add(number)
+    return placed
+
+
+def lone_panel(request: Request, scale: float | None, body: Mesh, taken: Floats, most: int) -> list[Candidate]:
+    """The `most` likeliest sockets for one panel by itself; a door is offered with its hinge on either side."""
+    kinds = kinds_of([request], [scale])
+    chooser, seats, found = Chooser(layouts(kinds, body), np.array([1]), taken), _Seats(), []
+    panel, kept = kinds[0].panel, np.empty((0, 4, 4))
+    for index in np.argsort(chooser.costs, kind="stable"):
+        option = chooser.options[index]
+        if len(kept) == most:
+            break
+        if same_socket(option.claim, kept).any():
+            continue
+        kept = np.concatenate([kept, option.claim[None]])
+        ((_, slot),) = option.payload
+        cost = chooser.costs[index] + seats.surcharge(kinds, option)
+        for mirrored in _hands(request, panel):
+            seated = seats.get(request, slot, mirrored)
+            found.append(candidate(request, seated, cost + 0.2 * _hanging_cost(panel, slot, seated, mirrored, taken), body))
+    return found
+
+
+def same_socket(claim: Floats, others: Floats) -> np.ndarray:
+    """Whether each of `others` (n, 4, 4) takes the same room as `claim`, to a tenth of each side, and faces the same way."""
+    relative = np.abs(np.linalg.inv(claim) @ others)
+    return (np.abs(relative[:, :2, :2] - np.eye(2)).max((1, 2), initial=0) < 0.1) & (relative[:, :3, 3] < [0.08, 0.08, 0.5]).all(1)
+
+
+def candidate(request: Request, seated: Seat, cost: float, body: Mesh) -> Candidate:
+    energy = float(request.exemplar.energies(seated.transform[None], body)[0][0])
+    fault = "" if seated.loss <= WORST_LOSS else "its proportions suit none of the free openings; allow it some `stretch`"
+    return Candidate(seated.transform, seated.transform @ request.exemplar.claim, float(cost), energy, "opening", fault)
+
+
+def _hands(request: Request, panel: Panel) -> tuple[bool, ...]:
+    return (False, True) if request.mirror and panel.hinge.any() else (False,)
+
+
+def _hanging_cost(panel: Panel, slot: Slot, seated: Seat, mirrored: bool, claims: Floats) -> float:
+    """The seat's loss, and what speaks against the side that its hinge is on."""
+    edge = panel.hinge * (-1 if mirrored else 1)
+    beside = apply(slot.claim, np.array([[*(0.75 * edge + step * edge[::-1]), 0.0] for step in (-0.25, 0.25)]))
+    crowded = edge.any() and (np.abs(apply(np.linalg.inv(claims), beside)) < 0.5).all(-1).any()
+    overturned = mirrored and abs(edge @ panel.frame[:2, 2]) > 0.5
+    return seated.loss + MIRROR_COST * mirrored + UNDERSIDE * overturned + NEIGHBOUR_COST * bool(crowded)
+
+
+class _Seats:
+    """Seats, each worked out once."""
+
+    def __init__(self) -> None:
+        self._seats: dict[tuple[Panel, Slot, float, bool], Seat] = {}
+
+    def get(self, request: Request, slot: Slot, mirrored: bool = False) -> Seat:
+        assert request.exemplar.panel is not None
+        key = (request.exemplar.panel, slot, request.stretch, mirrored)
+        if key not in self._seats:
+            self._seats[key] = seat(*key)
+        return self._seats[key]
+
+    def surcharge(self, kinds: Sequence[Kind], layout: Layout) -> float:
+        losses = [self.get(kinds[kind].request, slot).loss for kind, slot in layout.payload]
+        return LOSS_COST * float(np.clip(np.subtract(losses, EXPECTED_LOSS), 0, 1).sum())
+
+    def hung(self, request: Request, slot: Slot, claims: Floats) -> tuple[float, Seat]:
+        """The seat with the hinge on its better side, and its cost."""
+        panel = request.exemplar.panel
+        assert panel is not None
+        both = [(self.get(request, slot, mirrored), mirrored) for mirrored in _hands(request, panel)]
+        return min(((_hanging_cost(panel, slot, *pair, claims), pair[0]) for pair in both), key=lambda pair: pair[0])

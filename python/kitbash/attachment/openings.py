@@ -1,0 +1,163 @@
+"""The openings in one side of a body: rectangles with a rim around them and room behind.
+
+A side is cut at a few depths. At each, what lies in front of the cut is solid, and an opening is a rectangle between
+long edges of the solid. So a cabinet yields each compartment, and also every block of them that one door could cover.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from kitbash.attachment.facade import Facade
+from kitbash.geometry.arrays import Flags, Floats, Ints
+
+POOL = 2  # the search looks at the facade's relief this many times coarser
+FLUSH = 0.006  # body diagonals; heights this close are one plane
+MOST_CUTS = 6
+MOST_LINES = 14  # of each of the four kinds of edge, at one cut
+SMALLEST = 5  # cells along each side of an opening
+RIM = 0.6  # share of an edge that must have solid beside it, for the edge to have a rim
+TIGHT = 0.12  # share of an edge along which the opening must reach it; little, so that round openings count
+LEAST_OPEN = 0.55  # share of the rectangle
+MOST_OPENINGS = 48  # kept for one side
+
+# What counts against an opening as the place for a door or a drawer. A cost of 1 is a serious doubt.
+NO_RIM = 1.6  # for the whole outline
+SEE_THROUGH = 0.7  # between legs, or under a desk
+SOLID = 2.0  # wall inside the rectangle, beyond the share that dividers take
+DIVIDERS = 0.12
+SHALLOW = 1.5  # a decorative panel: the cost falls to nothing at a depth of DEEP of the body's
+DEEP = 0.4
+ON_FLOOR = 0.5  # no sill, and down to the ground: room for knees
+SET_BACK = 1.5  # for a rim as far back as the body is deep
+
+
+@dataclass(frozen=True, eq=False)
+class Opening:
+    """Rectangles are (2, 2): the least and the greatest corner, in the facade's frame."""
+
+    facade: Facade = field(repr=False)
+    inner: Floats  # the aperture
+    outer: Floats  # with the flat ledge around it, or half of a ledge that it shares with a neighbour
+    level: float  # the height of the rim
+    depth: float  # from the rim to the back wall, on average
+    open_share: float
+    cost: float
+
+    @property
+    def area(self) -> float:
+        return float((self.inner[1] - self.inner[0]).prod() * self.open_share)
+
+
+def find_openings(facade: Facade) -> list[Opening]:
+    """The side's openings, the likeliest first. They overlap."""
+    relief = facade.relief
+    heights = np.maximum.reduce([relief.front[i::POOL, j::POOL] for i in range(POOL) for j in range(POOL)])
+    flush = FLUSH * facade.diagonal
+    found = [_at_cut(facade, heights, level, flush) for level in _cuts(heights, flush)]
+    if not found:
+        return []
+    table = np.concatenate(found)
+    cells, cost = table[:, :4].astype(int), table[:, -1]
+    area = (cells[:, 1] - cells[:, 0]) * (cells[:, 3] - cells[:, 2])
+    openings, waiting = [], np.argsort(cost - 0.1 * np.log(area), kind="stable")
+    while len(waiting) and len(openings) < MOST_OPENINGS:
+        best = waiting[0]
+        waiting = waiting[np.abs(cells[waiting] - cells[best]).max(1) > 1]
+        level, depth, open_share, doubt = table[best, 4:]
+        inner = cells[best].reshape(2, 2).T
+        outer = inner + _ledges(heights, cells[best], level, flush) * [[-1], [1]]
+        corners = relief.origin + np.array([inner, outer]) * POOL * relief.pitch
+        corners[1] = np.clip(corners[1], facade.box[0, :2], facade.box[1, :2])
+        openings.append(Opening(facade, corners[0], corners[1], level, depth, open_share, doubt))
+    return openings
+
+
+def _cuts(heights: Floats, flush: float) -> list[float]:
+    """The heights at which the most edges lie, front first."""
+    middle = heights[1:-1, 1:-1]
+    lowest = np.minimum.reduce([heights[:-2, 1:-1], heights[2:, 1:-1], heights[1:-1, :-2], heights[1:-1, 2:]])
+    edges = np.sort(middle[middle > lowest + 2 * flush])
+    cuts: list[float] = []
+    while len(edges) >= 2 * SMALLEST and len(cuts) < MOST_CUTS:
+        ends = np.searchsorted(edges, edges + flush, side="right")
+        start = int((ends - np.arange(len(edges))).argmax())
+        cuts.append(float(edges[(start + ends[start]) // 2]))
+        edges = edges[np.abs(edges - cuts[-1]) > flush]
+    return sorted(cuts, reverse=True)
+
+
+def _lines(edges: Flags) -> Ints:
+    """The rows of `edges` that hold the most, each more than its neighbours."""
+    counts = edges.sum(1)
+    around = np.pad(counts, 1)
+    peaks = np.flatnonzero((counts >= SMALLEST - 1) & (counts >= around[:-2]) & (counts > around[2:]))
+    return np.sort(peaks[np.argsort(-counts[peaks], kind="stable")[:MOST_LINES]])
+
+
+class _Border:
+    """Candidate lines for one border of a rectangle, across the first axis of the masks."""
+
+    def __init__(self, solid: Flags, backed: Flags, far: bool) -> None:
+        outward = -1 if far else 1
+        beside, beyond = np.roll(solid, outward, 0), np.roll(solid, 2 * outward, 0)
+        hard = beside & ~solid
+        soft = backed & ~solid & ~np.roll(backed, outward, 0)  # where the back wall ends, as under a hanging drawer
+        rows = _lines(hard | soft)
+        self.lines = rows + far
+        self._rim = np.pad((beside | beyond)[rows].cumsum(1), ((0, 0), (1, 0)))
+        self._tight = np.pad((hard | soft)[rows].cumsum(1), ((0, 0), (1, 0)))
+
+    def along(self, starts: Ints, ends: Ints) -> tuple[Floats, Flags]:
+        """For each line, start and end: the share that has a rim, and whether the opening reaches the line."""
+        length = np.maximum(ends - starts[:, None], 1)
+        rim, tight = ((sums[:, None, ends] - sums[:, starts, None]) / length for sums in (self._rim, self._tight))
+        return rim, (tight >= TIGHT) & (ends - starts[:, None] >= SMALLEST)
+
+
+def _at_cut(facade: Facade, heights: Floats, level: float, flush: float) -> Floats:
+    """Rows of (left, right, bottom, top in cells; level, depth, open share, cost) for the rectangles at one cut."""
+    solid, backed = heights > level - flush, np.isfinite(heights)
+    left, right = (_Border(solid, backed, far) for far in (False, True))
+    bottom, top = (_Border(solid.T, backed.T, far) for far in (False, True))
+    (l_rim, l_ok), (r_rim, r_ok) = (border.along(bottom.lines, top.lines) for border in (left, right))
+    (b_rim, b_ok), (t_rim, t_ok) = (border.along(left.lines, right.lines) for border in (bottom, top))
+    across = b_ok.transpose(1, 2, 0)[..., None] & t_ok.transpose(1, 2, 0)[:, :, None]
+    i, j, k, m = np.nonzero(l_ok[:, None] & r_ok[None] & across)
+    rims = np.array([l_rim[i, k, m], r_rim[j, k, m], b_rim[k, i, j], t_rim[m, i, j]])
+    framed = (rims >= RIM).sum(0) >= 3
+    if not framed.any():
+        return np.empty((0, 8))
+    x0, x1, y0, y1 = np.array([left.lines[i], right.lines[j], bottom.lines[k], top.lines[m]])[:, framed]
+    rims = rims[:, framed]
+
+    def mean(values: Floats | Flags) -> Floats:
+        sums = np.zeros((len(values) + 1,) * 2)
+        sums[1:, 1:] = values.cumsum(0).cumsum(1)
+        return (sums[x1, y1] - sums[x0, y1] - sums[x1, y0] + sums[x0, y0]) / ((x1 - x0) * (y1 - y0))
+
+    back, front = facade.box[:, 2]
+    thickness = max(front - back, flush)
+    open_share = mean(~solid)
+    depth = mean(np.where(solid, 0, level - np.maximum(heights, back))) / np.maximum(open_share, 1e-9)
+    cost = NO_RIM * (1 - rims.mean(0)) + SEE_THROUGH * mean(~backed) + SOLID * np.maximum(1 - open_share - DIVIDERS, 0)
+    cost += SHALLOW * np.maximum(1 - depth / (DEEP * thickness), 0) + SET_BACK * (front - level) / thickness
+    cost += ON_FLOOR * ((rims[2] < RIM) & (y0 < 0.05 * len(heights)))
+    table = np.column_stack([x0, x1, y0, y1, np.full(len(x0), level), depth, open_share, cost])
+    return table[open_share >= LEAST_OPEN]
+
+
+def _ledges(heights: Floats, cells: Ints, level: float, flush: float) -> Floats:
+    """How many cells of flat rim lie beyond the least and the greatest corner of a rectangle, (2, 2)."""
+    x0, x1, y0, y1 = cells
+    across = np.sort(heights[:, np.linspace(y0, y1 - 1, 7).astype(int)], axis=1)[:, 3]
+    upward = np.sort(heights[np.linspace(x0, x1 - 1, 7).astype(int)], axis=0)[3]
+    widths = []
+    for profile in (across[:x0][::-1], upward[:y0][::-1], across[x1:], upward[y1:]):
+        flat = np.abs(profile - level) <= flush
+        width = int(flat.argmin()) if len(flat) else 0
+        shared = width < len(profile) and profile[width] < level and (profile[width:] > level - flush).any()
+        widths.append(width / 2 if shared else width)
+    return np.reshape(widths, (2, 2))

@@ -1,0 +1,149 @@
+"""Where parts go on one parent: the ranked sockets of one part, and the places of siblings together.
+
+Three kinds of evidence are used, the strongest first: a parent that is a twin of the part's own; an opening, for a part
+that closed one in its source; and the attachment energy alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from kitbash.attachment.choice import TOLERATED, Chooser, Option, overlap_costs, overlaps
+from kitbash.attachment.fitting import fit_panels, lone_panel, same_socket
+from kitbash.attachment.request import Candidate, Request
+from kitbash.attachment.search import Search
+from kitbash.attachment.twins import TWIN, Overlays, overlays
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import apply, scale_of, unit
+from kitbash.model.mesh import Mesh
+
+EXACT = 0.05  # a field whose mismatch is less has found the very socket that it came from
+TWIN_COST = -1.0  # below that of any other candidate
+UPRIGHT = 0.9  # cosine of the most tilt that still counts as upright
+HINT_AGREES = 0.5  # a hint that costs a twin's socket more points elsewhere
+NO_OPENING = 4.0  # the cost of putting a panel where there is no opening
+LEFT_OPEN = "it closed an opening in its source, and the parent has no free opening for it"
+CROWDED = "every socket that suits it is taken by a sibling"
+NOTHING = np.empty((0, 4, 4))
+
+
+def sockets(
+    request: Request, parent: Mesh, seed: int = 0, *, taken: Floats = NOTHING, others: Mesh | None = None, most: int = 12
+) -> list[Candidate]:
+    """Distinct places for one part, the best first; about `most` sockets, and at least one.
+
+    `taken` (n, 4, 4) are the claims of parts that are already there, and `others` is what else must not be crossed.
+    """
+    overlay = overlays(request.exemplar.parent, parent)
+    twins = _twins([request], overlay, parent)
+    found = [replace(twin, cost=twin.cost + _hint_cost(request, twin, parent)) for (twin,) in twins]
+    found = [twin for twin in found if not _crowded(twin, taken)]
+    if request.exemplar.panel:
+        scale = float(scale_of(twins[0][0].transform)) if twins else None
+        claims = np.reshape([twin.claim for twin in found], (-1, 4, 4))
+        seated = lone_panel(request, scale, parent, taken, most)
+        found += [one for one in seated if np.linalg.det(one.transform) < 0 or not same_socket(one.claim, claims).any()]
+    if not request.exemplar.panel or not found:
+        searched = _searched(request, parent, others, overlay, np.random.default_rng(seed))
+        found += [replace(one, cost=one.cost + float(overlap_costs(one.claim[None], taken).sum())) for one in searched]
+        found = _apart(sorted(found, key=lambda one: one.cost))[:most]
+    return sorted(found, key=lambda one: (bool(one.fault), one.cost))
+
+
+def place_siblings(
+    requests: Sequence[Request], parent: Mesh, seed: int = 0, *, taken: Floats = NOTHING, others: Mesh | None = None
+) -> list[Candidate]:
+    """One place for each request, chosen together so that they take different sockets."""
+    placed: dict[int, Candidate] = {}
+    scales: dict[Mesh, float] = {}
+    overlay = {source: overlays(source, parent) for source in dict.fromkeys(r.exemplar.parent for r in requests)}
+
+    def claims() -> Floats:
+        return np.concatenate([taken, np.reshape([one.claim for one in placed.values()], (-1, 4, 4))])
+
+    for source in overlay:  # parts that stood together on a twin of this parent stand so again, one copy of each
+        firsts = {request.part: index for index, request in reversed(list(enumerate(requests))) if request.exemplar.parent is source}
+        family = sorted(firsts.values())
+        before, kept = claims(), {}
+        for twins in _twins([requests[index] for index in family], overlay[source], parent):
+            scales.setdefault(source, float(scale_of(twins[0].transform)))
+            free = {
+                index: twin
+                for index, twin in zip(family, twins, strict=True)
+                if _hint_cost(requests[index], twin, parent) < HINT_AGREES and not _crowded(twin, before)
+            }
+            kept = max(kept, free, key=len)
+        placed |= kept
+
+    if panels := [index for index, request in enumerate(requests) if index not in placed and request.exemplar.panel]:
+        asked = [requests[index] for index in panels]
+        fitted = fit_panels(asked, [scales.get(request.exemplar.parent) for request in asked], parent, claims())
+        placed |= {index: one for index, one in zip(panels, fitted, strict=True) if one}
+
+    kinds: dict[tuple[object, ...], list[int]] = {}
+    for index, request in enumerate(requests):
+        if index not in placed:
+            kinds.setdefault((request.part, request.near, request.upright, request.stretch), []).append(index)
+    options, rng = [], np.random.default_rng(seed)
+    for needs, (first, *_) in zip(np.eye(len(kinds), dtype=int), kinds.values(), strict=True):
+        found = _searched(requests[first], parent, others, overlay[requests[first].exemplar.parent], rng)
+        options += [Option(needs, one.claim, one.cost + bool(one.fault), one) for one in found]
+    if kinds:
+        chooser = Chooser(options, np.array([len(members) for members in kinds.values()]), claims())
+        chosen = [options[index] for index in chooser.best()]
+        for kind, members in enumerate(kinds.values()):
+            best = [option.payload for option in chosen if option.needs[kind]]
+            spare = next(option.payload for option in options if option.needs[kind])
+            best += [replace(spare, fault=spare.fault or CROWDED)] * (len(members) - len(best))
+            placed |= dict(zip(members, best, strict=True))
+    return [placed[index] for index in range(len(requests))]
+
+
+def _twins(family: Sequence[Request], overlay: Overlays, parent: Mesh) -> list[list[Candidate]]:
+    """For each overlay under which parts of one source parent all match exactly, their candidates; the best first."""
+    ups = unit(overlay.transforms[:, :3, 2])[:, 2]
+    alike = (overlay.mismatches < TWIN) & ((ups > UPRIGHT) | (not any(request.upright for request in family)))
+    transforms = overlay.transforms[alike]
+    scored = [request.exemplar.energies(transforms, parent) for request in family]
+    mismatches = np.array([mismatch for _, mismatch in scored])
+    costs = TWIN_COST + overlay.mismatches[alike] + mismatches.mean(0) - 1e-4 * ups[alike]
+    return [
+        [
+            Candidate(transforms[i], transforms[i] @ request.exemplar.claim, float(costs[i]), float(energies[i]), "twin")
+            for request, (energies, _) in zip(family, scored, strict=True)
+        ]
+        for i in np.argsort(costs, kind="stable")
+        if mismatches[:, i].max() < EXACT
+    ]
+
+
+def _searched(
+    request: Request, parent: Mesh, others: Mesh | None, overlay: Overlays, rng: np.random.Generator
+) -> list[Candidate]:
+    found = Search(request, parent, others).run(overlay.transforms, rng)
+    if not request.exemplar.panel:
+        return found
+    return [one if one.energy < EXACT and not one.fault else replace(one, cost=one.cost + NO_OPENING, fault=LEFT_OPEN) for one in found]
+
+
+def _hint_cost(request: Request, one: Candidate, parent: Mesh) -> float:
+    """By the nearer of the claim's middle and its front."""
+    side = float(np.median(np.linalg.norm(one.claim[:3, :3], axis=0)))
+    return float(request.hint_cost(apply(one.claim, [[0, 0, 0], [0, 0, 0.5]]), side, parent.diagonal).min())
+
+
+def _crowded(one: Candidate, claims: Floats) -> bool:
+    return bool((overlaps(one.claim[None], claims) > 3 * TOLERATED).any())
+
+
+def _apart(ranked: Sequence[Candidate]) -> list[Candidate]:
+    """`ranked` without those that lie where a better one does and turn the same way about the same line."""
+    kept: list[Candidate] = []
+    for one in ranked:
+        relative = np.linalg.inv(one.claim) @ np.reshape([other.claim for other in kept], (-1, 4, 4))
+        if not (np.abs(relative - np.eye(4)).max((1, 2), initial=0) < 0.2).any():
+            kept.append(one)
+    return kept
