@@ -6,17 +6,23 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from kitbash.errors import KitbashError, unknown_name
-from kitbash.formats.readers import meshes, urdf
+from kitbash.formats.readers import cage, joinable, meshes, mjcf, urdf
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.readers.tree import Link, assemble
-from kitbash.formats.text import read_bytes, read_xml
+from kitbash.formats.text import read_bytes, read_data, read_xml
 from kitbash.geometry.transforms import Y_UP_TO_Z_UP, apply
 from kitbash.model.asset import Asset
 
 KIT = "kit:"
 XML_SUFFIXES = (".urdf", ".xml", ".mjcf", ".xacro")
 DESCRIPTION_SUFFIXES = (*XML_SUFFIXES, ".json")
+
+
+class NotAnAssetError(KitbashError):
+    """A sound XML or JSON file that describes something else."""
 
 
 def load(path: str | os.PathLike[str], up: str | None = None) -> Asset:
@@ -37,7 +43,8 @@ def read(reading: Reading, up: str | None = None) -> Asset:
 
         asset = catalogue.make(reading.file.removeprefix(KIT))
     else:
-        asset = _read_file(_entry(reading), reading)
+        with np.errstate(all="ignore"):  # an overflow is reported once, when the part is checked
+            asset = _read_file(_entry(reading), reading)
     if (up or reading.up) == "y":
         parts = {name: part.transformed(Y_UP_TO_Z_UP) for name, part in asset.parts.items()}
         loops = tuple(replace(loop, points=apply(Y_UP_TO_Z_UP, loop.points)) for loop in asset.loops)
@@ -72,7 +79,17 @@ def _read_file(path: Path, reading: Reading) -> Asset:
         root = read_xml(path, reading.warn)
         if root.tag == "robot":
             return urdf.read(root, path, reading)
-        raise KitbashError(f"{path}: starts with <{root.tag}>, not URDF's <robot> or MJCF's <mujoco>.")
+        if root.tag == "mujoco":
+            return mjcf.read(root, path, reading)
+        raise NotAnAssetError(f"{path}: starts with <{root.tag}>, not URDF's <robot> or MJCF's <mujoco>.")
+    if suffix == ".json":
+        data = read_data(path)
+        for key, reader in (("diffuse_tree", cage.read), ("body_one", joinable.read)):
+            if isinstance(data, dict) and key in data:
+                return reader(data, path, reading)
+        raise NotAnAssetError(
+            f"{path}: has neither CAGE's 'diffuse_tree' nor JoinABLe's 'body_one', so it is no asset."
+        )
     read_bytes(path)  # a missing file is the better message
     known = ", ".join((*DESCRIPTION_SUFFIXES, *meshes.SUFFIXES))
     raise KitbashError(f"{path}: files of this kind are not read. Export it as one of: {known}.")

@@ -9,7 +9,7 @@ from kitbash.errors import KitbashError
 from kitbash.formats.readers.reading import MeshFile, Reading
 
 # The module that reads each suffix. It is imported on first use, since some stand on slow libraries.
-READERS = {".obj": "obj", ".stl": "stl"}
+READERS = {".obj": "obj", ".stl": "stl", ".ply": "ply", ".dae": "collada", ".glb": "gltf", ".gltf": "gltf"}
 SUFFIXES = tuple(READERS)
 
 

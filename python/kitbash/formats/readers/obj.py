@@ -27,7 +27,7 @@ def read(path: Path, reading: Reading) -> MeshFile:
         for names in dict.fromkeys(file.libraries):
             known |= _libraries(_name(names), path, reading)
         materials = [known.get(name) for name in file.materials]
-        soups = file.soups([bool(material and material.texture) for material in materials])
+        soups = file.soups([material is None or bool(material.texture) for material in materials])  # a URDF may add one
     if file.skipped:
         reading.warn(f"{path}, {file.skipped} is not read; lines like it are skipped.")
     meshes = []
@@ -65,20 +65,21 @@ def _libraries(names: str, path: Path, reading: Reading) -> dict[bytes, Material
         reading.warn(f"the material file {names!r} was not found; a plain colour is used.")
     materials: dict[bytes, Material] = {}
     for file in files:
-        if file not in reading.libraries:
-            try:
-                reading.libraries[file] = _read_mtl(file, reading)
-            except KitbashError as error:
-                reading.libraries[file] = {}
-                reading.warn(f"materials are left out: {error}")
-        materials |= reading.libraries[file]
+        try:
+            text = _narrow_text(file, MOST_TEXT_BYTES)
+        except KitbashError as error:
+            reading.warn(f"materials are left out: {error}")
+            continue
+        if (key := (file.parent, text)) not in reading.libraries:  # data sets write one copy for each mesh
+            reading.libraries[key] = _parse_mtl(text, file, reading)
+        materials |= reading.libraries[key]
     return materials
 
 
-def _read_mtl(path: Path, reading: Reading) -> dict[bytes, Material]:
+def _parse_mtl(text: bytes, path: Path, reading: Reading) -> dict[bytes, Material]:
     blocks: dict[bytes, dict[bytes, bytes]] = {}
     block: dict[bytes, bytes] = {}
-    for line in _narrow_text(path, MOST_TEXT_BYTES).splitlines():
+    for line in text.splitlines():
         if len(words := line.split(None, 1)) == 2:
             if (keyword := words[0].lower()) == b"newmtl":
                 block = blocks[words[1].strip()] = {}

@@ -33,7 +33,7 @@ class Reading:
         self.files: set[Path] = set()  # all that were read or looked for
         self.finder = Finder(self.files)
         self.mesh_files: dict[Path, MeshFile] = {}
-        self.libraries: dict[Path, dict[bytes, Material]] = {}
+        self.libraries: dict[tuple[Path, bytes], dict[bytes, Material]] = {}
         self._textures: dict[Path, bytes | None] = {}
         self._triangles = 0
 

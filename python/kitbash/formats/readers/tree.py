@@ -48,6 +48,13 @@ class Gear(NamedTuple):
     offset: float
 
 
+class Pin(NamedTuple):
+    """Holds `points` (2, 3), one on each of the two links, together."""
+
+    links: tuple[str, str]
+    points: Floats
+
+
 def freedom(
     slides: bool, origin: Floats, axis: Floats, limits: Sequence[float] | None, where: str, reading: Reading
 ) -> Freedom:
@@ -92,21 +99,34 @@ def parents_first(parents: Mapping[str, str | None], file: str) -> list[str]:
 
 
 def assemble(
-    name: str, links: Sequence[Link], reading: Reading, gears: Sequence[Gear] = (), pins: Sequence[Loop] = ()
+    name: str,
+    links: Sequence[Link],
+    reading: Reading,
+    gears: Sequence[Gear] = (),
+    pins: Sequence[Pin] = (),
+    actuated: Sequence[Freedom] = (),
 ) -> Asset:
-    """The asset of `links`, which come parents first from one root. `pins` name links, and no passive parts yet."""
+    """The asset of `links`, which come parents first from one root."""
     parts, holders = _fold(links, reading)
     if not parts:
         raise KitbashError(f"{reading.file}: has no geometry, so it has no parts.")
     couplings = _couplings(parts, gears, reading)
-    loops = []
+    geared = {end.part for coupling in couplings for end in (coupling.leader, coupling.follower)}
+    driven = {part.name for part in parts.values() if set(part.joint.freedoms) & set(actuated)}
+    loops: list[Loop] = []
     for pin in pins:
-        first, second = (holders.get(link) for link in pin.parts)
+        from kitbash.model.loops import circuit
+
+        first, second = (holders.get(link) for link in pin.links)
         if first is None or second is None:
-            reading.warn(f"the loop between {' and '.join(pin.parts)} is left out: one of them has no geometry.")
-        else:
-            passive = tuple(dict.fromkeys(holders[link] for link in pin.passive if link in holders))
-            loops.append(Loop((first, second), pin.points, passive))
+            reading.warn(f"the loop between {' and '.join(pin.links)} is left out: one of them has no geometry.")
+        elif moving := circuit(parts, (first, second)):
+            passive = [part for part in moving if part not in driven | geared]
+            shared = any(set(moving) & set(loop.passive) for loop in loops)
+            if not passive or (passive == moving and not shared):  # the file does not say: the first joint is the crank
+                passive = moving[1:]
+                driven = driven.difference(passive).union(moving[:1])
+            loops.append(Loop((first, second), pin.points, tuple(passive)))
     return Asset(name, parts, couplings, tuple(loops))
 
 
@@ -165,6 +185,8 @@ def _merged_by_look(meshes: Sequence[Mesh]) -> tuple[Mesh, ...]:
         if mesh.material and mesh.material.texture and mesh.uv is None:
             plain = Material.color if mesh.material.color == (1, 1, 1, 1) else mesh.material.color
             mesh = replace(mesh, material=replace(mesh.material, texture=None, color=plain))
+        elif mesh.uv is not None and not (mesh.material and mesh.material.texture):
+            mesh = replace(mesh, uv=None)
         look = mesh.material and replace(mesh.material, name="")
         groups.setdefault((look, mesh.uv is None, mesh.colors is None), []).append(mesh)
     merged = []

@@ -20,7 +20,9 @@ from kitbash.model.mesh import Material, Mesh
 
 JOINT_TYPES = ("fixed", "revolute", "continuous", "prismatic", "planar", "spherical", "floating")
 SHAPES = ("mesh", "box", "cylinder", "sphere", "capsule", "plane")
-XACRO = re.compile(r"\$\{|\$\((?!find )")
+XACRO = re.compile(r"\$\{|\$\((?!find |optenv )")
+OPTENV = re.compile(r"\$\(optenv +\S+ ([^)]*)\)")
+STRAY_POINT = re.compile(r"(\.\d+)\.(?!\S)")
 GROUND = (30.0, 30.0, 0.0)  # metres: the patch that stands for PyBullet's endless plane
 
 
@@ -87,8 +89,14 @@ class _Urdf:
         text = "" if element is None else element.get(key, "").strip()
         if element is None or (not text and default is not None):
             return [float(word) for word in (default or "").split()]
-        words = self.required(element, key).split()
+        written = self.required(element, key).split()
         place = f'{self.at(element)}: <{element.tag} {key}="{text[:80]}">'
+        # Slips that simulators read through, and that have one meaning.
+        words = STRAY_POINT.sub(r"\1", OPTENV.sub(r"\1", text)).split()
+        if len(words) == count + 1 > 2 and words[-1] in (words[-2], "0" if key == "rpy" else None):
+            words.pop()
+        if words != written:
+            self.reading.warn(f'{place} is read as "{" ".join(words)}".')
         if len(words) == count:  # a list parted by a comma and a space cannot be misread
             words = [word.removesuffix(",") for word in words]
         if any("," in word for word in words):
@@ -202,10 +210,10 @@ class _Urdf:
             if tag == "collision" and found:
                 break
             for element in link.findall(tag):
-                for shape in element.findall("geometry/*"):
+                for shape in (each for each in element.findall("geometry/*") if each.tag != "material"):
                     own, scale = self.shape(shape, faults)
                     placed = self.reading.placed(own, frame @ self.origin(element) * [*scale, 1])
-                    found += self.painted(placed, element.find("material"))
+                    found += self.painted(placed, element.find(".//material"))
         if faults and not found:
             raise KitbashError(f"{faults[0]}, which leaves link {link.get('name')!r} with no geometry.")
         for fault in faults:
@@ -241,11 +249,16 @@ class _Urdf:
         """`own` in the visual's material, unless their file gave them more than one plain colour."""
         if material is not None and not len(material):
             material = self.materials.get(material.get("name"))
-        if material is None or len(own) != 1 or own[0].uv is not None or own[0].colors is not None:
+        if material is None or len(own) != 1 or own[0].colors is not None or (own[0].material or Material).texture:
             return own
-        if (color := material.find("color")) is None:
+        color, image = material.find("color"), material.find("texture[@filename]")
+        mapped = image is not None and own[0].uv is not None
+        texture = self.reading.texture(image.attrib["filename"], self.path) if image is not None and mapped else None
+        if color is None and texture is None:
             return own
-        count = 3 if len(color.get("rgba", "").split()) == 3 else 4
-        rgba = np.array([*self.numbers(color, "rgba", count, "0.8 0.8 0.8 1"), 1][:4])
+        count = 3 if color is not None and len(color.get("rgba", "").split()) == 3 else 4
+        rgba = np.array([*self.numbers(color, "rgba", count, "1 1 1 1"), 1][:4])
         red, green, blue, alpha = np.clip(np.where(rgba > 2, rgba / 255, rgba), 0, 1).tolist()
-        return [replace(own[0], material=Material(material.get("name") or "default", (red, green, blue, alpha)))]
+        return [
+            replace(own[0], material=Material(material.get("name") or "default", (red, green, blue, alpha), texture))
+        ]

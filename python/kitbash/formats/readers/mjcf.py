@@ -1,0 +1,161 @@
+"""MJCF. MuJoCo compiles the file, and so resolves its defaults, classes, frames and angle units."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from kitbash.errors import KitbashError, import_extra
+from kitbash.formats.limits import MOST_PARTS
+from kitbash.formats.readers import primitives, tree
+from kitbash.formats.readers.mjcf_equalities import gears, pins
+from kitbash.formats.readers.mjcf_source import Source
+from kitbash.formats.readers.polygons import polygon_mesh
+from kitbash.formats.readers.reading import Reading
+from kitbash.geometry.transforms import affine
+from kitbash.model.asset import Asset
+from kitbash.model.joint import Freedom
+from kitbash.model.mesh import Material, Mesh
+
+SHOWN_GROUPS = 3  # MuJoCo's viewer starts with the groups below this
+DEFAULT_RGBA = (0.5, 0.5, 0.5, 1.0)  # a geom of any other colour overrides its material's
+ORNAMENT = 0.5  # visual geoms under this share of the colliding ones' diagonal adorn them, and do not replace them
+
+
+def read(root: Element, path: Path, reading: Reading) -> Asset:
+    return _Mjcf(Source(root, path, reading), reading).asset()
+
+
+class _Mjcf:
+    def __init__(self, source: Source, reading: Reading) -> None:
+        self.source, self.reading = source, reading
+        self.mujoco = import_extra("mujoco", "mjcf", f"{source.path}: reading MJCF")
+        try:
+            self.compile(self.mujoco.MjSpec.from_string(source.text))
+        except (ValueError, self.mujoco.FatalError) as error:
+            raise source.fault(error) from None
+        self.shapes: dict[tuple[int, Material], list[Mesh]] = {}
+
+    def compile(self, spec: Any) -> None:
+        if len(spec.bodies) > MOST_PARTS:
+            raise KitbashError(f"{self.source.path}: has more bodies than the limit of {MOST_PARTS:,} parts.")
+        self.name = spec.modelname
+        spec.compiler.discardvisual = spec.compiler.fusestatic = False
+        spec.compiler.balanceinertia = True
+        spec.compiler.boundmass = spec.compiler.boundinertia = 1e-12  # a moving body needs some
+        self.textures = {}
+        for material in spec.materials:
+            names = list(material.textures)
+            self.textures[material.name] = next((name for name in names if name in self.source.textures), None)
+            material.textures = ["" if name in self.source.textures else name for name in names]
+        colliding = [geom for geom in spec.geoms if geom.contype or geom.conaffinity]
+        for geom in colliding:
+            geom.contype = geom.conaffinity = 0  # which spares the convex hulls
+        self.model = model = spec.compile()
+        self.colliding = {geom.id for geom in colliding}
+        self.data = self.mujoco.MjData(model)
+        joints = self.mujoco.mjtJoint
+        self.data.qpos[
+            model.jnt_qposadr[np.isin(model.jnt_type, [int(joints.mjJNT_HINGE), int(joints.mjJNT_SLIDE)])]
+        ] = 0
+        self.mujoco.mj_kinematics(model, self.data)
+
+    def asset(self) -> Asset:
+        model = self.model
+        taken = {model.body(body).name for body in range(model.nbody)}
+        freedoms = [self.freedoms(joint) for joint in range(model.njnt)]
+        links: list[tree.Link] = []
+        for body in range(model.nbody):
+            if not (name := model.body(body).name):
+                name = f"body_{body}"
+                while name in taken:
+                    name += "_"
+            joints = range(model.body_jntadr[body], model.body_jntadr[body] + model.body_jntnum[body])
+            parent = links[model.body_parentid[body]].name if body else None
+            own = [freedom for joint in joints for freedom in freedoms[joint]]
+            mass = float(model.body_mass[body]) if model.body_mass[body] > 1e-9 else None
+            links.append(tree.Link(name, parent, self.geometry(body, name), own, mass=mass))
+        actuated = [joint for joint in range(model.njnt) if model.joint(joint).name in self.source.actuated]
+        driven = [freedom for joint in actuated for freedom in freedoms[joint]]
+        ties = gears(model, freedoms, actuated, self.reading)
+        loops = pins(model, self.data, [link.name for link in links], self.reading)
+        name = self.source.path.stem if self.name == "MuJoCo Model" else self.name
+        return tree.assemble(name, links, self.reading, ties, loops, driven)
+
+    def freedoms(self, joint: int) -> list[Freedom]:
+        model, data, kinds = self.model, self.data, self.mujoco.mjtJoint
+        body, kind = model.jnt_bodyid[joint], model.jnt_type[joint]
+        where = f"{self.source.path}: the joint of {model.body(body).name!r}"
+        limits = model.jnt_range[joint].tolist() if model.jnt_limited[joint] else None
+        if kind == kinds.mjJNT_FREE:
+            self.reading.warn(f"{where} is free; it is read as fixed.")
+            return []
+        axes = [data.xaxis[joint]]
+        if kind == kinds.mjJNT_BALL:
+            axes, limits = list(data.xmat[body].reshape(3, 3).T), limits and [-limits[1], limits[1]]
+        origin = data.xanchor[joint].copy()
+        return [
+            tree.freedom(bool(kind == kinds.mjJNT_SLIDE), origin, axis, limits, where, self.reading) for axis in axes
+        ]
+
+    def geometry(self, body: int, name: str) -> list[Mesh]:
+        """The geoms that are there to be seen; if there are none, all."""
+        model = self.model
+        geoms = range(model.body_geomadr[body], model.body_geomadr[body] + model.body_geomnum[body])
+        shown = [geom for geom in geoms if model.geom_group[geom] < SHOWN_GROUPS and self.rgba(geom)[3] > 0]
+        meshes = {geom: self.geom(geom, name) for geom in shown or geoms}
+        visual_groups = {model.geom_group[geom] for geom in meshes if geom not in self.colliding}
+        visual = [mesh for geom, own in meshes.items() if model.geom_group[geom] in visual_groups for mesh in own]
+        every = [mesh for own in meshes.values() for mesh in own]
+        return visual if visual and Mesh.merged(visual).diagonal >= ORNAMENT * Mesh.merged(every).diagonal else every
+
+    def rgba(self, geom: int) -> Any:
+        own, material = self.model.geom_rgba[geom], self.model.geom_matid[geom]
+        return self.model.mat_rgba[material] if material >= 0 and tuple(own) == DEFAULT_RGBA else own
+
+    def material(self, geom: int) -> Material:
+        rgba, index = self.rgba(geom).astype(float), self.model.geom_matid[geom]
+        material = Material()
+        if index >= 0:
+            metallic, roughness = float(self.model.mat_metallic[index]), float(self.model.mat_roughness[index])
+            name = self.model.material(index).name
+            material = Material(name, metallic=max(metallic, 0), roughness=roughness if roughness >= 0 else 0.7)
+            texture = self.source.textures.get(self.textures.get(name) or "")
+            if texture is not None and texture.get("file"):
+                material = replace(material, texture=self.source.image(texture))
+        red, green, blue, alpha = np.clip(rgba, 0, 1).round(6).tolist()
+        return replace(material, color=(red, green, blue, alpha or 1.0))
+
+    def geom(self, geom: int, body: str) -> list[Mesh]:
+        model, material = self.model, self.material(geom)
+        kind = self.mujoco.mjtGeom(model.geom_type[geom]).name.removeprefix("mjGEOM_").lower()
+        size, scale = model.geom_size[geom], np.ones(3)
+        if kind in ("mesh", "sdf"):
+            shapes = self.mesh(model.geom_dataid[geom], material)
+        elif kind in ("sphere", "ellipsoid"):
+            shapes, scale = [primitives.sphere(1)], size[[0, 0, 0]] if kind == "sphere" else size
+        elif kind in ("cylinder", "capsule"):
+            shapes = [(primitives.cylinder if kind == "cylinder" else primitives.capsule)(size[0], 2 * size[1])]
+        elif kind == "box":
+            shapes = [primitives.box(2 * size)]
+        else:
+            self.reading.warn(f"{self.source.path}: a {kind} of {body!r} is ground, not part of an object: left out.")
+            return []
+        frame = affine(self.data.geom_xmat[geom].reshape(3, 3) * scale, self.data.geom_xpos[geom])
+        return self.reading.placed([replace(shape, material=material) for shape in shapes], frame)
+
+    def mesh(self, index: int, material: Material) -> list[Mesh]:
+        model = self.model
+        if (index, material) not in self.shapes:
+            faces = slice(model.mesh_faceadr[index], model.mesh_faceadr[index] + model.mesh_facenum[index])
+            positions = model.mesh_vert[model.mesh_vertadr[index] :][: model.mesh_vertnum[index]]
+            uv = None
+            if material.texture and model.mesh_texcoordadr[index] >= 0:
+                uv = model.mesh_texcoord[model.mesh_texcoordadr[index] + model.mesh_facetexcoord[faces].ravel()]
+                uv = uv * [1, -1] + [0, 1]
+            self.shapes[index, material] = polygon_mesh(positions, model.mesh_face[faces].ravel(), uv=uv)
+        return self.shapes[index, material]

@@ -1,0 +1,36 @@
+"""What an asset holds, as plain values."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from kitbash.model.asset import Asset
+from kitbash.model.mesh import Mesh
+
+
+def describe(asset: Asset, pose: Mapping[str, Sequence[float]]) -> dict[str, Any]:
+    """Each part's parent, joint and bounds, with the named parts' joints at the given values and the others at zero."""
+    posed, warnings = asset.posed_vertices(pose), list(asset.warnings)
+    for name, values in pose.items():
+        if not asset.kinematics.driven[asset.kinematics.span(name)].all():
+            warnings.append(f"{name!r} follows another joint, which sets its pose.")
+        elif not all(
+            low <= value <= high for value, (low, high) in zip(values, asset.parts[name].joint.limits, strict=True)
+        ):
+            warnings.append(f"{name!r} is posed outside its limits.")
+    parts = {}
+    for name, part in asset.parts.items():
+        jointed = part.parent is not None or part.joint.freedoms
+        parts[name] = {
+            "parent": part.parent,
+            "joint": {"type": part.joint.type, "limits": part.joint.limits.tolist()} if jointed else None,
+            "bounds": Mesh(posed[name], part.surface.faces).bounds.tolist(),
+            "triangles": len(part.surface.faces),
+            "label": part.label,
+        }
+    for coupling in asset.couplings:
+        joint: Any = parts[coupling.follower.part]["joint"]
+        joint.setdefault("follows", []).append(coupling.leader.part)
+    loops = list(dict.fromkeys(loop.parts for loop in asset.loops))
+    return {"name": asset.name, "category": asset.category, "parts": parts, "loops": loops, "warnings": warnings}

@@ -1,0 +1,52 @@
+"""Small asset files, written as text so that no reader is checked against a writer that shares its mistakes."""
+
+import itertools
+
+import numpy as np
+
+QUADS = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
+TRIANGLES = [corners for a, b, c, d in QUADS for corners in ((a, b, c), (a, c, d))]
+BOX = '<box size="2 2 2"/>'
+
+
+def corners(size=(1, 2, 3)):
+    """Of the box from the origin to `size`."""
+    return np.array(list(itertools.product((0.0, 1.0), repeat=3))) * size
+
+
+def box_obj(size=(1, 2, 3), head=""):
+    lines = [f"v {x} {y} {z}" for x, y, z in corners(size)] + [
+        f"f {a + 1} {b + 1} {c + 1} {d + 1}" for a, b, c, d in QUADS
+    ]
+    return head + "\n".join(lines) + "\n"
+
+
+def put(path, contents):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(contents.encode() if isinstance(contents, str) else contents)
+    return path
+
+
+def link(name, *shapes, tag="visual", inside=""):
+    geometry = "".join(f"<{tag}><geometry>{shape}</geometry>{inside}</{tag}>" for shape in shapes)
+    return f'<link name="{name}">{geometry}</link>\n'
+
+
+def joint(parent, child, kind="revolute", inside="", limits=(0, 1)):
+    limit = f'<limit lower="{limits[0]}" upper="{limits[1]}"/>' if limits else ""
+    ends = f'<parent link="{parent}"/><child link="{child}"/>'
+    return f'<joint name="to_{child}" type="{kind}">{ends}{inside}{limit}</joint>\n'
+
+
+def robot(*elements):
+    return '<robot name="sample">\n' + "".join(elements) + "</robot>\n"
+
+
+def volume(mesh):
+    """Positive for a closed mesh that faces outwards."""
+    return np.linalg.det(mesh.triangles).sum() / 6
+
+
+def posed_bounds(asset, name, **pose):
+    points = asset.posed_vertices(pose)[name]
+    return np.array([points.min(0), points.max(0)])
