@@ -1,8 +1,10 @@
-"""Forward kinematics of a tree of parts, as a product of exponentials."""
+"""Poses of a tree of parts: forward kinematics, gears and closed loops."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +12,8 @@ from numpy.typing import ArrayLike
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.geometry.arrays import Floats
 from kitbash.model.constraints import Coordinate, Coupling, Loop
+from kitbash.model.linkage import NONE, Linkage
+from kitbash.model.loops import pins
 from kitbash.model.part import Part
 
 
@@ -26,7 +30,29 @@ class Kinematics:
         self.limits = np.concatenate([part.joint.limits for part in parts.values()])
         followers = {coupling.follower for coupling in couplings}
         passive = {name for loop in loops for name in loop.passive}
-        self.driven = np.array([c not in followers and c.part not in passive for c in self.coordinates], bool)
+        self.passive = np.array([c.part in passive for c in self.coordinates], bool)
+        self.driven = ~self.passive & np.array([c not in followers for c in self.coordinates], bool)
+        self.carriers: dict[str, int] = {}  # the last freedom that moves each part
+        for name, part in parts.items():
+            self.carriers[name] = self.span(name).stop - 1 if part.joint.freedoms else self._above(part)
+
+    def _above(self, part: Part) -> int:
+        return NONE if part.parent is None else self.carriers[part.parent]
+
+    @cached_property
+    def linkage(self) -> Linkage:
+        """The tree as the one variant of a `Linkage`."""
+        tree, screws = np.full((len(self.columns), 3), NONE, np.int32), np.zeros((1, len(self.columns), 10))
+        for (name, index), column in self.columns.items():
+            freedom = self.parts[name].joint.freedoms[index]
+            tree[column] = column - 1 if index else self._above(self.parts[name]), NONE, freedom.slides
+            limits = (-np.inf, np.inf) if freedom.continuous else freedom.limits
+            screws[0, column, :8] = *freedom.origin, *freedom.axis, *limits
+        for coupling in self.couplings:
+            tree[self.columns[coupling.follower], 1] = self.columns[coupling.leader]
+            screws[0, self.columns[coupling.follower], 8:] = coupling.multiplier, coupling.offset
+        sizes = [mesh.diagonal for part in self.parts.values() for mesh in part.meshes]
+        return Linkage(tree, screws, max(sizes, default=0.0) or 1.0)
 
     def span(self, name: str) -> slice:
         """Where the named part's values stand in a pose."""
@@ -48,18 +74,28 @@ class Kinematics:
         return pose
 
     def complete(self, poses: ArrayLike) -> Floats:
-        """`poses` (..., d) with the coordinates that are not `driven` set from those that are."""
+        """`poses` (..., d) with the coordinates that are not `driven` set from those that are.
+
+        Loops stay on the branch that they have at rest. One that cannot close within its limits is left with `gaps`.
+        """
         poses = np.array(poses, float)
-        for coupling in self.couplings:
-            leader = poses[..., self.columns[coupling.leader]]
-            poses[..., self.columns[coupling.follower]] = coupling.multiplier * leader + coupling.offset
-        return poses
+        if self.loops:
+            closed = self.linkage.close(pins(self.loops, self.carriers), self.passive, _as_frames(poses))
+            return closed.reshape(poses.shape)
+        return self.linkage.followed(_as_frames(poses)).reshape(poses.shape) if self.couplings else poses
+
+    def gaps(self, poses: ArrayLike) -> Floats:
+        """How far apart the two sides of each loop's pin are, (..., loops), at complete `poses` (..., d)."""
+        poses = np.asarray(poses, float)
+        gaps = pins(self.loops, self.carriers).gaps(self.linkage.motions(_as_frames(poses)))
+        return gaps.reshape(*poses.shape[:-1], len(self.loops))
 
     def motions(self, poses: ArrayLike) -> Floats:
         """Each part's rigid motion from where it is stored, (..., parts, 4, 4), at complete `poses` (..., d)."""
         poses = np.asarray(poses, float)
-        motions = np.empty((*poses.shape[:-1], len(self.parts), 4, 4))
-        for row, (name, part) in enumerate(self.parts.items()):
-            own = part.joint.motion(poses[..., self.span(name)])
-            motions[..., row, :, :] = own if part.parent is None else motions[..., self.rows[part.parent], :, :] @ own
-        return motions
+        motions = self.linkage.motions(_as_frames(poses))[:, :, list(self.carriers.values())]
+        return motions.reshape(*poses.shape[:-1], len(self.parts), 4, 4)
+
+
+def _as_frames(poses: Floats) -> Floats:
+    return poses.reshape(1, math.prod(poses.shape[:-1]), poses.shape[-1])
