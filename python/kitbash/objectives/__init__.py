@@ -1,1 +1,1 @@
-"""What a design is for: one module for each objective, behind one protocol."""
+"""What an assembly must do: one module for each objective, behind `objective.Objective`."""

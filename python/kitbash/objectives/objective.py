@@ -1,0 +1,98 @@
+"""What every objective is: an entry of the design file that can measure a batch of assemblies."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, ClassVar, NamedTuple, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from kitbash.errors import unknown_name
+from kitbash.geometry.arrays import Floats
+from kitbash.model.assembly import Assembly
+from kitbash.model.verdict import Verdict
+from kitbash.objectives.variants import Variants
+
+PRECISION = 0.01  # of the assembly's diagonal: the default tolerance of a length, and the error whose loss is one
+FARTHEST = 1e9  # beyond any length or ratio in use, and far from overflow when squared
+
+Number = Annotated[float, Field(ge=-FARTHEST, le=FARTHEST)]
+Positive = Annotated[float, Field(gt=0, le=FARTHEST)]
+Point = tuple[Number, Number, Number]
+
+
+class Entry(BaseModel):
+    """Part of a design file, which is also its own Python class."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class Measure(NamedTuple):
+    residual: Floats  # (variants,): the worst error, in the objective's own unit
+    loss: Floats  # (variants,): what the search lowers; about one at the default tolerance
+    poses: Floats | None = None  # (variants, frames, d): the motion that does the task
+
+    @staticmethod
+    def of_errors(errors: Floats, variants: Variants, poses: Floats | None = None) -> Measure:
+        """From lengths (variants, ...). The loss is their root mean square, which keeps its slope down to zero."""
+        errors = errors.reshape(len(variants), -1)
+        return Measure(errors.max(1), np.sqrt((errors**2).mean(1)) / (PRECISION * variants.size), poses)
+
+
+class Result(NamedTuple):
+    """How one assembly does on one objective."""
+
+    objective: Objective
+    residual: float
+    verdict: Verdict
+    poses: Floats | None = None  # (frames, d)
+
+    def as_json(self) -> dict[str, object]:
+        return {"kind": self.objective.kind, "residual": self.residual, **self.verdict.as_json()}
+
+
+class Objective(Entry):
+    """Something that an assembly must do."""
+
+    kind: ClassVar[str]
+
+    weight: Positive = Field(1.0, description="How much this counts against the other objectives.")
+    tolerance: Annotated[float, Field(ge=0, le=FARTHEST)] | None = Field(
+        None, description="The largest residual that counts as met. For a length, by default 1% of the object's size."
+    )
+
+    def measure(self, variants: Variants) -> Measure:
+        raise NotImplementedError
+
+    def describe(self, residual: float) -> str:
+        """The residual in a sentence, without its full stop."""
+        raise NotImplementedError
+
+    def named_parts(self) -> tuple[str, ...]:
+        return ()
+
+    def resolved(self, folder: Path) -> Self:
+        """A copy whose files are found from anywhere, given the `folder` that they are relative to."""
+        return self
+
+    def prepared(self, assembly: Assembly) -> Assembly:
+        """`assembly` with whatever this objective adds to its kinematics. Raises if it cannot apply there."""
+        for name in self.named_parts():
+            if name not in assembly.placements:
+                raise unknown_name("part", name, assembly.placements)
+        return assembly
+
+    def allowance(self, size: float) -> float:
+        """The largest residual that counts as met, on an assembly whose diagonal is `size`."""
+        return PRECISION * size if self.tolerance is None else self.tolerance
+
+    def judge(self, variants: Variants) -> Result:
+        """The last word on the only one of `variants`."""
+        residuals, _, poses = self.measure(variants)
+        residual, allowance = float(residuals[0]), self.allowance(variants.size)
+        met, details = residual <= allowance, {"tolerance": allowance}
+        message = self.describe(residual) + ("." if met else f"; the tolerance is {allowance:.3g}.")
+        shown = {} if poses is None else {"poses": [variants.named(pose) for pose in poses[0]]}
+        verdict = Verdict(met, "met" if met else "unmet", message, details | shown)
+        return Result(self, residual, verdict, None if poses is None else poses[0])

@@ -1,0 +1,49 @@
+"""Bring points of parts to targets, all in one pose."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from kitbash.geometry.arrays import Floats
+from kitbash.model.linkage import Ties
+from kitbash.objectives.objective import Measure, Objective, Point
+from kitbash.objectives.variants import Variants
+
+
+class Following(Objective):
+    """An objective on one point of a part: an end effector."""
+
+    part: str = Field(description="The part that carries the point.")
+    point: Point | None = Field(
+        None, description="The point, in the part's source asset at rest. By default the centroid of its surface."
+    )
+
+    def named_parts(self) -> tuple[str, ...]:
+        return (self.part,)
+
+    def ties(self, variants: Variants, goals: Floats) -> Ties:
+        """The point held to each of `goals` (frames, 3) in turn."""
+        point = variants.surface(self.part).centroid if self.point is None else self.point
+        return variants.hold(self.part, np.array([point]), goals[:, None], weight=self.weight**0.5)
+
+
+class Reach(Following):
+    """A point of a part must get to a target. All of a design's reach objectives are met in one pose."""
+
+    kind: ClassVar[str] = "reach"
+
+    target: Point = Field(description="Where the point must get to, in the assembly's frame.")
+
+    def measure(self, variants: Variants) -> Measure:
+        together = [other for other in variants.objectives if isinstance(other, Reach)] or [self]
+        if self.kind not in variants.memo:
+            ties = [reach.ties(variants, np.array([reach.target])) for reach in together]
+            variants.memo[self.kind] = variants.solve(Ties.joined(ties))
+        poses, gaps = variants.memo[self.kind]
+        return Measure.of_errors(gaps[..., together.index(self)], variants, poses)
+
+    def describe(self, residual: float) -> str:
+        return f"{self.part} gets within {residual:.3g} m of its target"

@@ -1,0 +1,101 @@
+"""All of a design's objectives together: one score for a search to lower, and one verdict for each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from kitbash.errors import KitbashError
+from kitbash.geometry.arrays import Flags, Floats
+from kitbash.model.assembly import Assembly
+from kitbash.objectives import clashes
+from kitbash.objectives.closure import Closure
+from kitbash.objectives.custom import Custom, PosedAssembly
+from kitbash.objectives.objective import Objective, Result
+from kitbash.objectives.variants import Variants
+
+THOROUGH = 4  # the effort of a verdict, which is given only a few times
+
+Goal = Objective | Callable[[PosedAssembly], float]
+
+
+class Scores(NamedTuple):
+    losses: Floats  # (variants,): the weighted sum, about one for each objective that is at its tolerance
+    met: Flags  # (variants,)
+    clashes: Floats  # (variants, pairs): how deep each pair that was asked about runs together, in metres
+
+
+class Task:
+    """`objectives`, and the closure of any loops. A bare callable is wrapped in `Custom`."""
+
+    def __init__(self, objectives: Iterable[Goal]) -> None:
+        self.objectives = [_as_objective(goal, index) for index, goal in enumerate(objectives)]
+
+    def prepared(self, assembly: Assembly) -> Assembly:
+        """`assembly` with the couplings that `sync` asks for. Raises if an objective cannot apply to it."""
+        for index, objective in enumerate(self.objectives):
+            with _blaming(index, objective):
+                assembly = objective.prepared(assembly)
+        return assembly
+
+    def score(
+        self,
+        assembly: Assembly,
+        transforms: Floats | None = None,
+        effort: int = 1,
+        share: float = 1.0,
+        pairs: Sequence[tuple[clashes.Pair, bool]] = (),
+    ) -> Scores:
+        """A quick measure of a `prepared` assembly, or of its variants with `transforms` (variants, parts, 4, 4).
+
+        An objective is met within `share` of its tolerance. `pairs` are items of `clashes.strangers`.
+        """
+        variants = Variants(assembly, transforms, self.objectives, effort)
+        losses, met, poses = np.zeros(len(variants)), np.ones(len(variants), bool), [variants.closed]
+        for index, objective in enumerate(self._with_closure(assembly)):
+            with _blaming(index, objective):
+                measure = objective.measure(variants)
+            allowance = objective.allowance(variants.size)
+            losses += objective.weight * measure.loss
+            met &= measure.residual <= min(allowance, share * allowance)
+            if measure.poses is not None and not any(measure.poses is known for known in poses):
+                poses.append(measure.poses)
+        depths = np.zeros((len(variants), len(pairs)))
+        if pairs:
+            working = variants.linkage.motions(np.concatenate(poses, 1))
+            every = np.concatenate([working, variants.linkage.motions(variants.sweep)], 1)
+            for column, (pair, always) in enumerate(pairs):
+                depths[:, column] = clashes.between(variants, pair, every if always else working, 0.0).max(1)
+        return Scores(losses, met, depths)
+
+    def judge(self, assembly: Assembly) -> list[Result]:
+        """Each objective's residual and verdict on a `prepared` assembly."""
+        variants, results = Variants(assembly, None, self.objectives, THOROUGH), []
+        for index, objective in enumerate(self._with_closure(assembly)):
+            with _blaming(index, objective):
+                results.append(objective.judge(variants))
+        return results
+
+    def _with_closure(self, assembly: Assembly) -> list[Objective]:
+        return [*self.objectives, Closure()] if assembly.loops else self.objectives
+
+
+def _as_objective(goal: Goal, index: int) -> Objective:
+    if isinstance(goal, Objective):
+        return goal
+    if not callable(goal) or isinstance(goal, type):
+        raise KitbashError(
+            f"objectives[{index}] is {goal!r:.60}. Give an objective, or a function of a posed assembly."
+        )
+    return Custom(function=goal)
+
+
+@contextmanager
+def _blaming(index: int, objective: Objective) -> Iterator[None]:
+    try:
+        yield
+    except KitbashError as error:
+        raise KitbashError(f"objectives[{index}].{objective.kind}: {error}") from error.__cause__

@@ -1,0 +1,31 @@
+"""Lead a point of a part along a path."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from kitbash.objectives.objective import Measure, Point
+from kitbash.objectives.reach import Following
+from kitbash.objectives.variants import Variants
+
+MOST_POINTS = 10_000  # each is an IK solve for every sample
+
+
+class Track(Following):
+    """A point of a part must pass through a path's points in order, each from the pose that met the last."""
+
+    kind: ClassVar[str] = "track"
+
+    path: tuple[Point, ...] = Field(
+        min_length=1, max_length=MOST_POINTS, description="The points to pass through, in the assembly's frame."
+    )
+
+    def measure(self, variants: Variants) -> Measure:
+        poses, gaps = variants.solve(self.ties(variants, np.array(self.path)))
+        return Measure.of_errors(gaps, variants, poses)
+
+    def describe(self, residual: float) -> str:
+        return f"{self.part} stays within {residual:.3g} m of its path"
