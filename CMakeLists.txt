@@ -13,6 +13,8 @@ find_package(Eigen3 3.4 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/
 
 set(KITBASH_WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${KITBASH_WERROR}>:-Werror>)
 
+include(cpp/core.cmake)
+
 add_library(kitbash_formats STATIC cpp/formats/obj.cpp cpp/formats/polygon.cpp cpp/formats/stl.cpp)
 target_include_directories(kitbash_formats PUBLIC cpp)
 target_compile_options(kitbash_formats PRIVATE ${KITBASH_WARNINGS})
@@ -33,7 +35,7 @@ if(KITBASH_PYTHON)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   nanobind_add_module(_core NB_SUPPRESS_WARNINGS ${binding_sources})
   target_compile_options(_core PRIVATE ${KITBASH_WARNINGS})
-  target_link_libraries(_core PRIVATE kitbash_export kitbash_formats)
+  target_link_libraries(_core PRIVATE kitbash_core kitbash_export kitbash_formats)
   target_link_libraries(_core PRIVATE kitbash_kinematics)
   nanobind_add_stub(_core_stub MODULE _core OUTPUT _core.pyi PYTHON_PATH $<TARGET_FILE_DIR:_core> DEPENDS _core)
   install(TARGETS _core LIBRARY DESTINATION kitbash)

@@ -2,6 +2,9 @@
 #include <nanobind/nanobind.h>
 
 namespace kitbash::bindings {
+void bind_geometry(nanobind::module_& module);
+void bind_lie(nanobind::module_& module);
+void bind_attach(nanobind::module_& module);
 void bind_export(nanobind::module_& module);
 void bind_formats(nanobind::module_& module);
 void bind_kinematics(nanobind::module_& module);
@@ -9,6 +12,9 @@ void bind_kinematics(nanobind::module_& module);
 
 NB_MODULE(_core, module) {
   module.doc() = "kitbash's native kernels.";
+  kitbash::bindings::bind_geometry(module);
+  kitbash::bindings::bind_lie(module);
+  kitbash::bindings::bind_attach(module);
   kitbash::bindings::bind_export(module);
   kitbash::bindings::bind_formats(module);
   kitbash::bindings::bind_kinematics(module);

@@ -1,0 +1,24 @@
+// The SIMD kernels under queries.hpp. They run on one thread, in the tree's frame.
+#pragma once
+
+#include "geometry/bvh.hpp"
+#include "parallel/isa.hpp"
+
+namespace kitbash {
+
+constexpr std::int32_t kNoSlot = -1;
+
+// Finds the slot of the triangle nearest to each finite point. On entry `slots` holds a guess for each, or kNoSlot.
+template <Isa>
+void find_nearest(const Tree& tree, const Vec3f* points, int count, std::int32_t* slots);
+
+struct Hit {
+  float distance;
+  std::int32_t slot;
+};
+
+// The first triangle within `limit` along a ray of unit direction, or with `any` whichever is found first.
+template <Isa>
+Hit find_hit(const Tree& tree, Vec3f origin, Vec3f direction, float limit, bool any);
+
+}  // namespace kitbash

@@ -1,0 +1,79 @@
+#include "geometry/queries.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+
+#include "geometry/kernels.hpp"
+#include "parallel/pool.hpp"
+
+namespace kitbash {
+namespace {
+
+constexpr std::size_t kQueriesPerTask = 256;  // some tens of microseconds
+
+Vec3d checked(Vec3d point, const char* name, std::size_t row) {
+  if (magnitude(point.x) + magnitude(point.y) + magnitude(point.z) < kLargestCoordinate) return point;
+  throw std::invalid_argument("Row " + std::to_string(row) + " of " + name + " is not finite, or is beyond 1e150.");
+}
+
+}  // namespace
+
+void closest_points(const Bvh& bvh, std::span<const Vec3d> points, Vec3d* closest, double* distances,
+                    std::int64_t* faces) {
+  const Tree& tree = bvh.tree();
+  parallel_for(points.size(), kQueriesPerTask, [&](std::size_t begin, std::size_t end) {
+    Vec3f local[kQueriesPerTask];
+    std::int32_t slots[kQueriesPerTask];
+    const int count = static_cast<int>(end - begin);
+    for (int i = 0; i < count; ++i) {
+      local[i] = tree.to_query(checked(points[begin + i], "points", begin + i));
+      slots[i] = kNoSlot;
+    }
+    KITBASH_DISPATCH(find_nearest)(tree, local, count, slots);
+    for (int i = 0; i < count; ++i) {
+      const Triangle<float> triangle = tree.triangle(slots[i]);
+      closest[begin + i] = tree.to_mesh(closest_point(triangle, project(triangle, local[i])).as<double>());
+      distances[begin + i] = norm(closest[begin + i] - points[begin + i]);
+      faces[begin + i] = tree.face(slots[i]);
+    }
+  });
+}
+
+RayHit cast_ray(const Bvh& bvh, Vec3d origin, Vec3d direction, double limit, bool any) {
+  constexpr RayHit kMiss{kInfinity, -1};
+  constexpr double kRadius = 2;  // of a ball about the mesh, in the tree's units
+  const Tree& tree = bvh.tree();
+  const double length = norm(direction);
+  if (!(length > 0)) return kMiss;
+  direction = (1 / length) * direction;
+  // Start a distant ray near the mesh, while still in double precision.
+  origin = tree.to_tree(origin);
+  const double skipped = greater(-dot(origin, direction) - kRadius, 0.0), remaining = limit / tree.unit - skipped;
+  origin = origin + skipped * direction;
+  if (!(max_norm(origin) < 2 * kRadius && remaining > 0)) return kMiss;
+  const Hit hit = KITBASH_DISPATCH(find_hit)(tree, origin.as<float>(), direction.as<float>(),
+                                             float(lesser(remaining, 8 * kRadius)), any);
+  return hit.slot == kNoSlot ? kMiss : RayHit{(skipped + hit.distance) * tree.unit, tree.face(hit.slot)};
+}
+
+void cast_rays(const Bvh& bvh, std::span<const Vec3d> origins, const Vec3d* directions, double* distances,
+               std::int64_t* faces) {
+  parallel_for(origins.size(), kQueriesPerTask, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      const RayHit hit = cast_ray(bvh, checked(origins[i], "origins", i), checked(directions[i], "directions", i));
+      distances[i] = hit.distance, faces[i] = hit.face;
+    }
+  });
+}
+
+void cross_segments(const Bvh& bvh, std::span<const Vec3d> starts, const Vec3d* ends, bool* crossed) {
+  parallel_for(starts.size(), kQueriesPerTask, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      const Vec3d along = checked(ends[i], "ends", i) - checked(starts[i], "starts", i);
+      crossed[i] = cast_ray(bvh, starts[i], along, norm(along), true).face >= 0;
+    }
+  });
+}
+
+}  // namespace kitbash
