@@ -5,6 +5,7 @@ namespace kitbash::bindings {
 void bind_geometry(nanobind::module_& module);
 void bind_lie(nanobind::module_& module);
 void bind_attach(nanobind::module_& module);
+void bind_relief(nanobind::module_& module);
 void bind_export(nanobind::module_& module);
 void bind_formats(nanobind::module_& module);
 void bind_kinematics(nanobind::module_& module);
@@ -15,6 +16,7 @@ NB_MODULE(_core, module) {
   kitbash::bindings::bind_geometry(module);
   kitbash::bindings::bind_lie(module);
   kitbash::bindings::bind_attach(module);
+  kitbash::bindings::bind_relief(module);
   kitbash::bindings::bind_export(module);
   kitbash::bindings::bind_formats(module);
   kitbash::bindings::bind_kinematics(module);

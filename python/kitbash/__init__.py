@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from kitbash.formats.load import load as load
     from kitbash.geometry.mesh_index import MeshIndex as MeshIndex
     from kitbash.model.asset import Asset as Asset
+    from kitbash.workflows.attach import attach as attach
+    from kitbash.workflows.build import build as build
+    from kitbash.workflows.result import Result as Result
     from kitbash.workflows.convert import convert as convert
     from kitbash.workflows.export import Export as Export
 
@@ -22,6 +25,9 @@ _HOMES = {
     "Export": "workflows.export",
     "KitbashError": "errors",
     "MeshIndex": "geometry.mesh_index",
+    "Result": "workflows.result",
+    "attach": "workflows.attach",
+    "build": "workflows.build",
     "load": "formats.load",
     "convert": "workflows.convert",
 }

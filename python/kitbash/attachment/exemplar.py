@@ -116,7 +116,9 @@ class Exemplar:
         """Starts and ends (2, n, 3) in the source's frame: chords of the part's triangles, and of its points' paths."""
         rng, surface = np.random.default_rng(0), self.part.surface
         starts, faces = surface.sample(3 * SEGMENTS, rng)
-        ends = np.einsum("ij,ijk->ik", rng.dirichlet(np.full(3, 0.5), len(faces)), surface.vertices[surface.faces[faces]])
+        ends = np.einsum(
+            "ij,ijk->ik", rng.dirichlet(np.full(3, 0.5), len(faces)), surface.vertices[surface.faces[faces]]
+        )
         motions = self.motions(STEPS + 1)
         at = motions[[0, 0, STEPS // 2]]
         chords = apply(at, np.stack([starts, ends]).reshape(2, 3, -1, 3)).reshape(2, -1, 3)

@@ -39,7 +39,11 @@ def fit_panels(
             chooser.costs[index] += seats.surcharge(kinds, chooser.options[index])
         tried.update(chosen)
 
-    slots = [(kind, slot, chooser.costs[i] / len(chooser.options[i].payload)) for i in chosen for kind, slot in chooser.options[i].payload]
+    slots = [
+        (kind, slot, chooser.costs[i] / len(chooser.options[i].payload))
+        for i in chosen
+        for kind, slot in chooser.options[i].payload
+    ]
     claims = np.concatenate([np.reshape([slot.claim for _, slot, _ in slots], (-1, 4, 4)), taken])
     placed: list[Candidate | None] = [None] * len(requests)
     for index, kind in enumerate(kinds):
@@ -73,19 +77,25 @@ def lone_panel(request: Request, scale: float | None, body: Mesh, taken: Floats,
         cost = chooser.costs[index] + seats.surcharge(kinds, option)
         for mirrored in _hands(request, panel):
             seated = seats.get(request, slot, mirrored)
-            found.append(candidate(request, seated, cost + 0.2 * _hanging_cost(panel, slot, seated, mirrored, taken), body))
+            found.append(
+                candidate(request, seated, cost + 0.2 * _hanging_cost(panel, slot, seated, mirrored, taken), body)
+            )
     return found
 
 
 def same_socket(claim: Floats, others: Floats) -> np.ndarray:
     """Whether each of `others` (n, 4, 4) takes the same room as `claim`, to a tenth of each side, and faces the same way."""
     relative = np.abs(np.linalg.inv(claim) @ others)
-    return (np.abs(relative[:, :2, :2] - np.eye(2)).max((1, 2), initial=0) < 0.1) & (relative[:, :3, 3] < [0.08, 0.08, 0.5]).all(1)
+    return (np.abs(relative[:, :2, :2] - np.eye(2)).max((1, 2), initial=0) < 0.1) & (
+        relative[:, :3, 3] < [0.08, 0.08, 0.5]
+    ).all(1)
 
 
 def candidate(request: Request, seated: Seat, cost: float, body: Mesh) -> Candidate:
     energy = float(request.exemplar.energies(seated.transform[None], body)[0][0])
-    fault = "" if seated.loss <= WORST_LOSS else "its proportions suit none of the free openings; allow it some `stretch`"
+    fault = (
+        "" if seated.loss <= WORST_LOSS else "its proportions suit none of the free openings; allow it some `stretch`"
+    )
     return Candidate(seated.transform, seated.transform @ request.exemplar.claim, float(cost), energy, "opening", fault)
 
 

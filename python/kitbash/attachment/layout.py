@@ -75,7 +75,11 @@ def kinds_of(requests: Sequence[Request], scales: Sequence[float | None]) -> lis
 
 def layouts(kinds: Sequence[Kind], body: Mesh) -> list[Layout]:
     """The promising ways to fill one opening of `body` with some of the panels, or a part of one with a lone panel."""
-    found = [(side, opening) for side in sorted({s for kind in kinds for s in kind.sides}) for opening in openings_of(body, side)]
+    found = [
+        (side, opening)
+        for side in sorted({s for kind in kinds for s in kind.sides})
+        for opening in openings_of(body, side)
+    ]
     if not found:
         return []
     table = _Table(kinds, [side for side, _ in found], [opening for _, opening in found])
@@ -162,7 +166,9 @@ class _Table:
     def partial(self, cost: float, tiling: Tiling, column: int) -> list[Layout]:
         """Each cell of `tiling` in one column, as a layout by itself."""
         return [
-            Option(np.eye(len(self.kinds), dtype=int)[kind], slot.claim, cost + self._slot_cost(kind, slot), [(kind, slot)])
+            Option(
+                np.eye(len(self.kinds), dtype=int)[kind], slot.claim, cost + self._slot_cost(kind, slot), [(kind, slot)]
+            )
             for kind, slot in self._slots(tiling, column)
         ]
 
@@ -170,7 +176,10 @@ class _Table:
         return self.openings[column // len(OVERLAY_COSTS)]
 
     def _slots(self, tiling: Tiling, column: int) -> list[tuple[int, Slot]]:
-        return [(kind, slot_in(self._opening(column), self.faces[column], cell)) for kind, cell in tiling.cells(self.aspects)]
+        return [
+            (kind, slot_in(self._opening(column), self.faces[column], cell))
+            for kind, cell in tiling.cells(self.aspects)
+        ]
 
     def _slot_cost(self, index: int, slot: Slot) -> float:
         """What depends on where in its opening a slot lies."""

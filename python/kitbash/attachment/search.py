@@ -44,14 +44,17 @@ class Search:
     def natural(self) -> float:
         """The size that the part would have if it kept its proportion to its parent."""
         exemplar = self.request.exemplar
-        extents = [np.linalg.norm(np.ptp(mesh.bounds_in(mesh.frame), axis=0)) for mesh in (self.parent, exemplar.parent)]
+        extents = [
+            np.linalg.norm(np.ptp(mesh.bounds_in(mesh.frame), axis=0)) for mesh in (self.parent, exemplar.parent)
+        ]
         return float(exemplar.diagonal * extents[0] / extents[1])
 
     def run(self, hints: Floats, rng: np.random.Generator) -> list[Candidate]:
         """Distinct sockets, the best first. `hints` (n, 4, 4) are further starts, from the source's frame."""
         natural = self.natural
         starts = self._starts(self._turns(rng), natural * SCALE_RANGE ** rng.uniform(-0.8, 0.8, STARTS), rng)
-        first = self._descend(starts, hints @ self.request.exemplar.from_field, natural)
+        similar = [split_similarity(hint @ self.request.exemplar.from_field)[0] for hint in hints]
+        first = self._descend(starts, np.reshape(similar, (-1, 4, 4)), natural)
         best = first[self._costs(first, natural)[0].argmin()]
         size, frame = float(scale_of(best)), self.parent.frame
         symmetries = frame.T @ (UPRIGHT_TURNS if self.request.upright else CUBE_TURNS) @ frame
@@ -89,7 +92,9 @@ class Search:
         spots, normals = self._spots(STARTS, rng)
         source, target = self.request.exemplar.parent.frame, self.parent.frame
         upright = self.request.upright & (rng.random((STARTS, 1, 1)) < 0.75)
-        square = target.T @ np.where(upright, rng.choice(UPRIGHT_TURNS, STARTS), rng.choice(CUBE_TURNS, STARTS)) @ source
+        square = (
+            target.T @ np.where(upright, rng.choice(UPRIGHT_TURNS, STARTS), rng.choice(CUBE_TURNS, STARTS)) @ source
+        )
         away = unit(self._contacts(64, rng)[1].mean(0) + 1e-9)
         normals *= rng.choice([-1, 1], (STARTS, 1))
         spin = rotation(UP, rng.uniform(0, 2 * np.pi, STARTS))

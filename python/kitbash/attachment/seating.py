@@ -49,7 +49,9 @@ class Slot:
     def claim(self) -> Floats:
         sides = self.face[1] - self.face[0]
         depth = 0.3 * sides.min()
-        return affine(self.facade.frame.T) @ affine(np.diag([*sides, depth]), [*self.face.mean(0), self.level - depth / 2])
+        return affine(self.facade.frame.T) @ affine(
+            np.diag([*sides, depth]), [*self.face.mean(0), self.level - depth / 2]
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,14 +31,20 @@ NOTHING = np.empty((0, 4, 4))
 
 
 def sockets(
-    request: Request, parent: Mesh, seed: int = 0, *, taken: Floats = NOTHING, others: Mesh | None = None, most: int = 12
+    request: Request,
+    parent: Mesh,
+    seed: int = 0,
+    *,
+    taken: Floats = NOTHING,
+    others: Mesh | None = None,
+    most: int = 12,
 ) -> list[Candidate]:
     """Distinct places for one part, the best first; about `most` sockets, and at least one.
 
     `taken` (n, 4, 4) are the claims of parts that are already there, and `others` is what else must not be crossed.
     """
     overlay = overlays(request.exemplar.parent, parent)
-    twins = _twins([request], overlay, parent)
+    twins = _twins([request], overlay, parent, others)
     found = [replace(twin, cost=twin.cost + _hint_cost(request, twin, parent)) for (twin,) in twins]
     found = [twin for twin in found if not _crowded(twin, taken)]
     if request.exemplar.panel:
@@ -54,21 +60,39 @@ def sockets(
 
 
 def place_siblings(
-    requests: Sequence[Request], parent: Mesh, seed: int = 0, *, taken: Floats = NOTHING, others: Mesh | None = None
+    requests: Sequence[Request],
+    parent: Mesh,
+    seed: int = 0,
+    *,
+    taken: Floats = NOTHING,
+    others: Mesh | None = None,
+    home: tuple[Mesh, Floats] | None = None,
 ) -> list[Candidate]:
-    """One place for each request, chosen together so that they take different sockets."""
+    """One place for each request, chosen together so that they take different sockets.
+
+    `home` is the parent's surface in its own source, and its transform from there: its own children come along.
+    """
     placed: dict[int, Candidate] = {}
     scales: dict[Mesh, float] = {}
-    overlay = {source: overlays(source, parent) for source in dict.fromkeys(r.exemplar.parent for r in requests)}
+    overlay = {
+        source: Overlays(home[1][None], np.zeros(1), known=True)
+        if home and source is home[0]
+        else overlays(source, parent)
+        for source in dict.fromkeys(request.exemplar.parent for request in requests)
+    }
 
     def claims() -> Floats:
         return np.concatenate([taken, np.reshape([one.claim for one in placed.values()], (-1, 4, 4))])
 
     for source in overlay:  # parts that stood together on a twin of this parent stand so again, one copy of each
-        firsts = {request.part: index for index, request in reversed(list(enumerate(requests))) if request.exemplar.parent is source}
+        firsts = {
+            request.part: index
+            for index, request in reversed(list(enumerate(requests)))
+            if request.exemplar.parent is source
+        }
         family = sorted(firsts.values())
         before, kept = claims(), {}
-        for twins in _twins([requests[index] for index in family], overlay[source], parent):
+        for twins in _twins([requests[index] for index in family], overlay[source], parent, others):
             scales.setdefault(source, float(scale_of(twins[0].transform)))
             free = {
                 index: twin
@@ -102,21 +126,30 @@ def place_siblings(
     return [placed[index] for index in range(len(requests))]
 
 
-def _twins(family: Sequence[Request], overlay: Overlays, parent: Mesh) -> list[list[Candidate]]:
+def _twins(family: Sequence[Request], overlay: Overlays, parent: Mesh, others: Mesh | None) -> list[list[Candidate]]:
     """For each overlay under which parts of one source parent all match exactly, their candidates; the best first."""
     ups = unit(overlay.transforms[:, :3, 2])[:, 2]
     alike = (overlay.mismatches < TWIN) & ((ups > UPRIGHT) | (not any(request.upright for request in family)))
+    alike |= overlay.known
     transforms = overlay.transforms[alike]
+    if not alike.any():
+        return []
     scored = [request.exemplar.energies(transforms, parent) for request in family]
     mismatches = np.array([mismatch for _, mismatch in scored])
     costs = TWIN_COST + overlay.mismatches[alike] + mismatches.mean(0) - 1e-4 * ups[alike]
+    if others is not None:  # a link that is alike at both ends takes its child at the free one
+        costs += np.mean(
+            [request.exemplar.crossings(transforms, others, own_parent=False) for request in family], axis=0
+        )
     return [
         [
-            Candidate(transforms[i], transforms[i] @ request.exemplar.claim, float(costs[i]), float(energies[i]), "twin")
+            Candidate(
+                transforms[i], transforms[i] @ request.exemplar.claim, float(costs[i]), float(energies[i]), "twin"
+            )
             for request, (energies, _) in zip(family, scored, strict=True)
         ]
         for i in np.argsort(costs, kind="stable")
-        if mismatches[:, i].max() < EXACT
+        if overlay.known or mismatches[:, i].max() < EXACT
     ]
 
 
@@ -126,7 +159,10 @@ def _searched(
     found = Search(request, parent, others).run(overlay.transforms, rng)
     if not request.exemplar.panel:
         return found
-    return [one if one.energy < EXACT and not one.fault else replace(one, cost=one.cost + NO_OPENING, fault=LEFT_OPEN) for one in found]
+    return [
+        one if one.energy < EXACT and not one.fault else replace(one, cost=one.cost + NO_OPENING, fault=LEFT_OPEN)
+        for one in found
+    ]
 
 
 def _hint_cost(request: Request, one: Candidate, parent: Mesh) -> float:

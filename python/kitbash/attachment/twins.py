@@ -26,6 +26,7 @@ class Overlays:
 
     transforms: Floats
     mismatches: Floats
+    known: bool = False  # the new parent is the source's own, and was put there by this transform
 
 
 def overlays(source: Mesh, target: Mesh) -> Overlays:

@@ -12,7 +12,13 @@ from collections.abc import Sequence
 from kitbash.errors import KitbashError
 
 # In the order of --help. Each is a module here with HELP, EXAMPLE, configure(parser) and run(args) -> exit code.
-COMMANDS: tuple[str, ...] = ("inspect", "convert",)
+COMMANDS: tuple[str, ...] = (
+    "demo",
+    "attach",
+    "build",
+    "inspect",
+    "convert",
+)
 BAD_INPUT = 2
 INTERRUPTED = 130
 PIPE_CLOSED = 141

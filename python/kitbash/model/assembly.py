@@ -42,9 +42,7 @@ class Assembly:
     @staticmethod
     def of(asset: Asset) -> Assembly:
         """Every part of `asset` where it stands."""
-        placements = {
-            name: Placement(replace(asset.part(name), part=part), part.parent) for name, part in asset.parts.items()
-        }
+        placements = {name: Placement(asset.lone_part(name), part.parent) for name, part in asset.parts.items()}
         return Assembly(asset.name, placements, asset.couplings, asset.loops)
 
     @cached_property

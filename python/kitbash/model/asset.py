@@ -28,6 +28,7 @@ class Asset:
     file: str = ""  # where it was read from
     category: str = ""  # what the source calls this kind of object
     warnings: tuple[str, ...] = ()
+    up: str | None = None  # the vertical axis that the file was read with, where one was given
 
     @property
     def root(self) -> str:
@@ -71,8 +72,13 @@ class Asset:
             masses = [member.mass for member in members if member.mass is not None]
             meshes = tuple(mesh for member in members for mesh in member.meshes)
             whole = replace(members[0], meshes=meshes, mass=sum(masses) or None) if members[1:] else members[0]
-            self._taken[name] = KinematicPart(whole, self._exemplar(name), self.file)
+            self._taken[name] = KinematicPart(whole, self._exemplar(name), self.file, self.up)
         return self._taken[name]
+
+    def lone_part(self, name: str) -> KinematicPart:
+        """As `part`, but without what is fixed to it."""
+        whole = self.part(name)
+        return whole if whole.part is self.parts[name] else replace(whole, part=self.parts[name], alone=True)
 
     def posed_vertices(self, pose: Mapping[str, Sequence[float]] | None = None) -> dict[str, Floats]:
         """Each part's vertices, with the named parts' joints at the given values and the others at zero."""

@@ -38,8 +38,9 @@ def closed_values(part: Part, parent: Mesh) -> Floats:
         motions = part.joint.motion(trials)
         posed = apply(motions, points) @ parent.frame.T
         bulk = (np.maximum(posed.max(1), box[1]) - np.minimum(posed.min(1), box[0])).prod(1)
-        if freedom.slides:  # of poses that tie, the one farthest from standing out
-            doubt = -np.abs(trials[:, index] - trials[bulk.argmax(), index])
+        if freedom.slides:  # of poses that tie, the one farthest from standing out, or zero if none does
+            widest = trials[bulk.argmax(), index]
+            doubt = -np.abs(trials[:, index] - widest) if bulk.max() > AS_COMPACT * bulk.min() else np.arange(3.0)
         else:  # of poses that tie, the squarest
             facing = np.abs(normals @ (parent.frame @ motions[:, :3, :3]).swapaxes(1, 2)).max(2).mean(1)
             doubt = np.round((facing.max() - facing) / (1 - np.cos(SQUARE)))

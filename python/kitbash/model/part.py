@@ -47,8 +47,10 @@ class KinematicPart:
     part: Part
     exemplar: Mesh | None = field(default=None, repr=False)  # all that is rigidly joined to its parent; None for a root
     file: str = ""  # where its asset was read from
+    up: str | None = None  # the vertical axis that the file was read with, where one was given
+    alone: bool = False  # it was taken without the parts that are fixed to it
 
     def transformed(self, matrix: Floats) -> KinematicPart:
         """The part and its exemplar together under the affine `matrix`."""
         exemplar = None if self.exemplar is None else self.exemplar.transformed(matrix)
-        return KinematicPart(self.part.transformed(matrix), exemplar, self.file)
+        return replace(self, part=self.part.transformed(matrix), exemplar=exemplar)

@@ -1,0 +1,33 @@
+"""kitbash attach"""
+
+from __future__ import annotations
+
+import argparse
+
+from kitbash.cli.export import add_export_options, export_options
+from kitbash.cli.searching import add_search_options, deliver, search_options
+
+HELP = "Put one part of an asset onto a body, with no design file."
+EXAMPLE = "kitbash attach kit:table:door kit:cabinet --count 2 -o out"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("part", metavar="FILE:PART", help="the part to take; `kitbash inspect FILE` lists them")
+    parser.add_argument("body", metavar="BODY", help="a mesh or an asset; or FILE:PART, for that part by itself")
+    parser.add_argument("--count", type=int, default=1, metavar="N", help="how many copies (default: 1)")
+    parser.add_argument("--near", type=float, nargs=3, metavar=("X", "Y", "Z"), help="roughly where it goes")
+    parser.add_argument(
+        "--stretch", type=float, default=1.0, metavar="S", help="let one side be scaled up to S times another"
+    )
+    parser.add_argument("--no-upright", dest="upright", action="store_false", help="do not prefer the source's up")
+    parser.add_argument("--no-mirror", dest="mirror", action="store_false", help="keep a door's hinge on its own side")
+    add_search_options(parser, pick="socket")
+    add_export_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from kitbash.workflows.attach import attach
+
+    export = export_options(args)
+    options = {name: getattr(args, name) for name in ("count", "near", "upright", "stretch", "mirror")}
+    return deliver(attach(args.part, args.body, **options, **search_options(args)), args.out, export)

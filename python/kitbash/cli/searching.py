@@ -1,0 +1,68 @@
+"""What the commands that build an object share: their options, and how they end."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from kitbash.workflows.export import Export
+    from kitbash.workflows.result import Result
+
+UNMET = 3
+MOST_LISTED = 24  # parts; the report has them all
+MOST_WARNINGS = 8
+
+
+def natural(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"give a whole number, 0 or more, not {text!r}")
+    return int(text)
+
+
+def add_search_options(parser: argparse.ArgumentParser, pick: str | None = None) -> None:
+    """`pick` says what the command's alternatives are, if it has any."""
+    group = parser.add_argument_group("search")
+    group.add_argument("--seed", type=natural, default=0, help="the same seed gives the same result (default: 0)")
+    if pick:
+        group.add_argument(
+            "--pick", type=natural, default=1, metavar="N", help=f"take the Nth best {pick} (default: 1)"
+        )
+    group.add_argument("--trim", action="store_true", help="shorten a joint's range where it would collide")
+
+
+def search_options(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in ("seed", "pick", "trim") if hasattr(args, name)}
+
+
+def deliver(result: Result, out: Path, export: Export) -> int:
+    """Write `result`, say what came of it, and return the exit code."""
+    result.save(out, export)
+    report = result.report
+    parts = [(name, part) for name, part in report["parts"].items() if "found_by" in part]
+    width = max((len(name) for name, _ in parts), default=0)
+    for name, part in parts[:MOST_LISTED]:
+        notes = ", stretched" * (part["stretch"] > 1.005) + ", mirrored" * part["mirrored"]
+        source = "/".join(Path(part["source"]["file"]).parts[-2:])
+        print(
+            f"{name:<{width}}  on {part['parent']}, from {source}:{part['source']['part']} at {part['scale']:.3g}x{notes}"
+        )
+    if parts[MOST_LISTED:]:
+        print(f"... and {len(parts) - MOST_LISTED} more parts")
+    for edit in report.get("edits", ()):
+        print(f"edit: {edit}")
+    for warning in report["warnings"][:MOST_WARNINGS]:
+        print(f"warning: {warning}", file=sys.stderr)
+    if report["warnings"][MOST_WARNINGS:]:
+        print(f"warning: {len(report['warnings']) - MOST_WARNINGS} more are in report.json", file=sys.stderr)
+    for name, verdict in (*report["checks"].items(), *((one["kind"], one) for one in report["objectives"])):
+        if verdict["passed"]:
+            print(f"{name}: {verdict['message']}")
+        else:
+            print(f"{name} FAILED: {verdict['message']}", file=sys.stderr)
+    if len(report["alternatives"]) > 1:
+        print(f"This is alternative {report['pick']} of {len(report['alternatives'])}; --pick N takes another.")
+    print(f"Wrote {out}. Open {out / 'index.html'}")
+    return 0 if result.ok else UNMET

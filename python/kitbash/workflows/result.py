@@ -1,0 +1,101 @@
+"""A finished assembly with its report, and the last steps that every workflow shares."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kitbash.errors import KitbashError
+from kitbash.geometry.transforms import scale_of
+from kitbash.model.assembly import Assembly, Placement
+from kitbash.model.asset import Asset
+from kitbash.model.verdict import Verdict
+from kitbash.objectives.objective import Objective
+from kitbash.viewer.scene import Scene
+from kitbash.workflows.assembling import Draft
+from kitbash.workflows.export import Export
+from kitbash.workflows.output import REPORT_VERSION, write_output
+from kitbash.workflows.resolved import resolved_design
+from kitbash.workflows.sources import absolute
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A built object. `report` is what `report.json` holds."""
+
+    asset: Asset
+    report: dict[str, Any] = field(repr=False)
+    _design: Mapping[str, Any] = field(repr=False)
+    _scene: Scene | None = field(default=None, repr=False)
+
+    @property
+    def ok(self) -> bool:
+        """Whether every check passed and every objective is met."""
+        return all(verdict["passed"] for verdict in (*self.report["checks"].values(), *self.report["objectives"]))
+
+    def save(self, out: str | os.PathLike[str], export: Export | None = None) -> Path:
+        """Write the output folder `out`, whole or not at all."""
+        self.report.update(write_output(out, self.asset, self.report, self._design, export or Export(), self._scene))
+        return Path(out)
+
+
+def picked(drafts: Sequence[Draft], pick: int) -> Draft:
+    """The alternative numbered `pick`, from 1."""
+    if not 1 <= pick <= len(drafts):
+        raise KitbashError(f"there is no alternative {pick} to pick. Choose from 1 to {len(drafts)}.")
+    return drafts[pick - 1]
+
+
+def conclude(
+    drafts: Sequence[Draft], pick: int = 1, *, seed: int = 0, trim: bool = False, objectives: Sequence[Objective] = ()
+) -> Result:
+    """Check one of `drafts`, clear its small collisions, and report on it; the others are listed as alternatives."""
+    draft = picked(drafts, pick)
+    assembly = draft.assembly
+    checks = {"fit": _fit(draft)}
+    report = {
+        "version": REPORT_VERSION,
+        "name": assembly.name,
+        "seed": seed,
+        "parts": {name: _part(placement) for name, placement in assembly.placements.items()},
+        "checks": {name: verdict.as_json() for name, verdict in checks.items()},
+        "objectives": [],
+        "warnings": list(dict.fromkeys(draft.warnings)),
+        "pick": pick,
+        "alternatives": [_alternative(other) for other in drafts],
+    }
+    for name, socket in draft.sockets.items():
+        report["parts"][name]["found_by"] = socket.found_by
+    return Result(assembly.asset, report, resolved_design(assembly, objectives))
+
+
+def _fit(draft: Draft) -> Verdict:
+    faults = {name: socket.fault for name, socket in draft.sockets.items() if socket.fault}
+    if not faults:
+        return Verdict(True, "fits", "Every part found a socket.")
+    parents = {name: draft.assembly.placements[name].parent for name in faults}
+    message = " ".join(f"{name} does not fit {parents[name]}: {fault}." for name, fault in faults.items())
+    return Verdict(False, "misfit", message, {"parts": list(faults)})
+
+
+def _part(placement: Placement) -> dict[str, Any]:
+    stretches = np.linalg.svd(placement.transform[:3, :3], compute_uv=False)
+    return {
+        "parent": placement.parent,
+        "source": {"file": absolute(placement.source.file), "part": placement.source.part.name},
+        "transform": placement.transform.tolist(),
+        "scale": float(scale_of(placement.transform)),
+        "stretch": round(float(stretches[0] / stretches[2]), 6),
+        "mirrored": bool(np.linalg.det(placement.transform) < 0),
+        "energy": placement.energy,
+    }
+
+
+def _alternative(draft: Draft) -> dict[str, Any]:
+    placements = draft.assembly.placements
+    return {"cost": draft.cost, "parts": {name: _part(placements[name]) for name in draft.sockets}}

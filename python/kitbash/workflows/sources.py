@@ -1,0 +1,54 @@
+"""The assets that a job takes parts from, each read once."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from kitbash.formats.load import KIT, load
+from kitbash.model.asset import Asset
+
+
+def located(name: str | os.PathLike[str], folder: Path = Path()) -> str:
+    """The path `name`, which may be written as on Windows or be of the kit, as seen from `folder`."""
+    name = os.fspath(name)
+    if name.startswith(KIT):
+        return name
+    if "\\" in name and not os.path.lexists(folder / name):
+        name = name.replace("\\", "/")
+    return str(folder / os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+
+
+def absolute(file: str) -> str:
+    """`file` in a form that holds from any folder."""
+    return file if not file or file.startswith(KIT) else os.path.realpath(file)
+
+
+def split_part(text: str) -> tuple[str, str | None]:
+    """FILE:PART as its two halves; the part is None where `text` is only a file. Either half may hold colons."""
+    start = len(KIT) if text.startswith(KIT) else 2  # past a drive letter
+    colons = [index for index in range(start, len(text)) if text[index] == ":"]
+    if not colons or os.path.lexists(text):
+        return text, None
+    cut = next((index for index in colons if os.path.lexists(text[:index])), colons[-1])
+    return text[:cut], text[cut + 1 :]
+
+
+class Sources:
+    """Parts of one file must come from one reading of it: that is how siblings know that they stood together."""
+
+    def __init__(self, folder: Path = Path()) -> None:
+        self.folder = folder
+        self._assets: dict[tuple[str, str | None], Asset] = {}
+
+    def asset(self, name: str, up: str | None = None) -> Asset:
+        file = located(name, self.folder)
+        key = (absolute(file), up)
+        if key not in self._assets:
+            self._assets[key] = replace(load(file, up), up=up)
+        return self._assets[key]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [warning for asset in self._assets.values() for warning in asset.warnings]
