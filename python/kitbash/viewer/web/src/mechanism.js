@@ -1,5 +1,5 @@
 // Kinematics: the joint tree, coupled joints and closed loops. A pose is an array of every coordinate's value.
-import { Matrix4, Vector3 } from "three";
+import { MathUtils, Matrix4, Vector3 } from "three";
 
 const LOOP_STEP = 0.04; // radians, or diagonals for a slide: short enough that a linkage keeps its branch
 const LOOP_TOLERANCE = 2e-3; // diagonals by which a pin may open before the linkage counts as locked
@@ -66,7 +66,11 @@ export class Mechanism {
       const change = solve(normal);
       const length = Math.hypot(...change);
       const trust = Math.min(1, (5 * LOOP_STEP) / length);
-      this.passive.forEach((column, i) => (pose[column] += trust * change[i] * this.unit(column)));
+      this.passive.forEach((column, i) => {
+        const { continuous, limits } = this.coordinates[column];
+        const value = pose[column] + trust * change[i] * this.unit(column);
+        pose[column] = continuous ? value : MathUtils.clamp(value, ...limits);
+      });
       this.couple(pose);
       if (length < 1e-7) break;
     }

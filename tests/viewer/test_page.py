@@ -1,0 +1,211 @@
+import base64
+import hashlib
+import io
+import json
+import re
+import shutil
+from dataclasses import replace
+from importlib import resources
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from kitbash.formats.writers.glb import glb_bytes
+from kitbash.kit import parts
+from kitbash.kit.catalogue import make
+from kitbash.kit.materials import STEEL
+from kitbash.kit.shapes import cylinder
+from kitbash.model.constraints import Coordinate, Coupling, Loop
+from kitbash.model.joint import Joint
+from kitbash.viewer.page import page
+from kitbash.viewer.scene import Scene
+
+WEB = resources.files("kitbash.viewer") / "web"
+MARKUP = '</script><!--<img src=x onerror="window.broken=1">&amp; $title \u6249\u2028'
+COLLISION = {"parts": ["door", "drawer"], "pose": {"door": [1.0], "drawer": [0.1]}, "point": [-0.4, -0.1, 0.5]}
+REPORT = {
+    "parts": {"door": {"scale": 1.25, "energy": float("nan"), "source": {"file": "kit:table", "part": "door"}}},
+    "checks": {"collision": {"passed": False, "verdict": "colliding", "message": "They meet.", "collisions": [COLLISION]}},
+    "objectives": [{"kind": "fit_box", "residual": 0.25, "passed": True, "verdict": "met", "message": "It fits."}],
+    "history": [4.0, float("inf"), 2.0, 1.0],
+    "edits": ["Widened the door."],
+}
+# The centre of each part's box, from the meshes as they are drawn.
+CENTRES = """() => kitbash.after.parts.map((part) => {
+  part.updateMatrixWorld(true);
+  const points = part.children.flatMap((mesh) => Array.from({length: mesh.geometry.attributes.position.count},
+    (_, i) => mesh.localToWorld(mesh.getVertexPosition(i, mesh.position.clone())).toArray()));
+  return [0, 1, 2].map((k) => (Math.min(...points.map((p) => p[k])) + Math.max(...points.map((p) => p[k]))) / 2);
+})"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        pytest.skip("needs Chromium")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=["--enable-unsafe-swiftshader"])
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a page. Afterwards it must have raised no error, and asked for nothing but itself."""
+    tab, faults = browser.new_page(viewport={"width": 800, "height": 360}, offline=True), []
+    file = tmp_path / "index.html"
+    tab.set_default_timeout(120_000)
+    tab.on("pageerror", faults.append)
+    tab.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
+    tab.on("request", lambda sent: sent.url.startswith((file.as_uri(), "blob:", "data:")) or faults.append(sent.url))
+
+    def opened(text, webgl=False):
+        if not webgl:  # drawing in software takes seconds
+            tab.add_init_script("HTMLCanvasElement.prototype.getContext = () => null")
+        file.write_text(text, "ascii")
+        tab.goto(file.as_uri())
+        tab.wait_for_function("() => window.kitbash")
+        return tab
+
+    yield opened
+    tab.close()
+    assert not faults
+
+
+def slide(tab, name, value):
+    tab.get_by_label(name, exact=True).evaluate("(e, v) => { e.value = v; e.dispatchEvent(new Event('input')) }", value)
+
+
+def pose(tab):
+    return np.array(tab.evaluate("kitbash.after.pose"))
+
+
+def centres(asset, values):
+    return np.array([(points.min(0) + points.max(0)) / 2 for points in asset.posed_vertices(values).values()])
+
+
+def four_bar(crank):
+    """Ground 1, coupler 1 and rocker 0.8 in the plane z = 0, with the crank along +y."""
+    a, b, d = np.zeros(3), np.array([0, crank, 0]), np.array([1.0, 0, 0])
+    c = knee(b, d)
+    bars = [("crank", "ground", a, b), ("coupler", "crank", b, c), ("rocker", "ground", d, c)]
+    members = [parts.part(n, [cylinder(p, q, 0.01, STEEL)], parent, parts.hinge(p, (0, 0, 1))) for n, parent, p, q in bars]
+    asset = parts.asset("linkage", [parts.part("ground", [cylinder(a, d, 0.01, STEEL)]), *members])
+    return replace(asset, loops=(Loop(("coupler", "rocker"), np.array([c, c]), ("coupler", "rocker")),))
+
+
+def knee(b, d):
+    """The point at 1 from `b` and 0.8 from `d`, to the left of the line between them."""
+    span = np.linalg.norm(d - b)
+    along, direction = (1 - 0.64 + span**2) / (2 * span), (d - b) / span
+    return b + along * direction + np.sqrt(1 - along**2) * np.cross((0, 0, 1), direction)
+
+
+def test_the_page_embeds_the_exported_glb(table):
+    data = json.loads(re.search(r'type="application/json">(.*?)</script>', page(table))[1])
+    assert base64.b64decode(data["after"]["glb"]) == glb_bytes(table)
+
+
+def test_the_bundle_is_built_from_its_sources_and_carries_the_licence():
+    sources = "".join(file.read_text("utf-8") for file in sorted((WEB / "src").iterdir(), key=lambda file: file.name))
+    bundle = (WEB / "bundle.js").read_text("ascii")
+    assert hashlib.sha256(sources.encode()).hexdigest() in bundle[:200], "in viewer/web, run: npm run build"
+    assert "three.js authors" in bundle[:400]
+
+
+def test_a_slider_and_each_tool_change_what_is_drawn(show, table, scene):
+    tab = show(page(table, scene=scene), webgl=True)
+    tab.add_style_tag(content="#tools { opacity: 0 }")
+
+    def pixels():
+        return np.asarray(Image.open(io.BytesIO(tab.screenshot(clip={"x": 0, "y": 0, "width": 430, "height": 360}))), int)
+
+    last = pixels()
+    assert (last[..., 0] > last[..., 2] + 40).mean() > 0.05  # the oak texture has loaded
+    for tool in (None, "Colour by part", "Swept motion", "Scene"):
+        tab.get_by_role("button", name=tool).dispatch_event("click") if tool else slide(tab, "drawer", 0.3)
+        last, previous = pixels(), last
+        assert (np.abs(last - previous).max(-1) > 12).mean() > 0.005, tool
+
+
+def test_parts_are_where_the_model_puts_them(show, table):
+    door, drawer = table.parts["door"], table.parts["drawer"]
+    carried = replace(drawer, parent="door", joint=Joint(drawer.joint.freedoms + door.joint.freedoms))
+    asset = replace(table, parts={**table.parts, "drawer": carried})
+    tab = show(page(asset))
+    for name, value in [("door", 0.9), ("drawer, slide 1", 0.2), ("drawer, turn 2", 0.4)]:
+        slide(tab, name, value)
+    assert tab.evaluate(CENTRES) == pytest.approx(centres(asset, {"door": [0.9], "drawer": [0.2, 0.4]}), abs=1e-5)
+    assert tab.locator("output").all_inner_texts() == ["52\u00b0", "200 mm", "23\u00b0"]
+    assert "WebGL" in tab.inner_text("#notice")
+
+
+def test_the_report_is_shown_and_a_collision_leads_to_its_pose(show, table):
+    tab = show(page(table, REPORT))
+    text = tab.inner_text("aside")
+    for phrase in ("1 of 2 checks failed", "They meet.", "residual 0.25", "Widened the door.", "scale 1.25"):
+        assert phrase in text
+    assert len(tab.get_attribute("polyline", "points").split()) == 3
+    tab.get_by_role("button", name="Show").click()
+    assert pose(tab) == pytest.approx([1.0, 0.1])
+    assert tab.evaluate("kitbash.after.parts.map((p) => p.children[0].material.transparent)") == [False, True, True]
+
+
+def test_before_and_after_move_together(show, table):
+    before = make("nightstand")
+    tab = show(page(table, scene=Scene(before=before)))
+    slide(tab, "drawer", table.kinematics.limits[1, 1] / 2)
+    assert tab.evaluate("kitbash.figures[0].pose") == pytest.approx([0, before.kinematics.limits[1, 1] / 2])
+    assert tab.is_visible("#captions")
+
+
+def test_play_goes_to_the_pose_that_does_the_task(show, table):
+    tab = show(page(table, scene=Scene(poses=(np.array([0.3, 0.05]),))))
+    slide(tab, "The whole motion", 0.5)
+    assert pose(tab) == pytest.approx([0.3, 0.05])
+    tab.click("#play")
+    tab.wait_for_function("() => kitbash.after.pose[0] < 0.29")
+
+
+def test_names_stay_text(show, table):
+    names = {"body": "__proto__", "door": MARKUP, "drawer": "constructor"}
+    renamed = {names[n]: replace(p, name=names[n], parent=names.get(p.parent)) for n, p in table.parts.items()}
+    collision = {"parts": [MARKUP, "constructor"], "pose": {MARKUP: [0.5]}, "point": None}
+    report = {
+        "parts": {MARKUP: {"source": {"file": MARKUP, "part": MARKUP}}},
+        "checks": {MARKUP: {"passed": False, "verdict": MARKUP, "message": MARKUP, "collisions": [collision]}},
+        "edits": [MARKUP],
+        "warnings": [MARKUP],
+    }
+    tab = show(page(replace(table, name=MARKUP, parts=renamed), report))
+    assert tab.text_content("h1") == MARKUP
+    assert tab.title().startswith(MARKUP[:40])
+    assert (tab.locator("img").count(), tab.evaluate("window.broken")) == (0, None)
+    tab.get_by_role("button", name="Show").click()
+    assert tab.evaluate(CENTRES) == pytest.approx(centres(table, {"door": [0.5]}), abs=1e-5)
+
+
+def test_a_follower_turns_with_its_leader_through_more_than_a_turn(show):
+    gear = Coupling(Coordinate("wheel_right"), Coordinate("wheel_left"), -0.3, 0.1)
+    tab = show(page(replace(make("bin"), couplings=(gear,))))
+    for phase in np.arange(1, 7) / 4:
+        slide(tab, "The whole motion", phase % 1)
+    assert pose(tab)[1:] == pytest.approx([3 * np.pi, 0.1 - 0.9 * np.pi])
+    assert tab.get_by_label("wheel_right, follows wheel_left").is_disabled()
+
+
+def test_a_four_bar_stays_closed_on_its_branch_however_far_the_slider_jumps(show):
+    tab, pivot = show(page(four_bar(0.3))), np.array([1.0, 0, 0])
+    for angle in (1.0, 3.1, -2.0, 0.5, -3.1):
+        slide(tab, "crank", angle)
+        expected = knee(0.3 * np.array([-np.sin(angle), np.cos(angle), 0]), pivot)
+        assert tab.evaluate(CENTRES)[3] == pytest.approx((expected + pivot) / 2, abs=1e-4)
+
+
+def test_a_linkage_stops_where_its_loop_would_open(show):
+    tab = show(page(four_bar(0.95)))
+    slide(tab, "crank", 1.5)
+    stretched = np.arcsin((1.8**2 - 1 - 0.95**2) / (2 * 0.95))
+    assert pose(tab)[0] == pytest.approx(stretched, abs=0.05)
+    assert "locks" in tab.evaluate("kitbash.message")
