@@ -15,6 +15,18 @@ set(KITBASH_WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${KITBASH_WERROR}>:-Werror>
 
 include(cpp/core.cmake)
 
+add_library(kitbash_collision STATIC
+  cpp/collision/cell.cpp
+  cpp/collision/convex.cpp
+  cpp/collision/encounter.cpp
+  cpp/collision/excuse.cpp
+  cpp/collision/hierarchy.cpp
+  cpp/collision/invariants.cpp
+  cpp/collision/nudge.cpp
+  cpp/collision/search.cpp)
+target_link_libraries(kitbash_collision PUBLIC kitbash_core Eigen3::Eigen)
+target_compile_options(kitbash_collision PRIVATE ${KITBASH_WARNINGS} -fno-math-errno)
+
 add_library(kitbash_formats STATIC cpp/formats/obj.cpp cpp/formats/polygon.cpp cpp/formats/stl.cpp)
 target_include_directories(kitbash_formats PUBLIC cpp)
 target_compile_options(kitbash_formats PRIVATE ${KITBASH_WARNINGS})
@@ -39,6 +51,7 @@ if(KITBASH_PYTHON)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   nanobind_add_module(_core NB_SUPPRESS_WARNINGS ${binding_sources})
   target_compile_options(_core PRIVATE ${KITBASH_WARNINGS})
+  target_link_libraries(_core PRIVATE kitbash_collision)
   target_link_libraries(_core PRIVATE kitbash_core kitbash_export kitbash_formats)
   target_link_libraries(_core PRIVATE kitbash_kinematics)
   target_link_libraries(_core PRIVATE kitbash_relief)

@@ -6,6 +6,7 @@ void bind_geometry(nanobind::module_& module);
 void bind_lie(nanobind::module_& module);
 void bind_attach(nanobind::module_& module);
 void bind_relief(nanobind::module_& module);
+void bind_collision(nanobind::module_& module);
 void bind_export(nanobind::module_& module);
 void bind_formats(nanobind::module_& module);
 void bind_kinematics(nanobind::module_& module);
@@ -17,6 +18,7 @@ NB_MODULE(_core, module) {
   kitbash::bindings::bind_lie(module);
   kitbash::bindings::bind_attach(module);
   kitbash::bindings::bind_relief(module);
+  kitbash::bindings::bind_collision(module);
   kitbash::bindings::bind_export(module);
   kitbash::bindings::bind_formats(module);
   kitbash::bindings::bind_kinematics(module);

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from kitbash.workflows.build import build as build
     from kitbash.workflows.result import Result as Result
     from kitbash.workflows.convert import convert as convert
+    from kitbash.workflows.evaluate import evaluate as evaluate
     from kitbash.workflows.export import Export as Export
 
 # Imported on first use, so that `kitbash --help` does not wait for the geometry stack.
@@ -28,6 +29,7 @@ _HOMES = {
     "Result": "workflows.result",
     "attach": "workflows.attach",
     "build": "workflows.build",
+    "evaluate": "workflows.evaluate",
     "load": "formats.load",
     "convert": "workflows.convert",
 }

@@ -1,0 +1,86 @@
+// Bindings of cpp/collision.
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include "bindings/arrays.hpp"
+#include "collision/nudge.hpp"
+#include "collision/search.hpp"
+
+namespace kitbash::bindings {
+namespace {
+
+using namespace collision;
+
+template <std::size_t N>
+using Row = std::array<double, N>;
+using Triple = Row<3>;
+// slides, origin, axis, parameter, multiplier, offset
+using FreedomTuple = std::tuple<bool, Triple, Triple, int, double, double>;
+using HubTuple = std::tuple<Triple, Triple, Row<2>, double>;  // origin, axis, ends, radius
+
+Point point(const Triple& xyz) { return Point(xyz.data()); }
+
+void make_body(Body* self, const Bvh& mesh, In<double, 4, 4> placement, const std::vector<FreedomTuple>& chain) {
+  Body body{Hierarchy(mesh), Map(), {}};
+  body.placement.matrix() = Eigen::Matrix<double, 3, 4, Eigen::RowMajor>(rows<double>(placement).data());
+  for (const auto& [slides, origin, axis, parameter, multiplier, offset] : chain) {
+    body.chain.push_back({slides, point(origin), point(axis), parameter, multiplier, offset});
+  }
+  validate(body);
+  new (self) Body(std::move(body));
+}
+
+void make_allowance(Allowance* self, const Bvh& exemplar, double depth, const std::optional<HubTuple>& hub) {
+  new (self) Allowance{Hierarchy(exemplar), depth, {}};
+  if (!hub) return;
+  const auto& [origin, axis, ends, radius] = *hub;
+  self->hub = Hub{point(origin), point(axis), {ends[0], ends[1]}, radius};
+}
+
+void make_encounter(Encounter* self, const Body& first, const Body& second, In<double, -1, 2> ranges, double margin,
+                    double resolution, const Allowance* allowance) {
+  const std::span<const Range> given = rows<Range>(ranges);
+  Encounter encounter{{first, second}, {given.begin(), given.end()}, margin, resolution, {}};
+  if (allowance) encounter.allowance = *allowance;
+  validate(encounter);
+  new (self) Encounter(std::move(encounter));
+}
+
+std::optional<int> first_clear_of(const std::vector<std::tuple<Encounter, int, int>>& encounters,
+                                  In<double, -1, 4> changes, std::int64_t budget) {
+  std::vector<Carried> carried;
+  for (const auto& [encounter, side, first_link] : encounters) carried.push_back({encounter, side, first_link});
+  std::vector<Nudge> nudges;
+  for (const Row<4>& row : rows<Row<4>>(changes)) nudges.push_back({row[0], Point(&row[1])});
+  const Released released;
+  return first_clear(carried, nudges, budget);
+}
+
+}  // namespace
+
+void bind_collision(nb::module_& module) {
+  using namespace nb::literals;
+  const nb::call_guard<Released> released;
+  nb::class_<Contact>(module, "Contact")
+      .def_ro("distance", &Contact::distance)
+      .def_ro("pose", &Contact::pose)
+      .def_prop_ro("point", [](const Contact& self) { return Triple{self.point.x(), self.point.y(), self.point.z()}; });
+  nb::class_<Finding>(module, "Finding")
+      .def_ro("contacts", &Finding::contacts)
+      .def_ro("finished", &Finding::finished)
+      .def_ro("steps", &Finding::steps);
+  nb::class_<Body>(module, "Body")
+      .def("__init__", make_body, "mesh"_a, "placement"_a, "chain"_a, nb::keep_alive<1, 2>());
+  nb::class_<Allowance>(module, "Allowance")
+      .def("__init__", make_allowance, "exemplar"_a, "depth"_a, "hub"_a.none(), nb::keep_alive<1, 2>());
+  nb::class_<Encounter>(module, "Encounter")
+      .def("__init__", make_encounter, "first"_a, "second"_a, "ranges"_a, "margin"_a, "resolution"_a,
+           "allowance"_a.none(), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), nb::keep_alive<1, 7>())
+      .def("contacts", find_contacts, "most"_a, "budget"_a, released)
+      .def("nearest", find_approach, "tolerance"_a, "budget"_a, released);
+  module.def("first_clear", first_clear_of, "encounters"_a, "nudges"_a, "budget"_a);
+}
+
+}  // namespace kitbash::bindings

@@ -1,0 +1,84 @@
+"""The least shift and shrink of a part that clears given pairs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from kitbash import _core
+from kitbash.checks.allowance import allowance
+from kitbash.checks.certificate import margin_of
+from kitbash.checks.pair import Pair
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import affine, apply, scale_of, unit
+from kitbash.model.assembly import Assembly
+from kitbash.model.closed import closed_values
+
+# A change is a shrink and a shift along the part's own axes, as the four distances that they move its corners by, in
+# shares of its diagonal: shrinking by 2% counts as 1%. Its size is the length of that vector.
+LARGEST = 0.05
+REACHES = (LARGEST / 25, LARGEST / 5, LARGEST)  # of lattices of changes, the finest first
+RINGS = 7  # lattice steps in a reach
+REFINEMENTS = 2  # finer lattices about the change found
+STEPS = 400_000  # for one lattice
+
+
+class Nudge(NamedTuple):
+    change: Floats  # 4 x 4, in the assembly's frame
+    shrink: float  # share of the part's size
+    shift: float  # metres that its centre moves
+
+
+def least_nudge(assembly: Assembly, name: str, pairs: Sequence[Pair], margin: float) -> Nudge | None:
+    """The least change to the named part and all below it that clears `pairs`; None if no small one does."""
+    placement = assembly.placements[name]
+    part, exemplar = placement.source.part, placement.source.exemplar
+    frame = part.surface.frame
+    box = part.surface.bounds_in(frame)
+    shut = placement.transform @ (np.eye(4) if exemplar is None else part.joint.motion(closed_values(part, exemplar)))
+    centre, axes = apply(shut, box.mean(0) @ frame), unit(frame @ shut[:3, :3].T)
+    size = np.linalg.norm(box[1] - box[0]) * scale_of(shut)
+    carried = [_carried(pair, name, margin) for pair in pairs]
+
+    def maps(changes: Floats) -> Floats:
+        """As x -> scale x + shift, (n, 4)."""
+        shrink = 2 * changes[:, :1]
+        return np.hstack([1 - shrink, shrink * centre + size * changes[:, 1:] @ axes])
+
+    def first_clear(changes: Floats, below: float) -> Floats | None:
+        sizes = np.linalg.norm(changes, axis=1)
+        kept = np.flatnonzero((changes[:, 0] >= 0) & (sizes <= below))
+        changes = changes[kept[np.argsort(sizes[kept], kind="stable")]]
+        index = _core.first_clear(carried, maps(changes), STEPS)
+        return None if index is None else changes[index]
+
+    for reach in REACHES:
+        step = reach / RINGS
+        if (best := first_clear(step * _lattice(RINGS), reach)) is not None:
+            break
+    else:
+        return None
+    for _ in range(REFINEMENTS if reach > REACHES[0] else 0):
+        step /= 3
+        if (finer := first_clear(best + step * _lattice(4), float(np.linalg.norm(best)) - step / 2)) is not None:
+            best = finer
+    scale, *shift = maps(best[None])[0]
+    return Nudge(affine(scale * np.eye(3), shift), float(2 * best[0]), float(size * np.linalg.norm(best[1:])))
+
+
+@cache
+def _lattice(rings: int) -> Floats:
+    """The whole-numbered points (n, 4) of a ball."""
+    points = np.indices((2 * rings + 1,) * 4).reshape(4, -1).T - rings
+    return points[np.square(points).sum(1) <= rings**2].astype(float)
+
+
+def _carried(pair: Pair, name: str, margin: float) -> tuple[_core.Encounter, int, int]:
+    """The pair's encounter, the side that hangs from the named part, and how many of its freedoms lie above that."""
+    side = int(name not in pair.fork[1])
+    branch = pair.fork[1:][side]
+    above = sum(coordinate.part in branch[: branch.index(name)] for coordinate in pair.chains[side])
+    return pair.encounter(margin_of(pair, margin), allowance(pair)), side, above

@@ -1,0 +1,76 @@
+"""The widest joint ranges about the closed pose over which given pairs stay clear."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from kitbash.checks.allowance import allowance, hand_down
+from kitbash.checks.certificate import STEPS, margin_of
+from kitbash.checks.pair import Pair
+from kitbash.geometry.arrays import Flags, Floats
+from kitbash.model.assembly import Assembly
+from kitbash.model.closed import closed_pose
+from kitbash.model.joint import Joint
+
+HALVINGS = 7  # each limit is found to within 1% of its way from the closed pose
+
+
+def clear_ranges(pairs: Sequence[Pair], movable: Collection[str], margin: float) -> dict[str, Floats] | None:
+    """Limits (d, 2) for those `movable` parts that need narrower ones; None if `pairs` collide even when closed.
+
+    The joints first open by the same share. Then each limit goes on as far as it can, so that none can be widened.
+    """
+    asset = pairs[0].assembly.asset
+    kinematics = asset.kinematics
+    closed = closed_pose(asset)[:, None]
+    involved = {leader for pair in pairs for leader in pair.leaders if leader.part in movable}
+    free = kinematics.driven & [coordinate in involved for coordinate in kinematics.coordinates]
+    ends = free[:, None] & (kinematics.limits != closed)
+    allowances = [allowance(pair) for pair in pairs]
+
+    def limits(shares: Floats) -> Floats:
+        return np.where(shares < 1, closed + shares * (kinematics.limits - closed), kinematics.limits)
+
+    def clear(shares: Floats) -> bool:
+        findings = (
+            pair.encounter(margin_of(pair, margin), allowed, limits(shares)).contacts(1, STEPS // HALVINGS)
+            for pair, allowed in zip(pairs, allowances, strict=True)
+        )
+        return all(finding.finished and not finding.contacts for finding in findings)
+
+    def widen(shares: Floats, which: Flags) -> Floats:
+        good, bad = shares, np.where(which, 1.0, shares)
+        if clear(bad):
+            return bad
+        for _ in range(HALVINGS):
+            middle = (good + bad) / 2
+            good, bad = (middle, bad) if clear(middle) else (good, middle)
+        return good
+
+    shares = np.where(ends, 0.0, 1.0)
+    if not clear(shares):
+        return None
+    shares = widen(shares, ends)
+    for end in np.flatnonzero(ends):
+        shares = widen(shares, np.arange(ends.size).reshape(ends.shape) == end)
+    spans = {name: kinematics.span(name) for name in asset.parts}
+    return {name: limits(shares)[span] for name, span in spans.items() if (shares[span] < 1).any()}
+
+
+def trimmed(assembly: Assembly, ranges: Mapping[str, Floats]) -> Assembly:
+    """A copy in which the named parts have the given limits, in the assembly's units."""
+    placements = dict(assembly.placements)
+    for name, limits in ranges.items():
+        placement = placements[name]
+        freedoms = list(placement.source.part.joint.freedoms)
+        for index, (freedom, old) in enumerate(zip(freedoms, placement.placed.joint.limits, strict=True)):
+            if (limits[index] != old).any():
+                low, high = (limits[index] / freedom.gain(placement.transform)).tolist()
+                freedoms[index] = replace(freedom, limits=(low, high), continuous=False)
+        source = replace(placement.source, part=replace(placement.source.part, joint=Joint(tuple(freedoms))))
+        hand_down(placement.source, source)
+        placements[name] = replace(placement, source=source)
+    return replace(assembly, placements=placements)
