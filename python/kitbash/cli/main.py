@@ -16,6 +16,7 @@ COMMANDS: tuple[str, ...] = (
     "demo",
     "attach",
     "build",
+    "evaluate",
     "inspect",
     "convert",
 )
