@@ -38,7 +38,7 @@ target_compile_options(kitbash_export PRIVATE ${KITBASH_WARNINGS})
 
 add_library(kitbash_kinematics STATIC cpp/kinematics/batch.cpp cpp/kinematics/inverse.cpp)
 target_include_directories(kitbash_kinematics PUBLIC cpp)
-target_link_libraries(kitbash_kinematics PUBLIC Eigen3::Eigen)
+target_link_libraries(kitbash_kinematics PUBLIC kitbash_core Eigen3::Eigen)
 target_compile_options(kitbash_kinematics PRIVATE ${KITBASH_WARNINGS})
 
 add_library(kitbash_relief STATIC cpp/relief/relief.cpp)

@@ -1,25 +1,12 @@
 // Forward and inverse kinematics, and loop closure.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
-
 #include <algorithm>
 #include <stdexcept>
 
-#include "kinematics/batch.h"
+#include "bindings/arrays.hpp"
+#include "kinematics/batch.hpp"
 
 namespace kitbash::bindings {
 namespace {
-namespace nb = nanobind;
-using namespace nb::literals;
-template <class T, nb::ssize_t... kShape>
-using In = nb::ndarray<const T, nb::shape<kShape...>, nb::c_contig, nb::device::cpu>;
-using Out = nb::ndarray<nb::numpy, double>;
-Out allocate(std::initializer_list<size_t> shape) {
-  size_t count = 1;
-  for (size_t side : shape) count *= side;
-  double* data = new double[count];
-  return Out(data, shape, nb::capsule(data, [](void* p) noexcept { delete[] static_cast<double*>(p); }));
-}
 
 using Tree = In<std::int32_t, -1, 3>;
 using Screws = In<double, -1, -1, kinematics::kScrewWidth>;
@@ -41,39 +28,47 @@ kinematics::TieTable table_of(const Carriers& carriers, const TieValues& ties, c
   return {carriers.data(), ties.data(), ties.shape(1), ties.shape(2)};
 }
 
-Out motions(Tree tree, Screws screws, Poses poses) {
+auto motions(Tree tree, Screws screws, Poses poses) {
   const auto variants = variants_of(tree, screws, poses);
-  Out result = allocate({variants.count, poses.shape(1), variants.freedoms + 1, 4, 4});
-  nb::gil_scoped_release released;
-  kinematics::forward_all(variants, poses.data(), poses.shape(1), result.data());
+  auto result = make_array<double>({variants.count, poses.shape(1), variants.freedoms + 1, 4, 4});
+  {
+    const Released released;
+    kinematics::forward_all(variants, poses.data(), poses.shape(1), result.data());
+  }
   return result;
 }
 
-Out track(Tree tree, Screws screws, double size, Carriers carriers, TieValues ties, Poses starts) {
+auto track(Tree tree, Screws screws, double size, Carriers carriers, TieValues ties, Poses starts) {
   const auto variants = variants_of(tree, screws, starts);
   const auto table = table_of(carriers, ties, variants);
-  Out result = allocate({variants.count, table.frames, variants.freedoms});
-  nb::gil_scoped_release released;
-  kinematics::track_all(variants, size, table, starts.data(), starts.shape(1), result.data());
+  auto result = make_array<double>({variants.count, table.frames, variants.freedoms});
+  {
+    const Released released;
+    kinematics::track_all(variants, size, table, starts.data(), starts.shape(1), result.data());
+  }
   return result;
 }
 
-Out close(Tree tree, Screws screws, double size, Carriers carriers, TieValues pins, In<bool, -1> passive, Poses poses) {
+auto close(Tree tree, Screws screws, double size, Carriers carriers, TieValues pins, In<bool, -1> passive,
+           Poses poses) {
   const auto variants = variants_of(tree, screws, poses);
   const auto table = table_of(carriers, pins, variants);
   if (table.frames != 1 || passive.size() != variants.freedoms) {
     throw std::invalid_argument("the pins must have one frame, and `passive` an entry for each freedom");
   }
-  Out result = allocate({variants.count, poses.shape(1), variants.freedoms});
-  nb::gil_scoped_release released;
-  std::copy_n(poses.data(), poses.size(), result.data());
-  kinematics::close_all(variants, size, table, passive.data(), poses.shape(1), result.data());
+  auto result = make_array<double>({variants.count, poses.shape(1), variants.freedoms});
+  {
+    const Released released;
+    std::copy_n(poses.data(), poses.size(), result.data());
+    kinematics::close_all(variants, size, table, passive.data(), poses.shape(1), result.data());
+  }
   return result;
 }
 
 }  // namespace
 
 void bind_kinematics(nb::module_& module) {
+  using namespace nb::literals;
   module.def("linkage_motions", &motions, "tree"_a, "screws"_a, "poses"_a);
   module.def("linkage_track", &track, "tree"_a, "screws"_a, "size"_a, "carriers"_a, "ties"_a, "starts"_a);
   module.def("linkage_close", &close, "tree"_a, "screws"_a, "size"_a, "carriers"_a, "pins"_a, "passive"_a, "poses"_a);

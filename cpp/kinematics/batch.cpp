@@ -1,4 +1,4 @@
-#include "kinematics/batch.h"
+#include "kinematics/batch.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,15 +6,11 @@
 #include <stdexcept>
 #include <string>
 
-#include "kinematics/inverse.h"
+#include "kinematics/inverse.hpp"
+#include "parallel/pool.hpp"
 
 namespace kitbash::kinematics {
 namespace {
-
-template <class Task>
-void parallel_for(size_t count, const Task& task) {
-  for (size_t i = 0; i < count; ++i) task(i);
-}
 
 void expect(bool holds, const char* rule) {
   if (!holds) throw std::invalid_argument(rule);

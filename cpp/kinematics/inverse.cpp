@@ -1,9 +1,11 @@
-#include "kinematics/inverse.h"
+#include "kinematics/inverse.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <tuple>
+
+#include "parallel/pool.hpp"
 
 namespace kitbash::kinematics {
 namespace {
@@ -140,6 +142,7 @@ void Solver::track(Ties ties, size_t frames, std::span<const double> starts, std
   double least = std::numeric_limits<double>::infinity();
   for (size_t at = 0; at < starts.size() && least > kExact * static_cast<double>(frames); at += width) {
     std::ranges::copy(starts.subspan(at, width), pose.begin());
+    check_interrupt();
     double total = 0;
     for (size_t frame = 0; frame < frames && total < least; ++frame) {
       total += settle(ties.subspan(frame * each, each), pose);
@@ -192,6 +195,7 @@ void Solver::close(Ties ties, std::span<double> poses) {
   std::ranges::sort(order);
   double reached = 0;
   for (const auto& [side, distance, at] : order) {
+    check_interrupt();
     const std::span<double> goal = poses.subspan(at, width);
     if (reached == 0 || reached > distance || travel(goal, pose, reached / distance) > kOnRay) {
       pose = rest;

@@ -78,7 +78,7 @@ def test_bad_arrays_raise():
         lambda: replace(linkage, tree=linkage.tree + 3).motions(starts),
         lambda: linkage.close(ties, np.ones(5, bool), starts),
     ):
-        with pytest.raises(ValueError, match="must"):
+        with pytest.raises(KitbashError, match="must"):
             call()
 
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from kitbash import _core
 from kitbash.geometry.arrays import Flags, Floats, Ints
+from kitbash.geometry.native import call, packed
 
 NONE = -1  # as a parent or a carrier: the world; as a leader: nothing
 
@@ -33,6 +35,10 @@ class Ties:
         shape = np.broadcast_shapes(*(ties.values.shape[:2] for ties in sets))
         values = [np.broadcast_to(ties.values, shape + ties.values.shape[2:]) for ties in sets]
         return Ties(np.concatenate([ties.carriers for ties in sets]), np.concatenate(values, 2))
+
+    @property
+    def arrays(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        return self.carriers, self.values
 
     def ends(self, motions: Floats) -> Floats:
         """Where the ends are, (variants, frames, m, 2, 3), under `Linkage.motions`."""
@@ -79,14 +85,16 @@ class Linkage:
 
     def motions(self, poses: Floats) -> Floats:
         """The motion of what each freedom carries, and last of the world: (variants, frames, d + 1, 4, 4)."""
-        return _core.linkage_motions(self.tree, self.screws, np.ascontiguousarray(poses, float))
+        return call(_core.linkage_motions, *self._arrays, packed(poses, "poses"))
 
     def track(self, ties: Ties, starts: Floats) -> Floats:
         """The poses that best meet the frames of `ties` in one motion, from the best of `starts` (variants, n, d)."""
-        starts = np.ascontiguousarray(starts, float)
-        return _core.linkage_track(self.tree, self.screws, self.size, ties.carriers, ties.values, starts)
+        return call(_core.linkage_track, *self._arrays, self.size, *ties.arrays, packed(starts, "starts"))
 
     def close(self, pins: Ties, passive: Flags, poses: Floats) -> Floats:
         """`poses` with the `passive` values at which `pins` hold, when the others are driven there from rest."""
-        poses = np.ascontiguousarray(poses, float)
-        return _core.linkage_close(self.tree, self.screws, self.size, pins.carriers, pins.values, passive, poses)
+        return call(_core.linkage_close, *self._arrays, self.size, *pins.arrays, passive, packed(poses, "poses"))
+
+    @property
+    def _arrays(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        return self.tree, self.screws

@@ -6,7 +6,7 @@
 #include <array>
 #include <vector>
 
-#include "kinematics/linkage.h"
+#include "kinematics/linkage.hpp"
 
 namespace kitbash::kinematics {
 
