@@ -1,0 +1,184 @@
+"""Design for a task: choose among the parts' sockets and, if that is not enough, sample placements around them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from kitbash.attachment.request import Candidate, Request
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import apply
+from kitbash.model.assembly import Assembly
+from kitbash.objectives.task import Goal, Task
+from kitbash.objectives.variants import Variants
+from kitbash.progress import track
+from kitbash.sampling.langevin import PROGRESS, Schedule, anneal
+from kitbash.sampling.modes import distinct
+from kitbash.workflows.assembling import Draft
+from kitbash.workflows.optimise_landscape import Landscape
+from kitbash.workflows.optimise_referee import Referee
+from kitbash.workflows.optimise_sockets import Choice, Seats
+
+MOST_DESIGNS = 6
+APART = 0.15  # of a part's size: designs differ if some corner of some part is this far away
+EXAMINED = 6  # choices of sockets that are judged exactly, of those that seem to do the task
+RETRIES = 8  # samples that may turn out to collide before one that does the task is taken as it is
+
+
+@dataclass(frozen=True)
+class Budget:
+    """How hard to search. With no steps in the `schedule`, parts only change sockets."""
+
+    schedule: Schedule = field(default_factory=Schedule)
+    designs: int = 1  # stop once this many distinct ones do the task
+    other_sockets: bool = True  # finding them costs about as much as attaching the parts did
+    attached: bool = True  # off, the sampler sees the objectives alone: the paper's ablation
+
+
+class Outcome(NamedTuple):
+    drafts: list[Draft]  # distinct, the best first; more than one only if they all do the task
+    history: list[float]  # the least energy so far, by step
+
+
+class _Trial(NamedTuple):
+    unmet: bool
+    colliding: bool
+    energy: float
+    draft: Draft
+
+
+def optimise(
+    draft: Draft,
+    requests: Mapping[str, Request],
+    objectives: Iterable[Goal],
+    seed: int = 0,
+    budget: Budget | None = None,
+) -> Outcome:
+    """Place the parts of `draft` that have `requests` anew, so that it meets the `objectives` and closes its loops.
+
+    To score an assembly and no more, use `Task`.
+    """
+    task, budget = Task(objectives), budget or Budget()
+    draft = replace(draft, assembly=Variants(task.prepared(draft.assembly))[0])
+    search = _Search(draft, requests, task, seed, budget)
+    search.run()
+    ranked = sorted(search.trials, key=lambda trial: trial[:3])
+    good = [trial.draft for trial in ranked if not trial.unmet] or [ranked[0].draft]
+    drafts = distinct(good, _alike, max(MOST_DESIGNS, budget.designs))
+    return Outcome([replace(one, assembly=_assembled(one.assembly)) for one in drafts], search.history)
+
+
+class _Search:
+    def __init__(self, draft: Draft, requests: Mapping[str, Request], task: Task, seed: int, budget: Budget) -> None:
+        self._draft, self._requests, self._seed, self._budget = draft, requests, seed, budget
+        self._referee = Referee(task, draft.assembly, requests)
+        self.trials: list[_Trial] = []
+        self.history: list[float] = []
+
+    def run(self) -> None:
+        scores = self._referee.score(Variants(self._draft.assembly).transforms)
+        met = bool(scores.met[0]) and self._referee.meets(self._draft.assembly)
+        self.history.append(float(scores.losses[0]))
+        if not self._requests or (met and self._budget.designs == 1):
+            self.trials.append(_Trial(not met, False, self.history[0], self._draft))
+            return
+        self._seats = Seats(self._draft, self._requests, self._seed, self._budget.other_sockets)
+        chosen = self._seats.chosen(self._choose())
+        if not self._satisfied() and self._budget.schedule.steps:
+            landscape = Landscape(self._seats, chosen, self._referee, self._budget.attached)
+            if landscape.slides:
+                self._sample(landscape)
+
+    def _choose(self) -> Choice:
+        """Descend from socket to socket, a part at a time, and keep the choices that do the task or else the best."""
+        seats, best = self._seats, (0,) * len(self._requests)
+        seen: dict[Choice, tuple[bool, float]] = {}
+        batch, least = [best, *seats.neighbours(best)], seats.cost(best)
+        while batch:
+            rows = [seats.chosen(choice) for choice in batch]
+            seated = {name: np.array([row[name].transform for row in rows]) for name in seats.requests}
+            scores = self._referee.score(seats.transforms(seated, len(batch)))
+            for choice, met, loss in zip(batch, scores.met, scores.losses, strict=True):
+                seen[choice] = (not met, float(loss) + seats.cost(choice) - least)
+            best = min(seen, key=seen.__getitem__)
+            self.history.append(min(self.history[-1], seen[best][1]))
+            batch = [one for one in dict.fromkeys(seats.neighbours(best)) if one not in seen] if seen[best][0] else []
+        for choice in sorted(seen, key=seen.__getitem__)[: max(EXAMINED, self._budget.designs)]:
+            unmet, energy = seen[choice]
+            if choice == best or not unmet:
+                draft = self._drafted(seats.chosen(choice))
+                self.trials.append(_Trial(unmet or not self._referee.meets(draft.assembly), False, energy, draft))
+        return best
+
+    def _sample(self, landscape: Landscape) -> None:
+        """Anneal in rounds. One ends when it converges, finds a design, or meets something that it did not score."""
+        schedule, rng = self._budget.schedule, np.random.default_rng(self._seed)
+        steps = iter(track(range(schedule.steps, 0, -1), "Sampling"))
+        start, left, retries, record = landscape.start, schedule.steps, RETRIES, np.inf
+        while left > 1:
+            landscape.best, landscape.least, finding = start, np.inf, None
+            rounds = anneal(landscape, start, replace(schedule, steps=left), rng, landscape.jump)
+            for samples, left in zip(rounds, steps, strict=False):  # noqa: B007
+                self.history.append(min(self.history[-1], landscape.least))
+                if landscape.met.any():
+                    index = np.where(landscape.met, samples.energies, np.inf).argmin()
+                    landscape.best, landscape.least = samples.states[index], samples.energies[index]
+                    break
+            draft = self._drafted(landscape.sockets(landscape.best))
+            finding = self._referee.examine(draft.assembly)
+            self.trials.append(_Trial(not finding.met, not finding.clear, float(landscape.least), draft))
+            retries -= finding.met and not finding.clear
+            if self._satisfied() or not retries:
+                return
+            if landscape.met.any() and not (finding.met and finding.clear):
+                start = landscape.best  # it was close
+                continue
+            if not landscape.met.any():
+                if landscape.least + PROGRESS * abs(landscape.least) >= record:
+                    return  # a fresh start converged to nothing better
+                record = landscape.least
+            start = np.array([rng.choice(slide.sockets) for slide in landscape.slides.values()])
+
+    def _satisfied(self) -> bool:
+        good = [trial.draft for trial in self.trials if not (trial.unmet or trial.colliding)]
+        return len(distinct(good, _alike, self._budget.designs)) >= self._budget.designs
+
+    def _drafted(self, sockets: Mapping[str, Candidate]) -> Draft:
+        transforms = self._seats.transforms({name: socket.transform for name, socket in sockets.items()}, 1)
+        assembly = Variants(self._draft.assembly, transforms)[0]
+        placements, placed = dict(assembly.placements), dict(self._draft.sockets)
+        for name, socket in sockets.items():
+            placements[name] = replace(placements[name], energy=socket.energy)
+            transform = placements[name].transform
+            placed[name] = replace(socket, transform=transform, claim=transform @ self._requests[name].exemplar.claim)
+        return replace(self._draft, assembly=replace(assembly, placements=placements), sockets=placed)
+
+
+def _alike(first: Draft, second: Draft) -> bool:
+    """Whether every part of one has its like in the other at about the same place. Copies may trade places."""
+
+    def marks(draft: Draft) -> list[tuple[object, Floats]]:
+        placements = draft.assembly.placements.values()
+        return [(one.source, apply(one.transform, one.source.part.surface.bounds)) for one in placements]
+
+    others = marks(second)
+    return all(
+        any(kind is other and np.abs(own - at).max() < APART * np.linalg.norm(own[1] - own[0]) for other, at in others)
+        for kind, own in marks(first)
+    )
+
+
+def _assembled(assembly: Assembly) -> Assembly:
+    """`assembly` with its loops closed at rest, as far as that is done by turning parts whose joints have no limits."""
+    kinematics = assembly.asset.kinematics
+    rest = kinematics.complete(np.zeros(len(kinematics.coordinates)))
+    followers = {coupling.follower.part for coupling in assembly.couplings}
+    for name, part in reversed(list(assembly.asset.parts.items())):
+        span = kinematics.span(name)
+        free = all(freedom.continuous for freedom in part.joint.freedoms) and name not in followers
+        if free and kinematics.passive[span].any() and rest[span].any():
+            assembly = assembly.moved(name, part.joint.motion(rest[span]))
+    return assembly

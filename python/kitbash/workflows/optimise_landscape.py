@@ -1,0 +1,72 @@
+"""The energy that the sampler sees: the objectives' losses, and the cost of each part's hold on its parent."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from kitbash.attachment.request import Candidate
+from kitbash.geometry.arrays import Flags, Floats
+from kitbash.sampling.langevin import Samples
+from kitbash.workflows.optimise_referee import Referee
+from kitbash.workflows.optimise_slides import Slide
+from kitbash.workflows.optimise_sockets import Seats
+
+HOLD = 4.0  # the loss of a whole mismatch: a part may give up a quarter of its match to gain one tolerance
+AIM = 0.5  # of each tolerance: sampling goes this far, to leave room for the nudges that clear small collisions
+
+
+class Landscape:
+    """A state holds a `Slide`'s for each part that is not seated in an opening; those that are keep their sockets.
+
+    Without `attached` there is no attachment solve and no attachment cost, and parts drift off their parents.
+    """
+
+    def __init__(self, seats: Seats, chosen: Mapping[str, Candidate], referee: Referee, attached: bool = True) -> None:
+        self._seats, self._chosen, self._referee, self._attached = seats, chosen, referee, attached
+        self.slides = {
+            name: Slide(request, seats.sites[name].surface, chosen[name], seats.options[name])
+            for name, request in seats.requests.items()
+            if chosen[name].fault or not request.exemplar.panel
+        }
+        self.start = np.reshape([slide.start for slide in self.slides.values()], (-1, 4, 4))
+        self._first_cost = sum(slide.cost(slide.start) for slide in self.slides.values()) if attached else 0.0
+        self.best, self.least = self.start, np.inf
+        self.met: Flags = np.zeros(0, bool)  # of the last batch
+
+    def __call__(self, states: Floats) -> Samples:
+        states, costs = states.copy(), np.zeros(len(states))
+        for row, slide in enumerate(self.slides.values() if self._attached else ()):
+            moved, own, holds = slide.attached(states[:, row])
+            # With many parts, nearly every sample has one that came off. That one goes back, and the rest still count.
+            states[:, row] = np.where(holds[:, None, None], moved, self.best[row])
+            costs += np.where(holds, own, slide.cost(self.best[row]))
+        scores = self._referee.score(self._transforms(states), AIM)
+        energies = scores.losses + HOLD * (costs - self._first_cost)
+        if energies.min() < self.least:
+            self.best, self.least = states[energies.argmin()], float(energies.min())
+        self.met = scores.met
+        return Samples(states, energies)
+
+    def jump(self, state: Floats, count: int, rng: np.random.Generator) -> Floats:
+        """`count` copies of `state`, each with one part in another of its sockets."""
+        proposals, slides = np.repeat(state[None], count, axis=0), list(self.slides.values())
+        for proposal, row in zip(proposals, rng.integers(len(slides), size=count), strict=True):
+            proposal[row] = rng.choice(slides[row].sockets)
+        return proposals
+
+    def sockets(self, state: Floats) -> dict[str, Candidate]:
+        """Where each requested part stands in `state`, on its unmoved parent."""
+        sockets = dict(self._chosen)
+        for (name, slide), own in zip(self.slides.items(), state, strict=True):
+            transform, exemplar = slide.transforms(own), self._seats.requests[name].exemplar
+            energy = float(exemplar.energies(transform[None], self._seats.sites[name].surface)[0][0])
+            sockets[name] = replace(sockets[name], transform=transform, energy=energy, found_by="sampling")
+        return sockets
+
+    def _transforms(self, states: Floats) -> Floats:
+        seated = {name: socket.transform for name, socket in self._chosen.items()}
+        seated |= {name: slide.transforms(states[:, row]) for row, (name, slide) in enumerate(self.slides.items())}
+        return self._seats.transforms(seated, len(states))
