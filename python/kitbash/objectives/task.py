@@ -32,7 +32,7 @@ class Task:
     """`objectives`, and the closure of any loops. A bare callable is wrapped in `Custom`."""
 
     def __init__(self, objectives: Iterable[Goal]) -> None:
-        self.objectives = [_as_objective(goal, index) for index, goal in enumerate(objectives)]
+        self.objectives = [as_objective(goal, index) for index, goal in enumerate(objectives)]
 
     def prepared(self, assembly: Assembly) -> Assembly:
         """`assembly` with the couplings that `sync` asks for. Raises if an objective cannot apply to it."""
@@ -83,7 +83,7 @@ class Task:
         return [*self.objectives, Closure()] if assembly.loops else self.objectives
 
 
-def _as_objective(goal: Goal, index: int) -> Objective:
+def as_objective(goal: Goal, index: int) -> Objective:
     if isinstance(goal, Objective):
         return goal
     if not callable(goal) or isinstance(goal, type):
