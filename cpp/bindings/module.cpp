@@ -8,6 +8,7 @@ void bind_attach(nanobind::module_& module);
 void bind_relief(nanobind::module_& module);
 void bind_collision(nanobind::module_& module);
 void bind_export(nanobind::module_& module);
+void bind_render(nanobind::module_& module);
 void bind_formats(nanobind::module_& module);
 void bind_kinematics(nanobind::module_& module);
 }  // namespace kitbash::bindings
@@ -20,6 +21,7 @@ NB_MODULE(_core, module) {
   kitbash::bindings::bind_relief(module);
   kitbash::bindings::bind_collision(module);
   kitbash::bindings::bind_export(module);
+  kitbash::bindings::bind_render(module);
   kitbash::bindings::bind_formats(module);
   kitbash::bindings::bind_kinematics(module);
 }

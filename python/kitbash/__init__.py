@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from kitbash.workflows.convert import convert as convert
     from kitbash.workflows.evaluate import evaluate as evaluate
     from kitbash.workflows.export import Export as Export
+    from kitbash.workflows.view import view as view
 
 # Imported on first use, so that `kitbash --help` does not wait for the geometry stack.
 _HOMES = {
@@ -31,6 +32,7 @@ _HOMES = {
     "build": "workflows.build",
     "evaluate": "workflows.evaluate",
     "load": "formats.load",
+    "view": "workflows.view",
     "convert": "workflows.convert",
 }
 __all__ = list(_HOMES)

@@ -26,7 +26,9 @@ MARKUP = '</script><!--<img src=x onerror="window.broken=1">&amp; $title \u6249\
 COLLISION = {"parts": ["door", "drawer"], "pose": {"door": [1.0], "drawer": [0.1]}, "point": [-0.4, -0.1, 0.5]}
 REPORT = {
     "parts": {"door": {"scale": 1.25, "energy": float("nan"), "source": {"file": "kit:table", "part": "door"}}},
-    "checks": {"collision": {"passed": False, "verdict": "colliding", "message": "They meet.", "collisions": [COLLISION]}},
+    "checks": {
+        "collision": {"passed": False, "verdict": "colliding", "message": "They meet.", "collisions": [COLLISION]}
+    },
     "objectives": [{"kind": "fit_box", "residual": 0.25, "passed": True, "verdict": "met", "message": "It fits."}],
     "history": [4.0, float("inf"), 2.0, 1.0],
     "edits": ["Widened the door."],
@@ -90,7 +92,9 @@ def four_bar(crank):
     a, b, d = np.zeros(3), np.array([0, crank, 0]), np.array([1.0, 0, 0])
     c = knee(b, d)
     bars = [("crank", "ground", a, b), ("coupler", "crank", b, c), ("rocker", "ground", d, c)]
-    members = [parts.part(n, [cylinder(p, q, 0.01, STEEL)], parent, parts.hinge(p, (0, 0, 1))) for n, parent, p, q in bars]
+    members = [
+        parts.part(n, [cylinder(p, q, 0.01, STEEL)], parent, parts.hinge(p, (0, 0, 1))) for n, parent, p, q in bars
+    ]
     asset = parts.asset("linkage", [parts.part("ground", [cylinder(a, d, 0.01, STEEL)]), *members])
     return replace(asset, loops=(Loop(("coupler", "rocker"), np.array([c, c]), ("coupler", "rocker")),))
 
@@ -119,7 +123,9 @@ def test_a_slider_and_each_tool_change_what_is_drawn(show, table, scene):
     tab.add_style_tag(content="#tools { opacity: 0 }")
 
     def pixels():
-        return np.asarray(Image.open(io.BytesIO(tab.screenshot(clip={"x": 0, "y": 0, "width": 430, "height": 360}))), int)
+        return np.asarray(
+            Image.open(io.BytesIO(tab.screenshot(clip={"x": 0, "y": 0, "width": 430, "height": 360}))), int
+        )
 
     last = pixels()
     assert (last[..., 0] > last[..., 2] + 40).mean() > 0.05  # the oak texture has loaded

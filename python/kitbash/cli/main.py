@@ -18,6 +18,7 @@ COMMANDS: tuple[str, ...] = (
     "build",
     "evaluate",
     "inspect",
+    "view",
     "convert",
 )
 BAD_INPUT = 2

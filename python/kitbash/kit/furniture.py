@@ -36,7 +36,7 @@ def cabinet() -> Asset:
     """A bare carcass with two drawer openings above two door openings."""
     case = carcass(1.032, 0.6, 0.11, [(0.576, 2), (0.156, 2)], NAVY, board=0.024)
     return asset(
-        "cabinet", [part("body", [*case.boards, case.top(CREAM, 0.02, 0.03), *case.legs(BRASS)], label="carcass")]
+        "cabinet", [part("body", [*case.boards, case.top(OAK, 0.02, 0.03), *case.legs(BRASS)], label="carcass")]
     )
 
 

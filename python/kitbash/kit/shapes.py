@@ -94,7 +94,7 @@ def loft(rings: ArrayLike, material: Material, hollow: bool = False) -> Mesh:
     index = np.arange(points[..., 0].size).reshape(points.shape[:2])
     a, d = (index, np.roll(index, -1, axis=0)) if hollow else (index[:-1], index[1:])
     b, c = np.roll(a, -1, axis=1), np.roll(d, -1, axis=1)
-    faces = np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
+    faces: Ints = np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
     if not hollow:
         faces = np.concatenate([faces, index[0][_cap(points[0])[:, ::-1]], index[-1][_cap(points[-1])]])
     vertices, faces = _welded(points.reshape(-1, 3), faces)

@@ -43,7 +43,8 @@ class Camera(NamedTuple):
 def facing(motion: Motion) -> Floats:
     """The unit vector towards a viewer who sees the moving parts, and past the open doors into what they close."""
     asset, votes, swing = motion.asset, np.zeros(len(SIDES)), np.zeros(3)
-    centre, half = asset.bounds.mean(0), np.maximum(np.ptp(asset.bounds, axis=0) / 2, 1e-9)
+    outline = extent(motion, motion.closed[None], Scene())
+    centre, half = (outline.min(0) + outline.max(0)) / 2, np.maximum(np.ptp(outline, axis=0) / 2, 1e-9)
     for part, shut, opened in zip(asset.parts.values(), *asset.kinematics.motions(motion.opened([0, 1])), strict=True):
         if not part.joint.freedoms:
             continue

@@ -1,0 +1,34 @@
+"""kitbash view"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+
+HELP = "Look at an asset or an output folder: in the browser, or as a PNG or GIF."
+EXAMPLE = "kitbash view kit:wardrobe\n  kitbash view cabinet/mobility.urdf -o cabinet.gif"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="an asset in any format, kit:NAME, or an output folder")
+    parser.add_argument("-o", "--out", help="write this .html, .png or .gif file, and open nothing")
+    parser.add_argument("--by-part", action="store_true", help="colour a picture by part, not by material")
+    parser.add_argument("--up", choices=("y", "z"), help="the file's vertical axis, where it does not say")
+
+
+def run(args: argparse.Namespace) -> int:
+    import webbrowser
+
+    from kitbash.workflows.view import view
+
+    file = view(args.file, args.out, by_part=args.by_part, up=args.up)
+    print(file)
+    if args.out is None and sys.stdout.isatty() and _has_screen():
+        webbrowser.open(file.resolve().as_uri())
+    return 0
+
+
+def _has_screen() -> bool:
+    """Without one, the default browser is a text browser that takes over the terminal."""
+    return sys.platform in ("darwin", "win32") or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))

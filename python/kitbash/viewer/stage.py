@@ -1,0 +1,130 @@
+"""An asset and its scene, laid out for the native renderer and lit."""
+
+from __future__ import annotations
+
+import io
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from kitbash import _core
+from kitbash.formats.writers.surfaces import CREASE, by_material, linear
+from kitbash.geometry.arrays import Floats, Ints
+from kitbash.geometry.native import call
+from kitbash.geometry.transforms import apply, rotation, translation, unit
+from kitbash.model.asset import Asset
+from kitbash.model.mesh import Material
+from kitbash.viewer.camera import Camera
+from kitbash.viewer.palette import BACKGROUND, part_colors
+from kitbash.viewer.props import props
+from kitbash.viewer.scene import Scene
+
+TEXTURE_SIDE = 256  # texels: about what one part covers in a picture
+SKY_POWER, KEY_POWER = 0.76, 0.5  # with the fill, they show a level, white face as nearly white
+KEY_SPREAD = 0.22  # radians: the softness of the key light's shadow
+WORLD = -1  # the row of what belongs to no part
+GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+
+
+class Quality(NamedTuple):
+    samples: int  # along each side of a pixel
+    lights: int
+    shadow_side: int  # texels
+
+
+class Stage:
+    """Draws one asset at any pose."""
+
+    def __init__(self, asset: Asset, scene: Scene, by_part: bool = False) -> None:
+        self.asset = asset
+        colors = part_colors(asset)
+        surfaces = []
+        for row, (name, part) in enumerate(asset.parts.items()):
+            looks = [(Material(color=(*colors[name], 1.0)), part.surface)] if by_part else by_material(part)
+            surfaces += [(row, material, mesh) for material, mesh in looks]
+        surfaces += [(WORLD, mesh.material or Material(), mesh) for mesh in props(scene, asset.diagonal).values()]
+
+        self.shapes = []
+        images: dict[bytes, int] = {}
+        tints, uvs, finishes, textures = [], [], [], []
+        for row, material, mesh in surfaces:
+            sources, normals, faces = _core.shade(
+                np.asarray(mesh.vertices, np.float64), np.asarray(mesh.faces, np.int32), CREASE
+            )
+            self.shapes.append((row, mesh.vertices[sources], normals, faces))
+            corners, count = sources[faces], len(faces)
+            painted = 1 if by_part or mesh.colors is None else linear(mesh.colors)[corners]
+            tints.append(np.broadcast_to(linear(np.array(material.color)) * painted, (count, 3, 4)))
+            uvs.append(
+                mesh.uv[corners] if material.texture and mesh.uv is not None else np.zeros((count, 3, 2), np.float32)
+            )
+            finishes.append(np.broadcast_to((material.metallic, material.roughness), (count, 2)))
+            textures.append(
+                np.full(count, images.setdefault(material.texture, len(images)) if material.texture else -1)
+            )
+        self.colors, self.uvs, self.finishes = (
+            np.concatenate(rows, dtype=np.float32) for rows in (tints, uvs, finishes)
+        )
+        self.textures = np.concatenate(textures, dtype=np.int32)
+        self.texels = np.array([_texels(image) for image in images], np.uint8).reshape(
+            -1, TEXTURE_SIDE, TEXTURE_SIDE, 3
+        )
+
+    def draw(self, pose: Floats, camera: Camera, width: int, height: int, quality: Quality) -> Ints:
+        """The sRGB image (height, width, 3) at the complete `pose`."""
+        origin = camera.points.min(0)  # on the ground; and single precision needs an origin near by
+        motions = translation(-origin) @ np.concatenate([self.asset.kinematics.motions(pose), [np.eye(4)]])
+        positions, directions = [], []
+        for row, vertices, normals, faces in self.shapes:
+            positions.append(apply(motions[row], vertices).astype(np.float32).take(faces, axis=0))
+            directions.append((normals @ motions[row, :3, :3].T).astype(np.float32).take(faces, axis=0))
+        return call(
+            _core.render,
+            np.concatenate(positions),
+            np.concatenate(directions),
+            self.colors,
+            self.uvs,
+            self.finishes,
+            self.textures,
+            self.texels,
+            camera=np.asarray(camera._replace(points=camera.points - origin).matrix(width, height), np.float64),
+            width=width,
+            height=height,
+            samples=quality.samples,
+            lights=_lights(camera.direction, quality.lights),
+            shadow_side=quality.shadow_side,
+            floor=0.0,
+            background=linear(np.array([*BACKGROUND, 1]))[:3],
+        )
+
+
+def _lights(view: Floats, count: int) -> Floats:
+    """An even sky, and a broad key light above the viewer's shoulder: direction and power, (count, 4)."""
+    keys = count // 4
+    z = np.linspace(0.98, 0.08, count - keys)
+    sky = np.column_stack([np.sqrt(1 - z**2)[:, None] * _spiral(len(z)), z, np.full(len(z), SKY_POWER / len(z))])
+    towards = unit(rotation((0, 0, 1), -0.75) @ unit(view * (1, 1, 0)) + (0, 0, 0.9))
+    across = unit(np.cross(towards, (0, 0, 1)))
+    disc = KEY_SPREAD * np.sqrt((np.arange(keys) + 0.5) / keys)[:, None] * _spiral(keys)
+    key = unit(towards + disc @ np.array([across, np.cross(towards, across)]))
+    return np.concatenate([sky, np.column_stack([key, np.full(keys, KEY_POWER / keys)])], dtype=np.float32)
+
+
+def _spiral(count: int) -> Floats:
+    angles = GOLDEN_ANGLE * np.arange(count)
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+@lru_cache(maxsize=64)
+def _texels(image: bytes) -> Ints:
+    """An image file at the renderer's size. One that cannot be decoded is white, and leaves the material's colour."""
+    from PIL import Image
+
+    size = (TEXTURE_SIDE, TEXTURE_SIDE)
+    try:
+        with Image.open(io.BytesIO(image)) as decoded:
+            decoded.draft("RGB", size)
+            return np.asarray(decoded.convert("RGB").resize(size, Image.Resampling.BILINEAR))
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        return np.full((*size, 3), 255, np.uint8)

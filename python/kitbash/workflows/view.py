@@ -1,0 +1,75 @@
+"""Look at any asset, or at an output folder."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from kitbash.errors import KitbashError
+from kitbash.formats.load import load
+from kitbash.formats.text import read_data
+from kitbash.model.asset import Asset
+from kitbash.viewer import picture
+from kitbash.viewer.page import page
+
+SUFFIXES = (".html", ".png", ".gif")
+
+
+def view(
+    source: Asset | str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    by_part: bool = False,
+    up: str | None = None,
+) -> Path:
+    """Write a page, a picture or an animation of `source`, as the suffix of `out` says, and return its path.
+
+    `source` is an asset, anything that `load` reads, or an output folder. Without `out`, the result is an output
+    folder's own page, or a page in a new temporary folder. `by_part` colours a picture by part; `up` is as for `load`.
+    """
+    target = None if out is None else Path(out)
+    suffix = ".html" if target is None else target.suffix.lower()
+    if suffix not in SUFFIXES or (target and target.is_dir()):
+        raise KitbashError(f"{out}: the output is a file whose name ends in one of {', '.join(SUFFIXES)}.")
+
+    folder = None if isinstance(source, Asset) or not os.path.lexists(Path(source, "report.json")) else Path(source)
+    if folder and suffix == ".html" and (folder / "index.html").is_file():  # only that page has the task's scene
+        return folder / "index.html" if target is None else _write(target, (folder / "index.html").read_bytes())
+
+    report = _report(folder) if folder else None
+    asset = source if isinstance(source, Asset) else load(_model(folder) if folder else source, up)
+    if report:
+        asset = replace(asset, name=str(report.get("name", asset.name)))
+    if suffix == ".html":
+        content = page(asset, report).encode()
+    else:
+        content = (picture.png if suffix == ".png" else picture.gif)(asset, by_part=by_part)
+    return _write(target or Path(tempfile.mkdtemp(prefix="kitbash-view-"), "index.html"), content)
+
+
+def _report(folder: Path) -> dict[str, Any]:
+    report = read_data(folder / "report.json")
+    if not isinstance(report, dict):
+        raise KitbashError(f"{folder / 'report.json'}: is not a report. To look at the model alone, name model.urdf.")
+    return report
+
+
+def _model(folder: Path) -> Path:
+    """The URDF, which needs no simulator to read; or the MJCF where there are loops, which a URDF cannot hold."""
+    mjcf = folder / "model.xml"
+    return mjcf if mjcf.is_file() and b"<connect " in mjcf.read_bytes() else folder
+
+
+def _write(file: Path, content: bytes) -> Path:
+    """Whole or not at all."""
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".kitbash-", dir=file.parent) as scratch:
+            (draft := Path(scratch, file.name)).write_bytes(content)
+            draft.replace(file)
+    except OSError as error:
+        raise KitbashError(f"cannot write {file}: {error.strerror or error}.") from error
+    return file
