@@ -7,6 +7,7 @@ void bind_lie(nanobind::module_& module);
 void bind_attach(nanobind::module_& module);
 void bind_relief(nanobind::module_& module);
 void bind_collision(nanobind::module_& module);
+void bind_convex(nanobind::module_& module);
 void bind_export(nanobind::module_& module);
 void bind_render(nanobind::module_& module);
 void bind_formats(nanobind::module_& module);
@@ -20,6 +21,7 @@ NB_MODULE(_core, module) {
   kitbash::bindings::bind_attach(module);
   kitbash::bindings::bind_relief(module);
   kitbash::bindings::bind_collision(module);
+  kitbash::bindings::bind_convex(module);
   kitbash::bindings::bind_export(module);
   kitbash::bindings::bind_render(module);
   kitbash::bindings::bind_formats(module);

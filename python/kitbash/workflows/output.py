@@ -7,19 +7,21 @@ import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from kitbash.errors import import_extra
+from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.writers.glb import glb_bytes
-from kitbash.formats.writers.urdf import write_urdf
+from kitbash.formats.writers.mesh_files import MeshFiles
+from kitbash.formats.writers.mjcf import write_mjcf
+from kitbash.formats.writers.urdf import NO_LOOPS, write_urdf
 from kitbash.model.asset import Asset
+from kitbash.viewer.page import page
+from kitbash.viewer.scene import Scene
 from kitbash.workflows.export import Export
 from kitbash.workflows.staging import is_replaceable, refuse_clashes, staged
-
-if TYPE_CHECKING:
-    from kitbash.viewer.scene import Scene
 
 REPORT_VERSION = 1
 
@@ -51,9 +53,23 @@ def write_output(
     check_output(out, export)
     written = {"version": REPORT_VERSION, "name": asset.name, "parts": {}, "warnings": [], **_plain(report)}
     sources = [part.get("source", {}).get("file") for part in written["parts"].values()]
+    dynamics = Dynamics(asset, export.colliders)
+    written["simulation"] = dynamics.as_json()
+    if asset.loops and NO_LOOPS not in written["warnings"]:
+        written["warnings"].append(NO_LOOPS)
     with staged(out, inputs=filter(None, [asset.file, *sources])) as folder:
-        write_urdf(folder / "model.urdf", asset)
-        (folder / "model.glb").write_bytes(glb_bytes(asset))
+        files = MeshFiles(folder, asset, dynamics)
+        links = {
+            "urdf": write_urdf(folder / "model.urdf", asset, dynamics, files),
+            "mjcf": write_mjcf(folder / "model.xml", asset, dynamics, files, export.free_root),
+        }
+        if export.usd:
+            from kitbash.formats.writers.usd import write_usd
+
+            links["usd"] = write_usd(folder / "model.usd", asset, dynamics, files, export.free_root)
+        written["names"] = {kind: named.names() for kind, named in links.items()}
+        (folder / "model.glb").write_bytes(glb := glb_bytes(asset))
+        (folder / "index.html").write_bytes(page(asset, written, scene, glb).encode())
         if design is not None:
             name = "design.yaml" if is_replaceable(out, "design.yaml") else "design.resolved.yaml"
             _write_yaml(folder / name, design)

@@ -10,11 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from kitbash import _core
 from kitbash.formats.physics.poses import rest_pose
 from kitbash.formats.writers.links import Link, Links
 from kitbash.formats.writers.names import printable
-from kitbash.formats.writers.surfaces import CREASE, by_material, image_type, linear
+from kitbash.formats.writers.surfaces import by_material, image_type, linear, shaded
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
@@ -103,17 +102,16 @@ class _Document:
         return len(self.lists[kind]) - 1
 
     def primitive(self, material: Material, mesh: Mesh, origin: Floats) -> dict[str, Any]:
-        vertices = mesh.vertices - origin
-        sources, normals, faces = _core.shade(vertices, mesh.faces, CREASE)
+        mesh, normals = shaded(mesh, origin)
         attributes = {
-            "POSITION": self._accessor(vertices.astype(np.float32).take(sources, axis=0), VERTICES, bounded=True),
+            "POSITION": self._accessor(mesh.vertices, VERTICES, bounded=True),
             "NORMAL": self._accessor(normals, VERTICES),
         }
         if mesh.uv is not None:
-            attributes["TEXCOORD_0"] = self._accessor((mesh.uv * (1, -1) + (0, 1)).take(sources, axis=0), VERTICES)
+            attributes["TEXCOORD_0"] = self._accessor(mesh.uv * (1, -1) + (0, 1), VERTICES)
         if mesh.colors is not None:
-            attributes["COLOR_0"] = self._accessor(linear(mesh.colors).take(sources, axis=0), VERTICES)
-        indices = faces.reshape(-1, 1).astype(np.uint16 if len(sources) < 2**16 - 1 else np.uint32)
+            attributes["COLOR_0"] = self._accessor(linear(mesh.colors), VERTICES)
+        indices = mesh.faces.reshape(-1, 1).astype(np.uint16 if len(normals) < 2**16 - 1 else np.uint32)
         translucent = material.color[3] < 1 or (mesh.colors is not None and bool(mesh.colors[:, 3].min() < 1))
         return {
             "attributes": attributes,

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kitbash.formats.physics.dynamics import Dynamics
+from kitbash.formats.physics.inertia import Inertia
 from kitbash.formats.writers.names import Namespace, printable
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
@@ -30,6 +32,11 @@ class Link:
     def offset(self) -> Floats:
         """Where it stands in its parent's frame."""
         return self.origin if self.parent is None else self.origin - self.parent.origin
+
+    def inertia(self, dynamics: Dynamics) -> Inertia:
+        return (
+            dynamics.token_inertia(self.origin, self.coordinate) if self.part is None else dynamics.inertias[self.part]
+        )
 
 
 class Links:

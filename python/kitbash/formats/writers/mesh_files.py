@@ -10,11 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from kitbash import _core
+from kitbash.formats.physics.dynamics import Dynamics
+from kitbash.formats.writers.links import Links
 from kitbash.formats.writers.markup import numbers
 from kitbash.formats.writers.names import Namespace, identifier
 from kitbash.formats.writers.surfaces import by_material, image_type
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import affine, apply
+from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
 
@@ -28,26 +32,32 @@ SAME_SHAPE = 1e-7  # share of its size by which a mesh may differ from the one w
 class Visual:
     """One mesh file in a link's frame."""
 
-    file: str  # relative to the output folder, as is `texture`
+    file: str  # relative to the output folder
     transform: Floats  # a similarity: the identity, unless the file was written for another part
     material: Material  # under a name that is its own in the folder
-    texture: str | None
     flat: bool  # it has no area to speak of
 
 
 class MeshFiles:
-    """Writes meshes under `folder` as they are asked for."""
+    """Writes under `folder` the `visuals` of each part, and the `hulls` of the colliders that are not boxes."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, asset: Asset, dynamics: Dynamics) -> None:
         self._folder = folder
         self._stems = Namespace(identifier, fold=str.lower)  # some file systems ignore case
         self._material_names = Namespace(identifier)
         self._materials: dict[Material, Material] = {}
-        self._textures: dict[tuple[bytes, str], str] = {}
+        self._textures: dict[tuple[bytes, str], str | None] = {}
         self._written: dict[tuple[str, int], tuple[str, Floats]] = {}
         (folder / FOLDER).mkdir(exist_ok=True)
+        origins = {name: link.origin for name, link in Links(asset).of_part.items()}
+        self.visuals = {name: self._visuals(part, origins[name]) for name, part in asset.parts.items()}
+        self.hulls = {
+            piece: self._obj(f"{name}_hull_{number}", replace(piece.mesh, vertices=piece.mesh.vertices - origins[name]))
+            for name, pieces in dynamics.pieces.items()
+            for number, piece in enumerate(piece for piece in pieces if piece.box is None)
+        }
 
-    def visuals(self, part: Part, origin: Floats) -> list[Visual]:
+    def _visuals(self, part: Part, origin: Floats) -> list[Visual]:
         """Write the meshes of `part`, about `origin`."""
         surfaces = by_material(part)
         visuals: list[Visual] = []
@@ -61,28 +71,35 @@ class MeshFiles:
             file, original = self._written.get(key, ("", None))
             if original is None or (transform := _similarity(original, mesh)) is None:
                 header = f"mtllib {LIBRARY}\nusemtl {material.name}\n"
-                file = self.obj(f"{part.name}_{len(visuals)}" if surfaces[1:] else part.name, mesh, header)
+                file = self._obj(f"{part.name}_{len(visuals)}" if surfaces[1:] else part.name, mesh, header)
                 self._written[key], transform = (file, mesh.vertices), np.eye(4)
-            texture = material.texture and self._texture(material.name, material.texture, image_type(material.texture))
-            visuals.append(Visual(file, transform, material, texture or None, bool(mesh.areas.sum() < 1e-12)))
+            visuals.append(Visual(file, transform, material, bool(mesh.areas.sum() < 1e-12)))
         return visuals
 
-    def obj(self, name: str, mesh: Mesh, header: str = "") -> str:
+    def _obj(self, name: str, mesh: Mesh, header: str = "") -> str:
         """Write `mesh` under a name like `name`, and return its path."""
         decimals = int(np.clip(DIGITS - np.floor(np.log10(mesh.diagonal or 1.0)), 0, 15))
-        colors = None if mesh.colors is None else mesh.colors[:, :3]
+        vertices, faces = packed(mesh.vertices, "vertices"), np.asarray(mesh.faces, np.int32)
+        uv = None if mesh.uv is None else packed(mesh.uv, "uv")
+        colors = None if mesh.colors is None else packed(mesh.colors[:, :3], "colors")
         file = f"{FOLDER}/{self._stems.claim(name)}.obj"
         with (self._folder / file).open("wb") as stream:
             stream.write(header.encode())
-            stream.write(_core.obj_text(mesh.vertices, mesh.faces, mesh.uv, colors, decimals))
+            stream.write(call(_core.obj_text, vertices, faces, uv, colors, decimals))
         return file
 
-    def png(self, material: Material) -> str | None:
-        """The path of the material's texture as a PNG, the only kind that MuJoCo reads; None if it has none to read."""
-        try:
-            return self._texture(material.name, material.texture, "png") if material.texture else None
-        except _UnreadableImage:
+    def texture(self, material: Material, png: bool = False) -> str | None:
+        """The path of the material's texture; with `png`, of a copy that MuJoCo can read. None if there is none."""
+        if not (image := material.texture):
             return None
+        kind = "png" if png else image_type(image)
+        if (image, kind) not in self._textures:
+            content = image if kind == image_type(image) else _as_png(image)
+            file = f"{FOLDER}/{self._stems.claim(material.name)}.{kind.replace('jpeg', 'jpg')}"
+            if content:
+                (self._folder / file).write_bytes(content)
+            self._textures[image, kind] = file if content else None
+        return self._textures[image, kind]
 
     def _register(self, material: Material) -> Material:
         key = replace(material, name="")
@@ -90,33 +107,21 @@ class MeshFiles:
             self._materials[key] = named = replace(material, name=self._material_names.claim(material.name))
             lines = [f"newmtl {named.name}", f"Kd {numbers(named.color[:3], 6)}", f"d {named.color[3]:.6g}"]
             lines += [f"Pm {named.metallic:.6g}", f"Pr {named.roughness:.6g}"]
-            if named.texture:
-                lines.append(f"map_Kd {Path(self._texture(named.name, named.texture, image_type(named.texture))).name}")
+            if texture := self.texture(named):
+                lines.append(f"map_Kd {Path(texture).name}")
             with (self._folder / FOLDER / LIBRARY).open("ab") as stream:
                 stream.write("\n".join([*lines, "", ""]).encode())
         return self._materials[key]
 
-    def _texture(self, name: str, image: bytes, kind: str) -> str:
-        if (image, kind) not in self._textures:
-            content = image if kind == image_type(image) else _as_png(image)
-            file = f"{FOLDER}/{self._stems.claim(name)}.{kind.replace('jpeg', 'jpg')}"
-            (self._folder / file).write_bytes(content)
-            self._textures[image, kind] = file
-        return self._textures[image, kind]
 
-
-class _UnreadableImage(Exception):
-    pass
-
-
-def _as_png(image: bytes) -> bytes:
+def _as_png(image: bytes) -> bytes | None:
     from PIL import Image
 
     out = io.BytesIO()
     try:
         Image.open(io.BytesIO(image)).convert("RGB").save(out, "PNG", compress_level=1)
-    except (OSError, Image.DecompressionBombError) as error:
-        raise _UnreadableImage from error
+    except (OSError, Image.DecompressionBombError):
+        return None
     return out.getvalue()
 
 

@@ -6,7 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from kitbash import _core
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.native import call, packed
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
 
@@ -28,6 +30,14 @@ def by_material(part: Part) -> list[tuple[Material, Mesh]]:
         colors = np.nan_to_num(_joined([mesh.colors for mesh in meshes])).clip(0, 1) if painted else None
         surfaces.append((material, replace(Mesh.merged(meshes), uv=uv, colors=colors)))
     return surfaces
+
+
+def shaded(mesh: Mesh, origin: Floats) -> tuple[Mesh, Floats]:
+    """`mesh` about `origin`, with its vertices split at creases, and their normals (n, 3)."""
+    vertices = mesh.vertices - origin
+    sources, normals, faces = call(_core.shade, packed(vertices, "vertices"), np.asarray(mesh.faces, np.int32), CREASE)
+    uv, colors = (None if array is None else array.take(sources, axis=0) for array in (mesh.uv, mesh.colors))
+    return Mesh(vertices.take(sources, axis=0), faces, mesh.material, uv, colors), normals
 
 
 def image_type(texture: bytes) -> str:

@@ -1,0 +1,93 @@
+// Bindings of cpp/convex.
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include "bindings/meshes.hpp"
+#include "convex/decompose.hpp"
+#include "convex/hull.hpp"
+#include "convex/shave.hpp"
+
+namespace kitbash::bindings {
+namespace {
+
+using convex::Point;
+
+struct ConvexPieces {
+  std::vector<convex::Piece> pieces;
+
+  void add(convex::Polytope shape) {
+    if (shape.empty()) throw std::invalid_argument("A piece is too thin for its size to have a hull.");
+    pieces.emplace_back(std::move(shape));
+  }
+};
+
+void require_positive(std::initializer_list<double> lengths) {
+  if (!std::ranges::all_of(lengths, [](double x) { return x > 1e-30 && x < 1e30; })) {
+    throw std::invalid_argument("Lengths must be from 1e-30 to 1e30.");
+  }
+}
+
+std::vector<Point> points_of(const In<double, -1, 3>& array) {
+  const auto values = finite(array);
+  if (values.empty()) throw std::invalid_argument("A piece needs a vertex.");
+  std::vector<Point> points;
+  for (std::size_t i = 0; i < values.size(); i += 3) points.emplace_back(&values[i]);
+  return points;
+}
+
+void construct(ConvexPieces* self, const std::vector<In<double, -1, 3>>& clouds, double thickness) {
+  require_positive({thickness});
+  ConvexPieces made;
+  for (const auto& cloud : clouds) made.add(convex::thick_hull(points_of(cloud), thickness, thickness / 100));
+  new (self) ConvexPieces(std::move(made));
+}
+
+ConvexPieces decompose(In<double, -1, 3> vertices, In<std::int32_t, -1, 3> faces, double tolerance, double thickness,
+                       double deepest, int most_cuts) {
+  const Released released;
+  require_positive({tolerance, thickness});
+  const std::vector<Point> points = points_of(vertices);
+  const auto at = corners(faces, points.size());
+  convex::Soup soup;
+  soup.reserve(at.size() / 3);
+  for (std::size_t i = 0; i < at.size(); i += 3) soup.push_back({points[at[i]], points[at[i + 1]], points[at[i + 2]]});
+  ConvexPieces made;
+  for (auto& shape : convex::decompose(soup, {tolerance, thickness, deepest, most_cuts})) made.add(std::move(shape));
+  return made;
+}
+
+bool shave(ConvexPieces& still, ConvexPieces& moving, In<double, -1, 4, 4> matrices, double gap, double depth) {
+  const Released released;
+  require_positive({gap, depth});
+  if (matrices.shape(0) % 2 == 0) throw std::invalid_argument("The number of motions must be odd.");
+  const auto values = finite(matrices);
+  std::vector<Eigen::Affine3d> motions;
+  for (std::size_t i = 0; i < values.size(); i += 16) {
+    motions.emplace_back(Eigen::Matrix4d(Eigen::Matrix4d(&values[i]).transpose()));
+  }
+  return convex::shave(still.pieces, moving.pieces, motions, {gap, depth});
+}
+
+auto meshes(const ConvexPieces& self) {
+  std::vector<std::tuple<Out<double>, Out<std::int32_t>>> result;
+  for (const auto& [shape, original] : self.pieces) {
+    result.emplace_back(copied<double>(shape.vertices, {shape.vertices.size(), 3}),
+                        copied<std::int32_t>(shape.faces, {shape.faces.size(), 3}));
+  }
+  return result;
+}
+
+}  // namespace
+
+void bind_convex(nb::module_& module) {
+  using namespace nb::literals;
+  nb::class_<ConvexPieces>(module, "ConvexPieces", "The convex colliders of one part.")
+      .def("__init__", construct, "clouds"_a, "thickness"_a, "The hulls of `clouds`, none thinner than `thickness`.")
+      .def("__len__", [](const ConvexPieces& self) { return self.pieces.size(); })
+      .def("meshes", meshes, "The vertices and the faces of each piece.")
+      .def("shave", shave, "moving"_a, "motions"_a, "gap"_a, "depth"_a, "Cut both back until they pass, if they can.");
+  module.def("decompose", decompose, "vertices"_a, "faces"_a, "tolerance"_a, "thickness"_a, "deepest"_a, "most_cuts"_a,
+             "Convex pieces that cover a soup and leave its hollows empty.");
+}
+
+}  // namespace kitbash::bindings

@@ -1,0 +1,20 @@
+// Cover a triangle soup with few convex pieces that leave its hollows empty.
+#pragma once
+
+#include "convex/cut.hpp"
+
+namespace kitbash::convex {
+
+struct Fineness {
+  double tolerance;  // how far a piece may reach into empty space
+  double thickness;  // given to a flat piece
+  double deepest;    // how far from the soup an enclosed point still counts as solid
+  int most_cuts;     // when they are spent, the shallowest hollows stay filled
+};
+
+// Cuts the soup, the deepest hollow first, until each side's hull holds no empty space; joins neighbours whose common
+// hull holds none either; and squares off the pieces that are nearly boxes. Walls are sought along the axes, so give
+// the soup in its dominant frame. It must have a triangle, and may be unwelded, double-sided or self-intersecting.
+std::vector<Polytope> decompose(const Soup& soup, const Fineness& fineness);
+
+}  // namespace kitbash::convex

@@ -1,0 +1,168 @@
+"""Write MJCF, MuJoCo's format. Unlike URDF it has room for closed loops and for contact exclusions."""
+
+from __future__ import annotations
+
+import xml.etree.ElementTree as ET
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+
+from kitbash.formats.physics.dynamics import Dynamics
+from kitbash.formats.physics.inertia import Inertia
+from kitbash.formats.physics.poses import rest_pose
+from kitbash.formats.writers.links import Links
+from kitbash.formats.writers.markup import add, numbers, save
+from kitbash.formats.writers.mesh_files import MeshFiles
+from kitbash.formats.writers.names import Namespace, identifier, printable
+from kitbash.formats.writers.rotations import quaternion
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import apply, scale_of, translation
+from kitbash.model.asset import Asset
+from kitbash.model.constraints import Coordinate
+from kitbash.model.mesh import Material
+
+# Gears and pins are as stiff as the default step of 2 ms allows; MuJoCo's default would let a linkage sag.
+STIFF = {"solref": "0.004 1", "solimp": "0.99 0.999 0.001"}
+NARROWEST = 1e-9  # of a joint's range: MuJoCo refuses limits that are equal
+
+
+def write_mjcf(file: Path, asset: Asset, dynamics: Dynamics, files: MeshFiles, free_root: bool = False) -> Links:
+    """Write `file` beside the folder of `files`. Returns the links as it names them."""
+    model = _Model(asset, dynamics, files, free_root)
+    for name in asset.parts:
+        model.add_body(name)
+    model.add_constraints()
+    if (model.rest != model.reference).any():  # zero is outside a limit, or breaks a coupling
+        root = [0, 0, 0, 1, 0, 0, 0] if free_root else []
+        order = [asset.kinematics.columns[coordinate] for coordinate in model.coordinates_in_order()]
+        add(add(model.root, "keyframe"), "key", name="rest", qpos=[*root, *model.rest[order]])
+    save(model.root, file)
+    return model.links
+
+
+class _Model:
+    """Each part is one body with all of its joints, so the empty links of URDF are not needed."""
+
+    def __init__(self, asset: Asset, dynamics: Dynamics, files: MeshFiles, free_root: bool) -> None:
+        self.asset, self.dynamics, self.files = asset, dynamics, files
+        self.links = Links(asset, reserved=["world"])
+        self.rest = rest_pose(asset.kinematics)
+        # Loops may be open at zero, and would snap shut either way round. Their model is built closed, with `ref`.
+        self.reference = self.rest if asset.loops else np.zeros_like(self.rest)
+        self.motions = dict(zip(asset.parts, asset.kinematics.motions(self.reference), strict=True))
+
+        self.root = ET.Element("mujoco", model=printable(asset.name))
+        add(self.root, "compiler", angle="radian", autolimits="true")
+        add(self.root, "option", integrator="implicitfast")
+        defaults = add(self.root, "default")
+        self.visual, self.collision = (f"{identifier(asset.name)}_{kind}" for kind in ("visual", "collision"))
+        add(add(defaults, "default", class_=self.visual), "geom", type="mesh", contype=0, conaffinity=0, group=2)
+        add(add(defaults, "default", class_=self.collision), "geom", type="mesh", group=3)
+        self.assets = add(self.root, "asset")
+        self._mesh_names = Namespace(str)
+        self._declared: dict[tuple[str, ...], str] = {}
+
+        self.bodies: dict[str | None, ET.Element] = {None: add(self.root, "worldbody")}
+        self._free = free_root
+        if free_root and (base := self.links.all[0]).part is None:
+            self.bodies[None] = self._body(self.bodies[None], base.name, np.eye(4), base.inertia(dynamics), base.origin)
+
+    def add_body(self, name: str) -> None:
+        part, link = self.asset.parts[name], self.links.of_part[name]
+        above = np.eye(4) if part.parent is None else self._pose(part.parent)
+        pose, inertia = np.linalg.solve(above, self._pose(name)), self.dynamics.inertias[name]
+        body = self.bodies[name] = self._body(self.bodies[part.parent], link.name, pose, inertia, link.origin)
+        self._add_joints(body, name)
+        for visual in self.files.visuals[name]:
+            if not visual.flat:
+                scale = float(scale_of(visual.transform))
+                mesh, material = self._mesh(visual.file, scale), self._material(visual.material)
+                add(body, "geom", class_=self.visual, mesh=mesh, material=material, **_placed(visual.transform))
+        for piece in self.dynamics.pieces[name]:
+            if piece.box:
+                place = _placed(translation(-link.origin) @ piece.box[0])
+                add(body, "geom", class_=self.collision, type="box", size=piece.box[1] / 2, **place)
+            else:
+                add(body, "geom", class_=self.collision, mesh=self._mesh(self.files.hulls[piece]))
+
+    def add_constraints(self) -> None:
+        asset, links = self.asset, self.links
+        contact = add(self.root, "contact") if self.dynamics.excluded else self.root
+        for first, second in self.dynamics.excluded:
+            add(contact, "exclude", body1=links.of_part[first].name, body2=links.of_part[second].name)
+        equality = add(self.root, "equality") if asset.couplings or asset.loops else self.root
+        for coupling in asset.couplings:
+            pair = coupling.follower, coupling.leader
+            follower, leader = (self.reference[asset.kinematics.columns[coordinate]] for coordinate in pair)
+            terms = [coupling.multiplier * leader + coupling.offset - follower, coupling.multiplier, 0, 0, 0]
+            first, second = (links.of_coordinate[coordinate].joint for coordinate in pair)
+            add(equality, "joint", joint1=first, joint2=second, polycoef=terms, **STIFF)
+        for number, loop in enumerate(asset.loops):
+            sites = [f"pin_{number}_{side}" for side in "ab"]
+            for site, name, point in zip(sites, loop.parts, loop.points, strict=True):
+                position = point - links.of_part[name].origin
+                add(self.bodies[name], "site", name=site, pos=position, size=0.003 * asset.diagonal, group=3)
+            add(equality, "connect", site1=sites[0], site2=sites[1], **STIFF)
+
+    def coordinates_in_order(self) -> list[Coordinate]:
+        """As in MuJoCo's `qpos`: depth first."""
+        named = {link.joint: coordinate for coordinate, link in self.links.of_coordinate.items()}
+        return [named[joint.attrib["name"]] for joint in self.root.iter("joint") if "name" in joint.attrib]
+
+    def _pose(self, name: str) -> Floats:
+        return self.motions[name] @ translation(self.links.of_part[name].origin)
+
+    def _body(self, parent: ET.Element, name: str, pose: Floats, inertia: Inertia, origin: Floats) -> ET.Element:
+        body = add(parent, "body", name=name, **_placed(pose))
+        moments, axes = inertia.principal()
+        add(
+            body, "inertial", pos=inertia.centre - origin, quat=quaternion(axes), mass=inertia.mass, diaginertia=moments
+        )
+        if self._free and parent.tag == "worldbody":
+            add(body, "freejoint")
+        return body
+
+    def _add_joints(self, body: ET.Element, name: str) -> None:
+        joint, values = self.asset.parts[name].joint, self.reference[self.asset.kinematics.span(name)]
+        # Takes a freedom to the body's frame at the reference pose, where the freedoms before it have moved it.
+        to_body = translation(-self.links.of_part[name].origin) @ np.linalg.inv(joint.motion(values))
+        for index, (freedom, value) in enumerate(zip(joint.freedoms, values, strict=True)):
+            to_body = to_body @ freedom.motion(value)
+            low, high = freedom.limits
+            add(
+                body,
+                "joint",
+                name=self.links.of_coordinate[Coordinate(name, index)].joint,
+                type="slide" if freedom.slides else "hinge",
+                pos=apply(to_body, freedom.origin).round(14),
+                axis=(to_body[:3, :3] @ freedom.axis).round(14),
+                range=None if freedom.continuous and not freedom.slides else (low, max(high, low + NARROWEST)),
+                ref=value or None,
+                damping=f"{self.dynamics.drives[Coordinate(name, index)].damping:.3g}",
+            )
+
+    def _mesh(self, file: str, scale: float = 1.0) -> str:
+        key = ("mesh", file, numbers(scale))
+        if key not in self._declared:
+            self._declared[key] = name = self._mesh_names.claim(PurePosixPath(file).stem)
+            # As a shell, a mesh that is flat or open is no error. The bodies have their own inertia.
+            add(self.assets, "mesh", name=name, file=file, scale=None if scale == 1 else [scale] * 3, inertia="shell")
+        return self._declared[key]
+
+    def _material(self, material: Material) -> str:
+        if (key := ("material", material.name)) not in self._declared:
+            self._declared[key] = material.name
+            file = self.files.texture(material, png=True)
+            if file and ("texture", file) not in self._declared:
+                self._declared["texture", file] = material.name
+                add(self.assets, "texture", name=material.name, type="2d", file=file)
+            texture = self._declared["texture", file] if file else None
+            finish = {"metallic": material.metallic, "roughness": material.roughness}
+            add(self.assets, "material", name=material.name, rgba=numbers(material.color, 6), texture=texture, **finish)
+        return material.name
+
+
+def _placed(transform: Floats) -> dict[str, Floats | None]:
+    """The `pos` and `quat` of a similarity, where they are not the default."""
+    turn, shift = quaternion(transform[:3, :3] / scale_of(transform)), transform[:3, 3].round(14)
+    return {"pos": shift if shift.any() else None, "quat": turn if turn[1:].any() else None}
