@@ -70,6 +70,15 @@ def write_output(
         written["names"] = {kind: named.names() for kind, named in links.items()}
         (folder / "model.glb").write_bytes(glb := glb_bytes(asset))
         (folder / "index.html").write_bytes(page(asset, written, scene, glb).encode())
+        if export.png or export.gif:
+            from kitbash.viewer import picture
+
+            for wanted, name, draw in (
+                (export.png, "preview.png", picture.png),
+                (export.gif, "preview.gif", picture.gif),
+            ):
+                if wanted:
+                    (folder / name).write_bytes(draw(asset, scene))
         if design is not None:
             name = "design.yaml" if is_replaceable(out, "design.yaml") else "design.resolved.yaml"
             _write_yaml(folder / name, design)
