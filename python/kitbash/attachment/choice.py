@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -14,6 +14,7 @@ from kitbash.geometry.transforms import apply
 Payload = TypeVar("Payload")
 
 BEAM = 48
+ROUNDS = 10  # of choosing, costing what was chosen in full, and choosing again
 TOLERATED = 0.1  # share of a claim that may lie in another: boxes are loose around real parts
 OVERLAP_COST = 20.0  # for each share beyond that
 LEFT_OUT = 8.0  # the cost of giving a part no socket
@@ -52,7 +53,7 @@ def overlap_costs(claims: Floats, others: Floats) -> Floats:
 
 
 class Chooser(Generic[Payload]):
-    """A beam search for the cheapest set of options. Their `costs` may be revised between calls."""
+    """A beam search for the cheapest set of options."""
 
     def __init__(self, options: Sequence[Option[Payload]], counts: Ints, taken: Floats) -> None:
         self.options, self.counts = options, counts
@@ -63,6 +64,24 @@ class Chooser(Generic[Payload]):
 
     def best(self) -> list[int]:
         """The indices of the chosen options. A part that none of them places has found no socket."""
+        return self._search()[1]
+
+    def best_after(self, surcharge: Callable[[Option[Payload]], float]) -> list[int]:
+        """As `best`, where each option has a further cost that is too dear to work out for all of them."""
+        known: set[int] = set()
+        outcomes: list[tuple[float, list[int]]] = []
+        for _ in range(ROUNDS):
+            total, chosen = self._search()
+            fresh = sorted(set(chosen) - known)
+            extra = [surcharge(self.options[index]) for index in fresh]
+            self.costs[fresh] += extra
+            known.update(fresh)
+            outcomes.append((total + sum(extra), chosen))
+            if min(outcomes)[0] <= total:
+                break
+        return min(outcomes)[1]
+
+    def _search(self) -> tuple[float, list[int]]:
         each = self.costs / np.maximum(self._needs.sum(1), 1)
         least = np.array([each[needs > 0].min(initial=LEFT_OUT) for needs in self._needs.T])
         beam: list[tuple[float, tuple[int, ...], Ints]] = [(0.0, (), self.counts)]
@@ -72,7 +91,7 @@ class Chooser(Generic[Payload]):
                 for cost, chosen, left in self._grow(*state, least):
                     grown[frozenset(chosen), left.tobytes()] = (cost, chosen, left)
             beam = sorted(grown.values(), key=lambda state: state[0] + least @ state[2])[:BEAM]
-        return list(beam[0][1])
+        return beam[0][0], list(beam[0][1])
 
     def _grow(
         self, cost: float, chosen: tuple[int, ...], left: Ints, least: Floats

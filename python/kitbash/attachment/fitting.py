@@ -15,10 +15,8 @@ from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.mesh import Mesh
 
-ROUNDS = 8  # of choosing, seating what was chosen, and choosing again with what that showed
 EXPECTED_LOSS = 0.2  # a layout's cost already allows for this much of a seat's loss
 LOSS_COST = 1.5  # for each unit beyond that
-WORST_LOSS = 0.7  # a panel that is seated worse does not fit
 MIRROR_COST = 0.05  # a door keeps its own hinge side unless the other is better by this
 NEIGHBOUR_COST = 0.15  # for a hinge beside another panel, which the open door would hit
 UNDERSIDE = 0.3  # for a door that is mirrored top to bottom: its handle and its way of opening both turn over
@@ -30,14 +28,8 @@ def fit_panels(
     """A socket for each request, all of them panels, clear of the claims `taken` (n, 4, 4); None where none is left."""
     kinds = kinds_of(requests, scales)
     chooser = Chooser(layouts(kinds, body), np.array([len(kind.members) for kind in kinds]), taken)
-    seats, tried = _Seats(), set()
-    for _ in range(ROUNDS):
-        chosen = chooser.best()
-        if tried.issuperset(chosen):
-            break
-        for index in set(chosen) - tried:
-            chooser.costs[index] += seats.surcharge(kinds, chooser.options[index])
-        tried.update(chosen)
+    seats = _Seats()
+    chosen = chooser.best_after(lambda layout: seats.surcharge(kinds, layout))
 
     slots = [
         (kind, slot, chooser.costs[i] / len(chooser.options[i].payload))
@@ -93,10 +85,9 @@ def same_socket(claim: Floats, others: Floats) -> np.ndarray:
 
 def candidate(request: Request, seated: Seat, cost: float, body: Mesh) -> Candidate:
     energy = float(request.exemplar.energies(seated.transform[None], body)[0][0])
-    fault = (
-        "" if seated.loss <= WORST_LOSS else "its proportions suit none of the free openings; allow it some `stretch`"
+    return Candidate(
+        seated.transform, seated.transform @ request.exemplar.claim, float(cost), energy, "opening", seated.fault
     )
-    return Candidate(seated.transform, seated.transform @ request.exemplar.claim, float(cost), energy, "opening", fault)
 
 
 def _hands(request: Request, panel: Panel) -> tuple[bool, ...]:

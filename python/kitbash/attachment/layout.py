@@ -30,6 +30,10 @@ STRETCHED = 0.4  # for each unit that it can
 OVERLAY_COSTS = np.array([0.04, 0.0, 0.04])  # inset, lipped and full; a lip is never far from either
 TOO_DEEP = 3.0  # for each unit of log depth by which a drawer exceeds the room behind the rim
 TOO_SHORT = 0.5  # and by which it falls short of half of that
+OVERSIZED = 0.4  # for each unit of log area by which a face is more than a third larger than its cavity
+BLIND = 0.5  # for a drawer in a recess that has no cavity
+UNBACKED = 0.6  # for a drawer in an opening that can be seen right through
+ON_DIVIDER = 0.15  # taken off for a seam that runs along a shelf or a post
 OBSTRUCTED = 2.0  # for a drawer's slot that a shelf or a post runs through
 SHARED = 0.1  # for a slot with a seam to a neighbour, in place of a rim
 PARTIAL = 0.7  # for leaving the rest of the opening empty
@@ -113,9 +117,13 @@ class _Table:
         self.sizes = self.faces[:, 1] - self.faces[:, 0]
         self.diagonal = openings[0].facade.diagonal
         styles = len(OVERLAY_COSTS)
-        self.depths = np.repeat([opening.depth for opening in openings], styles)
+        rooms = [opening.level - opening.facade.box[0, 2] if opening.blind else opening.depth for opening in openings]
+        self.depths = np.maximum(np.repeat(rooms, styles), 1e-6 * self.diagonal)
+        self.walled = np.repeat([BLIND * one.blind + UNBACKED * one.through_share for one in openings], styles)
         own = [opening.cost - SMALLNESS * np.log(opening.area / (self.diagonal**2 / 2)) for opening in openings]
         base = (np.array(own)[:, None] + OVERLAY_COSTS).ravel()
+        lap = np.log(self.sizes.prod(1) / np.repeat([opening.area for opening in openings], styles))
+        base += OVERSIZED * np.maximum(lap - np.log(1.35), 0)
         self.bases = [np.where(np.repeat(np.isin(sides, kind.sides), styles), base, np.inf) for kind in kinds]
         self.frames = np.repeat([opening.facade.frame for opening in openings], styles, axis=0)
         self.levels = np.repeat([opening.level for opening in openings], styles)
@@ -133,6 +141,7 @@ class _Table:
             scale = np.sqrt(self.sizes.prod(1) * share / kind.panel.size[:2].prod())
             if kind.panel.pulls_out:
                 excess = np.log(scale * kind.panel.size[2] / self.depths)
+                cost += self.walled
                 spare = np.maximum(give - misfit / 2, 0)
                 cost += TOO_DEEP * np.maximum(excess - spare, 0) + TOO_SHORT * np.maximum(-excess - np.log(2), 0)
             if kind.scale is not None:
@@ -167,7 +176,10 @@ class _Table:
         """Each cell of `tiling` in one column, as a layout by itself."""
         return [
             Option(
-                np.eye(len(self.kinds), dtype=int)[kind], slot.claim, cost + self._slot_cost(kind, slot), [(kind, slot)]
+                np.eye(len(self.kinds), dtype=int)[kind],
+                slot.claim,
+                cost + self._slot_cost(kind, slot) + self._order_cost(kind, slot, column),
+                [(kind, slot)],
             )
             for kind, slot in self._slots(tiling, column)
         ]
@@ -193,7 +205,16 @@ class _Table:
         return cost
 
     def _order_cost(self, index: int, slot: Slot, column: int) -> float:
-        """A tie-break from how furniture is made: drawers, and the smaller of two panels, go on top."""
+        """How furniture is made: seams follow dividers, and drawers and the smaller of two panels go on top."""
         height = (slot.face[:, 1].mean() - self.faces[column, :, 1].mean()) / self.sizes[column, 1]
         share = (slot.face[1, 1] - slot.face[0, 1]) / self.sizes[column, 1]
-        return float(0.02 * height * (share - 2 * self.kinds[index].panel.pulls_out))
+        cost = 0.02 * height * (share - 2 * self.kinds[index].panel.pulls_out)
+        relief, face = slot.facade.relief, self.faces[column]
+        cells = relief.cells(slot.aperture).astype(int)
+        for end, axis in np.argwhere(np.abs(slot.face - face) > 1e-9 * self.diagonal):
+            reach = max(round(0.03 * self.sizes[column, axis] / relief.pitch[axis]), 1)
+            band = [slice(*cells[:, 0]), slice(*cells[:, 1])]
+            band[axis] = slice(max(cells[end, axis] - reach, 0), cells[end, axis] + reach)
+            seam = relief.front[band[0], band[1]].max(axis, initial=-np.inf) > slot.level - 0.02 * self.diagonal
+            cost -= ON_DIVIDER * (seam.mean() if seam.size else 0) / 2
+        return float(cost)

@@ -16,11 +16,12 @@ from kitbash.geometry.arrays import Flags, Floats, Ints
 POOL = 2  # the search looks at the facade's relief this many times coarser
 FLUSH = 0.006  # body diagonals; heights this close are one plane
 MOST_CUTS = 6
-MOST_LINES = 14  # of each of the four kinds of edge, at one cut
+MOST_LINES = 20  # of each of the four kinds of edge, at one cut
 SMALLEST = 5  # cells along each side of an opening
 RIM = 0.6  # share of an edge that must have solid beside it, for the edge to have a rim
 TIGHT = 0.12  # share of an edge along which the opening must reach it; little, so that round openings count
 LEAST_OPEN = 0.55  # share of the rectangle
+HOLLOW = 0.12  # of the body's depth: what lies this far behind the rim is a cavity
 MOST_OPENINGS = 48  # kept for one side
 
 # What counts against an opening as the place for a door or a drawer. A cost of 1 is a serious doubt.
@@ -44,11 +45,18 @@ class Opening:
     level: float  # the height of the rim
     depth: float  # from the rim to the back wall, on average
     open_share: float
+    hollow_share: float  # that has a cavity behind it, and not a mere step in the rim
+    through_share: float  # that can be seen right through
     cost: float
 
     @property
+    def blind(self) -> bool:
+        """Whether it is only a recess, as where a front is drawn on a body that was never hollowed out."""
+        return self.hollow_share < 0.25
+
+    @property
     def area(self) -> float:
-        return float((self.inner[1] - self.inner[0]).prod() * self.open_share)
+        return float((self.inner[1] - self.inner[0]).prod() * (self.open_share if self.blind else self.hollow_share))
 
 
 def find_openings(facade: Facade) -> list[Opening]:
@@ -66,12 +74,14 @@ def find_openings(facade: Facade) -> list[Opening]:
     while len(waiting) and len(openings) < MOST_OPENINGS:
         best = waiting[0]
         waiting = waiting[np.abs(cells[waiting] - cells[best]).max(1) > 1]
-        level, depth, open_share, doubt = table[best, 4:]
+        level = table[best, 4]
         inner = cells[best].reshape(2, 2).T
         outer = inner + _ledges(heights, cells[best], level, flush) * [[-1], [1]]
-        corners = relief.origin + np.array([inner, outer]) * POOL * relief.pitch
+        corners = (
+            relief.origin + np.array([_widened(relief.front, POOL * inner, level - flush), POOL * outer]) * relief.pitch
+        )
         corners[1] = np.clip(corners[1], facade.box[0, :2], facade.box[1, :2])
-        openings.append(Opening(facade, corners[0], corners[1], level, depth, open_share, doubt))
+        openings.append(Opening(facade, corners[0], corners[1], *table[best, 4:]))
     return openings
 
 
@@ -90,21 +100,22 @@ def _cuts(heights: Floats, flush: float) -> list[float]:
 
 
 def _lines(edges: Flags) -> Ints:
-    """The rows of `edges` that hold the most, each more than its neighbours."""
+    """The rows of `edges` that hold the most."""
     counts = edges.sum(1)
-    around = np.pad(counts, 1)
-    peaks = np.flatnonzero((counts >= SMALLEST - 1) & (counts >= around[:-2]) & (counts > around[2:]))
-    return np.sort(peaks[np.argsort(-counts[peaks], kind="stable")[:MOST_LINES]])
+    rows = np.argsort(-counts, kind="stable")[:MOST_LINES]
+    return np.sort(rows[counts[rows] >= SMALLEST - 1])
 
 
 class _Border:
     """Candidate lines for one border of a rectangle, across the first axis of the masks."""
 
-    def __init__(self, solid: Flags, backed: Flags, far: bool) -> None:
+    def __init__(self, solid: Flags, backed: Flags, far: bool, floor: bool = False) -> None:
         outward = -1 if far else 1
         beside, beyond = np.roll(solid, outward, 0), np.roll(solid, 2 * outward, 0)
         hard = beside & ~solid
         soft = backed & ~solid & ~np.roll(backed, outward, 0)  # where the back wall ends, as under a hanging drawer
+        if floor:  # a doorway has no sill
+            soft[backed.any(1).argmax()] |= ~solid[backed.any(1).argmax()]
         rows = _lines(hard | soft)
         self.lines = rows + far
         self._rim = np.pad((beside | beyond)[rows].cumsum(1), ((0, 0), (1, 0)))
@@ -118,10 +129,10 @@ class _Border:
 
 
 def _at_cut(facade: Facade, heights: Floats, level: float, flush: float) -> Floats:
-    """Rows of (left, right, bottom, top in cells; level, depth, open share, cost) for the rectangles at one cut."""
+    """Rows of (left, right, bottom, top in cells; level, depth, the three shares, cost) for the rectangles at one cut."""
     solid, backed = heights > level - flush, np.isfinite(heights)
     left, right = (_Border(solid, backed, far) for far in (False, True))
-    bottom, top = (_Border(solid.T, backed.T, far) for far in (False, True))
+    bottom, top = (_Border(solid.T, backed.T, far, floor=not far) for far in (False, True))
     (l_rim, l_ok), (r_rim, r_ok) = (border.along(bottom.lines, top.lines) for border in (left, right))
     (b_rim, b_ok), (t_rim, t_ok) = (border.along(left.lines, right.lines) for border in (bottom, top))
     across = b_ok.transpose(1, 2, 0)[..., None] & t_ok.transpose(1, 2, 0)[:, :, None]
@@ -129,7 +140,7 @@ def _at_cut(facade: Facade, heights: Floats, level: float, flush: float) -> Floa
     rims = np.array([l_rim[i, k, m], r_rim[j, k, m], b_rim[k, i, j], t_rim[m, i, j]])
     framed = (rims >= RIM).sum(0) >= 3
     if not framed.any():
-        return np.empty((0, 8))
+        return np.empty((0, 10))
     x0, x1, y0, y1 = np.array([left.lines[i], right.lines[j], bottom.lines[k], top.lines[m]])[:, framed]
     rims = rims[:, framed]
 
@@ -142,11 +153,21 @@ def _at_cut(facade: Facade, heights: Floats, level: float, flush: float) -> Floa
     thickness = max(front - back, flush)
     open_share = mean(~solid)
     depth = mean(np.where(solid, 0, level - np.maximum(heights, back))) / np.maximum(open_share, 1e-9)
-    cost = NO_RIM * (1 - rims.mean(0)) + SEE_THROUGH * mean(~backed) + SOLID * np.maximum(1 - open_share - DIVIDERS, 0)
+    shares = open_share, mean(heights < level - max(HOLLOW * thickness, flush)), mean(~backed)
+    cost = NO_RIM * (1 - rims.mean(0)) + SEE_THROUGH * shares[2] + SOLID * np.maximum(1 - open_share - DIVIDERS, 0)
     cost += SHALLOW * np.maximum(1 - depth / (DEEP * thickness), 0) + SET_BACK * (front - level) / thickness
     cost += ON_FLOOR * ((rims[2] < RIM) & (y0 < 0.05 * len(heights)))
-    table = np.column_stack([x0, x1, y0, y1, np.full(len(x0), level), depth, open_share, cost])
+    table = np.column_stack([x0, x1, y0, y1, np.full(len(x0), level), depth, *shares, cost])
     return table[open_share >= LEAST_OPEN]
+
+
+def _widened(heights: Floats, cells: Ints, cut: float) -> Ints:
+    """The rectangle `cells` (2, 2), with each edge a cell farther out where the coarser search had left that out."""
+    (x0, y0), (x1, y1) = cells
+    beside = [heights[x0 - 1, y0:y1], heights[x0:x1, y0 - 1], heights[x1, y0:y1], heights[x0:x1, y1]]
+    within = [heights[x0, y0:y1], heights[x0:x1, y0], heights[x1 - 1, y0:y1], heights[x0:x1, y1 - 1]]
+    free = [(out > cut).sum() <= (inside > cut).sum() for out, inside in zip(beside, within, strict=True)]
+    return cells + np.reshape(free, (2, 2)) * [[-1], [1]]
 
 
 def _ledges(heights: Floats, cells: Ints, level: float, flush: float) -> Floats:

@@ -153,6 +153,11 @@ def closes_opening(panel: Panel, parent: Mesh) -> bool:
     near = rim > -(0 if panel.pulls_out else panel.size[2]) - 0.25 * np.linalg.norm(panel.size[:2])
     if near.mean() < LEAST_RIM:
         return False
-    leaf = not panel.part.joint.freedoms[0].slides and panel.size[2] < FLAT * shorter
+    freedom = panel.part.joint.freedoms[0]
+    if panel.pulls_out:  # a drawer sunk in its parent, even if no hole was cut for it
+        sunk = (behind > -panel.size[2] / 2).mean() > 0.8 and panel.size[2] > shorter
+        if sunk and np.ptp(freedom.limits) > panel.size[2] / 3:
+            return True
+    leaf = not freedom.slides and panel.size[2] < FLAT * shorter
     covers = leaf and np.isfinite(behind).mean() > 0.8
     return bool(covers or (behind < np.median(rim[near]) - HOLLOW * shorter).mean() >= LEAST_OPEN)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,6 +20,7 @@ FRONT_THICKNESS = 0.03  # face diagonals; the most that is taken for the thickne
 STANDOFF_COST = 6.0  # for each face diagonal that a panel stands out, against 1 for missing its slot entirely
 MOST_SWING_ROOM = 0.03  # face diagonals that a door is moved out for the sake of its swing
 SWING_COST = 0.1  # for a swing that still hits the body
+WORST_LOSS = 0.7  # a panel that is seated worse does not fit
 STRETCH_COST = 0.05  # for each unit of log stretch, so that it is used only where it helps
 
 
@@ -32,6 +33,7 @@ class Slot:
     limit: Floats  # what it must stay within
     aperture: Floats  # what a drawer's box must pass through
     level: float  # the height of the rim
+    blind: bool = False  # there is a recess and no cavity: a drawer lies flush in it only by passing through the wall
 
     @property
     def centre(self) -> Floats:
@@ -41,6 +43,8 @@ class Slot:
     @property
     def back_wall(self) -> float:
         """The height of the nearest thing behind the middle of the slot; -inf if it is open right through."""
+        if self.blind:
+            return -np.inf
         relief, middle, sides = self.facade.relief, self.aperture.mean(0), self.aperture[1] - self.aperture[0]
         (x0, y0), (x1, y1) = relief.cells(middle + 0.3 * np.array([-sides, sides])).astype(int)
         return float(relief.front[x0 : x1 + 1, y0 : y1 + 1].max())
@@ -58,6 +62,7 @@ class Slot:
 class Seat:
     transform: Floats  # from the panel's source frame to the body's
     loss: float  # 0 where the panel fills the slot and lies flush; about 1 where it is useless
+    fault: str
 
 
 def seat(panel: Panel, slot: Slot, stretch: float = 1.0, mirrored: bool = False) -> Seat:
@@ -72,6 +77,8 @@ def seat(panel: Panel, slot: Slot, stretch: float = 1.0, mirrored: bool = False)
         deepest, shallowest = scales[:, :2].min(1) * stretch, scales[:, :2].max(1) / stretch
         scales[:, 2] = np.clip(np.minimum(room / panel.size[2], scales[:, 2]), shallowest, deepest)
     signed = scales * [*flip, 1]
+    if slot.blind and panel.pulls_out:
+        relief = replace(relief, front=np.full_like(relief.front, -np.inf))
 
     height = np.maximum(standoffs(relief, panel.front, signed, centres) + GAP * diagonal, slot.level)
     if panel.pulls_out:
@@ -93,14 +100,19 @@ def seat(panel: Panel, slot: Slot, stretch: float = 1.0, mirrored: bool = False)
     losses = miss[rows] + standing_out(heights, rows) + SWING_COST * ~free
     best = losses.argmin()
     placed = affine(np.diag(signed[rows[best]]), [*centres[rows[best]], heights[best]])
-    return Seat(affine(slot.facade.frame.T) @ placed @ panel.to_panel, float(losses[best]))
+    fault = ""
+    if slot.blind and panel.pulls_out:
+        fault = "its best place is a recess with no hole behind it, so it passes through the wall; cut the opening"
+    elif losses[best] > WORST_LOSS:
+        fault = "its proportions suit none of the free openings; allow it some `stretch`"
+    return Seat(affine(slot.facade.frame.T) @ placed @ panel.to_panel, float(losses[best]), fault)
 
 
 def _trials(panel: Panel, slot: Slot, stretch: float, flip: Floats) -> tuple[Floats, Floats]:
     """Scales (k, 3) and centres (k, 2) that keep the panel within the slot's limit."""
     size, room = panel.size[:2], slot.limit[1] - slot.limit[0]
     wanted = (slot.face[1] - slot.face[0]) / size
-    passage = slot.aperture + slot.facade.relief.pitch * [[1], [-1]]
+    passage = slot.aperture + slot.facade.relief.pitch * [[0.1], [-0.1]]
     tub = np.sort(panel.tub * flip, axis=0)
     through = np.minimum((passage[1] - passage[0]) / (tub[1] - tub[0]), wanted)
     middle = np.sqrt(wanted.prod())

@@ -80,4 +80,4 @@ def slot_in(opening: Opening, face: Floats, cell: Floats) -> Slot:
     inside = np.abs(cell - [[0], [1]]) > 1e-9  # the edges that it shares with a neighbour
     own = own + inside * SEAM * (own[1] - own[0]) * [[1], [-1]]
     aperture = np.clip(opening.inner, own[0], own[1])
-    return Slot(opening.facade, own, np.where(inside, own, opening.outer), aperture, opening.level)
+    return Slot(opening.facade, own, np.where(inside, own, opening.outer), aperture, opening.level, opening.blind)
