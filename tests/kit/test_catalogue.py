@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from kitbash.checks.certificate import certify
 from kitbash.errors import KitbashError
 from kitbash.kit.catalogue import make, names
 from kitbash.kit.materials import OAK
+from kitbash.model.assembly import Assembly
 from kitbash.model.closed import closed_pose
 
 FURNISHED = [
@@ -44,6 +46,13 @@ def test_every_asset_is_well_formed(name):
 def test_furnished_pieces_stand_on_the_ground_closed(name):
     assert make(name).bounds[0, 2] == pytest.approx(0, abs=1e-9)
     assert not closed_pose(make(name)).any()
+
+
+@pytest.mark.parametrize("name", FURNISHED)
+def test_no_two_parts_touch_at_any_pose(name):
+    verdict = certify(Assembly.of(make(name)))
+    assert verdict.verdict == "clear"
+    assert verdict.details["allowed"] == verdict.details["not_covered"] == []
 
 
 def test_an_unknown_name_suggests_the_nearest():

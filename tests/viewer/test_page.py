@@ -27,7 +27,13 @@ COLLISION = {"parts": ["door", "drawer"], "pose": {"door": [1.0], "drawer": [0.1
 REPORT = {
     "parts": {"door": {"scale": 1.25, "energy": float("nan"), "source": {"file": "kit:table", "part": "door"}}},
     "checks": {
-        "collision": {"passed": False, "verdict": "colliding", "message": "They meet.", "collisions": [COLLISION]}
+        "collision": {
+            "passed": False,
+            "verdict": "colliding",
+            "message": "They meet.",
+            "collisions": [COLLISION],
+            "not_covered": [{"parts": ["a", "b"], "reason": "far apart"}],
+        }
     },
     "objectives": [{"kind": "fit_box", "residual": 0.25, "passed": True, "verdict": "met", "message": "It fits."}],
     "history": [4.0, float("inf"), 2.0, 1.0],
@@ -150,7 +156,14 @@ def test_parts_are_where_the_model_puts_them(show, table):
 def test_the_report_is_shown_and_a_collision_leads_to_its_pose(show, table):
     tab = show(page(table, REPORT))
     text = tab.inner_text("aside")
-    for phrase in ("1 of 2 checks failed", "They meet.", "residual 0.25", "Widened the door.", "scale 1.25"):
+    for phrase in (
+        "1 of 2 checks failed",
+        "Not covered: 1 pair",
+        "They meet.",
+        "residual 0.25",
+        "Widened the door.",
+        "scale 1.25",
+    ):
         assert phrase in text
     assert len(tab.get_attribute("polyline", "points").split()) == 3
     tab.get_by_role("button", name="Show").click()

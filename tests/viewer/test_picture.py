@@ -97,6 +97,7 @@ def test_a_gif_opens_and_comes_back(table):
     assert difference(frames[0], frames[4]) > 0.02
     assert difference(frames[1], frames[7]) == 0
     assert movie.info["loop"] == 0
+    assert frames[0].getpixel((0, 0)) == pytest.approx(255 * np.array(BACKGROUND), abs=1)
 
 
 def test_an_asset_with_no_joints_has_pictures_too():

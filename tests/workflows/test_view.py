@@ -32,6 +32,11 @@ def test_a_folder_that_lost_its_page_gets_one_with_its_report(folder):
     assert "Oiled the hinge." in kitbash.view(folder, folder.parent / "page.html").read_text()
 
 
+def test_a_result_is_shown_with_its_report(tmp_path):
+    result = kitbash.Result(kitbash.load("kit:chest"), {"edits": ["Oiled the hinge."]}, {})
+    assert "Oiled the hinge." in kitbash.view(result, tmp_path / "page.html").read_text()
+
+
 def test_the_suffix_chooses_the_format(folder, tmp_path):
     assert main(["view", str(folder), "-o", str(tmp_path / "new" / "chest.PNG"), "--by-part"]) == 0
     assert Image.open(tmp_path / "new" / "chest.PNG").format == "PNG"

@@ -13,6 +13,7 @@ from kitbash.model.asset import Asset
 from kitbash.model.closed import closed_pose
 
 WIDEST_SWING = 2.0  # radians: past this a door hides its opening, and a robot folds into itself
+CLOSING_STEP = 1.5  # in a task's longest steps: if its end is this near its start, it plays round and round
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,15 @@ class Motion:
         slides = np.array([f.slides for part in self.asset.parts.values() for f in part.joint.freedoms], bool)
         return self.closed + np.where(slides, travel, np.clip(travel, -WIDEST_SWING, WIDEST_SWING))
 
+    @cached_property
+    def route(self) -> tuple[Floats, bool]:
+        """The poses (k, d) to pass through for the task, and whether they end where they start, as a crank's do."""
+        keys = np.array([*self.task, self.task[0]] if self.task[1:] else [self.closed, *self.task, self.closed])
+        keys[:, self.spins] = np.unwrap(keys[:, self.spins], axis=0)
+        steps = np.abs(np.diff(keys, axis=0))
+        circles = len(self.task) > 3 and bool((steps[-1] <= CLOSING_STEP * steps[:-1].max(0) + 1e-9).all())
+        return (keys if circles and steps[-1].max(initial=0) > 1e-6 else keys[:-1]), circles
+
     def opened(self, share: ArrayLike) -> Floats:
         """The complete poses (..., d) at `share` (...) of the way from closed to open."""
         return self.asset.kinematics.complete(self.closed + np.asarray(share)[..., None] * (self.open - self.closed))
@@ -52,9 +62,8 @@ class Motion:
         phase = np.arange(count)[:, None] / count
         there_and_back = (1 - np.cos(2 * np.pi * phase)) / 2
         if self.task:
-            keys = np.array(self.task if self.task[1:] else [self.closed, *self.task])
-            keys[:, self.spins] = np.unwrap(keys[:, self.spins], axis=0)
-            weights = np.maximum(0, 1 - np.abs(there_and_back * (len(keys) - 1) - np.arange(len(keys))))
-            return self.asset.kinematics.complete(weights @ keys)
+            keys, circles = self.route
+            at = (phase if circles else there_and_back) * (len(keys) - 1)
+            return self.asset.kinematics.complete(np.maximum(0, 1 - np.abs(at - np.arange(len(keys)))) @ keys)
         travel = np.where(self.spins, 2 * np.pi * phase, there_and_back * (self.open - self.closed))
         return self.asset.kinematics.complete(self.closed + travel)

@@ -76,7 +76,7 @@ def _model(motion: Motion, glb: bytes) -> dict[str, Any]:
         "loops": [{"parts": [rows[name] for name in loop.parts], "points": loop.points} for loop in asset.loops],
         "closed": motion.closed,
         "open": motion.open,
-        "task": motion.task,
+        "task": dict(zip(("keys", "circles"), motion.route, strict=True)) if motion.task else None,
     }
 
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 DRAFT = Quality(samples=2, lights=16, shadow_side=112)
-MOVIE = Quality(samples=2, lights=40, shadow_side=224)
+MOVIE = Quality(samples=3, lights=40, shadow_side=224)
 STILL = Quality(samples=3, lights=96, shadow_side=320)
 FRAME_TIME = 60  # milliseconds
 
@@ -84,13 +84,11 @@ def png(asset: Asset, scene: Scene | None = None, by_part: bool = False, size: i
 
 def gif(asset: Asset, scene: Scene | None = None, by_part: bool = False, size: int = 480, frames: int = 48) -> bytes:
     """The motion as a loop, beside the asset before its edits if the scene has one."""
-    from PIL import Image
-
     scene = scene or Scene()
     motions = _motions(asset, scene)
     poses = [motion.cycle(frames) for motion in motions]
     camera, stages = _camera(motions, poses, scene), [Stage(motion.asset, scene, by_part) for motion in motions]
-    drawn: dict[bytes, Image.Image] = {}  # the way back repeats the way there
+    drawn: dict[bytes, Image] = {}  # the way back repeats the way there
     movie = []
     for frame in track(range(frames), "Drawing"):
         key = b"".join((cycle[frame].round(6) + 0.0).tobytes() for cycle in poses)
@@ -100,13 +98,30 @@ def gif(asset: Asset, scene: Scene | None = None, by_part: bool = False, size: i
             ]
             drawn[key] = sheet(views, ("before", "after") if scene.before else ())
         movie.append(drawn[key])
-    # One palette for all frames, so that what stands still does not flicker.
-    swatches = np.concatenate([np.asarray(image)[::3, ::3] for image in movie[:: max(1, frames // 8)]])
-    palette = Image.fromarray(swatches).quantize(255, Image.Quantize.MEDIANCUT, kmeans=1)
-    first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in movie)
+    first, *rest = _indexed(movie)
     file = io.BytesIO()
     first.save(file, "GIF", save_all=True, append_images=rest, duration=FRAME_TIME, loop=0)
     return file.getvalue()
+
+
+def _indexed(movie: Sequence[Image]) -> list[Image]:
+    """The frames in one palette, so that what stands still does not flicker.
+
+    Pillow's own mapping onto a palette drops two bits of each channel, which puts bands in soft shadows.
+    """
+    from PIL import Image
+    from scipy.spatial import KDTree
+
+    swatches = np.concatenate([np.asarray(image)[::4, ::4] for image in movie[:: max(1, len(movie) // 8)]])
+    palette = Image.fromarray(swatches).quantize(255, Image.Quantize.MEDIANCUT, kmeans=1).getpalette() or []
+    tree, nearest, frames = KDTree(np.reshape(palette, (-1, 3))), np.full(1 << 24, 255, np.uint8), []
+    for image in movie:
+        codes = np.asarray(image.convert("RGBX")).view("<u4")[..., 0] & 0xFFFFFF
+        new = np.unique(codes[nearest[codes] == 255])
+        nearest[new] = tree.query((new[:, None] >> (0, 8, 16)) & 0xFF)[1]
+        frames.append(Image.fromarray(nearest[codes]))
+        frames[-1].putpalette(palette)
+    return frames
 
 
 def _motions(asset: Asset, scene: Scene) -> list[Motion]:

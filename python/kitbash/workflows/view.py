@@ -14,12 +14,13 @@ from kitbash.formats.text import read_data
 from kitbash.model.asset import Asset
 from kitbash.viewer import picture
 from kitbash.viewer.page import page
+from kitbash.workflows.result import Result
 
 SUFFIXES = (".html", ".png", ".gif")
 
 
 def view(
-    source: Asset | str | os.PathLike[str],
+    source: Asset | Result | str | os.PathLike[str],
     out: str | os.PathLike[str] | None = None,
     *,
     by_part: bool = False,
@@ -27,26 +28,33 @@ def view(
 ) -> Path:
     """Write a page, a picture or an animation of `source`, as the suffix of `out` says, and return its path.
 
-    `source` is an asset, anything that `load` reads, or an output folder. Without `out`, the result is an output
-    folder's own page, or a page in a new temporary folder. `by_part` colours a picture by part; `up` is as for `load`.
+    `source` is an asset, a built result, anything that `load` reads, or an output folder. Without `out`, the path is
+    that of an output folder's own page, or of a page in a new temporary folder. `by_part` colours a picture by part;
+    `up` is as for `load`.
     """
     target = None if out is None else Path(out)
     suffix = ".html" if target is None else target.suffix.lower()
     if suffix not in SUFFIXES or (target and target.is_dir()):
         raise KitbashError(f"{out}: the output is a file whose name ends in one of {', '.join(SUFFIXES)}.")
 
-    folder = None if isinstance(source, Asset) or not os.path.lexists(Path(source, "report.json")) else Path(source)
-    if folder and suffix == ".html" and (folder / "index.html").is_file():  # only that page has the task's scene
-        return folder / "index.html" if target is None else _write(target, (folder / "index.html").read_bytes())
-
-    report = _report(folder) if folder else None
-    asset = source if isinstance(source, Asset) else load(_model(folder) if folder else source, up)
-    if report:
+    report, scene = None, None
+    if isinstance(source, Result):
+        asset, report, scene = source.asset, source.report, source._scene
+    elif isinstance(source, Asset):
+        asset = source
+    elif os.path.lexists(Path(source, "report.json")):
+        own = Path(source, "index.html")
+        if suffix == ".html" and own.is_file():  # only that page has the task's scene
+            return own if target is None else _write(target, own.read_bytes())
+        report, asset = _report(Path(source)), load(_model(Path(source)), up)
         asset = replace(asset, name=str(report.get("name", asset.name)))
-    if suffix == ".html":
-        content = page(asset, report).encode()
     else:
-        content = (picture.png if suffix == ".png" else picture.gif)(asset, by_part=by_part)
+        asset = load(source, up)
+
+    if suffix == ".html":
+        content = page(asset, report, scene).encode()
+    else:
+        content = (picture.png if suffix == ".png" else picture.gif)(asset, scene, by_part)
     return _write(target or Path(tempfile.mkdtemp(prefix="kitbash-view-"), "index.html"), content)
 
 

@@ -102,7 +102,8 @@ export class Figure extends Group {
     const rows = new Set();
     parts.forEach(({ parent }, row) => {
       const follows = !columnsOf[row].some((other) => coordinates[other].driven);
-      if (row === coordinates[column].part || (follows && (rows.has(parent) || columnsOf[row].some(varies)))) rows.add(row);
+      if (row === coordinates[column].part || (follows && (rows.has(parent) || columnsOf[row].some(varies))))
+        rows.add(row);
     });
     return [...rows];
   }
@@ -113,7 +114,8 @@ export class Figure extends Group {
     const material = new MeshLambertMaterial({ color: tint, transparent: true, opacity: 0.12, depthWrite: false });
     // Pushed back, so that a ghost does not flicker on the part where they coincide.
     Object.assign(material, { polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 4 });
-    for (const mesh of this.parts[row].children) ghost.add(Object.assign(mesh.clone(), { material, castShadow: false }));
+    for (const mesh of this.parts[row].children)
+      ghost.add(Object.assign(mesh.clone(), { material, castShadow: false }));
     this.ghosts.add(ghost);
     return ghost;
   }

@@ -24,7 +24,14 @@ class Viewer {
     this.playing = null;
     this.sliders = sliders(this.after.mechanism, (column, value) => this.slide(column, value));
     this.playButton = el("button", { id: "play", onclick: () => this.play(!this.playing) }, "Play");
-    this.scrubber = el("input", { type: "range", min: 0, max: 1, step: "any", value: 0, "aria-label": "The whole motion" });
+    this.scrubber = el("input", {
+      type: "range",
+      min: 0,
+      max: 1,
+      step: "any",
+      value: 0,
+      "aria-label": "The whole motion",
+    });
     this.scrubber.addEventListener("input", () => {
       this.play(false);
       this.seek(this.scrubber.valueAsNumber);
@@ -91,11 +98,16 @@ class Viewer {
     const drive = (figure, at, to) => figure.drive(Object.assign([...figure.pose], { [at]: to }));
     for (const before of this.figures.slice(0, -1)) {
       const old = before.mechanism;
-      const twin = old.columnsOf[old.parts.findIndex(({ name }) => name === parts[part].name)]?.[columnsOf[part].indexOf(column)];
+      const twin =
+        old.columnsOf[old.parts.findIndex(({ name }) => name === parts[part].name)]?.[columnsOf[part].indexOf(column)];
       if (twin === undefined) continue;
       const share = (value - closed[column]) / (open[column] - closed[column] || 1);
       const [least, greatest] = old.coordinates[twin].limits;
-      drive(before, twin, Math.min(greatest, Math.max(least, old.closed[twin] + share * (old.open[twin] - old.closed[twin]))));
+      drive(
+        before,
+        twin,
+        Math.min(greatest, Math.max(least, old.closed[twin] + share * (old.open[twin] - old.closed[twin]))),
+      );
     }
     this.moved(drive(this.after, column, value));
   }
@@ -118,9 +130,9 @@ class Viewer {
 
   showCollision(collision) {
     this.play(false);
-    this.after.drive(this.after.mechanism.named(collision.pose ?? {}));
+    this.after.drive(this.after.mechanism.named(collision.pose));
     this.collision = collision;
-    this.message = `${collision.parts.join(" and ")} collide here`;
+    this.message = `${collision.parts.join(" and ")} meet here`;
     this.refresh();
   }
 

@@ -104,18 +104,20 @@ export class Mechanism {
   /** `pose` with each endless coordinate within half a turn of its value in `near`. */
   unwound(pose, near = pose.map(() => 0)) {
     const turns = (column) => Math.round((pose[column] - near[column]) / (2 * Math.PI));
-    return pose.map((value, column) => (this.coordinates[column].continuous ? value - 2 * Math.PI * turns(column) : value));
+    return pose.map((value, column) =>
+      this.coordinates[column].continuous ? value - 2 * Math.PI * turns(column) : value,
+    );
   }
 
   /** The goal at `phase`, from 0 to 1, of the motion that plays as a loop. Half way, all is open. */
   cycle(phase) {
     const share = (1 - Math.cos(2 * Math.PI * phase)) / 2;
     const between = (from, to, t) => from.map((value, column) => value + t * (to[column] - value));
-    if (this.task.length) {
-      const keys = this.task.length > 1 ? this.task : [this.closed, ...this.task];
-      const at = share * (keys.length - 1);
+    if (this.task) {
+      const { keys, circles } = this.task;
+      const at = (circles ? phase : share) * (keys.length - 1);
       const index = Math.min(Math.floor(at), keys.length - 2);
-      return between(keys[index], this.unwound(keys[index + 1], keys[index]), at - index);
+      return between(keys[index], keys[index + 1], at - index);
     }
     const spin = (column) => this.closed[column] + 2 * Math.PI * phase;
     return between(this.closed, this.open, share).map((value, i) => (this.coordinates[i].continuous ? spin(i) : value));
@@ -124,7 +126,9 @@ export class Mechanism {
   /** The pose that a report gives as {part: [values]}, with the other joints at zero. */
   named(values) {
     const given = new Map(Object.entries(values));
-    return this.coordinates.map(({ part }, i) => given.get(this.parts[part].name)?.[this.columnsOf[part].indexOf(i)] ?? 0);
+    return this.coordinates.map(
+      ({ part }, i) => given.get(this.parts[part].name)?.[this.columnsOf[part].indexOf(i)] ?? 0,
+    );
   }
 }
 

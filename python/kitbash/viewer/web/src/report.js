@@ -3,7 +3,16 @@ import { counted, el, figure, section, swatch } from "./dom.js";
 
 const words = (key) => key.replaceAll("_", " ").replace(/^./, (letter) => letter.toUpperCase());
 const badge = (passed, text) => el("span", { class: `badge ${passed ? "passed" : "failed"}` }, text);
-const list = (tag, lines = []) => (lines.length ? [el(tag, {}, lines.map((line) => el("li", {}, line)))] : []);
+const list = (tag, lines = []) =>
+  lines.length
+    ? [
+        el(
+          tag,
+          {},
+          lines.map((line) => el("li", {}, line)),
+        ),
+      ]
+    : [];
 const row = (...children) => el("div", { class: "row" }, children);
 const name = (text) => el("span", { class: "name" }, text);
 
@@ -15,28 +24,53 @@ const verdicts = ({ checks = {}, objectives = [] }) => [
 
 export function header({ name: title, size, after, report }) {
   const joints = after.parts.filter(({ joint }) => joint !== "fixed").length;
-  const facts = [counted(after.parts.length, "part"), counted(joints, "joint"), `${size.map(figure).join(" \u00d7 ")} m`];
+  const facts = [
+    counted(after.parts.length, "part"),
+    counted(joints, "joint"),
+    `${size.map(figure).join(" \u00d7 ")} m`,
+  ];
   const all = verdicts(report);
   const failed = all.filter(([, { passed }]) => !passed).length;
   const summary = badge(!failed, failed ? `${failed} of ${counted(all.length, "check")} failed` : "Every check passed");
-  return el("header", {}, el("h1", {}, title), el("p", { class: "soft" }, facts.join(" \u00b7 ")), all.length > 0 && summary);
+  return el(
+    "header",
+    {},
+    el("h1", {}, title),
+    el("p", { class: "soft" }, facts.join(" \u00b7 ")),
+    all.length > 0 && summary,
+  );
 }
 
 /** The checks that `passed`, or those that did not. `onShow(collision)` is asked to go to a collision's pose. */
 export function checks(report, passed, onShow) {
-  const pair = (collision) =>
-    el("div", { class: "row collision" }, name(collision.parts.join(" and ")), el("button", { onclick: () => onShow(collision) }, "Show"));
+  const pair = (kind) => (found) => {
+    const label = name(found.parts.join(" and "));
+    if (found.reason) label.append(el("p", { class: "soft" }, found.reason));
+    const button = Boolean(found.pose) && el("button", { onclick: () => onShow(found) }, "Show");
+    return el("div", { class: `row pair ${kind}` }, label, button);
+  };
+  const folded = (verdict, kind) =>
+    verdict[kind]?.length > 0 &&
+    el(
+      "details",
+      {},
+      el("summary", { class: "soft" }, `${words(kind)}: ${counted(verdict[kind].length, "pair")}`),
+      verdict[kind].map(pair(kind)),
+    );
+  const entry = ([title, verdict]) => {
+    const residual = "residual" in verdict && el("span", { class: "figure" }, `residual ${figure(verdict.residual)}`);
+    return el(
+      "div",
+      { class: "entry" },
+      row(name(title), residual, badge(passed, verdict.verdict)),
+      el("p", { class: "soft" }, verdict.message),
+      (verdict.collisions ?? []).map(pair("collisions")),
+      ["undecided", "not_covered", "allowed"].map((kind) => folded(verdict, kind)),
+    );
+  };
   const entries = verdicts(report)
     .filter(([, verdict]) => Boolean(verdict.passed) === passed)
-    .map(([title, { verdict, message, residual, collisions = [] }]) =>
-      el(
-        "div",
-        { class: "entry" },
-        row(name(title), residual !== undefined && el("span", { class: "figure" }, `residual ${figure(residual)}`), badge(passed, verdict)),
-        el("p", { class: "soft" }, message),
-        collisions.map(pair),
-      ),
-    );
+    .map(entry);
   return section(passed ? "Checks" : "Failed checks", entries);
 }
 
@@ -44,7 +78,11 @@ export const edits = (report) => section("Edits", list("ol", report.edits));
 
 export const warnings = (report) => section("Warnings", list("ul", report.warnings));
 
-export const legend = (props) => section("In the scene", props.map(({ kind, color }) => row(swatch(color), words(kind))));
+export const legend = (props) =>
+  section(
+    "In the scene",
+    props.map(({ kind, color }) => row(swatch(color), words(kind))),
+  );
 
 export function parts({ after, report }) {
   const placements = new Map(Object.entries(report.parts ?? {}));
@@ -78,7 +116,9 @@ export function history({ history: energies = [] }) {
     "svg",
     { viewBox: "0 0 316 118", role: "img", "aria-label": "Energy by step" },
     [top, bottom].map((level) => el("line", { x1: left, x2: right, y1: level, y2: level })),
-    el("polyline", { points: known.map(([step, energy]) => `${x(step).toFixed(1)},${y(energy).toFixed(1)}`).join(" ") }),
+    el("polyline", {
+      points: known.map(([step, energy]) => `${x(step).toFixed(1)},${y(energy).toFixed(1)}`).join(" "),
+    }),
     label(figure(most), left - 6, top + 4, "end"),
     label(figure(least), left - 6, bottom + 4, "end"),
     label("0", left, 115, "start"),

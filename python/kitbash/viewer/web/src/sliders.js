@@ -37,6 +37,8 @@ export function sliders(mechanism, onMove) {
       output.value = slides ? `${Math.round(shown * 1000)} mm` : `${Math.round((shown * 180) / Math.PI)}\u00b0`;
     });
   }
-  const elements = [true, false].flatMap((driven) => rows.filter((row) => row.driven === driven).map((row) => row.element));
+  const elements = [true, false].flatMap((driven) =>
+    rows.filter((row) => row.driven === driven).map((row) => row.element),
+  );
   return { elements, update };
 }

@@ -1,8 +1,23 @@
 // The canvas: camera, lights, the ground, and what stands beside the asset. It draws only when something changes.
 import {
-  Box3, BufferAttribute, BufferGeometry, DirectionalLight, DoubleSide, Group, Mesh, MeshBasicMaterial,
-  MeshStandardMaterial, NeutralToneMapping, PMREMGenerator, PerspectiveCamera, PlaneGeometry, Scene, ShadowMaterial,
-  SphereGeometry, Vector3, WebGLRenderer,
+  Box3,
+  BufferAttribute,
+  BufferGeometry,
+  DirectionalLight,
+  DoubleSide,
+  Group,
+  Mesh,
+  MeshBasicMaterial,
+  MeshStandardMaterial,
+  NeutralToneMapping,
+  PMREMGenerator,
+  PerspectiveCamera,
+  PlaneGeometry,
+  Scene,
+  ShadowMaterial,
+  SphereGeometry,
+  Vector3,
+  WebGLRenderer,
 } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { RoomEnvironment } from "three/addons/environments/RoomEnvironment.js";
@@ -30,7 +45,10 @@ export class Studio {
     this.props = new Group();
     for (const each of data.props) this.props.add(prop(each));
     const beacon = new MeshBasicMaterial({ color: "#ffd60a", depthTest: false, transparent: true, toneMapped: false });
-    this.marker = Object.assign(new Mesh(new SphereGeometry(0.008 * this.size), beacon), { visible: false, renderOrder: 1 });
+    this.marker = Object.assign(new Mesh(new SphereGeometry(0.008 * this.size), beacon), {
+      visible: false,
+      renderOrder: 1,
+    });
     this.scene = new Scene().add(...figures, this.props, this.marker);
     this.light();
 
@@ -46,7 +64,9 @@ export class Studio {
 
   light() {
     const { scene, size, centre } = this;
-    scene.environment = new PMREMGenerator(this.renderer).fromScene(new RoomEnvironment(), 0.04, 0.1, 100, { size: 64 }).texture;
+    scene.environment = new PMREMGenerator(this.renderer).fromScene(new RoomEnvironment(), 0.04, 0.1, 100, {
+      size: 64,
+    }).texture;
     scene.environmentRotation.x = Math.PI / 2;
     scene.environmentIntensity = 0.72;
 
@@ -60,7 +80,10 @@ export class Studio {
     Object.assign(sun.shadow, { radius: 4, normalBias: 0.005 * size, bias: -0.0004 });
     sun.shadow.mapSize.set(1024, 1024);
 
-    const ground = new Mesh(new PlaneGeometry(4 * size, 4 * size), new ShadowMaterial({ opacity: 0.13, depthWrite: false }));
+    const ground = new Mesh(
+      new PlaneGeometry(4 * size, 4 * size),
+      new ShadowMaterial({ opacity: 0.13, depthWrite: false }),
+    );
     ground.position.copy(centre).setZ(this.bounds.min.z - 1e-3 * size);
     ground.receiveShadow = true;
     scene.add(sun, sun.target, ground);
