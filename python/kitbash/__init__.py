@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from kitbash.model.asset import Asset as Asset
     from kitbash.workflows.attach import attach as attach
     from kitbash.workflows.build import build as build
-    from kitbash.workflows.result import Result as Result
     from kitbash.workflows.convert import convert as convert
     from kitbash.workflows.evaluate import evaluate as evaluate
     from kitbash.workflows.export import Export as Export
+    from kitbash.workflows.result import Result as Result
     from kitbash.workflows.view import view as view
 
 # Imported on first use, so that `kitbash --help` does not wait for the geometry stack.

@@ -53,6 +53,8 @@ def deliver(result: Result, out: Path, export: Export) -> int:
         print(f"... and {len(parts) - MOST_LISTED} more parts")
     for edit in report.get("edits", ()):
         print(f"edit: {edit}")
+    for adjustment in report["adjustments"]:
+        print(f"adjusted {adjustment}")
     for warning in report["warnings"][:MOST_WARNINGS]:
         print(f"warning: {warning}", file=sys.stderr)
     if report["warnings"][MOST_WARNINGS:]:

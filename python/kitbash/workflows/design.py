@@ -15,6 +15,7 @@ from kitbash.errors import KitbashError, unknown_name
 from kitbash.formats.text import read_data
 from kitbash.objectives.catalogue import KINDS
 from kitbash.objectives.objective import Entry, Number, Objective, Point, Positive
+from kitbash.objectives.task import as_objective
 from kitbash.workflows.design_links import CouplingEntry, LoopEntry
 
 VERSION = 1
@@ -131,8 +132,8 @@ def read_design(design: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Des
 
 
 def _objective(entry: Any, where: str, index: int) -> Objective:
-    if isinstance(entry, Objective):
-        return entry
+    if isinstance(entry, Objective) or callable(entry):
+        return as_objective(entry, index)
     keys = [key for key in entry if key != "weight"] if isinstance(entry, dict) else []
     if len(keys) != 1:
         raise KitbashError(

@@ -98,7 +98,7 @@ def _taken(entry: PartEntry, sources: Sources) -> KinematicPart:
 
 
 def _limited(source: KinematicPart, entry: PartEntry) -> KinematicPart:
-    if entry.limits is None:
+    if entry.limits is None or np.array_equal(entry.limits, source.part.joint.limits):
         return source
     freedoms = source.part.joint.freedoms
     if len(entry.limits) != len(freedoms) or any(low > high for low, high in entry.limits):

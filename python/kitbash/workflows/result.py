@@ -10,15 +10,19 @@ from typing import Any
 
 import numpy as np
 
+from kitbash.checks.resolve import resolve
+from kitbash.checks.rooted import rooted
 from kitbash.errors import KitbashError
 from kitbash.geometry.transforms import scale_of
-from kitbash.model.assembly import Assembly, Placement
+from kitbash.model.assembly import Placement
 from kitbash.model.asset import Asset
 from kitbash.model.verdict import Verdict
+from kitbash.objectives.avoid import Avoid
 from kitbash.objectives.objective import Objective
 from kitbash.viewer.scene import Scene
 from kitbash.workflows.assembling import Draft
 from kitbash.workflows.export import Export
+from kitbash.workflows.optimise_report import assess
 from kitbash.workflows.output import REPORT_VERSION, write_output
 from kitbash.workflows.resolved import resolved_design
 from kitbash.workflows.sources import absolute
@@ -52,26 +56,38 @@ def picked(drafts: Sequence[Draft], pick: int) -> Draft:
 
 
 def conclude(
-    drafts: Sequence[Draft], pick: int = 1, *, seed: int = 0, trim: bool = False, objectives: Sequence[Objective] = ()
+    drafts: Sequence[Draft],
+    pick: int = 1,
+    *,
+    seed: int = 0,
+    trim: bool = False,
+    objectives: Sequence[Objective] = (),
+    history: Sequence[float] = (),
 ) -> Result:
     """Check one of `drafts`, clear its small collisions, and report on it; the others are listed as alternatives."""
     draft = picked(drafts, pick)
-    assembly = draft.assembly
-    checks = {"fit": _fit(draft)}
+    avoided = [objective for objective in objectives if isinstance(objective, Avoid)]
+    obstacles = [mesh for objective in avoided for mesh in objective.meshes]
+    margin = min((objective.margin for objective in avoided), default=0.0)  # each objective holds to its own as well
+    assembly, nudges, collision = resolve(draft.assembly, draft.sockets, obstacles, margin, trim)
+    checks = {"fit": _fit(draft), "rooted": rooted(assembly.asset), "collision": collision}
+    results, scene = assess(assembly, objectives) if objectives or assembly.loops else ([], None)
     report = {
         "version": REPORT_VERSION,
         "name": assembly.name,
         "seed": seed,
         "parts": {name: _part(placement) for name, placement in assembly.placements.items()},
         "checks": {name: verdict.as_json() for name, verdict in checks.items()},
-        "objectives": [],
+        "objectives": [result.as_json() for result in results],
+        "history": list(history),
+        "adjustments": nudges,
         "warnings": list(dict.fromkeys(draft.warnings)),
         "pick": pick,
         "alternatives": [_alternative(other) for other in drafts],
     }
     for name, socket in draft.sockets.items():
         report["parts"][name]["found_by"] = socket.found_by
-    return Result(assembly.asset, report, resolved_design(assembly, objectives))
+    return Result(assembly.asset, report, resolved_design(assembly, objectives), scene)
 
 
 def _fit(draft: Draft) -> Verdict:
