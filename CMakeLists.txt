@@ -28,7 +28,7 @@ target_link_libraries(kitbash_collision PUBLIC kitbash_core Eigen3::Eigen)
 target_compile_options(kitbash_collision PRIVATE ${KITBASH_WARNINGS} -fno-math-errno)
 
 add_library(kitbash_formats STATIC cpp/formats/obj.cpp cpp/formats/polygon.cpp cpp/formats/stl.cpp)
-target_include_directories(kitbash_formats PUBLIC cpp)
+target_link_libraries(kitbash_formats PUBLIC kitbash_core)
 target_compile_options(kitbash_formats PRIVATE ${KITBASH_WARNINGS})
 
 add_library(kitbash_export STATIC cpp/export/obj_text.cpp cpp/export/shading.cpp)

@@ -9,3 +9,11 @@ def backend(request):
     _core.use_isa(request.param)
     yield request.param
     _core.use_isa(_core.supported_isas()[-1])
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_cache(tmp_path_factory):
+    """No test reads or writes the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("KITBASH_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

@@ -50,3 +50,11 @@ def volume(mesh):
 def posed_bounds(asset, name, **pose):
     points = asset.posed_vertices(pose)[name]
     return np.array([points.min(0), points.max(0)])
+
+
+def bar(path, size=(1, 0.1, 0.2), name="arm", kind="revolute", pivot=-0.5, axis="0 0 1", rpy="0 0 0"):
+    """A URDF of a bar that spins on a block, about a pivot `pivot` of its length from its middle."""
+    shape = '<box size="{} {} {}"/>'.format(*size)
+    placed = link(name, shape, inside=f'<origin xyz="{-pivot * size[0]} 0 0"/>')
+    inside = f'<origin xyz="0 0 2" rpy="{rpy}"/><axis xyz="{axis}"/>'
+    return put(path, robot(link("block", BOX), placed, joint("block", name, kind, inside, (-4, 4))))

@@ -4,28 +4,27 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include "bindings/arrays.hpp"
 #include "formats/obj.hpp"
 #include "formats/polygon.hpp"
 #include "formats/stl.hpp"
 
-namespace nb = nanobind;
-using namespace nb::literals;
-
 namespace kitbash::bindings {
 namespace {
 
+using namespace nb::literals;
 using formats::ObjFile;
 using formats::Soup;
 
 template <class T>
-using Table = nb::ndarray<nb::numpy, T, nb::ndim<2>>;
+using Grid = nb::ndarray<nb::numpy, T, nb::ndim<2>>;
 template <class T, class Shape>
 using Given = nb::ndarray<const T, Shape, nb::c_contig, nb::device::cpu>;
 
 // A view of one of a soup's arrays, which keeps the soup alive.
 template <class T>
 auto column(std::vector<T> Soup::* member, size_t width) {
-  return [=](Soup& soup) { return Table<T>((soup.*member).data(), {(soup.*member).size() / width, width}); };
+  return [=](Soup& soup) { return Grid<T>((soup.*member).data(), {(soup.*member).size() / width, width}); };
 }
 
 // Names stay bytes, since an OBJ file declares no encoding.
@@ -41,7 +40,7 @@ template <class Read>
 auto from_bytes(Read read) {
   return [=](const nb::bytes& data, size_t most_triangles) {
     const std::string_view view(data.c_str(), data.size());
-    nb::gil_scoped_release unlocked;
+    const Released released;
     return read(view, most_triangles);
   };
 }
@@ -58,7 +57,7 @@ void bind_formats(nb::module_& module) {
       .def_prop_ro("libraries", names(&ObjFile::libraries))
       .def_prop_ro("materials", names(&ObjFile::materials))
       .def_ro("skipped", &ObjFile::skipped)
-      .def("soups", &ObjFile::soups, "textured"_a, nb::call_guard<nb::gil_scoped_release>());
+      .def("soups", &ObjFile::soups, "textured"_a, nb::call_guard<Released>());
   module.def("read_obj", from_bytes([](std::string_view text, size_t most) { return ObjFile(text, most); }), "data"_a,
              "most_triangles"_a);
   module.def("read_binary_stl", from_bytes(formats::read_binary_stl), "data"_a, "most_triangles"_a);
@@ -69,11 +68,11 @@ void bind_formats(nb::module_& module) {
          Given<int32_t, nb::ndim<1>> sizes) {
         std::vector<int32_t> triangles;
         {
-          nb::gil_scoped_release unlocked;
+          const Released released;
           triangles = formats::triangulate({vertices.data(), vertices.size()}, {corners.data(), corners.size()},
                                            {sizes.data(), sizes.size()});
         }
-        return Table<int32_t>(triangles.data(), {triangles.size() / 3, 3}).cast();
+        return Grid<int32_t>(triangles.data(), {triangles.size() / 3, 3}).cast();
       },
       "vertices"_a, "corners"_a, "sizes"_a);
 }

@@ -7,6 +7,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "parallel/pool.hpp"
+
 namespace kitbash::formats {
 namespace {
 
@@ -86,6 +88,7 @@ std::vector<int32_t> triangulate(std::span<const double> vertices, std::span<con
     if (size <= 3 || is_convex(flat, flatten(vertices, corners.subspan(first, size), flat))) {
       for (int32_t i = 1; i + 1 < size; ++i) triangles.insert(triangles.end(), {first, first + i, first + i + 1});
     } else if (size_t(size) <= kMostConcaveCorners) {
+      check_interrupt();
       clip_ears(flat, first, triangles);
     } else {
       throw std::invalid_argument("a concave face has more than " + std::to_string(kMostConcaveCorners) +

@@ -8,7 +8,11 @@
 #include <string>
 #include <string_view>
 
+#include "parallel/pool.hpp"
+
 namespace kitbash::formats {
+
+inline constexpr size_t kBetweenChecks = 1 << 16;  // lines or corners between looks for Ctrl-C: a few milliseconds
 
 // Lines end in LF, CR or CR LF. A backslash continues a line, and a word that starts with # ends it.
 class Scanner {
@@ -41,7 +45,7 @@ class Scanner {
     while (at_ != end_ && !is_break(*at_)) ++at_;
     if (at_ == end_) return;
     if (*at_++ == '\r' && at_ != end_ && *at_ == '\n') ++at_;
-    ++line_;
+    if (++line_ % kBetweenChecks == 0) check_interrupt();
   }
 
   // `text` as a number, which may be infinite or NaN.

@@ -28,6 +28,7 @@ Soup weld(size_t count, const Corners& corner) {
   soup.faces.reserve(count);
   std::vector<int32_t> table(std::bit_ceil(count + count / 4 + 1), -1);
   for (size_t i = 0; i < count; ++i) {
+    if (i % kBetweenChecks == 0) check_interrupt();
     const Corner point = corner(i);
     uint64_t hash = 0;
     for (const double value : point) {

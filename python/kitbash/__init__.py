@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from kitbash.workflows.build import build as build
     from kitbash.workflows.convert import convert as convert
     from kitbash.workflows.evaluate import evaluate as evaluate
+    from kitbash.workflows.search import search as search
     from kitbash.workflows.export import Export as Export
     from kitbash.workflows.result import Result as Result
     from kitbash.workflows.view import view as view
@@ -31,6 +32,7 @@ _HOMES = {
     "attach": "workflows.attach",
     "build": "workflows.build",
     "evaluate": "workflows.evaluate",
+    "search": "workflows.search",
     "load": "formats.load",
     "view": "workflows.view",
     "convert": "workflows.convert",

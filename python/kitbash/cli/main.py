@@ -19,6 +19,7 @@ COMMANDS: tuple[str, ...] = (
     "evaluate",
     "inspect",
     "view",
+    "search",
     "convert",
 )
 BAD_INPUT = 2

@@ -21,7 +21,7 @@ def asset_files(path: str | os.PathLike[str]) -> list[str]:
     path = os.fspath(path)
     if path == KIT:
         return [KIT + name for name in catalogue.names()]
-    if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+    if not os.path.isdir(path):
         return [path]
     found = [str(file) for file in _search(Path(path), set())]
     if not found:

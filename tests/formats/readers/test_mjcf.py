@@ -75,7 +75,8 @@ def test_a_texture_stays_undecoded_and_upright(read, tmp_path):
     [
         ('<equality><joint joint1="b" joint2="a" polycoef="1 2 0 0 0"/></equality>', "b", "a", 2, 1),
         (
-            '<equality><joint joint1="b" joint2="a" polycoef="1 2 0 0 0"/></equality><actuator><motor joint="b"/></actuator>',
+            '<equality><joint joint1="b" joint2="a" polycoef="1 2 0 0 0"/></equality>'
+            '<actuator><motor joint="b"/></actuator>',
             *("a", "b", 0.5, -0.5),
         ),
         (

@@ -24,13 +24,18 @@ class Finder:
 
     def __init__(self, seen: set[Path]) -> None:
         self._seen = seen
+        self._found: dict[tuple[str, Path], Path | None] = {}
         self._listings: dict[Path, dict[str, str]] = {}
         self._names: dict[Path, str | None] = {}
         self._packages: dict[tuple[str, Path], list[Path]] = {}
 
     def find(self, name: str, folder: Path) -> Path | None:
         """The file that `name`, a path or a URI, means in a file that lies in `folder`."""
-        name = name.strip().replace("\\", "/")
+        if (name, folder) not in self._found:
+            self._found[name, folder] = self._search(name.strip().replace("\\", "/"), folder)
+        return self._found[name, folder]
+
+    def _search(self, name: str, folder: Path) -> Path | None:
         for spelling in dict.fromkeys((name, unquote(name))):
             for base, relative in self._places(spelling, folder):
                 if found := self._within(base, relative):

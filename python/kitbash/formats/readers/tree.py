@@ -18,6 +18,7 @@ from kitbash.geometry.transforms import translation
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate, Coupling, Loop
 from kitbash.model.joint import Freedom, Joint
+from kitbash.model.loops import circuit
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
 
@@ -115,8 +116,6 @@ def assemble(
     driven = {part.name for part in parts.values() if set(part.joint.freedoms) & set(actuated)}
     loops: list[Loop] = []
     for pin in pins:
-        from kitbash.model.loops import circuit
-
         first, second = (holders.get(link) for link in pin.links)
         if first is None or second is None:
             reading.warn(f"the loop between {' and '.join(pin.links)} is left out: one of them has no geometry.")

@@ -33,6 +33,8 @@ def read(robot: Element, path: Path, reading: Reading) -> Asset:
 class _Urdf:
     def __init__(self, robot: Element, path: Path, reading: Reading) -> None:
         self.robot, self.path, self.reading = robot, path, reading
+        for mesh in robot.iter("mesh"):  # collision meshes too: a library must know that they are this asset's
+            reading.finder.find(mesh.get("filename", ""), path.parent)
         self.refuse_xacro()
         self.links = self.by_name("link")
         # The first definition of a name wins, and it may stand inside a link.

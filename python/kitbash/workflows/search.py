@@ -1,0 +1,55 @@
+"""Rank a library's parts by example, size, joint type and words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from kitbash.errors import KitbashError
+from kitbash.formats.load import load
+from kitbash.library.library import Library, Match, Place
+from kitbash.library.query import Query
+from kitbash.model.part import KinematicPart
+from kitbash.workflows.sources import split_part
+
+
+class Found(NamedTuple):
+    matches: list[Match]  # the nearest first; `match.entry.load()` is the part
+    warnings: tuple[str, ...]  # the files that were skipped, and why
+
+
+def search(
+    library: Place | Iterable[Place],
+    *,
+    like: KinematicPart | str | None = None,
+    text: str = "",
+    joint: str | None = None,
+    size: ArrayLike | None = None,
+    anchor: ArrayLike | None = None,
+    axis: ArrayLike | None = None,
+    metres: bool = False,
+    meaning: bool = False,
+    exclude: Iterable[Place] = (),
+    most: int = 20,
+) -> Found:
+    """The `most` parts in the folders `library` that are nearest to what is asked.
+
+    `like`, a part or "FILE:PART", stands for its joint type, size, anchor and axis; any that is given overrides it.
+    `size` counts by its proportions unless `metres`. `meaning` matches `text` by a sentence-embedding model too.
+    """
+    if most < 1:
+        raise KitbashError(f"cannot list {most} parts: ask for 1 or more.")
+    if meaning and not text.strip():
+        raise KitbashError("ranking by meaning needs words: give some text.")
+    if isinstance(like, str):
+        file, name = split_part(like)
+        like = load(file).part(name)
+    given: dict[str, Any] = {"joint": joint, "size": size, "anchor": anchor, "axis": axis}
+    query = Query() if like is None else Query.like(like)
+    query = replace(query, **{name: value for name, value in given.items() if value is not None})
+    parts = Library.open(library, exclude)
+    matches = parts.nearest(replace(query, text=text, metres=metres, meaning=meaning, roots=True), most)
+    return Found(matches, parts.warnings)
