@@ -13,6 +13,7 @@ from kitbash.checks.allowance import allowance
 from kitbash.checks.certificate import margin_of
 from kitbash.checks.pair import Pair
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.native import packed
 from kitbash.geometry.transforms import affine, apply, scale_of, unit
 from kitbash.model.assembly import Assembly
 from kitbash.model.closed import closed_values
@@ -52,7 +53,7 @@ def least_nudge(assembly: Assembly, name: str, pairs: Sequence[Pair], margin: fl
         sizes = np.linalg.norm(changes, axis=1)
         kept = np.flatnonzero((changes[:, 0] >= 0) & (sizes <= below))
         changes = changes[kept[np.argsort(sizes[kept], kind="stable")]]
-        index = _core.first_clear(carried, maps(changes), STEPS)
+        index = _core.first_clear(carried, packed(maps(changes), "nudges"), STEPS)
         return None if index is None else changes[index]
 
     for reach in REACHES:

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from kitbash.checks.certificate import Outcome, summarise, survey
-from kitbash.checks.nudge import least_nudge
+from kitbash.checks.nudge import Nudge, least_nudge
 from kitbash.checks.pair import Pair
+from kitbash.checks.rooted import rooted
 from kitbash.checks.trim import clear_ranges, trimmed
 from kitbash.errors import unknown_name
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly
 from kitbash.model.mesh import Mesh
 from kitbash.model.verdict import Verdict
+
+Names = tuple[str, str]
 
 
 def resolve(
@@ -31,59 +35,97 @@ def resolve(
     for name in movable:
         if name not in assembly.placements:
             raise unknown_name("part", name, assembly.placements)
-    state = _State(assembly, obstacles, margin)
-    notes = [note for name in assembly.placements if name in movable and (note := state.nudge(name))]
-    ranges = clear_ranges(state.pairs(state.failures), movable, margin) if state.failures else None
+    state = _Surveyed(assembly, obstacles, margin, _by_names(survey(assembly, obstacles, margin)))
+    state, nudges = _nudge_all(state, [name for name in assembly.placements if name in movable])
+    notes = [f"{name} was {_describe(nudge)} to clear a collision." for name, nudge in nudges.items()]
+
+    ranges = clear_ranges(state.pairs(state.failures), movable, margin) if state.failures else {}
     if ranges and trim:
-        notes += [f"{name}: range trimmed to {_limits(limits)}." for name, limits in ranges.items()]
-        state.change(trimmed(state.assembly, ranges), ranges)
+        notes += [f"{name} was trimmed to {_limits(limits)} to clear a collision." for name, limits in ranges.items()]
+        state = state.changed(trimmed(state.assembly, ranges), ranges)
     verdict = summarise(list(state.outcomes.values()), margin)
     if ranges and not trim:
-        offer = "; ".join(f"{name} to {_limits(limits)}" for name, limits in ranges.items())
+        offer = " and ".join(f"{name} to {_limits(limits)}" for name, limits in ranges.items())
         details = {**verdict.details, "trim": {name: limits.tolist() for name, limits in ranges.items()}}
-        verdict = replace(verdict, message=f"{verdict.message} Trimming would clear it: {offer}.", details=details)
+        verdict = replace(verdict, message=f"{verdict.message} Trimming {offer} would clear it.", details=details)
     return state.assembly, notes, verdict
 
 
-class _State:
-    """An assembly that is being changed, and the outcome for each of its pairs."""
+@dataclass(frozen=True)
+class _Surveyed:
+    """An assembly and the outcome for each of its pairs."""
 
-    def __init__(self, assembly: Assembly, obstacles: Sequence[Mesh], margin: float) -> None:
-        self.assembly, self.obstacles, self.margin = assembly, obstacles, margin
-        self.outcomes = {outcome.pair.names: outcome for outcome in survey(assembly, obstacles, margin)}
+    assembly: Assembly
+    obstacles: Sequence[Mesh]
+    margin: float
+    outcomes: dict[Names, Outcome]
 
-    @property
-    def failures(self) -> list[Outcome]:
-        return [outcome for outcome in self.outcomes.values() if outcome.failed]
+    @cached_property
+    def failures(self) -> list[Names]:
+        return [names for names, outcome in self.outcomes.items() if outcome.failed]
 
-    def pairs(self, outcomes: Sequence[Outcome]) -> list[Pair]:
-        return [replace(outcome.pair, assembly=self.assembly) for outcome in outcomes]
+    @cached_property
+    def floating(self) -> set[str]:
+        return set(rooted(self.assembly.asset).details["floating"])
 
-    def change(self, assembly: Assembly, names: Collection[str]) -> None:
-        changed = {other for name in names for other in assembly.asset.below(name)}
-        fresh = survey(assembly, self.obstacles, self.margin, changed)
-        self.assembly, self.outcomes = assembly, self.outcomes | {outcome.pair.names: outcome for outcome in fresh}
+    def pairs(self, chosen: Sequence[Names]) -> list[Pair]:
+        return [replace(self.outcomes[names].pair, assembly=self.assembly) for names in chosen]
 
-    def nudge(self, name: str) -> str:
-        carried = set(self.assembly.asset.below(name))
-        own = [
-            o
-            for o in self.outcomes.values()
-            if (o.pair.first in carried) != (o.pair.second in carried) and o.kind != "not_covered"
-        ]
-        if not any(o.failed for o in own):
-            return ""
-        own = [o for o in own if not o.reason.startswith("they stand") or sum(map(len, o.pair.joints)) == 1]
-        tries = [own]
-        fewer = [o for o in own if not (o.failed and all(o.pair.joints))]
-        if len(fewer) < len(own) and any(o.failed for o in fewer):
-            tries.append(fewer)
-        for wanted in tries:
-            if nudge := least_nudge(self.assembly, name, self.pairs(wanted), self.margin):
-                self.change(self.assembly.moved(name, nudge.change), [name])
-                return f"{name}: shrunk by {nudge.shrink:.1%} and shifted by {1000 * nudge.shift:.2g} mm."
-        return ""
+    def changed(self, assembly: Assembly, tops: Collection[str]) -> _Surveyed:
+        """For a copy of the assembly that differs only in the parts `tops` and those below them."""
+        below = {name for top in tops for name in assembly.asset.below(top)}
+        fresh = _by_names(survey(assembly, self.obstacles, self.margin, below))
+        return replace(self, assembly=assembly, outcomes=self.outcomes | fresh)
+
+
+def _nudge_all(state: _Surveyed, names: list[str]) -> tuple[_Surveyed, dict[str, Nudge]]:
+    """Each part is nudged at most once. One that finds no room tries again if another has moved since."""
+    nudges: dict[str, Nudge] = {}
+    tried_after: dict[str, int] = {}
+    for name in names * 2:
+        if not state.failures or name in nudges or tried_after.get(name) == len(nudges):
+            continue
+        tried_after[name] = len(nudges)
+        for nudge in _proposals(state, name):
+            after = state.changed(state.assembly.moved(name, nudge.change), [name])
+            if set(after.failures) < set(state.failures) and (not after.floating or after.floating <= state.floating):
+                state, nudges[name] = after, nudge
+                break
+    return state, nudges
+
+
+def _proposals(state: _Surveyed, name: str) -> Iterator[Nudge]:
+    """Changes that clear all of the part's pairs; failing that, all but those with other moving parts."""
+    carried = set(state.assembly.asset.below(name))
+    if any(carried.intersection(loop.parts) for loop in state.assembly.loops):
+        return  # it would change the lengths of a linkage
+    own = {
+        names: outcome
+        for names, outcome in state.outcomes.items()
+        if (outcome.pair.first in carried) != (outcome.pair.second in carried) and outcome.kind != "not_covered"
+    }
+    failing = {names for names, outcome in own.items() if outcome.failed}
+    mutual = {names for names in failing if all(own[names].pair.joints)}
+    # Parts that stand as they stood keep their leave to touch through a slight nudge, but not through a larger one.
+    standing = {names for names, outcome in own.items() if outcome.kind == "allowed" and not outcome.allowance}
+    for left_alone in [set(), mutual] if mutual else [set()]:
+        if failing == left_alone:
+            return
+        for ignored in [left_alone | standing, left_alone] if standing else [left_alone]:
+            pairs = state.pairs([names for names in own if names not in ignored])
+            if (nudge := least_nudge(state.assembly, name, pairs, state.margin)) is None:
+                break
+            yield nudge
+
+
+def _by_names(outcomes: Sequence[Outcome]) -> dict[Names, Outcome]:
+    return {outcome.pair.names: outcome for outcome in outcomes}
+
+
+def _describe(nudge: Nudge) -> str:
+    changes = {f"shrunk by {100 * nudge.shrink:.2g}%": nudge.shrink, f"moved by {nudge.shift:.2g} m": nudge.shift}
+    return " and ".join(text for text, amount in changes.items() if amount)
 
 
 def _limits(limits: Floats) -> str:
-    return ", ".join(f"[{low:.3g}, {high:.3g}]" for low, high in limits)
+    return ", ".join(f"[{low:.3g}, {high:.3g}]" for low, high in limits + 0.0)

@@ -16,10 +16,11 @@ from kitbash.model.closed import closed_pose
 from kitbash.model.joint import Joint
 
 HALVINGS = 7  # each limit is found to within 1% of its way from the closed pose
+LEAST_RANGE = 0.1  # share of its range that a joint must keep; with less it is stuck, not trimmed
 
 
-def clear_ranges(pairs: Sequence[Pair], movable: Collection[str], margin: float) -> dict[str, Floats] | None:
-    """Limits (d, 2) for those `movable` parts that need narrower ones; None if `pairs` collide even when closed.
+def clear_ranges(pairs: Sequence[Pair], movable: Collection[str], margin: float) -> dict[str, Floats]:
+    """Limits (d, 2) for those `movable` parts that need narrower ones; none if no useful ranges clear `pairs`.
 
     The joints first open by the same share. Then each limit goes on as far as it can, so that none can be widened.
     """
@@ -52,10 +53,12 @@ def clear_ranges(pairs: Sequence[Pair], movable: Collection[str], margin: float)
 
     shares = np.where(ends, 0.0, 1.0)
     if not clear(shares):
-        return None
+        return {}
     shares = widen(shares, ends)
     for end in np.flatnonzero(ends):
         shares = widen(shares, np.arange(ends.size).reshape(ends.shape) == end)
+    if (np.ptp(limits(shares), axis=1) < LEAST_RANGE * np.ptp(kinematics.limits, axis=1)).any():
+        return {}
     spans = {name: kinematics.span(name) for name in asset.parts}
     return {name: limits(shares)[span] for name, span in spans.items() if (shares[span] < 1).any()}
 
