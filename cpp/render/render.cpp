@@ -104,11 +104,15 @@ class Renderer {
 
   // A translucent face takes only some of each pixel's samples, which needs no sorting.
   void find_visible_faces() {
+    constexpr float kFrontLead = 1e-5f;  // of the depth: of two back-to-back faces, the one that faces the eye shows
     const int n = shot_.samples;
     for (std::size_t face = 0; face < soup_.count; ++face) {
       const float taken = std::ceil(soup_.alpha(face) * n * n - 0.25f);
       const bool solid = taken >= n * n;
-      scan(projected(face), columns_, rows_, [&](int x, int y, float nearness) {
+      const Eigen::Matrix3d corners = projected(face);
+      const float lead = corners.determinant() < 0 ? 1 + kFrontLead : 1;
+      scan(corners, columns_, rows_, [&](int x, int y, float nearness) {
+        nearness *= lead;
         const std::size_t sample = static_cast<std::size_t>(y) * columns_ + x;
         if (nearness <= nearness_[sample] || (!solid && (x + y) % n * n + x % n >= taken)) return;
         nearness_[sample] = nearness;

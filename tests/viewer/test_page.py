@@ -20,6 +20,7 @@ from kitbash.model.constraints import Coordinate, Coupling, Loop
 from kitbash.model.joint import Joint
 from kitbash.viewer.page import page
 from kitbash.viewer.scene import Scene
+from mechanisms import jansen_leg
 
 WEB = resources.files("kitbash.viewer") / "web"
 MARKUP = '</script><!--<img src=x onerror="window.broken=1">&amp; $title \u6249\u2028'
@@ -168,7 +169,7 @@ def test_the_report_is_shown_and_a_collision_leads_to_its_pose(show, table):
     assert len(tab.get_attribute("polyline", "points").split()) == 3
     tab.get_by_role("button", name="Show").click()
     assert pose(tab) == pytest.approx([1.0, 0.1])
-    assert tab.evaluate("kitbash.after.parts.map((p) => p.children[0].material.transparent)") == [False, True, True]
+    assert tab.evaluate("kitbash.after.parts.map((p) => !!p.children[0].material.transparent)") == [False, True, True]
 
 
 def test_before_and_after_move_together(show, table):
@@ -220,6 +221,15 @@ def test_a_four_bar_stays_closed_on_its_branch_however_far_the_slider_jumps(show
         slide(tab, "crank", angle)
         expected = knee(0.3 * np.array([-np.sin(angle), np.cos(angle), 0]), pivot)
         assert tab.evaluate(CENTRES)[3] == pytest.approx((expected + pivot) / 2, abs=1e-4)
+
+
+def test_jansens_leg_moves_as_it_does_in_the_model(show):
+    leg = jansen_leg()
+    tab = show(page(leg))
+    for phase in (0.2, 0.45, 0.7, 0.95):
+        slide(tab, "The whole motion", phase)
+        expected = leg.kinematics.complete(2 * np.pi * phase * leg.kinematics.driven)
+        assert leg.kinematics.motions(pose(tab)) == pytest.approx(leg.kinematics.motions(expected), abs=1e-4)
 
 
 def test_a_linkage_stops_where_its_loop_would_open(show):

@@ -43,6 +43,14 @@ def test_the_camera_stands_away_from_the_hinge(name, side):
     assert side * facing(Motion(make(name)))[0] > 0
 
 
+@pytest.mark.parametrize("wheel", ["wheel_left", "wheel_right"])
+def test_a_wheel_is_seen_from_its_side_and_from_the_front(wheel):
+    whole = make("bin")
+    x, y, _ = facing(Motion(replace(whole, parts={name: whole.parts[name] for name in ("body", wheel)})))
+    assert x * whole.parts[wheel].surface.centroid[0] > 0
+    assert y < 0
+
+
 def test_closed_is_not_taken_to_be_zero(table):
     door = table.parts["door"]
     (freedom,) = door.joint.freedoms

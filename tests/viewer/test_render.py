@@ -74,6 +74,13 @@ def test_a_translucent_face_shows_what_is_behind_it():
     assert (red > 50, blue) == (True, 0)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_two_back_to_back_faces_the_one_that_faces_the_eye_shows(order):
+    rgba = np.array([(1, 0, 0, 1)] * 2 + [(0, 1, 0, 1)] * 2)[::order, None]
+    image = render(np.concatenate([FLOOR, FLOOR[:, ::-1]])[::order], rgba)
+    assert image.any((0, 1)).tolist() == [True, False, False]
+
+
 def test_degenerate_and_absent_triangles_draw_nothing():
     assert not render(np.zeros((0, 3, 3))).any()
     assert not render(

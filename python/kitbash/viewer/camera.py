@@ -53,13 +53,14 @@ def facing(motion: Motion) -> Floats:
         shown = np.abs(surface.area_vectors @ shut[:3, :3].T).sum(0)  # the area seen along each axis
         outwards = ((open_at if freedom.slides else closed_at) - centre) / half
         votes += (np.abs(SIDES) @ shown) * np.clip(SIDES @ outwards, 0, 1) ** 2
-        if not freedom.slides:  # a lid is opened from the side away from its hinge
+        if not (freedom.slides or freedom.continuous):  # a lid is opened from the side away from its hinge
             lever = closed_at - freedom.origin
             votes += shown[2] * np.maximum(0, SIDES @ ((lever - (lever @ freedom.axis) * freedom.axis) / half))
             swing += shown.sum() * (open_at - closed_at)
     front = SIDES[np.argmax(votes >= 0.95 * votes.max())]
     flank = np.cross((0, 0, 1), front)
-    if flank @ swing > 0.1 * np.linalg.norm(swing):
+    aside = flank @ swing
+    if (aside if abs(aside) > 0.1 * np.linalg.norm(swing) else flank[1]) > 0:  # else lean to the usual front, -y
         flank = -flank
     level = np.cos(ASIDE) * front + np.sin(ASIDE) * flank
     return np.cos(ELEVATION) * level + np.sin(ELEVATION) * np.array([0, 0, 1])

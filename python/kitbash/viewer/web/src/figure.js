@@ -1,5 +1,15 @@
 // An asset in the 3D scene: its parts, how they are painted, and the ghosts of their motion.
-import { Color, DoubleSide, Group, Mesh, MeshLambertMaterial, MeshStandardMaterial, SRGBColorSpace } from "three";
+import {
+  BackSide,
+  Color,
+  DoubleSide,
+  FrontSide,
+  Group,
+  Mesh,
+  MeshLambertMaterial,
+  MeshStandardMaterial,
+  SRGBColorSpace,
+} from "three";
 import { GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
 import { bytes } from "./dom.js";
 import { Mechanism } from "./mechanism.js";
@@ -8,6 +18,15 @@ const GHOSTS = 7; // across a joint's range
 const ALARM = new MeshStandardMaterial({ color: "#e5484d", side: DoubleSide, transparent: true, opacity: 0.8 });
 
 export const color = (srgb) => new Color().setRGB(...srgb.slice(0, 3), SRGBColorSpace);
+
+// Pushed back, so that it does not flicker on what coincides with it.
+const BEHIND = { polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 4 };
+
+/** `material` for front faces and for back faces. Of two back-to-back faces, the one that faces the eye then shows. */
+const sides = (material) => [
+  Object.assign(material.clone(), { side: FrontSide }),
+  Object.assign(material.clone(), { side: BackSide }, BEHIND),
+];
 
 export class Figure extends Group {
   static async load(model) {
@@ -38,11 +57,12 @@ export class Figure extends Group {
       if (node.isMesh) {
         const mesh = new Mesh(node.geometry, node.material);
         const tint = color(this.mechanism.parts[row].color);
+        mesh.geometry.groups = [0, 1].map((materialIndex) => ({ start: 0, count: Infinity, materialIndex }));
         mesh.applyMatrix4(node.matrixWorld);
         mesh.castShadow = !node.material.transparent;
         mesh.receiveShadow = true;
         mesh.looks = {
-          textured: node.material,
+          textured: sides(node.material),
           plain: new MeshStandardMaterial({ color: tint, roughness: 0.65, side: DoubleSide }),
         };
         this.parts[row].add(mesh);
@@ -112,8 +132,7 @@ export class Figure extends Group {
     const ghost = Object.assign(new Group(), { matrixAutoUpdate: false });
     const tint = color(this.mechanism.parts[row].color);
     const material = new MeshLambertMaterial({ color: tint, transparent: true, opacity: 0.12, depthWrite: false });
-    // Pushed back, so that a ghost does not flicker on the part where they coincide.
-    Object.assign(material, { polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 4 });
+    Object.assign(material, BEHIND);
     for (const mesh of this.parts[row].children)
       ghost.add(Object.assign(mesh.clone(), { material, castShadow: false }));
     this.ghosts.add(ghost);

@@ -108,7 +108,7 @@ export function history({ history: energies = [] }) {
   const [least, most] = [Math.min, Math.max].map((pick) => known.reduce((best, [, e]) => pick(best, e), known[0][1]));
   const logarithmic = least > 0 && most > 30 * least;
   const scale = logarithmic ? Math.log : (value) => value;
-  const [left, right, top, bottom] = [46, 314, 8, 100];
+  const [left, right, top, bottom] = [58, 314, 8, 100];
   const x = (step) => left + ((right - left) * step) / (energies.length - 1);
   const y = (energy) => bottom - ((bottom - top) * (scale(energy) - scale(least))) / (scale(most) - scale(least) || 1);
   const label = (text, at, level, anchor) => el("text", { x: at, y: level, "text-anchor": anchor }, text);

@@ -39,6 +39,7 @@ export class Studio {
 
     this.renderer = new WebGLRenderer({ canvas, antialias: true, alpha: true });
     this.renderer.toneMapping = NeutralToneMapping;
+    this.renderer.toneMappingExposure = 0.85; // a white object stays darker than the page
     this.renderer.shadowMap.enabled = true;
     this.renderer.setScissorTest(true);
 
