@@ -94,6 +94,11 @@ def test_a_damaged_cache_is_built_again(top, cache, damage):
     assert [entry.part for entry in Library.open(top).entries] == ["block", "arm"] * 3
 
 
+def test_one_assets_folder_is_a_library_of_that_asset(top):
+    put(top / "a/spare/unused.obj", box_obj())
+    assert files(Library.open(top / "a"), top) == ["a/model.urdf"]
+
+
 def test_a_cache_that_cannot_be_written_is_a_warning(top, cache):
     put(cache, "a file in the folder's place")
     library = Library.open(top)

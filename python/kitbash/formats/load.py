@@ -73,6 +73,7 @@ def _read_file(path: Path, reading: Reading) -> Asset:
         model = meshes.read(path, reading)
         if not model.meshes:
             raise KitbashError(f"{path}: the mesh is empty: it has no triangles.")
+        reading.spend(sum(len(mesh.faces) for mesh in model.meshes))
         reading.up = model.up
         return assemble(path.stem, [Link(path.stem, meshes=list(model.meshes))], reading)
     if suffix in XML_SUFFIXES:

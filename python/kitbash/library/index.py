@@ -70,6 +70,8 @@ def _preferred(names: list[str]) -> list[str]:
 
 def _loose(meshes: list[str], assets: Mapping[str, Record], used: set[str]) -> list[str]:
     """The meshes that belong to no asset: none uses them, and they lie in no asset's own folder."""
+    if len(assets) == 1 and "/" not in next(iter(assets)):  # the library is one asset's folder
+        meshes = [name for name in meshes if "/" not in name]
     homes = set()
     for name, record in assets.items():
         folders = {file.rpartition("/")[0] for file in (name, *record.files) if not os.path.isabs(file)}

@@ -149,6 +149,16 @@ class Library:
         return Meaning(self._names[0])
 
 
+def asset_files(place: Place) -> list[str]:
+    """What to `load` for each asset in the folder `place`, the broken ones too. A file stands for itself."""
+    place = os.fspath(place)
+    if place != KIT and not os.path.isdir(place):
+        return [place]
+    if not (files := [file for file, record in _index(place).records.items() if record.rows or record.fault]):
+        raise KitbashError(f"{place}: the folder holds no URDF, MJCF, CAGE, JoinABLe or mesh file.")
+    return files if place == KIT else [os.path.join(place, os.path.relpath(file, _real(place))) for file in files]
+
+
 def _title(file: str, category: str) -> str:
     """What an asset is called: by its category, else by its folder and its file."""
     if file.startswith(KIT):

@@ -13,7 +13,7 @@ from kitbash.checks.rooted import rooted
 from kitbash.checks.stable import stable
 from kitbash.errors import KitbashError
 from kitbash.formats.load import load
-from kitbash.library.files import asset_files
+from kitbash.library.library import asset_files
 from kitbash.model.asset import Asset
 from kitbash.progress import track
 

@@ -82,6 +82,12 @@ def test_slips_with_one_meaning_are_read_with_a_warning_or_as_they_are(read, xyz
     assert_allclose(read(link("a", BOX, inside=f'<origin xyz="{xyz}"/>')).bounds.mean(0), [1, 2, 2])
 
 
+def test_a_fourth_angle_of_zero_is_dropped_with_a_warning(read):
+    asset = read(link("a", '<box size="1 2 3"/>', inside=f'<origin rpy="0 0 {np.pi / 2} 0"/>'))
+    assert_allclose(asset.bounds[1], [1, 0.5, 1.5])
+    assert "is read as" in asset.warnings[0]
+
+
 @pytest.mark.parametrize("kinds", [("prismatic", "continuous"), ("continuous", "prismatic")])
 def test_a_slide_and_a_turn_across_an_empty_link_are_one_cylindrical_joint(read, kinds):
     asset = read(PAIR, link("between"), joint("body", "between", kinds[0]), joint("between", "door", kinds[1]))

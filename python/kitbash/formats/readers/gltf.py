@@ -38,6 +38,7 @@ class _Gltf:
             raise ValueError("it is not of version 2")
         for name in set(self.tree.get("extensionsRequired", [])) & set(COMPRESSIONS):
             raise KitbashError(f"{path}: is compressed with {name}. Export it again without mesh compression.")
+        self.corners = 0
         self.buffers: dict[int, bytes] = {}
         self.images: dict[int, bytes | None] = {}
 
@@ -90,6 +91,9 @@ class _Gltf:
                 np.stack([i, i + 1 + i % 2, i + 2 - i % 2] if mode == STRIP else [0 * i, i + 1, i + 2], 1)
             ]
             corners = corners.ravel()
+        self.corners += len(corners)
+        if self.corners > 3 * MOST_TRIANGLES:  # many primitives may share one large accessor
+            raise ValueError(f"its meshes are past the limit of {MOST_TRIANGLES:,} triangles")
         material, mapping = self.material(primitive["material"]) if "material" in primitive else (None, {})
         uv = colors = None
         if material and material.texture and (name := f"TEXCOORD_{mapping.get('texCoord', 0)}") in attributes:

@@ -19,5 +19,7 @@ def read(path: Path, reading: Reading) -> MeshFile:
         if path.suffix.lower() not in READERS:
             raise KitbashError(f"{path}: meshes of this kind are not read. Export it as one of: {', '.join(READERS)}.")
         reader = importlib.import_module(f"kitbash.formats.readers.{READERS[path.suffix.lower()]}")
+        before = reading.triangles
         reading.mesh_files[path] = reader.read(path, reading)
+        reading.triangles = before  # a scene counts its instances as it goes; they are counted again where it is used
     return reading.mesh_files[path]

@@ -35,15 +35,15 @@ class Reading:
         self.mesh_files: dict[Path, MeshFile] = {}
         self.libraries: dict[tuple[Path, bytes], dict[bytes, Material]] = {}
         self._textures: dict[Path, bytes | None] = {}
-        self._triangles = 0
+        self.triangles = 0  # placed so far
 
     def warn(self, message: str) -> None:
         self.warnings[message] = None
 
     def spend(self, triangles: int) -> None:
         """Count triangles that are about to be made."""
-        self._triangles += triangles
-        if self._triangles > MOST_TRIANGLES:
+        self.triangles += triangles
+        if self.triangles > MOST_TRIANGLES:
             raise KitbashError(
                 f"{self.file}: more than the limit of {MOST_TRIANGLES:,} triangles. Decimate the meshes."
             )
