@@ -14,6 +14,7 @@ find_package(Eigen3 3.4 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/
 set(KITBASH_WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${KITBASH_WERROR}>:-Werror>)
 
 include(cpp/core.cmake)
+include(cuda/cuda.cmake)
 
 add_library(kitbash_collision STATIC
   cpp/collision/cell.cpp
@@ -61,11 +62,17 @@ if(KITBASH_PYTHON)
   nanobind_add_module(_core NB_SUPPRESS_WARNINGS ${binding_sources})
   target_compile_options(_core PRIVATE ${KITBASH_WARNINGS})
   target_link_libraries(_core PRIVATE kitbash_collision)
-  target_link_libraries(_core PRIVATE kitbash_core kitbash_convex kitbash_export kitbash_formats)
+  target_link_libraries(_core PRIVATE kitbash_core kitbash_cuda kitbash_convex kitbash_export kitbash_formats)
   target_link_libraries(_core PRIVATE kitbash_kinematics)
   target_link_libraries(_core PRIVATE kitbash_relief)
   target_link_libraries(_core PRIVATE kitbash_render)
   nanobind_add_stub(_core_stub MODULE _core OUTPUT _core.pyi PYTHON_PATH $<TARGET_FILE_DIR:_core> DEPENDS _core)
   install(TARGETS _core LIBRARY DESTINATION kitbash)
   install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_core.pyi DESTINATION kitbash)
+
+  # The core's bindings alone, for .ci/sanitize and .ci/cuda.
+  nanobind_add_module(core_module NB_SUPPRESS_WARNINGS
+    .ci/core_module.cpp cpp/bindings/attach.cpp cpp/bindings/geometry.cpp cpp/bindings/lie.cpp)
+  set_target_properties(core_module PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY core_module EXCLUDE_FROM_ALL ON)
+  target_link_libraries(core_module PRIVATE kitbash_cuda)
 endif()

@@ -31,3 +31,7 @@ kitbash_simd_sources(kitbash_core cpp/attach/linearise.simd.cpp cpp/geometry/ker
 target_include_directories(kitbash_core PUBLIC cpp)
 target_compile_options(kitbash_core PRIVATE ${KITBASH_WARNINGS} -fno-math-errno)
 target_link_libraries(kitbash_core PUBLIC Threads::Threads)
+
+add_executable(bench_core EXCLUDE_FROM_ALL bench/core.cpp)
+target_compile_options(bench_core PRIVATE ${KITBASH_WARNINGS})
+target_link_libraries(bench_core PRIVATE kitbash_core)

@@ -1,13 +1,18 @@
 import pytest
 
 from kitbash import _core
+from kitbash.geometry import device
 
 
-@pytest.fixture(params=_core.supported_isas())
+@pytest.fixture(params=[*_core.supported_isas(), "cuda"])
 def backend(request):
-    """Runs a test on each instruction set of this CPU."""
-    _core.use_isa(request.param)
-    yield request.param
+    """Runs a test on each instruction set of this CPU, and on a CUDA device if there is one."""
+    if request.param != "cuda":
+        _core.use_isa(request.param)
+    elif device.why_no_cuda():
+        pytest.skip(device.why_no_cuda())
+    with device.using("cuda" if request.param == "cuda" else "cpu"):
+        yield request.param
     _core.use_isa(_core.supported_isas()[-1])
 
 

@@ -50,6 +50,12 @@ struct Sums {
   }
 };
 
+KITBASH_INLINE Sums<double> total_of(const Sums<double>* parts, int count) {
+  Sums<double> total{};
+  for (int i = 0; i < count; ++i) total.add(parts[i]);
+  return total;
+}
+
 template <class T>
 struct Term {
   T row[kColumns];  // the residual's derivatives by a twist applied before the placement, then the residual

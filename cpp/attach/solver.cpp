@@ -11,20 +11,6 @@
 namespace kitbash {
 namespace {
 
-void check(const SolveOptions& options) {
-  const auto require = [](bool met, const char* otherwise) {
-    if (!met) throw std::invalid_argument(otherwise);
-  };
-  const auto moderate = [](double factor) { return factor >= 1e-3 && factor <= 1e3; };
-  require(options.iterations >= 0, "iterations must not be negative.");
-  require(moderate(options.first_widening) && moderate(options.last_widening), "widen must lie within 0.001 to 1000.");
-  require(0 <= options.least_scale && options.least_scale <= options.greatest_scale && options.greatest_scale > 0 &&
-              std::isfinite(options.least_scale),
-          "scales must be (least, greatest), with 0 <= least <= greatest and greatest > 0.");
-  require(options.damping >= 0 && std::isfinite(options.damping), "damping must be finite and not negative.");
-  require(options.coupling >= 0 && options.coupling <= 1, "coupling must lie within 0 to 1.");
-}
-
 // Solves one start after another in the same buffers.
 class Solver {
  public:
@@ -38,13 +24,13 @@ class Solver {
 
   void run(const Matrix4& start, Matrix4& placement, double& energy, double& mismatch) {
     std::fill(slots_.begin(), slots_.end(), kNoSlot);
-    Progress progress{Sim3::from_matrix(start), 0, false};
+    Progress progress{Sim3::from_matrix(start)};
     for (measure(progress); !progress.finished(options_); measure(progress)) {
       progress.advance(by_pose_.data(), static_cast<int>(by_pose_.size()), options_);
     }
     placement = progress.placement.matrix();
-    energy = mismatch = 0;
-    for (const Sums<double>& pose : by_pose_) energy += pose.at[kEnergy], mismatch += pose.at[kMismatch];
+    const Sums<double> all = total_of(by_pose_.data(), static_cast<int>(by_pose_.size()));
+    energy = all.at[kEnergy], mismatch = all.at[kMismatch];
   }
 
  private:
@@ -74,10 +60,24 @@ class Solver {
 
 }  // namespace
 
+void check_problem(std::span<const Matrix4> starts, const SolveOptions& options) {
+  const auto require = [](bool met, const char* otherwise) {
+    if (!met) throw std::invalid_argument(otherwise);
+  };
+  const auto moderate = [](double factor) { return factor >= 1e-3 && factor <= 1e3; };
+  require(options.iterations >= 0, "iterations must not be negative.");
+  require(moderate(options.first_widening) && moderate(options.last_widening), "widen must lie within 0.001 to 1000.");
+  require(0 <= options.least_scale && options.least_scale <= options.greatest_scale && options.greatest_scale > 0 &&
+              std::isfinite(options.least_scale),
+          "scales must be (least, greatest), with 0 <= least <= greatest and greatest > 0.");
+  require(options.damping >= 0 && std::isfinite(options.damping), "damping must be finite and not negative.");
+  require(options.coupling >= 0 && options.coupling <= 1, "coupling must lie within 0 to 1.");
+  check_similarities(starts, "starts", true);
+}
+
 void solve(const Field& field, const Bvh& parent, std::span<const Matrix4> starts, const SolveOptions& options,
            Matrix4* placements, double* energies, double* mismatches) {
-  check(options);
-  check_similarities(starts, "starts", true);
+  check_problem(starts, options);
   // With fewer starts than threads there is one task, and the blocks of each iteration get the threads.
   const std::size_t threads = thread_count();
   constexpr std::size_t kTasksPerThread = 32;  // evens out starts that finish early

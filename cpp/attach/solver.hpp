@@ -11,4 +11,7 @@ namespace kitbash {
 void solve(const Field& field, const Bvh& parent, std::span<const Matrix4> starts, const SolveOptions& options,
            Matrix4* placements, double* energies, double* mismatches);
 
+// The checks that solve() makes.
+void check_problem(std::span<const Matrix4> starts, const SolveOptions& options);
+
 }  // namespace kitbash

@@ -49,8 +49,7 @@ KITBASH_INLINE Twist local_step(const Sums<double>& pose, const Sums<double>& al
 
 // The mean of the poses' steps. If it would leave the range of scales, it is taken again with the scale on its bound.
 KITBASH_INLINE Twist global_step(const Sums<double>* poses, int count, double scale, const SolveOptions& options) {
-  Sums<double> all{};
-  for (int i = 0; i < count; ++i) all.add(poses[i]);
+  const Sums<double> all = total_of(poses, count);
   double growth = 0;
   for (bool pinned = false;; pinned = true) {
     Twist mean{};
@@ -65,8 +64,8 @@ KITBASH_INLINE Twist global_step(const Sums<double>* poses, int count, double sc
 // Where one start has got to.
 struct Progress {
   Sim3 placement;
-  int iteration;  // options.iterations once it has finished
-  bool narrowed;  // it settled at some wider width, and went straight to the last
+  int iteration = 0;      // options.iterations once it has finished
+  bool narrowed = false;  // it settled at some wider width, and went straight to the last
 
   KITBASH_INLINE bool finished(const SolveOptions& options) const { return iteration >= options.iterations; }
 

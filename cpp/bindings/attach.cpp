@@ -4,12 +4,14 @@
 
 #include "attach/solver.hpp"
 #include "bindings/arrays.hpp"
+#include "cuda/backend.hpp"
 
 namespace kitbash::bindings {
 namespace {
 
+template <class AnyBvh>
 auto solve_starts(In<double, -1, 3> points, In<double, -1, 3> targets, In<double, -1> weights, In<double, -1> widths,
-                  In<std::int64_t, -1> poses, const Bvh& parent, In<double, -1, 4, 4> starts, int iterations,
+                  In<std::int64_t, -1> poses, const AnyBvh& parent, In<double, -1, 4, 4> starts, int iterations,
                   std::array<double, 2> widen, std::array<double, 2> scales, std::array<bool, kFreedoms> free,
                   double damping, double coupling) {
   SolveOptions options{iterations, widen[0], widen[1], scales[0], scales[1], {}, damping, coupling};
@@ -27,12 +29,18 @@ auto solve_starts(In<double, -1, 3> points, In<double, -1, 3> targets, In<double
   return std::tuple(placements, energies, mismatches);
 }
 
+template <class AnyBvh>
+void bind_solve(nb::module_& module) {
+  using namespace nb::literals;
+  module.def("solve", solve_starts<AnyBvh>, "points"_a, "targets"_a, "weights"_a, "widths"_a, "poses"_a, "parent"_a,
+             "starts"_a, "iterations"_a, "widen"_a, "scales"_a, "free"_a, "damping"_a, "coupling"_a);
+}
+
 }  // namespace
 
 void bind_attach(nb::module_& module) {
-  using namespace nb::literals;
-  module.def("solve", solve_starts, "points"_a, "targets"_a, "weights"_a, "widths"_a, "poses"_a, "parent"_a, "starts"_a,
-             "iterations"_a, "widen"_a, "scales"_a, "free"_a, "damping"_a, "coupling"_a);
+  bind_solve<Bvh>(module);
+  bind_solve<cuda::DeviceBvh>(module);
 }
 
 }  // namespace kitbash::bindings

@@ -1,9 +1,10 @@
-// Bindings of cpp/geometry and cpp/parallel.
+// Bindings of cpp/geometry, cpp/parallel and the choice of device.
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "bindings/arrays.hpp"
+#include "cuda/backend.hpp"
 #include "geometry/queries.hpp"
 #include "parallel/isa.hpp"
 
@@ -17,7 +18,8 @@ void construct(Bvh* bvh, Points vertices, In<std::int64_t, -1, 3> faces) {
   new (bvh) Bvh(rows<Vec3d>(vertices), rows<Face>(faces));
 }
 
-auto closest(const Bvh& bvh, Points points) {
+template <class AnyBvh>
+auto closest(const AnyBvh& bvh, Points points) {
   const std::size_t count = points.shape(0);
   auto nearest = make_array<double>({count, 3}), distances = make_array<double>({count});
   auto faces = make_array<std::int64_t>({count});
@@ -54,9 +56,14 @@ void bind_geometry(nb::module_& module) {
   using namespace nb::literals;
   nb::class_<Bvh>(module, "Bvh")
       .def("__init__", construct, "vertices"_a, "faces"_a)
-      .def("closest", closest, "points"_a)
+      .def("closest", closest<Bvh>, "points"_a)
       .def("raycast", raycast, "origins"_a, "directions"_a)
       .def("crosses", crosses, "starts"_a, "ends"_a);
+  nb::class_<cuda::DeviceBvh>(module, "DeviceBvh")
+      .def(nb::init<const Bvh&>(), "bvh"_a, nb::call_guard<Released>())
+      .def("closest", closest<cuda::DeviceBvh>, "points"_a);
+  nb::exception<cuda::Error>(module, "CudaError");
+  module.def("why_no_cuda", cuda::why_unavailable, nb::call_guard<Released>());
   module.def("supported_isas", supported_isas);
   module.def("use_isa", use_isa, "name"_a);
   module.def("thread_count", [] { return update_thread_count(), thread_count(); });

@@ -17,6 +17,15 @@ constexpr int kMaxDepth = 64;                 // nodes on a path from the root
 constexpr double kLargestCoordinate = 1e150;  // a double holds its square
 constexpr double kFarthest = 1e9;  // in the tree's units: from here all triangles are equally near to a float
 
+constexpr std::int32_t kNoSlot = -1;
+
+// Infinite for an inverted box.
+template <class T>
+KITBASH_INLINE T squared_distance_to_box(Vec3<T> point, Vec3<T> lower, Vec3<T> upper) {
+  const Vec3<T> gap = point - greater(lesser(point, upper), lower);
+  return dot(gap, gap);
+}
+
 // Node 0 is the root, and a node comes before its children. Unused lanes come last and hold an inverted box.
 struct alignas(64) Node {
   float lower[3][kWidth], upper[3][kWidth];  // [axis][lane]
@@ -78,13 +87,13 @@ struct Tree {
   }
   KITBASH_INLINE std::int32_t face(std::uint32_t slot) const { return leaves[slot / kWidth].face[slot % kWidth]; }
   KITBASH_INLINE Triangle<float> triangle(std::uint32_t slot) const {
-    return framed[slot / kWidth].read_from<float>(slot % kWidth, Dereference{});
+    return framed[slot / kWidth].read_from<float>(slot % kWidth, LoadOne{});
   }
-
- private:
-  struct Dereference {
-    KITBASH_INLINE float operator()(const float* at) const { return *at; }
-  };
+  // In the mesh's frame, for a point in the tree's.
+  KITBASH_INLINE Vec3d closest_on(std::uint32_t slot, Vec3f point) const {
+    const Triangle<float> nearest = triangle(slot);
+    return to_mesh(closest_point(nearest, project(nearest, point)).as<double>());
+  }
 };
 
 struct Face {

@@ -6,8 +6,6 @@
 
 namespace kitbash {
 
-constexpr std::int32_t kNoSlot = -1;
-
 // Finds the slot of the triangle nearest to each finite point. On entry `slots` holds a guess for each, or kNoSlot.
 template <Isa>
 void find_nearest(const Tree& tree, const Vec3f* points, int count, std::int32_t* slots);

@@ -10,11 +10,10 @@ struct PointQuery {
   Vec3<Floats> point;
 
   KITBASH_INLINE Floats boxes(const Node& node, int lane) const {
-    const auto gap = [&](int axis, Floats at) {
-      return at - greater(lesser(at, Floats::load(node.upper[axis] + lane)), Floats::load(node.lower[axis] + lane));
+    const auto load = [lane](const float (&rows)[3][kWidth]) {
+      return Vec3<Floats>{Floats::load(rows[0] + lane), Floats::load(rows[1] + lane), Floats::load(rows[2] + lane)};
     };
-    const Vec3<Floats> gaps{gap(0, point.x), gap(1, point.y), gap(2, point.z)};
-    return dot(gaps, gaps);
+    return squared_distance_to_box(point, load(node.lower), load(node.upper));
   }
 
   KITBASH_INLINE Floats triangles(std::int32_t leaf, int lane) const {

@@ -19,6 +19,10 @@ Vec3d checked(Vec3d point, const char* name, std::size_t row) {
 
 }  // namespace
 
+void check_points(std::span<const Vec3d> points, const char* name) {
+  for (std::size_t i = 0; i < points.size(); ++i) checked(points[i], name, i);
+}
+
 void closest_points(const Bvh& bvh, std::span<const Vec3d> points, Vec3d* closest, double* distances,
                     std::int64_t* faces) {
   const Tree& tree = bvh.tree();
@@ -32,8 +36,7 @@ void closest_points(const Bvh& bvh, std::span<const Vec3d> points, Vec3d* closes
     }
     KITBASH_DISPATCH(find_nearest)(tree, local, count, slots);
     for (int i = 0; i < count; ++i) {
-      const Triangle<float> triangle = tree.triangle(slots[i]);
-      closest[begin + i] = tree.to_mesh(closest_point(triangle, project(triangle, local[i])).as<double>());
+      closest[begin + i] = tree.closest_on(slots[i], local[i]);
       distances[begin + i] = norm(closest[begin + i] - points[begin + i]);
       faces[begin + i] = tree.face(slots[i]);
     }

@@ -8,6 +8,9 @@
 
 namespace kitbash {
 
+// `name` is for the message.
+void check_points(std::span<const Vec3d> points, const char* name);
+
 void closest_points(const Bvh& bvh, std::span<const Vec3d> points, Vec3d* closest, double* distances,
                     std::int64_t* faces);
 

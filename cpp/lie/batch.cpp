@@ -48,8 +48,7 @@ void log_all(std::span<const Matrix4> matrices, Twist* twists) {
   });
 }
 
-void mean_all(std::span<const Matrix4> references, const Matrix4* members, const double* weights, int count,
-              Matrix4* means) {
+void check_means(std::span<const Matrix4> references, const Matrix4* members, const double* weights, int count) {
   check_similarities(references, "references");
   check_similarities({members, references.size() * count}, "transforms");
   for (std::size_t i = 0; i < references.size(); ++i) {
@@ -57,6 +56,11 @@ void mean_all(std::span<const Matrix4> references, const Matrix4* members, const
     for (const double weight : std::span(weights + i * count, count)) total += weight >= 0 ? weight : kInfinity;
     if (!std::isnormal(total)) throw std::invalid_argument("A mean needs finite weights >= 0, not all zero.");
   }
+}
+
+void mean_all(std::span<const Matrix4> references, const Matrix4* members, const double* weights, int count,
+              Matrix4* means) {
+  check_means(references, members, weights, count);
   parallel_for(references.size(), kPerTask / (count + 1) + 1, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
       means[i] = sim3_mean(references[i], members + i * count, weights + i * count, count);

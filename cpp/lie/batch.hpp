@@ -18,4 +18,7 @@ void log_all(std::span<const Matrix4> matrices, Twist* twists);
 void mean_all(std::span<const Matrix4> references, const Matrix4* members, const double* weights, int count,
               Matrix4* means);
 
+// The checks that mean_all() makes.
+void check_means(std::span<const Matrix4> references, const Matrix4* members, const double* weights, int count);
+
 }  // namespace kitbash

@@ -134,8 +134,7 @@ KITBASH_INLINE float sum(Floats a) {
 
 // exp(-a) for a >= 0, to float precision: 2^-k times a Taylor series on the remainder, which is within ln(2) / 2.
 KITBASH_INLINE Floats decay(Floats a) {
-  constexpr float kLargest = 40;  // keeps products of the result clear of denormal numbers, which are slow
-  a = lesser(a, Floats(kLargest));
+  a = lesser(a, Floats(kFullDecay));
   const Ints k = __builtin_convertvector((a * 1.44269504f + 0.5f).raw, Ints);
   const Floats x = Floats(__builtin_convertvector(k, RawFloats)) * 0.693147181f - a;
   const Floats tail = 1.f / 24 + x * (1.f / 120 + x * (1.f / 720 + x * (1.f / 5040)));

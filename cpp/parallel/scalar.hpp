@@ -15,6 +15,7 @@
 namespace kitbash {
 
 constexpr float kInfinity = INFINITY;
+constexpr float kFullDecay = 40;  // decay() stops at exp(-40), which keeps products clear of slow denormal numbers
 
 template <class T>
 KITBASH_INLINE T lesser(T a, T b) {
@@ -35,6 +36,10 @@ KITBASH_INLINE float magnitude(float a) { return fabsf(a); }
 KITBASH_INLINE double magnitude(double a) { return fabs(a); }
 KITBASH_INLINE float root(float a) { return sqrtf(a); }
 KITBASH_INLINE double root(double a) { return sqrt(a); }
-KITBASH_INLINE float decay(float a) { return expf(-a); }
+KITBASH_INLINE float decay(float a) { return expf(-lesser(a, kFullDecay)); }
+
+struct LoadOne {
+  KITBASH_INLINE float operator()(const float* at) const { return *at; }
+};
 
 }  // namespace kitbash

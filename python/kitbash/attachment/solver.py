@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from kitbash import _core
 from kitbash.geometry.arrays import Floats, Ints
-from kitbash.geometry.mesh_index import MeshIndex, bvh_of
+from kitbash.geometry.mesh_index import MeshIndex, bvh_for
 from kitbash.geometry.native import call, packed
 
 DAMPING = 4.0  # a step is at most 1 / (2 sqrt(DAMPING)) radians or diagonals: about as far as closest points hold
@@ -64,15 +64,15 @@ def solve(
         coupling: the share of a pose's Hessian that is replaced by the mean of all poses'. At 0 the poses are
             independent, as in the paper; at 1, or with one pose, the iteration is plain Gauss-Newton.
     """
-    starts = packed(starts, "starts", (4, 4))
+    starts, points = packed(starts, "starts", (4, 4)), packed(field.points, "points", (3,)).reshape(-1, 3)
     placements, energies, mismatches = call(
         _core.solve,
-        packed(field.points, "points", (3,)),
-        packed(field.targets, "targets", (3,)),
-        packed(field.weights, "weights"),
-        packed(field.widths, "widths"),
-        packed(field.poses, "poses", whole=True),
-        bvh_of(parent),
+        points,
+        packed(field.targets, "targets", (3,)).reshape(-1, 3),
+        packed(field.weights, "weights").ravel(),
+        packed(field.widths, "widths").ravel(),
+        packed(field.poses, "poses", whole=True).ravel(),
+        bvh_for(parent, starts.size // 16 * len(points) * (iterations + 1)),
         starts.reshape(-1, 4, 4),
         iterations,
         widen,

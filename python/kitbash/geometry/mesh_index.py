@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from kitbash import _core
 from kitbash.geometry.arrays import Flags, Floats, Ints
+from kitbash.geometry.device import check_device, on_cuda
 from kitbash.geometry.native import broadcast, call, flattened, packed
 
 
@@ -24,16 +25,20 @@ class MeshIndex:
 
     The mesh need not be closed, oriented or free of degenerate triangles. Distances are good to about 1e-7 of its size,
     wherever it lies and whatever its unit. The index keeps its own copy, and threads may share it.
+    `device` is "cpu", "cuda" or "auto", which sends only very large batches to a GPU.
     """
 
-    def __init__(self, vertices: ArrayLike, faces: ArrayLike) -> None:
+    def __init__(self, vertices: ArrayLike, faces: ArrayLike, *, device: str = "auto") -> None:
+        check_device(device)
+        self._device = device
+        self._copy: _core.DeviceBvh | None = None
         vertices, faces = packed(vertices, "vertices", (3,)), packed(faces, "faces", (3,), whole=True)
         self._bvh = call(_core.Bvh, vertices.reshape(-1, 3), faces.reshape(-1, 3))
 
     def closest(self, points: ArrayLike) -> Closest:
         """Where the mesh comes nearest to each of `points` (..., 3)."""
         points = packed(points, "points", (3,))
-        nearest, distances, faces = call(self._bvh.closest, points.reshape(-1, 3))
+        nearest, distances, faces = call(bvh_for(self, points.size // 3).closest, points.reshape(-1, 3))
         batch = points.shape[:-1]
         return Closest(nearest.reshape(points.shape), distances.reshape(batch), faces.reshape(batch))
 
@@ -41,6 +46,15 @@ class MeshIndex:
 def bvh_of(index: MeshIndex) -> _core.Bvh:
     """The tree, for a native function that takes a `const Bvh&`."""
     return index._bvh
+
+
+def bvh_for(index: MeshIndex, queries: int) -> _core.Bvh | _core.DeviceBvh:
+    """The tree on the device that is to answer this many closest-point queries."""
+    if not on_cuda(queries, index._device):
+        return index._bvh
+    if index._copy is None:
+        index._copy = call(_core.DeviceBvh, index._bvh)
+    return index._copy
 
 
 def raycast(index: MeshIndex, origins: ArrayLike, directions: ArrayLike) -> tuple[Floats, Ints]:

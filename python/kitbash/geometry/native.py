@@ -8,6 +8,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from kitbash import _core
 from kitbash.errors import KitbashError
 
 Arguments = ParamSpec("Arguments")
@@ -15,10 +16,10 @@ Result = TypeVar("Result")
 
 
 def call(function: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-    """Call a function of the core, which raises ValueError on bad input."""
+    """Call a function of the core, which raises ValueError on bad input and CudaError if the device fails."""
     try:
         return function(*args, **kwargs)
-    except ValueError as error:
+    except (ValueError, _core.CudaError) as error:
         raise KitbashError(str(error)) from None
 
 

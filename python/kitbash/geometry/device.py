@@ -1,0 +1,51 @@
+"""Where closest points, solves and means run: on the CPU, or on a CUDA device."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from kitbash import _core
+from kitbash.errors import KitbashError, unknown_name
+
+DEVICES = ("auto", "cpu", "cuda")
+LEAST_QUERIES = 20_000_000  # in one call: about a second of one core, which a device's start-up would otherwise outlast
+
+_current: ContextVar[str] = ContextVar("device", default="auto")
+
+
+@contextmanager
+def using(device: str) -> Iterator[None]:
+    """Run the block's native work on `device`. "auto" keeps an enclosing choice. A new thread starts with none."""
+    check_device(device)
+    token = _current.set(_resolve(device))
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def check_device(device: str) -> None:
+    """Raise KitbashError unless `device` can be used here."""
+    if device not in DEVICES:
+        raise unknown_name("device", str(device), DEVICES)
+    if device == "cuda" and (reason := why_no_cuda()):
+        raise KitbashError(f"Device 'cuda' is not available: {reason}. Use device 'cpu' or 'auto'.")
+
+
+def on_cuda(queries: int, device: str = "auto") -> bool:
+    """Whether a call that costs as much as this many closest-point queries goes to the CUDA device."""
+    device = _resolve(device)
+    return device == "cuda" or (device == "auto" and queries >= LEAST_QUERIES and not why_no_cuda())
+
+
+@functools.cache
+def why_no_cuda() -> str:
+    """Why CUDA cannot be used, or an empty string if it can."""
+    return _core.why_no_cuda()
+
+
+def _resolve(device: str) -> str:
+    return _current.get() if device == "auto" else device

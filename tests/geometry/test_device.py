@@ -1,0 +1,82 @@
+import gc
+import os
+
+import numpy as np
+import pytest
+
+from kitbash import KitbashError, MeshIndex, _core
+from kitbash.attachment.solver import solve
+from kitbash.geometry import device, lie
+from kitbash.geometry.mesh_index import bvh_for
+from reference import scenes
+
+needs_cuda = pytest.mark.skipif(bool(device.why_no_cuda()), reason=device.why_no_cuda())
+needs_shim = pytest.mark.skipif("KITBASH_SHIM_BYTES" not in os.environ, reason="needs the CUDA shim: run .ci/cuda")
+
+
+def all_kernels(where, starts=24):
+    rng = np.random.default_rng(0)
+    vertices, faces, field = scenes.drawer(rng)
+    points, members = rng.normal(size=(2000, 3)), lie.sim3_exp(rng.normal(size=(100, 5, 7)))
+    with device.using(where):
+        index = MeshIndex(vertices, faces)
+        solved = solve(field, index, scenes.nudged(rng, np.eye(4), starts), iterations=2)
+        return [*index.closest(points)[:2], *solved, lie.sim3_mean(members, members[:, 0])]
+
+
+def test_an_unknown_device_lists_the_known_ones():
+    with pytest.raises(KitbashError, match="Known: auto, cpu, cuda"):
+        MeshIndex(np.eye(3), [[0, 1, 2]], device="gpu")
+
+
+@pytest.mark.skipif(not device.why_no_cuda(), reason="there is a CUDA device")
+def test_asking_for_a_missing_device_says_why_and_auto_does_without():
+    with pytest.raises(KitbashError, match=r"not available: .*(driver|without CUDA).*Use device 'cpu'"):
+        all_kernels("cuda")
+    assert not device.on_cuda(10**12)
+
+
+def test_the_innermost_explicit_choice_wins(monkeypatch):
+    monkeypatch.setattr(device, "why_no_cuda", lambda: "")
+    with device.using("cuda"), device.using("auto"):
+        assert device.on_cuda(1)
+        assert not device.on_cuda(1, "cpu")
+        with device.using("cpu"):
+            assert not device.on_cuda(10**12)
+    assert not device.on_cuda(1)
+    assert device.on_cuda(10**12)
+
+
+@needs_cuda
+def test_the_device_agrees_with_the_cpu():
+    assert isinstance(bvh_for(MeshIndex(np.eye(3), [[0, 1, 2]], device="cuda"), 1), _core.DeviceBvh)
+    for on_device, on_cpu in zip(all_kernels("cuda"), all_kernels("cpu"), strict=True):
+        np.testing.assert_allclose(on_device, on_cpu, atol=1e-4)
+
+
+@needs_shim
+def test_a_batch_too_large_for_the_device_is_split(monkeypatch):
+    whole = all_kernels("cuda")
+    gc.collect()
+    monkeypatch.setenv("KITBASH_SHIM_BYTES", "30000")
+    for split, expected in zip(all_kernels("cuda"), whole, strict=True):
+        np.testing.assert_array_equal(split, expected)
+    monkeypatch.setenv("KITBASH_SHIM_BYTES", "1000")
+    with pytest.raises(KitbashError, match="out of memory"):
+        all_kernels("cuda")
+
+
+@needs_shim
+def test_a_failure_of_any_call_is_reported(monkeypatch):
+    expected, failures = all_kernels("cuda", starts=1), set()
+    for call in range(1, 200):
+        monkeypatch.setenv("KITBASH_SHIM_FAIL", str(call))
+        try:
+            results = all_kernels("cuda", starts=1)
+            break
+        except KitbashError as error:
+            failures.add(str(error))
+    monkeypatch.delenv("KITBASH_SHIM_FAIL")
+    assert len(failures) == 6  # one for each kind of call
+    for result, right in zip(results, expected, strict=True):
+        np.testing.assert_array_equal(result, right)
