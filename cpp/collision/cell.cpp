@@ -37,7 +37,7 @@ std::vector<Vertex> enclose(const Freedom& freedom, double middle, double half_w
 double reach(const Freedom& freedom, const Shape& box, const std::vector<Map>& maps) {
   double farthest = 0;
   for (int corner = 0; corner < 8; ++corner) {
-    const Point local = box.farthest(Point(corner & 1 ? 1 : -1, corner & 2 ? 1 : -1, corner & 4 ? 1 : -1));
+    const Point local = box.corner(corner);
     for (const Map& map : maps)
       farthest = std::max(farthest, (map * local - freedom.origin).cross(freedom.axis).norm());
   }

@@ -6,7 +6,9 @@
 
 #include <Eigen/Core>
 #include <Eigen/Geometry>
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <span>
 
 namespace kitbash::collision {
@@ -23,6 +25,9 @@ class Shape {
   Shape(const Point& centre, const Point& half) : points_{centre, half, half}, box_(true) {}
 
   const Corners& corners() const { return points_; }  // of a triangle
+  Point corner(int i) const {
+    return box_ ? farthest(Point(i & 1 ? 1 : -1, i & 2 ? 1 : -1, i & 4 ? 1 : -1)) : points_[i];
+  }
   Point centre() const { return box_ ? points_[0] : Point((points_[0] + points_[1] + points_[2]) / 3); }
 
   // Of a ball about the centre that holds the shape.

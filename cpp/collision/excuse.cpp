@@ -6,16 +6,22 @@ namespace {
 // A piece whose radius is this share of the depth is not halved again. If it straddles the allowance's edge it counts
 // as outside, so the allowance errs on the small side, by at most twice this share.
 constexpr double kFinest = 0.1;
+constexpr double kRounding = 1e-8;
 
 bool inside(const Hub& hub, const Point& point) {
   const double along = (point - hub.origin).dot(hub.axis);
   return hub.along.low <= along && along <= hub.along.high && (point - hub.origin).cross(hub.axis).norm() <= hub.radius;
 }
 
-bool within(const Shape& triangle, const Point& point, double depth) {
-  static const std::array<Map, 1> kStill{Map::Identity()};
-  const Shape dot(point, Point::Zero());
-  return gap({dot, kStill}, {triangle, kStill}, point - triangle.centre(), depth, depth, 0).upper <= depth;
+// Whether the body only turns about the hub's axis, and is not stretched, so that the hub turns into itself.
+bool turns_in(const Body& body, const Hub& hub) {
+  if (body.chain.size() != 1 || body.chain[0].slides) return false;
+  const Freedom& turn = body.chain[0];
+  const Eigen::Matrix3d gram = body.placement.linear().transpose() * body.placement.linear();
+  const double scale = std::sqrt(gram(0, 0));
+  return (gram / gram(0, 0)).isIdentity(kRounding) &&
+         (body.placement.linear() * hub.axis).cross(turn.axis).norm() < kRounding * scale &&
+         (body.placement * hub.origin - turn.origin).cross(turn.axis).norm() < kRounding * scale * hub.radius;
 }
 
 }  // namespace
@@ -27,7 +33,34 @@ bool covers(const Allowance& allowance, const Point& point) {
 
 Excuses::Excuses(const Encounter& encounter)
     : allowance_(encounter.allowance),
-      to_first_(encounter.bodies[0].placement.inverse() * encounter.bodies[1].placement) {}
+      second_(encounter.bodies[1].mesh),
+      to_first_(encounter.bodies[0].placement.inverse() * encounter.bodies[1].placement),
+      turns_in_hub_(allowance_ && allowance_->hub && turns_in(encounter.bodies[0], *allowance_->hub)),
+      answers_(allowance_ ? second_.size() : 0) {}
+
+bool Excuses::stays_in_hub(const Branch& first) const {
+  if (!turns_in_hub_) return false;
+  for (int corner = 0; corner < (first.triangle ? 3 : 8); ++corner) {
+    if (!inside(*allowance_->hub, first.shape.corner(corner))) return false;
+  }
+  return true;
+}
+
+bool Excuses::all_inside(const Branch& second, std::int64_t most) { return ask(second, most) == Answer::kYes; }
+
+Excuses::Answer Excuses::ask(const Branch& second, std::int64_t most) {
+  Answer& answer = answers_[second.id];
+  if (answer != Answer::kUnknown) return answer;
+  if (second.triangle) {
+    ++judged_;
+    return answer = judge(second.shape.corners()).standing == Piece::Standing::kExcused ? Answer::kYes : Answer::kNo;
+  }
+  if (judged_ > most) return answer;
+  for (const Branch& child : second_.children(second)) {
+    if (const Answer below = ask(child, most); below != Answer::kYes) return answer = below;
+  }
+  return answer = Answer::kYes;
+}
 
 Piece& Excuses::whole(const Branch& triangle) {
   auto found = pieces_.find(triangle.id);
@@ -54,8 +87,9 @@ Piece Excuses::judge(const Corners& corners) const {
   const Hierarchy::Nearest nearest = exemplar.nearest(placed.centre());
   const bool excused = (hub && all([&](const Point& corner) { return inside(*hub, corner); })) ||
                        nearest.distance + placed.radius() <= depth ||
-                       (nearest.distance <= depth &&
-                        all([&](const Point& corner) { return within(nearest.triangle, corner, allowance_->depth); }));
+                       (nearest.distance <= depth && all([&](const Point& corner) {
+                          return allowance_->exemplar.distance(nearest.slot, corner) <= allowance_->depth;
+                        }));
   using enum Piece::Standing;
   return {Shape(corners), excused ? kExcused : placed.radius() <= kFinest * depth ? kExposed : kMixed, nullptr};
 }

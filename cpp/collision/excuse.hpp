@@ -1,6 +1,7 @@
-// Which pieces of the second body's triangles lie inside an encounter's allowance, found by halving them on demand.
+// What lies inside an encounter's allowance, found on demand: whole branches, or pieces of a triangle that is halved.
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <unordered_map>
 
@@ -11,10 +12,11 @@ namespace kitbash::collision {
 // Whether `point`, in the frame of the first body's mesh, is inside `allowance`.
 bool covers(const Allowance& allowance, const Point& point);
 
+// Part of one of the second body's triangles, in its mesh's frame.
 struct Piece {
   enum class Standing { kExcused, kExposed, kMixed };  // only kExcused is a proof: the piece is wholly inside
 
-  Shape shape;  // in the frame of the second body's mesh
+  Shape shape;
   Standing standing;
   std::unique_ptr<std::array<Piece, 2>> halves;
 };
@@ -23,15 +25,30 @@ class Excuses {
  public:
   explicit Excuses(const Encounter& encounter);
 
-  Piece& whole(const Branch& triangle);
-  std::array<Piece, 2>& halves(Piece& piece) const;
   bool covers(const Point& on_second) const { return collision::covers(*allowance_, to_first_ * on_second); }
 
+  // Whether a branch of the first body never leaves the hub.
+  bool stays_in_hub(const Branch& first) const;
+
+  // Whether all triangles under a branch of the second body are inside. It says no rather than have judged more than
+  // `most` triangles in all, but always answers for a single one.
+  bool all_inside(const Branch& second, std::int64_t most);
+
+  Piece& whole(const Branch& triangle);
+  std::array<Piece, 2>& halves(Piece& piece) const;
+
  private:
+  enum class Answer : std::uint8_t { kUnknown, kYes, kNo };
+
+  Answer ask(const Branch& second, std::int64_t most);
   Piece judge(const Corners& corners) const;
 
   const std::optional<Allowance>& allowance_;
+  const Hierarchy& second_;
   Map to_first_;
+  bool turns_in_hub_;
+  std::int64_t judged_ = 0;
+  std::vector<Answer> answers_;
   std::unordered_map<int, Piece> pieces_;
 };
 

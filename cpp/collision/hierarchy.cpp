@@ -35,7 +35,13 @@ Hierarchy::Nearest Hierarchy::nearest(const Point& point) const {
   const Vec3f query = tree.to_query({point.x(), point.y(), point.z()});
   std::int32_t slot = kNoSlot;
   KITBASH_DISPATCH(find_nearest)(tree, &query, 1, &slot);
-  return {tree.unit * std::sqrt(project(tree.triangle(slot), query).squared_distance()), triangle(slot)};
+  return {distance(slot, point), slot};
+}
+
+double Hierarchy::distance(int slot, const Point& point) const {
+  const Tree& tree = bvh_->tree();
+  const Vec3f query = tree.to_query({point.x(), point.y(), point.z()});
+  return tree.unit * std::sqrt(project(tree.triangle(slot), query).squared_distance());
 }
 
 Point Hierarchy::in_mesh(Vec3f point) const {

@@ -27,7 +27,7 @@ class Hierarchy {
 
   struct Nearest {
     double distance;
-    Shape triangle;
+    int slot;
   };
 
   explicit Hierarchy(const Bvh& bvh);
@@ -36,6 +36,7 @@ class Hierarchy {
   int size() const { return first_triangle_ + kWidth * static_cast<int>(bvh_->leaf_count()); }
   Children children(const Branch& box) const;
   Nearest nearest(const Point& point) const;
+  double distance(int slot, const Point& point) const;  // to the triangle in that slot of the Bvh
 
  private:
   Point in_mesh(Vec3f point) const;

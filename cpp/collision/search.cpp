@@ -67,7 +67,7 @@ class Search {
                           kPrecision * encounter_.resolution);
     direction = found.direction;
     if (found.lower > apart) return {};
-    if (b.triangle && encounter_.allowance && excuses_.whole(b).standing == Piece::Standing::kExcused) return {};
+    if (encounter_.allowance && (excuses_.stays_in_hub(a) || excuses_.all_inside(b, finding_.steps))) return {};
     return found.upper;
   }
 
