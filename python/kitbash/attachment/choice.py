@@ -55,11 +55,11 @@ def overlap_costs(claims: Floats, others: Floats) -> Floats:
 class Chooser(Generic[Payload]):
     """A beam search for the cheapest set of options."""
 
-    def __init__(self, options: Sequence[Option[Payload]], counts: Ints, taken: Floats) -> None:
+    def __init__(self, options: Sequence[Option[Payload]], counts: Ints) -> None:
         self.options, self.counts = options, counts
         self._claims = np.reshape([option.claim for option in options], (-1, 4, 4))
         self._needs = np.reshape([option.needs for option in options], (-1, len(counts))).astype(int)
-        self.costs = np.array([option.cost for option in options]) + overlap_costs(self._claims, taken).sum(1)
+        self.costs = np.array([option.cost for option in options], float)
         self._clashes: dict[int, Floats] = {}
 
     def best(self) -> list[int]:

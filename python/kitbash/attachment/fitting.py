@@ -1,13 +1,15 @@
-"""Fit panels to a body: choose among the layouts, seat each panel in its slot, and hang doors away from their neighbours."""
+"""Fit panels to a body: choose a layout, seat each panel in its slot, and hang doors away from their neighbours."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from kitbash.attachment.choice import Chooser
+from kitbash.attachment.choice import Chooser, overlap_costs
 from kitbash.attachment.layout import Kind, Layout, kinds_of, layouts
+from kitbash.attachment.openings import FLUSH
 from kitbash.attachment.panel import Panel
 from kitbash.attachment.request import Candidate, Request
 from kitbash.attachment.seating import Seat, Slot, seat
@@ -15,10 +17,11 @@ from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.mesh import Mesh
 
-EXPECTED_LOSS = 0.2  # a layout's cost already allows for this much of a seat's loss
+EXPECTED_LOSS = 0.15  # a layout's cost already allows for this much of a seat's loss
 LOSS_COST = 1.5  # for each unit beyond that
 MIRROR_COST = 0.05  # a door keeps its own hinge side unless the other is better by this
 NEIGHBOUR_COST = 0.15  # for a hinge beside another panel, which the open door would hit
+OVER_PULL_OUT = 0.3  # for a door in front of a part that lies wholly behind the rim
 UNDERSIDE = 0.3  # for a door that is mirrored top to bottom: its handle and its way of opening both turn over
 
 
@@ -27,7 +30,7 @@ def fit_panels(
 ) -> list[Candidate | None]:
     """A socket for each request, all of them panels, clear of the claims `taken` (n, 4, 4); None where none is left."""
     kinds = kinds_of(requests, scales)
-    chooser = Chooser(layouts(kinds, body), np.array([len(kind.members) for kind in kinds]), taken)
+    chooser = Chooser(_free_layouts(kinds, body, taken), np.array([len(kind.members) for kind in kinds]))
     seats = _Seats()
     chosen = chooser.best_after(lambda layout: seats.surcharge(kinds, layout))
 
@@ -56,17 +59,16 @@ def fit_panels(
 def lone_panel(request: Request, scale: float | None, body: Mesh, taken: Floats, most: int) -> list[Candidate]:
     """The `most` likeliest sockets for one panel by itself; a door is offered with its hinge on either side."""
     kinds = kinds_of([request], [scale])
-    chooser, seats, found = Chooser(layouts(kinds, body), np.array([1]), taken), _Seats(), []
+    seats, found = _Seats(), []
     panel, kept = kinds[0].panel, np.empty((0, 4, 4))
-    for index in np.argsort(chooser.costs, kind="stable"):
-        option = chooser.options[index]
+    for option in sorted(_free_layouts(kinds, body, taken), key=lambda option: option.cost):
         if len(kept) == most:
             break
         if same_socket(option.claim, kept).any():
             continue
         kept = np.concatenate([kept, option.claim[None]])
         ((_, slot),) = option.payload
-        cost = chooser.costs[index] + seats.surcharge(kinds, option)
+        cost = option.cost + seats.surcharge(kinds, option)
         for mirrored in _hands(request, panel):
             seated = seats.get(request, slot, mirrored)
             found.append(
@@ -76,7 +78,7 @@ def lone_panel(request: Request, scale: float | None, body: Mesh, taken: Floats,
 
 
 def same_socket(claim: Floats, others: Floats) -> np.ndarray:
-    """Whether each of `others` (n, 4, 4) takes the same room as `claim`, to a tenth of each side, and faces the same way."""
+    """Whether each of `others` (n, 4, 4) takes the same room as `claim`, to a tenth, and faces the same way."""
     relative = np.abs(np.linalg.inv(claim) @ others)
     return (np.abs(relative[:, :2, :2] - np.eye(2)).max((1, 2), initial=0) < 0.1) & (
         relative[:, :3, 3] < [0.08, 0.08, 0.5]
@@ -88,6 +90,20 @@ def candidate(request: Request, seated: Seat, cost: float, body: Mesh) -> Candid
     return Candidate(
         seated.transform, seated.transform @ request.exemplar.claim, float(cost), energy, "opening", seated.fault
     )
+
+
+def _free_layouts(kinds: Sequence[Kind], body: Mesh, taken: Floats) -> list[Layout]:
+    """The layouts, each with the cost of the room that it shares with the claims `taken`."""
+    options = layouts(kinds, body)
+    crowding = overlap_costs(np.reshape([option.claim for option in options], (-1, 4, 4)), taken)
+    drawers = np.array([kind.panel.pulls_out for kind in kinds])
+    for row in np.flatnonzero(crowding.any(1)):
+        slot = options[row].payload[0][1]
+        if not options[row].needs[drawers].any():
+            outward = slot.facade.frame[2] @ taken[:, :3]
+            behind = outward[:, 3] + np.abs(outward[:, :3]).sum(1) / 2 < slot.level - FLUSH * slot.facade.diagonal
+            crowding[row, behind] = np.minimum(crowding[row, behind], OVER_PULL_OUT)
+    return [replace(option, cost=option.cost + extra) for option, extra in zip(options, crowding.sum(1), strict=True)]
 
 
 def _hands(request: Request, panel: Panel) -> tuple[bool, ...]:

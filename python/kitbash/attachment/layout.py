@@ -27,12 +27,12 @@ MOST_CELLS = 6  # along each side, when a lone panel takes only a part of an ope
 SMALLNESS = 0.35  # for each factor e by which its slot is smaller than the body's side: prefer the larger of two fits
 MISFIT = 4.0  # for each unit of log aspect that `stretch` can't make up
 STRETCHED = 0.4  # for each unit that it can
-OVERLAY_COSTS = np.array([0.04, 0.0, 0.04])  # inset, lipped and full; a lip is never far from either
+OVERLAY_COSTS = np.array([0.07, 0.0, 0.04])  # inset, lipped and full; a lip is never far from either
 TOO_DEEP = 3.0  # for each unit of log depth by which a drawer exceeds the room behind the rim
-TOO_SHORT = 0.5  # and by which it falls short of half of that
-OVERSIZED = 0.4  # for each unit of log area by which a face is more than a third larger than its cavity
-BLIND = 0.5  # for a drawer in a recess that has no cavity
-UNBACKED = 0.6  # for a drawer in an opening that can be seen right through
+TOO_SHORT = 0.7  # and by which it falls short of half of that
+OVERSIZED = 0.6  # for each unit of log area by which a face is more than 1.6 times its cavity
+OFF_SCALE = 0.25  # for the squared log by which a panel changes its proportion to its body
+UNBACKED = 0.4  # for a drawer in an opening that can be seen right through
 ON_DIVIDER = 0.15  # taken off for a seam that runs along a shelf or a post
 OBSTRUCTED = 2.0  # for a drawer's slot that a shelf or a post runs through
 SHARED = 0.1  # for a slot with a seam to a neighbour, in place of a rim
@@ -100,7 +100,7 @@ def layouts(kinds: Sequence[Kind], body: Mesh) -> list[Layout]:
         partial = []
         for across, up in list(itertools.product(range(1, MOST_CELLS + 1), repeat=2))[1:]:
             tiling = Tiling(1, ((kind, across),) * up)
-            costs = table.costs(tiling) / (across * up) + PARTIAL
+            costs = table.costs(tiling) / (across * up) + np.where(table.blind, np.inf, PARTIAL)
             partial += [(costs[column], tiling, column) for column in table.best_columns(costs)]
         for cost, tiling, column in sorted(partial, key=lambda entry: entry[0])[:KEPT]:
             options += table.partial(cost, tiling, column)
@@ -119,11 +119,12 @@ class _Table:
         styles = len(OVERLAY_COSTS)
         rooms = [opening.level - opening.facade.box[0, 2] if opening.blind else opening.depth for opening in openings]
         self.depths = np.maximum(np.repeat(rooms, styles), 1e-6 * self.diagonal)
-        self.walled = np.repeat([BLIND * one.blind + UNBACKED * one.through_share for one in openings], styles)
+        self.blind = np.repeat([opening.blind for opening in openings], styles)
+        self.unbacked = np.repeat([UNBACKED * one.through_share for one in openings], styles)
         own = [opening.cost - SMALLNESS * np.log(opening.area / (self.diagonal**2 / 2)) for opening in openings]
         base = (np.array(own)[:, None] + OVERLAY_COSTS).ravel()
         lap = np.log(self.sizes.prod(1) / np.repeat([opening.area for opening in openings], styles))
-        base += OVERSIZED * np.maximum(lap - np.log(1.35), 0)
+        base += OVERSIZED * np.maximum(lap - np.log(1.6), 0)
         self.bases = [np.where(np.repeat(np.isin(sides, kind.sides), styles), base, np.inf) for kind in kinds]
         self.frames = np.repeat([opening.facade.frame for opening in openings], styles, axis=0)
         self.levels = np.repeat([opening.level for opening in openings], styles)
@@ -141,9 +142,10 @@ class _Table:
             scale = np.sqrt(self.sizes.prod(1) * share / kind.panel.size[:2].prod())
             if kind.panel.pulls_out:
                 excess = np.log(scale * kind.panel.size[2] / self.depths)
-                cost += self.walled
+                cost += self.unbacked
                 spare = np.maximum(give - misfit / 2, 0)
                 cost += TOO_DEEP * np.maximum(excess - spare, 0) + TOO_SHORT * np.maximum(-excess - np.log(2), 0)
+            cost += OFF_SCALE * np.log(scale * kind.request.exemplar.parent_size / self.diagonal) ** 2
             if kind.scale is not None:
                 cost += RESIZED * np.abs(np.log(scale / kind.scale))
             if kind.request.near is not None:  # from the nearest point of the face; the slot's own distance comes later

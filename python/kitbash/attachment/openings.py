@@ -22,6 +22,8 @@ RIM = 0.6  # share of an edge that must have solid beside it, for the edge to ha
 TIGHT = 0.12  # share of an edge along which the opening must reach it; little, so that round openings count
 LEAST_OPEN = 0.55  # share of the rectangle
 HOLLOW = 0.12  # of the body's depth: what lies this far behind the rim is a cavity
+SET_BACK_POST = 0.025  # body diagonals; a post this far behind the other three edges is no part of the rim
+BLIND = 0.25  # an opening with less of a cavity than this share is only a recess
 MOST_OPENINGS = 48  # kept for one side
 
 # What counts against an opening as the place for a door or a drawer. A cost of 1 is a serious doubt.
@@ -31,7 +33,8 @@ SOLID = 2.0  # wall inside the rectangle, beyond the share that dividers take
 DIVIDERS = 0.12
 SHALLOW = 1.5  # a decorative panel: the cost falls to nothing at a depth of DEEP of the body's
 DEEP = 0.4
-ON_FLOOR = 0.5  # no sill, and down to the ground: room for knees
+NO_SILL = 1.2  # for being as tall as the body with nothing below: room for knees
+UNFRAMED = 1.5  # a blind recess whose edges are not one flat frame: a wall between legs, under a top
 SET_BACK = 1.5  # for a rim as far back as the body is deep
 
 
@@ -52,7 +55,7 @@ class Opening:
     @property
     def blind(self) -> bool:
         """Whether it is only a recess, as where a front is drawn on a body that was never hollowed out."""
-        return self.hollow_share < 0.25
+        return self.hollow_share < BLIND
 
     @property
     def area(self) -> float:
@@ -74,14 +77,19 @@ def find_openings(facade: Facade) -> list[Opening]:
     while len(waiting) and len(openings) < MOST_OPENINGS:
         best = waiting[0]
         waiting = waiting[np.abs(cells[waiting] - cells[best]).max(1) > 1]
-        level = table[best, 4]
+        cut, depth, *shares, doubt = table[best, 4:]
         inner = cells[best].reshape(2, 2).T
+        rims = _rim_heights(heights, cells[best])
+        level = rims[1] if rims[1] > cut + SET_BACK_POST * facade.diagonal else cut
+        if shares[1] < BLIND and rims[3] > rims[0] + flush:
+            doubt += UNFRAMED
+        doubt -= SET_BACK * (level - cut) / max(np.ptp(facade.box[:, 2]), flush) / 2
         outer = inner + _ledges(heights, cells[best], level, flush) * [[-1], [1]]
         corners = (
-            relief.origin + np.array([_widened(relief.front, POOL * inner, level - flush), POOL * outer]) * relief.pitch
+            relief.origin + np.array([_widened(relief.front, POOL * inner, cut - flush), POOL * outer]) * relief.pitch
         )
         corners[1] = np.clip(corners[1], facade.box[0, :2], facade.box[1, :2])
-        openings.append(Opening(facade, corners[0], corners[1], *table[best, 4:]))
+        openings.append(Opening(facade, corners[0], corners[1], level, depth + level - cut, *shares, doubt))
     return openings
 
 
@@ -129,7 +137,7 @@ class _Border:
 
 
 def _at_cut(facade: Facade, heights: Floats, level: float, flush: float) -> Floats:
-    """Rows of (left, right, bottom, top in cells; level, depth, the three shares, cost) for the rectangles at one cut."""
+    """Rows of (left, right, bottom, top in cells; level, depth, three shares, cost): the rectangles at one cut."""
     solid, backed = heights > level - flush, np.isfinite(heights)
     left, right = (_Border(solid, backed, far) for far in (False, True))
     bottom, top = (_Border(solid.T, backed.T, far, floor=not far) for far in (False, True))
@@ -156,9 +164,16 @@ def _at_cut(facade: Facade, heights: Floats, level: float, flush: float) -> Floa
     shares = open_share, mean(heights < level - max(HOLLOW * thickness, flush)), mean(~backed)
     cost = NO_RIM * (1 - rims.mean(0)) + SEE_THROUGH * shares[2] + SOLID * np.maximum(1 - open_share - DIVIDERS, 0)
     cost += SHALLOW * np.maximum(1 - depth / (DEEP * thickness), 0) + SET_BACK * (front - level) / thickness
-    cost += ON_FLOOR * ((rims[2] < RIM) & (y0 < 0.05 * len(heights)))
+    cost += NO_SILL * (rims[2] < RIM) * (y1 - y0) / len(heights)
     table = np.column_stack([x0, x1, y0, y1, np.full(len(x0), level), depth, *shares, cost])
     return table[open_share >= LEAST_OPEN]
+
+
+def _rim_heights(heights: Floats, cells: Ints) -> list[float]:
+    """The median height beside each edge of a rectangle, the least first."""
+    x0, x1, y0, y1 = cells
+    edges = [heights[x0 - 1, y0:y1], heights[x1, y0:y1], heights[x0:x1, y0 - 1], heights[x0:x1, y1]]
+    return sorted(float(np.sort(edge)[len(edge) // 2]) for edge in edges)
 
 
 def _widened(heights: Floats, cells: Ints, cut: float) -> Ints:

@@ -105,7 +105,7 @@ class Panel:
 
 
 def facing(frame: Floats, outward: Floats) -> Floats:
-    """`frame` with its axes renamed so that the third is the nearest to `outward`, and the second as near up as may be."""
+    """`frame` with its axes renamed: the third is the nearest to `outward`, and the second as near up as may be."""
     turned = CUBE_TURNS @ frame
     return turned[
         (4 * turned[:, 2] @ outward / np.linalg.norm(outward) + turned[:, 1] @ (frame[2] + frame[1] / 2)).argmax()

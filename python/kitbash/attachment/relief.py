@@ -23,7 +23,7 @@ class Relief:
 
     @staticmethod
     def of(mesh: Mesh, views: Floats, window: Floats, cells: int) -> Relief:
-        """The union of `mesh` under each of `views` (k, 4, 4), over the rectangle `window` (2, 2) of least and greatest."""
+        """The union of `mesh` under each of `views` (k, 4, 4), over the rectangle between the corners `window`."""
         pitch = (window[1] - window[0]) / cells
         to_cells = affine(np.diag([*(1 / pitch), 1]), [*(-window[0] / pitch), 0])
         front, back = _core.relief(mesh.vertices, mesh.faces, np.ascontiguousarray(to_cells @ views), cells)
@@ -39,7 +39,7 @@ class Relief:
 
 
 def standoffs(body: Relief, part: Relief, scales: Floats, centres: Floats) -> Floats:
-    """The least heights (k,) at which `part` clears `body`, when scaled by `scales` (k, 3) and moved to `centres` (k, 2).
+    """The least heights (k,) at which `part` clears `body`, at `scales` (k, 3) and `centres` (k, 2).
 
     A negative scale mirrors. The height is -inf where the part passes freely.
     """

@@ -44,10 +44,8 @@ class Search:
     def natural(self) -> float:
         """The size that the part would have if it kept its proportion to its parent."""
         exemplar = self.request.exemplar
-        extents = [
-            np.linalg.norm(np.ptp(mesh.bounds_in(mesh.frame), axis=0)) for mesh in (self.parent, exemplar.parent)
-        ]
-        return float(exemplar.diagonal * extents[0] / extents[1])
+        size = np.linalg.norm(np.ptp(self.parent.bounds_in(self.parent.frame), axis=0))
+        return float(exemplar.diagonal * size / exemplar.parent_size)
 
     def run(self, hints: Floats, rng: np.random.Generator) -> list[Candidate]:
         """Distinct sockets, the best first. `hints` (n, 4, 4) are further starts, from the source's frame."""

@@ -17,11 +17,12 @@ from kitbash.attachment.request import Candidate, Request
 from kitbash.attachment.search import Search
 from kitbash.attachment.twins import TWIN, Overlays, overlays
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import apply, scale_of, unit
+from kitbash.geometry.transforms import about, apply, scale_of, unit
 from kitbash.model.mesh import Mesh
 
 EXACT = 0.05  # a field whose mismatch is less has found the very socket that it came from
 TWIN_COST = -1.0  # below that of any other candidate
+OPPOSITE = 0.2  # more for the mirror image of that socket
 UPRIGHT = 0.9  # cosine of the most tilt that still counts as upright
 HINT_AGREES = 0.5  # a hint that costs a twin's socket more points elsewhere
 NO_OPENING = 4.0  # the cost of putting a panel where there is no opening
@@ -45,7 +46,8 @@ def sockets(
     """
     overlay = overlays(request.exemplar.parent, parent)
     twins = _twins([request], overlay, parent, others)
-    found = [replace(twin, cost=twin.cost + _hint_cost(request, twin, parent)) for (twin,) in twins]
+    found = [twin for (twin,) in twins] + (_opposites(request, twins[0][0], parent) if twins else [])
+    found = [replace(twin, cost=twin.cost + _hint_cost(request, twin, parent)) for twin in found]
     found = [twin for twin in found if not _crowded(twin, taken)]
     if request.exemplar.panel:
         scale = float(scale_of(twins[0][0].transform)) if twins else None
@@ -101,6 +103,11 @@ def place_siblings(
             }
             kept = max(kept, free, key=len)
         placed |= kept
+        for index, request in enumerate(requests):  # and a further copy may stand opposite the first
+            if index not in placed and (first := kept.get(firsts.get(request.part, -1))):
+                for one in _opposites(request, first, parent):
+                    if _hint_cost(request, one, parent) < HINT_AGREES and not _crowded(one, claims()):
+                        placed.setdefault(index, one)
 
     if panels := [index for index, request in enumerate(requests) if index not in placed and request.exemplar.panel]:
         asked = [requests[index] for index in panels]
@@ -114,9 +121,13 @@ def place_siblings(
     options, rng = [], np.random.default_rng(seed)
     for needs, (first, *_) in zip(np.eye(len(kinds), dtype=int), kinds.values(), strict=True):
         found = _searched(requests[first], parent, others, overlay[requests[first].exemplar.parent], rng)
-        options += [Option(needs, one.claim, one.cost + bool(one.fault), one) for one in found]
+        crowding = overlap_costs(np.array([one.claim for one in found]), claims()).sum(1)
+        options += [
+            Option(needs, one.claim, one.cost + bool(one.fault) + extra, one)
+            for one, extra in zip(found, crowding, strict=True)
+        ]
     if kinds:
-        chooser = Chooser(options, np.array([len(members) for members in kinds.values()]), claims())
+        chooser = Chooser(options, np.array([len(members) for members in kinds.values()]))
         chosen = [options[index] for index in chooser.best()]
         for kind, members in enumerate(kinds.values()):
             best = [option.payload for option in chosen if option.needs[kind]]
@@ -151,6 +162,21 @@ def _twins(family: Sequence[Request], overlay: Overlays, parent: Mesh, others: M
         for i in np.argsort(costs, kind="stable")
         if overlay.known or mismatches[:, i].max() < EXACT
     ]
+
+
+def _opposites(request: Request, twin: Candidate, parent: Mesh) -> list[Candidate]:
+    """The mirror image of a panel's socket across the middle of `parent`, if the parent is the same there."""
+    panel = request.exemplar.panel
+    if panel is None or not (panel.pulls_out or request.mirror):
+        return []
+    across = unit(twin.claim[:3, 0])
+    reflection = np.eye(3) - 2 * np.outer(across, across)
+    opposite = about(reflection, parent.bounds_in(across[None]).mean() * across) @ twin.transform
+    (energy,), (mismatch,) = request.exemplar.energies(opposite[None], parent)
+    if panel.pulls_out:  # a drawer has no hand, so it need not be mirrored itself
+        opposite = about(reflection, (opposite @ panel.claim)[:3, 3]) @ opposite
+    one = Candidate(opposite, opposite @ panel.claim, twin.cost + OPPOSITE, float(energy), "twin")
+    return [one] if mismatch < EXACT and not _crowded(one, twin.claim[None]) else []
 
 
 def _searched(

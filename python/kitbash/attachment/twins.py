@@ -22,7 +22,7 @@ TWIN = 0.1  # an overlay with a greater mismatch is of a different shape
 
 @dataclass(frozen=True, eq=False)
 class Overlays:
-    """Similarities (n, 4, 4) that lay the source's parent over the new one, and their mismatches (n,), the best first."""
+    """Similarities (n, 4, 4) that lay the source's parent over the new one, and their mismatches; best first."""
 
     transforms: Floats
     mismatches: Floats

@@ -45,10 +45,8 @@ def deliver(result: Result, out: Path, export: Export) -> int:
     width = max((len(name) for name, _ in parts), default=0)
     for name, part in parts[:MOST_LISTED]:
         notes = ", stretched" * (part["stretch"] > 1.005) + ", mirrored" * part["mirrored"]
-        source = "/".join(Path(part["source"]["file"]).parts[-2:])
-        print(
-            f"{name:<{width}}  on {part['parent']}, from {source}:{part['source']['part']} at {part['scale']:.3g}x{notes}"
-        )
+        source = "/".join(Path(part["source"]["file"]).parts[-2:]) + ":" + part["source"]["part"]
+        print(f"{name:<{width}}  on {part['parent']}, from {source} at {part['scale']:.3g}x{notes}")
     if parts[MOST_LISTED:]:
         print(f"... and {len(parts) - MOST_LISTED} more parts")
     for edit in report.get("edits", ()):

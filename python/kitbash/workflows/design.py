@@ -112,7 +112,7 @@ def json_schema() -> dict[str, Any]:
 
 
 def read_design(design: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Design, Path, str]:
-    """A checked design whose objectives are `Objective`s, the folder that its paths start from, and its name in messages."""
+    """A checked design that holds `Objective`s, the folder that its paths start from, and its name in messages."""
     if isinstance(design, Mapping):
         data, folder, where = _texts(design), Path(), "design"
     else:

@@ -121,7 +121,7 @@ def _why_no_exemplar(entry: PartEntry, sources: Sources) -> str:
         if others
         else "Take a part of an articulated asset"
     )
-    return f"the root of {entry.source} was attached to nothing, so nothing shows where it goes. {remedy}, or give a `transform`."
+    return f"the root of {entry.source} has no parent to show where it goes. {remedy}, or give a `transform`."
 
 
 def _left_behind(entries: Mapping[str, PartEntry], sources: Sources) -> list[str]:
@@ -143,7 +143,7 @@ def _left_behind(entries: Mapping[str, PartEntry], sources: Sources) -> list[str
 
 
 def _making_room(plan: Plan, entries: dict[str, PartEntry], where: str) -> tuple[Plan, dict[str, PartEntry]]:
-    """An entry with the name of one of the asset's parts replaces it: by default on the same parent, near where it was."""
+    """An entry named as one of the asset's parts replaces it: by default on the same parent, near where it was."""
     original = plan.placements
     for name in (name for name in original if name in entries):
         old, entry = original[name], entries[name]
