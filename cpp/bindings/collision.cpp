@@ -48,14 +48,17 @@ void make_encounter(Encounter* self, const Body& first, const Body& second, In<d
   new (self) Encounter(std::move(encounter));
 }
 
-std::optional<int> first_clear_of(const std::vector<std::tuple<Encounter, int, int>>& encounters,
-                                  In<double, -1, 4> changes, std::int64_t budget) {
+void make_nudger(Nudger* self, const std::vector<std::tuple<Encounter, int, int>>& encounters) {
   std::vector<Carried> carried;
   for (const auto& [encounter, side, first_link] : encounters) carried.push_back({encounter, side, first_link});
+  new (self) Nudger(std::move(carried));
+}
+
+std::optional<int> first_clear(Nudger& self, In<double, -1, 4> changes, std::int64_t budget) {
   std::vector<Nudge> nudges;
   for (const Row<4>& row : rows<Row<4>>(changes)) nudges.push_back({row[0], Point(&row[1])});
   const Released released;
-  return first_clear(carried, nudges, budget);
+  return self.first_clear(nudges, budget);
 }
 
 }  // namespace
@@ -80,7 +83,9 @@ void bind_collision(nb::module_& module) {
            "allowance"_a.none(), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), nb::keep_alive<1, 7>())
       .def("contacts", find_contacts, "most"_a, "budget"_a, released)
       .def("nearest", find_approach, "tolerance"_a, "budget"_a, released);
-  module.def("first_clear", first_clear_of, "encounters"_a, "nudges"_a, "budget"_a);
+  nb::class_<Nudger>(module, "Nudger")
+      .def("__init__", make_nudger, "encounters"_a, nb::keep_alive<1, 2>())
+      .def("first_clear", first_clear, "nudges"_a, "budget"_a);
 }
 
 }  // namespace kitbash::bindings

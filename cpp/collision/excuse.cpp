@@ -6,11 +6,23 @@ namespace {
 // A piece whose radius is this share of the depth is not halved again. If it straddles the allowance's edge it counts
 // as outside, so the allowance errs on the small side, by at most twice this share.
 constexpr double kFinest = 0.1;
+constexpr int kExitHalvings = 14;  // finds where an edge leaves the hub to 1e-4 of its length
 constexpr double kRounding = 1e-8;
 
 bool inside(const Hub& hub, const Point& point) {
   const double along = (point - hub.origin).dot(hub.axis);
   return hub.along.low <= along && along <= hub.along.high && (point - hub.origin).cross(hub.axis).norm() <= hub.radius;
+}
+
+// If one end of the segment is well inside the hub and the other outside, the share of the way from `a` to `b` at which
+// it is just inside.
+std::optional<double> exit_share(const Hub& hub, const Point& a, const Point& b) {
+  if (inside(hub, a) == inside(hub, b)) return {};
+  const double start = inside(hub, a) ? 0 : 1;
+  double in = start, out = 1 - start;
+  for (int i = 0; i < kExitHalvings; ++i) (inside(hub, a + (in + out) / 2 * (b - a)) ? in : out) = (in + out) / 2;
+  if (std::abs(in - start) * (b - a).norm() < kFinest * hub.radius) return {};
+  return in;
 }
 
 // Whether the body only turns about the hub's axis, and is not stretched, so that the hub turns into itself.
@@ -68,14 +80,22 @@ Piece& Excuses::whole(const Branch& triangle) {
   return found->second;
 }
 
+// A cut runs from a corner to a point of the opposite edge. Where an edge leaves the hub it is cut there, which frees
+// the inner part in two cuts. Every third cut halves the longest edge regardless, so that pieces do shrink.
 std::array<Piece, 2>& Excuses::halves(Piece& piece) const {
   if (piece.halves) return *piece.halves;
   const Corners& corners = piece.shape.corners();
   const auto length = [&](int i) { return (corners[(i + 1) % 3] - corners[i]).squaredNorm(); };
-  const int longest = std::ranges::max({0, 1, 2}, {}, length);
-  const Point &a = corners[longest], &b = corners[(longest + 1) % 3], &c = corners[(longest + 2) % 3];
-  const Point middle = (a + b) / 2;
-  piece.halves = std::make_unique<std::array<Piece, 2>>(std::array{judge({a, middle, c}), judge({middle, b, c})});
+  int edge = std::ranges::max({0, 1, 2}, {}, length);
+  std::optional<double> share;
+  for (int i = 0; i < 3 && !share && allowance_->hub && piece.clips < 2; ++i) {
+    share = exit_share(*allowance_->hub, to_first_ * corners[i], to_first_ * corners[(i + 1) % 3]);
+    if (share) edge = i;
+  }
+  const Point &a = corners[edge], &b = corners[(edge + 1) % 3], &c = corners[(edge + 2) % 3];
+  const Point cut = a + share.value_or(0.5) * (b - a);
+  piece.halves = std::make_unique<std::array<Piece, 2>>(std::array{judge({a, cut, c}), judge({cut, b, c})});
+  for (Piece& half : *piece.halves) half.clips = share ? piece.clips + 1 : 0;
   return *piece.halves;
 }
 

@@ -19,6 +19,7 @@ struct Piece {
   Shape shape;
   Standing standing;
   std::unique_ptr<std::array<Piece, 2>> halves;
+  int clips = 0;  // cuts at the hub's surface since the last halving
 };
 
 class Excuses {

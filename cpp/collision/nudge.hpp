@@ -5,10 +5,11 @@
 #pragma once
 
 #include <cstdint>
+#include <list>
 #include <optional>
 #include <span>
 
-#include "collision/encounter.hpp"
+#include "collision/search.hpp"
 
 namespace kitbash::collision {
 
@@ -24,7 +25,27 @@ struct Carried {
   int first_link;  // it also moves the freedoms of that body's chain from this one on
 };
 
-// The index of the first nudge that is proved clear, if one turns up within `budget` steps.
-std::optional<int> first_clear(std::span<const Carried> carried, std::span<const Nudge> nudges, std::int64_t budget);
+class Nudger {
+ public:
+  explicit Nudger(std::vector<Carried> carried);
+
+  // The index of the first nudge that is proved clear, if one turns up within `budget` steps.
+  std::optional<int> first_clear(std::span<const Nudge> nudges, std::int64_t budget);
+
+ private:
+  // A contact, ready to be tried under another nudge: the carried body is then at outer x nudge x inner.
+  struct Witness {
+    size_t encounter;
+    std::array<Shape, 2> triangles;
+    Map outer, inner, other;
+  };
+
+  void remember(size_t encounter, const Contact& contact);
+  bool recurs(const Witness& witness, const Map& nudge) const;
+
+  std::vector<Carried> carried_;
+  std::list<Witness> witnesses_;  // the latest to rule a nudge out comes first
+  size_t suspect_ = 0;            // likewise among the encounters
+};
 
 }  // namespace kitbash::collision

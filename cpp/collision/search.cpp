@@ -11,11 +11,14 @@ namespace kitbash::collision {
 namespace {
 
 constexpr double kSlackToSize = 0.5;  // a cell is halved, rather than a node, once its slack is this share of the node
+constexpr double kSlackToPiece = 16;  // likewise rather than a piece, whose halves may be excused outright
 constexpr double kPrecision = 0.05;   // of distances between triangles, as a share of the resolution
 constexpr int kStepsPerPoll = 4096;   // between looks for Ctrl-C: about a millisecond
 constexpr int kMapsPerStep = 8;       // a distance between hulls of more maps than this counts as several steps
 constexpr int kStepsPerHalving = 4;   // of a cell or a piece: about its cost, and it bounds the memory of pieces
 constexpr int kNodesPerStep = 8;      // the survey of invariants waits until the search has cost as much as it will
+
+using enum Piece::Standing;
 
 class Search {
  public:
@@ -73,7 +76,7 @@ class Search {
 
   void descend(const Branch& a, const Branch& b, Cell& cell, const Point& direction) {
     if (a.triangle && b.triangle) {
-      Piece bare{b.shape, Piece::Standing::kExposed, nullptr};
+      Piece bare{b.shape, kExposed, nullptr};
       enter(a.shape, encounter_.allowance ? excuses_.whole(b) : bare, cell, direction);
       return;
     }
@@ -120,7 +123,7 @@ class Search {
   }
 
   void enter(const Shape& a, Piece& piece, Cell& cell, const Point& direction) {
-    if (piece.standing == Piece::Standing::kExcused) return;
+    if (piece.standing == kExcused) return;
     if (invariants_.any() && differ(invariants_.of(0, a.corners()), invariants_.of(1, piece.shape.corners()))) return;
     settle(a, piece, cell, direction);
   }
@@ -128,33 +131,33 @@ class Search {
   // Two triangles: part them, find them in contact, or halve the cell or the piece.
   void settle(const Shape& a, Piece& piece, Cell& cell, const Point& direction) {
     spend(2 + cell.map_count() / kMapsPerStep);
-    if (stopped()) return;
+    if (stopped() || piece.standing == kExcused) return;
     const double precision = kPrecision * encounter_.resolution, apart = apart_ + cell.padding();
     const Gap swept = gap(cell.hull(0, a), cell.hull(1, piece.shape), direction, apart, 0, precision);
     if (swept.lower > apart) return;
 
-    const auto excusable = [&](const Gap& found) {
-      return piece.standing == Piece::Standing::kMixed && excuses_.covers(found.on_second());
-    };
-    const auto halve_piece = [&] {
-      spend(kStepsPerHalving);
-      for (Piece& half : excuses_.halves(piece)) enter(a, half, cell, swept.direction);
-    };
-    if (excusable(swept)) return halve_piece();
-
     std::vector<double> pose = cell.pose(swept);
     const std::array maps{encounter_.bodies[0].at(pose), encounter_.bodies[1].at(pose)};
     const double touching = apart_ + encounter_.resolution / 2;
-    if (const Gap posed = gap_at({a, piece.shape}, maps, touching, precision); posed.upper <= touching) {
-      if (excusable(posed)) return halve_piece();
+    const Gap posed = gap_at({a, piece.shape}, maps, touching, precision);
+    const bool touches = posed.upper <= touching;
+    const bool excused = piece.standing == kMixed && excuses_.covers((touches ? posed : swept).on_second());
+    if (touches && !excused) {
       const double wanted = report_({posed.upper, std::move(pose), maps[1] * posed.on_second(), {a, piece.shape}});
       apart_ = wanted < 0 ? -1 : wanted + encounter_.resolution / 2;
       if (nearest_first_) settle(a, piece, cell, swept.direction);  // these two may come nearer still
       return;
     }
 
-    const Cell::Slack slack = cell.slack({a.centre(), piece.shape.centre()},
-                                         {scales_[0] * a.radius(), scales_[1] * piece.shape.radius()}, true);
+    const std::array radii{scales_[0] * a.radius(), scales_[1] * piece.shape.radius()};
+    const Cell::Slack slack = cell.slack({a.centre(), piece.shape.centre()}, radii, true);
+    if (excused && slack.length <= std::max(kSlackToPiece * radii[1], precision)) {
+      spend(kStepsPerHalving);
+      std::array<Piece, 2>& halves = excuses_.halves(piece);
+      for (Piece& half : halves) enter(a, half, cell, swept.direction);
+      if (halves[0].standing == kExcused && halves[1].standing == kExcused) piece.standing = kExcused;
+      return;
+    }
     if (slack.length <= precision) {
       finding_.finished = false;
       return;

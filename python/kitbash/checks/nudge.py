@@ -21,10 +21,11 @@ from kitbash.model.closed import closed_values
 # A change is a shrink and a shift along the part's own axes, as the four distances that they move its corners by, in
 # shares of its diagonal: shrinking by 2% counts as 1%. Its size is the length of that vector.
 LARGEST = 0.05
-REACHES = (LARGEST / 25, LARGEST / 5, LARGEST)  # of lattices of changes, the finest first
-RINGS = 7  # lattice steps in a reach
-REFINEMENTS = 2  # finer lattices about the change found
-STEPS = 400_000  # for one lattice
+# Lattices of changes to try in turn, each as its reach and its steps to that reach. Changes that only just fail cost
+# the most to rule out, so the last, which has few of them, may succeed where the one before ran out of steps.
+LATTICES = ((LARGEST / 25, 7), (LARGEST / 5, 7), (LARGEST, 7), (LARGEST, 2))
+FINEST = LARGEST / 60  # finer lattices are tried about the change found, until their step is below this
+STEPS = 600_000  # for one lattice
 
 
 class Nudge(NamedTuple):
@@ -42,7 +43,7 @@ def least_nudge(assembly: Assembly, name: str, pairs: Sequence[Pair], margin: fl
     shut = placement.transform @ (np.eye(4) if exemplar is None else part.joint.motion(closed_values(part, exemplar)))
     centre, axes = apply(shut, box.mean(0) @ frame), unit(frame @ shut[:3, :3].T)
     size = np.linalg.norm(box[1] - box[0]) * scale_of(shut)
-    carried = [_carried(pair, name, margin) for pair in pairs]
+    nudger = _core.Nudger([_carried(pair, name, margin) for pair in pairs])
 
     def maps(changes: Floats) -> Floats:
         """As x -> scale x + shift, (n, 4)."""
@@ -53,16 +54,16 @@ def least_nudge(assembly: Assembly, name: str, pairs: Sequence[Pair], margin: fl
         sizes = np.linalg.norm(changes, axis=1)
         kept = np.flatnonzero((changes[:, 0] >= 0) & (sizes <= below))
         changes = changes[kept[np.argsort(sizes[kept], kind="stable")]]
-        index = _core.first_clear(carried, packed(maps(changes), "nudges"), STEPS)
+        index = nudger.first_clear(packed(maps(changes), "nudges"), STEPS)
         return None if index is None else changes[index]
 
-    for reach in REACHES:
-        step = reach / RINGS
-        if (best := first_clear(step * _lattice(RINGS), reach)) is not None:
+    for reach, rings in LATTICES:
+        step = reach / rings
+        if (best := first_clear(step * _lattice(rings), reach + step / 1000)) is not None:
             break
     else:
         return None
-    for _ in range(REFINEMENTS if reach > REACHES[0] else 0):
+    while step > FINEST:
         step /= 3
         if (finer := first_clear(best + step * _lattice(4), float(np.linalg.norm(best)) - step / 2)) is not None:
             best = finer
