@@ -36,6 +36,7 @@ class GrowingHull {
     return (face.normal.cast<double>().dot((point - corner_) * steps_) - double(face.offset)) / (face.length * steps_);
   }
   const std::vector<Face>& faces() const { return faces_; }
+  const Point& point(int corner) const { return points_[corner]; }
   Polytope polytope() const;
 
  private:

@@ -1,8 +1,11 @@
 #include "convex/hull.hpp"
 
+#include <algorithm>
+#include <numeric>
 #include <queue>
 
 #include "convex/growing_hull.hpp"
+#include "geometry/triangle.hpp"
 
 namespace kitbash::convex {
 namespace {
@@ -24,51 +27,102 @@ void thicken(std::vector<Point>& points, const Point& direction, double thicknes
   }
 }
 
+// Each point outside the hull waits on one face that it sees. Distances are to a face's triangle, not to its plane:
+// beside the sharp edge of a thin panel, a point can be near every plane and far from the hull.
+class Quickhull {
+ public:
+  Quickhull(const std::vector<Point>& points, double slack)
+      : points_(points),
+        room_(bounds(points)),
+        hull_(room_, seed_of(points, room_)),
+        size_(room_.sizes().maxCoeff()),
+        squared_slack_(float(slack * slack / (size_ * size_))) {}
+
+  Polytope grown() {
+    std::vector<int> homeless(points_.size());
+    std::iota(homeless.begin(), homeless.end(), 0);
+    for (int vertices = 4; vertices < kMostVertices; ++vertices) {
+      house(homeless);
+      const int next = farthest_outside();
+      if (next < 0) break;
+      hull_.add(points_[next]);
+      homeless.clear();
+      for (std::size_t f = 0; f < waiting_.size(); ++f) {
+        if (hull_.faces()[f].alive) continue;
+        for (const auto& [distance, point] : waiting_[f]) homeless.push_back(point);
+        waiting_[f].clear();
+      }
+    }
+    return hull_.polytope();
+  }
+
+ private:
+  Vec3d scaled(const Point& point) const {
+    const Point local = (point - room_.min()) / size_;
+    return {local.x(), local.y(), local.z()};
+  }
+
+  float squared_distance(std::size_t face, int point) const {
+    return project(triangles_[face], scaled(points_[point]).as<float>()).squared_distance();
+  }
+
+  // Gives each point to a new face. One that sees none is inside.
+  void house(const std::vector<int>& homeless) {
+    const auto& faces = hull_.faces();
+    const std::size_t fresh = waiting_.size();
+    waiting_.resize(faces.size());
+    for (std::size_t f = fresh; f < faces.size(); ++f) {
+      const auto corner = [&](int k) { return scaled(hull_.point(faces[f].corners[k])); };
+      triangles_.push_back(make_triangle(corner(0), corner(1), corner(2)));
+    }
+    for (const int point : homeless) {
+      const GrowingHull::Cell cell = hull_.snap(points_[point]);
+      std::size_t f = fresh;
+      while (f < faces.size() && faces[f].side(cell) <= 0) ++f;
+      if (f == faces.size()) continue;
+      if (const float away = squared_distance(f, point); away > squared_slack_) waiting_[f].emplace_back(away, point);
+    }
+    for (std::size_t f = fresh; f < faces.size(); ++f) {
+      std::ranges::make_heap(waiting_[f]);
+      if (!waiting_[f].empty()) offers_.emplace(waiting_[f].front().first, f);
+    }
+  }
+
+  // The point that is farthest from its face, of those that are beyond the slack of every face; or -1.
+  int farthest_outside() {
+    const auto& faces = hull_.faces();
+    while (!offers_.empty()) {
+      const std::size_t f = offers_.top().second;
+      offers_.pop();
+      if (!faces[f].alive) continue;
+      const int point = waiting_[f].front().second;
+      const GrowingHull::Cell cell = hull_.snap(points_[point]);
+      bool near = false;
+      for (std::size_t g = 0; g < faces.size() && !near; ++g) {
+        near = faces[g].alive && faces[g].side(cell) > 0 && squared_distance(g, point) <= squared_slack_;
+      }
+      if (!near) return point;
+      std::ranges::pop_heap(waiting_[f]);
+      waiting_[f].pop_back();
+      if (!waiting_[f].empty()) offers_.emplace(waiting_[f].front().first, f);
+    }
+    return -1;
+  }
+
+  const std::vector<Point>& points_;
+  const Box room_;
+  GrowingHull hull_;
+  const double size_;  // the unit of the distances here
+  const float squared_slack_;
+  std::vector<kitbash::Triangle<float>> triangles_;            // by face
+  std::vector<std::vector<std::pair<float, int>>> waiting_;    // by face: a heap of squared distances and their points
+  std::priority_queue<std::pair<float, std::size_t>> offers_;  // each face's farthest
+};
+
 }  // namespace
 
 Polytope hull(const std::vector<Point>& points, double slack) {
-  if (points.size() < 4) return {};
-  const Box room = bounds(points);
-  GrowingHull growing(room, seed_of(points, room));
-  const auto& faces = growing.faces();
-
-  // Each point outside the hull waits on one face that it sees; each face offers its farthest.
-  struct Waiting {
-    std::vector<int> points;
-    int top = -1;
-    double height = 0;
-  };
-  std::vector<Waiting> waiting;
-  std::priority_queue<std::pair<double, std::size_t>> offers;
-  std::vector<int> homeless(points.size());
-  for (std::size_t i = 0; i < points.size(); ++i) homeless[i] = int(i);
-  for (int vertices = 4; vertices < kMostVertices; ++vertices) {
-    const std::size_t fresh = waiting.size();
-    waiting.resize(faces.size());
-    for (const int i : homeless) {
-      const GrowingHull::Cell cell = growing.snap(points[i]);
-      for (std::size_t f = fresh; f < faces.size(); ++f) {
-        if (faces[f].side(cell) <= 0) continue;
-        waiting[f].points.push_back(i);
-        const double height = growing.height(faces[f], points[i]);
-        if (height > waiting[f].height) waiting[f].height = height, waiting[f].top = i;
-        break;
-      }
-    }
-    for (std::size_t f = fresh; f < faces.size(); ++f) {
-      if (waiting[f].height > slack) offers.emplace(waiting[f].height, f);
-    }
-    while (!offers.empty() && !faces[offers.top().second].alive) offers.pop();
-    if (offers.empty()) break;
-    growing.add(points[waiting[offers.top().second].top]);
-    homeless.clear();
-    for (std::size_t f = 0; f < waiting.size(); ++f) {
-      if (faces[f].alive) continue;
-      homeless.insert(homeless.end(), waiting[f].points.begin(), waiting[f].points.end());
-      waiting[f].points.clear();
-    }
-  }
-  return growing.polytope();
+  return points.size() < 4 ? Polytope{} : Quickhull(points, slack).grown();
 }
 
 Polytope thick_hull(std::vector<Point> points, double thickness, double slack) {

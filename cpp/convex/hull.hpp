@@ -7,7 +7,7 @@ namespace kitbash::convex {
 
 inline constexpr int kMostVertices = 64;  // of a hull: the most that PhysX takes on a GPU
 
-// Quickhull, farthest point first. It stops when no point is more than `slack` above a face, or at kMostVertices.
+// Quickhull, farthest point first. It stops when no point is more than `slack` from the hull, or at kMostVertices.
 // The result is empty if the points span no volume.
 Polytope hull(const std::vector<Point>& points, double slack);
 

@@ -10,7 +10,7 @@
 namespace kitbash::convex {
 namespace {
 
-constexpr double kFaceBias = 2;  // a cut along a face, which keeps a box a box, may be this much deeper than need be
+constexpr double kFaceBias = 0.15;   // in depths: how much deeper a cut may go to follow a face, and keep a box a box
 constexpr double kMostShrink = 1.5;  // of a piece's box, in depths: a shallow cut can take the length off a thin wedge
 constexpr double kThinnest = 2;      // of a shaved piece, in gaps
 
@@ -80,15 +80,15 @@ bool part(Piece& still, Piece& moving, const Step& step, const std::vector<Point
     bool still_first;
   };
   const auto option = [&](const Point& direction, double bias, bool still_first) {
-    return Option{bias * (overlap(still.shape.vertices, swept, direction) + limits.gap), direction, still_first};
+    return Option{overlap(still.shape.vertices, swept, direction) + bias * limits.depth, direction, still_first};
   };
   const auto nearest_face = [](const Polytope& shape, const Point& direction) {
     const auto agreement = [&](const auto& face) { return shape.cross(face).normalized().dot(direction); };
     return shape.cross(*std::ranges::max_element(shape.faces, {}, agreement)).normalized();
   };
   const Eigen::Matrix3d turn = step.front().linear();
-  std::array options{option(nearest_face(still.shape, least), 1, true),
-                     option(-turn * nearest_face(moving.shape, -turn.transpose() * least), 1.01, false),
+  std::array options{option(nearest_face(still.shape, least), 0, true),
+                     option(-turn * nearest_face(moving.shape, -turn.transpose() * least), 0.001, false),
                      option(least, kFaceBias, true)};
   std::ranges::stable_sort(options, {}, &Option::cost);
   return std::ranges::any_of(options, [&](const Option& o) {

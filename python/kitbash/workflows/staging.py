@@ -11,10 +11,10 @@ import signal
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from kitbash.errors import KitbashError
 
@@ -48,19 +48,19 @@ def staged(out: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]]
         raise KitbashError(f"cannot write {out}: {error.strerror or error}. Nothing in it was changed.") from error
 
 
-def refuse_clashes(out: str | os.PathLike[str], names: Iterable[str]) -> None:
+def refuse_clashes(out: str | os.PathLike[str], names: Collection[str]) -> None:
     """Raise if writing the files `names` into `out` would replace something that we did not write."""
     out = Path(out)
     _nearest_folder(out.absolute())
     ours = _manifest(out)
-    for name in names:
-        file = out / name
-        blocks = [out / folder for folder in PurePosixPath(name).parents if (out / folder).is_file()]
-        if blocks or (os.path.lexists(file) and (name not in ours or file.is_dir())):
-            raise KitbashError(
-                f"{[*blocks, file][0]} is in the way, and kitbash did not write it. "
-                "Move it, or choose another output folder."
-            )
+    blocks = [folder for folder in _folders(out, names) if os.path.lexists(folder) and not folder.is_dir()]
+    blocks += [
+        out / name for name in names if (out / name).is_dir() or (name not in ours and os.path.lexists(out / name))
+    ]
+    if blocks:
+        raise KitbashError(
+            f"{blocks[0]} is in the way, and kitbash did not write it. Move it, or choose another output folder."
+        )
 
 
 def is_replaceable(out: str | os.PathLike[str], name: str) -> bool:
@@ -94,6 +94,12 @@ def _manifest(out: Path) -> dict[str, list[str]]:
 
 def _stays_inside(path: Path) -> bool:
     return not path.anchor and ".." not in path.parts
+
+
+def _folders(out: Path, names: Iterable[str]) -> list[Path]:
+    """The folders under `out` that hold the files `names`, outer ones first."""
+    homes = {name.rpartition("/")[0] for name in names}
+    return sorted({out / folder for home in homes for folder in (Path(home), *Path(home).parents)} - {out})
 
 
 def _moved_whole(new: Path, out: Path) -> bool:
@@ -139,15 +145,16 @@ def _swap(scratch: Path, out: Path, digests: dict[str, str], inputs: set[Path]) 
     with ExitStack() as undo:
         (scratch / "both").replace(out / MANIFEST)
         undo.callback(lambda: Path(before).replace(out / MANIFEST) if before else (out / MANIFEST).unlink())
-        for source, target in [*edited, *moves, *arrivals]:
-            for folder in reversed([folder for folder in target.parents if not folder.exists()]):
+        for folder in _folders(out, digests):
+            if not folder.exists():
                 folder.mkdir()
                 undo.callback(folder.rmdir)
+        for source, target in [*edited, *moves, *arrivals]:
             source.rename(target)
             undo.callback(target.rename, source)
         (scratch / "final").replace(out / MANIFEST)
         undo.pop_all()
-    for folder in sorted({out / folder for name in ours for folder in Path(name).parents[:-1]}, reverse=True):
+    for folder in reversed(_folders(out, ours)):
         with suppress(OSError):
             folder.rmdir()  # only if that left it empty
     for file, spare in edited:

@@ -19,6 +19,7 @@ TOLERANCE = 0.01  # of the part's diagonal: how far a piece may reach into empty
 FINEST = 0.004  # the least tolerance, which keeps a knob from taking as many pieces as a carcass
 THICKNESS = 0.002  # given to a sheet
 DEEPEST = 0.04  # half the thickest panel: in a part that holds others, a deeper enclosed space is a compartment
+SQUARE = 2e-5  # of its longest side: how far a piece's corners may be from those of the box that stands for it
 MOST_CUTS = 96  # for a part as large as the object; smaller ones get fewer
 FEWEST_CUTS = 12
 
@@ -33,11 +34,10 @@ class Piece:
     @cached_property
     def box(self) -> tuple[Floats, Floats] | None:
         """Its pose (4, 4) and its sides (3,), if it is a box."""
-        if len(self.mesh.vertices) != 8:
-            return None
         low, high = self.mesh.bounds_in(self.frame)
-        corners = np.abs(self.mesh.vertices @ self.frame.T - (low + high) / 2)
-        if np.abs(corners - (high - low) / 2).max() > 1e-5 * (high - low).max():
+        about = self.mesh.vertices @ self.frame.T - (low + high) / 2
+        at_corner = (np.abs(about) >= (high - low) / 2 - SQUARE * (high - low).max()).all(1)
+        if len({tuple(octant) for octant in (about[at_corner] > 0).tolist()}) < 8:
             return None
         return affine(self.frame.T, (low + high) / 2 @ self.frame), high - low
 

@@ -13,7 +13,7 @@ import numpy as np
 from kitbash.formats.physics.poses import rest_pose
 from kitbash.formats.writers.links import Link, Links
 from kitbash.formats.writers.names import printable
-from kitbash.formats.writers.surfaces import by_material, image_type, linear, shaded
+from kitbash.formats.writers.surfaces import by_side, image_type, linear, shaded
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
@@ -40,8 +40,7 @@ def glb_bytes(asset: Asset) -> bytes:
     for link in links.all:
         node: dict[str, Any] = {"name": link.name, "translation": link.offset.tolist(), "extras": {}}
         if link.part is not None:
-            surfaces = by_material(asset.parts[link.part])
-            primitives = [document.primitive(material, mesh, link.origin) for material, mesh in surfaces]
+            primitives = [document.primitive(*surface, link.origin) for surface in by_side(asset.parts[link.part])]
             node["mesh"] = document.add("meshes", name=link.name, primitives=primitives)
             node["extras"]["part"] = link.part
         if link.freedom and link.coordinate:
@@ -94,14 +93,14 @@ class _Document:
     def __init__(self) -> None:
         self.lists: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self._buffer = bytearray()
-        self._materials: dict[tuple[Material, bool], int] = {}
+        self._materials: dict[tuple[Material, bool, bool], int] = {}
         self._textures: dict[bytes, int] = {}
 
     def add(self, kind: str, /, **fields: Any) -> int:
         self.lists[kind].append({key: value for key, value in fields.items() if value not in (None, {})})
         return len(self.lists[kind]) - 1
 
-    def primitive(self, material: Material, mesh: Mesh, origin: Floats) -> dict[str, Any]:
+    def primitive(self, material: Material, mesh: Mesh, two_sided: bool, origin: Floats) -> dict[str, Any]:
         mesh, normals = shaded(mesh, origin)
         attributes = {
             "POSITION": self._accessor(mesh.vertices, VERTICES, bounded=True),
@@ -116,7 +115,7 @@ class _Document:
         return {
             "attributes": attributes,
             "indices": self._accessor(indices, INDICES),
-            "material": self._material(material, translucent),
+            "material": self._material(material, translucent, two_sided),
         }
 
     def animation(self, name: str, tracks: list[tuple[int, Link, Floats]]) -> None:
@@ -161,8 +160,8 @@ class _Document:
             max=[float(column.max()) for column in array.T] if bounded else None,
         )
 
-    def _material(self, material: Material, translucent: bool) -> int:
-        key = (replace(material, name=""), translucent)
+    def _material(self, material: Material, translucent: bool, two_sided: bool) -> int:
+        key = (replace(material, name=""), translucent, two_sided)
         if key not in self._materials:
             surface: dict[str, Any] = {
                 "baseColorFactor": linear(np.array(material.color)).tolist(),
@@ -175,7 +174,7 @@ class _Document:
                 "materials",
                 name=printable(material.name),
                 pbrMetallicRoughness=surface,
-                doubleSided=True,  # a soup's winding says nothing
+                doubleSided=two_sided,
                 alphaMode="BLEND" if translucent else None,
             )
         return self._materials[key]

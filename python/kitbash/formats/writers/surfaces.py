@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from kitbash import _core
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.native import call, packed
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
@@ -32,6 +32,30 @@ def by_material(part: Part) -> list[tuple[Material, Mesh]]:
     return surfaces
 
 
+def by_side(part: Part) -> list[tuple[Material, Mesh, bool]]:
+    """As `by_material`, with whether each mesh is to be drawn from both sides.
+
+    Most are, since a soup's winding says nothing. But SketchUp and ShapeNet models back each face with a reversed twin
+    of another material, and the two would fight if both were drawn. A mesh may have vertices that it does not use.
+    """
+    surfaces = by_material(part)
+    if len(surfaces) == 1:
+        return [(*surfaces[0], True)]
+    places = [
+        _hashed((mesh.vertices + 0.0).astype(np.float32, order="C").view(np.uint32))[mesh.faces] for _, mesh in surfaces
+    ]
+    fronts = np.sort(np.concatenate([_turning(corners) for corners in places]))
+    sided = []
+    for (material, mesh), corners in zip(surfaces, places, strict=True):
+        backs = _turning(corners[:, ::-1])
+        lone = (fronts.take(np.searchsorted(fronts, backs), mode="clip") != backs) | (backs == _turning(corners))
+        lone = lone if mesh.areas[~lone].any() else np.ones_like(lone)
+        for chosen, both in ((lone, True), (~lone, False)):
+            if chosen.any():
+                sided.append((material, replace(mesh, faces=mesh.faces[chosen]), both))
+    return sided
+
+
 def shaded(mesh: Mesh, origin: Floats) -> tuple[Mesh, Floats]:
     """`mesh` about `origin`, with its vertices split at creases, and their normals (n, 3)."""
     vertices = mesh.vertices - origin
@@ -49,6 +73,20 @@ def linear(srgb: Floats) -> Floats:
     """Colours (..., 4) with the sRGB curve undone, as glTF and USD hold them."""
     rgb = np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
     return np.concatenate([rgb[..., :3], srgb[..., 3:]], axis=-1).clip(0, 1)
+
+
+def _hashed(rows: Ints) -> Ints:
+    """One well-mixed number for each row of the unsigned `rows`."""
+    mixed = np.zeros(len(rows), np.uint64)
+    for column in rows.T:
+        mixed = (mixed + column) * np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+    return mixed
+
+
+def _turning(corners: Ints) -> Ints:
+    """For each triangle of `corners` (m, 3), a number that stays when they are rotated and changes when reversed."""
+    return _hashed(corners[:, [0, 1]]) + _hashed(corners[:, [1, 2]]) + _hashed(corners[:, [2, 0]])
 
 
 def _joined(arrays: list[Floats | None]) -> Floats:

@@ -16,7 +16,7 @@ from kitbash.formats.writers.links import Link, Links
 from kitbash.formats.writers.mesh_files import MeshFiles
 from kitbash.formats.writers.names import Namespace, identifier
 from kitbash.formats.writers.rotations import quaternion
-from kitbash.formats.writers.surfaces import by_material, linear, shaded
+from kitbash.formats.writers.surfaces import by_side, linear, shaded
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import frame_about
 from kitbash.geometry.transforms import affine, translation
@@ -83,10 +83,10 @@ class _Scene:
         mass.CreatePrincipalAxesAttr(_turn(axes))
 
     def add_visuals(self, link: Link, part: str) -> None:
-        for number, (material, surface) in enumerate(by_material(self.asset.parts[part])):
+        for number, (material, surface, two_sided) in enumerate(by_side(self.asset.parts[part])):
             mesh, normals = shaded(surface, link.origin)
             prim = self._mesh(f"{self.path(link)}/visual_{number}", mesh)
-            prim.CreateDoubleSidedAttr(True)
+            prim.CreateDoubleSidedAttr(two_sided)
             prim.CreateNormalsAttr(Vt.Vec3fArray.FromNumpy(normals))
             if mesh.uv is not None:
                 st = UsdGeom.PrimvarsAPI(prim).CreatePrimvar("st", Types.TexCoord2fArray, UsdGeom.Tokens.vertex)
