@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from kitbash.workflows.evaluate import evaluate as evaluate
     from kitbash.workflows.search import search as search
     from kitbash.workflows.export import Export as Export
+    from kitbash.workflows.furnish import furnish as furnish
     from kitbash.workflows.result import Result as Result
     from kitbash.workflows.view import view as view
 
@@ -33,6 +34,7 @@ _HOMES = {
     "build": "workflows.build",
     "evaluate": "workflows.evaluate",
     "search": "workflows.search",
+    "furnish": "workflows.furnish",
     "load": "formats.load",
     "view": "workflows.view",
     "convert": "workflows.convert",

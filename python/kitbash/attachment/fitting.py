@@ -77,6 +77,12 @@ def lone_panel(request: Request, scale: float | None, body: Mesh, taken: Floats,
     return found
 
 
+def hang(request: Request, slot: Slot, claims: Floats, body: Mesh) -> Candidate:
+    """The panel in a given slot, with its hinge away from its neighbours' `claims`."""
+    cost, seated = _Seats().hung(request, slot, claims)
+    return candidate(request, seated, cost, body)
+
+
 def same_socket(claim: Floats, others: Floats) -> np.ndarray:
     """Whether each of `others` (n, 4, 4) takes the same room as `claim`, to a tenth, and faces the same way."""
     relative = np.abs(np.linalg.inv(claim) @ others)

@@ -14,6 +14,7 @@ EXAMPLE = "kitbash attach kit:table:door kit:cabinet --count 2 -o out"
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("part", metavar="FILE:PART", help="the part to take; `kitbash inspect FILE` lists them")
     parser.add_argument("body", metavar="BODY", help="a mesh or an asset; or FILE:PART, for that part by itself")
+    parser.add_argument("--up", choices=("y", "z"), help="the axis that points up in BODY")
     parser.add_argument("--count", type=int, default=1, metavar="N", help="how many copies (default: 1)")
     parser.add_argument("--near", type=float, nargs=3, metavar=("X", "Y", "Z"), help="roughly where it goes")
     parser.add_argument(
@@ -29,5 +30,5 @@ def run(args: argparse.Namespace) -> int:
     from kitbash.workflows.attach import attach
 
     export = export_options(args)
-    options = {name: getattr(args, name) for name in ("count", "near", "upright", "stretch", "mirror")}
+    options = {name: getattr(args, name) for name in ("up", "count", "near", "upright", "stretch", "mirror")}
     return deliver(attach(args.part, args.body, **options, **search_options(args)), args.out, export)

@@ -13,7 +13,7 @@ from kitbash.errors import KitbashError
 
 # In the order of --help. Each is a module here with HELP, EXAMPLE, configure(parser) and run(args) -> exit code.
 COMMANDS: tuple[str, ...] = (
-    "demo",
+    "demo", "furnish",
     "attach",
     "build",
     "evaluate",

@@ -7,6 +7,8 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from kitbash.geometry.device import DEVICES
+
 if TYPE_CHECKING:
     from kitbash.workflows.export import Export
     from kitbash.workflows.result import Result
@@ -31,10 +33,11 @@ def add_search_options(parser: argparse.ArgumentParser, pick: str | None = None)
             "--pick", type=natural, default=1, metavar="N", help=f"take the Nth best {pick} (default: 1)"
         )
     group.add_argument("--trim", action="store_true", help="shorten a joint's range where it would collide")
+    group.add_argument("--device", choices=DEVICES, default="auto", help="where the solver runs (default: auto)")
 
 
 def search_options(args: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(args, name) for name in ("seed", "pick", "trim") if hasattr(args, name)}
+    return {name: getattr(args, name) for name in ("seed", "pick", "trim", "device") if hasattr(args, name)}
 
 
 def deliver(result: Result, out: Path, export: Export) -> int:
@@ -64,5 +67,8 @@ def deliver(result: Result, out: Path, export: Export) -> int:
             print(f"{name} FAILED: {verdict['message']}", file=sys.stderr)
     if len(report["alternatives"]) > 1:
         print(f"This is alternative {report['pick']} of {len(report['alternatives'])}; --pick N takes another.")
+        for number, alternative in enumerate(report["alternatives"], 1):
+            if alternative["description"]:
+                print(f"  {number}. {alternative['description']}")
     print(f"Wrote {out}. Open {out / 'index.html'}")
     return 0 if result.ok else UNMET

@@ -48,6 +48,7 @@ class Draft:
     assembly: Assembly
     sockets: Mapping[str, Candidate] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    description: str = ""  # what sets it apart from its alternatives
 
     @staticmethod
     def of(plan: Plan, sockets: Mapping[str, Candidate]) -> Draft:

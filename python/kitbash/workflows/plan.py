@@ -89,7 +89,7 @@ def plan_of(design: Design, sources: Sources, where: str, found: Mapping[str, Ki
                 raise KitbashError(f"{place}: {_why_no_exemplar(entry, sources)}")
             else:
                 plan = plan.adding(copy, parent, request)
-    return replace(plan, warnings=(*plan.warnings, *_left_behind(entries, sources)))
+    return replace(plan, warnings=(*sources.warnings, *plan.warnings, *_left_behind(entries, sources)))
 
 
 def _taken(entry: PartEntry, sources: Sources) -> KinematicPart:

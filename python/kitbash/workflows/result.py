@@ -63,6 +63,7 @@ def conclude(
     trim: bool = False,
     objectives: Sequence[Objective] = (),
     history: Sequence[float] = (),
+    checks: Mapping[str, Verdict] | None = None,
 ) -> Result:
     """Check one of `drafts`, clear its small collisions, and report on it; the others are listed as alternatives."""
     draft = picked(drafts, pick)
@@ -70,7 +71,7 @@ def conclude(
     obstacles = [mesh for objective in avoided for mesh in objective.meshes]
     margin = min((objective.margin for objective in avoided), default=0.0)  # each objective holds to its own as well
     assembly, nudges, collision = resolve(draft.assembly, draft.sockets, obstacles, margin, trim)
-    checks = {"fit": _fit(draft), "rooted": rooted(assembly.asset), "collision": collision}
+    checks = {**(checks or {}), "fit": _fit(draft), "rooted": rooted(assembly.asset), "collision": collision}
     results, scene = assess(assembly, objectives) if objectives or assembly.loops else ([], None)
     report = {
         "version": REPORT_VERSION,
@@ -114,4 +115,4 @@ def _part(placement: Placement) -> dict[str, Any]:
 
 def _alternative(draft: Draft) -> dict[str, Any]:
     placements = draft.assembly.placements
-    return {"cost": draft.cost, "parts": {name: _part(placements[name]) for name in draft.sockets}}
+    return {"description": draft.description, "cost": draft.cost, "parts": {name: _part(placements[name]) for name in draft.sockets}}

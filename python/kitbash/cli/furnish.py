@@ -1,0 +1,32 @@
+"""kitbash furnish"""
+
+from __future__ import annotations
+
+import argparse
+
+from kitbash.cli.export import add_export_options, export_options
+from kitbash.cli.searching import add_search_options, deliver, search_options
+
+HELP = "Find a bare body's empty sockets, and fill them with doors and drawers from a library."
+EXAMPLE = "kitbash furnish kit:cabinet --library kit: -o out"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("body", metavar="BODY", help="a mesh or an asset; or FILE:PART, for that part by itself")
+    parser.add_argument(
+        "--library", action="append", metavar="DIR", help="a folder of assets; may be repeated (default: kit:)"
+    )
+    parser.add_argument("--up", choices=("y", "z"), help="the axis that points up in BODY")
+    parser.add_argument(
+        "--stretch", type=float, default=1.5, metavar="S", help="let one side be scaled up to S times another (default: 1.5)"
+    )
+    add_search_options(parser, pick="layout")
+    add_export_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from kitbash.workflows.furnish import furnish
+
+    export = export_options(args)
+    result = furnish(args.body, args.library or "kit:", up=args.up, stretch=args.stretch, **search_options(args))
+    return deliver(result, args.out, export)
