@@ -17,10 +17,10 @@ if TYPE_CHECKING:
     from kitbash.workflows.build import build as build
     from kitbash.workflows.convert import convert as convert
     from kitbash.workflows.evaluate import evaluate as evaluate
-    from kitbash.workflows.search import search as search
     from kitbash.workflows.export import Export as Export
     from kitbash.workflows.furnish import furnish as furnish
     from kitbash.workflows.result import Result as Result
+    from kitbash.workflows.search import search as search
     from kitbash.workflows.view import view as view
 
 # Imported on first use, so that `kitbash --help` does not wait for the geometry stack.

@@ -106,7 +106,9 @@ def _within(opening: Opening, block: Opening) -> bool:
 
 def _compartments(block: Opening, inside: Sequence[Opening]) -> list[Opening]:
     """The undivided openings that make up `block`, or `block` itself if they don't."""
-    single = _apart(sorted((o for o in inside if o.open_share > SINGLE and o.cost < block.cost + 0.25), key=lambda o: o.area))
+    single = _apart(
+        sorted((o for o in inside if o.open_share > SINGLE and o.cost < block.cost + 0.25), key=lambda o: o.area)
+    )
     return single if sum(one.area for one in single) > 0.85 * block.area else [block]
 
 

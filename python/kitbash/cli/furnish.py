@@ -18,7 +18,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--up", choices=("y", "z"), help="the axis that points up in BODY")
     parser.add_argument(
-        "--stretch", type=float, default=1.5, metavar="S", help="let one side be scaled up to S times another (default: 1.5)"
+        "--stretch",
+        type=float,
+        default=1.5,
+        metavar="S",
+        help="let one side be scaled up to S times another (default: 1.5)",
     )
     add_search_options(parser, pick="layout")
     add_export_options(parser)

@@ -13,7 +13,8 @@ from kitbash.errors import KitbashError
 
 # In the order of --help. Each is a module here with HELP, EXAMPLE, configure(parser) and run(args) -> exit code.
 COMMANDS: tuple[str, ...] = (
-    "demo", "furnish",
+    "demo",
+    "furnish",
     "attach",
     "build",
     "evaluate",

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from kitbash.errors import KitbashError
-from kitbash.workflows.assembling import assemble
-from kitbash.workflows.design import read_design
+from kitbash.geometry.device import using
+from kitbash.objectives.task import Task
+from kitbash.workflows.assembling import Draft
+from kitbash.workflows.design import Design, read_design
 from kitbash.workflows.design_links import linked
-from kitbash.workflows.optimise import Budget, optimise
-from kitbash.workflows.plan import plan_of
+from kitbash.workflows.finding import drafted
+from kitbash.workflows.optimise import Budget, Outcome, optimise
+from kitbash.workflows.plan import Plan
 from kitbash.workflows.result import Result, conclude
 from kitbash.workflows.sources import Sources
 
@@ -24,23 +27,32 @@ def build(
     pick: int = 1,
     trim: bool = False,
     budget: Budget | None = None,
+    device: str = "auto",
 ) -> Result:
     """Assemble `design`: a YAML or JSON file, or the same as a dict, whose objectives may then be callables too.
 
-    `pick` takes one of the distinct designs that meet the objectives, by its number. `trim` shortens a joint's range
-    where it would collide. `budget` bounds the search for objectives.
+    `pick` takes an alternative by its number: another design that meets the objectives or, if there are none, another
+    set of found parts. `trim` shortens a joint's range where it would collide. `budget` bounds the search.
     """
     checked, folder, where = read_design(design)
-    sources = Sources(folder)
-    plan = plan_of(checked, sources, where, {})
-    draft = assemble(replace(plan, warnings=(*sources.warnings, *plan.warnings)), seed)
-    try:
-        draft = replace(draft, assembly=linked(draft.assembly, checked.loops, checked.couplings))
-        if not checked.objectives and not draft.assembly.loops:
-            return conclude([draft], pick, seed=seed, trim=trim)
-        budget = budget or Budget()
-        budget = replace(budget, designs=max(budget.designs, pick))
-        drafts, history = optimise(draft, plan.requests, checked.objectives, seed, budget)
-        return conclude(drafts, pick, seed=seed, trim=trim, objectives=checked.objectives, history=history)
-    except KitbashError as error:
-        raise KitbashError(f"{where}: {error}") from error.__cause__
+    with using(device):
+        attached = drafted(checked, Sources(folder), where, seed)
+        try:
+            budget = budget or Budget()
+            drafts, history = _optimised(checked, attached, seed, replace(budget, designs=max(budget.designs, pick)))
+            return conclude(drafts, pick, seed=seed, trim=trim, objectives=checked.objectives, history=history)
+        except KitbashError as error:
+            raise KitbashError(f"{where}: {error}") from error.__cause__
+
+
+def _optimised(design: Design, attached: Sequence[tuple[Plan, Draft]], seed: int, budget: Budget) -> Outcome:
+    """The outcome for the first set of parts that does the design's task, or else for the one that comes nearest."""
+    drafts = [replace(draft, assembly=linked(draft.assembly, design.loops, design.couplings)) for _, draft in attached]
+    if not design.objectives and not drafts[0].assembly.loops:
+        return Outcome(drafts, [])
+    outcomes = []
+    for (plan, _), draft in zip(attached, drafts, strict=True):
+        outcomes.append(optimise(draft, plan.requests, design.objectives, seed, budget))
+        if len(attached) > 1 and Task(design.objectives).score(outcomes[-1].drafts[0].assembly).met[0]:
+            return outcomes[-1]
+    return min(outcomes, key=lambda outcome: outcome.history[-1])

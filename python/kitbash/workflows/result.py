@@ -115,4 +115,8 @@ def _part(placement: Placement) -> dict[str, Any]:
 
 def _alternative(draft: Draft) -> dict[str, Any]:
     placements = draft.assembly.placements
-    return {"description": draft.description, "cost": draft.cost, "parts": {name: _part(placements[name]) for name in draft.sockets}}
+    return {
+        "description": draft.description,
+        "cost": draft.cost,
+        "parts": {name: _part(placements[name]) for name in draft.sockets},
+    }
