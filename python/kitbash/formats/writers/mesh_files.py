@@ -17,7 +17,7 @@ from kitbash.formats.writers.names import Namespace, identifier
 from kitbash.formats.writers.surfaces import by_material, image_type
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.native import call, packed
-from kitbash.geometry.transforms import affine, apply
+from kitbash.geometry.transforms import affine, apply, translation
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
@@ -52,7 +52,7 @@ class MeshFiles:
         origins = {name: link.origin for name, link in Links(asset).of_part.items()}
         self.visuals = {name: self._visuals(part, origins[name]) for name, part in asset.parts.items()}
         self.hulls = {
-            piece: self._obj(f"{name}_hull_{number}", replace(piece.mesh, vertices=piece.mesh.vertices - origins[name]))
+            piece: self._obj(f"{identifier(name)}_hull_{number}", piece.mesh.transformed(translation(-origins[name])))
             for name, pieces in dynamics.pieces.items()
             for number, piece in enumerate(piece for piece in pieces if piece.box is None)
         }

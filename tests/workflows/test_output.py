@@ -1,0 +1,80 @@
+import json
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from PIL import Image
+
+import kitbash
+from exported import cabinet, door
+from kitbash.viewer import picture
+from kitbash.workflows.output import write_output
+
+ALWAYS = {"model.urdf", "model.xml", "model.glb", "index.html", "report.json", "meshes"}
+
+
+def listing(folder):
+    return {path.name for path in folder.iterdir() if not path.name.startswith(".")}
+
+
+def test_options_add_files_and_a_rewrite_takes_them_away(tmp_path, monkeypatch):
+    monkeypatch.setattr(picture, "png", partial(picture.png, size=64))
+    monkeypatch.setattr(picture, "gif", partial(picture.gif, size=64, frames=4))
+    kitbash.convert(cabinet(door()), tmp_path, kitbash.Export(usd=True, png=True, gif=True))
+    assert listing(tmp_path) == ALWAYS | {"model.usd", "preview.png", "preview.gif"}
+    with Image.open(tmp_path / "preview.png") as still, Image.open(tmp_path / "preview.gif") as movie:
+        assert (still.format, movie.n_frames > 1) == ("PNG", True)
+    kitbash.convert(cabinet(), tmp_path)
+    assert listing(tmp_path) == ALWAYS
+    assert listing(tmp_path / "meshes") == {"body.obj", "materials.mtl"}
+
+
+def test_the_same_asset_gives_the_same_bytes(tmp_path):
+    for name in "ab":
+        kitbash.convert("kit:table", tmp_path / name)
+    assert (tmp_path / "a/.kitbash-files.json").read_text() == (tmp_path / "b/.kitbash-files.json").read_text()
+
+
+def test_the_report_is_strict_json_and_the_design_has_no_aliases(tmp_path):
+    near = np.array([0.0, 1e-7, 2])
+    design = {"parts": {"no": {"near": near, "from": Path("a.obj")}, "tür": {"near": near}}}
+    written = write_output(tmp_path, cabinet(), {"history": [np.float32(1), np.inf]}, design)
+    assert json.loads((tmp_path / "report.json").read_text()) == written
+    assert written["history"] == [1, None]
+    text = (tmp_path / "design.yaml").read_text("utf-8")
+    assert "&" not in text
+    assert yaml.safe_load(text)["parts"]["no"] == {"near": [0, 1e-7, 2], "from": "a.obj"}
+
+
+def test_a_design_of_the_user_stays_beside_the_resolved_one(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("design.yaml").write_text("# mine")
+    for version in (1, 2):
+        write_output(".", cabinet(), {}, {"version": version})
+    assert Path("design.yaml").read_text() == "# mine"
+    assert yaml.safe_load(Path("design.resolved.yaml").read_text()) == {"version": 2}
+
+
+def test_a_missing_extra_is_named_before_anything_is_written(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pxr", None)
+    with pytest.raises(kitbash.KitbashError, match="'usd' extra"):
+        kitbash.convert(cabinet(), tmp_path / "out", kitbash.Export(usd=True))
+    assert not any(tmp_path.iterdir())
+
+
+def test_an_unknown_collider_lists_the_known():
+    with pytest.raises(kitbash.KitbashError, match="Did you mean 'hull'"):
+        kitbash.Export(colliders="hulls")
+
+
+def test_the_common_path_imports_nothing_heavy(tmp_path):
+    kitbash.convert(cabinet(door()), tmp_path / "in")
+    code = "import sys, kitbash; kitbash.convert(*sys.argv[1:]); print(*sys.modules)"
+    modules = subprocess.check_output(
+        [sys.executable, "-c", code, tmp_path / "in/model.urdf", tmp_path / "out"], text=True
+    )
+    assert not {"trimesh", "scipy", "rich", "PIL", "mujoco", "pxr"} & set(modules.split())
