@@ -13,6 +13,7 @@
 #include "lie/batch.hpp"
 #include "parallel/isa.hpp"
 #include "parallel/pool.hpp"
+#include "peak.hpp"
 
 namespace kitbash {
 namespace {
@@ -74,6 +75,31 @@ void report(const std::string& name, std::size_t items, const Work& work) {
   std::printf("\n");
 }
 
+// The vector operations that no search of this tree can avoid: those on every node and leaf nearer than the answer.
+double least_operations(const Tree& tree, std::int32_t child, Vec3f point, float squared_distance) {
+  constexpr double kNodeOperations = 12, kLeafOperations = 30;  // in squared_distance_to_box() and in project()
+  if (child < 0) return kLeafOperations;
+  const Node& node = tree.nodes[child];
+  double total = kNodeOperations;
+  for (int lane = 0; lane < kWidth; ++lane) {
+    if (squared_distance_to_box(point, node.low(lane), node.high(lane)) > squared_distance) continue;
+    total += least_operations(tree, node.child[lane], point, squared_distance);
+  }
+  return total;
+}
+
+void report_limit(const Tree& tree, std::span<const Vec3d> points, std::span<const double> distances) {
+  constexpr double kRounding = 1e-7;  // a box that holds the answer on its face must count
+  double operations = 0;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    operations +=
+        least_operations(tree, 0, tree.to_query(points[i]), float(pow(distances[i] / tree.unit + kRounding, 2)));
+  }
+  report("closest point, its " + std::to_string(std::lround(operations / points.size())) +
+             " unavoidable operations at peak rate",
+         points.size(), [&] { KITBASH_DISPATCH(run_at_peak)(int(operations / kPeakOperations), 0.5f); });
+}
+
 void time_solver(const Frame& mesh, const Bvh& bvh, std::size_t samples, std::size_t count, int iterations) {
   const std::vector<Vec3d> points = mesh.points_near(samples);
   std::vector<Vec3d> targets(samples);
@@ -105,6 +131,7 @@ void time_mesh(int steps) {
   std::vector<double> distances(kCount);
   std::vector<std::int64_t> faces(kCount);
   report("closest point", kCount, [&] { closest_points(bvh, points, closest.data(), distances.data(), faces.data()); });
+  report_limit(bvh.tree(), points, distances);
   report("ray", kCount, [&] { cast_rays(bvh, points, directions.data(), distances.data(), faces.data()); });
   time_solver(mesh, bvh, 48, 500, 5);
   time_solver(mesh, bvh, 1000, 4, 30);

@@ -10,7 +10,7 @@ function(kitbash_simd_sources target)
   set(flags_8 -mavx2 -mfma -mbmi)
   set(flags_16 ${flags_8} -mavx512f -mavx512dq -mavx512vl)
   foreach(lanes IN LISTS widths)
-    add_library(${target}_${lanes} OBJECT ${ARGN})
+    add_library(${target}_${lanes} OBJECT EXCLUDE_FROM_ALL ${ARGN})
     target_include_directories(${target}_${lanes} PRIVATE cpp)
     target_compile_definitions(${target}_${lanes} PRIVATE KITBASH_LANES=${lanes})
     target_compile_options(${target}_${lanes} PRIVATE ${KITBASH_WARNINGS} ${flags_${lanes}} -fno-math-errno)
@@ -24,14 +24,16 @@ add_library(kitbash_core STATIC
   cpp/geometry/binary_tree.cpp
   cpp/geometry/bvh.cpp
   cpp/geometry/queries.cpp
+  cpp/geometry/repeats.cpp
   cpp/lie/batch.cpp
   cpp/parallel/isa.cpp
   cpp/parallel/pool.cpp)
-kitbash_simd_sources(kitbash_core cpp/attach/linearise.simd.cpp cpp/geometry/kernels.simd.cpp)
+kitbash_simd_sources(kitbash_core cpp/attach/linearise.simd.cpp cpp/geometry/nearest.simd.cpp cpp/geometry/ray.simd.cpp)
 target_include_directories(kitbash_core PUBLIC cpp)
 target_compile_options(kitbash_core PRIVATE ${KITBASH_WARNINGS} -fno-math-errno)
 target_link_libraries(kitbash_core PUBLIC Threads::Threads)
 
 add_executable(bench_core EXCLUDE_FROM_ALL bench/core.cpp)
+kitbash_simd_sources(bench_core bench/peak.simd.cpp)
 target_compile_options(bench_core PRIVATE ${KITBASH_WARNINGS})
 target_link_libraries(bench_core PRIVATE kitbash_core)

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "geometry/binary_tree.hpp"
+#include "geometry/repeats.hpp"
 #include "parallel/pool.hpp"
 
 namespace kitbash {
@@ -35,7 +36,7 @@ Tree frame_of(std::span<const Vec3d> vertices, std::span<const Face> faces) {
   }
   int exponent = 0;
   std::frexp(greater(0.5 * max_norm(upper - lower), 1 / kLargestCoordinate), &exponent);
-  return {nullptr, nullptr, nullptr, 0.5 * (lower + upper), std::ldexp(1.0, exponent)};
+  return {nullptr, nullptr, nullptr, 0.5 * (lower + upper), std::ldexp(1.0, exponent), 0};
 }
 
 // Merges binary branches into wide nodes so that the nodes' total exposure is least (Ylitie et al. 2017).
@@ -53,11 +54,12 @@ class Collapse {
       costs[0] = branches[i].box.exposure() + costs[kWidth - 1];
       for (float& cost : costs) cost = lesser(cost, costs[0]);
     }
-    add_node(0);
+    add_node(0, 1);
   }
 
   std::vector<Node> nodes;
   std::vector<const Branch*> leaves;
+  int depth = 0;
 
  private:
   using Costs = std::array<float, kWidth>;  // [k]: of a branch that may take k + 1 lanes of its parent
@@ -84,7 +86,8 @@ class Collapse {
     return ~static_cast<std::int32_t>(leaves.size() - 1);
   }
 
-  std::int32_t add_node(std::int32_t index) {
+  std::int32_t add_node(std::int32_t index, int level) {
+    depth = std::max(depth, level);
     std::vector<std::int32_t> members;
     if (branches_[index].left) {
       share(index, kWidth, members);
@@ -98,7 +101,7 @@ class Collapse {
       std::int32_t child = ~0;
       if (lane < members.size()) {
         box = branches_[members[lane]].box;
-        child = branches_[members[lane]].left ? add_node(members[lane]) : add_leaf(members[lane]);
+        child = branches_[members[lane]].left ? add_node(members[lane], level + 1) : add_leaf(members[lane]);
       }
       nodes[at].child[lane] = child;
       for (int axis = 0; axis < 3; ++axis) {
@@ -132,11 +135,12 @@ Bvh::Bvh(std::span<const Vec3d> vertices, std::span<const Face> faces) : tree_(f
     const Vec3f point = tree_.to_tree(vertices[faces[face].corner[k]]).as<float>();
     return Box::Corner{point.x, point.y, point.z, 0};
   };
-  std::vector<Item> items(faces.size());
-  parallel_for(faces.size(), kFacesPerTask, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t face = begin; face < end; ++face) {
-      for (int k = 0; k < 3; ++k) items[face].box.include(corner(face, k), corner(face, k));
-      items[face].set_face(static_cast<std::int32_t>(face));
+  const std::vector<std::int32_t> rows = distinct_faces(vertices, faces);
+  std::vector<Item> items(rows.size());
+  parallel_for(rows.size(), kFacesPerTask, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      for (int k = 0; k < 3; ++k) items[i].box.include(corner(rows[i], k), corner(rows[i], k));
+      items[i].set_face(rows[i]);
     }
   });
   const std::vector<Branch> branches = build_binary_tree(items);
@@ -160,6 +164,7 @@ Bvh::Bvh(std::span<const Vec3d> vertices, std::span<const Face> faces) : tree_(f
       frame_triangles(leaf, framed_[i]);
     }
   });
+  tree_.depth = wide.depth;
   tree_.nodes = nodes_.get(), tree_.leaves = leaves_.get(), tree_.framed = framed_.get();
 }
 

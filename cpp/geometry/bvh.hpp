@@ -77,6 +77,7 @@ struct Tree {
   const FramedLeaf* framed;
   Vec3d centre;  // of the tree's frame, in the mesh's
   double unit;   // the tree's unit of length in the mesh's: a power of two
+  int depth;     // the most nodes on a path from the root
 
   KITBASH_INLINE Vec3d to_tree(Vec3d point) const { return (1 / unit) * (point - centre); }
   KITBASH_INLINE Vec3d to_mesh(Vec3d point) const { return centre + unit * point; }
@@ -103,7 +104,8 @@ struct Face {
 class Bvh {
  public:
   // Throws std::invalid_argument if there is no face, or if one names a vertex that is missing or not finite.
-  // Degenerate triangles count as the segments or points they are. The tree does not depend on the number of threads.
+  // Degenerate triangles count as the segments or points they are, and a repeated one is stored once.
+  // The tree does not depend on the number of threads.
   Bvh(std::span<const Vec3d> vertices, std::span<const Face> faces);
 
   const Tree& tree() const { return tree_; }

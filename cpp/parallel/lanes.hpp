@@ -72,9 +72,11 @@ using Mask = __mmask16;
 KITBASH_INLINE Mask operator<(Floats a, Floats b) { return _mm512_cmp_ps_mask(a.raw, b.raw, _CMP_LT_OQ); }
 KITBASH_INLINE Mask operator<=(Floats a, Floats b) { return _mm512_cmp_ps_mask(a.raw, b.raw, _CMP_LE_OQ); }
 KITBASH_INLINE Floats select(Mask mask, Floats yes, Floats no) { return _mm512_mask_blend_ps(mask, no.raw, yes.raw); }
+KITBASH_INLINE Mask equal(Ints a, std::int32_t b) { return _mm512_cmpeq_epi32_mask(__m512i(a), _mm512_set1_epi32(b)); }
 KITBASH_INLINE unsigned lanes_of(Mask mask) { return mask; }
 #else
 using Mask = Ints;
+KITBASH_INLINE Mask equal(Ints a, std::int32_t b) { return a == b; }
 KITBASH_INLINE Mask operator<(Floats a, Floats b) { return a.raw < b.raw; }
 KITBASH_INLINE Mask operator<=(Floats a, Floats b) { return a.raw <= b.raw; }
 KITBASH_INLINE Floats select(Mask mask, Floats yes, Floats no) { return mask ? yes.raw : no.raw; }

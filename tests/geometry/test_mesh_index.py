@@ -6,6 +6,7 @@ from hypothesis.extra.numpy import arrays
 
 from kitbash import KitbashError, MeshIndex
 from kitbash.geometry.mesh_index import crosses, raycast
+from kitbash.geometry.transforms import unit
 from reference import queries, scenes
 
 
@@ -45,21 +46,38 @@ def test_slivers_segments_and_points_count_as_what_they_are(lattice, noise):
     assert_closest(vertices, np.arange(6).reshape(2, 3), np.vstack([lattice, rng.uniform(-3, 3, (30, 3))]), 3e-6)
 
 
-def test_identical_triangles_and_wildly_graded_ones_are_indexed(backend):
+def test_a_repeated_face_is_reported_by_its_first_row():
+    rng = np.random.default_rng(0)
+    vertices, faces = scenes.soup(rng, 50)
+    doubled = MeshIndex(np.vstack([vertices, vertices]), np.vstack([faces, faces[:, ::-1] + len(vertices)]))
+    np.testing.assert_array_equal(doubled.closest(vertices[faces].mean(axis=1)).faces, np.arange(50))
+
+
+def test_a_point_equally_far_from_every_triangle_finds_the_one_that_is_nearer(backend):
+    rng = np.random.default_rng(0)
+    directions = unit(rng.normal(size=(30_000, 1, 3))) + rng.normal(0, 0.001, (30_000, 3, 3))
+    corners = unit(directions)
+    corners[123] *= 0.999
+    found = MeshIndex(corners.reshape(-1, 3), np.arange(90_000).reshape(-1, 3)).closest(np.zeros((70, 3)))
+    assert (found.faces == 123).all()
+
+
+def test_concentric_triangles_and_wildly_graded_ones_are_indexed(backend):
     rng = np.random.default_rng(0)
     vertices, faces = scenes.soup(rng, 500)
-    assert_closest(vertices, np.tile(faces[:1], (500, 1)), rng.uniform(0, 1, (10, 3)))
+    concentric = np.array([[1, 1, 0], [-1, 1, 0], [0, -1, 0]]) * np.linspace(0.1, 0.5, 500)[:, None, None]
+    assert_closest(concentric.reshape(-1, 3), faces, rng.uniform(0, 1, (10, 3)))
     assert_closest(vertices * 0.9 ** (np.arange(1500) // 3)[:, None], faces, rng.normal(0, 0.01, (20, 3)))
 
 
-@pytest.mark.parametrize(("unit", "shift"), [(1e-30, 0), (1e30, 0), (1, 1e8), (1e-3, -1e4)])
-def test_any_unit_and_any_place(unit, shift):
+@pytest.mark.parametrize(("size", "shift"), [(1e-30, 0), (1e30, 0), (1, 1e8), (1e-3, -1e4)])
+def test_any_unit_and_any_place(size, shift):
     rng = np.random.default_rng(0)
     vertices, faces = scenes.soup(rng, 100)
     points, directions = rng.uniform(0, 1, (100, 3)), rng.normal(size=(100, 3))
-    assert_closest(unit * vertices + shift, faces, unit * points + shift, 1e-6 * unit)
-    distances, _ = raycast(MeshIndex(unit * vertices + shift, faces), unit * points + shift, directions)
-    np.testing.assert_allclose(distances / unit, queries.raycast(vertices, faces, points, directions)[0], atol=1e-4)
+    assert_closest(size * vertices + shift, faces, size * points + shift, 1e-6 * size)
+    distances, _ = raycast(MeshIndex(size * vertices + shift, faces), size * points + shift, directions)
+    np.testing.assert_allclose(distances / size, queries.raycast(vertices, faces, points, directions)[0], atol=1e-4)
 
 
 def test_distant_queries_and_unused_vertices_cost_no_precision(backend):

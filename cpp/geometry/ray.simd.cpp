@@ -1,25 +1,9 @@
+// The first triangle along a ray.
 #include "geometry/kernels.hpp"
-
-#include "geometry/descent.hpp"
+#include "geometry/row.hpp"
 
 namespace kitbash {
 namespace {
-
-struct PointQuery {
-  const FramedLeaf* leaves;
-  Vec3<Floats> point;
-
-  KITBASH_INLINE Floats boxes(const Node& node, int lane) const {
-    const auto load = [lane](const float (&rows)[3][kWidth]) {
-      return Vec3<Floats>{Floats::load(rows[0] + lane), Floats::load(rows[1] + lane), Floats::load(rows[2] + lane)};
-    };
-    return squared_distance_to_box(point, load(node.lower), load(node.upper));
-  }
-
-  KITBASH_INLINE Floats triangles(std::int32_t leaf, int lane) const {
-    return project(leaves[leaf].read_from<Floats>(lane, Floats::load), point).squared_distance();
-  }
-};
 
 // The watertight test of Woop, Benthin and Wald (2013): shear space so that the ray is the z axis.
 class RayQuery {
@@ -79,21 +63,36 @@ class RayQuery {
 }  // namespace
 
 template <>
-void find_nearest<kIsa>(const Tree& tree, const Vec3f* points, int count, std::int32_t* slots) {
-  for (int i = 0; i < count; ++i) {
-    const PointQuery query{tree.framed, points[i].as<Floats>()};
-    Best best(kInfinity);
-    if (slots[i] != kNoSlot) visit_leaf(query, slots[i] / kWidth, best);
-    descend(tree, query, best);
-    slots[i] = best.slot();
-  }
-}
-
-template <>
 Hit find_hit<kIsa>(const Tree& tree, Vec3f origin, Vec3f direction, float limit, bool any) {
-  Best best(limit);
-  descend(tree, RayQuery(tree, origin, direction), best, any);
-  return best.bound.raw[0] < limit ? Hit{best.bound.raw[0], best.slot()} : Hit{kInfinity, kNoSlot};
+  const RayQuery ray(tree, origin, direction);
+  struct Level {
+    Row entries;  // into the children not yet visited
+    const Node* node;
+  } levels[kMaxDepth];
+  Hit hit{kInfinity, kNoSlot};
+  Floats bound = limit;
+  int depth = -1;
+  for (std::int32_t next = 0;;) {
+    if (next >= 0) {
+      const Node& node = tree.nodes[next];
+      levels[++depth] = {Row::of([&](int lane) { return ray.boxes(node, lane); }), &node};
+    } else if (const Row distances = Row::of([&](int lane) { return ray.triangles(~next, lane); });
+               distances.below(bound)) {
+      bound = distances.least();
+      hit = {bound.raw[0], ~next * kWidth + distances.first_at(bound)};
+      if (any) return hit;
+    }
+    while (!levels[depth].entries.below(bound)) {
+      if (--depth < 0) return hit;
+    }
+    Row& entries = levels[depth].entries;
+    const int nearest = entries.first_at(entries.least());
+    for (int part = 0; part < Row::kParts; ++part) {
+      entries.parts[part] =
+          select(equal(lane_numbers() + part * kLanes, nearest), Floats(kInfinity), entries.parts[part]);
+    }
+    next = levels[depth].node->child[nearest];
+  }
 }
 
 }  // namespace kitbash

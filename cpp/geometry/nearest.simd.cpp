@@ -1,0 +1,137 @@
+// Nearest triangles, for many points at once.
+//
+// One search is a chain of dependent steps and unpredictable branches, which leaves most of a core idle. So a wave of
+// searches advances together: each loop below does one kind of step for all of them, with no branch on the data, and
+// the processor overlaps their arithmetic and their cache misses.
+#include "geometry/kernels.hpp"
+#include "geometry/row.hpp"
+
+namespace kitbash {
+namespace {
+
+constexpr int kWave = 64;    // searches in flight: more would not fit the L1 cache
+constexpr int kForks = 512;  // a wave's worth for a tree 7 deep; a deeper tree gets smaller waves
+static_assert(kForks >= 2 * kMaxDepth);
+
+struct Visit {
+  std::int32_t child;  // as in Node
+  std::int32_t query;
+};
+
+class Wave {
+ public:
+  KITBASH_INLINE Wave(const Tree& tree, const Vec3f* points, std::int32_t* slots)
+      : tree_(tree), points_(points), slots_(slots) {}
+
+  // How many dives can start without overflowing the stack of forks. One always can: room is kept for it.
+  KITBASH_INLINE static int room(const Tree& tree, int forks) {
+    return greater(1, lesser(kWave, (kForks - forks) / tree.depth - 1));
+  }
+
+  KITBASH_INLINE void run(int count) {
+    Counts counts{count, 0, 0};
+    for (int query = 0; query < count; ++query) {
+      const bool guessed = slots_[query] != kNoSlot;
+      guesses_[query] = guessed ? ~(slots_[query] / kWidth) : 0;
+      bounds_[query] = kInfinity, slots_[query] = 0;
+      nodes_[query] = {0, query};
+      leaves_[counts.leaves] = {guesses_[query], query};
+      counts.leaves += guessed;
+    }
+    test_leaves(counts);
+    for (;;) {
+      while (counts.nodes) open_nodes(counts);
+      test_leaves(counts);
+      if (!counts.forks) return;
+      choose(greater(0, counts.forks - room(tree_, counts.forks)), counts);
+    }
+  }
+
+ private:
+  struct Counts {
+    int nodes, leaves, forks;
+  };
+
+  // For each fork from `first` up: queues its nearest child if that is within the bound, and keeps the fork only if
+  // other children are too.
+  KITBASH_INLINE void choose(int first, Counts& counts) {
+    const int count = counts.forks - first;
+    unsigned within[kWave];
+    int lanes[kWave];
+    for (int i = 0; i < count; ++i) {
+      const Row distances = Row::load(fork_distances_[first + i]);
+      within[i] = distances.below(bounds_[forks_[first + i].query]);
+      lanes[i] = distances.first_at(distances.least());
+    }
+    counts.forks = first;
+    for (int i = 0; i < count; ++i) {
+      const Visit fork = forks_[first + i];
+      const std::int32_t child = tree_.nodes[fork.child].child[lanes[i]];
+      nodes_[counts.nodes] = leaves_[counts.leaves] = {child, fork.query};
+      counts.nodes += (within[i] != 0) & (child >= 0);
+      counts.leaves += (within[i] != 0) & (child < 0);
+      Row::load(fork_distances_[first + i]).store(fork_distances_[counts.forks]);
+      fork_distances_[counts.forks][lanes[i]] = kInfinity;
+      forks_[counts.forks] = fork;
+      counts.forks += (within[i] & (within[i] - 1)) != 0;
+    }
+  }
+
+  KITBASH_INLINE void open_nodes(Counts& counts) {
+    const int first = counts.forks;
+    for (int i = 0; i < counts.nodes; ++i) {
+      const Visit at = forks_[first + i] = nodes_[i];
+      const Node& node = tree_.nodes[at.child];
+      const Vec3<Floats> point = points_[at.query].as<Floats>();
+      Row::of([&](int lane) {
+        const Floats distance =
+            squared_distance_to_box(point, load_rows(node.lower, lane), load_rows(node.upper, lane));
+        const Mask tested = equal(*reinterpret_cast<const Ints*>(node.child + lane), guesses_[at.query]);
+        return select(tested, Floats(kInfinity), distance);
+      }).store(fork_distances_[first + i]);
+    }
+    counts.forks += counts.nodes;
+    counts.nodes = 0;
+    choose(first, counts);
+  }
+
+  KITBASH_INLINE void test_leaves(Counts& counts) {
+    Row distances[kWave];
+    for (int i = 0; i < counts.leaves; ++i) {
+      const FramedLeaf& leaf = tree_.framed[~leaves_[i].child];
+      const Vec3<Floats> point = points_[leaves_[i].query].as<Floats>();
+      distances[i] = Row::of(
+          [&](int lane) { return project(leaf.read_from<Floats>(lane, Floats::load), point).squared_distance(); });
+    }
+    for (int i = 0; i < counts.leaves; ++i) {
+      const Visit at = leaves_[i];
+      const Floats nearest = distances[i].least();
+      const std::int32_t slot = ~at.child * kWidth + distances[i].first_at(nearest);
+      const std::int32_t closer = -std::int32_t(nearest.raw[0] < bounds_[at.query]);  // a mask, to avoid a branch
+      slots_[at.query] ^= (slots_[at.query] ^ slot) & closer;
+      bounds_[at.query] = lesser(nearest.raw[0], bounds_[at.query]);
+    }
+    counts.leaves = 0;
+  }
+
+  const Tree tree_;
+  const Vec3f* points_;
+  std::int32_t* slots_;
+  float bounds_[kWave];          // squared distance to the triangle in `slots_`
+  std::int32_t guesses_[kWave];  // the leaf that was tested first, as a child; 0 is nobody's child
+  Visit nodes_[kWave + 1], leaves_[kWave + 1];
+  Visit forks_[kForks + 1];  // a stack of nodes with children still to visit
+  alignas(64) float fork_distances_[kForks + 1][kWidth];
+};
+
+}  // namespace
+
+template <>
+void find_nearest<kIsa>(const Tree& tree, const Vec3f* points, int count, std::int32_t* slots) {
+  const int size = Wave::room(tree, 0);
+  for (int first = 0; first < count; first += size) {
+    Wave(tree, points + first, slots + first).run(lesser(size, count - first));
+  }
+}
+
+}  // namespace kitbash

@@ -1,0 +1,58 @@
+// One number for each lane of a node or leaf, in as many registers as that takes. For *.simd.cpp files.
+#pragma once
+
+#include "geometry/bvh.hpp"
+#include "parallel/lanes.hpp"
+
+namespace kitbash {
+namespace {
+
+struct Row {
+  static constexpr int kParts = kWidth / kLanes;
+  Floats parts[kParts];
+
+  // lanes(i) gives the kLanes numbers from lane i on.
+  template <class Lanes>
+  KITBASH_INLINE static Row of(const Lanes& lanes) {
+    Row row;
+    KITBASH_UNROLL
+    for (int part = 0; part < kParts; ++part) row.parts[part] = lanes(part * kLanes);
+    return row;
+  }
+
+  KITBASH_INLINE static Row load(const float* from) {
+    return of([from](int lane) { return Floats::load(from + lane); });
+  }
+
+  KITBASH_INLINE void store(float* to) const {
+    for (int part = 0; part < kParts; ++part) parts[part].store(to + part * kLanes);
+  }
+
+  // The least number, in every lane of a register.
+  KITBASH_INLINE Floats least() const {
+    Floats folded = parts[0];
+    for (int part = 1; part < kParts; ++part) folded = lesser(folded, parts[part]);
+    return kitbash::least(folded);
+  }
+
+  // A bit for each lane below `bound`.
+  KITBASH_INLINE unsigned below(Floats bound) const {
+    unsigned bits = 0;
+    for (int part = 0; part < kParts; ++part) bits |= lanes_of(parts[part] < bound) << (part * kLanes);
+    return bits;
+  }
+
+  // The first lane that is at most `value`, or else the last.
+  KITBASH_INLINE int first_at(Floats value) const {
+    unsigned bits = 1u << (kWidth - 1);
+    for (int part = 0; part < kParts; ++part) bits |= lanes_of(parts[part] <= value) << (part * kLanes);
+    return __builtin_ctz(bits);
+  }
+};
+
+KITBASH_INLINE Vec3<Floats> load_rows(const float (&rows)[3][kWidth], int lane) {
+  return {Floats::load(rows[0] + lane), Floats::load(rows[1] + lane), Floats::load(rows[2] + lane)};
+}
+
+}  // namespace
+}  // namespace kitbash
