@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from kitbash.attachment.fitting import hang
+from kitbash.attachment.fronts import is_a_front
 from kitbash.attachment.request import Candidate, Request
 from kitbash.attachment.seating import seat
 from kitbash.attachment.vacancies import Vacancy, vacancies
@@ -28,10 +29,6 @@ TRIED = 4  # parts that are seated for each shape of slot
 CONSIDERED = 24  # of the nearest in proportions
 SAME_SOURCE = 0.06  # taken off a part's loss if its asset is in use already: the fronts then match
 WHIM = 0.03  # the most that the seed adds to a loss
-LEAST_FILL = 0.9  # of its rectangle that a panel must fill; a round door would leave the corners open
-THICKEST_DOOR = 0.25  # of its shorter side
-LEAST_SWING, LEAST_PULL = 1.0, 0.3  # radians, and share of a drawer's depth
-LEAST_SHARE = 0.12  # of its own parent's size: a smaller panel is a button
 
 
 def furnish(
@@ -108,7 +105,7 @@ class _Fitter:
         ranked = []
         for index in np.argsort([match.distance for match in matches] + extra, kind="stable"):
             request = Request(matches[index].entry.load(), stretch=self._stretch)
-            if (panel := request.exemplar.panel) and _is_a_front(request):
+            if (panel := request.exemplar.panel) and is_a_front(request):
                 seated = seat(panel, vacancy.slot, self._stretch)
                 ranked.append((bool(seated.fault), seated.loss + extra[index], index, request))
             if len(ranked) == TRIED:
@@ -116,18 +113,6 @@ class _Fitter:
         best = min(ranked)[3] if ranked and not min(ranked)[0] else None
         self._chosen.append((vacancy, best))
         return best
-
-
-def _is_a_front(request: Request) -> bool:
-    """Whether a panel is a whole door or drawer that opens properly, and not a button, a blade or a porthole."""
-    exemplar, panel = request.exemplar, request.exemplar.panel
-    assert panel is not None
-    travel = np.ptp(panel.part.joint.limits)
-    if np.isfinite(panel.front.front).mean() < LEAST_FILL or exemplar.diagonal < LEAST_SHARE * exemplar.parent_size:
-        return False
-    if panel.pulls_out:
-        return bool(travel > LEAST_PULL * panel.size[2])
-    return bool(travel > LEAST_SWING and panel.size[2] < THICKEST_DOOR * panel.size[:2].min())
 
 
 def _listed(counts: Counter[str]) -> str:
