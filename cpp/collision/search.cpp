@@ -15,7 +15,7 @@ constexpr double kSlackToPiece = 16;  // likewise rather than a piece, whose hal
 constexpr double kPrecision = 0.05;   // of distances between triangles, as a share of the resolution
 constexpr int kStepsPerPoll = 4096;   // between looks for Ctrl-C: about a millisecond
 constexpr int kMapsPerStep = 8;       // a distance between hulls of more maps than this counts as several steps
-constexpr int kStepsPerHalving = 4;   // of a cell or a piece: about its cost, and it bounds the memory of pieces
+constexpr int kStepsPerHalving = 4;   // of a piece: about its cost, and it bounds their memory
 constexpr int kNodesPerStep = 8;      // the survey of invariants waits until the search has cost as much as it will
 
 using enum Piece::Standing;
@@ -56,6 +56,12 @@ class Search {
     if (finding_.steps > budget_ && !stopped()) finding_.finished = false, apart_ = -1;
   }
 
+  std::shared_ptr<Cell> half_of(Cell& cell, int parameter, int upper) {
+    const int links = static_cast<int>(encounter_.bodies[0].chain.size() + encounter_.bodies[1].chain.size());
+    spend(1 + 4 * links * cell.map_count() / kMapsPerStep);  // about what it costs to make
+    return cell.half(parameter, upper);
+  }
+
   bool differ(const Invariants::Extent& a, const Invariants::Extent& b) const {
     return Invariants::squared_gap(a, b) > apart_ * apart_;
   }
@@ -88,8 +94,8 @@ class Search {
     const int side = a.triangle || (!b.triangle && radii[1] > radii[0]);
     const Cell::Slack slack = cell.slack({a.shape.centre(), b.shape.centre()}, radii, false);
     if (slack.length > kSlackToSize * radii[side] + encounter_.resolution) {
-      for (int upper = 0; upper < 2; ++upper) {
-        const std::shared_ptr<Cell> half = cell.half(slack.parameter, upper);
+      for (int upper = 0; upper < 2 && !stopped(); ++upper) {
+        const std::shared_ptr<Cell> half = half_of(cell, slack.parameter, upper);
         Point onward = direction;
         if (may_meet(a, b, *half, onward)) descend(a, b, *half, onward);
       }
@@ -162,8 +168,7 @@ class Search {
       finding_.finished = false;
       return;
     }
-    spend(kStepsPerHalving);
-    for (int upper = 0; upper < 2; ++upper) settle(a, piece, *cell.half(slack.parameter, upper), swept.direction);
+    for (int upper = 0; upper < 2; ++upper) settle(a, piece, *half_of(cell, slack.parameter, upper), swept.direction);
   }
 
   const Encounter& encounter_;

@@ -93,6 +93,27 @@ def test_a_slow_follower_is_taken_all_the_way_round(ratio):
     assert verdict.passed == (ratio != 0.25)
 
 
+def test_a_turn_with_huge_limits_is_searched_once_round():
+    assembly = strangers(BASE, arm("a", 0, turn((0, 0, 0), Z, -1e6, 1e6)))
+    assert certify(assembly, [tube(1.01, -1, 1), box((1.01, -1, -1), (2, 1, 1))]).passed
+    (entry,) = certify(assembly, [box((-0.01, -0.6, -1), (0.01, -0.5, 1))]).details["collisions"]
+    assert entry["pose"]["a"][0] == pytest.approx(-math.pi / 2, abs=0.05)
+
+
+def test_a_chain_too_long_for_hulls_still_finds_what_its_tip_can_reach():
+    axes = (Z, Y, Z, X, Y)
+    links = [
+        arm(f"link{i}", i, turn((i, 0, 0), axis, -0.3, 0.3), parent=f"link{i - 1}" if i else "body", length=0.9)
+        for i, axis in enumerate(axes)
+    ]
+    assembly = strangers(BASE, *links)
+    reach = assembly.asset.posed_vertices({"link0": [0.3], "link2": [0.3]})["link4"][:, 1].max()
+    near, beyond = (box((-9, y, -9), (9, 9, 9)) for y in (reach - 0.01, reach + 0.15))
+    verdict = certify(assembly, [near, beyond])
+    assert pairs(verdict, "collisions") == {frozenset(("link4", "obstacle 1"))} and not verdict.details["undecided"]
+    assert gap_at_witness(assembly, verdict.details["collisions"][0], near) < 1e-4
+
+
 def test_margin_holds_for_obstacles_and_siblings_but_not_for_a_parent():
     body, wall = part("body", carcass()), box((-1, -0.5, -1), (1, -0.45, 1))
     assert certify(strangers(body, drawer()), [wall], margin=0.049).passed
@@ -257,6 +278,7 @@ class TestContactFromTheSource:
         for assembly in (whole, together):
             assert certify(assembly).passed
             assert pairs(certify(assembly), "allowed") == {frozenset(("door", "drawer"))}
+            assert "2 pairs of 3" in certify(assembly).message and "source: 1 pair" in certify(assembly).message
         assert not certify(onto(carcass(), source, door=(0, 0, 0), drawer=(0, 0, 0.05))).passed
 
     def test_two_copies_of_a_part_in_one_socket_collide(self):

@@ -5,6 +5,8 @@ A part that touched its exemplar may touch its new parent in two places, both fi
 - within `DEPTH` of the exemplar's surface, carried along with the part. Whatever point of the part meets the parent
   there had the exemplar that near to it at the same pose;
 - in its hub: a cylinder about a turning joint's axis, just wide enough for the contact that lasted through the turn.
+
+A source is taken at its word. If a part's joint has been edited, or its source is itself in doubt, drop its exemplar.
 """
 
 from __future__ import annotations
@@ -15,7 +17,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from kitbash.checks.encounter import Allowance, Body, Gearing, Hub, encounter, resolution
-from kitbash.checks.pair import Obstacle, Pair
+from kitbash.checks.pair import Pair
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply, scale_of
 from kitbash.model.assembly import Assembly, Placement
@@ -36,7 +38,7 @@ _known: WeakKeyDictionary[KinematicPart, Allowance | None] = WeakKeyDictionary()
 
 def allowance(pair: Pair) -> Allowance | None:
     """Where the first of `pair` may touch the second, if that is what it hangs from."""
-    if isinstance(pair.second, Obstacle) or len(pair.joints[0]) != 1 or pair.joints[1]:
+    if not (pair.adjacent and pair.joints[0]):
         return None
     (owner,), branch = pair.joints[0], pair.fork[1]
     if not _as_they_stood(pair.assembly, branch[branch.index(owner) :]):

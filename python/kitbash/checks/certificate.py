@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -22,7 +23,7 @@ from kitbash.model.verdict import Verdict
 
 STEPS = 4_000_000  # for one pair, about a second; real furniture takes thousands
 BRIEF_STEPS = 4_000  # for a pair that is proved only if that is easy
-SHORT_CHAIN = 2  # joints from the root to a tip; on a longer chain, far links are expected to meet in some pose
+SHORT_CHAIN = 2  # driven joints from the root to a tip; on a longer chain, far links are expected to meet in some pose
 LOOP_POSES = 48  # tried for a real contact where a loop's motion has no useful bound
 
 
@@ -37,6 +38,11 @@ class Outcome:
     @property
     def failed(self) -> bool:
         return self.kind in ("collisions", "undecided")
+
+    @property
+    def standing(self) -> bool:
+        """Whether the two may meet anywhere, because they stand as they did in their source."""
+        return self.kind == "allowed" and self.allowance is None
 
     def as_json(self) -> dict[str, Any]:
         entry: dict[str, Any] = {"parts": list(self.pair.names), **(self.witness._asdict() if self.witness else {})}
@@ -85,13 +91,7 @@ def summarise(outcomes: Sequence[Outcome], margin: float) -> Verdict:
             "Could not tell whether {} meets {}: {}.".format(*first.pair.names, first.reason),
         )
     else:
-        proved = _count(len(outcomes) - len(found["not_covered"]), "pair")
-        verdict, message = "clear", f"No collision at any pose, proved for {proved}."
-    if found["allowed"]:
-        message += (
-            f" Contact from the sources is allowed for {_count(len(found['allowed']), 'pair')},"
-            f" in a hub or within {DEPTH:.1%} of the part's size of where it was."
-        )
+        verdict, message = "clear", _reassure(outcomes)
     if found["not_covered"]:
         meeting = sum(outcome.witness is not None for outcome in found["not_covered"])
         message += f" Not covered: {_count(len(found['not_covered']), 'pair')}"
@@ -103,7 +103,7 @@ def summarise(outcomes: Sequence[Outcome], margin: float) -> Verdict:
 
 def margin_of(pair: Pair, margin: float) -> float:
     """A part has to be near its own parent, so they keep no margin."""
-    return margin if isinstance(pair.second, Obstacle) or sum(map(len, pair.joints)) > 1 else 0.0
+    return 0.0 if pair.adjacent else margin
 
 
 def _pairs(assembly: Assembly, obstacles: Sequence[Mesh]) -> Iterator[Pair]:
@@ -120,8 +120,9 @@ def _pairs(assembly: Assembly, obstacles: Sequence[Mesh]) -> Iterator[Pair]:
 
 def _on_long_chains(assembly: Assembly) -> set[str | None]:
     depths: dict[str | None, int] = {None: 0}
+    kinematics = assembly.asset.kinematics
     for name, part in assembly.asset.parts.items():
-        depths[name] = depths[part.parent] + bool(part.joint.freedoms)
+        depths[name] = depths[part.parent] + bool(kinematics.driven[kinematics.span(name)].any())
     long = {name for name, depth in depths.items() if depth > SHORT_CHAIN}
     for name, placement in reversed(list(assembly.placements.items())):
         if name in long:
@@ -138,12 +139,12 @@ def _is_far(pair: Pair, long: set[str | None]) -> bool:
 
 def _examine(pair: Pair, margin: float, far: bool) -> Outcome:
     margin = margin_of(pair, margin)
-    as_it_stood = inherited(pair)
-    finding = pair.encounter(margin).contacts(1, BRIEF_STEPS if far or pair.relaxed else STEPS)
+    brief = far or (pair.relaxed and not pair.adjacent)
+    finding = pair.encounter(margin).contacts(1, BRIEF_STEPS if brief else STEPS)
     if finding.finished and not finding.contacts:
         return Outcome(pair, "clear")
     first = pair.witness(finding.contacts[0]) if finding.contacts and not pair.relaxed else None
-    if as_it_stood:
+    if inherited(pair):
         return Outcome(pair, "allowed", "they stand as they did in their source", first)
     if any(set(loop.parts) == set(pair.names) for loop in pair.assembly.loops):
         return Outcome(pair, "not_covered", "a loop's pin joins them")
@@ -178,6 +179,7 @@ def _sampled_contact(pair: Pair, margin: float, allowed: Allowance | None) -> Wi
     return None
 
 
+@lru_cache(maxsize=1)
 def _loop_poses(assembly: Assembly) -> Floats:
     """Complete poses in which each driven joint visits its whole range, in an order of its own."""
     kinematics = assembly.asset.kinematics
@@ -194,6 +196,21 @@ def _describe(outcome: Outcome, margin: float) -> str:
     verb = f"comes within {margin:g} m of" if margin_of(outcome.pair, margin) else "hits"
     pose = " and ".join(values)
     return "{} {verb} {}{at}.".format(*outcome.pair.names, verb=verb, at=f" at {pose}" if pose else "")
+
+
+def _reassure(outcomes: Sequence[Outcome]) -> str:
+    if not outcomes:
+        return "No part moves against another."
+    local = sum(outcome.allowance is not None for outcome in outcomes)
+    standing = sum(outcome.standing for outcome in outcomes)
+    proved = sum(outcome.kind == "clear" for outcome in outcomes) + local
+    sentences = {
+        f"Proved free of collision at every pose: {_count(proved, 'pair')} of {len(outcomes)}.": True,
+        f"Contact that the source had is allowed for {local} of them, in a hub or within {DEPTH:.1%} of the part's"
+        " size of where it was.": local,
+        f"Allowed to meet because they stand as in their source: {_count(standing, 'pair')}.": standing,
+    }
+    return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
 def _count(number: int, noun: str) -> str:

@@ -18,6 +18,7 @@ from kitbash.model.mesh import Mesh
 
 RESOLUTION = 2e-5  # of the smaller mesh's diagonal: surfaces this near may count as touching
 ROUNDING = 1e-6  # of the larger one's: a floor under the resolution, well above the search trees' single precision
+FAR_TRAVEL = 1e-14  # of the largest limit: another floor, for files that give a huge one to mean none
 
 
 class Gearing(NamedTuple):
@@ -71,6 +72,5 @@ def encounter(
         cylinder = None if hub is None else (hub.origin.tolist(), hub.axis.tolist(), hub.ends, hub.radius)
         allowed = _core.Allowance(bvh_of(exemplar.index), depth, cylinder)
     ranges = np.array(ranges, float).reshape(-1, 2)
-    return call(
-        _core.Encounter, first.native, second.native, ranges, margin, resolution(first.size, second.size), allowed
-    )
+    fine = max(resolution(first.size, second.size), FAR_TRAVEL * float(np.abs(ranges).max(initial=0)))
+    return call(_core.Encounter, first.native, second.native, ranges, margin, fine, allowed)

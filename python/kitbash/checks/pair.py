@@ -83,6 +83,11 @@ class Pair:
         return first, second
 
     @property
+    def adjacent(self) -> bool:
+        """Whether one part's joint is all that lies between two parts."""
+        return not isinstance(self.second, Obstacle) and sum(map(len, self.joints)) == 1
+
+    @property
     def leaders(self) -> list[Coordinate]:
         """The coordinates that are searched: those of the chains, or the ones that they follow."""
         return list(self._parameters[0])
@@ -148,6 +153,11 @@ class Pair:
             low, high = self._freedom(leader).limits
             ranges[leader] = low * turns[leader], high * turns[leader]
             gearings[coordinate] = Gearing(list(ranges).index(leader), ratio, offset)
+        geared = {couplings[each].leader for each in gearings if each in couplings}
+        for leader, (low, high) in ranges.items():
+            if leader not in geared and not self._freedom(leader).slides and high - low > math.tau:
+                start = min(max(-math.pi, low), high - math.tau)  # further turns bring nothing new
+                ranges[leader] = start, start + math.tau
         return ranges, gearings
 
     def _body(self, side: int) -> Body:

@@ -107,7 +107,7 @@ def _proposals(state: _Surveyed, name: str) -> Iterator[Nudge]:
     failing = {names for names, outcome in own.items() if outcome.failed}
     mutual = {names for names in failing if all(own[names].pair.joints)}
     # Parts that stand as they stood keep their leave to touch through a slight nudge, but not through a larger one.
-    standing = {names for names, outcome in own.items() if outcome.kind == "allowed" and not outcome.allowance}
+    standing = {names for names, outcome in own.items() if outcome.standing}
     for left_alone in [set(), mutual] if mutual else [set()]:
         if failing == left_alone:
             return
