@@ -49,6 +49,11 @@ class KinematicPart:
     file: str = ""  # where its asset was read from
     up: str | None = None  # the vertical axis that the file was read with, where one was given
     alone: bool = False  # it was taken without the parts that are fixed to it
+    rejointed: bool = False  # its joint is not the one in its file
+
+    def with_joint(self, joint: Joint) -> KinematicPart:
+        """The part on another joint. Its exemplar is dropped: that showed how the old one moved."""
+        return replace(self, part=replace(self.part, joint=joint), exemplar=None, rejointed=True)
 
     def transformed(self, matrix: Floats) -> KinematicPart:
         """The part and its exemplar together under the affine `matrix`."""

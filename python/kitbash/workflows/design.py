@@ -37,6 +37,21 @@ class FindEntry(Entry):
     text: Text | None = Field(None, description="Words for the part or its object.")
 
 
+class FreedomEntry(Entry):
+    """A turn about, or a slide along, a line in the part's source asset at rest."""
+
+    type: Literal["revolute", "prismatic"]
+    origin: Point = Field((0, 0, 0), description="A point on the line.")
+    axis: Point
+    limits: tuple[Number, Number] = Field(description="The least and the greatest value. Zero is taken as closed.")
+
+    @model_validator(mode="after")
+    def _can_move(self) -> Self:
+        if not np.linalg.norm(self.axis) or self.limits[0] > self.limits[1]:
+            raise ValueError("give an `axis` that has a length, and `limits` as [least, greatest]")
+        return self
+
+
 class PartEntry(Entry):
     """One part, or several copies of one."""
 
@@ -58,6 +73,9 @@ class PartEntry(Entry):
     limits: tuple[tuple[Number, Number], ...] | None = Field(
         None, description="In place of the source's limits, and in its units: a pair for each freedom of the joint."
     )
+    joint: tuple[FreedomEntry, ...] | None = Field(
+        None, min_length=1, description="In place of the source's joint: its freedoms. Needs a `transform`."
+    )
     alone: bool = Field(False, description="Leave behind what is fixed to the part in its source.")
 
     @model_validator(mode="after")
@@ -66,6 +84,8 @@ class PartEntry(Entry):
             raise ValueError("give either `from` or `find`")
         if self.find and (self.part or self.transform or self.up):
             raise ValueError("`part`, `up` and `transform` go with `from`, not with `find`")
+        if self.joint and not (self.transform and self.parent):
+            raise ValueError("a `joint` needs a `parent` and a `transform`, since no source shows where it attaches")
         if self.transform and self.count > 1:
             raise ValueError("copies can't share one `transform`; list them one by one")
         if self.transform and (

@@ -9,9 +9,10 @@ import numpy as np
 
 from kitbash.attachment.request import Request
 from kitbash.errors import KitbashError, unknown_name
+from kitbash.geometry.transforms import unit
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.constraints import Coupling, Loop
-from kitbash.model.joint import Joint
+from kitbash.model.joint import Freedom, Joint
 from kitbash.model.part import KinematicPart
 from kitbash.workflows.design import Design, PartEntry
 from kitbash.workflows.sources import Sources
@@ -94,7 +95,13 @@ def plan_of(design: Design, sources: Sources, where: str, found: Mapping[str, Ki
 
 def _taken(entry: PartEntry, sources: Sources) -> KinematicPart:
     asset = sources.asset(entry.source or "", entry.up)
-    return asset.lone_part(entry.part or asset.root) if entry.alone else asset.part(entry.part)
+    source = asset.lone_part(entry.part or asset.root) if entry.alone else asset.part(entry.part)
+    if entry.joint is None:
+        return source
+    freedoms = (
+        Freedom(one.type == "prismatic", np.array(one.origin), unit(one.axis), one.limits) for one in entry.joint
+    )
+    return source.with_joint(Joint(tuple(freedoms)))
 
 
 def _limited(source: KinematicPart, entry: PartEntry) -> KinematicPart:

@@ -60,4 +60,15 @@ def _entry(placement: Placement) -> dict[str, Any]:
         "transform": placement.transform.tolist(),
         "limits": source.part.joint.limits.tolist(),
     }
+    if source.rejointed:
+        entry["joint"] = [
+            {
+                "type": "prismatic" if freedom.slides else "revolute",
+                "origin": freedom.origin.tolist(),
+                "axis": freedom.axis.tolist(),
+                "limits": list(freedom.limits),
+            }
+            for freedom in source.part.joint.freedoms
+        ]
+        del entry["limits"]
     return {key: value for key, value in entry.items() if value}
