@@ -16,6 +16,7 @@ void bind_kinematics(nanobind::module_& module);
 
 NB_MODULE(_core, module) {
   module.doc() = "kitbash's native kernels.";
+  nanobind::set_leak_warnings(false);  // caches may keep meshes until exit
   kitbash::bindings::bind_geometry(module);
   kitbash::bindings::bind_lie(module);
   kitbash::bindings::bind_attach(module);

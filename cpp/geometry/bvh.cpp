@@ -136,20 +136,21 @@ Bvh::Bvh(std::span<const Vec3d> vertices, std::span<const Face> faces) : tree_(f
     return Box::Corner{point.x, point.y, point.z, 0};
   };
   const std::vector<std::int32_t> rows = distinct_faces(vertices, faces);
-  std::vector<Item> items(rows.size());
+  const Pages<Item> items = allocate_pages<Item>(rows.size());
   parallel_for(rows.size(), kFacesPerTask, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
-      for (int k = 0; k < 3; ++k) items[i].box.include(corner(rows[i], k), corner(rows[i], k));
+      items[i] = {};
+for (int k = 0; k < 3; ++k) items[i].box.include(corner(rows[i], k), corner(rows[i], k));
       items[i].set_face(rows[i]);
     }
   });
-  const std::vector<Branch> branches = build_binary_tree(items);
+  const std::vector<Branch> branches = build_binary_tree({items.get(), rows.size()});
   const Collapse wide(branches);
 
   node_count_ = wide.nodes.size(), leaf_count_ = wide.leaves.size();
-  nodes_.reset(new Node[node_count_]);
-  leaves_.reset(new Leaf[leaf_count_]);
-  framed_.reset(new FramedLeaf[leaf_count_]);
+  nodes_ = allocate_pages<Node>(node_count_);
+  leaves_ = allocate_pages<Leaf>(leaf_count_);
+  framed_ = allocate_pages<FramedLeaf>(leaf_count_);
   std::copy(wide.nodes.begin(), wide.nodes.end(), nodes_.get());
   parallel_for(leaf_count_, kLeavesPerTask, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {

@@ -5,9 +5,9 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <span>
 
+#include "geometry/pages.hpp"
 #include "geometry/triangle.hpp"
 
 namespace kitbash {
@@ -113,9 +113,9 @@ class Bvh {
   std::size_t leaf_count() const { return leaf_count_; }
 
  private:
-  std::unique_ptr<Node[]> nodes_;
-  std::unique_ptr<Leaf[]> leaves_;
-  std::unique_ptr<FramedLeaf[]> framed_;
+  Pages<Node> nodes_;
+  Pages<Leaf> leaves_;
+  Pages<FramedLeaf> framed_;
   std::size_t node_count_, leaf_count_;
   Tree tree_;
 };

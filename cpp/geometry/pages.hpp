@@ -1,0 +1,33 @@
+// Uninitialised arrays that ask for huge pages once they are large. A search of a large tree otherwise misses the TLB
+// at nearly every leaf.
+#pragma once
+
+#include <sys/mman.h>
+
+#include <cstdlib>
+#include <memory>
+#include <new>
+
+namespace kitbash {
+
+struct Free {
+  void operator()(void* memory) const { std::free(memory); }
+};
+
+template <class T>
+using Pages = std::unique_ptr<T[], Free>;
+
+template <class T>
+Pages<T> allocate_pages(std::size_t count) {
+  constexpr std::size_t kHugePage = 2 << 20, kCacheLine = 64;
+  const std::size_t alignment = count * sizeof(T) >= kHugePage ? kHugePage : kCacheLine;
+  const std::size_t bytes = (count * sizeof(T) + alignment - 1) / alignment * alignment;
+  void* memory = std::aligned_alloc(alignment, bytes);
+  if (!memory) throw std::bad_alloc();
+#if defined(MADV_HUGEPAGE)
+  if (alignment == kHugePage) madvise(memory, bytes, MADV_HUGEPAGE);  // advice: a refusal costs only speed
+#endif
+  return Pages<T>(static_cast<T*>(memory));
+}
+
+}  // namespace kitbash
