@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <queue>
 #include <tuple>
-#include <unordered_set>
+#include <unordered_map>
 
 #include "convex/hull.hpp"
 #include "convex/surface.hpp"
@@ -18,21 +18,54 @@ constexpr double kSlack = 0.08;   // a hull may fall short of its points by this
 constexpr double kFlat = 0.02;    // a triangle this near a plane lies in it
 constexpr double kSquared = 0.7;  // a piece becomes its box if that is this near the soup
 
+constexpr std::size_t kDense = 4000;  // triangles, above which a hull is taken of a sample of their corners
+constexpr double kSampleCells = 48;   // along the diagonal, of which each gives that sample one point
+
+std::uint64_t mix(std::uint64_t x) { return (x ^ (x >> 31)) * 0x9E3779B97F4A7C15; }
+
+// A hash of the cell of a grid that `point` is in.
+std::uint64_t cell_of(const Point& point, double grain) {
+  std::uint64_t cell = 1;
+  for (const double x : point) cell = mix(mix(cell) + std::uint64_t(std::int64_t(std::floor(x / grain))));
+  return mix(cell);
+}
+
 // Drops repeated triangles, back faces, and most of those that are too small to matter.
 Soup thinned(const Soup& soup, double grain) {
-  const auto mix = [](std::uint64_t x) { return (x ^ (x >> 31)) * 0x9E3779B97F4A7C15; };
-  std::unordered_set<std::uint64_t> seen;
+  std::vector<std::pair<std::uint64_t, std::size_t>> keys;
+  for (const auto& [a, b, c] : soup)
+    keys.emplace_back(cell_of(a, grain) + cell_of(b, grain) + cell_of(c, grain), keys.size());
+  std::ranges::sort(keys);
+  std::vector<bool> first(soup.size());
+  for (std::size_t i = 0; i < keys.size(); ++i) first[keys[i].second] = !i || keys[i].first != keys[i - 1].first;
   Soup kept;
-  for (const Triangle& triangle : soup) {
-    std::uint64_t key = 0;
-    for (const Point& corner : triangle) {
-      std::uint64_t cell = 1;
-      for (const double x : corner) cell = mix(mix(cell) + std::uint64_t(std::llround(x / grain)));
-      key += mix(cell);
-    }
-    if (seen.insert(key).second) kept.push_back(triangle);
+  for (std::size_t i = 0; i < soup.size(); ++i) {
+    if (first[i]) kept.push_back(soup[i]);
   }
   return kept;
+}
+
+// The corners of `soup`; of a dense one, the outermost in each cell of a grid.
+std::vector<Point> corners_of(const Soup& soup) {
+  std::vector<Point> corners;
+  if (soup.size() <= kDense) {
+    for (const Triangle& triangle : soup) corners.insert(corners.end(), triangle.begin(), triangle.end());
+    return corners;
+  }
+  Box box;
+  for (const auto& [a, b, c] : soup) box.extend(a).extend(b).extend(c);
+  const Point centre = box.center();  // a corner of the grid, so that the two faces of a thin panel both count
+  const double grain = box.diagonal().norm() / kSampleCells;
+  std::unordered_map<std::uint64_t, std::size_t> places;
+  for (const Triangle& triangle : soup) {
+    for (const Point& corner : triangle) {
+      const auto [place, fresh] = places.try_emplace(cell_of(corner - centre, grain), corners.size());
+      if (fresh) corners.push_back(corner);
+      Point& held = corners[place->second];
+      if ((corner - centre).squaredNorm() > (held - centre).squaredNorm()) held = corner;
+    }
+  }
+  return corners;
 }
 
 struct Cell {
@@ -45,9 +78,7 @@ std::vector<Polytope> cut_up(Soup soup, const Surface& surface, const Fineness& 
   const double flat = kFlat * fineness.tolerance;
   std::vector<Cell> cells;
   const auto add = [&](Soup part) {
-    std::vector<Point> corners;
-    for (const Triangle& triangle : part) corners.insert(corners.end(), triangle.begin(), triangle.end());
-    Polytope shape = thick_hull(std::move(corners), fineness.thickness, kSlack * fineness.tolerance);
+    Polytope shape = thick_hull(corners_of(part), fineness.thickness, kSlack * fineness.tolerance);
     const auto hollow = surface.hollow(shape, fineness.tolerance, true);
     cells.push_back({hollow ? std::move(part) : Soup{}, std::move(shape), hollow});
   };
@@ -77,6 +108,7 @@ void join(std::vector<Polytope>& pieces, const Surface& surface, double toleranc
   std::priority_queue<Offer, std::vector<Offer>, std::greater<>> offers;
   std::vector<Box> boxes;
   const auto offer_with_earlier = [&](std::size_t j) {
+    check_interrupt();
     boxes.push_back(bounds(pieces[j].vertices));
     for (std::size_t i = 0; i < j; ++i) {
       if (pieces[i].empty() || pieces[j].empty() || boxes[i].exteriorDistance(boxes[j]) > tolerance) continue;
@@ -111,8 +143,8 @@ void square_off(Polytope& piece, const Surface& surface, double tolerance) {
 }  // namespace
 
 std::vector<Polytope> decompose(const Soup& soup, const Fineness& fineness) {
+  const Surface surface(soup, fineness.deepest);  // of every triangle, or rays would slip out
   Soup kept = thinned(soup, kGrain * fineness.tolerance);
-  const Surface surface(kept, fineness.deepest);
   std::vector<Polytope> pieces = cut_up(std::move(kept), surface, fineness);
   join(pieces, surface, fineness.tolerance);
   for (Polytope& piece : pieces) square_off(piece, surface, fineness.tolerance);

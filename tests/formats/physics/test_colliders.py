@@ -70,8 +70,9 @@ def test_a_carcass_is_a_box_for_each_panel_however_it_is_turned_and_stored(seed)
     assert not covered(hulls(pieces), apply(frame, inside[np.abs(inside[:, 2] - height) > 0.05])).any()
 
 
-def test_a_ring_keeps_its_hole_and_its_tube_stays_solid():
-    ring, rng = Mesh(*scenes.torus(32)), np.random.default_rng(0)
+@pytest.mark.parametrize("steps", [32, 250])
+def test_a_ring_keeps_its_hole_and_its_tube_stays_solid(steps):
+    ring, rng = Mesh(*scenes.torus(steps)), np.random.default_rng(0)
     pieces, points = hulls(pieces_of(ring)), rng.uniform(*ring.bounds, (2000, 3))
     outside = np.hypot(np.hypot(*points[:, :2].T) - 1, points[:, 2]) - 0.4
     assert len(pieces) < 20
