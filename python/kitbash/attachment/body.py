@@ -19,8 +19,7 @@ def openings_of(body: Mesh, side: int) -> list[Opening]:
     """The openings of `body` as seen in the frame `CUBE_TURNS[side] @ body.frame`, worked out once."""
     sides = _seen.setdefault(body, {})
     if side not in sides:
-        # The facade holds a copy: a reference to the key would keep the entry alive for ever.
-        sides[side] = find_openings(Facade(Mesh(body.vertices, body.faces), CUBE_TURNS[side] @ body.frame))
+        sides[side] = find_openings(Facade.of(body, side))
     return sides[side]
 
 

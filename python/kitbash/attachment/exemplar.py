@@ -39,9 +39,9 @@ class Exemplar:
         self.part, self.parent = source.part, source.exemplar
         self.closed = closed_values(self.part, self.parent)
         frame = self.parent.frame
-        box = self.part.surface.transformed(self.part.joint.motion(self.closed)).bounds_in(frame)
+        shut = self.part.joint.motion(self.closed)
+        box = self.part.surface.bounds_in(frame @ shut[:3, :3]) + frame @ shut[:3, 3]
         self.diagonal = float(np.linalg.norm(box[1] - box[0]))
-        self.parent_size = float(np.linalg.norm(np.ptp(self.parent.bounds_in(frame), axis=0)))
         self.sides = np.maximum(box[1] - box[0], 0.02 * self.diagonal)
         self.centre = box.mean(0) @ frame
         self.to_field = affine(np.eye(3) / self.diagonal, -self.centre / self.diagonal)  # from the source's frame

@@ -121,7 +121,7 @@ def _hanging_cost(panel: Panel, slot: Slot, seated: Seat, mirrored: bool, claims
     edge = panel.hinge * (-1 if mirrored else 1)
     beside = apply(slot.claim, np.array([[*(0.75 * edge + step * edge[::-1]), 0.0] for step in (-0.25, 0.25)]))
     crowded = edge.any() and (np.abs(apply(np.linalg.inv(claims), beside)) < 0.5).all(-1).any()
-    overturned = mirrored and abs(edge @ panel.frame[:2, 2]) > 0.5
+    overturned = bool(mirrored and abs(edge @ panel.frame[:2, 2]) > 0.5)
     return seated.loss + MIRROR_COST * mirrored + UNDERSIDE * overturned + NEIGHBOUR_COST * bool(crowded)
 
 

@@ -17,7 +17,7 @@ def is_a_front(request: Request) -> bool:
     exemplar, panel = request.exemplar, request.exemplar.panel
     assert panel is not None
     travel = np.ptp(panel.part.joint.limits)
-    if np.isfinite(panel.front.front).mean() < LEAST_FILL or exemplar.diagonal < LEAST_SHARE * exemplar.parent_size:
+    if np.isfinite(panel.front.front).mean() < LEAST_FILL or exemplar.diagonal < LEAST_SHARE * exemplar.parent.size:
         return False
     if panel.pulls_out:
         return bool(travel > LEAST_PULL * panel.size[2])

@@ -145,7 +145,7 @@ class _Table:
                 cost += self.unbacked
                 spare = np.maximum(give - misfit / 2, 0)
                 cost += TOO_DEEP * np.maximum(excess - spare, 0) + TOO_SHORT * np.maximum(-excess - np.log(2), 0)
-            cost += OFF_SCALE * np.log(scale * kind.request.exemplar.parent_size / self.diagonal) ** 2
+            cost += OFF_SCALE * np.log(scale * kind.request.exemplar.parent.size / self.diagonal) ** 2
             if kind.scale is not None:
                 cost += RESIZED * np.abs(np.log(scale / kind.scale))
             if kind.request.near is not None:  # from the nearest point of the face; the slot's own distance comes later
@@ -169,7 +169,15 @@ class _Table:
         ranked = []
         for strips in orders:
             slots = self._slots(replace(tiling, strips=strips), column)
-            ranked.append((sum(self._slot_cost(*pair) + self._order_cost(*pair, column) for pair in slots), slots))
+            ranked.append(
+                (
+                    sum(
+                        self._slot_cost(*pair) + self._order_cost(*pair, column) + self._seam_cost(pair[1], column)
+                        for pair in slots
+                    ),
+                    slots,
+                )
+            )
         extra, slots = min(ranked, key=lambda entry: entry[0])
         claim = slot_in(self._opening(column), self.faces[column], np.array([[0.0, 0], [1, 1]])).claim
         return Option(tiling.needs(len(self.kinds)), claim, cost + extra, slots)
@@ -207,11 +215,14 @@ class _Table:
         return cost
 
     def _order_cost(self, index: int, slot: Slot, column: int) -> float:
-        """How furniture is made: seams follow dividers, and drawers and the smaller of two panels go on top."""
+        """How furniture is made: drawers, and the smaller of two panels, go on top."""
         height = (slot.face[:, 1].mean() - self.faces[column, :, 1].mean()) / self.sizes[column, 1]
         share = (slot.face[1, 1] - slot.face[0, 1]) / self.sizes[column, 1]
-        cost = 0.02 * height * (share - 2 * self.kinds[index].panel.pulls_out)
-        relief, face = slot.facade.relief, self.faces[column]
+        return float(0.02 * height * (share - 2 * self.kinds[index].panel.pulls_out))
+
+    def _seam_cost(self, slot: Slot, column: int) -> float:
+        """Less than zero where a slot's seams with its neighbours run along shelves or posts."""
+        relief, face, cost = slot.facade.relief, self.faces[column], 0.0
         cells = relief.cells(slot.aperture).astype(int)
         for end, axis in np.argwhere(np.abs(slot.face - face) > 1e-9 * self.diagonal):
             reach = max(round(0.03 * self.sizes[column, axis] / relief.pitch[axis]), 1)

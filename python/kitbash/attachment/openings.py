@@ -73,15 +73,16 @@ def find_openings(facade: Facade) -> list[Opening]:
     table = np.concatenate(found)
     cells, cost = table[:, :4].astype(int), table[:, -1]
     area = (cells[:, 1] - cells[:, 0]) * (cells[:, 3] - cells[:, 2])
-    openings, waiting = [], np.argsort(cost - 0.1 * np.log(area), kind="stable")
+    waiting = np.argsort(cost - 0.1 * np.log(area), kind="stable")
+    openings: list[Opening] = []
     while len(waiting) and len(openings) < MOST_OPENINGS:
         best = waiting[0]
         waiting = waiting[np.abs(cells[waiting] - cells[best]).max(1) > 1]
-        cut, depth, *shares, doubt = table[best, 4:]
+        cut, depth, open_share, hollow, through, doubt = table[best, 4:]
         inner = cells[best].reshape(2, 2).T
         rims = _rim_heights(heights, cells[best])
         level = rims[1] if rims[1] > cut + SET_BACK_POST * facade.diagonal else cut
-        if shares[1] < BLIND and rims[3] > rims[0] + flush:
+        if hollow < BLIND and rims[3] > rims[0] + flush:
             doubt += UNFRAMED
         doubt -= SET_BACK * (level - cut) / max(np.ptp(facade.box[:, 2]), flush) / 2
         outer = inner + _ledges(heights, cells[best], level, flush) * [[-1], [1]]
@@ -89,7 +90,9 @@ def find_openings(facade: Facade) -> list[Opening]:
             relief.origin + np.array([_widened(relief.front, POOL * inner, cut - flush), POOL * outer]) * relief.pitch
         )
         corners[1] = np.clip(corners[1], facade.box[0, :2], facade.box[1, :2])
-        openings.append(Opening(facade, corners[0], corners[1], level, depth + level - cut, *shares, doubt))
+        openings.append(
+            Opening(facade, corners[0], corners[1], level, depth + level - cut, open_share, hollow, through, doubt)
+        )
     return openings
 
 

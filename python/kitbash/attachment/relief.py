@@ -8,6 +8,7 @@ import numpy as np
 
 from kitbash import _core
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.native import call
 from kitbash.geometry.transforms import affine
 from kitbash.model.mesh import Mesh
 
@@ -26,7 +27,9 @@ class Relief:
         """The union of `mesh` under each of `views` (k, 4, 4), over the rectangle between the corners `window`."""
         pitch = (window[1] - window[0]) / cells
         to_cells = affine(np.diag([*(1 / pitch), 1]), [*(-window[0] / pitch), 0])
-        front, back = _core.relief(mesh.vertices, mesh.faces, np.ascontiguousarray(to_cells @ views), cells)
+        front, back = call(
+            _core.relief, np.asarray(mesh.vertices, float), np.asarray(mesh.faces, np.int32), to_cells @ views, cells
+        )
         return Relief(front, back, window[0], pitch)
 
     @property
@@ -44,4 +47,4 @@ def standoffs(body: Relief, part: Relief, scales: Floats, centres: Floats) -> Fl
     A negative scale mirrors. The height is -inf where the part passes freely.
     """
     corners = body.cells(part.window * scales[:, None, :2] + centres[:, None])
-    return _core.standoffs(body.front, part.back, np.ascontiguousarray(corners), np.ascontiguousarray(scales[:, 2]))
+    return call(_core.standoffs, body.front, part.back, corners, scales[:, 2])

@@ -44,8 +44,7 @@ class Search:
     def natural(self) -> float:
         """The size that the part would have if it kept its proportion to its parent."""
         exemplar = self.request.exemplar
-        size = np.linalg.norm(np.ptp(self.parent.bounds_in(self.parent.frame), axis=0))
-        return float(exemplar.diagonal * size / exemplar.parent_size)
+        return exemplar.diagonal * self.parent.size / exemplar.parent.size
 
     def run(self, hints: Floats, rng: np.random.Generator) -> list[Candidate]:
         """Distinct sockets, the best first. `hints` (n, 4, 4) are further starts, from the source's frame."""
@@ -58,7 +57,7 @@ class Search:
         symmetries = frame.T @ (UPRIGHT_TURNS if self.request.upright else CUBE_TURNS) @ frame
         turns = rng.choice(symmetries, SECOND_STARTS) @ best[:3, :3] / size
         again = self._starts((turns, self._spots(SECOND_STARTS, rng)[0]), np.full(SECOND_STARTS, size), rng)
-        middle = self.parent.bounds_in(frame).mean(0) @ frame
+        middle = self.parent.box.mean(0) @ frame
         placements = np.concatenate([first, self._descend(again, about(symmetries, middle) @ best, natural)])
         placements = placements[_distinct(placements, self._costs(placements, natural)[0], len(placements))]
         if self.request.stretch > 1:
@@ -130,7 +129,7 @@ class Search:
         if self.request.upright:
             costs += TILTED * np.arccos(np.clip(unit(placements[:, :3, 2])[:, 2], -1, 1)) / (np.pi / 2)
         side = np.median(self.request.exemplar.sides) / self.request.exemplar.diagonal
-        return costs + self.request.hint_cost(placements[:, :3, 3], 2 * side * sizes, self.parent.diagonal) / 4
+        return costs + self.request.hint_cost(placements[:, :3, 3], 2 * side * sizes, self.parent.size) / 4
 
     def _crossings(self, placements: Floats) -> Floats:
         exemplar = self.request.exemplar
@@ -182,7 +181,8 @@ class Search:
 def _distinct(placements: Floats, costs: Floats, most: int) -> list[int]:
     """The indices of the `most` best placements that differ from every better one."""
     marks = apply(placements, np.eye(3) / 2).reshape(len(placements), -1)
-    sizes, waiting, kept = scale_of(placements), np.argsort(costs, kind="stable"), []
+    sizes, waiting = scale_of(placements), np.argsort(costs, kind="stable")
+    kept: list[int] = []
     while len(waiting) and len(kept) < most:
         kept.append(int(waiting[0]))
         waiting = waiting[np.abs(marks[waiting] - marks[waiting[0]]).max(1) > APART * sizes[waiting[0]]]

@@ -10,7 +10,7 @@ import numpy as np
 from kitbash.attachment.facade import Facade
 from kitbash.attachment.panel import Panel
 from kitbash.attachment.relief import standoffs
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.transforms import affine
 
 SHRINKS = np.array([1, 0.985, 0.96, 0.93, 0.89, 0.84, 0.77, 0.68])  # of the largest size that the slot allows
@@ -18,6 +18,8 @@ GAP = 0.002  # face diagonals, between a panel and what it rests against
 FREE_STANDOFF = 0.01  # face diagonals beyond a door's own thickness, or a drawer front's, that look right
 FRONT_THICKNESS = 0.03  # face diagonals; the most that is taken for the thickness of a drawer's front
 STANDOFF_COST = 6.0  # for each face diagonal that a panel stands out, against 1 for missing its slot entirely
+PROUD_COST = 0.3  # and for any of it, so that of two good seats the flusher wins
+BATCH = 24  # trials that are pushed in at a time
 MOST_SWING_ROOM = 0.03  # face diagonals that a door is moved out for the sake of its swing
 SWING_COST = 0.1  # for a swing that still hits the body
 WORST_LOSS = 0.7  # a panel that is seated worse does not fit
@@ -80,20 +82,24 @@ def seat(panel: Panel, slot: Slot, stretch: float = 1.0, mirrored: bool = False)
     if slot.blind and panel.pulls_out:
         relief = replace(relief, front=np.full_like(relief.front, -np.inf))
 
-    height = np.maximum(standoffs(relief, panel.front, signed, centres) + GAP * diagonal, slot.level)
-    if panel.pulls_out:
-        height = np.maximum(height, slot.facade.box[0, 2] + scales[:, 2] * panel.size[2])  # or it pokes out behind
     thickness = np.minimum(scales[:, 2] * panel.size[2], (1 if panel.pulls_out else 2) * FRONT_THICKNESS * diagonal)
 
-    def standing_out(heights: Floats, rows: slice | np.ndarray) -> Floats:
+    def standing_out(heights: Floats, rows: Ints) -> Floats:
         proud = (heights - slot.level) / diagonal
-        return STANDOFF_COST * np.maximum(proud - thickness[rows] / diagonal - FREE_STANDOFF, 0) + 0.3 * proud
+        return STANDOFF_COST * np.maximum(proud - thickness[rows] / diagonal - FREE_STANDOFF, 0) + PROUD_COST * proud
 
-    low, high = centres - sides / 2, centres + sides / 2
-    shared = np.maximum(np.minimum(high, slot.face[1]) - np.maximum(low, slot.face[0]), 0).prod(1)
-    miss = 1 - shared / (sides.prod(1) + (slot.face[1] - slot.face[0]).prod() - shared)
-    miss += STRETCH_COST * np.ptp(np.log(scales), axis=1)
-    rows = np.argsort(miss + standing_out(height, slice(None)), kind="stable")[:24]
+    miss = _miss(slot.face, centres, sides) + STRETCH_COST * np.ptp(np.log(scales), axis=1)
+    height, shut = np.zeros(len(miss)), np.full(len(miss), np.inf)
+    for rows in np.array_split(np.argsort(miss, kind="stable"), max(len(miss) // BATCH, 1)):
+        if miss[rows[0]] > shut.min() + SWING_COST:
+            break  # no later trial can make up for its miss
+        height[rows] = np.maximum(
+            standoffs(relief, panel.front, signed[rows], centres[rows]) + GAP * diagonal, slot.level
+        )
+        if panel.pulls_out:  # or it pokes out behind
+            height[rows] = np.maximum(height[rows], slot.facade.box[0, 2] + scales[rows, 2] * panel.size[2])
+        shut[rows] = miss[rows] + standing_out(height[rows], rows)
+    rows = np.argsort(shut, kind="stable")[: min(BATCH, np.isfinite(shut).sum())]
     swing = standoffs(relief, panel.swept, signed[rows], centres[rows]) + GAP * diagonal
     free = swing <= height[rows] + MOST_SWING_ROOM * diagonal
     heights = np.where(free, np.maximum(swing, height[rows]), height[rows])
@@ -106,6 +112,12 @@ def seat(panel: Panel, slot: Slot, stretch: float = 1.0, mirrored: bool = False)
     elif losses[best] > WORST_LOSS:
         fault = "its proportions suit none of the free openings; allow it some `stretch`"
     return Seat(affine(slot.facade.frame.T) @ placed @ panel.to_panel, float(losses[best]), fault)
+
+
+def _miss(face: Floats, centres: Floats, sides: Floats) -> Floats:
+    """One less the intersection over the union of `face` and each rectangle."""
+    shared = np.maximum(np.minimum(centres + sides / 2, face[1]) - np.maximum(centres - sides / 2, face[0]), 0).prod(1)
+    return 1 - shared / (sides.prod(1) + (face[1] - face[0]).prod() - shared)
 
 
 def _trials(panel: Panel, slot: Slot, stretch: float, flip: Floats) -> tuple[Floats, Floats]:
@@ -132,7 +144,8 @@ def _trials(panel: Panel, slot: Slot, stretch: float, flip: Floats) -> tuple[Flo
     shifts = [centred + slack * step for step in itertools.product((0, -1, 1), repeat=2)]
     centres = np.array([threaded, passage.mean(0) - rims.mean(0), *shifts])
     centres = np.clip(centres, slot.limit[0] + half, slot.limit[1] - half)
-    scales = np.tile(scales, (len(centres), 1))
+    trials = np.unique(np.column_stack([np.tile(scales, (len(centres), 1)), centres.reshape(-1, 2)]), axis=0)
+    scales = trials[:, :2]
     # A door's thickness follows its span across the hinge: its swing then stays the same shape.
     depth = np.abs(panel.hinge) @ scales.T if panel.hinge.any() else np.sqrt(scales.prod(1))
-    return np.column_stack([scales, depth]), centres.reshape(-1, 2)
+    return np.column_stack([scales, depth]), trials[:, 2:]

@@ -17,6 +17,7 @@ from kitbash.attachment.request import Candidate, Request
 from kitbash.attachment.search import Search
 from kitbash.attachment.twins import TWIN, Overlays, overlays
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.frames import UP
 from kitbash.geometry.transforms import about, apply, scale_of, unit
 from kitbash.model.mesh import Mesh
 
@@ -93,7 +94,7 @@ def place_siblings(
             if request.exemplar.parent is source
         }
         family = sorted(firsts.values())
-        before, kept = claims(), {}
+        before, kept = claims(), dict[int, Candidate]()
         for twins in _twins([requests[index] for index in family], overlay[source], parent, others):
             scales.setdefault(source, float(scale_of(twins[0].transform)))
             free = {
@@ -171,7 +172,7 @@ def _opposites(request: Request, twin: Candidate, parent: Mesh) -> list[Candidat
         return []
     across = unit(twin.claim[:3, 0])
     reflection = np.eye(3) - 2 * np.outer(across, across)
-    opposite = about(reflection, parent.bounds_in(across[None]).mean() * across) @ twin.transform
+    opposite = about(reflection, parent.box.mean(0) @ parent.frame) @ twin.transform
     (energy,), (mismatch,) = request.exemplar.energies(opposite[None], parent)
     if panel.pulls_out:  # a drawer has no hand, so it need not be mirrored itself
         opposite = about(reflection, (opposite @ panel.claim)[:3, 3]) @ opposite
@@ -194,7 +195,7 @@ def _searched(
 def _hint_cost(request: Request, one: Candidate, parent: Mesh) -> float:
     """By the nearer of the claim's middle and its front."""
     side = float(np.median(np.linalg.norm(one.claim[:3, :3], axis=0)))
-    return float(request.hint_cost(apply(one.claim, [[0, 0, 0], [0, 0, 0.5]]), side, parent.diagonal).min())
+    return float(request.hint_cost(apply(one.claim, np.outer([0, 0.5], UP)), side, parent.size).min())
 
 
 def _crowded(one: Candidate, claims: Floats) -> bool:

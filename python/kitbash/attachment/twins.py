@@ -63,10 +63,7 @@ def overlays(source: Mesh, target: Mesh) -> Overlays:
 
 def _moments(mesh: Mesh) -> tuple[Floats, Floats]:
     """The surface's standard deviations (3,), least first, and the rotation whose rows are their axes."""
-    corners = mesh.triangles - mesh.centroid
-    points = np.concatenate([corners, corners.sum(1, keepdims=True)], axis=1)  # these give a triangle's moment exactly
-    covariance = (points * mesh.areas[:, None, None]).reshape(-1, 3).T @ points.reshape(-1, 3) / (12 * mesh.areas.sum())
-    variances, axes = np.linalg.eigh(covariance)
+    variances, axes = np.linalg.eigh(mesh.covariance)
     axes[:, 0] *= np.sign(np.linalg.det(axes))
     return np.sqrt(np.maximum(variances, 1e-6 * variances[2])), axes.T
 

@@ -71,7 +71,7 @@ def _usable(body: Mesh, sides: Sequence[int], taken: Floats) -> list[Opening]:
         and np.ptp(opening.inner, axis=0).min() > LEAST_SIDE * opening.facade.diagonal
     ]
     free = ~(overlaps(np.reshape([_cavity(one) for one in found], (-1, 4, 4)), taken) > TOLERATED).any(1)
-    return [opening for opening, is_free in zip(found, free, strict=True) if is_free]
+    return [found[index] for index in np.flatnonzero(free)]
 
 
 def _cavity(opening: Opening) -> Floats:

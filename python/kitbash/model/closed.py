@@ -29,7 +29,7 @@ def closed_values(part: Part, parent: Mesh) -> Floats:
         return values
     points, faces = part.surface.sample(SAMPLES, np.random.default_rng(0))
     normals = part.surface.area_vectors[faces] / part.surface.areas[faces, None]
-    box = parent.bounds_in(parent.frame)
+    box = parent.box
     for index, freedom in enumerate(part.joint.freedoms):
         if spins(freedom):
             continue

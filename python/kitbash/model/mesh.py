@@ -8,9 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
+from kitbash import _core
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.frames import dominant_frame
 from kitbash.geometry.mesh_index import MeshIndex
+from kitbash.geometry.native import call
 from kitbash.geometry.transforms import apply
 
 
@@ -50,41 +52,55 @@ class Mesh:
         return self.vertices.take(self.faces, axis=0)
 
     @cached_property
+    def _measures(self) -> tuple[Floats, Floats, Sequence[float], Sequence[float]]:
+        return call(_core.measure, np.asarray(self.vertices, float), np.asarray(self.faces, np.int32))
+
+    @property
     def area_vectors(self) -> Floats:
         """Each face's normal times its area, (m, 3). Trust the line, not the sign."""
-        a, b, c = self.triangles.swapaxes(0, 1)
-        return np.cross(b - a, c - a) / 2
+        return self._measures[0]
 
-    @cached_property
+    @property
     def areas(self) -> Floats:
-        return np.sqrt(np.einsum("ij,ij->i", self.area_vectors, self.area_vectors))
+        return self._measures[1]
+
+    @property
+    def centroid(self) -> Floats:
+        """The centre of the surface, by area."""
+        return np.array(self._measures[2])
+
+    @property
+    def covariance(self) -> Floats:
+        """The surface's second moment about its centroid, for a unit of area, (3, 3)."""
+        return np.reshape(self._measures[3], (3, 3))
 
     @cached_property
     def bounds(self) -> Floats:
         """The least and the greatest corner, (2, 3)."""
-        return np.array([(column.min(), column.max()) for column in self.vertices.T]).T
+        return self.bounds_in(np.eye(3))
 
     @property
     def diagonal(self) -> float:
         return float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
 
     @cached_property
-    def centroid(self) -> Floats:
-        """The centre of the surface, by area."""
-        total = self.areas.sum()
-        return (
-            (self.areas @ self.triangles.reshape(-1, 9)).reshape(3, 3).mean(0) / total if total else self.bounds.mean(0)
-        )
-
-    @cached_property
     def frame(self) -> Floats:
         """The rotation whose rows are the directions that most of the area faces; level unless the mesh is tilted."""
         return dominant_frame(self.area_vectors, self.areas)
 
+    @cached_property
+    def box(self) -> Floats:
+        """The bounds in `frame`: unlike `bounds`, their size does not change as the mesh is turned."""
+        return self.bounds_in(self.frame)
+
+    @property
+    def size(self) -> float:
+        """The diagonal of `box`."""
+        return float(np.linalg.norm(self.box[1] - self.box[0]))
+
     def bounds_in(self, frame: Floats) -> Floats:
-        """The least and the greatest coordinates (2, 3) along the rows of `frame`."""
-        along = frame @ self.vertices.T
-        return np.array([along.min(1), along.max(1)])
+        """The least and the greatest coordinates (2, 3) along the rows of `frame` (3, 3)."""
+        return np.reshape(call(_core.extent, np.asarray(self.vertices, float), np.asarray(frame, float)), (2, 3))
 
     @cached_property
     def index(self) -> MeshIndex:

@@ -98,7 +98,7 @@ class PartEntry(Entry):
 class Design(Entry):
     """A kitbash design: parts, how they hang together, and what they are for. Paths are relative to the file."""
 
-    version: Literal[1] = Field(VERSION, description="Of the format.")
+    version: Literal[1] = Field(1, description="Of the format.")
     name: Text | None = Field(None, description="Of the object. By default the file's.")
     library: tuple[Text, ...] = Field((), description="Folders of assets, or kit:, for `find` and for edits.")
     asset: Text | None = Field(None, description="Start with this asset's parts, names and graph, where they are.")

@@ -178,7 +178,7 @@ def _parents_first(entries: Mapping[str, PartEntry], standing: list[str], where:
     order: dict[str, None] = {}
     for name in entries:
         trail: dict[str, None] = {}
-        step: str | None = name
+        step = name
         while step in entries and step not in order:
             if step in trail:
                 cycle = " -> ".join([*list(trail)[list(trail).index(step) :], step])
@@ -186,7 +186,7 @@ def _parents_first(entries: Mapping[str, PartEntry], standing: list[str], where:
                     f"{where}: parts.{step}: its parents form a cycle ({cycle}). Use `loops` to close a linkage."
                 )
             trail[step] = None
-            step = owners.get(entries[step].parent or "")
+            step = owners.get(entries[step].parent or "", "")
         order |= dict.fromkeys(reversed(trail))
     roots = standing[:1] + [name for name, entry in entries.items() if entry.parent is None]
     if len(roots) > 1:

@@ -73,7 +73,7 @@ def conclude(
     assembly, nudges, collision = resolve(draft.assembly, draft.sockets, obstacles, margin, trim)
     checks = {**(checks or {}), "fit": _fit(draft), "rooted": rooted(assembly.asset), "collision": collision}
     results, scene = assess(assembly, objectives) if objectives or assembly.loops else ([], None)
-    report = {
+    report: dict[str, Any] = {
         "version": REPORT_VERSION,
         "name": assembly.name,
         "seed": seed,

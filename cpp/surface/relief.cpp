@@ -1,4 +1,4 @@
-#include "relief/relief.hpp"
+#include "surface/relief.hpp"
 
 #include <algorithm>
 #include <array>

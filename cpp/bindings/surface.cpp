@@ -1,8 +1,10 @@
-#include "relief/relief.hpp"
-
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/tuple.h>
 
 #include "bindings/arrays.hpp"
+#include "surface/measure.hpp"
+#include "surface/relief.hpp"
 
 namespace kitbash::bindings {
 namespace {
@@ -18,7 +20,21 @@ HeightMap square(const In<float, -1, -1>& heights) {
 
 }  // namespace
 
-void bind_relief(nb::module_& module) {
+void bind_surface(nb::module_& module) {
+  module.def("measure", [](In<double, -1, 3> vertices, In<std::int32_t, -1, 3> faces) {
+    auto area_vectors = make_array<double>({faces.shape(0), 3}), areas = make_array<double>({faces.shape(0)});
+    Moments moments;
+    {
+      const Released released;
+      moments = measure(rows<double>(vertices), rows<std::int32_t>(faces), {area_vectors.data(), area_vectors.size()},
+                        {areas.data(), areas.size()});
+    }
+    return std::tuple(area_vectors, areas, moments.centroid, moments.covariance);
+  });
+  module.def("extent", [](In<double, -1, 3> vertices, In<double, 3, 3> frame) {
+    const Released released;
+    return extent(rows<double>(vertices), rows<double>(frame).data());
+  });
   module.def("relief", [](In<double, -1, 3> vertices, In<std::int32_t, -1, 3> faces, In<double, -1, 4, 4> views,
                           std::size_t cells) {
     if (!cells || cells > kMostCells) throw std::invalid_argument("A height map has 1 to 4096 cells a side.");
