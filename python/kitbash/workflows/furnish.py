@@ -27,7 +27,7 @@ from kitbash.workflows.sources import Sources
 
 TRIED = 4  # parts that are seated for each shape of slot
 CONSIDERED = 24  # of the nearest in proportions
-SAME_SOURCE = 0.06  # taken off a part's loss if its asset is in use already: the fronts then match
+SAME_SOURCE = 0.12  # taken off a part's loss if its asset is in use already: the fronts then match
 WHIM = 0.03  # the most that the seed adds to a loss
 
 
