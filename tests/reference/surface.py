@@ -1,0 +1,34 @@
+"""Moments and height maps of triangle soups, the slow and plain way."""
+
+import numpy as np
+
+
+def moments(triangles):
+    """Area vectors, the centroid and the covariance, by the rule of the three midpoints: exact for quadratics."""
+    vectors = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) / 2
+    midpoints = ((triangles + np.roll(triangles, 1, axis=1)) / 2).reshape(-1, 3)
+    weights = np.repeat(np.linalg.norm(vectors, axis=1), 3)
+    return vectors, np.average(midpoints, 0, weights), np.cov(midpoints.T, aweights=weights, bias=True)
+
+
+def heights(triangles, cells, steps=240):
+    """The greatest and the least height in each cell, from a fine lattice on each triangle, which is given in cells."""
+    a, b = (index.ravel() / steps for index in np.indices((steps + 1, steps + 1)))
+    weights = np.column_stack([a, b, 1 - a - b])[a + b <= 1]
+    points = (weights @ triangles).reshape(-1, 3)
+    points = points[((points[:, :2] >= 0) & (points[:, :2] < cells)).all(1)]
+    front, back = np.full((cells, cells), -np.inf), np.full((cells, cells), np.inf)
+    np.maximum.at(front, tuple(points[:, :2].astype(int).T), points[:, 2])
+    np.minimum.at(back, tuple(points[:, :2].astype(int).T), points[:, 2])
+    return front, back
+
+
+def standoff(body, part, corners, gain):
+    """The greatest of body - gain * part over every pair of cells that overlap."""
+    overlap = []
+    for axis in range(2):
+        edges = np.linspace(*corners[:, axis], len(part) + 1)
+        low, high, own = np.minimum(edges[:-1], edges[1:]), np.maximum(edges[:-1], edges[1:]), np.arange(len(body))
+        overlap.append((own[:, None] < high) & (own[:, None] + 1 > low))
+    pairs = overlap[0][:, None, :, None] & overlap[1][None, :, None, :]
+    return (body[:, :, None, None] - gain * part)[pairs].max(initial=-np.inf)

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+import kitbash
+from bodies import boxes, carcass, disguised, write_obj
+from kitbash.cli.main import main
+
+
+def test_a_bare_cabinet_gets_drawers_above_doors_and_other_layouts():
+    result = kitbash.furnish("kit:cabinet")
+    heights = {name: part.surface.centroid[2] for name, part in result.asset.parts.items() if part.parent}
+    assert sorted(heights) == ["door_1", "door_2", "drawer_1", "drawer_2"] and result.ok
+    assert min(heights["drawer_1"], heights["drawer_2"]) > 0.7 > max(heights["door_1"], heights["door_2"])
+    counts = [len(one["parts"]) for one in result.report["alternatives"]]
+    assert len(counts) >= 3 and len(kitbash.furnish("kit:cabinet", pick=2).asset.parts) == 1 + counts[1]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_front_of_a_disguised_body_is_covered(tmp_path, seed):
+    body, frame = disguised(carcass(1.1, 0.9, posts=[0.55]), seed)
+    result = kitbash.furnish(write_obj(tmp_path / "body.obj", body), seed=seed)
+    fronts = np.array(
+        [part.surface.transformed(np.linalg.inv(frame)).bounds for part in result.asset.parts.values() if part.parent]
+    )
+    assert np.ptp(fronts[..., [0, 2]], axis=1).prod(1).sum() == pytest.approx(1.1 * 0.9, rel=0.1)
+    assert np.abs(fronts[:, 1, 1]).max() < 0.05 and result.ok
+
+
+def test_an_open_box_gets_a_lid():
+    result = kitbash.furnish("kit:chest:body")
+    assert list(result.asset.parts) == ["body", "lid"] and result.ok
+
+
+def test_sockets_that_are_taken_are_left_alone():
+    assert list(kitbash.furnish("kit:dresser").asset.parts) == list(kitbash.load("kit:dresser").parts)
+
+
+def test_a_solid_block_gets_nothing_and_says_so(tmp_path, capsys):
+    block = write_obj(tmp_path / "block.obj", boxes(((0, 0, 0), (1, 0.5, 1))))
+    assert main(["furnish", str(block), "-o", str(tmp_path / "out")]) == 3
+    assert "no empty socket" in capsys.readouterr().err
+    assert list(kitbash.load(tmp_path / "out/model.urdf").parts) == ["block"]
+
+
+def test_a_library_without_the_right_parts_says_so():
+    result = kitbash.furnish("kit:cabinet", "kit:bin")
+    assert not result.ok and "nothing to suit" in result.report["checks"]["sockets"]["message"]
