@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import kitbash
-from exported import assert_same_points, cabinet, door, drawer, moved_points, some_pose
+from exported import assert_same_points, cabinet, carcass, door, drawer, moved_points, some_pose
 from kitbash.geometry.transforms import affine, apply
 from kitbash.kit.parts import hinge, slide
 from kitbash.model.constraints import Coordinate, Coupling
 from kitbash.model.joint import Joint
-from kitbash.model.mesh import Material
-from mechanisms import arm, jansen_leg
+from kitbash.model.mesh import Material, Mesh
+from mechanisms import arm, jansen_leg, mechanism
 
 
 def simulation(asset, folder, **options):
@@ -160,3 +160,14 @@ def test_a_damaged_texture_is_left_out(tmp_path):
     mesh = replace(mesh, uv=mesh.vertices[:, :2])
     model, _ = simulation(replace(asset, parts={"base": replace(asset.parts["base"], meshes=(mesh,))}), tmp_path)
     assert (model.ntex, model.nmat) == (0, 1)
+
+
+def test_a_material_of_slivers_alone_does_not_stop_the_model_loading(tmp_path):
+    line = Mesh(
+        np.array([[0, 0, 0], [0.3, 0.3, 0.3 + 1e-10], [1, 1, 1.0]]),
+        np.array([[0, 1, 2]], np.int32),
+        Material("edge", (0, 0, 0, 1)),
+    )
+    body = carcass()
+    model, _ = simulation(mechanism(replace(body, meshes=(*body.meshes, line))), tmp_path)
+    assert (model.geom_group == 2).sum() == 1

@@ -25,6 +25,8 @@ from kitbash.model.part import Part
 FOLDER = "meshes"
 LIBRARY = "materials.mtl"
 DIGITS = 8  # of a position, counted from the mesh's size: one more than a simulator's floats keep
+SLIVER = 2e-7  # of its coordinates: a mesh no wider than this has no area left in single precision
+LEAST_AREA = 1e-12  # m^2
 SAME_SHAPE = 1e-7  # share of its size by which a mesh may differ from the one whose file it shares
 
 
@@ -35,7 +37,7 @@ class Visual:
     file: str  # relative to the output folder
     transform: Floats  # a similarity: the identity, unless the file was written for another part
     material: Material  # under a name that is its own in the folder
-    flat: bool  # it has no area to speak of
+    unseen: bool  # it has no area to speak of, and MuJoCo would refuse it
 
 
 class MeshFiles:
@@ -73,7 +75,8 @@ class MeshFiles:
                 header = f"mtllib {LIBRARY}\nusemtl {material.name}\n"
                 file = self._obj(f"{part.name}_{len(visuals)}" if surfaces[1:] else part.name, mesh, header)
                 self._written[key], transform = (file, mesh.vertices), np.eye(4)
-            visuals.append(Visual(file, transform, material, bool(mesh.areas.sum() < 1e-12)))
+            least_area = max(LEAST_AREA, SLIVER * mesh.diagonal * np.abs(mesh.bounds).max())
+            visuals.append(Visual(file, transform, material, bool(mesh.areas.sum() < least_area)))
         return visuals
 
     def _obj(self, name: str, mesh: Mesh, header: str = "") -> str:

@@ -74,7 +74,7 @@ class _Model:
         body = self.bodies[name] = self._body(self.bodies[part.parent], link.name, pose, inertia, link.origin)
         self._add_joints(body, name)
         for visual in self.files.visuals[name]:
-            if not visual.flat:
+            if not visual.unseen:
                 scale = float(scale_of(visual.transform))
                 mesh, material = self._mesh(visual.file, scale), self._material(visual.material)
                 add(body, "geom", class_=self.visual, mesh=mesh, material=material, **_placed(visual.transform))
