@@ -152,3 +152,13 @@ def test_help_does_not_import_the_geometry_stack():
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "False\n"
     )
+
+
+def test_a_link_that_is_never_drawn_does_not_become_surface(tmp_path):
+    shape = '<link name="{0}"><{1}><geometry><box size="{2} 1 1"/></geometry></{1}></link>'
+    (file := tmp_path / "hip.urdf").write_text(
+        f'<robot name="r">{shape.format("hip", "visual", 1)}{shape.format("bumper", "collision", 3)}'
+        '<joint name="j" type="fixed"><parent link="hip"/><child link="bumper"/></joint></robot>'
+    )
+    result = kitbash.build({"parts": {"body": {"from": file}}})
+    assert result.asset.bounds[:, 0].tolist() == [-0.5, 0.5] and "bumper" in result.report["warnings"][0]

@@ -63,15 +63,20 @@ class Asset:
         return name
 
     def part(self, name: str | None = None) -> KinematicPart:
-        """The named part (by default the root) with whatever is fixed to it, and its exemplar."""
+        """The named part (by default the root) with whatever is fixed to it, and its exemplar.
+
+        Beside links that the source draws, one that has only collision shapes adds its mass and no surface.
+        """
         name = self.root if name is None else name
         if name not in self.parts:
             raise unknown_name("part", name, self.parts, self.file or self.name)
         if name not in self._taken:
             members = [self.parts[member] for member in self.below(name, rigidly=True)]
             masses = [member.mass for member in members if member.mass is not None]
-            meshes = tuple(mesh for member in members for mesh in member.meshes)
-            whole = replace(members[0], meshes=meshes, mass=sum(masses) or None) if members[1:] else members[0]
+            drawn = [member for member in members if not member.hidden] or members
+            meshes = tuple(mesh for member in drawn for mesh in member.meshes)
+            whole = replace(members[0], meshes=meshes, mass=sum(masses) or None, hidden=drawn[0].hidden)
+            whole = whole if members[1:] else members[0]
             self._taken[name] = KinematicPart(whole, self._exemplar(name), self.file, self.up)
         return self._taken[name]
 

@@ -23,6 +23,7 @@ class Part:
     joint: Joint = field(default_factory=Joint, repr=False)
     label: str = ""  # what the source calls this kind of part, such as "rotation door"
     mass: float | None = None  # kilograms, where the source gives it
+    hidden: bool = False  # the source draws nothing for it: its meshes are its collision shapes
 
     @cached_property
     def surface(self) -> Mesh:

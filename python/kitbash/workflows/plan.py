@@ -132,11 +132,16 @@ def _why_no_exemplar(entry: PartEntry, sources: Sources) -> str:
 
 
 def _left_behind(entries: Mapping[str, PartEntry], sources: Sources) -> list[str]:
-    """A warning for an asset that is named as a whole, though only its body is taken."""
+    """Warnings for what an entry seems to name but does not take: moving parts, and links that are never drawn."""
     warnings = []
     for name, entry in entries.items():
-        if entry.source and entry.part is None:
-            asset = sources.asset(entry.source, entry.up)
+        if not entry.source or entry.alone:
+            continue
+        asset = sources.asset(entry.source, entry.up)
+        members = asset.below(entry.part or asset.root, rigidly=True)
+        if (hidden := [part for part in members if asset.parts[part].hidden]) not in ([], members):
+            warnings.append(f"{name} leaves out {', '.join(hidden)}, which {entry.source} gives only collision shapes.")
+        if entry.part is None:
             used = {other.part for other in entries.values() if other.source == entry.source}
             moving = [
                 part for part, own in asset.parts.items() if own.parent and own.joint.freedoms and part not in used

@@ -38,6 +38,7 @@ class Link:
     freedoms: list[Freedom] = field(default_factory=list)
     label: str = ""
     mass: float | None = None
+    hidden: bool = False  # its meshes are for collision only
 
 
 class Gear(NamedTuple):
@@ -174,7 +175,7 @@ def _part(link: Link, parent: str | None, freedoms: tuple[Freedom, ...], reading
         )
     if not any(np.ptp(mesh.vertices, axis=0).any() for mesh in meshes):
         raise KitbashError(f"{reading.file}: {link.name!r} is empty: its geometry has no size. Check its scale.")
-    return Part(link.name, meshes, parent, Joint(freedoms), link.label, link.mass)
+    return Part(link.name, meshes, parent, Joint(freedoms), link.label, link.mass, link.hidden)
 
 
 def _merged_by_look(meshes: Sequence[Mesh]) -> tuple[Mesh, ...]:

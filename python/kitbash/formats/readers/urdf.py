@@ -54,7 +54,8 @@ class _Urdf:
             frame = frames[name] = frames[parents[name]] @ self.origin(joint)
             freedoms = [] if joint is None else self.freedoms(joint, frame)
             geometry = self.geometry(element, frame)
-            links[name] = tree.Link(name, parents[name], geometry, freedoms, labels.get(name, ""), self.mass(element))
+            label, hidden = labels.get(name, ""), element.find("visual/geometry/*") is None
+            links[name] = tree.Link(name, parents[name], geometry, freedoms, label, self.mass(element), hidden)
         gears = self.gears({joint: links[child].freedoms for child, joint in joints.items()})
         asset = tree.assemble(self.robot.get("name") or self.path.stem, list(links.values()), self.reading, gears)
         return replace(asset, category=category)
