@@ -17,6 +17,10 @@ MODULES = (
     "furniture",
     "appliances",
     "wheeled",
+    "lamps",
+    "drives",
+    "humanoid",
+    "folding",
 )
 
 
