@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 #include <tuple>
 
 #include "parallel/pool.hpp"
@@ -17,6 +18,7 @@ constexpr double kFirstDamping = 1e-3;   // against squared levers of about one
 constexpr double kMostDamping = 1e6;     // steps are then too short to matter
 constexpr double kLongestStep = 0.5;     // radians or sizes; a longer one can leap to another branch
 constexpr double kDriveStep = 0.05;      // radians or sizes; short enough to pass a change point in a straight line
+constexpr double kSamePose = 0.05;       // radians or sizes; starts that settle this near each other follow one path
 constexpr double kOnRay = 1e-6;          // radians or sizes
 constexpr double kMostDriveSteps = 1e4;  // 80 turns; a pose further out is reached in longer steps
 
@@ -136,9 +138,22 @@ double Solver::settle(Ties ties, std::span<double> pose) {
   return least;
 }
 
+// Adds `pose` to the `known` ones, which lie end to end, unless it is among them.
+bool Solver::is_new(std::span<const double> pose, std::vector<double>& known) const {
+  for (size_t at = 0; at < known.size(); at += pose.size()) {
+    const auto agrees = [&](int i) {
+      const double apart = (pose[i] - known[at + i]) / unit(i);
+      return std::abs(std::isinf(linkage_[i].high) ? std::remainder(apart, 2 * std::numbers::pi) : apart) < kSamePose;
+    };
+    if (std::ranges::all_of(unknowns_, agrees)) return false;
+  }
+  known.insert(known.end(), pose.begin(), pose.end());
+  return true;
+}
+
 void Solver::track(Ties ties, size_t frames, std::span<const double> starts, std::span<double> poses) {
   const size_t width = linkage_.size(), each = ties.size() / frames;
-  std::vector<double> pose(width), path(poses.size());
+  std::vector<double> pose(width), path(poses.size()), firsts;
   double least = std::numeric_limits<double>::infinity();
   for (size_t at = 0; at < starts.size() && least > kExact * static_cast<double>(frames); at += width) {
     std::ranges::copy(starts.subspan(at, width), pose.begin());
@@ -146,6 +161,7 @@ void Solver::track(Ties ties, size_t frames, std::span<const double> starts, std
     double total = 0;
     for (size_t frame = 0; frame < frames && total < least; ++frame) {
       total += settle(ties.subspan(frame * each, each), pose);
+      if (frame == 0 && frames > 1 && !is_new(pose, firsts)) total = std::numeric_limits<double>::infinity();
       std::ranges::copy(pose, path.begin() + static_cast<std::ptrdiff_t>(frame * width));
     }
     if (at > 0 && !(total < least)) continue;

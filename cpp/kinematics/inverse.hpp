@@ -42,6 +42,7 @@ class Solver {
   Eigen::Vector3d moved(int carrier, const Eigen::Vector3d& point) const;
   Eigen::Vector3d gap(const Tie& tie) const;
   void linearise(Ties ties, std::span<const double> pose);
+  bool is_new(std::span<const double> pose, std::vector<double>& known) const;
   double unit(size_t freedom) const { return linkage_[freedom].slides ? size_ : 1.0; }
   bool driven(size_t freedom) const { return columns_[freedom] == kNone && linkage_[freedom].leader == kNone; }
   double travel(std::span<const double> from, std::span<const double> to, double share) const;

@@ -13,12 +13,21 @@ if TYPE_CHECKING:
     from kitbash.formats.load import load as load
     from kitbash.geometry.mesh_index import MeshIndex as MeshIndex
     from kitbash.model.asset import Asset as Asset
+    from kitbash.objectives.avoid import Avoid as Avoid
+    from kitbash.objectives.cover import Cover as Cover
+    from kitbash.objectives.custom import Custom as Custom
+    from kitbash.objectives.custom import PosedAssembly as PosedAssembly
+    from kitbash.objectives.fit_box import FitBox as FitBox
+    from kitbash.objectives.reach import Reach as Reach
+    from kitbash.objectives.sync import Sync as Sync
+    from kitbash.objectives.track import Track as Track
     from kitbash.workflows.attach import attach as attach
     from kitbash.workflows.build import build as build
     from kitbash.workflows.convert import convert as convert
     from kitbash.workflows.evaluate import evaluate as evaluate
     from kitbash.workflows.export import Export as Export
     from kitbash.workflows.furnish import furnish as furnish
+    from kitbash.workflows.optimise import Budget as Budget
     from kitbash.workflows.result import Result as Result
     from kitbash.workflows.search import search as search
     from kitbash.workflows.view import view as view
@@ -38,6 +47,15 @@ _HOMES = {
     "load": "formats.load",
     "view": "workflows.view",
     "convert": "workflows.convert",
+    "Avoid": "objectives.avoid",
+    "Budget": "workflows.optimise",
+    "Cover": "objectives.cover",
+    "Custom": "objectives.custom",
+    "FitBox": "objectives.fit_box",
+    "PosedAssembly": "objectives.custom",
+    "Reach": "objectives.reach",
+    "Sync": "objectives.sync",
+    "Track": "objectives.track",
 }
 __all__ = list(_HOMES)
 

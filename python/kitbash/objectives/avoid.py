@@ -26,8 +26,12 @@ class Avoid(Objective):
 
     kind: ClassVar[str] = "avoid"
 
-    obstacles: tuple[str | Path, ...] = Field((), description="Files of things that stand in the assembly's frame.")
-    margin: Annotated[float, Field(ge=0, le=FARTHEST)] = Field(0.0, description="The least gap to keep, in metres.")
+    obstacles: tuple[str | Path, ...] = Field(
+        default=(), description="Files of things that stand in the assembly's frame."
+    )
+    margin: Annotated[float, Field(ge=0, le=FARTHEST)] = Field(
+        default=0.0, description="The least gap to keep, in metres."
+    )
 
     def resolved(self, folder: Path) -> Self:
         files = [file if str(file).startswith("kit:") else str((folder / file).resolve()) for file in self.obstacles]
@@ -41,7 +45,7 @@ class Avoid(Objective):
         return tuple(Mesh.merged([part.surface for part in load(file).parts.values()]) for file in self.obstacles)
 
     def measure(self, variants: Variants) -> Measure:
-        motions = variants.linkage.motions(variants.sweep)
+        motions = variants.linkage.motions(variants.sweep())
         depths: list[Floats] = [np.zeros(motions.shape[:2])]
         pairs = clashes.strangers(variants.assembly)
         depths += [clashes.between(variants, pair, motions, self.margin) for pair, always in pairs.items() if always]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -28,14 +29,14 @@ def intrusions(mesh: Mesh, at: Floats, other: Mesh, other_at: Floats, margin: fl
     A soup has no inside, so depth is told from chords that cross a surface: it is that of their shallower end.
     """
     at, other_at = np.broadcast_arrays(at, other_at)
-    depths = np.zeros(at.shape[:-2])
+    found = np.zeros(at.shape[:-2])
     near = _boxes_meet(mesh, at, other, other_at, margin)
     if near.any():
         at, other_at = at[near], other_at[near]
-        depths[near] = np.maximum(
+        found[near] = np.maximum(
             _probe(mesh, at, other, other_at, margin, chords), _probe(other, other_at, mesh, at, margin, chords)
         )
-    return depths
+    return found
 
 
 def between(variants: Variants, pair: Pair, motions: Floats, margin: float) -> Floats:
@@ -44,6 +45,15 @@ def between(variants: Variants, pair: Pair, motions: Floats, margin: float) -> F
     geared = len({leaders.get(name, name) for name in pair}) == 1
     (mesh, at), (other, other_at) = ((variants.surface(name), variants.transform(name, motions)) for name in pair)
     return intrusions(mesh, at, other, other_at, 0.0 if geared else margin, CHORDS * variants.effort)
+
+
+def depths(variants: Variants, pairs: Mapping[Pair, bool], working: Floats) -> Floats:
+    """The deepest collision (variants, pairs) of each of `pairs`: over the whole motion, or in the `working` poses."""
+    deepest = np.zeros((len(variants), len(pairs)))
+    for column, (pair, always) in enumerate(pairs.items()):
+        poses = variants.sweep(circuit(variants.kinematics.parts, pair)) if always else working
+        deepest[:, column] = between(variants, pair, variants.linkage.motions(poses), 0.0).max(1)
+    return deepest
 
 
 def strangers(assembly: Assembly) -> dict[Pair, bool]:
@@ -77,14 +87,18 @@ def _probe(mesh: Mesh, at: Floats, other: Mesh, other_at: Floats, margin: float,
     scales = scale_of(other_at)
     smaller = min(mesh.diagonal * scale_of(at[0]), other.diagonal * scales[0])
     chords = probes.chords(mesh, count)
-    ends = apply(np.linalg.inv(other_at) @ at, chords.reshape(-1, 3)).reshape(len(at), -1, 2, 3)
-    a, b, room = ends[:, :, 0], ends[:, :, 1], (margin / scales)[:, None, None]
-    near = ((np.minimum(a, b) <= other.bounds[1] + room) & (np.maximum(a, b) >= other.bounds[0] - room)).all(-1)
-    rows, ends = np.nonzero(near)[0], ends[near]
+    relative, half = np.linalg.inv(other_at) @ at, np.ptp(other.bounds, axis=0) / 2
+    middles = relative[:, :3, :3] @ chords.mean(1).T + (relative[:, :3, 3] - other.bounds.mean(0))[..., None]
+    room = (margin / scales + probes.CHORD / 2 * mesh.diagonal * np.linalg.norm(relative[:, :3, :3], axis=1).max(1))[
+        :, None
+    ]
+    inside = np.abs(middles) <= (half + room)[..., None]
+    rows, near = np.nonzero(inside[:, 0] & inside[:, 1] & inside[:, 2])
+    ends = apply(relative[rows], chords[near])
     crossed = crosses(other.index, ends[:, 0], ends[:, 1])
     if not margin:
         rows, ends, crossed = rows[crossed], ends[crossed], crossed[crossed]
     gaps = other.index.closest(ends.reshape(-1, 3)).distances.reshape(-1, 2).min(1) * scales[rows]
-    depths = np.zeros(len(at))
-    np.maximum.at(depths, rows, margin + np.where(crossed, np.maximum(gaps, GRAZE * smaller), -gaps))
-    return depths
+    deepest = np.zeros(len(at))
+    np.maximum.at(deepest, rows, margin + np.where(crossed, np.maximum(gaps, GRAZE * smaller), -gaps))
+    return deepest

@@ -10,7 +10,7 @@ from pydantic import Field
 from kitbash.geometry.transforms import apply
 from kitbash.model.linkage import Ties
 from kitbash.objectives import probes
-from kitbash.objectives.objective import PRECISION, Measure, Objective, Point, Positive
+from kitbash.objectives.objective import Measure, Objective, Point, Positive
 from kitbash.objectives.variants import Variants
 
 
@@ -34,7 +34,7 @@ class FitBox(Objective):
             for row, (name, surface) in enumerate(surfaces.items()):
                 beyond = np.abs(apply(variants.transform(name, motions)[0, 0], surface.vertices) - centre) - half
                 outside[0, row] = np.linalg.norm(np.maximum(beyond, 0), axis=1).max()
-        return Measure(outside.max(1), np.linalg.norm(outside, axis=1) / (PRECISION * variants.size), poses)
+        return Measure.of_errors(outside, variants, poses)
 
     def describe(self, residual: float) -> str:
         return f"folded, it stands {residual:.3g} m out of the box" if residual else "it folds into the box"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import apply, rotation, unit
+from kitbash.geometry.transforms import affine, apply, rotation, unit
 from kitbash.model.constraints import Coordinate
 from kitbash.model.part import Part
 from kitbash.objectives.variants import Variants
@@ -51,34 +51,57 @@ def wheel(part: Part) -> Wheel:
     return Wheel(centre, spoke, teeth, (tip - root) / pitch)
 
 
-def mesh_errors(variants: Variants, names: Sequence[str], ratio: float, offset: float) -> Floats:
-    """How far two wheels, at a + ratio b = offset, are from meshing, as lengths (variants, 5).
+class GearPair:
+    """Two wheels that are to turn at a + ratio b = offset, as they stand in each of `variants`."""
 
-    They are: the gap between the pitch circles, the step between their planes, the tilt between their axes (in the
-    sense that the ratio needs), the slip in a radian, and how far a tooth is from the middle of the other's gap.
-    """
-    wheels = [wheel(variants.assembly.placements[name].source.part) for name in names]
-    pose = variants.kinematics.vector({names[0]: [offset]})
-    motions = variants.linkage.motions(np.tile(pose, (len(variants), 1, 1)))
-    placed = [variants.transform(name, motions)[:, 0] for name in names]
-    centres = [apply(matrix, each.centre) for matrix, each in zip(placed, wheels, strict=True)]
-    spokes = [matrix[:, :3, :3] @ each.spoke for matrix, each in zip(placed, wheels, strict=True)]
-    axes = [variants.linkage.screws[:, variants.kinematics.columns[Coordinate(name)], 3:6] for name in names]
-    radii, apart = np.linalg.norm(spokes, axis=-1), centres[1] - centres[0]
+    def __init__(self, variants: Variants, names: Sequence[str], ratio: float, offset: float) -> None:
+        self.ratio = ratio
+        self.wheels = [wheel(variants.assembly.placements[name].source.part) for name in names]
+        pose = variants.kinematics.vector({names[0]: [offset]})
+        motions = variants.linkage.motions(np.tile(pose, (len(variants), 1, 1)))
+        self.placed = [variants.transform(name, motions)[:, 0] for name in names]
+        self.centres = [apply(at, each.centre) for at, each in zip(self.placed, self.wheels, strict=True)]
+        self.spokes = [at[:, :3, :3] @ each.spoke for at, each in zip(self.placed, self.wheels, strict=True)]
+        self.axes = [variants.linkage.screws[:, variants.kinematics.columns[Coordinate(name)], 3:6] for name in names]
+        self.radii = np.linalg.norm(self.spokes, axis=-1)
+        self.toothed = all(each.teeth for each in self.wheels)
+        self.proportion = self.wheels[1].teeth / self.wheels[0].teeth if self.toothed else abs(ratio)  # of the radii
 
-    step = np.abs((apart * axes[0]).sum(-1))
-    distance = np.linalg.norm(np.cross(apart, axes[0]), axis=-1)
-    room = BACKLASH * np.maximum(radii[0] * wheels[0].height, radii[1] * wheels[1].height)
-    tilt = np.linalg.norm(axes[0] - np.sign(ratio) * axes[1], axis=-1) * radii.max(0)
-    phase = np.zeros(len(variants))
-    if wheels[0].teeth and wheels[1].teeth:  # counted in teeth from the line of centres, the two add up to a half
+    def errors(self) -> Floats:
+        """How far the wheels are from meshing, as lengths (variants, 5).
+
+        They are: the gap between the pitch circles, the step between their planes, the tilt between their axes (in the
+        sense that the ratio needs), the slip in a radian, and how far a tooth is from the middle of the other's gap.
+        """
+        radii, axis, apart = self.radii, self.axes[0], self.centres[1] - self.centres[0]
+        gap = np.linalg.norm(np.cross(apart, axis), axis=-1) - self._distance(radii)
+        tilt = np.linalg.norm(axis - np.sign(self.ratio) * self.axes[1], axis=-1) * radii.max(0)
+        slip = np.abs(radii[0] * self.proportion - radii[1]) + radii[0] * abs(abs(self.ratio) - self.proportion)
+        phase = self._phase(self.spokes, apart, axis) * radii[0] / max(self.wheels[0].teeth, 1)
+        return STRICTNESS * np.abs(np.stack([gap, (apart * axis).sum(-1), tilt, slip, phase], 1))
+
+    def adjustment(self, own: int) -> Floats:
+        """The similarities (variants, 4, 4), in its source's frame, that take wheel `own` (0 or 1) into mesh."""
+        other, radii, spokes = 1 - own, self.radii.copy(), list(self.spokes)
+        axis, wanted = self.axes[own], np.sign(self.ratio) * self.axes[other]
+        turn = rotation(unit(np.cross(axis, wanted)), np.arccos(np.clip((axis * wanted).sum(-1), -1, 1)))
+        radii[own] = radii[other] * self.proportion ** (1 if own else -1)
+        outward = unit(np.cross(wanted, np.cross(self.centres[own] - self.centres[other], wanted)))
+        spokes[own] = (turn @ spokes[own][..., None])[..., 0]
+        phase = self._phase(spokes, outward if own else -outward, wanted)
+        linear = rotation(wanted, -phase / max(self.wheels[own].teeth, 1)) @ turn
+        linear *= (radii[own] / self.radii[own])[:, None, None]
+        centre = self.centres[other] + outward * self._distance(radii)[:, None]
+        change = affine(linear, centre - (linear @ self.centres[own][..., None])[..., 0])
+        return np.linalg.inv(self.placed[own]) @ change @ self.placed[own]
+
+    def _distance(self, radii: Floats) -> Floats:
+        return radii.sum(0) + BACKLASH * np.maximum(radii[0] * self.wheels[0].height, radii[1] * self.wheels[1].height)
+
+    def _phase(self, spokes: Sequence[Floats], apart: Floats, axis: Floats) -> Floats:
+        """Counted in teeth from the line of centres, the two should add up to a half: the excess, in radians."""
         turned = sum(
-            each.teeth * np.arctan2((np.cross(line, spoke) * axes[0]).sum(-1), (line * spoke).sum(-1))
-            for each, spoke, line in zip(wheels, spokes, (apart, -apart), strict=True)
+            each.teeth * np.arctan2((np.cross(line, spoke) * axis).sum(-1), (line * spoke).sum(-1))
+            for each, spoke, line in zip(self.wheels, spokes, (apart, -apart), strict=True)
         )
-        phase = np.abs(turned % (2 * np.pi) - np.pi) * radii[0] / wheels[0].teeth
-        slip = np.abs(radii[0] * wheels[1].teeth / wheels[0].teeth - radii[1])
-        slip += radii[0] * abs(abs(ratio) - wheels[1].teeth / wheels[0].teeth)
-    else:
-        slip = np.abs(radii[0] * abs(ratio) - radii[1])
-    return STRICTNESS * np.stack([np.abs(distance - radii.sum(0) - room), step, tilt, slip, phase], 1)
+        return self.toothed * (np.asarray(turned) % (2 * np.pi) - np.pi)

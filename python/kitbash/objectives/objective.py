@@ -15,6 +15,7 @@ from kitbash.model.verdict import Verdict
 from kitbash.objectives.variants import Variants
 
 PRECISION = 0.01  # of the assembly's diagonal: the default tolerance of a length, and the error whose loss is one
+ROUNDED = 0.5  # a loss is quadratic below this: a sampler follows a valley with a round floor far better than a crease
 FARTHEST = 1e9  # beyond any length or ratio in use, and far from overflow when squared
 
 Number = Annotated[float, Field(ge=-FARTHEST, le=FARTHEST)]
@@ -35,9 +36,11 @@ class Measure(NamedTuple):
 
     @staticmethod
     def of_errors(errors: Floats, variants: Variants, poses: Floats | None = None) -> Measure:
-        """From lengths (variants, ...). The loss is their root mean square, which keeps its slope down to zero."""
+        """From lengths (variants, ...). The worst decides the verdict, and the rest add their slopes to the loss."""
         errors = errors.reshape(len(variants), -1)
-        return Measure(errors.max(1), np.sqrt((errors**2).mean(1)) / (PRECISION * variants.size), poses)
+        worst, typical = errors.max(1), np.sqrt((errors**2).mean(1))
+        loss = (worst + typical) / (2 * PRECISION * variants.size)
+        return Measure(worst, np.hypot(loss, ROUNDED) - ROUNDED, poses)
 
 
 class Result(NamedTuple):
@@ -57,9 +60,10 @@ class Objective(Entry):
 
     kind: ClassVar[str]
 
-    weight: Positive = Field(1.0, description="How much this counts against the other objectives.")
+    weight: Positive = Field(default=1.0, description="How much this counts against the other objectives.")
     tolerance: Annotated[float, Field(ge=0, le=FARTHEST)] | None = Field(
-        None, description="The largest residual that counts as met. For a length, by default 1% of the object's size."
+        default=None,
+        description="The largest residual that counts as met. For a length, by default 1% of the object's size.",
     )
 
     def measure(self, variants: Variants) -> Measure:

@@ -18,7 +18,8 @@ class Following(Objective):
 
     part: str = Field(description="The part that carries the point.")
     point: Point | None = Field(
-        None, description="The point, in the part's source asset at rest. By default the centroid of its surface."
+        default=None,
+        description="The point, in the part's source asset at rest. By default the centroid of its surface.",
     )
 
     def named_parts(self) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import ClassVar, Self
 
@@ -14,7 +15,7 @@ from kitbash.model.assembly import Assembly
 from kitbash.model.closed import spins
 from kitbash.model.constraints import Coordinate, Coupling
 from kitbash.model.gearing import geared
-from kitbash.objectives.gears import mesh_errors
+from kitbash.objectives.gears import GearPair
 from kitbash.objectives.objective import Measure, Number, Objective
 from kitbash.objectives.variants import Variants
 
@@ -25,10 +26,11 @@ class Sync(Objective):
     kind: ClassVar[str] = "sync"
 
     parts: tuple[str, str] = Field(description="The two parts, a and b. Each has a joint with one freedom.")
-    ratio: Number = Field(1.0, description="At 1 the joints move by equal and opposite amounts; at -1 alike.")
-    offset: Number = Field(0.0, description="The value of a where b is zero, in radians or metres.")
+    ratio: Number = Field(default=1.0, description="At 1 the joints move by equal and opposite amounts; at -1 alike.")
+    offset: Number = Field(default=0.0, description="The value of a where b is zero, in radians or metres.")
     gears: bool | None = Field(
-        None, description="Whether the rims must mesh. By default, if both turn full circle and the ratio is positive."
+        default=None,
+        description="Whether the rims must mesh. By default, if both turn full circle and the ratio is positive.",
     )
 
     @model_validator(mode="after")
@@ -57,13 +59,28 @@ class Sync(Objective):
 
     def measure(self, variants: Variants) -> Measure:
         errors = self._overruns(variants).min(1, keepdims=True)
-        freedoms = [variants.kinematics.parts[name].joint.freedoms[0] for name in self.parts]
-        if self.gears or (self.gears is None and self.ratio > 0 and all(map(spins, freedoms))):
-            errors = np.concatenate([errors, mesh_errors(variants, self.parts, self.ratio, self.offset)], 1)
+        if pair := self._gears(variants):
+            errors = np.concatenate([errors, pair.errors()], 1)
         return Measure.of_errors(errors, variants)
+
+    def adjustment(self, variants: Variants, loose: Collection[str]) -> tuple[str, Floats] | None:
+        """One of the `loose` gears, and the moves (variants, 4, 4) in its source's frame that take it into mesh.
+
+        A mesh is too narrow for a sampler to stay on by chance. The gear that carries less is the one to move.
+        """
+        names = [name for name in reversed(self.parts) if name in loose]
+        if not names or not (pair := self._gears(variants)):
+            return None
+        name = min(names, key=lambda name: len(variants.assembly.asset.below(name)))
+        return name, pair.adjustment(self.parts.index(name))
 
     def describe(self, residual: float) -> str:
         return f"{self.parts[0]} and {self.parts[1]} are {residual:.3g} m from meshing or from each other's range"
+
+    def _gears(self, variants: Variants) -> GearPair | None:
+        freedoms = [variants.kinematics.parts[name].joint.freedoms[0] for name in self.parts]
+        meshed = self.ratio > 0 and all(map(spins, freedoms)) if self.gears is None else self.gears
+        return GearPair(variants, self.parts, self.ratio, self.offset) if meshed else None
 
     def _overruns(self, variants: Variants) -> Floats:
         """How far each part is carried past its limits when the other leads, as lengths (variants, 2)."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -41,17 +41,25 @@ class Task:
                 assembly = objective.prepared(assembly)
         return assembly
 
+    def involved(self, assembly: Assembly) -> set[str]:
+        """The parts whose placements can change a residual: those that are named or pinned, and all above them."""
+        if not all(objective.named_parts() for objective in self.objectives):
+            return set(assembly.placements)
+        names = {name for objective in self.objectives for name in objective.named_parts()}
+        names |= {name for loop in assembly.loops for name in loop.parts}
+        return {name for name in assembly.placements if names.intersection(assembly.asset.below(name))}
+
     def score(
         self,
         assembly: Assembly,
         transforms: Floats | None = None,
         effort: int = 1,
         share: float = 1.0,
-        pairs: Sequence[tuple[clashes.Pair, bool]] = (),
+        pairs: Mapping[clashes.Pair, bool] | None = None,
     ) -> Scores:
         """A quick measure of a `prepared` assembly, or of its variants with `transforms` (variants, parts, 4, 4).
 
-        An objective is met within `share` of its tolerance. `pairs` are items of `clashes.strangers`.
+        An objective is met within `share` of its tolerance. `pairs` are as in `clashes.strangers`.
         """
         variants = Variants(assembly, transforms, self.objectives, effort)
         losses, met, poses = np.zeros(len(variants)), np.ones(len(variants), bool), [variants.closed]
@@ -63,13 +71,7 @@ class Task:
             met &= measure.residual <= min(allowance, share * allowance)
             if measure.poses is not None and not any(measure.poses is known for known in poses):
                 poses.append(measure.poses)
-        depths = np.zeros((len(variants), len(pairs)))
-        if pairs:
-            working = variants.linkage.motions(np.concatenate(poses, 1))
-            every = np.concatenate([working, variants.linkage.motions(variants.sweep)], 1)
-            for column, (pair, always) in enumerate(pairs):
-                depths[:, column] = clashes.between(variants, pair, every if always else working, 0.0).max(1)
-        return Scores(losses, met, depths)
+        return Scores(losses, met, clashes.depths(variants, pairs or {}, np.concatenate(poses, 1)))
 
     def judge(self, assembly: Assembly) -> list[Result]:
         """Each objective's residual and verdict on a `prepared` assembly."""

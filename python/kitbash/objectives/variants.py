@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -107,14 +107,17 @@ class Variants:
         shares = [probes.closed_shares(self.assembly.placements[name].source)[i] for name, i in self.kinematics.columns]
         return self.at(np.array([shares]))
 
-    @cached_property
-    def sweep(self) -> Floats:
-        """Poses spread over the whole motion."""
-        width = len(self.kinematics.coordinates)
-        shares = np.linspace(0, 1, TOGETHER * self.effort)[:, None].repeat(width, 1)
-        if self.kinematics.driven.sum() > 1:  # pushed outwards: things collide at the ends of their ranges
-            shares = np.concatenate([shares, np.clip(1.2 * _spread(SCATTERED * self.effort, width) - 0.1, 0, 1)])
-        return self.at(shares)
+    def sweep(self, parts: Collection[str] | None = None) -> Floats:
+        """Poses spread over the whole motion of the named parts' joints; by default, of all."""
+        coordinates, driven = self.kinematics.coordinates, self.kinematics.driven
+        several = driven.sum() > 1 and (parts is None or sum(name in parts for name, _ in coordinates) > 1)
+        if (key := f"sweep {several}") not in self.memo:
+            shares = np.linspace(0, 1, TOGETHER * self.effort)[:, None].repeat(len(coordinates), 1)
+            if several:  # pushed outwards: things collide at the ends of their ranges
+                scattered = 1.2 * _spread(SCATTERED * self.effort, len(coordinates)) - 0.1
+                shares = np.concatenate([shares, np.clip(scattered, 0, 1)])
+            self.memo[key] = self.at(shares)
+        return self.memo[key]
 
     def hold(self, name: str, points: Floats, goals: Floats, slack: Floats | float = 0.0, weight: float = 1.0) -> Ties:
         """Ties from the part's `points` (m, 3), given in its source, to `goals` (frames, m, 3) in the world."""

@@ -14,6 +14,8 @@ from kitbash.sampling import kernel
 WIDEST, NARROWEST = 0.5, 0.004  # sigma, in radians or units: from a neighbouring mode down to a precise fit
 COUNTED = 0.15  # the share of a chain's samples that carry its score: fewer are noisy, more are slow
 COLDNESS = 16.0  # the power of the smoothed density that the chains sample; at 1 they stray 1.4 sigma from a mode
+ELITE = 20  # of the best samples so far, whose differences point along the valley that they lie in
+STRIDING = 0.4  # the share of the coldest chain's samples that go to strides along such a valley
 JUMPING = 0.3  # the share of the hottest chain's samples that go to jumps, where there are any
 PROGRESS = 0.01  # share of the energy; a smaller gain does not put off convergence
 
@@ -47,29 +49,34 @@ def anneal(
 ) -> Iterator[Samples]:
     """Yield each step's samples, which `energy` gets as one batch, until the steps run out or the chains converge."""
     chains, count = schedule.chains, schedule.samples
-    jumps = int(JUMPING * count) if jump else 0
     states = np.repeat(start[None], chains, axis=0)
+    elite = Samples(np.empty((0, *start.shape)), np.empty(0))
     least, stalled = np.inf, 0
     for step in range(schedule.steps):
         sigmas = schedule.sigmas(step)
         offsets = np.array([kernel.draw((count, len(start)), sigma, rng) for sigma in sigmas])
         offsets[:, 1::2] = -offsets[:, : count // 2 * 2 : 2]  # in opposite pairs, which halves the score's variance
         proposals = kernel.moved(states[:, None], offsets)
-        if jump and jumps:
-            proposals[0, :jumps] = jump(states[0], jumps, rng)
+        far = np.zeros((chains, count), bool)
+        if jump:
+            far[0, : int(JUMPING * count)] = True
+            proposals[far] = jump(states[0], far.sum(), rng)
+        if step:
+            strides = count - int(STRIDING * count)
+            proposals[-1, strides:], far[-1, strides:] = _strides(elite.states, count - strides, rng), True
         samples = energy(proposals.reshape(-1, *start.shape))
         yield samples
 
         found, energies = samples.states.reshape(proposals.shape), samples.energies.reshape(chains, count)
-        levels, temperatures = np.empty(chains), np.empty(chains)
-        for chain, sigma in enumerate(sigmas):
-            near = slice(0 if chain else jumps, None)
+        leaders, levels = found[np.arange(chains), energies.argmin(1)], energies.min(1)
+        temperatures = np.empty(chains)
+        for chain, (sigma, near) in enumerate(zip(sigmas, ~far, strict=True)):
             weights, temperatures[chain] = _weights(energies[chain, near])
-            levels[chain] = energies[chain].min()
-            states[chain] = _stepped(states[chain], found[chain, near], weights, sigma, rng)
-        if (leader := energies[0].argmin()) < jumps:
-            states[0] = found[0, leader]
-        _exchange(states, found[np.arange(chains), energies.argmin(1)], levels, temperatures, rng)
+            stepped = _stepped(states[chain], found[chain, near], weights, sigma, rng)
+            states[chain] = stepped if near[energies[chain].argmin()] else leaders[chain]
+        _exchange(states, leaders, levels, temperatures, rng)
+        pooled = Samples(*map(np.concatenate, zip(elite, samples, strict=True)))
+        elite = Samples(*(column[np.argsort(pooled.energies, kind="stable")[:ELITE]] for column in pooled))
 
         progressed = levels.min() + PROGRESS * abs(levels.min()) < least
         least, stalled = (levels.min(), 0) if progressed else (least, stalled + 1)
@@ -95,6 +102,15 @@ def _stepped(state: Floats, samples: Floats, weights: Floats, sigma: float, rng:
     score = np.einsum("n,nkj->kj", weights, kernel.score(kernel.between(state, samples), sigma))
     noise = kernel.draw((len(state),), sigma * np.sqrt(2 / COLDNESS), rng)
     return kernel.moved(state, sigma**2 * score + noise)
+
+
+def _strides(elite: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """Steps from the best states by the difference of two others, as in differential evolution."""
+    pairs = elite[np.sort(rng.integers(len(elite), size=(2, count)), axis=0)]
+    lengths = np.exp(rng.uniform(np.log(0.3), np.log(3), (count, 1, 1)))
+    return kernel.moved(
+        elite[rng.integers(min(3, len(elite)), size=count)], lengths * kernel.between(pairs[1], pairs[0])
+    )
 
 
 def _exchange(states: Floats, leaders: Floats, levels: Floats, temperatures: Floats, rng: np.random.Generator) -> None:

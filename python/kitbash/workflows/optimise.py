@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
 from kitbash.attachment.request import Candidate, Request
+from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly
@@ -25,17 +27,25 @@ from kitbash.workflows.optimise_sockets import Choice, Seats
 MOST_DESIGNS = 6
 APART = 0.15  # of a part's size: designs differ if some corner of some part is this far away
 EXAMINED = 6  # choices of sockets that are judged exactly, of those that seem to do the task
-RETRIES = 8  # samples that may turn out to collide before one that does the task is taken as it is
+POLISH = 20  # steps after the objectives are first met, in which parts settle square and near their own size
+GRACE = 120  # steps that may be spent to clear the collisions of a design that does the task
 
 
 @dataclass(frozen=True)
 class Budget:
-    """How hard to search. With no steps in the `schedule`, parts only change sockets."""
+    """How hard to search. With no `steps`, parts only change sockets."""
 
-    schedule: Schedule = field(default_factory=Schedule)
+    steps: int = Schedule.steps
+    samples: int = Schedule.samples  # a step, for each chain
+    chains: int = Schedule.chains  # one is plain annealing, and more are tempered
     designs: int = 1  # stop once this many distinct ones do the task
     other_sockets: bool = True  # finding them costs about as much as attaching the parts did
     attached: bool = True  # off, the sampler sees the objectives alone: the paper's ablation
+
+    def __post_init__(self) -> None:
+        for name, least in (("steps", 0), ("samples", 4), ("chains", 1), ("designs", 1)):
+            if not isinstance(value := getattr(self, name), Integral) or value < least:
+                raise KitbashError(f"a budget's `{name}` is {value!r}. Give a whole number, {least} or more.")
 
 
 class Outcome(NamedTuple):
@@ -74,23 +84,23 @@ def optimise(
 class _Search:
     def __init__(self, draft: Draft, requests: Mapping[str, Request], task: Task, seed: int, budget: Budget) -> None:
         self._draft, self._requests, self._seed, self._budget = draft, requests, seed, budget
-        self._referee = Referee(task, draft.assembly, requests)
+        self._referee = Referee(
+            task, draft.assembly, [name for name, one in requests.items() if not one.exemplar.panel]
+        )
         self.trials: list[_Trial] = []
         self.history: list[float] = []
 
     def run(self) -> None:
         scores = self._referee.score(Variants(self._draft.assembly).transforms)
-        met = bool(scores.met[0]) and self._referee.meets(self._draft.assembly)
         self.history.append(float(scores.losses[0]))
-        if not self._requests or (met and self._budget.designs == 1):
-            self.trials.append(_Trial(not met, False, self.history[0], self._draft))
+        if scores.met[0] or not self._requests:
+            self._submit(self._draft, self.history[0])
+        if not self._requests or self._satisfied():
             return
         self._seats = Seats(self._draft, self._requests, self._seed, self._budget.other_sockets)
         chosen = self._seats.chosen(self._choose())
-        if not self._satisfied() and self._budget.schedule.steps:
-            landscape = Landscape(self._seats, chosen, self._referee, self._budget.attached)
-            if landscape.slides:
-                self._sample(landscape)
+        if self._referee.sliding and not self._satisfied():
+            self._sample(Landscape(self._seats, chosen, self._referee, self._budget.attached))
 
     def _choose(self) -> Choice:
         """Descend from socket to socket, a part at a time, and keep the choices that do the task or else the best."""
@@ -107,40 +117,44 @@ class _Search:
             self.history.append(min(self.history[-1], seen[best][1]))
             batch = [one for one in dict.fromkeys(seats.neighbours(best)) if one not in seen] if seen[best][0] else []
         for choice in sorted(seen, key=seen.__getitem__)[: max(EXAMINED, self._budget.designs)]:
-            unmet, energy = seen[choice]
-            if choice == best or not unmet:
-                draft = self._drafted(seats.chosen(choice))
-                self.trials.append(_Trial(unmet or not self._referee.meets(draft.assembly), False, energy, draft))
+            if choice == best or not seen[choice][0]:
+                self._submit(self._drafted(seats.chosen(choice)), seen[choice][1])
         return best
 
     def _sample(self, landscape: Landscape) -> None:
-        """Anneal in rounds. One ends when it converges, finds a design, or meets something that it did not score."""
-        schedule, rng = self._budget.schedule, np.random.default_rng(self._seed)
-        steps = iter(track(range(schedule.steps, 0, -1), "Sampling"))
-        start, left, retries, record = landscape.start, schedule.steps, RETRIES, np.inf
-        while left > 1:
-            landscape.best, landscape.least, finding = start, np.inf, None
-            rounds = anneal(landscape, start, replace(schedule, steps=left), rng, landscape.jump)
-            for samples, left in zip(rounds, steps, strict=False):  # noqa: B007
+        """Anneal in rounds, each until it converges or has a design to be examined."""
+        rng, budget = np.random.default_rng(self._seed), self._budget
+        steps, left = track(range(budget.steps), "Sampling"), budget.steps
+        start, record = landscape.start, np.inf
+        while left > 0:
+            if self._budget.designs == 1 and not all(trial.unmet for trial in self.trials):
+                left = min(left, GRACE)
+            landscape.restart(start)
+            polish = POLISH
+            for _ in zip(
+                anneal(landscape, start, Schedule(left, budget.samples, budget.chains), rng, landscape.jump),
+                steps,
+                strict=False,
+            ):
                 self.history.append(min(self.history[-1], landscape.least))
-                if landscape.met.any():
-                    index = np.where(landscape.met, samples.energies, np.inf).argmin()
-                    landscape.best, landscape.least = samples.states[index], samples.energies[index]
+                left, polish = left - 1, polish - landscape.met
+                if not polish:
                     break
-            draft = self._drafted(landscape.sockets(landscape.best))
-            finding = self._referee.examine(draft.assembly)
-            self.trials.append(_Trial(not finding.met, not finding.clear, float(landscape.least), draft))
-            retries -= finding.met and not finding.clear
-            if self._satisfied() or not retries:
+            trial = self._submit(self._drafted(landscape.sockets(landscape.best)), landscape.least)
+            if self._satisfied():
                 return
-            if landscape.met.any() and not (finding.met and finding.clear):
-                start = landscape.best  # it was close
+            if trial.colliding if not trial.unmet else landscape.met:
+                start = landscape.best  # it was close, and the referee now scores what was wrong
                 continue
-            if not landscape.met.any():
-                if landscape.least + PROGRESS * abs(landscape.least) >= record:
-                    return  # a fresh start converged to nothing better
-                record = landscape.least
+            if trial.unmet and trial.energy + PROGRESS * abs(trial.energy) >= record:
+                return  # a fresh start converged to nothing better
+            record = min(record, trial.energy) if trial.unmet else record
             start = np.array([rng.choice(slide.sockets) for slide in landscape.slides.values()])
+
+    def _submit(self, draft: Draft, energy: float) -> _Trial:
+        met, clear = self._referee.examine(draft.assembly)
+        self.trials.append(_Trial(not met, not clear, energy, draft))
+        return self.trials[-1]
 
     def _satisfied(self) -> bool:
         good = [trial.draft for trial in self.trials if not (trial.unmet or trial.colliding)]

@@ -8,18 +8,20 @@ from dataclasses import replace
 import numpy as np
 
 from kitbash.attachment.request import Candidate
-from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.arrays import Floats
+from kitbash.objectives.sync import Sync
+from kitbash.objectives.variants import Variants
 from kitbash.sampling.langevin import Samples
 from kitbash.workflows.optimise_referee import Referee
 from kitbash.workflows.optimise_slides import Slide
 from kitbash.workflows.optimise_sockets import Seats
 
 HOLD = 4.0  # the loss of a whole mismatch: a part may give up a quarter of its match to gain one tolerance
-AIM = 0.5  # of each tolerance: sampling goes this far, to leave room for the nudges that clear small collisions
+AIM = 0.7  # of each tolerance: sampling goes this far, to leave room for the nudges that clear small collisions
 
 
 class Landscape:
-    """A state holds a `Slide`'s for each part that is not seated in an opening; those that are keep their sockets.
+    """A state holds a `Slide`'s for each part that bears on the task, unless it is seated in an opening.
 
     Without `attached` there is no attachment solve and no attachment cost, and parts drift off their parents.
     """
@@ -29,25 +31,33 @@ class Landscape:
         self.slides = {
             name: Slide(request, seats.sites[name].surface, chosen[name], seats.options[name])
             for name, request in seats.requests.items()
-            if chosen[name].fault or not request.exemplar.panel
+            if name in referee.sliding
         }
+        self._syncs = [objective for objective in referee.task.objectives if isinstance(objective, Sync)]
         self.start = np.reshape([slide.start for slide in self.slides.values()], (-1, 4, 4))
-        self._first_cost = sum(slide.cost(slide.start) for slide in self.slides.values()) if attached else 0.0
-        self.best, self.least = self.start, np.inf
-        self.met: Flags = np.zeros(0, bool)  # of the last batch
+        self._first_cost = sum(slide.costs(slide.start[None])[0] for slide in self.slides.values()) if attached else 0.0
+        self.restart(self.start)
+
+    def restart(self, state: Floats) -> None:
+        """Forget the `best` state so far, its energy `least`, and whether it `met` the objectives."""
+        self.best, self.least, self.met = state, np.inf, False
 
     def __call__(self, states: Floats) -> Samples:
-        states, costs = states.copy(), np.zeros(len(states))
-        for row, slide in enumerate(self.slides.values() if self._attached else ()):
-            moved, own, holds = slide.attached(states[:, row])
-            # With many parts, nearly every sample has one that came off. That one goes back, and the rest still count.
-            states[:, row] = np.where(holds[:, None, None], moved, self.best[row])
-            costs += np.where(holds, own, slide.cost(self.best[row]))
+        states, names, costs = states.copy(), list(self.slides), np.zeros(len(states))
+        for row in range(len(names)):
+            self._attach(states, row)
+        for objective in self._syncs:
+            if adjustment := objective.adjustment(Variants(self._seats.assembly, self._transforms(states)), names):
+                row = names.index(adjustment[0])
+                states[:, row] = self.slides[names[row]].changed(states[:, row], adjustment[1])
+                self._attach(states, row)
+        if self._attached:
+            costs += sum(slide.costs(states[:, row]) for row, slide in enumerate(self.slides.values()))
         scores = self._referee.score(self._transforms(states), AIM)
         energies = scores.losses + HOLD * (costs - self._first_cost)
-        if energies.min() < self.least:
-            self.best, self.least = states[energies.argmin()], float(energies.min())
-        self.met = scores.met
+        index = np.lexsort((energies, ~scores.met))[0]
+        if (not scores.met[index], energies[index]) < (not self.met, self.least):
+            self.best, self.least, self.met = states[index], float(energies[index]), bool(scores.met[index])
         return Samples(states, energies)
 
     def jump(self, state: Floats, count: int, rng: np.random.Generator) -> Floats:
@@ -65,6 +75,12 @@ class Landscape:
             energy = float(exemplar.energies(transform[None], self._seats.sites[name].surface)[0][0])
             sockets[name] = replace(sockets[name], transform=transform, energy=energy, found_by="sampling")
         return sockets
+
+    def _attach(self, states: Floats, row: int) -> None:
+        """With many parts, nearly every sample has one that came off. That one goes back, and the rest still count."""
+        if self._attached:
+            moved, holds = list(self.slides.values())[row].attached(states[:, row])
+            states[:, row] = np.where(holds[:, None, None], moved, self.best[row])
 
     def _transforms(self, states: Floats) -> Floats:
         seated = {name: socket.transform for name, socket in self._chosen.items()}

@@ -10,10 +10,12 @@ import numpy as np
 
 from kitbash.attachment.choice import overlap_costs
 from kitbash.attachment.request import Candidate, Request
-from kitbash.attachment.sockets import sockets
+from kitbash.attachment.sockets import UPRIGHT, sockets
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import affine, apply, scale_of
+from kitbash.geometry.transforms import affine, apply, scale_of, unit
+from kitbash.model.closed import spins
 from kitbash.workflows.assembling import Draft, Site
+from kitbash.workflows.optimise_slides import LOOSER, misfit
 
 MOST_SOCKETS = 16  # for each part; a chest may have a dozen openings
 SAME = 0.02  # of a claim's sides: a socket this near to where the part stands is that very place
@@ -98,7 +100,13 @@ class Seats:
         found = sockets(
             self.requests[name], site.surface, seed, taken=site.taken, others=site.others, most=MOST_SOCKETS
         )
-        return [one for one in found if not one.fault]
+        request, found = self.requests[name], [one for one in found if not one.fault]
+        if request.exemplar.panel:
+            return found
+        if request.upright and not any(map(spins, request.part.part.joint.freedoms)):
+            found = [one for one in found if unit(one.transform[:3, 2])[2] > UPRIGHT] or found
+        misfits = [misfit(request.exemplar, site.surface, one.transform) for one in found]
+        return [one for one, own in zip(found, misfits, strict=True) if own <= min(misfits) + LOOSER]
 
 
 def _with_own(own: Candidate, found: list[Candidate]) -> list[Candidate]:
