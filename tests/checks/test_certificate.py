@@ -7,6 +7,7 @@ import pytest
 from checks.scenes import X, Y, Z, asset, box, carcass, door, drawer, onto, part, slide, strangers, tube, turn
 from kitbash import KitbashError, load
 from kitbash.checks import certificate
+from kitbash.checks.allowance import allowance
 from kitbash.checks.certificate import certify
 from kitbash.checks.pair import Pair
 from kitbash.geometry.frames import random_turns
@@ -286,15 +287,14 @@ class TestContactFromTheSource:
         twins = Assembly("twins", {**assembly.placements, "twin": assembly.placements["drawer"]})
         assert pairs(certify(twins), "collisions") == {frozenset(("drawer", "twin"))}
 
-    def test_fcl_finds_nothing_outside_the_allowance(self):
+    def test_fcl_finds_contact_outside_the_allowance_only_where_the_certificate_does(self):
         rng, seen = np.random.default_rng(1), set()
         for trial in range(16):
             source, name = ((self.rubbing, "drawer"), (self.cutting, "door"))[trial % 2]
             change = affine(rotation(unit(rng.normal(size=3)), 0.004), rng.normal(0, 0.002, 3))
             assembly = onto(carcass(), source, **{name: change})
             (outcome,) = certificate.survey(assembly, (), 0.0)
-            seen.add(outcome.kind)
-            if not outcome.failed:
-                poses = oracle.random_poses(assembly.asset, 100, rng)
-                assert not oracle.collides(assembly, name, "body", poses, outcome.allowance)
-        assert seen >= {"allowed", "collisions"}
+            poses = oracle.random_poses(assembly.asset, 60, rng)
+            seen.add((outcome.kind, oracle.collides(assembly, name, "body", poses, allowance(outcome.pair))))
+        assert seen >= {("allowed", False), ("collisions", True)}
+        assert not seen & {("allowed", True), ("clear", True)}

@@ -123,7 +123,7 @@ def test_instantiation_distance_has_the_known_values():
 
 def test_cov_and_mmd_are_those_of_the_full_table():
     references = [Cloud(sheets(0, height)) for height in (0.1, 0.5, 1, 3)]
-    assert likeness(references, references) == (1, 0)
+    assert likeness(references, references) == pytest.approx((1, 0))
     made = [Cloud(sheets(0, height)) for height in (0.1, 0.15, 0.9)]
     table = np.array([[instantiation_distance(a, b) for b in references] for a in made])
     assert likeness(made, references) == pytest.approx((0.5, table.min(0).mean()))

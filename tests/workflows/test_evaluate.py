@@ -49,7 +49,7 @@ def test_the_command_gives_the_known_shares(folders, capsys):
 
 def test_a_set_matches_itself(folders):
     result = kitbash.evaluate(folders / "real/b", folders / "real/b")
-    assert (result["cov"], result["mmd"]) == (1, 0)
+    assert (result["cov"], result["mmd"]) == pytest.approx((1, 0))
 
 
 def test_without_mujoco_the_other_figures_stand(monkeypatch):

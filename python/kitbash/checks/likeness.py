@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.checks.states import opening_motions
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.mesh_index import MeshIndex
 from kitbash.geometry.transforms import apply
 from kitbash.model.asset import Asset
 from kitbash.progress import track
@@ -30,8 +30,6 @@ class Cloud:
     """Points of an object's surface in each state, in random order."""
 
     def __init__(self, asset: Asset) -> None:
-        from scipy.spatial import KDTree
-
         motions, rng = opening_motions(asset, STATES, TURN), np.random.default_rng(0)
         bodies = [
             (motions[:, row], asset.part(name).part.surface)
@@ -42,34 +40,48 @@ class Cloud:
         low, high = closed.min(0), closed.max(0)
         points = np.concatenate([apply(motion, surface.sample(POINTS, rng)[0]) for motion, surface in bodies], axis=1)
         self.points = (rng.permutation(points, axis=1) - (low + high) / 2) * DIAGONAL / np.linalg.norm(high - low)
-        self.trees = [KDTree(state, compact_nodes=False, balanced_tree=False) for state in self.points]
 
-    def squares(self, other: Cloud, start: int) -> float:
+
+class _Searchable:
+    """A cloud with a search tree for each state. The trees take several times its memory, so few are kept."""
+
+    def __init__(self, cloud: Cloud) -> None:
+        self.points = cloud.points
+        dots = np.arange(self.points.shape[1])[:, None].repeat(3, 1)  # triangles that are points
+        self.trees = [MeshIndex(state, dots) for state in self.points]
+
+    def squares(self, other: _Searchable, start: int) -> float:
         """What one batch of these points adds to the distance from `other`."""
         batches = zip(other.trees, self.points[:, start : start + BATCH], strict=True)
-        return sum(float(np.square(tree.query(batch)[0]).sum()) for tree, batch in batches) / self.points[..., 0].size
+        total = sum(float(np.square(tree.closest(batch).distances).sum()) for tree, batch in batches)
+        return total / self.points[..., 0].size
+
+    def guess(self, other: _Searchable) -> float:
+        return self.squares(other, 0) * self.points.shape[1] + other.squares(self, 0) * other.points.shape[1]
+
+    def distance(self, other: _Searchable, beyond: float = math.inf) -> float:
+        """Infinity, as soon as the distance is sure to exceed `beyond`."""
+        total = 0.0
+        for start in range(0, max(self.points.shape[1], other.points.shape[1]), BATCH):
+            total += self.squares(other, start) + other.squares(self, start)
+            if total > beyond:
+                return math.inf
+        return total
 
 
-def instantiation_distance(a: Cloud, b: Cloud, beyond: float = math.inf) -> float:
-    """The mean over the states of the Chamfer distance; or infinity, as soon as that is sure to exceed `beyond`."""
-    total = 0.0
-    for start in range(0, max(a.points.shape[1], b.points.shape[1]), BATCH):
-        total += a.squares(b, start) + b.squares(a, start)
-        if total > beyond:
-            return math.inf
-    return total
+def instantiation_distance(a: Cloud, b: Cloud) -> float:
+    """The mean over the states of the Chamfer distance."""
+    return _Searchable(a).distance(_Searchable(b))
 
 
 def likeness(made: Sequence[Cloud], references: Sequence[Cloud]) -> Likeness:
     """Only each object's nearest counts, so the likeliest pairs go first and the rest are given up early."""
-    guesses = np.array([[_guess(a, b) for b in references] for a in track(made, "Comparing")])
-    table: Floats = np.full(guesses.shape, np.inf)
-    for index in track(np.argsort(guesses, axis=None, kind="stable"), "Finding the nearest"):
-        row, column = divmod(int(index), len(references))
-        beyond = max(table[row].min(), table[:, column].min())
-        table[row, column] = instantiation_distance(made[row], references[column], beyond)
-    return Likeness(len(set(table.argmin(1))) / len(references), float(table.min(0).mean()))
-
-
-def _guess(a: Cloud, b: Cloud) -> float:
-    return (a.squares(b, 0) * a.points.shape[1] + b.squares(a, 0) * b.points.shape[1]) / BATCH
+    targets = [_Searchable(cloud) for cloud in references]
+    nearest, least = set(), np.full(len(targets), np.inf)
+    for cloud in track(made, "Comparing"):
+        subject, row = _Searchable(cloud), np.full(len(targets), np.inf)
+        for column in np.argsort([subject.guess(target) for target in targets], kind="stable"):
+            row[column] = subject.distance(targets[column], max(row.min(), least[column]))
+        nearest.add(row.argmin())
+        least = np.minimum(least, row)
+    return Likeness(len(nearest) / len(targets), float(least.mean()))
