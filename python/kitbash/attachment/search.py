@@ -18,6 +18,7 @@ from kitbash.model.mesh import Mesh
 STARTS = 2400
 SECOND_STARTS = 900  # at the size and turn of the best fit, to find its like elsewhere: a car's other wheel arches
 STAGES = ((32, 5, (6.0, 3.0), 300), (96, 8, (3.0, 1.5), 32))  # points, iterations, widening, and how many go on
+ON_DETAIL = 0.35  # share of starts drawn by triangle, not by area: a small socket has little area but many triangles
 POLISH = 16  # iterations on the whole field
 SCALE_RANGE = 3.0  # either way from the ratio of the two parents' sizes
 APART = 0.2  # part diagonals; placements that put some corner this far apart are distinct
@@ -25,7 +26,7 @@ APART = 0.2  # part diagonals; placements that put some corner this far apart ar
 # Costs beside the field's mismatch, which runs from 0 to 1.
 CROSSING = 3.0  # for the share of the part's segments that pass through something
 OFF_SCALE = 0.06  # for the squared log of the scale against the parents' ratio
-SMALLER = 0.04  # for each factor e down in size: a small part fits any corner
+SMALLER = 0.02  # for each factor e down in size: a small part fits any corner
 TILTED = 0.25  # for a quarter turn away from upright
 ADRIFT = 3.0  # for each diagonal by which the part is farther from its parent than it was
 WORST_MISMATCH = 0.75
@@ -49,7 +50,7 @@ class Search:
     def run(self, hints: Floats, rng: np.random.Generator) -> list[Candidate]:
         """Distinct sockets, the best first. `hints` (n, 4, 4) are further starts, from the source's frame."""
         natural = self.natural
-        starts = self._starts(self._turns(rng), natural * SCALE_RANGE ** rng.uniform(-0.8, 0.8, STARTS), rng)
+        starts = self._starts(self._turns(rng), natural * SCALE_RANGE ** rng.triangular(-0.9, 0, 0.9, STARTS), rng)
         similar = [split_similarity(hint @ self.request.exemplar.from_field)[0] for hint in hints]
         first = self._descend(starts, np.reshape(similar, (-1, 4, 4)), natural)
         best = first[self._costs(first, natural)[0].argmin()]
@@ -72,6 +73,9 @@ class Search:
     def _spots(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Points on the parent, around the hint if there is one, and the normals there."""
         points, faces = self.parent.sample(count if self.request.near is None else 8 * count, rng)
+        detailed = rng.random(len(faces)) < ON_DETAIL
+        faces[detailed] = rng.choice(np.flatnonzero(self.parent.areas), detailed.sum())
+        points[detailed] = self.parent.vertices[self.parent.faces[faces[detailed]]].mean(1)
         if self.request.near is not None:
             kept = rng.permutation(np.argsort(np.linalg.norm(points - self.request.near, axis=1))[:count])
             points, faces = points[kept], faces[kept]
