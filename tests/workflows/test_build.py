@@ -162,3 +162,9 @@ def test_a_link_that_is_never_drawn_does_not_become_surface(tmp_path):
     )
     result = kitbash.build({"parts": {"body": {"from": file}}})
     assert result.asset.bounds[:, 0].tolist() == [-0.5, 0.5] and "bumper" in result.report["warnings"][0]
+
+
+def test_a_body_with_no_area_is_refused_by_name(tmp_path):
+    (tmp_path / "line.obj").write_text("v 0 0 0\nv 1 0 0\nv 2 0 0\nf 1 2 3\n")
+    with pytest.raises(kitbash.KitbashError, match=r"line\.obj.*is empty"):
+        kitbash.attach("kit:table:door", tmp_path / "line.obj")

@@ -37,6 +37,8 @@ class Exemplar:
                 " Take a part that has a parent there, or give this one a `transform`."
             )
         self.part, self.parent = source.part, source.exemplar
+        require_area(self.part.surface, f"{source.file}: part {self.part.name!r}")
+        require_area(self.parent, f"{source.file}: the parent of {self.part.name!r}")
         self.closed = closed_values(self.part, self.parent)
         frame = self.parent.frame
         shut = self.part.joint.motion(self.closed)
@@ -139,6 +141,11 @@ def exemplar_of(source: KinematicPart) -> Exemplar:
     if source not in _studied:
         _studied[source] = Exemplar(source)
     return _studied[source]
+
+
+def require_area(surface: Mesh, what: str) -> None:
+    if not surface.areas.any():
+        raise KitbashError(f"{what} is empty: all of its triangles are lines or points. Export it as a surface.")
 
 
 def split_similarity(transform: Floats) -> tuple[Floats, Floats]:

@@ -37,23 +37,23 @@ def random_turns(count: int, rng: np.random.Generator) -> Floats:
     return np.stack([first, second, np.cross(first, second)], axis=1)
 
 
-def dominant_frame(area_vectors: Floats, areas: Floats, level: bool | None = None) -> Floats:
+def dominant_frame(area_vectors: Floats, areas: Floats) -> Floats:
     """The frame that most of a surface's area faces along, as near to the world's as its symmetry allows.
 
-    Its third axis is up if `level`; if that is None, it is up unless the surface is clearly tilted.
+    Its third axis is up, unless the surface is clearly tilted.
     """
     total = np.cumsum(areas)
+    if not total[-1] > 0:
+        return np.eye(3)
     normals = unit(area_vectors[np.searchsorted(total, (np.arange(VOTERS) + 0.5) / VOTERS * total[-1])])
     upright = _spun(normals, UP)
-    if level:
-        return upright
     agreement = normals @ normals.T
     flock = np.abs(agreement) > np.cos(AGREE)
     leader = flock.sum(1).argmax()
     tilted = _spun(
         normals, unit(np.median(normals[flock[leader]] * np.sign(agreement[leader, flock[leader], None]), 0))
     )
-    if level is None and _explained(normals, upright) >= LEVEL_ENOUGH * _explained(normals, tilted):
+    if _explained(normals, upright) >= LEVEL_ENOUGH * _explained(normals, tilted):
         return upright
     return nearest_turn(tilted, np.eye(3))
 

@@ -25,7 +25,7 @@ def closed_values(part: Part, parent: Mesh) -> Floats:
     """The joint's values (d,), each at zero or a limit, at which `part` and `parent` fit in the smallest box."""
     limits = part.joint.limits
     values = np.clip(0.0, limits[:, 0], limits[:, 1])
-    if all(map(spins, part.joint.freedoms)):
+    if all(map(spins, part.joint.freedoms)) or not part.surface.areas.any():
         return values
     points, faces = part.surface.sample(SAMPLES, np.random.default_rng(0))
     normals = part.surface.area_vectors[faces] / part.surface.areas[faces, None]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from kitbash.attachment.exemplar import exemplar_of
+from kitbash.attachment.exemplar import exemplar_of, require_area
 from kitbash.attachment.request import Candidate
 from kitbash.attachment.sockets import place_siblings
 from kitbash.geometry.arrays import Floats
@@ -28,12 +28,17 @@ class Site:
     @staticmethod
     def of(placements: Mapping[str, Placement], parent: str) -> Site:
         """`placements` are the parts that stand so far, parents first."""
+        require_area(placements[parent].placed.surface, f"{placements[parent].source.file}: part {parent!r}")
         rigid = {parent: None}
         for name, placement in placements.items():
             if placement.parent in rigid and not placement.source.part.joint.freedoms:
                 rigid[name] = None
         rest = {name: placement for name, placement in placements.items() if name not in rigid}
-        children = [one for one in rest.values() if one.parent in rigid and one.source.exemplar is not None]
+        children = [
+            one
+            for one in rest.values()
+            if one.parent in rigid and one.source.exemplar and one.placed.surface.areas.any()
+        ]
         return Site(
             Mesh.merged([placements[name].placed.surface for name in rigid]),
             np.reshape([child.transform @ exemplar_of(child.source).claim for child in children], (-1, 4, 4)),
