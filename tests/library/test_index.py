@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from dying import Dying
 from kitbash import KitbashError, _core
 from kitbash.library import index, worker
 from kitbash.library.library import Library
@@ -137,16 +138,18 @@ def test_workers_give_what_one_process_gives(top, monkeypatch):
     monkeypatch.setattr(worker, "FILES_PER_WORKER", 1)
     monkeypatch.setattr(_core, "thread_count", lambda: 2)
     for file, record in dict(worker.measure_files(paths)).items():
-        alone = worker.measure_file(file)
-        assert record == alone._replace(rows=[list(row) for row in alone.rows])
+        assert record == worker.measure_file(file)
 
 
-def test_a_worker_that_dies_costs_one_asset(top):
-    process, file = worker._Worker(), str(top / "a/model.urdf")
-    process.process.kill()
-    lost, kept = process.measure(file), process.measure(file)
-    process.close()
-    assert ("died" in lost.fault, lost.lasting, len(kept.rows)) == (True, False, 2)
+def test_a_worker_that_dies_costs_one_asset(top, monkeypatch):
+    monkeypatch.setattr(worker, "FILES_PER_WORKER", 1)
+    monkeypatch.setattr(_core, "thread_count", lambda: 2)
+    monkeypatch.setattr(
+        worker, "measure_file", Dying("kitbash.library.worker:measure_file", on=str(top / "a/model.urdf"))
+    )
+    records = dict(worker.measure_files(sorted(map(str, top.glob("*/model.urdf")))))
+    lost, *kept = (records[file] for file in sorted(records))
+    assert ("died" in lost.fault, lost.lasting, [len(record.rows) for record in kept]) == (True, False, [2, 2])
 
 
 def test_libraries_combine_and_leave_files_out(top):
