@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from kitbash.workflows.optimise import Budget as Budget
     from kitbash.workflows.result import Result as Result
     from kitbash.workflows.search import search as search
+    from kitbash.workflows.vary import vary as vary
     from kitbash.workflows.view import view as view
 
 # Imported on first use, so that `kitbash --help` does not wait for the geometry stack.
@@ -45,6 +46,7 @@ _HOMES = {
     "search": "workflows.search",
     "furnish": "workflows.furnish",
     "load": "formats.load",
+    "vary": "workflows.vary",
     "view": "workflows.view",
     "convert": "workflows.convert",
     "Avoid": "objectives.avoid",

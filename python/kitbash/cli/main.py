@@ -15,6 +15,7 @@ from kitbash.errors import KitbashError
 COMMANDS: tuple[str, ...] = (
     "demo",
     "furnish",
+    "vary",
     "attach",
     "build",
     "evaluate",

@@ -42,7 +42,7 @@ def staged(out: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]]
             (new / MANIFEST).write_text(json.dumps({name: [digests[name]] for name in sorted(digests)}, indent=0))
             with _uninterrupted():
                 if not _moved_whole(new, out):
-                    with _locked(out):
+                    with locked(out):
                         _swap(scratch, out, digests, {Path(os.path.realpath(file)) for file in inputs})
     except OSError as error:
         raise KitbashError(f"cannot write {out}: {error.strerror or error}. Nothing in it was changed.") from error
@@ -167,7 +167,7 @@ def _scratch(home: Path) -> Iterator[Path]:
     with _handling([stop for stop in STOPS if signal.getsignal(stop) == signal.SIG_DFL], _exit):
         scratch = Path(tempfile.mkdtemp(prefix=SCRATCH, dir=home))
         try:
-            with _locked(scratch):
+            with locked(scratch):
                 yield scratch
         finally:
             with _uninterrupted():
@@ -178,13 +178,13 @@ def _sweep(home: Path) -> None:
     """Remove what killed runs left in `home`. A folder with no `new` in it may be one that is about to be locked."""
     with suppress(OSError):
         for scratch in home.glob(f"{SCRATCH}*"):
-            with suppress(OSError), _locked(scratch, wait=False) as abandoned:
+            with suppress(OSError), locked(scratch, wait=False) as abandoned:
                 if abandoned and (scratch / "new").is_dir():
                     shutil.rmtree(scratch)
 
 
 @contextmanager
-def _locked(folder: Path, wait: bool = True) -> Iterator[bool]:
+def locked(folder: Path, wait: bool = True) -> Iterator[bool]:
     """Hold a lock on `folder` that ends with the process. Yields whether it was had: some file systems have none."""
     if sys.platform == "win32":
         yield False

@@ -1,0 +1,55 @@
+"""kitbash vary"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from kitbash.cli.export import add_export_options, export_options
+from kitbash.cli.searching import MOST_WARNINGS, UNMET, add_search_options, natural, search_options
+
+HELP = "Make many different, checked objects with one asset's graph, from a library's parts."
+EXAMPLE = "kitbash vary kit:table --library kit: -n 12 -o out"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the asset whose graph the objects get")
+    parser.add_argument(
+        "--library", action="append", metavar="DIR", help="a folder of assets; may be repeated (default: kit:)"
+    )
+    parser.add_argument("-n", "--count", type=natural, default=12, metavar="N", help="how many objects (default: 12)")
+    parser.add_argument("--bodies", action="store_true", help="take the body from the library too")
+    parser.add_argument(
+        "--keep", action="append", default=[], metavar="PART", help="a part not to vary; may be repeated"
+    )
+    parser.add_argument(
+        "--stretch", type=float, default=1.5, metavar="S", help="the most that a front is stretched (default: 1.5)"
+    )
+    parser.add_argument("--workers", type=natural, metavar="N", help="processes to use (default: one for each core)")
+    parser.add_argument("--ray", metavar="ADDRESS", help="run on this Ray cluster (needs the 'ray' extra)")
+    add_search_options(parser)
+    add_export_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from kitbash.workflows.vary import vary
+
+    options = {name: getattr(args, name) for name in ("bodies", "keep", "stretch", "workers", "ray")}
+    options |= {"export": export_options(args), **search_options(args)}
+    made = vary(args.file, args.library or "kit:", args.count, args.out, **options)
+    failed = [f"{one.name} FAILED: {' '.join(one.faults)}" for one in made.objects if one.faults]
+    for lines in ([f"warning: {warning}" for warning in made.warnings], failed):
+        for line in lines[:MOST_WARNINGS]:
+            print(line, file=sys.stderr)
+        if lines[MOST_WARNINGS:]:
+            print(f"... and {len(lines) - MOST_WARNINGS} more", file=sys.stderr)
+    total = len(made.objects)
+    if total < made.wanted:
+        remedy = (
+            "Add to it" + ("" if args.bodies else ", vary the body too with --bodies") + ", or allow more --stretch"
+        )
+        print(f"The library gave only {total} of {made.wanted} different objects. {remedy}.", file=sys.stderr)
+    earlier = f", {made.resumed} of them from before" if made.resumed else ""
+    print(f"{total} different object{'s' * (total != 1)}{earlier}. Rooted and proved clear: {total - len(failed)}.")
+    print(f"Wrote {args.out}. Open {args.out / 'index.html'}")
+    return 0 if made.ok else UNMET

@@ -1,0 +1,70 @@
+"""Many objects at a glance: pages that work offline and lead to each object's own, and one picture."""
+
+from __future__ import annotations
+
+import string
+from collections.abc import Mapping, Sequence
+from html import escape
+from importlib import resources
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from kitbash.model.asset import Asset
+from kitbash.viewer.picture import sheet, thumbnail
+
+PAGE, PICTURE, THUMBNAIL = "index.html", "sheet.png", "thumbnail.jpg"
+PER_PAGE = 500  # a browser scrolls through this many smoothly
+PICTURED, COLUMNS = 100, 10
+SIDE = 256  # pixels
+AJAR = 0.3  # of each joint's range: enough to see that it moves, with the fronts still in view
+
+
+class Card(NamedTuple):
+    folder: str
+    sources: Mapping[str, Sequence[str]]  # each part's file and its name there
+    faults: Sequence[str]
+
+
+def write_thumbnail(asset: Asset, file: Path) -> None:
+    sheet([thumbnail(asset, AJAR, SIDE)]).save(file, quality=90)
+
+
+def write_sheets(folder: Path, objects: Path, title: str, cards: Sequence[Card]) -> None:
+    """Write in `folder` what belongs in `objects`, beside the cards' folders."""
+    template = string.Template((resources.files("kitbash.viewer") / "web" / "sheet.html").read_text("ascii"))
+    starts = range(0, len(cards), PER_PAGE)
+    names = [f"index-{number + 1}.html" if number else PAGE for number in range(len(starts))]
+    summary = f"{len(cards):,} objects; {sum(not card.faults for card in cards):,} are rooted and proved clear"
+    for number, start in enumerate(starts):
+        steps = {"Previous": number - 1, "Next": number + 1}
+        links = [f'<a href="{names[to]}">{word}</a>' for word, to in steps.items() if 0 <= to < len(names)]
+        figures = "\n".join(map(_figure, cards[start : start + PER_PAGE]))
+        text = template.substitute(title=escape(title), summary=summary, links=" ".join(links), figures=figures)
+        (folder / names[number]).write_bytes(text.encode("ascii", "xmlcharrefreplace"))
+    shown = cards[:PICTURED]
+    captions = [card.folder + " FAILED" * bool(card.faults) for card in shown]
+    images = [_pixels(objects / card.folder / THUMBNAIL) for card in shown]
+    sheet(images, captions, min(COLUMNS, int(np.ceil(np.sqrt(2 * len(shown)))))).save(folder / PICTURE)
+
+
+def _figure(card: Card) -> str:
+    folder = escape(card.folder)
+    origins = "\n".join(
+        f"{name}: {'/'.join(Path(file).parts[-2:])}:{part}" for name, (file, part) in card.sources.items()
+    )
+    faults = "".join(f"<em>{escape(fault)}</em>" for fault in card.faults)
+    image = f'<img src="{folder}/{THUMBNAIL}" width="{SIDE}" height="{SIDE}" loading="lazy" alt="">'
+    return f'<a href="{folder}/index.html" title="{escape(origins)}">{image}<b>{folder}</b>{faults}</a>'
+
+
+def _pixels(file: Path) -> np.ndarray:
+    """A thumbnail, or a blank if it has been removed."""
+    from PIL import Image
+
+    try:
+        with Image.open(file) as image:
+            return np.asarray(image.convert("RGB").resize((SIDE, SIDE)))
+    except OSError:
+        return np.full((SIDE, SIDE, 3), 255, np.uint8)

@@ -1,0 +1,196 @@
+"""Instantiate an asset's graph with retrieved parts, none of them from the asset itself."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from kitbash.attachment.request import Candidate, Request
+from kitbash.errors import KitbashError, unknown_name
+from kitbash.formats.load import load
+from kitbash.geometry.transforms import affine
+from kitbash.library.entry import Entry
+from kitbash.library.library import Library
+from kitbash.model.assembly import Placement
+from kitbash.model.asset import Asset
+from kitbash.model.part import KinematicPart
+from kitbash.workflows.assembling import Draft
+from kitbash.workflows.donors import bodies_for, parts_for
+from kitbash.workflows.plan import Plan
+from kitbash.workflows.result import Result, conclude
+from kitbash.workflows.stand_in import stand_in
+from kitbash.workflows.template import Socket, Template
+
+TRIES = 12  # sets of parts that are checked for one object; real cabinets take one or two
+TRIES_A_BODY = 4  # after these the body is the likelier culprit
+GOOD_FIT = 0.25  # the cost of a panel that leaves about a tenth of its slot open and stands a little proud
+PARTS_KEPT, BODIES_KEPT, SEATS_KEPT = 160, 32, 4096  # in memory
+
+Names = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Freedoms:
+    """What an instance may change."""
+
+    bodies: bool = False  # take the body from the library too
+    keep: Names = ()  # parts that stay the asset's own
+    stretch: float = 1.5  # the most that one side of a panel may be scaled against another
+    trim: bool = False  # shorten a joint's range where it would collide
+
+
+def instantiate(asset: Asset, library: Library, seed: int = 0, freedoms: Freedoms = Freedoms(bodies=True)) -> Result:
+    """The likeliest object with the graph of `asset` that passes its checks, or else the one that comes nearest."""
+    return Instances(asset, library, seed, freedoms).make(0)
+
+
+class Instances:
+    """An endless, seeded series of objects with one graph. Each depends on its index alone."""
+
+    def __init__(self, asset: Asset, library: Library, seed: int, freedoms: Freedoms) -> None:
+        self._asset, self._seed, self._freedoms = asset, seed, freedoms
+        self._library, self._own = library.without([asset.file]), Template.of(asset)
+        self._load = lru_cache(PARTS_KEPT)(Entry.load)
+        self._template = lru_cache(BODIES_KEPT)(self._template)  # type: ignore[method-assign]
+        self._pool = lru_cache(SEATS_KEPT)(self._pool)  # type: ignore[method-assign]
+        self._placed = lru_cache(SEATS_KEPT)(self._placed)  # type: ignore[method-assign]
+        self._unsuited: set[Entry | None] = set()
+        self._refuse_what_cannot_vary()
+        self.warnings = ["the couplings between its joints are not carried over."] if asset.couplings else []
+        self.warnings += [
+            f"{drawer} lies behind {door}, so it hits that door unless the door is open, whatever parts they get."
+            for drawer, door in ([] if freedoms.bodies else self._own.shut_in)
+        ]
+        self._bodies: Sequence[Entry | None] = [None]
+        if freedoms.bodies:
+            self._bodies = bodies_for(asset, self._own, self._library, np.random.default_rng(seed))
+
+    def make(self, index: int) -> Result:
+        """Objects of different indices start from different parts, as long as the library has any left."""
+        tried: list[tuple[tuple[bool, int], Result]] = []
+        lap, first = divmod(index, len(self._bodies) or 1)
+        for body in (*self._bodies[first:], *self._bodies[:first]):
+            if body in self._unsuited or (template := self._template(body)) is None:
+                self._unsuited.add(body)
+                continue
+            most = TRIES_A_BODY if self._freedoms.bodies else TRIES
+            for result, faults in itertools.islice(self._attempts(template, lap, first), most):
+                if result.ok or not (faults or self._freedoms.bodies):
+                    return result
+                tried.append(((not result.report["checks"]["rooted"]["passed"], faults), result))
+            if len(tried) >= TRIES:
+                break
+        if not tried:
+            raise KitbashError(
+                f"{self._asset.file or self._asset.name}: no other body in the library has sockets for its parts."
+                " Add to the library, or keep the body."
+            )
+        return min(tried, key=lambda pair: pair[0])[1]
+
+    def _refuse_what_cannot_vary(self) -> None:
+        where, sockets = self._asset.file or self._asset.name, self._own.sockets
+        if not sockets:
+            raise KitbashError(f"{where}: has no moving parts to vary. `kitbash furnish` gives a bare body some.")
+        if self._asset.loops:
+            raise KitbashError(
+                f"{where}: other parts would not close its loops. Write a design with `find` and `span`."
+            )
+        for name in self._freedoms.keep:
+            if name not in sockets:
+                raise unknown_name("moving part", name, sockets, where)
+        if set(sockets) <= set(self._freedoms.keep) and not self._freedoms.bodies:
+            raise KitbashError(f"{where}: every moving part is kept, so nothing is left to vary.")
+        if lacking := self._lacking(self._own):
+            raise KitbashError(
+                f"{where}: no other asset in the library has a part like {', '.join(lacking)}."
+                f" Add to the library, or keep the asset's own with --keep {lacking[0]}."
+            )
+
+    def _lacking(self, template: Template) -> list[str]:
+        return [name for name in template.sockets if name not in self._freedoms.keep and not self._pool(template, name)]
+
+    def _template(self, body: Entry | None) -> Template | None:
+        template = self._own if body is None else self._own.on(load(body.file))
+        return None if template is None or self._lacking(template) else template
+
+    def _pool(self, template: Template, name: str) -> list[Entry]:
+        rng = np.random.default_rng([self._seed, list(template.sockets).index(name)])
+        library = self._library.without([template.body.file])
+        return parts_for(template.sockets[name], self._asset.category, library, self._freedoms.stretch, rng)
+
+    def _attempts(self, template: Template, lap: int, shift: int) -> Iterator[tuple[Result, int]]:
+        """One set of parts after another, with the number of its faults; each lacks some that were to blame before."""
+        sets = [members for names in template.sets if (members := _less(names, self._freedoms.keep))]
+        if lap >= math.prod(len(self._pool(template, names[0])) for names in sets):
+            sets = [(name,) for names in sets for name in names]  # the matching sets are used up, so mix them
+        starts = _digits(lap, [len(self._pool(template, names[0])) for names in sets], shift)
+        queues = {names: self._queue(template, names, start) for names, start in zip(sets, starts, strict=True)}
+        chosen = {names: next(queue) for names, queue in queues.items()}
+        rng = np.random.default_rng([self._seed, lap, shift])
+        while True:
+            draft = self._drafted(template, {name: entry for names, entry in chosen.items() for name in names})
+            result = conclude([draft], seed=self._seed, trim=self._freedoms.trim)
+            yield result, len(faults := _blamed(result, template))
+            culprits = [suspects[rng.integers(len(suspects))] for suspects in faults]
+            fresh = {names: next(queues[names], None) for names in sets if not set(culprits).isdisjoint(names)}
+            if not any(fresh.values()):
+                return
+            chosen |= {names: entry for names, entry in fresh.items() if entry}
+
+    def _queue(self, template: Template, names: Names, start: int) -> Iterator[Entry]:
+        """The pool from `start` on and round; those that sit badly come last, the least bad first."""
+        pool, poor = self._pool(template, names[0]), []
+        for entry in pool[start:] + pool[:start]:
+            seats = (self._placed(template.sockets[name], entry) for name in names)
+            if (loss := next((one.cost for one in seats if one.cost > GOOD_FIT), None)) is None:
+                yield entry
+            else:
+                poor.append((loss, entry))
+        yield from (entry for _, entry in sorted(poor, key=lambda pair: pair[0]))
+
+    def _placed(self, socket: Socket, part: Entry | KinematicPart) -> Candidate:
+        source = self._load(part) if isinstance(part, Entry) else part
+        return stand_in(socket, Request(source, stretch=self._freedoms.stretch))
+
+    def _drafted(self, template: Template, entries: Mapping[str, Entry]) -> Draft:
+        """The template with `entries` in their sockets and the kept parts in the rest, at the size of the asset."""
+        placements, sockets = {template.root: Placement(template.body)}, {}
+        for name, socket in template.sockets.items():
+            part = self._load(entries[name]) if name in entries else self._own.sockets[name].part
+            placements[name] = Placement(part, socket.parent)
+            if part is not socket.part:
+                sockets[name] = self._placed(socket, entries.get(name, part))
+        loose = [
+            f"{name} is a poor fit, but the library has no better." for name in sockets if sockets[name].cost > GOOD_FIT
+        ]
+        draft = Draft.of(Plan(self._asset.name, placements, {}, warnings=(*self.warnings, *loose)), sockets)
+        scale = self._own.body.part.surface.diagonal / template.body.part.surface.diagonal
+        return replace(draft, assembly=draft.assembly.moved(template.root, affine(scale * np.eye(3))))
+
+
+def _blamed(result: Result, template: Template) -> list[Names]:
+    """For each fault that other parts might not have, the parts of which one must change."""
+    checks = result.report["checks"]
+    alone = [*checks["fit"].get("parts", ()), *checks["rooted"]["floating"]]
+    pairs = [pair["parts"] for kind in ("collisions", "undecided") for pair in checks["collision"][kind]]
+    pairs = [pair for pair in pairs if set(pair) not in map(set, template.shut_in)]
+    return [_less(suspects, [template.root]) for suspects in (*([name] for name in alone), *pairs)]
+
+
+def _digits(number: int, sizes: Sequence[int], shift: int) -> list[int]:
+    """A place in each list, different for every `number` below the product of `sizes`. All change at each step."""
+    digits = []
+    for size in sizes:
+        number, digit = divmod(number, size)
+        digits.append((digit + shift) % size)
+        shift += digit
+    return digits
+
+
+def _less(names: Sequence[str], unwanted: Collection[str]) -> Names:
+    return tuple(name for name in names if name not in unwanted)
