@@ -6,8 +6,8 @@ from pathlib import Path
 import kitbash
 
 PACKAGE = Path(__file__).parents[1] / "python/kitbash"
-LAYERS = """_core errors progress geometry model kit formats attachment checks objectives sampling library viewer
-workflows cli"""
+LAYERS = """_core errors progress processes geometry model kit formats attachment checks objectives sampling library
+viewer workflows cli"""
 
 
 def imported(file):

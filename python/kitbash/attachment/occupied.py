@@ -9,6 +9,7 @@ from kitbash.attachment.panel import Panel
 from kitbash.attachment.seating import Slot
 from kitbash.attachment.tiling import SEAM
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.frames import CUBE_TURNS
 from kitbash.model.mesh import Mesh
 
 RIM_REACH = 0.03  # of each side of the face: how far within or without its outline the rim is looked for
@@ -16,7 +17,7 @@ RIM_REACH = 0.03  # of each side of the face: how far within or without its outl
 
 def occupied_slot(panel: Panel, body: Mesh) -> Slot:
     """`panel` and `body` are in one frame. A seam is left all round, since modelled neighbours often touch."""
-    facade = Facade(body, panel.frame)
+    facade = Facade.of(body, int((CUBE_TURNS @ body.frame * panel.frame).sum((1, 2)).argmax()))
     *middle, front = -panel.to_panel[:3, 3]
     half = np.array([[-0.5], [0.5]]) * panel.size[:2]
     face = middle + half * (1 - SEAM)

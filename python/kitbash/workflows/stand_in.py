@@ -30,7 +30,7 @@ def stand_in(socket: Socket, request: Request) -> Candidate:
         return _on_the_joint(socket, request)
     seated = seat(panel, socket.slot, request.stretch, mirrored=bool(panel.hinge @ own.hinge < 0))
     improper = is_a_front(Request(socket.part)) and not is_a_front(request)
-    return candidate(request, seated, seated.loss + improper, socket.slot.facade.body)
+    return candidate(request, seated, seated.loss + improper, exemplar_of(socket.part).parent)
 
 
 def _on_the_joint(socket: Socket, request: Request) -> Candidate:
