@@ -25,13 +25,14 @@ from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
 from paper import pictures
 from paper.attachers import Find, Refine, attached, held_shut, refined, registered, searched
-from paper.printed import Printed
+from paper.printed import RHO, Printed
 from paper.solvers import Queries, Solver, gauss_newton, local_global, newton
 from paper.tables import count, table, timed
 from paper.trials import HOME, Trial, trials
 
 LAMP = Path(__file__).parents[1] / "examples" / "lamp.yaml"
 LAMP_SEEDS = 5
+LOOSE = 1.0  # a rho that lets the printed solve move a part of unit size within its 30 iterations
 POSES, POINTS = 20, 5120  # of the solvers' field: as many points a pose as the usual one has
 SOLVERS: dict[str, Solver] = {
     "Newton": newton,
@@ -90,10 +91,9 @@ def langevin(cases: Sequence[Trial], seed: int) -> Rows:
 
 
 def printed(cases: Sequence[Trial], seed: int) -> Rows:
-    def as_printed(part: KinematicPart, parent: Mesh, start: Floats) -> Floats:
-        return Printed(part).refine(parent, start[None])[0][0]
-
-    yield ["As printed", *_refining(cases, as_printed), *_finding(cases, _printed_search, seed)]
+    for name, rho in (("As printed", RHO), (f"As printed, with rho = {LOOSE:g}", LOOSE)):
+        refine, find = partial(_printed_refine, rho=rho), partial(_printed_search, rho=rho)
+        yield [name, *_refining(cases, refine), *_finding(cases, find, seed)]
     yield ["Our energy and search", *_refining(cases, refined), *_finding(cases, searched, seed)]
     yield ["The same, with openings", "", "", *_finding(cases, attached, seed)]
 
@@ -112,8 +112,12 @@ def _finding(cases: Sequence[Trial], find: Find, seed: int) -> list[str]:
     ]
 
 
-def _printed_search(part: KinematicPart, parent: Mesh, seed: int) -> Floats:
-    return Printed(part).search(parent, seed)
+def _printed_refine(part: KinematicPart, parent: Mesh, start: Floats, rho: float) -> Floats:
+    return Printed(part, rho).refine(parent, start[None])[0][0]
+
+
+def _printed_search(part: KinematicPart, parent: Mesh, seed: int, rho: float = RHO) -> Floats:
+    return Printed(part, rho).search(parent, seed)
 
 
 @cache

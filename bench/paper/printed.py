@@ -24,8 +24,8 @@ SPOTS = 8  # starts for each of the four upright turns
 class Printed:
     """One part against its source's parent. Transforms go from the source's frame to the new parent's."""
 
-    def __init__(self, source: KinematicPart) -> None:
-        self._part, self._parent = source.part, source.exemplar
+    def __init__(self, source: KinematicPart, rho: float = RHO) -> None:
+        self._parent, self._rho = source.exemplar, rho
         vertices, limits = np.unique(source.part.surface.vertices, axis=0), source.part.joint.limits
         drawn = np.random.default_rng(0).permutation(vertices)[:VERTICES]
         self._weight = len(vertices) / len(drawn)
@@ -38,7 +38,7 @@ class Printed:
         for _ in range(ITERATIONS):
             residuals, jacobian = self._linearised(parent, normals, placements)
             weighted = jacobian.swapaxes(-1, -2) * (self._weight / NU**2 * _kept(residuals))[..., None, :]
-            steps = -np.linalg.solve(weighted @ jacobian + RHO * np.eye(7), weighted @ residuals[..., None])[..., 0]
+            steps = -np.linalg.solve(weighted @ jacobian + self._rho * np.eye(7), weighted @ residuals[..., None])[..., 0]
             placements = sim3_mean(placements[:, None] @ sim3_exp(steps), np.eye(4))
         return placements, (1 - _kept(self._linearised(parent, normals, placements)[0])).sum((1, 2))
 
