@@ -140,7 +140,7 @@ Bvh::Bvh(std::span<const Vec3d> vertices, std::span<const Face> faces) : tree_(f
   parallel_for(rows.size(), kFacesPerTask, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
       items[i] = {};
-for (int k = 0; k < 3; ++k) items[i].box.include(corner(rows[i], k), corner(rows[i], k));
+      for (int k = 0; k < 3; ++k) items[i].box.include(corner(rows[i], k), corner(rows[i], k));
       items[i].set_face(rows[i]);
     }
   });

@@ -9,10 +9,10 @@
 namespace kitbash {
 namespace {
 
-constexpr int kWave = 64;    // searches in flight: more would not fit the L1 cache
-constexpr int kForks = 512;  // a wave's worth for a tree 7 deep; a deeper tree gets smaller waves
+constexpr int kWave = 64;        // searches in flight: more would not fit the L1 cache
+constexpr int kForks = 512;      // a wave's worth for a tree 7 deep; a deeper tree gets smaller waves
 constexpr int kCachedDepth = 3;  // a tree this shallow mostly stays in the L2 cache, where prefetching only costs
-constexpr int kLookAhead = 4;  // leaves: about the latency of memory
+constexpr int kLookAhead = 4;    // leaves: about the latency of memory
 static_assert(kForks >= 2 * kMaxDepth);
 
 struct Visit {
@@ -101,9 +101,9 @@ class Wave {
     Row distances[kWave];
     for (int i = 0; i < counts.leaves; ++i) {
       if (tree_.depth > kCachedDepth && i + kLookAhead < counts.leaves) {
-for (const float* row : tree_.framed[~leaves_[i + kLookAhead].child].rows) __builtin_prefetch(row);
-}
-const FramedLeaf& leaf = tree_.framed[~leaves_[i].child];
+        for (const float* row : tree_.framed[~leaves_[i + kLookAhead].child].rows) __builtin_prefetch(row);
+      }
+      const FramedLeaf& leaf = tree_.framed[~leaves_[i].child];
       const Vec3<Floats> point = points_[leaves_[i].query].as<Floats>();
       distances[i] = Row::of(
           [&](int lane) { return project(leaf.read_from<Floats>(lane, Floats::load), point).squared_distance(); });
