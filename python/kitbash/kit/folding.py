@@ -28,6 +28,7 @@ from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
 
 BARREL, PLAY = 0.018, 0.003  # metres: a hinge's radius, and its gap from the face that it is on
+UPSTAND = 0.03  # metres, both wide and high
 
 
 def trolley() -> Asset:
@@ -41,7 +42,7 @@ def trolley() -> Asset:
         )
     ]
     case = box((-0.4, -0.25, 0.08), (0.4, 0.25, 0.78), NAVY, 0.006)
-    return asset("trolley", [part("body", [case, *mirrored(castors)], label="case")])
+    return asset("trolley", [part("body", [case, _upstand(0.4, 0.25, 0.78), *mirrored(castors)], label="case")])
 
 
 def drop_leaf_table() -> Asset:
@@ -73,8 +74,17 @@ def lectern() -> Asset:
         *windows,
     ]
     screen = part("screen", solids, "body", hinge((0, 0, 0), (-1, 0, 0), (0.0, np.radians(100))))
-    body = part("body", [box((-0.26, -0.2, 0), (0.26, 0.2, 1.0), WALNUT, 0.006)], label="lectern")
-    return asset("lectern", [body, screen.transformed(translation((0, 0.16, 1.0 + BARREL + PLAY)))])
+    body = part(
+        "body", [box((-0.26, -0.2, 0), (0.26, 0.2, 1.0), WALNUT, 0.006), _upstand(0.26, 0.2, 1.0)], label="lectern"
+    )
+    return asset(
+        "lectern", [body, screen.transformed(translation((0, 0.2 - UPSTAND - BARREL - PLAY, 1.0 + BARREL + PLAY)))]
+    )
+
+
+def _upstand(half: float, back: float, top: float) -> Mesh:
+    """A rail along the back of a top, which a screen's hinge lies against."""
+    return box((-half, back - UPSTAND, top - 0.006), (half, back, top + UPSTAND), STEEL, 0.003)
 
 
 def _leaved(category: str, size: tuple[float, float, float], finish: Material, leaf: list[Mesh], half: float) -> Asset:

@@ -8,15 +8,15 @@ import numpy as np
 
 from kitbash.geometry.transforms import translation
 from kitbash.kit.materials import CHARCOAL, CREAM, DARK_GLASS, LAMP, MUSTARD, ORANGE, RED, RUBBER, STEEL, TEAL, WHITE
+from kitbash.kit.outlines import arc
 from kitbash.kit.parts import asset, hinge, mirrored, part
-from kitbash.kit.shapes import box, cylinder, lathe, sphere, tube
+from kitbash.kit.shapes import box, cylinder, extrusion, lathe, sphere, tube
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
 
 X = (1, 0, 0)
 UPPER, FOREARM = 0.24, 0.2  # metres from shoulder to elbow, and from elbow to wrist
 PIN, NECK, PLAY = 0.018, 0.035, 0.002  # metres: two radii, and the gap in a bearing
-NAPE = 0.04  # metres that a neck stands behind the middle, which tells a head which way to face
 SHOULDER, ELBOW, PAN = np.radians([170, 140, 70])  # either way
 
 
@@ -66,7 +66,7 @@ def door_camera() -> Asset:
     ]
     head = part("head", solids, "body", hinge((0, 0, 0), (0, 0, 1), (-PAN, PAN)), "camera head")
     pedestal = [box((-0.2, -0.13, 0), (0.2, 0.13, 1.2), WHITE, 0.018), *_neck(1.2)]
-    return asset("camera", [part("body", pedestal, label="pedestal"), head.transformed(translation((0, NAPE, 1.2)))])
+    return asset("camera", [part("body", pedestal, label="pedestal"), head.transformed(translation((0, 0, 1.2)))])
 
 
 def picker() -> Asset:
@@ -88,7 +88,10 @@ def prosthesis() -> Asset:
 
 
 def _neck(height: float) -> list[Mesh]:
-    return [cylinder((0, NAPE, height), (0, NAPE, height + 0.1), NECK, STEEL, sides=24)]
+    """A post, and a high collar behind it that tells a head which way to face."""
+    outline = np.concatenate([arc((0, 0), 0.1, 0, np.pi, 11), arc((0, 0), 0.082, np.pi, 0, 11)])
+    post = cylinder((0, 0, height), (0, 0, height + 0.1), NECK, STEEL, sides=24)
+    return [post, extrusion(outline, height - 0.01, height + 0.092, ORANGE)]
 
 
 def _arm(category: str, column: Material, finish: Material, tool: list[Mesh], sleeve: Material) -> Asset:

@@ -52,6 +52,13 @@ class Cover(Objective):
         pull = (~hidden * distances) @ areas  # leads towards a region that is missed altogether
         return Measure(bare, bare / GAPS + pull / (PRECISION * variants.size), variants.closed)
 
+    def shortfalls(self, variants: Variants) -> dict[str, Floats]:
+        motions, middle = variants.linkage.motions(variants.closed), np.mean(self.corners, axis=0)
+        return {
+            name: middle - apply(variants.transform(name, motions)[0, 0], variants.surface(name).centroid)
+            for name in self.parts
+        }
+
     def allowance(self, size: float) -> float:
         return GAPS if self.tolerance is None else self.tolerance
 

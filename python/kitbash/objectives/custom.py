@@ -6,6 +6,7 @@ import math
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from numbers import Real
 from typing import ClassVar
 
 import numpy as np
@@ -14,10 +15,12 @@ from numpy.typing import ArrayLike
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply, scale_of
-from kitbash.model.assembly import Assembly
+from kitbash.model.asset import Asset
 from kitbash.model.verdict import Verdict
 from kitbash.objectives.objective import PRECISION, Measure, Objective, Result
 from kitbash.objectives.variants import Variants
+
+LARGEST = float(np.finfo(float).max)  # stands for infinity, which JSON lacks
 
 
 class PosedAssembly:
@@ -37,9 +40,9 @@ class PosedAssembly:
         return self._variants.named(self._pose)
 
     @property
-    def assembly(self) -> Assembly:
-        """The whole trial with its meshes, which is slow to make."""
-        return self._variants[self._index]
+    def asset(self) -> Asset:
+        """The whole trial with its meshes, at rest. It is slow to make."""
+        return self._variants[self._index].asset
 
     def at(self, pose: Mapping[str, float | Sequence[float]]) -> PosedAssembly:
         """The same assembly with the named parts' joints at the given values."""
@@ -97,7 +100,7 @@ class Custom(Objective):
         return Measure(costs, costs / (PRECISION * variants.size))
 
     def allowance(self, size: float) -> float:
-        return -math.inf if self.tolerance is None else self.tolerance
+        return LARGEST if self.tolerance is None else self.tolerance
 
     def describe(self, residual: float) -> str:
         return f"{self.name} gives {residual:.3g}"
@@ -105,7 +108,7 @@ class Custom(Objective):
     def judge(self, variants: Variants) -> Result:
         cost = self._cost(PosedAssembly(variants, 0))
         if math.isinf(cost):
-            return Result(self, float(np.finfo(float).max), Verdict(False, "unmet", f"{self.name} rules this out."))
+            return Result(self, LARGEST, Verdict(False, "unmet", f"{self.name} rules this out."))
         if self.tolerance is None:
             return Result(self, cost, Verdict(True, "minimised", self.describe(cost) + "."))
         return super().judge(variants)
@@ -117,10 +120,10 @@ class Custom(Objective):
             frames = traceback.extract_tb(error.__traceback__)[1:]
             place = f" at {frames[0].filename}:{frames[0].lineno}" if frames else ""
             raise self._fault(f"raised {type(error).__name__}{place} ({error})", trial) from error
-        number = np.asarray(value)
-        if number.size != 1 or number.dtype.kind not in "fiub" or not number.item() > -math.inf:
-            raise self._fault(f"returned {value!r:.60} instead of a number", trial)
-        return float(number.item())
+        number = value.item() if isinstance(value, np.ndarray | np.generic) and value.size == 1 else value
+        if not isinstance(number, Real) or not float(number) > -math.inf:
+            raise self._fault(f"returned {number!r:.60} instead of a number", trial)
+        return float(number)
 
     def _fault(self, what: str, trial: PosedAssembly) -> KitbashError:
         code = getattr(self.function, "__code__", None)

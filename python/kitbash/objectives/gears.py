@@ -59,9 +59,11 @@ class GearPair:
         self.wheels = [wheel(variants.assembly.placements[name].source.part) for name in names]
         pose = variants.kinematics.vector({names[0]: [offset]})
         motions = variants.linkage.motions(np.tile(pose, (len(variants), 1, 1)))
-        self.placed = [variants.transform(name, motions)[:, 0] for name in names]
-        self.centres = [apply(at, each.centre) for at, each in zip(self.placed, self.wheels, strict=True)]
-        self.spokes = [at[:, :3, :3] @ each.spoke for at, each in zip(self.placed, self.wheels, strict=True)]
+        placed = [variants.transform(name, motions)[:, 0] for name in names]
+        joints = [variants.assembly.placements[name].source.part.joint for name in names]
+        self.unturned = [placed[0] @ joints[0].motion([-offset]), placed[1]]
+        self.centres = [apply(at, each.centre) for at, each in zip(placed, self.wheels, strict=True)]
+        self.spokes = [at[:, :3, :3] @ each.spoke for at, each in zip(placed, self.wheels, strict=True)]
         self.axes = [variants.linkage.screws[:, variants.kinematics.columns[Coordinate(name)], 3:6] for name in names]
         self.radii = np.linalg.norm(self.spokes, axis=-1)
         self.toothed = all(each.teeth for each in self.wheels)
@@ -93,7 +95,7 @@ class GearPair:
         linear *= (radii[own] / self.radii[own])[:, None, None]
         centre = self.centres[other] + outward * self._distance(radii)[:, None]
         change = affine(linear, centre - (linear @ self.centres[own][..., None])[..., 0])
-        return np.linalg.inv(self.placed[own]) @ change @ self.placed[own]
+        return np.linalg.inv(self.unturned[own]) @ change @ self.unturned[own]
 
     def _distance(self, radii: Floats) -> Floats:
         return radii.sum(0) + BACKLASH * np.maximum(radii[0] * self.wheels[0].height, radii[1] * self.wheels[1].height)

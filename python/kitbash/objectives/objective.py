@@ -87,6 +87,10 @@ class Objective(Entry):
                 raise unknown_name("part", name, assembly.placements)
         return assembly
 
+    def shortfalls(self, variants: Variants) -> dict[str, Floats]:
+        """For parts that miss a place, the shift (3,) that would take them there in the only one of `variants`."""
+        return {}
+
     def allowance(self, size: float) -> float:
         """The largest residual that counts as met, on an assembly whose diagonal is `size`."""
         return PRECISION * size if self.tolerance is None else self.tolerance

@@ -25,10 +25,20 @@ class Following(Objective):
     def named_parts(self) -> tuple[str, ...]:
         return (self.part,)
 
-    def ties(self, variants: Variants, goals: Floats) -> Ties:
-        """The point held to each of `goals` (frames, 3) in turn."""
+    @property
+    def goals(self) -> Floats:
+        """Where the point must get to, (frames, 3)."""
+        raise NotImplementedError
+
+    def ties(self, variants: Variants) -> Ties:
+        """The point held to each of its `goals` in turn."""
         point = variants.surface(self.part).centroid if self.point is None else self.point
-        return variants.hold(self.part, np.array([point]), goals[:, None], weight=self.weight**0.5)
+        return variants.hold(self.part, np.array([point]), self.goals[:, None], weight=self.weight**0.5)
+
+    def shortfalls(self, variants: Variants) -> dict[str, Floats]:
+        ties = self.ties(variants)
+        ends = ties.ends(variants.linkage.motions(variants.solve(ties)[0]))[0, :, 0]
+        return {self.part: (ends[:, 1] - ends[:, 0]).mean(0)}
 
 
 class Reach(Following):
@@ -38,10 +48,14 @@ class Reach(Following):
 
     target: Point = Field(description="Where the point must get to, in the assembly's frame.")
 
+    @property
+    def goals(self) -> Floats:
+        return np.array([self.target])
+
     def measure(self, variants: Variants) -> Measure:
         together = [other for other in variants.objectives if isinstance(other, Reach)] or [self]
         if self.kind not in variants.memo:
-            ties = [reach.ties(variants, np.array([reach.target])) for reach in together]
+            ties = [reach.ties(variants) for reach in together]
             variants.memo[self.kind] = variants.solve(Ties.joined(ties))
         poses, gaps = variants.memo[self.kind]
         return Measure.of_errors(gaps[..., together.index(self)], variants, poses)

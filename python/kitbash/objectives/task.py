@@ -34,6 +34,11 @@ class Task:
     def __init__(self, objectives: Iterable[Goal]) -> None:
         self.objectives = [as_objective(goal, index) for index, goal in enumerate(objectives)]
 
+    @property
+    def open_ended(self) -> bool:
+        """Whether some cost is to be made as low as it will go, so that no design is good enough to stop at."""
+        return any(isinstance(objective, Custom) and objective.tolerance is None for objective in self.objectives)
+
     def prepared(self, assembly: Assembly) -> Assembly:
         """`assembly` with the couplings that `sync` asks for. Raises if an objective cannot apply to it."""
         for index, objective in enumerate(self.objectives):
@@ -48,6 +53,11 @@ class Task:
         names = {name for objective in self.objectives for name in objective.named_parts()}
         names |= {name for loop in assembly.loops for name in loop.parts}
         return {name for name in assembly.placements if names.intersection(assembly.asset.below(name))}
+
+    def shortfalls(self, assembly: Assembly) -> dict[str, Floats]:
+        """For each part that an objective wants somewhere, a shift (3,) that would take it there."""
+        variants = Variants(assembly)
+        return {name: shift for objective in self.objectives for name, shift in objective.shortfalls(variants).items()}
 
     def score(
         self,
@@ -68,7 +78,7 @@ class Task:
                 measure = objective.measure(variants)
             allowance = objective.allowance(variants.size)
             losses += objective.weight * measure.loss
-            met &= measure.residual <= min(allowance, share * allowance)
+            met &= measure.residual <= share * allowance
             if measure.poses is not None and not any(measure.poses is known for known in poses):
                 poses.append(measure.poses)
         return Scores(losses, met, clashes.depths(variants, pairs or {}, np.concatenate(poses, 1)))

@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
+from kitbash.geometry.arrays import Floats
 from kitbash.objectives.objective import Measure, Point
 from kitbash.objectives.reach import Following
 from kitbash.objectives.variants import Variants
@@ -23,8 +24,12 @@ class Track(Following):
         min_length=1, max_length=MOST_POINTS, description="The points to pass through, in the assembly's frame."
     )
 
+    @property
+    def goals(self) -> Floats:
+        return np.array(self.path)
+
     def measure(self, variants: Variants) -> Measure:
-        poses, gaps = variants.solve(self.ties(variants, np.array(self.path)))
+        poses, gaps = variants.solve(self.ties(variants))
         return Measure.of_errors(gaps, variants, poses)
 
     def describe(self, residual: float) -> str:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import NamedTuple
@@ -27,7 +28,7 @@ from kitbash.workflows.optimise_sockets import Choice, Seats
 MOST_DESIGNS = 6
 APART = 0.15  # of a part's size: designs differ if some corner of some part is this far away
 EXAMINED = 6  # choices of sockets that are judged exactly, of those that seem to do the task
-POLISH = 20  # steps after the objectives are first met, in which parts settle square and near their own size
+POLISH = 15  # steps after the objectives are first met, in which parts settle square and near their own size
 GRACE = 120  # steps that may be spent to clear the collisions of a design that does the task
 
 
@@ -50,7 +51,7 @@ class Budget:
 
 class Outcome(NamedTuple):
     drafts: list[Draft]  # distinct, the best first; more than one only if they all do the task
-    history: list[float]  # the least energy so far, by step
+    history: list[float]  # by step, the least that the objectives' energy has been in a best trial
 
 
 class _Trial(NamedTuple):
@@ -87,6 +88,7 @@ class _Search:
         self._referee = Referee(
             task, draft.assembly, [name for name, one in requests.items() if not one.exemplar.panel]
         )
+        self._open = task.open_ended  # until the search has converged once
         self.trials: list[_Trial] = []
         self.history: list[float] = []
 
@@ -97,10 +99,13 @@ class _Search:
             self._submit(self._draft, self.history[0])
         if not self._requests or self._satisfied():
             return
-        self._seats = Seats(self._draft, self._requests, self._seed, self._budget.other_sockets)
+        self._seats = Seats(self._draft, self._requests, self._seed, self._budget.other_sockets, self._shortfalls())
         chosen = self._seats.chosen(self._choose())
-        if self._referee.sliding and not self._satisfied():
+        if self._budget.steps and self._referee.sliding and not self._satisfied():
             self._sample(Landscape(self._seats, chosen, self._referee, self._budget.attached))
+
+    def _shortfalls(self) -> dict[str, Floats]:
+        return self._referee.task.shortfalls(self._draft.assembly) if self._budget.other_sockets else {}
 
     def _choose(self) -> Choice:
         """Descend from socket to socket, a part at a time, and keep the choices that do the task or else the best."""
@@ -114,8 +119,10 @@ class _Search:
             for choice, met, loss in zip(batch, scores.met, scores.losses, strict=True):
                 seen[choice] = (not met, float(loss) + seats.cost(choice) - least)
             best = min(seen, key=seen.__getitem__)
-            self.history.append(min(self.history[-1], seen[best][1]))
-            batch = [one for one in dict.fromkeys(seats.neighbours(best)) if one not in seen] if seen[best][0] else []
+            self.history.append(min(self.history[-1], seen[best][1] - seats.cost(best) + least))
+            if not (seen[best][0] or self._open):
+                break
+            batch = [one for one in dict.fromkeys(seats.neighbours(best)) if one not in seen]
         for choice in sorted(seen, key=seen.__getitem__)[: max(EXAMINED, self._budget.designs)]:
             if choice == best or not seen[choice][0]:
                 self._submit(self._drafted(seats.chosen(choice)), seen[choice][1])
@@ -127,19 +134,12 @@ class _Search:
         steps, left = track(range(budget.steps), "Sampling"), budget.steps
         start, record = landscape.start, np.inf
         while left > 0:
-            if self._budget.designs == 1 and not all(trial.unmet for trial in self.trials):
+            if budget.designs == 1 and not self._open and not all(trial.unmet for trial in self.trials):
                 left = min(left, GRACE)
-            landscape.restart(start)
-            polish = POLISH
-            for _ in zip(
-                anneal(landscape, start, Schedule(left, budget.samples, budget.chains), rng, landscape.jump),
-                steps,
-                strict=False,
-            ):
-                self.history.append(min(self.history[-1], landscape.least))
-                left, polish = left - 1, polish - landscape.met
-                if not polish:
-                    break
+            for _ in zip(itertools.islice(self._round(landscape, start, left, rng), left), steps, strict=False):
+                self.history.append(min(self.history[-1], landscape.loss))
+                left -= 1
+            self._open = False
             trial = self._submit(self._drafted(landscape.sockets(landscape.best)), landscape.least)
             if self._satisfied():
                 return
@@ -151,6 +151,18 @@ class _Search:
             record = min(record, trial.energy) if trial.unmet else record
             start = np.array([rng.choice(slide.sockets) for slide in landscape.slides.values()])
 
+    def _round(self, landscape: Landscape, start: Floats, steps: int, rng: np.random.Generator) -> Iterator[None]:
+        """Yield after each step: of annealing until the objectives are met, and then of polishing."""
+        schedule = Schedule(steps, self._budget.samples, self._budget.chains)
+        landscape.restart(start)
+        for _ in anneal(landscape, start, schedule, rng, landscape.jump):
+            yield
+            if landscape.met and not self._referee.task.open_ended:
+                break
+        for _ in range(POLISH if landscape.met else 0):
+            landscape.polish(schedule.samples * schedule.chains, rng)
+            yield
+
     def _submit(self, draft: Draft, energy: float) -> _Trial:
         met, clear = self._referee.examine(draft.assembly)
         self.trials.append(_Trial(not met, not clear, energy, draft))
@@ -158,7 +170,7 @@ class _Search:
 
     def _satisfied(self) -> bool:
         good = [trial.draft for trial in self.trials if not (trial.unmet or trial.colliding)]
-        return len(distinct(good, _alike, self._budget.designs)) >= self._budget.designs
+        return not self._open and len(distinct(good, _alike, self._budget.designs)) >= self._budget.designs
 
     def _drafted(self, sockets: Mapping[str, Candidate]) -> Draft:
         transforms = self._seats.transforms({name: socket.transform for name, socket in sockets.items()}, 1)

@@ -11,12 +11,14 @@ from kitbash.attachment.request import Candidate
 from kitbash.geometry.arrays import Floats
 from kitbash.objectives.sync import Sync
 from kitbash.objectives.variants import Variants
-from kitbash.sampling.langevin import Samples
+from kitbash.sampling import kernel
+from kitbash.sampling.langevin import JUMPING, Samples
 from kitbash.workflows.optimise_referee import Referee
 from kitbash.workflows.optimise_slides import Slide
 from kitbash.workflows.optimise_sockets import Seats
 
 HOLD = 4.0  # the loss of a whole mismatch: a part may give up a quarter of its match to gain one tolerance
+POLISHING = (0.01, 0.4)  # the least and the greatest sigma of a move that polishes
 AIM = 0.7  # of each tolerance: sampling goes this far, to leave room for the nudges that clear small collisions
 
 
@@ -34,13 +36,14 @@ class Landscape:
             if name in referee.sliding
         }
         self._syncs = [objective for objective in referee.task.objectives if isinstance(objective, Sync)]
+        self._met = np.zeros(0, bool)  # of the last batch
         self.start = np.reshape([slide.start for slide in self.slides.values()], (-1, 4, 4))
         self._first_cost = sum(slide.costs(slide.start[None])[0] for slide in self.slides.values()) if attached else 0.0
         self.restart(self.start)
 
     def restart(self, state: Floats) -> None:
-        """Forget the `best` state so far, its energy `least`, and whether it `met` the objectives."""
-        self.best, self.least, self.met = state, np.inf, False
+        """Forget the `best` state so far, its energy `least`, its `loss`, and whether it `met` the objectives."""
+        self.best, self.least, self.loss, self.met = state, np.inf, np.inf, False
 
     def __call__(self, states: Floats) -> Samples:
         states, names, costs = states.copy(), list(self.slides), np.zeros(len(states))
@@ -55,17 +58,36 @@ class Landscape:
             costs += sum(slide.costs(states[:, row]) for row, slide in enumerate(self.slides.values()))
         scores = self._referee.score(self._transforms(states), AIM)
         energies = scores.losses + HOLD * (costs - self._first_cost)
+        self._met = scores.met
         index = np.lexsort((energies, ~scores.met))[0]
         if (not scores.met[index], energies[index]) < (not self.met, self.least):
             self.best, self.least, self.met = states[index], float(energies[index]), bool(scores.met[index])
+            self.loss = float(scores.losses[index])
         return Samples(states, energies)
 
     def jump(self, state: Floats, count: int, rng: np.random.Generator) -> Floats:
         """`count` copies of `state`, each with one part in another of its sockets."""
         proposals, slides = np.repeat(state[None], count, axis=0), list(self.slides.values())
         for proposal, row in zip(proposals, rng.integers(len(slides), size=count), strict=True):
-            proposal[row] = rng.choice(slides[row].sockets)
+            proposal[row] = slides[row].leap(state[row], rng)
         return proposals
+
+    def polish(self, count: int, rng: np.random.Generator) -> None:
+        """Improve `best` by `count` trials that each move one part, and by one that has each part's best such move.
+
+        What is left to gain once the task is done is each part's own cost, which moving all at once would drown.
+        """
+        base, least, rows = self.best, self.least, np.arange(count) // 2 % len(self.slides)
+        proposals, merged, slides = np.repeat(base[None], count, axis=0), base.copy(), list(self.slides.values())
+        sigmas = np.exp(rng.uniform(*np.log(POLISHING), (count, 1)))
+        proposals[np.arange(count), rows] = kernel.moved(base[rows], sigmas * rng.standard_normal((count, 7)))
+        for index in np.flatnonzero(rng.random(count) < JUMPING):
+            proposals[index, rows[index]] = slides[rows[index]].leap(base[rows[index]], rng)
+        states, energies = self(proposals)
+        for index in np.argsort(-energies, kind="stable"):
+            if self._met[index] and energies[index] < least:
+                merged[rows[index]] = states[index, rows[index]]
+        self(merged[None])
 
     def sockets(self, state: Floats) -> dict[str, Candidate]:
         """Where each requested part stands in `state`, on its unmoved parent."""

@@ -20,15 +20,16 @@ CONTACT = 0.04  # part diagonals beyond the nearest point: what lies within this
 ITERATIONS = 6  # enough to pull a sample onto its socket, too few to undo a slide along it
 SHARPER = 0.5  # times the field's widths, since a bearing's play is small against its part
 WIDEN = (12.0, 1.0)
-GROWTH = 2.0  # either way from the size of the socket that the search starts from
-LOOSER = 0.1  # a part whose contact mismatches this much more than in its first socket has come off
+GROWTH = 2.0  # either way from the sizes of the part's sockets
+LOOSER = 0.1  # a part whose contact has this much more energy than in its first socket has come off
 ADRIFT = 0.01  # part diagonals; so has one that is this much farther from its parent
 DETENT = np.cos(np.radians(25))  # every other sample that is this near to square with its parent is set square
 
 # Costs beside the field's mismatch, which runs from 0 to 1.
-SLOPPY = 4.0  # for the contact's mismatch: a bearing must not be forced for the task's sake
+SLOPPY = 4.0  # for the contact's energy: a bearing must not be forced for the task's sake
 RESIZED = 0.3  # for the squared log of the change in size
 TILTED = 0.4  # for a radian away from upright
+TURNED = 0.2  # for a radian away from the way that attachment alone turned the part
 ASKEW = 0.1  # for not being square with the parent
 
 
@@ -55,7 +56,8 @@ class Slide:
         self.start = self._state(placement)
         alike = [one.transform for one in options if np.linalg.det(one.transform @ start.transform) > 0]
         self.sockets = self._state(np.array([split_similarity(one @ exemplar.from_field)[0] for one in alike]))
-        self._mismatch = float(self._solved(placement).mismatches)
+        self._first = self.sockets[0, :3, :3] / scale_of(self.sockets[0])
+        self._energy = float(self._solved(placement).energies)
         had = np.linalg.norm(self._contact.points - self._contact.targets, axis=1).min()
         self._gap = max(float(self._gaps(placement)), float(had))
 
@@ -75,8 +77,8 @@ class Slide:
             squares, cosines = self._nearest_square(states[::2])
             near = cosines > DETENT
             states[::2][near, :3, :3] = (squares * scale_of(states[::2])[:, None, None])[near]
-        placements, _, mismatches = self._solved(self._placements(states))
-        holds = (mismatches <= self._mismatch + LOOSER) & (self._gaps(placements) <= self._gap + ADRIFT)
+        placements, energies, _ = self._solved(self._placements(states))
+        holds = (energies <= self._energy + LOOSER) & (self._gaps(placements) <= self._gap + ADRIFT)
         return self._state(placements), holds
 
     def costs(self, states: Floats) -> Floats:
@@ -84,16 +86,24 @@ class Slide:
         placements, request = self._placements(states), self._request
         sizes = scale_of(placements)
         costs = solve(self._whole, self._parent.index, placements, iterations=0).mismatches
-        costs += SLOPPY * solve(self._contact, self._parent.index, placements, iterations=0).mismatches
+        costs += SLOPPY * solve(self._contact, self._parent.index, placements, iterations=0).energies
         costs += RESIZED * np.log(sizes / self._size) ** 2
         if not self._spins:
             costs += ASKEW * np.minimum(np.arccos(self._nearest_square(states)[1]) / np.radians(2), 1)
+            traces = np.einsum("nij,ij->n", states[:, :3, :3], self._first) / scale_of(states)
+            costs += TURNED * np.arccos(np.clip((traces - 1) / 2, -1, 1))
             costs += request.upright * TILTED * np.arccos(np.clip(unit(placements[:, :3, 2])[:, 2], -1, 1))
-        side = np.median(request.exemplar.sides) / request.exemplar.diagonal
-        return costs + request.hint_cost(placements[:, :3, 3], side * sizes, self._parent.diagonal)
+        return costs + hint_costs(request, self._parent, placements)
+
+    def leap(self, state: Floats, rng: np.random.Generator) -> Floats:
+        """A state in any of the part's sockets: at that socket's size or, as often, at the size of `state`."""
+        socket = self.sockets[rng.integers(len(self.sockets))].copy()
+        socket[:3, :3] *= scale_of(state) / scale_of(socket) if rng.random() < 0.5 else 1
+        return socket
 
     def _solved(self, placements: Floats) -> Solved:
-        scales = (self._size / GROWTH, self._size * GROWTH)
+        sizes = self._size * scale_of(self.sockets)
+        scales = (sizes.min() / GROWTH, sizes.max() * GROWTH)
         return solve(self._contact, self._parent.index, placements, iterations=ITERATIONS, widen=WIDEN, scales=scales)
 
     def _nearest_square(self, states: Floats) -> tuple[Floats, Floats]:
@@ -112,15 +122,18 @@ class Slide:
         return self._units @ states @ np.linalg.inv(self._pivot)
 
 
+def hint_costs(request: Request, parent: Mesh, placements: Floats) -> Floats:
+    """The cost of `placements` (n, 4, 4) of the field for lying off the part's hint, as the global search counts it."""
+    side = np.median(request.exemplar.sides) / request.exemplar.diagonal
+    return request.hint_cost(placements[:, :3, 3], 2 * side * scale_of(placements), parent.size) / 4
+
+
 def misfit(exemplar: Exemplar, parent: Mesh, transform: Floats) -> float:
     """From 0 to 1, how badly the part's contact matches the parent under `transform`, once it has settled there."""
     placement, strain = split_similarity(transform @ exemplar.from_field)
     scales = tuple(scale_of(placement) * np.array([0.9, 1.1]))
-    return float(
-        solve(
-            strained(_contact(exemplar), strain), parent.index, placement, iterations=ITERATIONS, scales=scales
-        ).mismatches
-    )
+    field = strained(_contact(exemplar), strain)
+    return float(solve(field, parent.index, placement, iterations=ITERATIONS, scales=scales).energies)
 
 
 @lru_cache(maxsize=32)

@@ -9,15 +9,19 @@ from dataclasses import replace
 import numpy as np
 
 from kitbash.attachment.choice import overlap_costs
+from kitbash.attachment.exemplar import split_similarity, strained
 from kitbash.attachment.request import Candidate, Request
+from kitbash.attachment.search import CROSSING
 from kitbash.attachment.sockets import UPRIGHT, sockets
+from kitbash.attachment.solver import solve
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import affine, apply, scale_of, unit
+from kitbash.geometry.transforms import affine, apply, scale_of, translation, unit
 from kitbash.model.closed import spins
 from kitbash.workflows.assembling import Draft, Site
-from kitbash.workflows.optimise_slides import LOOSER, misfit
+from kitbash.workflows.optimise_slides import GROWTH, LOOSER, hint_costs, misfit
 
 MOST_SOCKETS = 16  # for each part; a chest may have a dozen openings
+AIMS, SCATTER = 16, 0.2  # starts about the place that a task wants, and their spread in part diagonals
 SAME = 0.02  # of a claim's sides: a socket this near to where the part stands is that very place
 DISPLACED = 3  # sockets tried for a sibling whose own has just been taken
 
@@ -27,10 +31,18 @@ Choice = tuple[int, ...]  # an index into each part's options
 class Seats:
     """The places that the requested parts can take, each on its parent as that stands in `draft`.
 
-    A part's first option is where it stands. What hangs from a part goes along with it.
+    A part's first option is where it stands. What hangs from a part goes along with it. `shortfalls` are as in
+    `Task.shortfalls`.
     """
 
-    def __init__(self, draft: Draft, requests: Mapping[str, Request], seed: int, search: bool = True) -> None:
+    def __init__(
+        self,
+        draft: Draft,
+        requests: Mapping[str, Request],
+        seed: int,
+        search: bool = True,
+        shortfalls: Mapping[str, Floats] | None = None,
+    ) -> None:
         self.assembly = assembly = draft.assembly
         self.requests = {name: requests[name] for name in assembly.placements if name in requests}
         carried = {member for name in self.requests for member in assembly.asset.below(name)}
@@ -49,7 +61,9 @@ class Seats:
                 found[kind] = self._sockets(name, seed) if search else []
             claim = placement.transform @ request.exemplar.claim
             own = draft.sockets.get(name) or Candidate(placement.transform, claim, 0.0, placement.energy, "field")
-            self.options[name] = _with_own(replace(own, transform=placement.transform, claim=claim), found[kind])
+            aimed = self._aimed(name, shortfalls[name], seed) if shortfalls and name in shortfalls else []
+            own = replace(own, transform=placement.transform, claim=claim)
+            self.options[name] = _with_own(own, self._sound(name, found[kind] + aimed))
         self._overlaps = {
             (i, j): overlap_costs(*(np.array([one.claim for one in self.options[name]]) for name in (a, b)))
             for (i, a), (j, b) in itertools.permutations(enumerate(self.requests), 2)
@@ -96,16 +110,38 @@ class Seats:
         return [j for j, costs in pairs if costs[choice[i], choice[j]] > costs[0, 0]]
 
     def _sockets(self, name: str, seed: int) -> list[Candidate]:
-        site = self.sites[name]
-        found = sockets(
-            self.requests[name], site.surface, seed, taken=site.taken, others=site.others, most=MOST_SOCKETS
-        )
-        request, found = self.requests[name], [one for one in found if not one.fault]
+        site, request = self.sites[name], self.requests[name]
+        found = sockets(request, site.surface, seed, taken=site.taken, others=site.others, most=MOST_SOCKETS)
+        return [one for one in found if not one.fault]
+
+    def _aimed(self, name: str, shift: Floats, seed: int) -> list[Candidate]:
+        """Sockets about where the task wants the part. A global search may well miss one button's hole among many."""
+        request, parent = self.requests[name], self.sites[name].surface
+        exemplar, transform = request.exemplar, self.assembly.placements[name].transform
+        if exemplar.panel:
+            return []
+        placement, strain = split_similarity(transform @ exemplar.from_field)
+        size, scatter = float(scale_of(placement)), np.random.default_rng(seed).normal(0, SCATTER, (AIMS, 3))
+        starts = translation(shift + size * scatter * np.linspace(0, 1, AIMS)[:, None]) @ placement
+        solved = solve(strained(exemplar.field, strain), parent.index, starts, scales=(size / GROWTH, size * GROWTH))
+        transforms = solved.placements @ np.linalg.solve(placement, transform)
+        costs = solved.mismatches + CROSSING * exemplar.crossings(transforms, parent)
+        costs += hint_costs(request, parent, solved.placements)
+        return [
+            Candidate(
+                transforms[i], transforms[i] @ exemplar.claim, float(costs[i]), float(solved.energies[i]), "field"
+            )
+            for i in np.argsort(costs, kind="stable")[: AIMS // 4]
+        ]
+
+    def _sound(self, name: str, found: list[Candidate]) -> list[Candidate]:
+        """The field has many shallow minima, which a task would gladly take. These are not among them."""
+        request = self.requests[name]
         if request.exemplar.panel:
             return found
         if request.upright and not any(map(spins, request.part.part.joint.freedoms)):
             found = [one for one in found if unit(one.transform[:3, 2])[2] > UPRIGHT] or found
-        misfits = [misfit(request.exemplar, site.surface, one.transform) for one in found]
+        misfits = [misfit(request.exemplar, self.sites[name].surface, one.transform) for one in found]
         return [one for one, own in zip(found, misfits, strict=True) if own <= min(misfits) + LOOSER]
 
 
