@@ -20,6 +20,10 @@ def mechanism(*parts, **links):
     return Asset("mechanism", {member.name: member for member in parts}, **links)
 
 
+def obj_text(mesh):
+    return "\n".join([f"v {x} {y} {z}" for x, y, z in mesh.vertices] + [f"f {a} {b} {c}" for a, b, c in mesh.faces + 1])
+
+
 def flat(point):
     return np.array([point.real, point.imag, 0.0])
 
