@@ -20,7 +20,8 @@ from kitbash.model.mesh import Mesh
 EXPECTED_LOSS = 0.15  # a layout's cost already allows for this much of a seat's loss
 LOSS_COST = 1.5  # for each unit beyond that
 MIRROR_COST = 0.05  # a door keeps its own hinge side unless the other is better by this
-NEIGHBOUR_COST = 0.15  # for a hinge beside another panel, which the open door would hit
+NEIGHBOUR_COST = 0.15  # for a hinge beside another panel, which the open door may hit
+FOLDS_BACK = 2.0  # radians; a door that opens farther surely does, and that costs three times as much
 OVER_PULL_OUT = 0.3  # for a door in front of a part that lies wholly behind the rim
 UNDERSIDE = 0.3  # for a door that is mirrored top to bottom: its handle and its way of opening both turn over
 
@@ -121,8 +122,14 @@ def _hanging_cost(panel: Panel, slot: Slot, seated: Seat, mirrored: bool, claims
     edge = panel.hinge * (-1 if mirrored else 1)
     beside = apply(slot.claim, np.array([[*(0.75 * edge + step * edge[::-1]), 0.0] for step in (-0.25, 0.25)]))
     crowded = edge.any() and (np.abs(apply(np.linalg.inv(claims), beside)) < 0.5).all(-1).any()
+    folds_back = bool(np.ptp(panel.part.joint.limits) > FOLDS_BACK)
     overturned = bool(mirrored and abs(edge @ panel.frame[:2, 2]) > 0.5)
-    return seated.loss + MIRROR_COST * mirrored + UNDERSIDE * overturned + NEIGHBOUR_COST * bool(crowded)
+    return (
+        seated.loss
+        + MIRROR_COST * mirrored
+        + UNDERSIDE * overturned
+        + NEIGHBOUR_COST * bool(crowded) * (1 + 2 * folds_back)
+    )
 
 
 class _Seats:

@@ -37,10 +37,10 @@ def random_turns(count: int, rng: np.random.Generator) -> Floats:
     return np.stack([first, second, np.cross(first, second)], axis=1)
 
 
-def dominant_frame(area_vectors: Floats, areas: Floats) -> Floats:
+def dominant_frame(area_vectors: Floats, areas: Floats, level: bool = True) -> Floats:
     """The frame that most of a surface's area faces along, as near to the world's as its symmetry allows.
 
-    Its third axis is up, unless the surface is clearly tilted.
+    If `level`, its third axis is up unless the surface is clearly tilted.
     """
     total = np.cumsum(areas)
     if not total[-1] > 0:
@@ -53,7 +53,7 @@ def dominant_frame(area_vectors: Floats, areas: Floats) -> Floats:
     tilted = _spun(
         normals, unit(np.median(normals[flock[leader]] * np.sign(agreement[leader, flock[leader], None]), 0))
     )
-    if _explained(normals, upright) >= LEVEL_ENOUGH * _explained(normals, tilted):
+    if level and _explained(normals, upright) >= LEVEL_ENOUGH * _explained(normals, tilted):
         return upright
     return nearest_turn(tilted, np.eye(3))
 

@@ -10,6 +10,7 @@ import numpy as np
 from kitbash import _core
 from kitbash.formats.physics.coacd import coacd_pieces
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.frames import dominant_frame
 from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import affine, apply
 from kitbash.model.mesh import Mesh
@@ -47,7 +48,7 @@ class Collider:
 
     def __init__(self, surface: Mesh, size: float, method: str = "pieces", holds_parts: bool = False) -> None:
         # Not `surface.frame`, which stays level when it nearly fits: walls are found only if they are square to this.
-        frame = surface.frame
+        frame = dominant_frame(surface.area_vectors, surface.areas, level=False)
         self.to_world = affine(frame.T, surface.bounds.mean(0))
         self.from_world = np.linalg.inv(self.to_world)
         vertices = apply(self.from_world, surface.vertices)
