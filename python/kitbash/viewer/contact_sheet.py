@@ -12,6 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.model.asset import Asset
+from kitbash.viewer.camera import facing
+from kitbash.viewer.motion import Motion
 from kitbash.viewer.picture import sheet, thumbnail
 
 PAGE, PICTURE, THUMBNAIL = "index.html", "sheet.png", "thumbnail.jpg"
@@ -27,8 +29,9 @@ class Card(NamedTuple):
     faults: Sequence[str]
 
 
-def write_thumbnail(asset: Asset, file: Path) -> None:
-    sheet([thumbnail(asset, AJAR, SIDE)]).save(file, quality=90)
+def write_thumbnail(asset: Asset, file: Path, like: Asset) -> None:
+    """`asset` from the side that `like` is best seen from, so that objects on one body line up."""
+    sheet([thumbnail(asset, AJAR, SIDE, direction=facing(Motion(like)))]).save(file, quality=90)
 
 
 def write_sheets(folder: Path, objects: Path, title: str, cards: Sequence[Card]) -> None:

@@ -29,6 +29,7 @@ from kitbash.workflows.template import Socket, Template
 TRIES = 12  # sets of parts that are checked for one object; real cabinets take one or two
 TRIES_A_BODY = 4  # after these the body is the likelier culprit
 GOOD_FIT = 0.25  # the cost of a panel that leaves about a tenth of its slot open and stands a little proud
+COLLIDING = 0.5  # added for a part that fails a check; one that merely leaves a gap is the lesser evil
 PARTS_KEPT, BODIES_KEPT, SEATS_KEPT = 160, 32, 4096  # in memory
 
 Names = tuple[str, ...]
@@ -59,6 +60,7 @@ class Instances:
         self._template = lru_cache(BODIES_KEPT)(self._template)  # type: ignore[method-assign]
         self._pool = lru_cache(SEATS_KEPT)(self._pool)  # type: ignore[method-assign]
         self._placed = lru_cache(SEATS_KEPT)(self._placed)  # type: ignore[method-assign]
+        self._demerit = lru_cache(SEATS_KEPT)(self._demerit)  # type: ignore[method-assign]
         self._unsuited: set[Entry | None] = set()
         self._refuse_what_cannot_vary()
         self.warnings = ["the couplings between its joints are not carried over."] if asset.couplings else []
@@ -79,7 +81,7 @@ class Instances:
                 self._unsuited.add(body)
                 continue
             most = TRIES_A_BODY if self._freedoms.bodies else TRIES
-            for result, faults in itertools.islice(self._attempts(template, lap, first), most):
+            for result, faults in itertools.islice(self._attempts(template, lap), most):
                 if result.ok or not (faults or self._freedoms.bodies):
                     return result
                 tried.append(((not result.report["checks"]["rooted"]["passed"], faults), result))
@@ -119,19 +121,21 @@ class Instances:
         return None if template is None or self._lacking(template) else template
 
     def _pool(self, template: Template, name: str) -> list[Entry]:
-        rng = np.random.default_rng([self._seed, list(template.sockets).index(name)])
+        rng = np.random.default_rng(
+            [self._seed, list(template.sockets).index(name), len(template.body.part.surface.faces)]
+        )
         library = self._library.without([template.body.file])
         return parts_for(template.sockets[name], self._asset.category, library, self._freedoms.stretch, rng)
 
-    def _attempts(self, template: Template, lap: int, shift: int) -> Iterator[tuple[Result, int]]:
+    def _attempts(self, template: Template, lap: int) -> Iterator[tuple[Result, int]]:
         """One set of parts after another, with the number of its faults; each lacks some that were to blame before."""
         sets = [members for names in template.sets if (members := _less(names, self._freedoms.keep))]
-        if lap >= math.prod(len(self._pool(template, names[0])) for names in sets):
+        if lap >= math.prod(self._choices(template, names, lap) for names in sets):
             sets = [(name,) for names in sets for name in names]  # the matching sets are used up, so mix them
-        starts = _digits(lap, [len(self._pool(template, names[0])) for names in sets], shift)
+        starts = _digits(lap, [self._choices(template, names, lap) for names in sets])
         queues = {names: self._queue(template, names, start) for names, start in zip(sets, starts, strict=True)}
         chosen = {names: next(queue) for names, queue in queues.items()}
-        rng = np.random.default_rng([self._seed, lap, shift])
+        rng = np.random.default_rng([self._seed, lap])
         while True:
             draft = self._drafted(template, {name: entry for names, entry in chosen.items() for name in names})
             result = conclude([draft], seed=self._seed, trim=self._freedoms.trim)
@@ -142,16 +146,32 @@ class Instances:
                 return
             chosen |= {names: entry for names, entry in fresh.items() if entry}
 
+    def _choices(self, template: Template, names: Names, lap: int) -> int:
+        """How many parts a set can start from. Any count above `lap` gives the same start, so none is vetted beyond."""
+        good = sum(1 for _ in itertools.islice(self._good(template, names), lap + 1))
+        return good or len(self._pool(template, names[0]))
+
+    def _good(self, template: Template, names: Names) -> Iterator[Entry]:
+        return (entry for entry in self._pool(template, names[0]) if not self._demerit(template, names, entry))
+
     def _queue(self, template: Template, names: Names, start: int) -> Iterator[Entry]:
-        """The pool from `start` on and round; those that sit badly come last, the least bad first."""
-        pool, poor = self._pool(template, names[0]), []
-        for entry in pool[start:] + pool[:start]:
-            seats = (self._placed(template.sockets[name], entry) for name in names)
-            if (loss := next((one.cost for one in seats if one.cost > GOOD_FIT), None)) is None:
-                yield entry
-            else:
-                poor.append((loss, entry))
-        yield from (entry for _, entry in sorted(poor, key=lambda pair: pair[0]))
+        """The good parts from `start` on and round, and then the others, the least bad first."""
+        yield from itertools.islice(self._good(template, names), start, None)
+        yield from itertools.islice(self._good(template, names), start)
+        demerits = {entry: self._demerit(template, names, entry) for entry in self._pool(template, names[0])}
+        poor = sorted(filter(demerits.get, demerits), key=demerits.__getitem__)
+        start *= len(poor) == len(demerits)
+        yield from poor[start:] + poor[:start]
+
+    def _demerit(self, template: Template, names: Names, entry: Entry) -> float:
+        """Zero for a part that fits the sockets `names` well and, alone on the body, passes its checks."""
+        sockets = {name: template.sockets[name] for name in names}
+        if (cost := max(self._placed(socket, entry).cost for socket in sockets.values())) > GOOD_FIT:
+            return cost
+        if sockets[names[0]].parent != template.root:
+            return 0.0
+        alone = self._drafted(Template(template.root, template.body, sockets), dict.fromkeys(names, entry))
+        return 0.0 if conclude([alone], trim=self._freedoms.trim).ok else COLLIDING + cost
 
     def _placed(self, socket: Socket, part: Entry | KinematicPart) -> Candidate:
         source = self._load(part) if isinstance(part, Entry) else part
@@ -182,9 +202,9 @@ def _blamed(result: Result, template: Template) -> list[Names]:
     return [_less(suspects, [template.root]) for suspects in (*([name] for name in alone), *pairs)]
 
 
-def _digits(number: int, sizes: Sequence[int], shift: int) -> list[int]:
+def _digits(number: int, sizes: Sequence[int]) -> list[int]:
     """A place in each list, different for every `number` below the product of `sizes`. All change at each step."""
-    digits = []
+    digits, shift = [], 0
     for size in sizes:
         number, digit = divmod(number, size)
         digits.append((digit + shift) % size)

@@ -13,6 +13,7 @@ from kitbash.errors import KitbashError
 from kitbash.formats.load import load
 from kitbash.geometry.device import using
 from kitbash.library.library import Library
+from kitbash.model.asset import Asset
 from kitbash.viewer.contact_sheet import THUMBNAIL, write_thumbnail
 from kitbash.workflows.export import Export
 from kitbash.workflows.instantiate import Freedoms, Instances
@@ -45,7 +46,7 @@ class Maker:
             writing = True
             with tempfile.TemporaryDirectory(prefix="draft-", dir=self.waiting) as scratch:
                 folder = result.save(Path(scratch) / "object", self.export)
-                write_thumbnail(result.asset, folder / THUMBNAIL)
+                write_thumbnail(result.asset, folder / THUMBNAIL, result.asset if self.freedoms.bodies else self._asset)
                 with contextlib.suppress(OSError):
                     folder.rename(self.waiting / str(index))
             return None if (self.waiting / str(index)).is_dir() else Fault(f"cannot write in {self.waiting}.", True)
@@ -54,5 +55,9 @@ class Maker:
             return Fault(str(error) if isinstance(error, KitbashError | OSError) else repr(error), fatal)
 
     @cached_property
+    def _asset(self) -> Asset:
+        return load(self.file)
+
+    @cached_property
     def _instances(self) -> Instances:
-        return Instances(load(self.file), self.library, self.seed, self.freedoms)
+        return Instances(self._asset, self.library, self.seed, self.freedoms)
