@@ -23,6 +23,8 @@ class Request:
     upright: bool = True  # prefer to keep the source's up
     stretch: float = 1.0  # the most that one side may be scaled against another
     mirror: bool = True  # a door may be mirrored to put its hinge on the other side
+    span: float | None = None  # a link's length from its joint to its far pin; it then goes on a pin of its parent
+    thickness: float | None = None  # of such a link, along its pins; by default it scales with the rest
 
     @property
     def exemplar(self) -> Exemplar:
@@ -44,5 +46,5 @@ class Candidate:
     claim: Floats = field(repr=False)  # takes the unit cube about the origin to the room that the closed part takes
     cost: float
     energy: float
-    found_by: str  # "twin": on a parent like its own; "opening": seated in one; "field": by the energy alone
+    found_by: str  # "twin": on a parent like its own; "opening": seated in one; "field": by the energy; or "pin"
     fault: str = ""  # why this is no proper fit, if it is not

@@ -77,7 +77,10 @@ class Asset:
             meshes = tuple(mesh for member in drawn for mesh in member.meshes)
             whole = replace(members[0], meshes=meshes, mass=sum(masses) or None, hidden=drawn[0].hidden)
             whole = whole if members[1:] else members[0]
-            self._taken[name] = KinematicPart(whole, self._exemplar(name), self.file, self.up)
+            names = {member.name for member in members}
+            joints = [part.joint for part in self.parts.values() if part.parent in names]
+            pins = tuple(joint.freedoms[0] for joint in joints if joint.type == "revolute")
+            self._taken[name] = KinematicPart(whole, self._exemplar(name), self.file, self.up, pins=pins)
         return self._taken[name]
 
     def lone_part(self, name: str) -> KinematicPart:

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.model.joint import Joint
+from kitbash.model.joint import Freedom, Joint
 from kitbash.model.mesh import Mesh
 
 
@@ -51,6 +51,7 @@ class KinematicPart:
     up: str | None = None  # the vertical axis that the file was read with, where one was given
     alone: bool = False  # it was taken without the parts that are fixed to it
     rejointed: bool = False  # its joint is not the one in its file
+    pins: tuple[Freedom, ...] = field(default=(), repr=False)  # the turning joints of its children there
 
     def with_joint(self, joint: Joint) -> KinematicPart:
         """The part on another joint. Its exemplar is dropped: that showed how the old one moved."""
@@ -59,4 +60,5 @@ class KinematicPart:
     def transformed(self, matrix: Floats) -> KinematicPart:
         """The part and its exemplar together under the affine `matrix`."""
         exemplar = None if self.exemplar is None else self.exemplar.transformed(matrix)
-        return replace(self, part=self.part.transformed(matrix), exemplar=exemplar)
+        pins = tuple(pin.transformed(matrix) for pin in self.pins)
+        return replace(self, part=self.part.transformed(matrix), exemplar=exemplar, pins=pins)

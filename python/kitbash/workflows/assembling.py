@@ -8,8 +8,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from kitbash.attachment.exemplar import exemplar_of, require_area
+from kitbash.attachment.pins import pinned
 from kitbash.attachment.request import Candidate
 from kitbash.attachment.sockets import place_siblings
+from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.mesh import Mesh
@@ -72,7 +74,17 @@ def assemble(plan: Plan, seed: int = 0) -> Draft:
         families.setdefault(plan.placements[name].parent or "", []).append(name)
     sockets: dict[str, Candidate] = {}
     for parent in track([name for name in plan.placements if name in families], "Attaching"):
-        site, own = Site.of(standing, parent), standing[parent]
+        own = standing[parent]
+        for name in [name for name in families[parent] if plan.requests[name].span]:
+            try:
+                sockets[name] = pinned(plan.requests[name], own)
+            except KitbashError as error:
+                raise KitbashError(f"parts.{name}: {error}") from error
+            standing[name] = _at(plan.placements[name], sockets[name])
+            families[parent].remove(name)
+        if not families[parent]:
+            continue
+        site = Site.of(standing, parent)
         found = place_siblings(
             [plan.requests[name] for name in families[parent]],
             site.surface,

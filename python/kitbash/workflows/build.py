@@ -52,7 +52,8 @@ def _optimised(design: Design, attached: Sequence[tuple[Plan, Draft]], seed: int
         return Outcome(drafts, [])
     outcomes = []
     for (plan, _), draft in zip(attached, drafts, strict=True):
-        outcomes.append(optimise(draft, plan.requests, design.objectives, seed, budget))
+        free = {name: request for name, request in plan.requests.items() if not request.span}
+        outcomes.append(optimise(draft, free, design.objectives, seed, budget))
         if len(attached) > 1 and Task(design.objectives).score(outcomes[-1].drafts[0].assembly).met[0]:
             return outcomes[-1]
     return min(outcomes, key=lambda outcome: outcome.history[-1])

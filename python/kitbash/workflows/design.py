@@ -67,6 +67,9 @@ class PartEntry(Entry):
         1.0, ge=1, le=MOST_STRETCH, description="The most that one side may be scaled against another."
     )
     mirror: bool = Field(True, description="A door may be mirrored, to put its hinge on the other side.")
+    span: Positive | None = Field(
+        None, description="A link's length between its pins. It is scaled to that, and hung on a pin of its parent."
+    )
     transform: tuple[Row, Row, Row, Row] | None = Field(
         None, description="Put it here and do not search: from the source's frame at rest to the assembly's."
     )
@@ -86,6 +89,10 @@ class PartEntry(Entry):
             raise ValueError("`part`, `up` and `transform` go with `from`, not with `find`")
         if self.joint and not (self.transform and self.parent):
             raise ValueError("a `joint` needs a `parent` and a `transform`, since no source shows where it attaches")
+        if self.span and (self.transform or self.count > 1 or (self.parent and not self.near)):
+            raise ValueError(
+                "a link with a `span` needs `near`, roughly its middle, and takes no `transform` or `count`"
+            )
         if self.transform and self.count > 1:
             raise ValueError("copies can't share one `transform`; list them one by one")
         if self.transform and (

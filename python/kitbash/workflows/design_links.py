@@ -9,7 +9,9 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from kitbash.attachment.pins import far_pin
 from kitbash.errors import KitbashError, unknown_name
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly
 from kitbash.model.constraints import Coordinate, Coupling, Loop
@@ -22,7 +24,9 @@ class LoopEntry(Entry):
     """A pin that holds a point of one part to a point of another, and so closes a loop."""
 
     parts: tuple[str, str] = Field(description="The two parts that the pin joins.")
-    points: tuple[Point, Point] = Field(description="The pin on each part, in that part's source asset at rest.")
+    points: tuple[Point, Point] | None = Field(
+        None, description="The pin on each part, in its source asset at rest. By default the far pins of two links."
+    )
     passive: tuple[str, ...] | None = Field(
         None, description="The parts whose joints give way. By default all on the loop but the linkage's first part."
     )
@@ -64,13 +68,22 @@ def linked(assembly: Assembly, loops: Sequence[LoopEntry], couplings: Sequence[C
     circuits = [_circuit(assembly, loop, f"loops[{index}]") for index, loop in enumerate(loops)]
     drivers = _drivers(circuits, list(parts)) | {coupling.follower.part for coupling in gears}
     added = []
-    for loop, members in zip(loops, circuits, strict=True):
-        points = [
-            apply(assembly.placements[n].transform, point) for n, point in zip(loop.parts, loop.points, strict=True)
-        ]
+    for index, (loop, members) in enumerate(zip(loops, circuits, strict=True)):
         passive = tuple(name for name in members if name not in drivers) if loop.passive is None else loop.passive
-        added.append(Loop(loop.parts, np.array(points), passive))
+        added.append(Loop(loop.parts, _points(assembly, loop, f"loops[{index}]"), passive))
     return replace(assembly, couplings=gears, loops=(*assembly.loops, *added))
+
+
+def _points(assembly: Assembly, loop: LoopEntry, where: str) -> Floats:
+    placements = [assembly.placements[name] for name in loop.parts]
+    if loop.points:
+        return np.array([apply(one.transform, point) for one, point in zip(placements, loop.points, strict=True)])
+    try:
+        first, second = (far_pin(one.source).transformed(one.transform) for one in placements)
+    except KitbashError as error:
+        raise KitbashError(f"{where}: needs `points`, since {error}") from error
+    # The links lie in different layers, and a pin holds them only across its axis.
+    return np.array([first.origin, second.origin - first.axis * (first.axis @ (second.origin - first.origin))])
 
 
 def _circuit(assembly: Assembly, loop: LoopEntry, where: str) -> list[str]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from kitbash.attachment.pins import frame_scale
 from kitbash.attachment.request import Request
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.geometry.transforms import unit
@@ -73,18 +74,21 @@ def plan_of(design: Design, sources: Sources, where: str, found: Mapping[str, Ki
         entry, place = entries[name], f"{where}: parts.{name}"
         try:
             source = _limited(found[name] if entry.find else _taken(entry, sources), entry)
+            scale = frame_scale(source, entry.span) if entry.span and entry.parent is None else 1.0
         except KitbashError as error:
             raise KitbashError(f"{place}: {error}") from error
         # Each copy of a parent gets its own copies of the children.
         parents: list[str | None] = [None] if entry.parent is None else [*copies[entry.parent]]
         copies[name] = copy_names(name, entry.count * len(parents))
-        request = Request(source, entry.near, entry.upright, entry.stretch, entry.mirror)
+        request = Request(source, entry.near, entry.upright, entry.stretch, entry.mirror, entry.span, _thickness(entry))
         for index, copy in enumerate(copies[name]):
             if copy in plan.placements or (copy != name and copy in entries):
                 raise KitbashError(f"{place}: its copy {copy!r} has the name of another part. Rename one of them.")
             copies[copy], parent = copies.get(copy, [copy]), parents[index // entry.count]
             if parent is None or entry.transform:
-                placement = Placement(source, parent, np.array(entry.transform or np.eye(4), float))
+                placement = Placement(
+                    source, parent, np.array(entry.transform or np.diag([scale, scale, scale, 1]), float)
+                )
                 plan = replace(plan, placements={**plan.placements, copy: placement})
             elif source.exemplar is None:
                 raise KitbashError(f"{place}: {_why_no_exemplar(entry, sources)}")
@@ -102,6 +106,12 @@ def _taken(entry: PartEntry, sources: Sources) -> KinematicPart:
         Freedom(one.type == "prismatic", np.array(one.origin), unit(one.axis), one.limits) for one in entry.joint
     )
     return source.with_joint(Joint(tuple(freedoms)))
+
+
+def _thickness(entry: PartEntry) -> float | None:
+    """The side along its joint's axis of the box that was asked for."""
+    find = entry.find
+    return find.size[int(np.abs(find.axis).argmax())] if find and find.size and find.axis else None
 
 
 def _limited(source: KinematicPart, entry: PartEntry) -> KinematicPart:
