@@ -24,7 +24,7 @@ from kitbash import MeshIndex
 from kitbash.model.mesh import Mesh
 from timing import Work, fastest, moving_parts, on_threads, print_table, subdivided, with_parent_of
 
-QUERIES = 50_000
+QUERIES = 20_000
 
 
 def libigl_query(vertices: np.ndarray, faces: np.ndarray, points: np.ndarray) -> Work:
@@ -89,7 +89,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("assets", type=Path, help="a folder of URDF assets")
     parts = moving_parts(parser.parse_args().assets)
-    warp.config.quiet = True
+    warp.config.log_level = warp.LOG_ERROR
     real = [with_parent_of(parts, size).exemplar for size in (300, 5_000, 100_000)]
     large = subdivided(real[1], 1_000_000)
     arrays = arrays_of(large)
