@@ -28,7 +28,9 @@ if TYPE_CHECKING:
     from kitbash.workflows.export import Export as Export
     from kitbash.workflows.furnish import furnish as furnish
     from kitbash.workflows.optimise import Budget as Budget
+    from kitbash.workflows.repairing.repair import repair as repair
     from kitbash.workflows.result import Result as Result
+    from kitbash.workflows.retargeting.retarget import retarget as retarget
     from kitbash.workflows.search import search as search
     from kitbash.workflows.vary import vary as vary
     from kitbash.workflows.view import view as view
@@ -45,6 +47,8 @@ _HOMES = {
     "evaluate": "workflows.evaluate",
     "search": "workflows.search",
     "furnish": "workflows.furnish",
+    "repair": "workflows.repairing.repair",
+    "retarget": "workflows.retargeting.retarget",
     "load": "formats.load",
     "vary": "workflows.vary",
     "view": "workflows.view",

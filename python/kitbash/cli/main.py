@@ -18,6 +18,8 @@ COMMANDS: tuple[str, ...] = (
     "vary",
     "attach",
     "build",
+    "retarget",
+    "repair",
     "evaluate",
     "inspect",
     "view",

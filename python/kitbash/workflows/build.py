@@ -39,13 +39,13 @@ def build(
         attached = drafted(checked, Sources(folder), where, seed)
         try:
             budget = budget or Budget()
-            drafts, history = _optimised(checked, attached, seed, replace(budget, designs=max(budget.designs, pick)))
+            drafts, history = optimised(checked, attached, seed, replace(budget, designs=max(budget.designs, pick)))
             return conclude(drafts, pick, seed=seed, trim=trim, objectives=checked.objectives, history=history)
         except KitbashError as error:
             raise KitbashError(f"{where}: {error}") from error.__cause__
 
 
-def _optimised(design: Design, attached: Sequence[tuple[Plan, Draft]], seed: int, budget: Budget) -> Outcome:
+def optimised(design: Design, attached: Sequence[tuple[Plan, Draft]], seed: int, budget: Budget) -> Outcome:
     """The outcome for the first set of parts that does the design's task, or else for the one that comes nearest."""
     drafts = [replace(draft, assembly=linked(draft.assembly, design.loops, design.couplings)) for _, draft in attached]
     if not design.objectives and not drafts[0].assembly.loops:

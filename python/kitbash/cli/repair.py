@@ -1,0 +1,28 @@
+"""kitbash repair"""
+
+from __future__ import annotations
+
+import argparse
+
+from kitbash.cli.export import add_export_options, export_options
+from kitbash.cli.searching import add_search_options, deliver, search_options
+
+HELP = "Re-seat or replace the parts of an asset that float, sink in, collide or swing about a wrong axis."
+EXAMPLE = "kitbash repair examples/damaged_cabinet.json --library kit: -o out"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a URDF, an MJCF, or the JSON of CAGE or SINGAPO")
+    parser.add_argument(
+        "--library", action="append", metavar="DIR", help="a folder of spare parts; may be repeated (default: kit:)"
+    )
+    parser.add_argument("--up", choices=("y", "z"), help="the axis that points up in FILE")
+    add_search_options(parser)
+    add_export_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from kitbash.workflows.repairing.repair import repair
+
+    export = export_options(args)
+    return deliver(repair(args.file, args.library or "kit:", up=args.up, **search_options(args)), args.out, export)

@@ -1,0 +1,1 @@
+"""Find the misaligned parts of an asset, and put them right."""

@@ -1,0 +1,211 @@
+"""Where a stray panel belongs: a rectangle near it whose edges meet an opening's rim or a sound neighbour."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from kitbash.attachment.body import openings_of
+from kitbash.attachment.facade import Facade
+from kitbash.attachment.openings import Opening
+from kitbash.attachment.panel import Panel
+from kitbash.attachment.seating import Slot
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.frames import CUBE_TURNS
+from kitbash.model.mesh import Mesh
+
+FARTHEST_SCALE = 2.0  # either way
+MOST_DIVISIONS = 4  # like panels that may share one side of an opening
+PLACES = 3  # kept along one axis for each size
+SAME = 0.8  # rectangles that share more of their union are one berth
+
+# What an edge of the rectangle costs. A cost of 1 is a serious doubt, as for an opening.
+OFF_LINE = 5.0  # for each length of the panel between it and the nearest line
+INSET = 0.02  # on the edge of the aperture; the edge of the ledge around it is free
+ON_LEDGE = 0.04  # anywhere over the rim
+ON_DIVISION = 0.2  # where like panels would meet
+IN_THE_OPEN = 0.45  # anywhere else within the opening
+OVERHANG = 3.0  # for each length of the panel beyond the rim's ledge
+LOPSIDED = 0.6  # for each length by which it laps farther over one side than over the other
+
+# And what the rectangle does as a whole.
+DOUBT = 0.5  # of the opening's own cost
+PLAIN_WALL = 1.6  # stands for that cost where there is no opening
+BARE = 0.5  # for leaving all of the opening uncovered
+SMALLNESS = 0.3  # for each factor e by which it covers less of an opening: prefer the larger of two fits
+CROWDING = 4.0  # for lying wholly over a neighbour
+BEHIND_DOOR = 0.3  # the most of that for a drawer and a door, since one may lie behind the other
+MOVED = 1.2  # for the square of the move, in shorter sides
+RESIZED = 2.5  # for the squared log of the scale
+STRETCHED = (0.45, 1.0)  # for any stretch, and for each unit of its log
+EXACT = 0.012  # log stretch that is only the rounding of a size
+TOO_DEEP = 2.0  # for each unit of log depth by which a drawer would poke out behind
+
+
+class Front(NamedTuple):
+    """A panel as it stands before a facade."""
+
+    face: Floats  # (2, 2): the least and the greatest corner
+    level: float
+    depth: float
+    pulls_out: bool
+    frame: Floats  # the facade's
+
+    @staticmethod
+    def of(panel: Panel) -> Front:
+        middle = -panel.to_panel[:3, 3]
+        face = middle[:2] + np.array([[-0.5], [0.5]]) * panel.size[:2]
+        return Front(face, float(middle[2]), float(panel.size[2]), bool(panel.pulls_out), panel.frame)
+
+    @staticmethod
+    def in_slot(panel: Panel, slot: Slot) -> Front:
+        return Front.of(panel)._replace(face=slot.face, level=slot.level)
+
+
+@dataclass(frozen=True, eq=False)
+class Berth:
+    slot: Slot
+    cost: float
+    stretch: float  # that the panel needs to fill it
+    opening: Opening | None  # None on a plain wall
+
+
+def berths(panel: Panel, body: Mesh, neighbours: Sequence[Front], stay: bool = False) -> list[Berth]:
+    """Places for `panel`, the likeliest first. All panels are in the frame of `body`, and square to it.
+
+    If it must `stay`, these are the ways to account for where it is.
+    """
+    openings = openings_of(body, side_of(panel, body))
+    facade = Facade.of(body, side_of(panel, body))
+    front = Front.of(panel)
+    beside = [other for other in neighbours if np.allclose(other.frame, panel.frame)]
+    near = [one for one in openings if shared_area(one.outer, _grown(front.face, 0.5)) > 0]
+    found = [one for opening in (*near, None) for one in _within(opening, facade, front, beside, stay)]
+    return sorted(found, key=lambda one: one.cost)
+
+
+def side_of(panel: Panel, body: Mesh) -> int:
+    """The side of `body` that `panel` faces from."""
+    return int((CUBE_TURNS @ body.frame * panel.frame).sum((1, 2)).argmax())
+
+
+def shared_area(first: Floats, second: Floats) -> Floats:
+    """Of rectangles (..., 2, 2)."""
+    low, high = np.maximum(first[..., 0, :], second[..., 0, :]), np.minimum(first[..., 1, :], second[..., 1, :])
+    return np.maximum(high - low, 0).prod(-1)
+
+
+def agreement(first: Floats, second: Floats) -> float:
+    """The share of their union that two rectangles have in common."""
+    common = shared_area(first, second)
+    return float(common / (shared_area(first, first) + shared_area(second, second) - common))
+
+
+def _grown(face: Floats, share: float) -> Floats:
+    return face + share * (face[1] - face[0]).min() * np.array([[-1], [1]])
+
+
+def _within(opening: Opening | None, facade: Facade, front: Front, beside: Sequence[Front], stay: bool) -> list[Berth]:
+    """The best few rectangles in one opening, or on the facade as a plain wall."""
+    inner = facade.box[:, :2] if opening is None else opening.inner
+    outer = (
+        inner
+        if opening is None
+        else np.array([np.minimum(inner, opening.outer)[0], np.maximum(inner, opening.outer)[1]])
+    )
+    size = front.face[1] - front.face[0]
+    neighbours = [one for one in beside if shared_area(one.face, _grown(outer, 0.3)) > 0]
+    axes = [_Axis(inner[:, i], outer[:, i], front.face[:, i], [one.face[:, i] for one in neighbours]) for i in (0, 1)]
+    logs = np.log(np.concatenate([axis.lengths() / length for axis, length in zip(axes, size, strict=True)]))
+    logs = np.zeros(1) if stay else logs[np.abs(logs) < np.log(FARTHEST_SCALE)]
+    logs = logs[np.unique(np.round(logs / EXACT), return_index=True)[1]]
+    (xs, x_costs), (ys, y_costs) = (
+        axis.spans(length * np.exp(logs), size.min(), stay) for axis, length in zip(axes, size, strict=True)
+    )
+    logs = np.repeat(logs, PLACES)
+    stretches, scales = np.abs(logs[:, None] - logs), (logs[:, None] + logs) / 2
+    costs = x_costs[:, None] + y_costs + RESIZED * scales**2
+    costs += (stretches > 2 * EXACT) * STRETCHED[0] + STRETCHED[1] * stretches
+    rows, columns = np.nonzero(costs < costs.min() + 2)
+    faces, costs = np.stack([xs[rows], ys[columns]], -1), costs[rows, columns]
+
+    area, covered = shared_area(faces, faces), shared_area(faces, inner)
+    for one in neighbours:
+        crowding = CROWDING * shared_area(faces, one.face) / np.minimum(area, shared_area(one.face, one.face))
+        costs += crowding if one.pulls_out == front.pulls_out else np.minimum(crowding, BEHIND_DOOR + 0.1 * crowding)
+    whole = shared_area(inner, inner)
+    taken = sum(shared_area(one.face, inner) for one in neighbours)
+    costs += BARE * np.maximum(1 - (covered + taken) / whole, 0) - SMALLNESS * np.log(covered / size.prod() + 1e-6)
+    costs += DOUBT * (PLAIN_WALL if opening is None else opening.cost)
+
+    found = []
+    for _ in range(PLACES):
+        best = costs.argmin()
+        face, cost, pair = faces[best], float(costs[best]), (rows[best], columns[best])
+        if not np.isfinite(cost):
+            break
+        costs[shared_area(faces, face) > SAME * np.maximum(area, area[best])] = np.inf
+        level = _wall_level(facade, face) if opening is None else opening.level
+        if not np.isfinite(level):
+            continue
+        thickness = 0 if front.pulls_out else min(front.depth, abs(front.level - level))
+        cost += MOVED * min(((abs(front.level - level) - thickness) / max(size.min(), front.depth / 2)) ** 2, 3)
+        if front.pulls_out:
+            room = max(level - facade.box[0, 2], 1e-6 * facade.diagonal)
+            cost += TOO_DEEP * max(np.log(front.depth * np.exp(scales[pair]) / room) - 0.05, 0)
+        slot = Slot(facade, face, _grown(face, 0.01), np.clip(inner, *face), level, opening is None or opening.blind)
+        found.append(Berth(slot, cost, float(np.exp(stretches[pair])), opening))
+    return found
+
+
+def _wall_level(facade: Facade, face: Floats) -> float:
+    """The height of most of the wall behind `face`; -inf if it is mostly air."""
+    (x0, y0), (x1, y1) = np.maximum(facade.relief.cells(face), 0).astype(int)
+    heights = np.sort(facade.relief.front[x0 : x1 + 1, y0 : y1 + 1], axis=None)
+    return float(heights[len(heights) // 2]) if len(heights) else -np.inf
+
+
+class _Axis:
+    """One direction across a facade: the lines that a panel's two edges may lie on. Spans are (least, greatest)."""
+
+    def __init__(self, inner: Floats, outer: Floats, now: Floats, neighbours: Sequence[Floats]) -> None:
+        self.inner, self.outer, self.now = inner, outer, now
+        seams = {k / n for n in range(2, MOST_DIVISIONS + 1) for k in range(1, n)}
+        divisions = inner[0] + np.array(sorted(seams)) * (inner[1] - inner[0])
+        theirs = np.reshape(neighbours, -1)
+        mirrored = inner.sum() - theirs  # a neighbour shows how far a panel laps over the rim
+        shared = np.concatenate([theirs, mirrored, divisions])
+        self.lines = np.array([[inner[end], outer[end], *shared] for end in (0, 1)])
+        self.prices = np.concatenate([[INSET, 0], 0 * theirs, 0 * theirs + ON_LEDGE / 2, 0 * divisions + ON_DIVISION])
+
+    def lengths(self) -> Floats:
+        lengths = (self.lines[1][:, None] - self.lines[0]).ravel()
+        return np.array([self.now[1] - self.now[0], *lengths[lengths > 0]])
+
+    def spans(self, lengths: Floats, shorter: float, stay: bool) -> tuple[Floats, Floats]:
+        """For each of `lengths` (n,), the cheapest distinct spans (n x PLACES, 2) and their costs."""
+        half = lengths[:, None] / 2
+        middles = [self.inner.mean(), self.outer.mean(), self.now.mean()] + 0 * half
+        centres = np.hstack([self.lines[0] + half, self.lines[1] - half, middles])
+        centres = centres[:, -1:] if stay else centres
+        ends = np.stack([centres - half, centres + half])
+        costs = MOVED * ((centres - self.now.mean()) / shorter) ** 2
+        laps = (self.inner[:, None, None] - ends) * [[[1]], [[-1]]] / (2 * half)
+        for end, sign in ((0, 1), (1, -1)):
+            lined = (
+                self.prices + OFF_LINE * np.abs(ends[end, ..., None] - self.lines[end]) / (2 * half[..., None])
+            ).min(-1)
+            beyond = np.maximum(sign * (self.outer[end] - ends[end]), 0) / (2 * half)
+            costs += np.minimum(lined, np.where(laps[end] > 0, ON_LEDGE, IN_THE_OPEN)) + OVERHANG * beyond
+        full = np.abs(ends - self.outer[:, None, None]).sum(0) / (2 * half)  # a full overlay is as uneven as its ledge
+        costs += LOPSIDED * np.minimum(np.abs(laps[0] - laps[1]), full) * (laps > -0.05).all(0)
+        spans, prices, rows = [], [], np.arange(len(lengths))
+        for _ in range(PLACES):
+            best = costs.argmin(1)
+            spans.append(ends[:, rows, best].T)
+            prices.append(costs[rows, best])
+            costs = np.where(np.abs(centres - centres[rows, best, None]) < half / 3, np.inf, costs)
+        return np.stack(spans, 1).reshape(-1, 2), np.stack(prices, 1).ravel()

@@ -1,0 +1,1 @@
+"""Edit the graph of a design until it does its task."""
