@@ -36,7 +36,7 @@ class Spares:
 
     def __init__(self, places: Sequence[str], exclude: Sequence[str] = ()) -> None:
         for place in places:
-            if not place.startswith(KIT) and not os.path.exists(place):
+            if not place.startswith(KIT) and not os.path.lexists(place):
                 raise KitbashError(f"{place}: no such library folder.")
         self._places, self._exclude = places, exclude
         self._library: Library | None = None

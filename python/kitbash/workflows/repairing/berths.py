@@ -10,7 +10,7 @@ import numpy as np
 
 from kitbash.attachment.body import openings_of
 from kitbash.attachment.facade import Facade
-from kitbash.attachment.openings import Opening
+from kitbash.attachment.openings import FLUSH, Opening
 from kitbash.attachment.panel import Panel
 from kitbash.attachment.seating import Slot
 from kitbash.geometry.arrays import Floats
@@ -20,6 +20,7 @@ from kitbash.model.mesh import Mesh
 FARTHEST_SCALE = 2.0  # either way
 MOST_DIVISIONS = 4  # like panels that may share one side of an opening
 PLACES = 3  # kept along one axis for each size
+WITHIN = 0.92  # share of a door that must lie over its aperture, for it to be inset
 SAME = 0.8  # rectangles that share more of their union are one berth
 
 # What an edge of the rectangle costs. A cost of 1 is a serious doubt, as for an opening.
@@ -39,7 +40,7 @@ SMALLNESS = 0.3  # for each factor e by which it covers less of an opening: pref
 CROWDING = 4.0  # for lying wholly over a neighbour
 BEHIND_DOOR = 0.3  # the most of that for a drawer and a door, since one may lie behind the other
 MOVED = 1.2  # for the square of the move, in shorter sides
-RESIZED = 2.5  # for the squared log of the scale
+RESIZED = 1.2  # for the squared log of the scale
 STRETCHED = (0.45, 1.0)  # for any stretch, and for each unit of its log
 EXACT = 0.012  # log stretch that is only the rounding of a size
 TOO_DEEP = 2.0  # for each unit of log depth by which a drawer would poke out behind
@@ -118,6 +119,9 @@ def _within(opening: Opening | None, facade: Facade, front: Front, beside: Seque
     )
     size = front.face[1] - front.face[0]
     neighbours = [one for one in beside if shared_area(one.face, _grown(outer, 0.3)) > 0]
+    if opening is not None and not front.pulls_out:  # a drawer that lies behind the rim is behind the door too
+        behind = opening.level - FLUSH * facade.diagonal
+        neighbours = [one for one in neighbours if not (one.pulls_out and one.level < behind)]
     axes = [_Axis(inner[:, i], outer[:, i], front.face[:, i], [one.face[:, i] for one in neighbours]) for i in (0, 1)]
     logs = np.log(np.concatenate([axis.lengths() / length for axis, length in zip(axes, size, strict=True)]))
     logs = np.zeros(1) if stay else logs[np.abs(logs) < np.log(FARTHEST_SCALE)]
@@ -139,6 +143,9 @@ def _within(opening: Opening | None, facade: Facade, front: Front, beside: Seque
     whole = shared_area(inner, inner)
     taken = sum(shared_area(one.face, inner) for one in neighbours)
     costs += BARE * np.maximum(1 - (covered + taken) / whole, 0) - SMALLNESS * np.log(covered / size.prod() + 1e-6)
+    if opening is not None and not front.pulls_out:  # an inset door lies flush, and one that laps lies on the rim
+        proud = front.level - opening.level - front.depth * (covered < WITHIN * area)
+        costs += MOVED * np.minimum(proud / size.min(), 0.5) ** 2 * (proud > -front.depth) / 2
     costs += DOUBT * (PLAIN_WALL if opening is None else opening.cost)
 
     found = []

@@ -21,7 +21,7 @@ SMALLEST = 0.15  # of its parent's size: a smaller part is a button or a catch, 
 LEAST_SWING, LEAST_PULL = 0.7, 0.25  # radians, and share of the part's longest side: less is a rocker or a latch
 FILLS = 0.7  # the agreement with an opening that shows which way a part faces
 MOST_BARE = 0.08  # of its aperture
-MOST_OVERHANG = 0.15  # of its face, beyond the rim's ledge
+MOST_OVERHANG = 0.25  # of its face, beyond the rim's ledge
 MOST_PROUD = (0.04, 0.1)  # face diagonals before the rim: the back of a door, and the front of a drawer
 MOST_SUNK = 0.07  # face diagonals behind the rim
 MOST_CROSSING = 0.08  # share of a part's edges; sound furniture seldom has a quarter of this
@@ -46,14 +46,17 @@ def misjointed_view(stance: Stance) -> Panel | None:
     return view if abs(travel_of(view)) > least and not is_well_mounted(view) else None
 
 
-def misplacement(stance: Stance, siblings: Sequence[Stance], contact: float) -> str:
-    """How a part that is square to its parent is out of place; empty if it is not. A gap under `contact` is none."""
+def misplacement(stance: Stance, siblings: Sequence[Stance], expected: Sequence[Front], contact: float) -> str:
+    """How a part that is square to its parent is out of place; empty if it is not.
+
+    `expected` is where its stray siblings will be, and a gap under `contact` is none.
+    """
     if stance.gap(contact) >= contact and all(stance.gap(contact, other.shape) >= contact for other in siblings):
         return FLOATS
     panel = stance.view
     if panel is None or not is_well_mounted(panel) or stance.shape.diagonal < SMALLEST * stance.parent.diagonal:
         return ""
-    neighbours = [Front.of(other.view) for other in siblings if other.view]
+    neighbours = [Front.of(other.view) for other in siblings if other.view] + list(expected)
     berth = next(iter(berths(panel, stance.parent, neighbours)), None)
     if berth is None or berth.cost > LIKELY or not is_plain(berth.opening):
         return ""

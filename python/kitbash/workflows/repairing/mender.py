@@ -7,7 +7,6 @@ from collections.abc import Callable
 import numpy as np
 
 from kitbash.attachment.mountings import is_well_mounted
-from kitbash.attachment.panel import Panel
 from kitbash.attachment.request import Candidate
 from kitbash.checks.rooted import CONTACT
 from kitbash.geometry.arrays import Floats
@@ -24,7 +23,7 @@ from kitbash.workflows.repairing.reseating import Cure, in_berth, lined_up, look
 from kitbash.workflows.repairing.squaring import angle, squaring_turn
 from kitbash.workflows.repairing.stance import Stance
 
-PLAUSIBLE = 2.0  # the most cost of a berth that a stray part is put in; half as much if it does not move like a door or a drawer
+PLAUSIBLE = 2.0  # the most cost of a berth that a stray part is put in; half if it does not move like a door
 
 
 class Mender:
@@ -81,17 +80,18 @@ class Mender:
             if self._rehang(name, family):
                 turns[name] = np.eye(4)
         strays = [name for name in names if name not in square]
+        squared = {name: family[name].moved(turns[name]) for name in strays}
+        homes = _homes(squared, _but(family, *strays))
+        expected = [Front.in_slot(view, homes[name].slot) for name in homes if (view := squared[name].view)]
+
+        def fault(name: str, ignored: list[str]) -> str:
+            return diagnosis.misplacement(family[name], _but(family, name, *ignored), expected, self._contact)
+
         # A stray part makes its sound neighbours look wrong, so the suspects are looked at again without one another.
-        suspects = [
-            name for name in square if diagnosis.misplacement(family[name], _but(family, name, *strays), self._contact)
-        ]
-        for name in suspects:
-            sound = _but(family, *strays, *suspects)
-            fault = diagnosis.misplacement(family[name], sound, self._contact)
-            if fault:
-                self.faults[name] = fault
-                strays.append(name)
-        return {name: turns[name] for name in strays}
+        suspects = [name for name in square if fault(name, strays)]
+        confirmed = {name: found for name in suspects if (found := fault(name, strays + suspects))}
+        self.faults |= confirmed
+        return {name: turns[name] for name in (*strays, *confirmed)}
 
     def _rehang(self, name: str, family: dict[str, Stance]) -> bool:
         stance = family[name]
@@ -110,11 +110,11 @@ class Mender:
     def _reseat(self, family: dict[str, Stance], turns: dict[str, Floats]) -> None:
         squared = {name: family[name].moved(turn) for name, turn in turns.items()}
         sound = _but(family, *turns)
-        homes = _homes(squared, [one.view for one in sound if one.view])
+        homes = _homes(squared, sound)
         for name, stance in squared.items():
             spares = (lambda: None) if self._has_dependants(name) else self._library
             if name in homes and stance.view:
-                cure = in_berth(stance.view, homes[name], spares)
+                cure = in_berth(stance, homes[name], spares)
             else:
                 cure = self._without_berth(stance, sound, spares)
             self._apply(name, family, cure if cure.source else cure._replace(transform=cure.transform @ turns[name]))
@@ -175,15 +175,16 @@ def _has_area(mesh: Mesh) -> bool:
     return bool(mesh.areas.any())
 
 
-def _homes(strays: dict[str, Stance], sound: list[Panel]) -> dict[str, Berth]:
+def _homes(strays: dict[str, Stance], sound: list[Stance]) -> dict[str, Berth]:
     """A berth for each stray part that is a panel. The surest chooses first; then each again, knowing the others'."""
     panels = {name: stance.view for name, stance in strays.items() if stance.view}
     homes: dict[str, Berth] = {}
+    standing = [Front.of(one.view) for one in sound if one.view]
 
     def best(name: str) -> Berth | None:
         panel = panels[name]
         beside = [Front.in_slot(panels[other], home.slot) for other, home in homes.items()]
-        found = berths(panel, strays[name].parent, [*map(Front.of, sound), *beside])
+        found = berths(panel, strays[name].parent, standing + beside)
         return found[0] if found and found[0].cost < PLAUSIBLE / (1 if is_well_mounted(panel) else 2) else None
 
     costs = {name: berth.cost for name in panels if (berth := best(name))}

@@ -44,7 +44,7 @@ def right_joint(panel: Panel, parent: Mesh, others: Sequence[Mesh]) -> tuple[Fre
     def total(freedom: Freedom, cost: float) -> float:
         opened = (Stance(replace(shut, joint=Joint((freedom,))), np.zeros(1), one) for one in (parent, *others))
         crossing = sum(stance.crossing_as_it_opens() for stance in opened)
-        return cost + CROSSING * crossing + TURNED * (1 - abs(freedom.axis @ old.axis))
+        return cost + CROSSING * crossing + TURNED * (1 - abs(float(freedom.axis @ old.axis)))
 
     return min(options, key=lambda option: total(option[0], option[2]))[:2]
 

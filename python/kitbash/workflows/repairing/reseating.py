@@ -9,7 +9,7 @@ import numpy as np
 
 from kitbash.attachment.panel import Panel
 from kitbash.attachment.request import Request
-from kitbash.attachment.seating import seat
+from kitbash.attachment.seating import Slot, seat
 from kitbash.attachment.sockets import sockets
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply, translation
@@ -21,7 +21,9 @@ from kitbash.workflows.repairing.berths import Berth
 from kitbash.workflows.repairing.stance import Stance, is_plain
 
 OWN_STRETCH = 1.3  # a part that needs more is the wrong part
-GOOD_SEAT = 0.3  # the most loss of a seat that is enough
+SLIGHT = 1.05  # a stretch that is not worth making
+GRAZING = 0.025  # share of its edges that a part may have in its parent, as sound ones do
+GOOD_SEAT = 0.25  # the most loss of a seat that is enough
 BETTER = 0.1  # by which another way of seating must beat a simpler one
 ALIKE = 0.03  # log proportions within which a sibling is the same part
 NEAR = 0.5  # part diagonals between a part and the one that may take its place
@@ -38,13 +40,19 @@ class Cure(NamedTuple):
     fault: str = ""
 
 
-def in_berth(panel: Panel, berth: Berth, library: Callable[[], Library | None]) -> Cure:
+def in_berth(stance: Stance, berth: Berth, library: Callable[[], Library | None]) -> Cure:
     """The panel itself, stretched a little if need be; else the library's best of its kind, hung on the same side."""
-    slot = berth.slot
+    panel, slot = stance.view, berth.slot
+    assert panel is not None
     best = seat(panel, slot)
-    if best.loss > GOOD_SEAT or berth.stretch > 1.05:
+    if best.loss > GOOD_SEAT and berth.stretch <= SLIGHT:
+        flush = _flush(panel, slot)  # a seat clears every hair of the parent, which the part may never have done
+        within = (flush @ panel.claim)[:3, 3] @ slot.facade.frame[2] > (slot.level + slot.facade.box[0, 2]) / 2
+        if within and stance.moved(flush).crossing(stance.parent) < GRAZING:
+            return Cure(flush)
+    if best.loss > GOOD_SEAT or berth.stretch > SLIGHT:
         stretched = seat(panel, slot, OWN_STRETCH)
-        best = stretched if stretched.loss < best.loss - BETTER * (berth.stretch <= 1.05) else best
+        best = stretched if stretched.loss < best.loss - BETTER * (berth.stretch <= SLIGHT) else best
     own = Cure(best.transform, None, best.fault and "it suits no opening, and the library has nothing that does")
     if best.loss <= GOOD_SEAT and berth.stretch <= OWN_STRETCH:
         return own._replace(fault=best.fault)
@@ -55,6 +63,12 @@ def in_berth(panel: Panel, berth: Berth, library: Callable[[], Library | None]) 
         if seated.loss < best.loss - BETTER * (berth.stretch <= OWN_STRETCH):
             return Cure(seated.transform, source)
     return own
+
+
+def _flush(panel: Panel, slot: Slot) -> Floats:
+    """The panel at the size of `slot`, with its front level with the rim."""
+    scale = ((slot.face[1] - slot.face[0]) / panel.size[:2]).min()
+    return affine(slot.facade.frame.T) @ affine(scale * np.eye(3), [*slot.face.mean(0), slot.level]) @ panel.to_panel
 
 
 def lined_up(stance: Stance, siblings: Sequence[Stance]) -> Floats:

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from kitbash.attachment.mountings import EDGES, edge_name, hinge_on, is_leaf, slide_along
+from kitbash.attachment.occupied import occupied_slot
 from kitbash.attachment.panel import Panel, find_panel
 from kitbash.attachment.relief import Relief
 from kitbash.attachment.seating import GAP
@@ -21,7 +22,6 @@ from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
 from kitbash.objectives.probes import extremes
 from kitbash.workflows.editing import origin_of, rejointed, replaced, stand_ins
-from kitbash.workflows.repairing.berths import Front, berths
 from kitbash.workflows.retargeting.proposal import Graph, Proposal
 
 # An edit costs 1. These tell apart those that would all do: the less it changes how the object is used, the better.
@@ -79,14 +79,9 @@ class Leaf:
 
     def replacements(self, library: Library) -> Iterator[Proposal]:
         """The library's parts for the same opening: a thinner door, say, or a drawer that comes out less far."""
-        asset, panel = self.graph.assembly.asset, self.panel
-        siblings = [other for other, part in asset.parts.items() if part.parent == asset.parts[self.name].parent]
-        leaves = (Leaf.of(self.graph, other) for other in siblings if other != self.name)
-        for berth in berths(panel, self.body, [Front.of(leaf.panel) for leaf in leaves if leaf])[:1]:
-            depth = berth.opening.depth if berth.opening else panel.size[2]
-            for seated, source in stand_ins(panel, berth.slot, depth, library):
-                make = partial(self._replaced, source, seated.transform)
-                yield Proposal(f"{self.name} was replaced by {origin_of(source)}.", BORROW + seated.loss, make)
+        for seated, source in stand_ins(self.panel, occupied_slot(self.panel, self.body), self.panel.size[2], library):
+            make = partial(self._replaced, source, seated.transform)
+            yield Proposal(f"{self.name} was replaced by {origin_of(source)}.", BORROW + seated.loss, make)
 
     def _replaced(self, source: KinematicPart, transform: Floats) -> Graph:
         return self.graph.holding(replaced(self.graph.assembly, self.name, source, transform), [self.name])
@@ -127,7 +122,7 @@ class Leaf:
         """Narrow the door about its hinge, so that its swing keeps its shape, and mirror a copy to the other edge."""
         panel, joint = self.panel, self.panel.part.joint
         hinge, inward = apply(panel.to_panel, joint.freedoms[0].origin), -np.array([*panel.hinge, 0])
-        motions = panel.to_panel @ joint.motion(np.linspace(*joint.limits.T, SWING_POSES))
+        motions = panel.to_panel @ joint.motion(np.linspace(joint.limits[:, 0], joint.limits[:, 1], SWING_POSES))
         reach = ((apply(motions, extremes(panel.part.surface)) - hinge) @ inward).max()
         room = -hinge @ inward - GAP * np.linalg.norm(panel.size[:2])
         if not 0 < room < reach:
