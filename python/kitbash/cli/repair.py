@@ -8,7 +8,7 @@ from kitbash.cli.export import add_export_options, export_options
 from kitbash.cli.searching import add_search_options, deliver, search_options
 
 HELP = "Re-seat or replace the parts of an asset that float, sink in, collide or swing about a wrong axis."
-EXAMPLE = "kitbash repair examples/damaged_cabinet.json --library kit: -o out"
+EXAMPLE = "kitbash repair generated/object.json --library kit: -o out"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from kitbash.cli.export import add_export_options, export_options
 from kitbash.cli.searching import add_search_options, deliver, natural, search_options
 
 HELP = "Build a design, and edit its graph where the objectives need it: rehang or split a door, add or drop a part."
-EXAMPLE = "kitbash retarget examples/cluttered_room.yaml -o out"
+EXAMPLE = "kitbash retarget examples/editing/cluttered_room.yaml -o out"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -21,6 +21,7 @@ MODULES = (
     "drives",
     "humanoid",
     "folding",
+    "rooms",
 )
 
 

@@ -87,8 +87,10 @@ def where_it_stands(assembly: Assembly, name: str, found_by: str, fault: str = "
     return Candidate(placement.transform, affine(np.diag(box[1] - box[0]), box.mean(0)), 0.0, 0.0, found_by, fault)
 
 
-def stand_ins(panel: Panel, slot: Slot, depth: float, library: Library) -> list[tuple[Seat, KinematicPart]]:
-    """Library parts that open as `panel` does and on the same side, seated in `slot`; the best first."""
+def stand_ins(
+    panel: Panel, slot: Slot, depth: float, library: Library, flipped: bool = False
+) -> list[tuple[Seat, KinematicPart]]:
+    """Library parts that open as `panel` does, to the other side if `flipped`, seated in `slot`; the best first."""
     wanted, (width, height) = Opening.of(panel), slot.face[1] - slot.face[0]
     hinges = ("left", "right") if wanted.hinge in ("left", "right") else [wanted.hinge] * bool(wanted.hinge)
     matches = library.closing(width, height, depth, wanted.kind, wanted.side, hinges, CONSIDERED)
@@ -96,7 +98,9 @@ def stand_ins(panel: Panel, slot: Slot, depth: float, library: Library) -> list[
     for match in matches:
         request = Request(match.entry.load())
         if (other := request.exemplar.panel) and is_a_front(request):
-            seated.append((seat(other, slot, STAND_IN_STRETCH, bool(other.hinge @ panel.hinge < 0)), request.part))
+            seated.append(
+                (seat(other, slot, STAND_IN_STRETCH, flipped != (other.hinge @ panel.hinge < 0)), request.part)
+            )
         if len(seated) == TRIED:
             break
     return sorted((pair for pair in seated if not pair[0].fault), key=lambda pair: pair[0].loss)

@@ -17,7 +17,7 @@ from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import CUBE_TURNS
 from kitbash.model.mesh import Mesh
 
-FARTHEST_SCALE = 2.0  # either way
+FARTHEST_SCALE = 2.0  # either way; its root on a plain wall, which says little of size
 MOST_DIVISIONS = 4  # like panels that may share one side of an opening
 PLACES = 3  # kept along one axis for each size
 WITHIN = 0.92  # share of a door that must lie over its aperture, for it to be inset
@@ -25,8 +25,9 @@ SAME = 0.8  # rectangles that share more of their union are one berth
 
 # What an edge of the rectangle costs. A cost of 1 is a serious doubt, as for an opening.
 OFF_LINE = 5.0  # for each length of the panel between it and the nearest line
-INSET = 0.02  # on the edge of the aperture; the edge of the ledge around it is free
-ON_LEDGE = 0.04  # anywhere over the rim
+PLAY = 0.005  # of the panel's length: the gap that a joiner leaves is free
+INSET = 0.035  # on the edge of the aperture; the edge of the ledge around it is free
+ON_LEDGE = 0.035  # anywhere over the rim
 ON_DIVISION = 0.2  # where like panels would meet
 IN_THE_OPEN = 0.45  # anywhere else within the opening
 OVERHANG = 3.0  # for each length of the panel beyond the rim's ledge
@@ -41,6 +42,7 @@ CROWDING = 4.0  # for lying wholly over a neighbour
 BEHIND_DOOR = 0.3  # the most of that for a drawer and a door, since one may lie behind the other
 MOVED = 1.2  # for the square of the move, in shorter sides
 RESIZED = 1.2  # for the squared log of the scale
+SAME_SIZE, TWIN_SIZE = 0.05, 0.25  # taken off for keeping its size, or taking that of a sibling of its proportions
 STRETCHED = (0.45, 1.0)  # for any stretch, and for each unit of its log
 EXACT = 0.012  # log stretch that is only the rounding of a size
 TOO_DEEP = 2.0  # for each unit of log depth by which a drawer would poke out behind
@@ -123,8 +125,11 @@ def _within(opening: Opening | None, facade: Facade, front: Front, beside: Seque
         behind = opening.level - FLUSH * facade.diagonal
         neighbours = [one for one in neighbours if not (one.pulls_out and one.level < behind)]
     axes = [_Axis(inner[:, i], outer[:, i], front.face[:, i], [one.face[:, i] for one in neighbours]) for i in (0, 1)]
+    ratios = (np.log((one.face[1] - one.face[0]) / size) for one in beside if one.pulls_out == front.pulls_out)
+    twins = [ratio.mean() for ratio in ratios if np.ptp(ratio) < EXACT]
     logs = np.log(np.concatenate([axis.lengths() / length for axis, length in zip(axes, size, strict=True)]))
-    logs = np.zeros(1) if stay else logs[np.abs(logs) < np.log(FARTHEST_SCALE)]
+    logs = np.concatenate([[0], twins, logs])
+    logs = np.zeros(1) if stay else logs[np.abs(logs) < np.log(FARTHEST_SCALE) / (2 if opening is None else 1)]
     logs = logs[np.unique(np.round(logs / EXACT), return_index=True)[1]]
     (xs, x_costs), (ys, y_costs) = (
         axis.spans(length * np.exp(logs), size.min(), stay) for axis, length in zip(axes, size, strict=True)
@@ -133,6 +138,9 @@ def _within(opening: Opening | None, facade: Facade, front: Front, beside: Seque
     stretches, scales = np.abs(logs[:, None] - logs), (logs[:, None] + logs) / 2
     costs = x_costs[:, None] + y_costs + RESIZED * scales**2
     costs += (stretches > 2 * EXACT) * STRETCHED[0] + STRETCHED[1] * stretches
+    costs -= SAME_SIZE * (np.abs(logs)[:, None] + np.abs(logs) < EXACT / 2)
+    for twin in twins:
+        costs -= TWIN_SIZE / len(twins) * (np.abs(logs - twin)[:, None] + np.abs(logs - twin) < EXACT)
     rows, columns = np.nonzero(costs < costs.min() + 2)
     faces, costs = np.stack([xs[rows], ys[columns]], -1), costs[rows, columns]
 
@@ -203,7 +211,9 @@ class _Axis:
         laps = (self.inner[:, None, None] - ends) * [[[1]], [[-1]]] / (2 * half)
         for end, sign in ((0, 1), (1, -1)):
             lined = (
-                self.prices + OFF_LINE * np.abs(ends[end, ..., None] - self.lines[end]) / (2 * half[..., None])
+                self.prices
+                + OFF_LINE
+                * np.maximum(np.abs(ends[end, ..., None] - self.lines[end]) / (2 * half[..., None]) - PLAY, 0)
             ).min(-1)
             beyond = np.maximum(sign * (self.outer[end] - ends[end]), 0) / (2 * half)
             costs += np.minimum(lined, np.where(laps[end] > 0, ON_LEDGE, IN_THE_OPEN)) + OVERHANG * beyond

@@ -74,7 +74,7 @@ def _flush(panel: Panel, slot: Slot) -> Floats:
 def lined_up(stance: Stance, siblings: Sequence[Stance]) -> Floats:
     """The change that gives the part the size of a sibling of its own shape, and lines it up with what is near.
 
-    Parts are made in rows, in opposite pairs, or on the middle of their parent.
+    Parts are made in rows, in opposite pairs, or to span their parent from side to side.
     """
     frame = stance.parent.frame
     own, middle = stance.shape.bounds_in(frame), stance.parent.bounds_in(frame).mean(0)
@@ -87,10 +87,12 @@ def lined_up(stance: Stance, siblings: Sequence[Stance]) -> Floats:
             scales.append(scale)
             lines += [box.mean(0), 2 * middle - box.mean(0)]
     scale = min(scales, key=lambda one: abs(np.log(one)), default=1.0)
-    offsets = np.array([*lines, middle]) - centre
+    across = np.abs(frame @ stance.part.joint.freedoms[0].axis) > 0.9
+    spans = own[1] - own[0] > np.ptp(stance.parent.bounds_in(frame), axis=0) / 2
+    offsets = np.array([*lines, np.where(across & spans, middle, np.inf)]) - centre
     nearest = offsets[np.abs(offsets).argmin(0), np.arange(3)]
     reach = IN_LINE * np.median(own[1] - own[0])
-    return affine(scale * np.eye(3), (centre + nearest * (np.abs(nearest) < reach) - scale * centre) @ frame)
+    return affine(scale * np.eye(3), (centre + np.where(np.abs(nearest) < reach, nearest, 0) - scale * centre) @ frame)
 
 
 def settled(stance: Stance) -> Floats:

@@ -17,7 +17,7 @@ from kitbash.model.assembly import Placement
 from kitbash.model.part import KinematicPart
 from kitbash.objectives.cover import Cover
 from kitbash.objectives.objective import Objective
-from kitbash.objectives.reach import Following
+from kitbash.objectives.reach import Following, Reach
 from kitbash.objectives.task import Task
 from kitbash.workflows.assembling import assemble
 from kitbash.workflows.editing import TRIED, origin_of, without
@@ -43,7 +43,7 @@ class Branch:
         """What can be done with the graph's own parts. A `panel` is no link of a chain."""
         name, placement, members = self.name, self._placement, self._members
         if placement.source.exemplar is not None:
-            if name not in self.graph.requests:
+            if name not in self.graph.requests and not self._overloaded():
                 yield Proposal(f"{name} was moved to another place on {placement.parent}.", MOVE, self._moved)
             what = " and ".join([", ".join(members[:-1]), members[-1]]) + " were" if members[1:] else f"{name} was"
             for objective in self._surplus():
@@ -98,8 +98,16 @@ class Branch:
             return []
         return sorted(own, key=lambda one: float(Task([one]).score(self.graph.assembly).losses[0]))[1:]
 
+    def _overloaded(self) -> bool:
+        """Whether one point of the branch has to be at two targets at once, which only a copy can help."""
+        reaches = (one for one in self.unmet if isinstance(one, Reach) and one.part in self._members)
+        points = [(one.part, one.point) for one in reaches]
+        return len(set(points)) < len(points)
+
     def _insertion(self, link: KinematicPart, origin: str) -> Iterator[Proposal]:
-        if any(isinstance(one, Following) and one.part in self._members for one in self.unmet):
+        if not self._overloaded() and any(
+            isinstance(one, Following) and one.part in self._members for one in self.unmet
+        ):
             words = f"A link, {origin}, was inserted between {self._placement.parent} and {self.name}."
             yield Proposal(words, INSERT, partial(self._inserted, link))
 

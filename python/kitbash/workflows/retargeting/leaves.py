@@ -79,9 +79,12 @@ class Leaf:
 
     def replacements(self, library: Library) -> Iterator[Proposal]:
         """The library's parts for the same opening: a thinner door, say, or a drawer that comes out less far."""
-        for seated, source in stand_ins(self.panel, occupied_slot(self.panel, self.body), self.panel.size[2], library):
-            make = partial(self._replaced, source, seated.transform)
-            yield Proposal(f"{self.name} was replaced by {origin_of(source)}.", BORROW + seated.loss, make)
+        panel, slot = self.panel, occupied_slot(self.panel, self.body)
+        for flipped in (False, True) if panel.hinge[0] else (False,):
+            side = ", opening the other way" if flipped else ""
+            for seated, source in stand_ins(panel, slot, panel.size[2], library, flipped):
+                words = f"{self.name} was replaced by {origin_of(source)}{side}."
+                yield Proposal(words, BORROW + seated.loss, partial(self._replaced, source, seated.transform))
 
     def _replaced(self, source: KinematicPart, transform: Floats) -> Graph:
         return self.graph.holding(replaced(self.graph.assembly, self.name, source, transform), [self.name])

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from kitbash.errors import KitbashError
 from kitbash.library.library import Library
 from kitbash.objectives.objective import Objective
@@ -27,6 +29,7 @@ PROGRESS = 0.95  # an edit that leaves the task unmet must bring its loss below 
 # A graph's energy is the cost of its edits, about 1 each, and these.
 UNMET = 12.0  # for each objective
 FAILED = 5.0  # for each check: more than any one edit
+NUDGED = 15.0  # for each diagonal that a part is shrunk or shifted to clear a collision: it leaves a gap
 LOSS = 2.0  # for each factor e of the loss, while an objective is unmet
 
 
@@ -69,7 +72,15 @@ class Trial:
         report = self.result.report
         unmet = sum(not verdict["passed"] for verdict in report["objectives"])
         failed = sum(not verdict["passed"] for verdict in report["checks"].values())
-        return self.graph.cost + UNMET * unmet + FAILED * failed + LOSS * math.log1p(self.loss) * bool(unmet)
+        lacks = UNMET * unmet + FAILED * failed + LOSS * math.log1p(self.loss) * bool(unmet)
+        return self.graph.cost + lacks + NUDGED * self._nudges * bool(self.graph.edits)
+
+    @cached_property
+    def _nudges(self) -> float:
+        """How far the checks had to move the corners of parts, in their diagonals."""
+        planned, checked = self.graph.assembly.asset.parts, self.result.asset.parts
+        pairs = ((planned[name].surface, checked[name].surface) for name in self.graph.draft.sockets)
+        return sum(float(np.abs(old.bounds - new.bounds).max()) / old.diagonal for old, new in pairs)
 
     def suspects(self) -> list[str]:
         """The moving parts that may be to blame, each with those above it."""
@@ -118,6 +129,7 @@ class Search:
             beam = sorted(beam, key=lambda trial: trial.energy)[:BEAM]
 
     def _examine(self, trial: Trial) -> None:
+        """Judge `trial` exactly, and keep it if it is the best so far."""
         self.best = min(self.best, trial, key=lambda one: one.energy)
 
     def _children(self, trial: Trial, borrowed: bool) -> list[Trial]:
