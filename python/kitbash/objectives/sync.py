@@ -58,7 +58,8 @@ class Sync(Objective):
         return replace(assembly, couplings=geared(assembly.couplings, coupling))
 
     def measure(self, variants: Variants) -> Measure:
-        errors = self._overruns(variants).min(1, keepdims=True)
+        followers = {coupling.follower.part for coupling in variants.assembly.couplings}
+        errors = self._overruns(variants)[:, [name in followers for name in self.parts]].min(1, keepdims=True)
         if pair := self._gears(variants):
             errors = np.concatenate([errors, pair.errors()], 1)
         return Measure.of_errors(errors, variants)

@@ -15,6 +15,7 @@ from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly
+from kitbash.objectives.objective import FARTHEST
 from kitbash.objectives.task import Goal, Task
 from kitbash.objectives.variants import Variants
 from kitbash.progress import track
@@ -79,7 +80,8 @@ def optimise(
     ranked = sorted(search.trials, key=lambda trial: trial[:3])
     good = [trial.draft for trial in ranked if not trial.unmet] or [ranked[0].draft]
     drafts = distinct(good, _alike, max(MOST_DESIGNS, budget.designs))
-    return Outcome([replace(one, assembly=_assembled(one.assembly)) for one in drafts], search.history)
+    history = [min(energy, FARTHEST) for energy in search.history]  # a trial that is ruled out has no finite one
+    return Outcome([replace(one, assembly=_assembled(one.assembly)) for one in drafts], history)
 
 
 class _Search:

@@ -18,7 +18,7 @@ from kitbash.workflows.optimise_slides import Slide
 from kitbash.workflows.optimise_sockets import Seats
 
 HOLD = 4.0  # the loss of a whole mismatch: a part may give up a quarter of its match to gain one tolerance
-POLISHING = (0.01, 0.4)  # the least and the greatest sigma of a move that polishes
+POLISHING = np.geomspace(0.01, 0.4, 8)  # sigmas of the moves that polish
 AIM = 0.7  # of each tolerance: sampling goes this far, to leave room for the nudges that clear small collisions
 
 
@@ -79,7 +79,7 @@ class Landscape:
         """
         base, least, rows = self.best, self.least, np.arange(count) // 2 % len(self.slides)
         proposals, merged, slides = np.repeat(base[None], count, axis=0), base.copy(), list(self.slides.values())
-        sigmas = np.exp(rng.uniform(*np.log(POLISHING), (count, 1)))
+        sigmas = rng.choice(POLISHING, (count, 1))
         proposals[np.arange(count), rows] = kernel.moved(base[rows], sigmas * rng.standard_normal((count, 7)))
         for index in np.flatnonzero(rng.random(count) < JUMPING):
             proposals[index, rows[index]] = slides[rows[index]].leap(base[rows[index]], rng)

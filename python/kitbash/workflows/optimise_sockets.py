@@ -61,7 +61,7 @@ class Seats:
                 found[kind] = self._sockets(name, seed) if search else []
             claim = placement.transform @ request.exemplar.claim
             own = draft.sockets.get(name) or Candidate(placement.transform, claim, 0.0, placement.energy, "field")
-            aimed = self._aimed(name, shortfalls[name], seed) if shortfalls and name in shortfalls else []
+            aimed = self._aimed(name, found[kind], (shortfalls or {}).get(name), seed)
             own = replace(own, transform=placement.transform, claim=claim)
             self.options[name] = _with_own(own, self._sound(name, found[kind] + aimed))
         self._overlaps = {
@@ -114,15 +114,23 @@ class Seats:
         found = sockets(request, site.surface, seed, taken=site.taken, others=site.others, most=MOST_SOCKETS)
         return [one for one in found if not one.fault]
 
-    def _aimed(self, name: str, shift: Floats, seed: int) -> list[Candidate]:
-        """Sockets about where the task wants the part. A global search may well miss one button's hole among many."""
+    def _aimed(self, name: str, found: list[Candidate], shift: Floats | None, seed: int) -> list[Candidate]:
+        """Sockets for the part as it is turned now: about where the task wants it, and where it was `found` tilted.
+
+        A global search may well miss one button's hole among many, or put a round button in it at any angle.
+        """
         request, parent = self.requests[name], self.sites[name].surface
         exemplar, transform = request.exemplar, self.assembly.placements[name].transform
-        if exemplar.panel:
-            return []
         placement, strain = split_similarity(transform @ exemplar.from_field)
-        size, scatter = float(scale_of(placement)), np.random.default_rng(seed).normal(0, SCATTER, (AIMS, 3))
-        starts = translation(shift + size * scatter * np.linspace(0, 1, AIMS)[:, None]) @ placement
+        size = float(scale_of(placement))
+        shifts = [one.claim[:3, 3] - placement[:3, 3] for one in found if not self._stands(name, one)]
+        most = len(shifts) + AIMS // 4
+        if shift is not None:
+            scatter = np.random.default_rng(seed).normal(0, SCATTER, (AIMS, 3)) * np.linspace(0, 1, AIMS)[:, None]
+            shifts += list(shift + size * scatter)
+        if exemplar.panel or not shifts:
+            return []
+        starts = translation(shifts) @ placement
         solved = solve(strained(exemplar.field, strain), parent.index, starts, scales=(size / GROWTH, size * GROWTH))
         transforms = solved.placements @ np.linalg.solve(placement, transform)
         costs = solved.mismatches + CROSSING * exemplar.crossings(transforms, parent)
@@ -131,16 +139,21 @@ class Seats:
             Candidate(
                 transforms[i], transforms[i] @ exemplar.claim, float(costs[i]), float(solved.energies[i]), "field"
             )
-            for i in np.argsort(costs, kind="stable")[: AIMS // 4]
+            for i in np.argsort(costs, kind="stable")[:most]
         ]
+
+    def _stands(self, name: str, socket: Candidate) -> bool:
+        """Whether the part is upright there, or need not be."""
+        request = self.requests[name]
+        free = not request.upright or any(map(spins, request.part.part.joint.freedoms))
+        return free or bool(unit(socket.transform[:3, 2])[2] > UPRIGHT)
 
     def _sound(self, name: str, found: list[Candidate]) -> list[Candidate]:
         """The field has many shallow minima, which a task would gladly take. These are not among them."""
         request = self.requests[name]
         if request.exemplar.panel:
             return found
-        if request.upright and not any(map(spins, request.part.part.joint.freedoms)):
-            found = [one for one in found if unit(one.transform[:3, 2])[2] > UPRIGHT] or found
+        found = [one for one in found if self._stands(name, one)] or found
         misfits = [misfit(request.exemplar, self.sites[name].surface, one.transform) for one in found]
         return [one for one, own in zip(found, misfits, strict=True) if own <= min(misfits) + LOOSER]
 
