@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from kitbash import _core
 from kitbash.geometry.arrays import Flags, Floats, Ints
@@ -73,7 +73,7 @@ def crosses(index: MeshIndex, starts: ArrayLike, ends: ArrayLike) -> Flags:
     return call(index._bvh.crosses, starts, ends).reshape(batch)
 
 
-def _paired(a: ArrayLike, a_name: str, b: ArrayLike, b_name: str) -> tuple[tuple[int, ...], Floats, Floats]:
+def _paired(a: ArrayLike, a_name: str, b: ArrayLike, b_name: str) -> tuple[tuple[int, ...], NDArray[Any], NDArray[Any]]:
     a, b = packed(a, a_name, (3,)), packed(b, b_name, (3,))
     batch = broadcast(f"{a_name} and {b_name}", a.shape, b.shape)[:-1]
     return batch, flattened(a, batch, (3,)), flattened(b, batch, (3,))
