@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,12 @@ from kitbash import Budget, KitbashError, Reach
 from kitbash.kit.shapes import lathe
 from kitbash.model.assembly import Assembly
 from kitbash.model.mesh import Material
-from kitbash.workflows.assembling import Draft
+from kitbash.workflows.assembling import Draft, assemble
+from kitbash.workflows.design import read_design
 from kitbash.workflows.design_links import CouplingEntry, LoopEntry, linked
 from kitbash.workflows.optimise import optimise
+from kitbash.workflows.plan import plan_of
+from kitbash.workflows.sources import Sources
 from mechanisms import arm, flat, jansen_leg, mechanism, obj_text
 from reference.simulated_task import simulated_errors
 
@@ -70,6 +74,16 @@ def test_a_knob_finds_the_one_hole_that_the_task_wants():
     target = oven.parts["knob_3"].surface.centroid
     result = kitbash.build({"parts": parts, "objectives": [Reach(part="knob", target=target)]}, budget=Budget(steps=0))
     assert result.ok and centroid(result, "knob") == pytest.approx(target, abs=0.01)
+
+
+def test_a_fault_does_not_follow_a_part_out_of_the_place_where_it_had_it():
+    design, folder, where = read_design({"parts": ARM})
+    plan = plan_of(design, Sources(folder), where, {})
+    draft = assemble(plan)
+    faulty = replace(draft, sockets={"arm": replace(draft.sockets["arm"], fault="a sibling is in the way")})
+    reach = Reach(**KNUCKLE, target=(0, 0.34, 0.333))
+    outcome = optimise(faulty, plan.requests, [reach], budget=Budget(samples=12, other_sockets=False))
+    assert outcome.drafts[0].sockets["arm"].fault == ""
 
 
 def test_without_the_attachment_term_a_part_floats_to_its_target():

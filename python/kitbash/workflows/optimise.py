@@ -57,7 +57,7 @@ class Outcome(NamedTuple):
 
 class _Trial(NamedTuple):
     unmet: bool
-    colliding: bool
+    colliding: bool  # or some part that could slide is no proper fit
     energy: float
     draft: Draft
 
@@ -167,6 +167,7 @@ class _Search:
 
     def _submit(self, draft: Draft, energy: float) -> _Trial:
         met, clear = self._referee.examine(draft.assembly)
+        clear &= not any(socket.fault for name, socket in draft.sockets.items() if name in self._referee.sliding)
         self.trials.append(_Trial(not met, not clear, energy, draft))
         return self.trials[-1]
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from kitbash.attachment.request import Candidate
+from kitbash.attachment.search import WORST_CROSSING, WORST_MISMATCH
 from kitbash.geometry.arrays import Floats
 from kitbash.objectives.sync import Sync
 from kitbash.objectives.variants import Variants
@@ -94,8 +95,11 @@ class Landscape:
         sockets = dict(self._chosen)
         for (name, slide), own in zip(self.slides.items(), state, strict=True):
             transform, exemplar = slide.transforms(own), self._seats.requests[name].exemplar
-            energy = float(exemplar.energies(transform[None], self._seats.sites[name].surface)[0][0])
-            sockets[name] = replace(sockets[name], transform=transform, energy=energy, found_by="sampling")
+            parent = self._seats.sites[name].surface
+            (energy,), (mismatch,) = exemplar.energies(transform[None], parent)
+            sockets[name] = replace(sockets[name], transform=transform, energy=float(energy), found_by="sampling")
+            if mismatch <= WORST_MISMATCH and exemplar.crossings(transform[None], parent)[0] <= WORST_CROSSING:
+                sockets[name] = replace(sockets[name], fault="")  # what else it may meet there is for the certificate
         return sockets
 
     def _attach(self, states: Floats, row: int) -> None:
