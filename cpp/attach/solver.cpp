@@ -38,17 +38,13 @@ class Solver {
     const Placement<float> placement = in_tree(tree_, progress.placement);
     const float narrowing = progress.narrowing(options_);
     const auto kernel = KITBASH_DISPATCH(linearise);
-    parallel_for(blocks_.size(), kBlocksPerTask, [&](std::size_t begin, std::size_t end) {
-      for (std::size_t i = begin; i < end; ++i) {
-        kernel(tree_, blocks_[i], placement, narrowing, progress.finished(options_), &slots_[i * Block::kSize],
-               by_block_[i]);
-      }
+    parallel_for(blocks_.size(), [&](std::size_t i) {
+      kernel(tree_, blocks_[i], placement, narrowing, progress.finished(options_), &slots_[i * Block::kSize],
+             by_block_[i]);
     });
     std::fill(by_pose_.begin(), by_pose_.end(), Sums<double>{});
     for (std::size_t i = 0; i < blocks_.size(); ++i) by_pose_[blocks_[i].pose].add(by_block_[i]);
   }
-
-  static constexpr std::size_t kBlocksPerTask = 2;  // several microseconds
 
   const std::vector<Block>& blocks_;
   const Tree& tree_;
