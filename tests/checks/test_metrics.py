@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from checks.scenes import X, Y, Z, asset, box, carcass, door, drawer, part, slide
-from kitbash.checks.likeness import DIAGONAL, Cloud, instantiation_distance, likeness
+from kitbash.checks.likeness import DIAGONAL, Cloud, Likeness, instantiation_distance, likeness, nearest_distances
 from kitbash.checks.overlap import average_overlap, box_iou
 from kitbash.checks.rooted import rooted
 from kitbash.checks.stable import stable
@@ -127,3 +127,12 @@ def test_cov_and_mmd_are_those_of_the_full_table():
     made = [Cloud(sheets(0, height)) for height in (0.1, 0.15, 0.9)]
     table = np.array([[instantiation_distance(a, b) for b in references] for a in made])
     assert likeness(made, references) == pytest.approx((0.5, table.min(0).mean()))
+
+
+def test_a_barred_pair_hides_no_other():
+    clouds = [Cloud(sheets(0, height)) for height in (0.1, 0.15, 0.9, 1)]
+    itself = np.eye(len(clouds), dtype=bool)
+    table = np.where(itself, np.inf, [[instantiation_distance(a, b) for b in clouds] for a in clouds])
+    found = nearest_distances(clouds, clouds, barred=itself)
+    assert found.argmin(1).tolist() == [1, 0, 3, 2]
+    assert Likeness.of(found) == pytest.approx((1, table.min(0).mean()))

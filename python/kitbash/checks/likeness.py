@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.checks.states import opening_motions
+from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.mesh_index import MeshIndex
 from kitbash.geometry.transforms import apply
 from kitbash.model.asset import Asset
@@ -24,6 +25,11 @@ BATCH = 256  # points measured between looks at whether a pair can still be anyo
 class Likeness(NamedTuple):
     coverage: float  # share of the references that are the nearest one of some made object
     matching_distance: float  # mean over the references of the distance to the nearest made object
+
+    @staticmethod
+    def of(distances: Floats) -> Likeness:
+        """From the `distances` (made, references)."""
+        return Likeness(len(set(distances.argmin(1))) / distances.shape[1], float(distances.min(0).mean()))
 
 
 class Cloud:
@@ -75,13 +81,19 @@ def instantiation_distance(a: Cloud, b: Cloud) -> float:
 
 
 def likeness(made: Sequence[Cloud], references: Sequence[Cloud]) -> Likeness:
-    """Only each object's nearest counts, so the likeliest pairs go first and the rest are given up early."""
+    return Likeness.of(nearest_distances(made, references))
+
+
+def nearest_distances(made: Sequence[Cloud], references: Sequence[Cloud], barred: Flags | None = None) -> Floats:
+    """Distances (made, references) that are exact for the least of each row and column; `barred` pairs are infinite.
+
+    Only each object's nearest counts, so the likeliest pairs go first and the rest are given up early, as infinite too.
+    """
     targets = [_Searchable(cloud) for cloud in references]
-    nearest, least = set(), np.full(len(targets), np.inf)
-    for cloud in track(made, "Comparing"):
-        subject, row = _Searchable(cloud), np.full(len(targets), np.inf)
+    table = np.full((len(made), len(targets)), np.inf)
+    for index, cloud in enumerate(track(made, "Comparing")):
+        subject, row, least = _Searchable(cloud), table[index], table.min(0)
         for column in np.argsort([subject.guess(target) for target in targets], kind="stable"):
-            row[column] = subject.distance(targets[column], max(row.min(), least[column]))
-        nearest.add(row.argmin())
-        least = np.minimum(least, row)
-    return Likeness(len(nearest) / len(targets), float(least.mean()))
+            if barred is None or not barred[index, column]:
+                row[column] = subject.distance(targets[column], max(row.min(), least[column]))
+    return table
