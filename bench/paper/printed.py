@@ -38,7 +38,8 @@ class Printed:
         for _ in range(ITERATIONS):
             residuals, jacobian = self._linearised(parent, normals, placements)
             weighted = jacobian.swapaxes(-1, -2) * (self._weight / NU**2 * _kept(residuals))[..., None, :]
-            steps = -np.linalg.solve(weighted @ jacobian + self._rho * np.eye(7), weighted @ residuals[..., None])[..., 0]
+            hessians = weighted @ jacobian + self._rho * np.eye(7)
+            steps = -np.linalg.solve(hessians, weighted @ residuals[..., None])[..., 0]
             placements = sim3_mean(placements[:, None] @ sim3_exp(steps), np.eye(4))
         return placements, (1 - _kept(self._linearised(parent, normals, placements)[0])).sum((1, 2))
 
