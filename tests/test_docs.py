@@ -33,7 +33,9 @@ def test_a_page_s_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     for language, text in blocks(page):
-        commands = [shlex.split(line, comments=True)[1:] for line in re.findall(r"^(?:\$ )?(kitbash .*)", text, re.MULTILINE)]
+        commands = [
+            shlex.split(line, comments=True)[1:] for line in re.findall(r"^(?:\$ )?(kitbash .*)", text, re.MULTILINE)
+        ]
         for words in commands if language in ("sh", "console") else ():
             if page.name in FOLLOWED:
                 assert main(words) == 0, words
@@ -54,7 +56,10 @@ def test_links_lead_to_files_and_headings(page):
         assert target.exists(), file
         if heading:
             titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-            assert heading in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles], (file, heading)
+            assert heading in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles], (
+                file,
+                heading,
+            )
 
 
 def test_every_command_and_option_is_in_the_reference():

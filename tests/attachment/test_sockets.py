@@ -5,6 +5,7 @@ import pytest
 
 import kitbash
 from bodies import bounds_of, boxes, carcass, disguised
+from kitbash.attachment.choice import overlaps
 from kitbash.attachment.request import Request
 from kitbash.attachment.sockets import place_siblings, sockets
 from kitbash.geometry.transforms import affine, apply, scale_of
@@ -146,3 +147,12 @@ def test_a_drawer_in_a_blind_recess_is_a_fault_in_the_right_place():
     )
     assert "no hole behind it" in found.fault
     assert overlap(face(bounds_of(request, found)), 0.02 + np.array([[0, 0], [width, height]])) > 0.8
+
+
+def test_two_drawers_do_not_enter_one_cavity_from_opposite_sides():
+    width, height, depth = size(DRAWER) + 0.05
+    shell = carcass(width, height, depth)
+    tunnel = Mesh(shell.vertices, shell.faces[shell.triangles[..., 1].min(1) < depth - 0.03])
+    walls = boxes(((0, 0, 0), (0.02, depth, height)), ((width - 0.02, 0, 0), (width, depth, height)))
+    found = place_siblings([Request(DRAWER)] * 2, Mesh.merged([tunnel, walls]))
+    assert overlaps(found[0].claim[None], found[1].claim[None]) < 0.15

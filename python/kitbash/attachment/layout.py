@@ -179,7 +179,9 @@ class _Table:
                 )
             )
         extra, slots = min(ranked, key=lambda entry: entry[0])
-        claim = slot_in(self._opening(column), self.faces[column], np.array([[0.0, 0], [1, 1]])).claim
+        claim = self._claim(
+            slot_in(self._opening(column), self.faces[column], np.array([[0.0, 0], [1, 1]])), slots, column
+        )
         return Option(tiling.needs(len(self.kinds)), claim, cost + extra, slots)
 
     def partial(self, cost: float, tiling: Tiling, column: int) -> list[Layout]:
@@ -187,12 +189,18 @@ class _Table:
         return [
             Option(
                 np.eye(len(self.kinds), dtype=int)[kind],
-                slot.claim,
+                self._claim(slot, [(kind, slot)], column),
                 cost + self._slot_cost(kind, slot) + self._order_cost(kind, slot, column),
                 [(kind, slot)],
             )
             for kind, slot in self._slots(tiling, column)
         ]
+
+    def _claim(self, face: Slot, slots: Sequence[tuple[int, Slot]], column: int) -> Floats:
+        """The room behind `face` that the panels in `slots` take, so that no drawer enters it from another side."""
+        panels = [(self.kinds[kind].panel, np.ptp(slot.face, axis=0)) for kind, slot in slots]
+        depths = [panel.size[2] * (sides / panel.size[:2]).min() for panel, sides in panels if panel.pulls_out]
+        return face.claim_to(min(max(depths, default=0.0), self.depths[column]))
 
     def _opening(self, column: int) -> Opening:
         return self.openings[column // len(OVERLAY_COSTS)]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from kitbash.attachment.facade import Facade
-from kitbash.attachment.panel import Panel
+from kitbash.attachment.panel import CLAIM_DEPTH, Panel
 from kitbash.attachment.relief import standoffs
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.transforms import affine
@@ -53,8 +53,12 @@ class Slot:
 
     @property
     def claim(self) -> Floats:
+        return self.claim_to(0.0)
+
+    def claim_to(self, depth: float) -> Floats:
+        """The room from the face back to `depth`, or as far as a door claims."""
         sides = self.face[1] - self.face[0]
-        depth = 0.3 * sides.min()
+        depth = max(depth, CLAIM_DEPTH * sides.min())
         return affine(self.facade.frame.T) @ affine(
             np.diag([*sides, depth]), [*self.face.mean(0), self.level - depth / 2]
         )
