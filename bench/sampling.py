@@ -1,8 +1,10 @@
 """The cost of Langevin sampling, how it grows, and how it fares against CMA-ES. Needs `pip install cma`.
 
-    python bench/sampling.py [--seeds 3] [--evaluations 4500]
+    python bench/sampling.py [--seeds 5] [--evaluations 4500]
 
 Every method starts from the same best choice of sockets and calls the same energy, attachment solve included.
+Only Langevin also jumps between sockets; CMA-ES runs once, with no restart.
+Medians are over the seeds that met the task.
 """
 
 from __future__ import annotations
@@ -136,7 +138,7 @@ def subdivided(humanoid: Problem, times: int) -> Landscape:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--evaluations", type=int, default=4500, help="for each method and seed")
     args = parser.parse_args()
 
