@@ -21,6 +21,7 @@ STAGES = ((32, 5, (6.0, 3.0), 300), (96, 8, (3.0, 1.5), 32))  # points, iteratio
 ON_DETAIL = 0.35  # share of starts drawn by triangle, not by area: a small socket has little area but many triangles
 POLISH = 16  # iterations on the whole field
 SCALE_RANGE = 3.0  # either way from the ratio of the two parents' sizes
+LEANING = 0.03  # radians; less is not worth a second placement
 APART = 0.2  # part diagonals; placements that put some corner this far apart are distinct
 
 # Costs beside the field's mismatch, which runs from 0 to 1.
@@ -60,6 +61,7 @@ class Search:
         again = self._starts((turns, self._spots(SECOND_STARTS, rng)[0]), np.full(SECOND_STARTS, size), rng)
         middle = self.parent.box.mean(0) @ frame
         placements = np.concatenate([first, self._descend(again, about(symmetries, middle) @ best, natural)])
+        placements = np.concatenate([placements, self._righted(placements)])
         placements = placements[_distinct(placements, self._costs(placements, natural)[0], len(placements))]
         if self.request.stretch > 1:
             placements = np.array([self._stretched(placement, natural) for placement in placements[:8]])
@@ -69,6 +71,17 @@ class Search:
             Candidate(transforms[i], transforms[i] @ claim, float(costs[i]), float(energies[i]), "field", faults[i])
             for i in np.argsort(costs, kind="stable")
         ]
+
+    def _righted(self, placements: Floats) -> Floats:
+        """Those that lean about their own hinge, turned upright about it: on a round axle the solver drifts freely."""
+        exemplar = self.request.exemplar
+        if not self.request.upright or exemplar.part.joint.type != "revolute":
+            return placements[:0]
+        (hinge,), transforms = exemplar.part.joint.freedoms, placements @ exemplar.to_field
+        axes, ups = unit(transforms[:, :3, :3] @ hinge.axis), unit(transforms[:, :3, 2])
+        angles = np.arctan2((np.cross(ups, UP) * axes).sum(1), ups[:, 2] - (ups * axes).sum(1) * axes[:, 2])
+        leaning = (np.abs(angles) > LEANING) & (np.abs(axes[:, 2]) < 0.9)
+        return (about(rotation(axes, angles), apply(transforms, hinge.origin)) @ placements)[leaning]
 
     def _spots(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Points on the parent, around the hint if there is one, and the normals there."""
