@@ -36,7 +36,7 @@ def pins_of(source: KinematicPart) -> list[Freedom]:
 def far_pin(source: KinematicPart) -> Freedom:
     if source.part.joint.type != "revolute" or not (pins := pins_of(source)):
         raise KitbashError(
-            f"{source.file}: part {source.part.name!r} is no link: that turns about one end, and has a pin at the other."
+            f"{source.file}: part {source.part.name!r} is no link: that turns at one end and has a pin at the other."
         )
     return pins[0]
 

@@ -22,6 +22,9 @@ MODULES = (
     "humanoid",
     "folding",
     "rooms",
+    "linkages",
+    "creatures",
+    "arms",
 )
 
 

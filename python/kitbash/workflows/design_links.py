@@ -79,11 +79,9 @@ def _points(assembly: Assembly, loop: LoopEntry, where: str) -> Floats:
     if loop.points:
         return np.array([apply(one.transform, point) for one, point in zip(placements, loop.points, strict=True)])
     try:
-        first, second = (far_pin(one.source).transformed(one.transform) for one in placements)
+        return np.array([apply(one.transform, far_pin(one.source).origin) for one in placements])
     except KitbashError as error:
         raise KitbashError(f"{where}: needs `points`, since {error}") from error
-    # The links lie in different layers, and a pin holds them only across its axis.
-    return np.array([first.origin, second.origin - first.axis * (first.axis @ (second.origin - first.origin))])
 
 
 def _circuit(assembly: Assembly, loop: LoopEntry, where: str) -> list[str]:
