@@ -21,12 +21,11 @@ FARTHEST_SCALE = 2.0  # either way; its root on a plain wall, which says little 
 MOST_DIVISIONS = 4  # like panels that may share one side of an opening
 PLACES = 3  # kept along one axis for each size
 WITHIN = 0.92  # share of a door that must lie over its aperture, for it to be inset
-SAME = 0.8  # rectangles that share more of their union are one berth
 
 # What an edge of the rectangle costs. A cost of 1 is a serious doubt, as for an opening.
 OFF_LINE = 5.0  # for each length of the panel between it and the nearest line
-PLAY = 0.005  # of the panel's length: the gap that a joiner leaves is free
-INSET = 0.035  # on the edge of the aperture; the edge of the ledge around it is free
+PLAY = 0.012  # of the panel's length: the gap that a joiner leaves is free
+INSET = 0.05  # on the edge of the aperture; the edge of the ledge around it is free
 ON_LEDGE = 0.035  # anywhere over the rim
 ON_DIVISION = 0.2  # where like panels would meet
 IN_THE_OPEN = 0.45  # anywhere else within the opening
@@ -38,12 +37,15 @@ DOUBT = 0.5  # of the opening's own cost
 PLAIN_WALL = 1.6  # stands for that cost where there is no opening
 BARE = 0.5  # for leaving all of the opening uncovered
 SMALLNESS = 0.3  # for each factor e by which it covers less of an opening: prefer the larger of two fits
+FITS_INSET = 0.04  # taken off for a door that fits its aperture on all four sides
+SHORT_LAP = 0.25  # for the share of the ledge left bare by a lone door that laps over it
 CROWDING = 4.0  # for lying wholly over a neighbour
 BEHIND_DOOR = 0.3  # the most of that for a drawer and a door, since one may lie behind the other
 MOVED = 1.2  # for the square of the move, in shorter sides
 RESIZED = 1.2  # for the squared log of the scale
-SAME_SIZE, TWIN_SIZE = 0.05, 0.25  # taken off for keeping its size, or taking that of a sibling of its proportions
-STRETCHED = (0.45, 1.0)  # for any stretch, and for each unit of its log
+SAME_SIZE, TWIN_SIZE = 0.07, 0.25  # taken off for keeping its size, or taking that of a sibling of its proportions
+STRETCHED = (0.35, 1.0)  # for any stretch, and for each unit of its log
+OWN_STRETCH = 1.3  # a part that needs more is the wrong part, and its proportions say nothing
 EXACT = 0.012  # log stretch that is only the rounding of a size
 TOO_DEEP = 2.0  # for each unit of log depth by which a drawer would poke out behind
 
@@ -76,18 +78,18 @@ class Berth:
     opening: Opening | None  # None on a plain wall
 
 
-def berths(panel: Panel, body: Mesh, neighbours: Sequence[Front], stay: bool = False) -> list[Berth]:
-    """Places for `panel`, the likeliest first. All panels are in the frame of `body`, and square to it.
+def best_berth(panel: Panel, body: Mesh, neighbours: Sequence[Front], stay: bool = False) -> Berth | None:
+    """The likeliest place for `panel`, which is in the frame of `body`, and square to it.
 
-    If it must `stay`, these are the ways to account for where it is.
+    If it must `stay`, this is the best way to account for where it is.
     """
     openings = openings_of(body, side_of(panel, body))
     facade = Facade.of(body, side_of(panel, body))
     front = Front.of(panel)
     beside = [other for other in neighbours if np.allclose(other.frame, panel.frame)]
     near = [one for one in openings if shared_area(one.outer, _grown(front.face, 0.5)) > 0]
-    found = [one for opening in (*near, None) for one in _within(opening, facade, front, beside, stay)]
-    return sorted(found, key=lambda one: one.cost)
+    found = (_within(opening, facade, front, beside, stay) for opening in (*near, None))
+    return min(filter(None, found), key=lambda one: one.cost, default=None)
 
 
 def side_of(panel: Panel, body: Mesh) -> int:
@@ -98,21 +100,22 @@ def side_of(panel: Panel, body: Mesh) -> int:
 def shared_area(first: Floats, second: Floats) -> Floats:
     """Of rectangles (..., 2, 2)."""
     low, high = np.maximum(first[..., 0, :], second[..., 0, :]), np.minimum(first[..., 1, :], second[..., 1, :])
-    return np.maximum(high - low, 0).prod(-1)
+    sides = np.maximum(high - low, 0)
+    return sides[..., 0] * sides[..., 1]
 
 
-def agreement(first: Floats, second: Floats) -> float:
-    """The share of their union that two rectangles have in common."""
+def agreement(first: Floats, second: Floats) -> Floats:
+    """The share of their union that rectangles (..., 2, 2) have in common."""
     common = shared_area(first, second)
-    return float(common / (shared_area(first, first) + shared_area(second, second) - common))
+    return common / (shared_area(first, first) + shared_area(second, second) - common)
 
 
 def _grown(face: Floats, share: float) -> Floats:
     return face + share * (face[1] - face[0]).min() * np.array([[-1], [1]])
 
 
-def _within(opening: Opening | None, facade: Facade, front: Front, beside: Sequence[Front], stay: bool) -> list[Berth]:
-    """The best few rectangles in one opening, or on the facade as a plain wall."""
+def _within(opening: Opening | None, facade: Facade, front: Front, beside: Sequence[Front], stay: bool) -> Berth | None:
+    """The best rectangle in one opening, or on the facade as a plain wall."""
     inner = facade.box[:, :2] if opening is None else opening.inner
     outer = (
         inner
@@ -127,6 +130,8 @@ def _within(opening: Opening | None, facade: Facade, front: Front, beside: Seque
     axes = [_Axis(inner[:, i], outer[:, i], front.face[:, i], [one.face[:, i] for one in neighbours]) for i in (0, 1)]
     ratios = (np.log((one.face[1] - one.face[0]) / size) for one in beside if one.pulls_out == front.pulls_out)
     twins = [ratio.mean() for ratio in ratios if np.ptp(ratio) < EXACT]
+    if opening is not None and (np.abs(np.log(size / (inner[1] - inner[0])) + PLAY) < 1.5 * PLAY).all():
+        twins.append(0.0)  # it has the very size of the aperture, which is no accident either
     logs = np.log(np.concatenate([axis.lengths() / length for axis, length in zip(axes, size, strict=True)]))
     logs = np.concatenate([[0], twins, logs])
     logs = np.zeros(1) if stay else logs[np.abs(logs) < np.log(FARTHEST_SCALE) / (2 if opening is None else 1)]
@@ -137,7 +142,7 @@ def _within(opening: Opening | None, facade: Facade, front: Front, beside: Seque
     logs = np.repeat(logs, PLACES)
     stretches, scales = np.abs(logs[:, None] - logs), (logs[:, None] + logs) / 2
     costs = x_costs[:, None] + y_costs + RESIZED * scales**2
-    costs += (stretches > 2 * EXACT) * STRETCHED[0] + STRETCHED[1] * stretches
+    costs += (stretches > 2 * EXACT) * STRETCHED[0] + STRETCHED[1] * np.minimum(stretches, np.log(OWN_STRETCH))
     costs -= SAME_SIZE * (np.abs(logs)[:, None] + np.abs(logs) < EXACT / 2)
     for twin in twins:
         costs -= TWIN_SIZE / len(twins) * (np.abs(logs - twin)[:, None] + np.abs(logs - twin) < EXACT)
@@ -154,26 +159,23 @@ def _within(opening: Opening | None, facade: Facade, front: Front, beside: Seque
     if opening is not None and not front.pulls_out:  # an inset door lies flush, and one that laps lies on the rim
         proud = front.level - opening.level - front.depth * (covered < WITHIN * area)
         costs += MOVED * np.minimum(proud / size.min(), 0.5) ** 2 * (proud > -front.depth) / 2
+        ledge = shared_area(outer, outer)
+        short = np.minimum(1 - shared_area(faces, outer) / ledge, 0.4) * (whole > taken * 5)
+        costs += np.where(agreement(faces, inner) > WITHIN, -FITS_INSET, SHORT_LAP * short)
     costs += DOUBT * (PLAIN_WALL if opening is None else opening.cost)
 
-    found = []
-    for _ in range(PLACES):
-        best = costs.argmin()
-        face, cost, pair = faces[best], float(costs[best]), (rows[best], columns[best])
-        if not np.isfinite(cost):
-            break
-        costs[shared_area(faces, face) > SAME * np.maximum(area, area[best])] = np.inf
-        level = _wall_level(facade, face) if opening is None else opening.level
-        if not np.isfinite(level):
-            continue
-        thickness = 0 if front.pulls_out else min(front.depth, abs(front.level - level))
-        cost += MOVED * min(((abs(front.level - level) - thickness) / max(size.min(), front.depth / 2)) ** 2, 3)
-        if front.pulls_out:
-            room = max(level - facade.box[0, 2], 1e-6 * facade.diagonal)
-            cost += TOO_DEEP * max(np.log(front.depth * np.exp(scales[pair]) / room) - 0.05, 0)
-        slot = Slot(facade, face, _grown(face, 0.01), np.clip(inner, *face), level, opening is None or opening.blind)
-        found.append(Berth(slot, cost, float(np.exp(stretches[pair])), opening))
-    return found
+    face, cost = faces[costs.argmin()], float(costs.min())
+    pair = rows[costs.argmin()], columns[costs.argmin()]
+    level = _wall_level(facade, face) if opening is None else opening.level
+    if not np.isfinite(level):
+        return None
+    thickness = 0 if front.pulls_out else min(front.depth, abs(front.level - level))
+    cost += MOVED * min(((abs(front.level - level) - thickness) / max(size.min(), front.depth / 2)) ** 2, 3)
+    if front.pulls_out:
+        room = max(level - facade.box[0, 2], 1e-6 * facade.diagonal)
+        cost += TOO_DEEP * max(np.log(front.depth * np.exp(scales[pair]) / room) - 0.05, 0)
+    slot = Slot(facade, face, _grown(face, 0.01), np.clip(inner, *face), level, opening is None or opening.blind)
+    return Berth(slot, cost, float(np.exp(stretches[pair])), opening)
 
 
 def _wall_level(facade: Facade, face: Floats) -> float:

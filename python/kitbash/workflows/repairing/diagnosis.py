@@ -9,14 +9,14 @@ import numpy as np
 from kitbash.attachment.mountings import is_well_mounted, travel_of
 from kitbash.attachment.panel import Panel
 from kitbash.attachment.seating import Slot
-from kitbash.workflows.repairing.berths import Berth, Front, berths, shared_area
+from kitbash.workflows.repairing.berths import Berth, Front, best_berth, shared_area
 from kitbash.workflows.repairing.stance import Stance, is_plain
 
 TILTED, FLOATS, SUNK, COLLIDES = "was tilted", "floated", "was sunk in", "collided"
 ASTRAY, WRONG_AXIS = "missed its opening", "moved about a wrong axis"
 
-LIKELY = 1.4  # the most cost of a berth that a part is judged against
-CLEARLY = 0.3  # by which that berth must cost less than where the part is
+LIKELY = (0.9, 1.4)  # the most cost of a berth that a part is judged against: in a doubtful opening, and in a plain one
+CLEARLY = 0.3  # by which that berth must cost less than where the part is; twice that in a doubtful opening
 SMALLEST = 0.15  # of its parent's size: a smaller part is a button or a catch, and may move any way
 LEAST_SWING, LEAST_PULL = 0.7, 0.25  # radians, and share of the part's longest side: less is a rocker or a latch
 FILLS = 0.7  # the agreement with an opening that shows which way a part faces
@@ -57,16 +57,17 @@ def misplacement(stance: Stance, siblings: Sequence[Stance], expected: Sequence[
     if panel is None or not is_well_mounted(panel) or stance.shape.diagonal < SMALLEST * stance.parent.diagonal:
         return ""
     neighbours = [Front.of(other.view) for other in siblings if other.view] + list(expected)
-    berth = next(iter(berths(panel, stance.parent, neighbours)), None)
-    if berth is None or berth.cost > LIKELY or not is_plain(berth.opening):
+    berth = best_berth(panel, stance.parent, neighbours)
+    if berth is None or berth.opening is None or berth.cost > LIKELY[is_plain(berth.opening)]:
         return ""
-    here = next(iter(berths(panel, stance.parent, neighbours, stay=True)), None)
-    if here is None or (here.cost > berth.cost + CLEARLY and _misses(Front.of(panel), berth)):
+    here = best_berth(panel, stance.parent, neighbours, stay=True)
+    margin = CLEARLY * (1 if is_plain(berth.opening) else 2)
+    if here is None or (here.cost > berth.cost + margin and _misses(Front.of(panel), berth)):
         return ASTRAY
     if is_plain(here.opening) and (fault := _out_of_flush(panel, here.slot, neighbours)):
         return fault
     crossing = max(stance.crossing(other) for other in (stance.parent, *(one.shape for one in siblings)))
-    return COLLIDES if crossing > MOST_CROSSING else ""
+    return COLLIDES if crossing > MOST_CROSSING and is_plain(berth.opening) else ""
 
 
 def _misses(front: Front, berth: Berth) -> bool:

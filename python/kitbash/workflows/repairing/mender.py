@@ -17,7 +17,7 @@ from kitbash.model.closed import closed_values
 from kitbash.model.mesh import Mesh
 from kitbash.workflows.editing import is_tied, origin_of, rejointed, replaced, where_it_stands
 from kitbash.workflows.repairing import diagnosis
-from kitbash.workflows.repairing.berths import Berth, Front, berths
+from kitbash.workflows.repairing.berths import Berth, Front, best_berth
 from kitbash.workflows.repairing.rehanging import right_joint
 from kitbash.workflows.repairing.reseating import Cure, in_berth, lined_up, look_alikes, settled
 from kitbash.workflows.repairing.squaring import angle, squaring_turn
@@ -184,8 +184,8 @@ def _homes(strays: dict[str, Stance], sound: list[Stance]) -> dict[str, Berth]:
     def best(name: str) -> Berth | None:
         panel = panels[name]
         beside = [Front.in_slot(panels[other], home.slot) for other, home in homes.items()]
-        found = berths(panel, strays[name].parent, standing + beside)
-        return found[0] if found and found[0].cost < PLAUSIBLE / (1 if is_well_mounted(panel) else 2) else None
+        found = best_berth(panel, strays[name].parent, standing + beside)
+        return found if found and found.cost < PLAUSIBLE / (1 if is_well_mounted(panel) else 2) else None
 
     costs = {name: berth.cost for name in panels if (berth := best(name))}
     for name in sorted(costs, key=costs.__getitem__) * (2 if len(costs) > 1 else 1):

@@ -17,10 +17,9 @@ from kitbash.library.library import Library
 from kitbash.library.query import Query
 from kitbash.model.part import KinematicPart
 from kitbash.workflows.editing import TRIED, stand_ins
-from kitbash.workflows.repairing.berths import Berth
+from kitbash.workflows.repairing.berths import OWN_STRETCH, Berth
 from kitbash.workflows.repairing.stance import Stance, is_plain
 
-OWN_STRETCH = 1.3  # a part that needs more is the wrong part
 SLIGHT = 1.05  # a stretch that is not worth making
 GRAZING = 0.025  # share of its edges that a part may have in its parent, as sound ones do
 GOOD_SEAT = 0.25  # the most loss of a seat that is enough

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import AGREE, nearest_turn
+from kitbash.geometry.frames import AGREE, dominant_frame, nearest_turn
 from kitbash.geometry.transforms import rotation, unit
 from kitbash.model.closed import spins
 from kitbash.model.mesh import Mesh
@@ -44,7 +44,7 @@ def squaring_turn(part: Part, closed: Floats, parent: Mesh, siblings: Sequence[P
 
     frame = _turn_between(*_nearest_axis(parent.frame, target)) @ parent.frame.T
     rolled = _roll(shape, by_joint, frame.T, target) @ by_joint
-    own = nearest_turn(shape.frame, parent.frame)
+    own = nearest_turn(dominant_frame(shape.area_vectors, shape.areas, level=False), parent.frame)
     by_shape = parent.frame.T @ own
     square = _square_share(shape, parent.frame @ by_shape)
     if not meant and square > max(BOXY, _square_share(shape, frame.T @ rolled) + CLEARLY) and angle(by_shape) < MEANT:

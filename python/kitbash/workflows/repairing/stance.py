@@ -28,10 +28,9 @@ GRAZE = 0.004  # part diagonals; real parts cross their parents by less
 HIDDEN = 0.25  # face diagonals; a side of the part with a wall this far before it is not its front
 FLUSH = 0.12  # face diagonals from the rim, within which a panel stands in an opening
 SOLID = 0.75  # of its rectangle that a front fills; a round door just does
-SHARES = [
-    [cell for _, cell in Tiling(1, ((0, across),) * up).cells(np.ones(1))]
-    for across, up in ((1, 1), (2, 1), (3, 1), (1, 2), (1, 3), (2, 2))
-]
+GRIDS = ((1, 1), (2, 1), (3, 1), (1, 2), (1, 3), (2, 2))  # like panels across and up one opening
+CELLS = np.array([cell for across, up in GRIDS for _, cell in Tiling(1, ((0, across),) * up).cells(np.ones(1))])
+SHARING = 0.05 * (np.arange(len(CELLS)) > 0)  # filling a part of an opening says a little less
 STEPS = np.array([0.15, 0.3, 0.45])  # shares of the travel; real doors often end theirs in a wall
 
 
@@ -81,12 +80,10 @@ class Stance:
         if np.isfinite(panel.front.front).mean() < SOLID:
             return 0.0
         fits = [
-            agreement(front.face, face[0] + cell * (face[1] - face[0])) - 0.05 * (len(cells) > 1)
+            (agreement(front.face, face[0] + CELLS * (face[1] - face[0])) - SHARING).max()
             for opening in openings_of(self.parent, side_of(panel, self.parent))
             if is_plain(opening) and abs(opening.level - front.level) < reach and opening.through_share < 0.5
             for face in faces(opening)
-            for cells in SHARES
-            for cell in cells
         ]
         return max(fits, default=0.0)
 
@@ -110,4 +107,4 @@ class Stance:
 
 def is_plain(opening: Opening | None) -> bool:
     """Whether `opening` is beyond doubt a socket: a cavity with a rim."""
-    return opening is not None and opening.cost < MOST_DOUBT and not opening.blind
+    return opening is not None and bool(opening.cost < MOST_DOUBT) and not opening.blind

@@ -24,10 +24,16 @@ class Graph:
     requests: Mapping[str, Request]
     edits: tuple[str, ...] = ()
     cost: float = 0.0  # of the edits
+    energy_before: float = 0.0  # of the attachments, summed, before any edit
 
     @property
     def assembly(self) -> Assembly:
         return self.draft.assembly
+
+    @property
+    def misfit(self) -> float:
+        """The attachment energy that the edits have added."""
+        return max(sum(one.energy for one in self.assembly.placements.values()) - self.energy_before, 0)
 
     def holding(self, assembly: Assembly, placed: Collection[str] = ()) -> Graph:
         """The graph with another assembly, in which the parts `placed` stand where an edit has put them."""

@@ -46,7 +46,8 @@ def retarget(
             draft = optimised(checked, attached, seed, budget or Budget()).drafts[0]
             placements, requests = draft.assembly.placements, attached[0][0].requests
             requests = {name: replace(one, part=placements[name].source) for name, one in requests.items()}
-            start = Trial(Graph(draft, checked.objectives, requests), seed, trim)
+            energy = sum(one.energy for one in placements.values())
+            start = Trial(Graph(draft, checked.objectives, requests, energy_before=energy), seed, trim)
             search = Search(start, spares.open if checked.library else None, budget or Budget(steps=INNER_STEPS))
             best = search.run(edits)
         except KitbashError as error:

@@ -27,6 +27,7 @@ MOST_SUSPECTS = 6  # parts of one graph that edits are proposed for
 PROGRESS = 0.95  # an edit that leaves the task unmet must bring its loss below this share, to be built on
 
 # A graph's energy is the cost of its edits, about 1 each, and these.
+MISFIT = 3.5  # for each part that sits where nothing is like its source: it is then better removed than moved
 UNMET = 12.0  # for each objective
 FAILED = 5.0  # for each check: more than any one edit
 NUDGED = 15.0  # for each diagonal that a part is shrunk or shifted to clear a collision: it leaves a gap
@@ -65,7 +66,8 @@ class Trial:
 
     @property
     def promise(self) -> float:
-        return self.graph.cost + (0 if self.seems_met else UNMET + LOSS * math.log1p(self.loss))
+        lacks = 0 if self.seems_met else UNMET + LOSS * math.log1p(self.loss)
+        return self.graph.cost + MISFIT * self.graph.misfit + lacks
 
     @property
     def energy(self) -> float:
@@ -73,7 +75,7 @@ class Trial:
         unmet = sum(not verdict["passed"] for verdict in report["objectives"])
         failed = sum(not verdict["passed"] for verdict in report["checks"].values())
         lacks = UNMET * unmet + FAILED * failed + LOSS * math.log1p(self.loss) * bool(unmet)
-        return self.graph.cost + lacks + NUDGED * self._nudges * bool(self.graph.edits)
+        return self.graph.cost + MISFIT * self.graph.misfit + lacks + NUDGED * self._nudges * bool(self.graph.edits)
 
     @cached_property
     def _nudges(self) -> float:
@@ -102,7 +104,7 @@ class Search:
 
     def run(self, most_edits: int) -> Trial:
         self._descend(most_edits, borrow=False)
-        if self._library and self.best.energy >= REMOVE:
+        if self._library and (self.best.energy >= REMOVE or MISFIT * self.best.graph.misfit > 1):
             self._descend(most_edits, borrow=True)
         return self.best
 
