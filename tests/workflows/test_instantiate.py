@@ -101,10 +101,12 @@ def test_a_drawer_behind_a_door_is_known_to_be_shut_in():
     assert (Template.of(own).shut_in, Template.of(hidden).shut_in) == ([], [("drawer", "door")])
 
 
-@given(st.lists(st.integers(1, 5), min_size=1, max_size=3))
-def test_every_combination_comes_up_once(sizes):
-    seen = [tuple(module._digits(number, sizes)) for number in range(math.prod(sizes))]
-    assert seen == [tuple(module._digits(number, np.minimum(sizes, number + 1))) for number in range(len(seen))]
+@given(st.lists(st.integers(1, 5), min_size=1, max_size=3), st.integers(0, 4))
+def test_every_combination_comes_up_once(sizes, shift):
+    seen = [tuple(module._digits(number, sizes, shift)) for number in range(math.prod(sizes))]
+    assert seen == [
+        tuple(module._digits(number, np.minimum(sizes, number + shift + 1), shift)) for number in range(len(seen))
+    ]
     assert sorted(seen) == list(itertools.product(*map(range, sizes)))
 
 

@@ -52,7 +52,7 @@ def walker() -> Asset:
         lathe(
             [(0.02 + PLAY, 0.004), (0.062, 0.004), (0.062, 0.048), (0.02 + PLAY, 0.048)], ORANGE, axis=X, hollow=True
         ),
-        tube([(0.028, 0.022, -0.04), (0.028, 0.07, -0.125), knee], [0.022, 0.026, 0.018], ORANGE, 16),
+        tube(np.array([(0.028, 0.022, -0.04), (0.028, 0.07, -0.125), knee]), [0.022, 0.026, 0.018], ORANGE, 16),
         cylinder(knee - (0.024, 0, 0), knee + np.array([0.026, 0, 0]), 0.038, CHARCOAL, 0.004),
     ]
     joint = knee + np.array([0.048, 0, 0])
@@ -79,7 +79,7 @@ def ornithopter() -> Asset:
     solids = [
         cylinder((0, -BARREL - PLAY, 0), (0, -0.1, 0), 0.058, BRASS, 0.006),
         cylinder((0, BARREL + PLAY, 0), (0, 0.1, 0), 0.034, BRASS, 0.006),
-        extrusion([(0.07, -0.085), wrist, *edge, tips[-1]], -0.002, 0.002, MUSTARD),
+        extrusion(np.array([(0.07, -0.085), wrist, *edge, tips[-1]]), -0.002, 0.002, MUSTARD),
         tube([(0.04, -0.086, 0), (*wrist, 0), (*tips[0], 0)], [0.012, 0.012, 0.005], RED),
         tube([(0.02, 0.086, 0), (0.1, 0.08, 0), (*wrist, 0)], 0.008, RED),
         *(tube([(*wrist, 0), (*tip, 0)], [0.008, 0.004], RED, 8) for tip in tips[1:4]),

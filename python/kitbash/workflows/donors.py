@@ -14,7 +14,7 @@ from kitbash.library.query import Query
 from kitbash.model.asset import Asset
 from kitbash.workflows.template import Socket, Template
 
-MOST = 400  # matches that are looked at for one socket
+MOST = 400  # matches that are looked at for one socket, or for the body
 WHIM = 0.1  # the most that the seed adds to a distance: as much as a stretch of 1.4
 FOREIGN = 0.35  # added for a part from another category: a cabinet gets a safe's door only after the cabinets'
 UNLIKE = 1.5  # a part this much farther off than the nearest has one side wrong by a factor of four
@@ -43,13 +43,9 @@ def parts_for(socket: Socket, category: str, library: Library, stretch: float, r
     return _different(matches, _look(measure(socket.part).entry("", "", "")), rng)
 
 
-def bodies_for(asset: Asset, template: Template, library: Library, rng: np.random.Generator) -> list[Entry]:
-    """Likely bodies, the likeliest first: of the asset's category, in its proportions, and with parts like its own."""
-    query = Query.like(template.body)
-    matches = library.nearest(replace(query, text=asset.category), MOST) if asset.category else []
-    if len(matches) < FEW_BODIES:
-        rest = library.nearest(query, MOST)
-        matches += [match._replace(distance=match.distance + 2 * OTHER_GRAPH) for match in rest]
+def bodies_for(asset: Asset, template: Template, library: Library, rng: np.random.Generator) -> list[list[Entry]]:
+    """Bodies in its proportions and with parts like its own first, in tiers: one is used if those before have none."""
+    matches = library.nearest(Query.like(template.body), len(library))
     joints: dict[str, Counter[str]] = defaultdict(Counter)
     for entry in library.entries:
         if entry.joint not in (ROOT, "fixed"):
@@ -58,7 +54,9 @@ def bodies_for(asset: Asset, template: Template, library: Library, rng: np.rando
     matches = [
         one._replace(distance=one.distance + OTHER_GRAPH * (joints[one.entry.file] != wanted)) for one in matches
     ]
-    return _different(matches, _look(measure(template.body).entry("", "", "")), rng)
+    entries = _different(matches, _look(measure(template.body).entry("", "", "")), rng)
+    akin, others = ([one for one in entries if (one.category == asset.category) == same] for same in (True, False))
+    return [akin[:MOST], others[:MOST]] if len(akin) >= FEW_BODIES else [(akin + others)[:MOST]]
 
 
 def _different(matches: Sequence[Match], own: tuple[float, ...], rng: np.random.Generator) -> list[Entry]:

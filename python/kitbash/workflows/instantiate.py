@@ -30,7 +30,8 @@ TRIES = 12  # sets of parts that are checked for one object; real cabinets take 
 TRIES_A_BODY = 4  # after these the body is the likelier culprit
 GOOD_FIT = 0.25  # the cost of a panel that leaves about a tenth of its slot open and stands a little proud
 COLLIDING = 0.5  # added for a part that fails a check; one that merely leaves a gap is the lesser evil
-PARTS_KEPT, BODIES_KEPT, SEATS_KEPT = 160, 32, 4096  # in memory
+STAGGER = 5  # successive bodies start from different ones of their best few parts, or all would get the same door
+PARTS_KEPT, BODIES_KEPT = 160, 32  # in memory
 
 Names = tuple[str, ...]
 
@@ -58,30 +59,32 @@ class Instances:
         self._library, self._own = library.without([asset.file]), Template.of(asset)
         self._load = lru_cache(PARTS_KEPT)(Entry.load)
         self._template = lru_cache(BODIES_KEPT)(self._template)  # type: ignore[method-assign]
-        self._pool = lru_cache(SEATS_KEPT)(self._pool)  # type: ignore[method-assign]
-        self._placed = lru_cache(SEATS_KEPT)(self._placed)  # type: ignore[method-assign]
-        self._demerit = lru_cache(SEATS_KEPT)(self._demerit)  # type: ignore[method-assign]
-        self._unsuited: set[Entry | None] = set()
+        self._placed = lru_cache(PARTS_KEPT)(self._placed)  # type: ignore[method-assign]
+        # These are by the body's file, so that they outlast its template and hold no meshes.
+        self._suits: dict[Entry | None, bool] = {}
+        self._pools: dict[tuple[str, str], list[Entry]] = {}
+        self._demerits: dict[tuple[str, Names, Entry], float] = {}
         self._refuse_what_cannot_vary()
         self.warnings = ["the couplings between its joints are not carried over."] if asset.couplings else []
         self.warnings += [
             f"{drawer} lies behind {door}, so it hits that door unless the door is open, whatever parts they get."
             for drawer, door in ([] if freedoms.bodies else self._own.shut_in)
         ]
-        self._bodies: Sequence[Entry | None] = [None]
+        self._bodies: Sequence[Sequence[Entry | None]] = [[None]]
         if freedoms.bodies:
             self._bodies = bodies_for(asset, self._own, self._library, np.random.default_rng(seed))
 
     def make(self, index: int) -> Result:
         """Objects of different indices start from different parts, as long as the library has any left."""
         tried: list[tuple[tuple[bool, int], Result]] = []
-        lap, first = divmod(index, len(self._bodies) or 1)
-        for body in (*self._bodies[first:], *self._bodies[:first]):
-            if body in self._unsuited or (template := self._template(body)) is None:
-                self._unsuited.add(body)
-                continue
+        tier = next((tier for tier in self._bodies if any(map(self._is_suited, tier))), ())
+        lap, first = divmod(index, len(list(itertools.islice(filter(self._is_suited, tier), index + 1))) or 1)
+        later, earlier = (itertools.islice(filter(self._is_suited, tier), *span) for span in ((first, None), (first,)))
+        for body in itertools.chain(later, earlier):
+            template = self._template(body)
+            assert template is not None
             most = TRIES_A_BODY if self._freedoms.bodies else TRIES
-            for result, faults in itertools.islice(self._attempts(template, lap), most):
+            for result, faults in itertools.islice(self._attempts(template, lap, first % STAGGER), most):
                 if result.ok or not (faults or self._freedoms.bodies):
                     return result
                 tried.append(((not result.report["checks"]["rooted"]["passed"], faults), result))
@@ -116,23 +119,33 @@ class Instances:
     def _lacking(self, template: Template) -> list[str]:
         return [name for name in template.sockets if name not in self._freedoms.keep and not self._pool(template, name)]
 
+    def _is_suited(self, body: Entry | None) -> bool:
+        if body not in self._suits:
+            self._suits[body] = self._template(body) is not None
+        return self._suits[body]
+
     def _template(self, body: Entry | None) -> Template | None:
         template = self._own if body is None else self._own.on(load(body.file))
         return None if template is None or self._lacking(template) else template
 
     def _pool(self, template: Template, name: str) -> list[Entry]:
+        if (key := (template.body.file, name)) not in self._pools:
+            self._pools[key] = self._retrieved(template, name)
+        return self._pools[key]
+
+    def _retrieved(self, template: Template, name: str) -> list[Entry]:
         rng = np.random.default_rng(
             [self._seed, list(template.sockets).index(name), len(template.body.part.surface.faces)]
         )
         library = self._library.without([template.body.file])
         return parts_for(template.sockets[name], self._asset.category, library, self._freedoms.stretch, rng)
 
-    def _attempts(self, template: Template, lap: int) -> Iterator[tuple[Result, int]]:
+    def _attempts(self, template: Template, lap: int, shift: int) -> Iterator[tuple[Result, int]]:
         """One set of parts after another, with the number of its faults; each lacks some that were to blame before."""
         sets = [members for names in template.sets if (members := _less(names, self._freedoms.keep))]
         if lap >= math.prod(self._choices(template, names, lap) for names in sets):
             sets = [(name,) for names in sets for name in names]  # the matching sets are used up, so mix them
-        starts = _digits(lap, [self._choices(template, names, lap) for names in sets])
+        starts = _digits(lap, [self._choices(template, names, lap + shift) for names in sets], shift)
         queues = {names: self._queue(template, names, start) for names, start in zip(sets, starts, strict=True)}
         chosen = {names: next(queue) for names, queue in queues.items()}
         rng = np.random.default_rng([self._seed, lap])
@@ -164,6 +177,11 @@ class Instances:
         yield from poor[start:] + poor[:start]
 
     def _demerit(self, template: Template, names: Names, entry: Entry) -> float:
+        if (key := (template.body.file, names, entry)) not in self._demerits:
+            self._demerits[key] = self._vetted(template, names, entry)
+        return self._demerits[key]
+
+    def _vetted(self, template: Template, names: Names, entry: Entry) -> float:
         """Zero for a part that fits the sockets `names` well and, alone on the body, passes its checks."""
         sockets = {name: template.sockets[name] for name in names}
         if (cost := max(self._placed(socket, entry).cost for socket in sockets.values())) > GOOD_FIT:
@@ -202,9 +220,9 @@ def _blamed(result: Result, template: Template) -> list[Names]:
     return [_less(suspects, [template.root]) for suspects in (*([name] for name in alone), *pairs)]
 
 
-def _digits(number: int, sizes: Sequence[int]) -> list[int]:
+def _digits(number: int, sizes: Sequence[int], shift: int = 0) -> list[int]:
     """A place in each list, different for every `number` below the product of `sizes`. All change at each step."""
-    digits, shift = [], 0
+    digits = []
     for size in sizes:
         number, digit = divmod(number, size)
         digits.append((digit + shift) % size)

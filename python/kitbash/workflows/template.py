@@ -9,11 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
+from kitbash.attachment.choice import overlaps
 from kitbash.attachment.exemplar import exemplar_of
 from kitbash.attachment.occupied import occupied_slot
 from kitbash.attachment.panel import Panel
 from kitbash.attachment.request import Request
 from kitbash.attachment.seating import Slot
+from kitbash.attachment.sockets import NOTHING
+from kitbash.attachment.vacancies import vacancies
+from kitbash.geometry.arrays import Floats
 from kitbash.library.entry import Opening
 from kitbash.model.assembly import Placement
 from kitbash.model.asset import Asset
@@ -24,6 +28,7 @@ from kitbash.workflows.plan import Plan
 
 PROBE_STRETCH = 4.0  # the graph's own parts only feel for a new body's sockets, so they may take any likely shape
 LEAST_COVER = 0.8  # of the area that a body's own panels closed; with less, it would be left with holes
+IN_PLACE = 0.4  # share of its claim that a panel must have in common with one of the body's own, or they with it
 SHUT_IN = 0.6  # of a drawer's side: with less than a fifth of it behind a door, it only has a lip under it
 ALIKE = 0.3  # siblings whose log proportions differ by less are a set, and take the same part
 
@@ -120,6 +125,11 @@ class Template:
         draft = assemble(plan)
         if any(socket.fault for socket in draft.sockets.values()):
             return None
+        claims = np.reshape(
+            [found.claim for name, found in draft.sockets.items() if self.sockets[name].panel], (-1, 4, 4)
+        )
+        if len(claims) and overlaps(claims, theirs._fronts()).max(1, initial=0).min() < IN_PLACE:
+            return None  # such as a door between a table's legs
         probed = Template(self.root, theirs.body, Template.of(draft.assembly.asset).sockets)
         alike = probed._shape(self.root) == self._shape(self.root)
         return probed if alike and probed._closed_area() >= LEAST_COVER * theirs._closed_area() else None
@@ -138,6 +148,14 @@ class Template:
         for child, theirs in zip(self._children(name), other._children(partner), strict=True):
             names |= self._paired(child, other, theirs)
         return names
+
+    def _fronts(self) -> Floats:
+        """The claims (n, 4, 4) of its own panels, or if it has none, of its empty sockets."""
+        claims = [socket.panel.claim for socket in self.sockets.values() if socket.panel]
+        if not claims:
+            layouts = vacancies(self.body.part.surface, NOTHING).values()
+            claims = [vacancy.slot.claim for layout in layouts for vacancy in layout]
+        return np.reshape(claims, (-1, 4, 4))
 
     def _closed_area(self) -> float:
         return sum(socket.opening.width * socket.opening.height for socket in self.sockets.values() if socket.opening)
