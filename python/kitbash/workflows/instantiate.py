@@ -80,7 +80,8 @@ class Instances:
         tier = next((tier for tier in self._bodies if any(map(self._is_suited, tier))), ())
         lap, first = divmod(index, len(list(itertools.islice(filter(self._is_suited, tier), index + 1))) or 1)
         later, earlier = (itertools.islice(filter(self._is_suited, tier), *span) for span in ((first, None), (first,)))
-        for body in itertools.chain(later, earlier):
+        spare = (body for other in self._bodies if other is not tier for body in other)
+        for body in itertools.chain(later, earlier, filter(self._is_suited, spare)):
             template = self._template(body)
             assert template is not None
             most = TRIES_A_BODY if self._freedoms.bodies else TRIES

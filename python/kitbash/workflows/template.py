@@ -28,7 +28,7 @@ from kitbash.workflows.plan import Plan
 
 PROBE_STRETCH = 4.0  # the graph's own parts only feel for a new body's sockets, so they may take any likely shape
 LEAST_COVER = 0.8  # of the area that a body's own panels closed; with less, it would be left with holes
-IN_PLACE = 0.4  # share of its claim that a panel must have in common with one of the body's own, or they with it
+IN_PLACE = 0.4  # two claims are in the same place if this share of one lies in the other
 SHUT_IN = 0.6  # of a drawer's side: with less than a fifth of it behind a door, it only has a lip under it
 ALIKE = 0.3  # siblings whose log proportions differ by less are a set, and take the same part
 
@@ -130,6 +130,8 @@ class Template:
         )
         if len(claims) and overlaps(claims, theirs._fronts()).max(1, initial=0).min() < IN_PLACE:
             return None  # such as a door between a table's legs
+        if np.triu(overlaps(claims, claims), 1).max(initial=0) > IN_PLACE:
+            return None  # two took one socket
         probed = Template(self.root, theirs.body, Template.of(draft.assembly.asset).sockets)
         alike = probed._shape(self.root) == self._shape(self.root)
         return probed if alike and probed._closed_area() >= LEAST_COVER * theirs._closed_area() else None
