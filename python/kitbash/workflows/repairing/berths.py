@@ -37,8 +37,7 @@ DOUBT = 0.5  # of the opening's own cost
 PLAIN_WALL = 1.6  # stands for that cost where there is no opening
 BARE = 0.5  # for leaving all of the opening uncovered
 SMALLNESS = 0.3  # for each factor e by which it covers less of an opening: prefer the larger of two fits
-FITS_INSET = 0.04  # taken off for a door that fits its aperture on all four sides
-SHORT_LAP = 0.25  # for the share of the ledge left bare by a lone door that laps over it
+THICK, PLUG = 0.15, 4.0  # of its shorter side; and for each unit beyond that, times the share that it laps by
 CROWDING = 4.0  # for lying wholly over a neighbour
 BEHIND_DOOR = 0.3  # the most of that for a drawer and a door, since one may lie behind the other
 MOVED = 1.2  # for the square of the move, in shorter sides
@@ -159,9 +158,8 @@ def _within(opening: Opening | None, facade: Facade, front: Front, beside: Seque
     if opening is not None and not front.pulls_out:  # an inset door lies flush, and one that laps lies on the rim
         proud = front.level - opening.level - front.depth * (covered < WITHIN * area)
         costs += MOVED * np.minimum(proud / size.min(), 0.5) ** 2 * (proud > -front.depth) / 2
-        ledge = shared_area(outer, outer)
-        short = np.minimum(1 - shared_area(faces, outer) / ledge, 0.4) * (whole > taken * 5)
-        costs += np.where(agreement(faces, inner) > WITHIN, -FITS_INSET, SHORT_LAP * short)
+        plug = max(front.depth / size.min() - THICK, 0)  # and a thick one, as of a safe, is made to go in
+        costs += PLUG * plug * np.maximum(area / np.maximum(covered, 0.1 * area) - 1.15, 0)
     costs += DOUBT * (PLAIN_WALL if opening is None else opening.cost)
 
     face, cost = faces[costs.argmin()], float(costs.min())

@@ -19,6 +19,7 @@ LIKELY = (0.9, 1.4)  # the most cost of a berth that a part is judged against: i
 CLEARLY = 0.3  # by which that berth must cost less than where the part is; twice that in a doubtful opening
 SMALLEST = 0.15  # of its parent's size: a smaller part is a button or a catch, and may move any way
 LEAST_SWING, LEAST_PULL = 0.7, 0.25  # radians, and share of the part's longest side: less is a rocker or a latch
+UPWARD = 0.7  # of its outward direction, for a panel to be a lid
 FILLS = 0.7  # the agreement with an opening that shows which way a part faces
 MOST_BARE = 0.08  # of its aperture
 MOST_OVERHANG = 0.25  # of its face, beyond the rim's ledge
@@ -46,23 +47,23 @@ def misjointed_view(stance: Stance) -> Panel | None:
     return view if abs(travel_of(view)) > least and not is_well_mounted(view) else None
 
 
-def misplacement(stance: Stance, siblings: Sequence[Stance], expected: Sequence[Front], contact: float) -> str:
+def misplacement(stance: Stance, siblings: Sequence[Stance], expected: Sequence[Front]) -> str:
     """How a part that is square to its parent is out of place; empty if it is not.
 
-    `expected` is where its stray siblings will be, and a gap under `contact` is none.
+    `expected` is where its stray siblings will be.
     """
-    if stance.gap(contact) >= contact and all(stance.gap(contact, other.shape) >= contact for other in siblings):
-        return FLOATS
     panel = stance.view
     if panel is None or not is_well_mounted(panel) or stance.shape.diagonal < SMALLEST * stance.parent.diagonal:
         return ""
     neighbours = [Front.of(other.view) for other in siblings if other.view] + list(expected)
+    if panel.frame[2, 2] > UPWARD and any(one.frame[2, 2] > UPWARD for one in neighbours):
+        return ""  # the flaps of a carton fold over one another, and none of them fills the opening
     berth = best_berth(panel, stance.parent, neighbours)
     if berth is None or berth.opening is None or berth.cost > LIKELY[is_plain(berth.opening)]:
         return ""
     here = best_berth(panel, stance.parent, neighbours, stay=True)
     margin = CLEARLY * (1 if is_plain(berth.opening) else 2)
-    if here is None or (here.cost > berth.cost + margin and _misses(Front.of(panel), berth)):
+    if here is None or (here.cost > berth.cost + margin and _misses(Front.of(panel), berth, neighbours)):
         return ASTRAY
     if is_plain(here.opening) and (fault := _out_of_flush(panel, here.slot, neighbours)):
         return fault
@@ -70,11 +71,12 @@ def misplacement(stance: Stance, siblings: Sequence[Stance], expected: Sequence[
     return COLLIDES if crossing > MOST_CROSSING and is_plain(berth.opening) else ""
 
 
-def _misses(front: Front, berth: Berth) -> bool:
+def _misses(front: Front, berth: Berth, neighbours: Sequence[Front]) -> bool:
     """Whether it leaves the opening of `berth` bare, or hangs over its ledge."""
     assert berth.opening is not None
     aperture = berth.slot.aperture
-    bare = 1 - shared_area(front.face, aperture) / shared_area(aperture, aperture)
+    alike = [one for one in neighbours if one.pulls_out == front.pulls_out and np.allclose(one.frame, front.frame)]
+    bare = 1 - sum(shared_area(one.face, aperture) for one in (front, *alike)) / shared_area(aperture, aperture)
     overhang = 1 - shared_area(front.face, berth.opening.outer) / shared_area(front.face, front.face)
     return bool(bare > MOST_BARE or overhang > MOST_OVERHANG)
 

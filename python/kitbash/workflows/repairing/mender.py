@@ -85,7 +85,9 @@ class Mender:
         expected = [Front.in_slot(view, homes[name].slot) for name in homes if (view := squared[name].view)]
 
         def fault(name: str, ignored: list[str]) -> str:
-            return diagnosis.misplacement(family[name], _but(family, name, *ignored), expected, self._contact)
+            if self._floats(name, family[name]):
+                return diagnosis.FLOATS
+            return diagnosis.misplacement(family[name], _but(family, name, *ignored), expected)
 
         # A stray part makes its sound neighbours look wrong, so the suspects are looked at again without one another.
         suspects = [name for name in square if fault(name, strays)]
@@ -148,13 +150,17 @@ class Mender:
             own = self.assembly.asset.below(name)
             rest = Mesh.merged([parts[other].surface for other in rigid if other not in own])
             stance = Stance(self.assembly.asset.part(name).part, np.zeros(0), rest)
-            if (
-                _has_area(stance.shape)
-                and not is_tied(self.assembly, name)
-                and stance.gap(self._contact) >= self._contact
-            ):
+            if not is_tied(self.assembly, name) and self._floats(name, stance):
                 self.faults[name] = diagnosis.FLOATS
                 self._apply(name, {name: stance}, Cure(settled(stance)))
+
+    def _floats(self, name: str, stance: Stance) -> bool:
+        """Whether the part touches nothing but its own children, either closed or as the file has it."""
+        if not _has_area(stance.shape) or stance.gap(self._contact) < self._contact:
+            return False
+        asset, resting = self.assembly.asset, Stance(stance.part, 0 * stance.closed, stance.parent)
+        others = [part.surface for other, part in asset.parts.items() if other not in asset.below(name)]
+        return all(one.gap(self._contact, other) >= self._contact for other in others for one in (stance, resting))
 
     def _has_dependants(self, name: str) -> bool:
         """Whether a replacement would cost the asset a joint or a gear."""

@@ -15,6 +15,7 @@ from kitbash.model.part import Part
 
 TRUE = np.radians(0.8)  # modelled axes are this near to what they were meant to be
 MEANT = np.radians(25)  # a part that is turned farther from its parent's axes was made so
+WOBBLE = np.radians(3)  # those of wheels and caps are picked from a round mesh, and less exactly
 SHARED = np.radians(0.05)  # axes of siblings that agree this well do not do so by accident
 BOXY = 0.5  # share of its area that must face along a frame, for a shape to have one
 CLEARLY = 0.25  # more of that share, for the shape to overrule the joint
@@ -39,8 +40,8 @@ def squaring_turn(part: Part, closed: Floats, parent: Mesh, siblings: Sequence[P
     if meant or target @ freedom.axis < np.cos(MEANT):
         target, meant = freedom.axis, True
     by_joint = _turn_between(freedom.axis, target)
-    if spins(freedom):
-        return by_joint, not meant
+    if any(map(spins, part.joint.freedoms)):
+        return by_joint, not meant and angle(by_joint) > WOBBLE
 
     frame = _turn_between(*_nearest_axis(parent.frame, target)) @ parent.frame.T
     rolled = _roll(shape, by_joint, frame.T, target) @ by_joint
