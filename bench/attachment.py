@@ -25,6 +25,7 @@ from kitbash.attachment.sockets import place_siblings
 from kitbash.geometry.transforms import affine, rotation
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
+from timing import subdivided
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import itertools
@@ -84,21 +85,6 @@ def pairs(folder: Path, panels: bool) -> Iterator[tuple[KinematicPart, kitbash.A
                 break
         if found == PAIRS:
             return
-
-
-def subdivided(mesh: Mesh, count: int) -> Mesh:
-    """The same surface in `count` triangles, by halving the largest at their longest sides."""
-    triangles = mesh.triangles
-    while len(triangles) < count:
-        sides = np.linalg.norm(triangles - np.roll(triangles, -1, axis=1), axis=2)
-        order = np.argsort(-sides.max(1))
-        split, kept = np.split(order, [min(count - len(triangles), len(triangles) // 2)])
-        a, b, c = (triangles[split, (sides[split].argmax(1) + corner) % 3] for corner in range(3))
-        triangles = np.concatenate(
-            [triangles[kept], np.stack([a, (a + b) / 2, c], 1), np.stack([(a + b) / 2, b, c], 1)]
-        )
-    vertices, faces = np.unique(triangles.reshape(-1, 3), axis=0, return_inverse=True)
-    return Mesh(vertices, faces.reshape(-1, 3).astype(np.int32))
 
 
 def command(*words: str) -> tuple[float, float]:
