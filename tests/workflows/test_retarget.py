@@ -5,8 +5,14 @@ import numpy as np
 import pytest
 
 import kitbash
+from kitbash.checks.rooted import rooted
 from kitbash.cli.main import main
 from kitbash.geometry.transforms import apply
+from kitbash.model.assembly import Assembly
+from kitbash.objectives.task import Task
+from kitbash.workflows.assembling import Draft
+from kitbash.workflows.retargeting.branches import Branch
+from kitbash.workflows.retargeting.proposal import Graph
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "editing"
 FRONT = {
@@ -121,3 +127,13 @@ def test_a_target_out_of_reach_takes_a_longer_arm_from_the_library():
     assert result.report["edits"] == ["arm was replaced by arm of kit:arc_lamp."]
     knuckle = apply(np.array(result.report["parts"]["arm"]["transform"]), [0.56, 0, 1.29])
     assert result.asset.parts["head"].joint.freedoms[0].origin == pytest.approx(knuckle, abs=0.02)
+
+
+def test_an_edge_is_split_by_a_link_that_the_chain_has_already():
+    far = kitbash.Reach(part="forearm", target=(0.16, -0.5, 0.9))
+    graph = Graph(Draft(Assembly.of(kitbash.load("kit:picker"))), (far,), {})
+    proposals = {one.words: one for one in Branch(graph, "forearm", [far], 0, QUICK).variants(panel=False)}
+    longer = proposals["A link, a copy of upper_arm, was inserted between upper_arm and forearm."].make()
+    assert [part.parent for part in longer.assembly.asset.parts.values()] == [None, "body", "upper_arm", "forearm_link"]
+    assert rooted(longer.assembly.asset).passed
+    assert [bool(Task([far]).score(one.assembly).met[0]) for one in (graph, longer)] == [False, True]

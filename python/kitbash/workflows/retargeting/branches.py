@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from kitbash.attachment.request import Request
+from kitbash.attachment.request import Candidate, Request
 from kitbash.geometry.transforms import apply
 from kitbash.library.library import Library
 from kitbash.library.query import Query
@@ -24,6 +24,8 @@ from kitbash.workflows.editing import TRIED, origin_of, without
 from kitbash.workflows.optimise import Budget, optimise
 from kitbash.workflows.plan import Plan
 from kitbash.workflows.retargeting.proposal import Graph, Proposal
+from kitbash.workflows.stand_in import stand_in
+from kitbash.workflows.template import Socket
 
 MOVE, DUPLICATE, INSERT, REPLACE = 1.3, 1.2, 1.4, 1.6  # on the scale of the edits to a door
 REMOVE = 4.0  # it meets `avoid` trivially, so three other edits come first
@@ -133,7 +135,9 @@ class Branch:
                 placements[name], own = Placement(link, placement.parent), replace(own, parent=name)
             placements[other] = own
         graph = self.graph.holding(replace(assembly, placements=placements))
-        graph = self._attached(graph, name, Request(link, near=self._pivot()))
+        # A link was made for a parent of another size, so it starts on the part's own joint and at the part's size.
+        socket = stand_in(Socket(placement.parent or name, assembly.asset.part(self.name)), Request(link))
+        graph = _seated(graph, name, Request(link), socket)
         graph = self._attached(graph, self.name, replace(self._request(graph, self.name), near=None))
         return self._optimised(graph, [name, self.name])
 
@@ -180,15 +184,9 @@ class Branch:
         return x, y, z
 
     def _attached(self, graph: Graph, name: str, request: Request) -> Graph:
-        """`graph` with the named part on its best free socket. What hangs from it goes along."""
-        old = graph.assembly.placements[name]
-        plan = Plan.of(graph.assembly).without(name).adding(name, old.parent or "", request)
-        socket = assemble(plan, self.seed).sockets[name]
-        assembly = graph.assembly.moved(name, socket.transform @ np.linalg.inv(old.transform))
-        placements = {**assembly.placements, name: replace(old, transform=socket.transform, energy=socket.energy)}
-        sockets = {**graph.draft.sockets, name: socket}
-        draft = replace(graph.draft, assembly=replace(assembly, placements=placements), sockets=sockets)
-        return replace(graph, draft=draft, requests={**graph.requests, name: replace(request, near=None)})
+        """`graph` with the named part on its best free socket."""
+        plan = Plan.of(graph.assembly).without(name).adding(name, graph.assembly.placements[name].parent or "", request)
+        return _seated(graph, name, request, assemble(plan, self.seed).sockets[name])
 
     def _optimised(self, graph: Graph, names: Sequence[str]) -> Graph:
         """The inner optimisation. Only `names` and their free ancestors move, for the objectives that they bear on."""
@@ -199,3 +197,13 @@ class Branch:
         if not objectives:
             return graph
         return replace(graph, draft=optimise(graph.draft, free, objectives, self.seed, self.budget).drafts[0])
+
+
+def _seated(graph: Graph, name: str, request: Request, socket: Candidate) -> Graph:
+    """`graph` with the named part in `socket`, and free to leave it. What hangs from it goes along."""
+    old = graph.assembly.placements[name]
+    assembly = graph.assembly.moved(name, socket.transform @ np.linalg.inv(old.transform))
+    placements = {**assembly.placements, name: replace(old, transform=socket.transform, energy=socket.energy)}
+    sockets = {**graph.draft.sockets, name: socket}
+    draft = replace(graph.draft, assembly=replace(assembly, placements=placements), sockets=sockets)
+    return replace(graph, draft=draft, requests={**graph.requests, name: replace(request, near=None)})
