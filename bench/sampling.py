@@ -1,4 +1,4 @@
-"""The cost of Langevin sampling, how it grows, and how it fares against CMA-ES. Needs `pip install cma`.
+"""The cost of Langevin sampling, how it grows, and how it fares against CMA-ES. Needs the `bench` extra.
 
     python bench/sampling.py [--seeds 5] [--evaluations 4500]
 
