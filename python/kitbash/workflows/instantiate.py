@@ -30,6 +30,7 @@ TRIES = 12  # sets of parts that are checked for one object; real cabinets take 
 TRIES_A_BODY = 4  # after these the body is the likelier culprit
 GOOD_FIT = 0.25  # the cost of a panel that leaves about a tenth of its slot open and stands a little proud
 COLLIDING = 0.5  # added for a part that fails a check; one that merely leaves a gap is the lesser evil
+MISSES = 24  # bodies in a row that do not suit; the likeliest come first, so the rest are not worth a second each
 STAGGER = 5  # successive bodies start from different ones of their best few parts, or all would get the same door
 PARTS_KEPT, BODIES_KEPT = 160, 32  # in memory
 
@@ -77,11 +78,11 @@ class Instances:
     def make(self, index: int) -> Result:
         """Objects of different indices start from different parts, as long as the library has any left."""
         tried: list[tuple[tuple[bool, int], Result]] = []
-        tier = next((tier for tier in self._bodies if any(map(self._is_suited, tier))), ())
-        lap, first = divmod(index, len(list(itertools.islice(filter(self._is_suited, tier), index + 1))) or 1)
-        later, earlier = (itertools.islice(filter(self._is_suited, tier), *span) for span in ((first, None), (first,)))
-        spare = (body for other in self._bodies if other is not tier for body in other)
-        for body in itertools.chain(later, earlier, filter(self._is_suited, spare)):
+        tier = next((tier for tier in self._bodies if list(itertools.islice(self._suited(tier), 1))), ())
+        lap, first = divmod(index, len(list(itertools.islice(self._suited(tier), index + 1))) or 1)
+        later, earlier = (itertools.islice(self._suited(tier), *span) for span in ((first, None), (first,)))
+        spare = (body for other in self._bodies if other is not tier for body in self._suited(other))
+        for body in itertools.chain(later, earlier, spare):
             template = self._template(body)
             assert template is not None
             most = TRIES_A_BODY if self._freedoms.bodies else TRIES
@@ -120,10 +121,16 @@ class Instances:
     def _lacking(self, template: Template) -> list[str]:
         return [name for name in template.sockets if name not in self._freedoms.keep and not self._pool(template, name)]
 
-    def _is_suited(self, body: Entry | None) -> bool:
-        if body not in self._suits:
-            self._suits[body] = self._template(body) is not None
-        return self._suits[body]
+    def _suited(self, bodies: Sequence[Entry | None]) -> Iterator[Entry | None]:
+        misses = 0
+        for body in bodies:
+            if body not in self._suits:
+                self._suits[body] = self._template(body) is not None
+            if self._suits[body]:
+                misses = 0
+                yield body
+            elif (misses := misses + 1) == MISSES:
+                return
 
     def _template(self, body: Entry | None) -> Template | None:
         template = self._own if body is None else self._own.on(load(body.file))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,9 +11,10 @@ import numpy as np
 
 from kitbash.attachment.choice import overlaps
 from kitbash.attachment.exemplar import exemplar_of
+from kitbash.attachment.fitting import fit_panels
 from kitbash.attachment.occupied import occupied_slot
 from kitbash.attachment.panel import Panel
-from kitbash.attachment.request import Request
+from kitbash.attachment.request import Candidate, Request
 from kitbash.attachment.seating import Slot
 from kitbash.attachment.sockets import NOTHING
 from kitbash.attachment.vacancies import vacancies
@@ -119,19 +120,20 @@ class Template:
             names = self._paired(self.root, theirs, theirs.root)
             sockets = {name: Socket(own.parent, theirs.sockets[names[name]].part) for name, own in self.sockets.items()}
             return Template(self.root, theirs.body, sockets)
-        plan = Plan(other.name, {self.root: Placement(theirs.body)}, {})
-        for name, socket in self.sockets.items():
-            plan = plan.adding(name, socket.parent, Request(socket.part, stretch=PROBE_STRETCH if socket.panel else 1))
-        draft = assemble(plan)
+        requests = {
+            name: Request(socket.part, stretch=PROBE_STRETCH if socket.panel else 1)
+            for name, socket in self.sockets.items()
+        }
+        panels = [name for name, socket in self.sockets.items() if socket.panel and socket.parent == self.root]
+        if (seated := theirs._seating([requests[name] for name in panels])) is None:
+            return None
+        placements = {self.root: Placement(theirs.body)}
+        placements |= {name: Placement(socket.part, socket.parent) for name, socket in self.sockets.items()}
+        for name, one in zip(panels, seated, strict=True):
+            placements[name] = Placement(requests.pop(name).part, self.root, one.transform)
+        draft = assemble(Plan(other.name, placements, requests))
         if any(socket.fault for socket in draft.sockets.values()):
             return None
-        claims = np.reshape(
-            [found.claim for name, found in draft.sockets.items() if self.sockets[name].panel], (-1, 4, 4)
-        )
-        if len(claims) and overlaps(claims, theirs._fronts()).max(1, initial=0).min() < IN_PLACE:
-            return None  # such as a door between a table's legs
-        if np.triu(overlaps(claims, claims), 1).max(initial=0) > IN_PLACE:
-            return None  # two took one socket
         probed = Template(self.root, theirs.body, Template.of(draft.assembly.asset).sockets)
         alike = probed._shape(self.root) == self._shape(self.root)
         return probed if alike and probed._closed_area() >= LEAST_COVER * theirs._closed_area() else None
@@ -150,6 +152,19 @@ class Template:
         for child, theirs in zip(self._children(name), other._children(partner), strict=True):
             names |= self._paired(child, other, theirs)
         return names
+
+    def _seating(self, panels: Sequence[Request]) -> list[Candidate] | None:
+        """A place for each of `panels`, if all get one of their own where the body has fronts: not between its legs."""
+        if not panels:
+            return []
+        if not len(fronts := self._fronts()):
+            return None
+        fitted = fit_panels(panels, [None] * len(panels), self.body.part.surface, NOTHING)
+        if len(seated := [one for one in fitted if one and not one.fault]) < len(panels):
+            return None
+        claims = np.array([one.claim for one in seated])
+        apart = np.triu(overlaps(claims, claims), 1).max() < IN_PLACE
+        return seated if apart and overlaps(claims, fronts).max(1).min() >= IN_PLACE else None
 
     def _fronts(self) -> Floats:
         """The claims (n, 4, 4) of its own panels, or if it has none, of its empty sockets."""
