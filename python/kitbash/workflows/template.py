@@ -154,7 +154,7 @@ class Template:
         return names
 
     def _seating(self, panels: Sequence[Request]) -> list[Candidate] | None:
-        """A place for each of `panels`, if all get one of their own where the body has fronts: not between its legs."""
+        """A place for each of `panels`, if all get one of their own, and most where the body has fronts."""
         if not panels:
             return []
         if not len(fronts := self._fronts()):
@@ -164,7 +164,7 @@ class Template:
             return None
         claims = np.array([one.claim for one in seated])
         apart = np.triu(overlaps(claims, claims), 1).max() < IN_PLACE
-        return seated if apart and overlaps(claims, fronts).max(1).min() >= IN_PLACE else None
+        return seated if apart and (overlaps(claims, fronts).max(1) >= IN_PLACE).mean() > 0.5 else None
 
     def _fronts(self) -> Floats:
         """The claims (n, 4, 4) of its own panels, or if it has none, of its empty sockets."""
