@@ -47,7 +47,7 @@ def main(only: list[str]) -> None:
         rows.append(f"| ![{example.stem}]({image}) | {link}<br>{words} |")
         print(example.stem, flush=True)
     intro = (
-        "Every example, as built from the [kit](kit.md). `python docs/gallery.py` writes this page and its animations."
+        "Every example, built from the [kit](kit.md). `python docs/gallery.py` writes this page and its pictures."
     )
     (DOCS / "gallery.md").write_text("\n".join(["# Gallery", "", intro, "", "| | |", "|---|---|", *rows, ""]))
 
