@@ -29,10 +29,10 @@ from kitbash.sampling import kernel
 from kitbash.sampling.langevin import WIDEST, Schedule, anneal
 from kitbash.workflows.assembling import Draft, assemble
 from kitbash.workflows.design import read_design
-from kitbash.workflows.optimise import Budget, optimise
-from kitbash.workflows.optimise_landscape import Landscape
-from kitbash.workflows.optimise_referee import Referee
-from kitbash.workflows.optimise_sockets import Seats
+from kitbash.workflows.optimising.landscape import Landscape
+from kitbash.workflows.optimising.optimise import Budget, optimise
+from kitbash.workflows.optimising.referee import Referee
+from kitbash.workflows.optimising.sockets import Seats
 from kitbash.workflows.plan import plan_of
 from kitbash.workflows.sources import Sources
 

@@ -28,9 +28,9 @@ from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
 from kitbash.viewer.picture import sheet, thumbnail
 from kitbash.workflows.assembling import assemble
-from kitbash.workflows.instantiate import Freedoms, instantiate
 from kitbash.workflows.plan import Plan
-from kitbash.workflows.template import Template
+from kitbash.workflows.varying.instantiate import Freedoms, instantiate
+from kitbash.workflows.varying.template import Template
 from paper import baselines
 from paper.scores import Scores, name_of
 from paper.tables import table, timed

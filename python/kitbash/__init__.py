@@ -27,12 +27,12 @@ if TYPE_CHECKING:
     from kitbash.workflows.evaluate import evaluate as evaluate
     from kitbash.workflows.export import Export as Export
     from kitbash.workflows.furnish import furnish as furnish
-    from kitbash.workflows.optimise import Budget as Budget
+    from kitbash.workflows.optimising.optimise import Budget as Budget
     from kitbash.workflows.repairing.repair import repair as repair
     from kitbash.workflows.result import Result as Result
     from kitbash.workflows.retargeting.retarget import retarget as retarget
     from kitbash.workflows.search import search as search
-    from kitbash.workflows.vary import vary as vary
+    from kitbash.workflows.varying.vary import vary as vary
     from kitbash.workflows.view import view as view
 
 # Imported on first use, so that `kitbash --help` does not wait for the geometry stack.
@@ -50,11 +50,11 @@ _HOMES = {
     "repair": "workflows.repairing.repair",
     "retarget": "workflows.retargeting.retarget",
     "load": "formats.load",
-    "vary": "workflows.vary",
+    "vary": "workflows.varying.vary",
     "view": "workflows.view",
     "convert": "workflows.convert",
     "Avoid": "objectives.avoid",
-    "Budget": "workflows.optimise",
+    "Budget": "workflows.optimising.optimise",
     "Cover": "objectives.cover",
     "Custom": "objectives.custom",
     "FitBox": "objectives.fit_box",

@@ -12,8 +12,8 @@ from kitbash.geometry.transforms import translation
 from kitbash.library.library import Library
 from kitbash.workflows import donors
 from kitbash.workflows import instantiate as module
-from kitbash.workflows.instantiate import Freedoms, Instances, instantiate
-from kitbash.workflows.template import Template
+from kitbash.workflows.varying.instantiate import Freedoms, Instances, instantiate
+from kitbash.workflows.varying.template import Template
 from mechanisms import four_bar
 
 FURNITURE = ["wardrobe", "nightstand", "table", "bureau", "dresser", "sideboard", "fridge", "oven", "microwave"]

@@ -13,7 +13,7 @@ from kitbash.model.mesh import Material
 from kitbash.workflows.assembling import Draft, assemble
 from kitbash.workflows.design import read_design
 from kitbash.workflows.design_links import CouplingEntry, LoopEntry, linked
-from kitbash.workflows.optimise import optimise
+from kitbash.workflows.optimising.optimise import optimise
 from kitbash.workflows.plan import plan_of
 from kitbash.workflows.sources import Sources
 from mechanisms import arm, flat, jansen_leg, mechanism, obj_text

@@ -19,8 +19,8 @@ from kitbash.cli.main import main
 from kitbash.processes import WorkerDiedError
 from kitbash.viewer import contact_sheet
 from kitbash.workflows import vary as module
-from kitbash.workflows.instantiate import Instances
 from kitbash.workflows.staging import locked
+from kitbash.workflows.varying.instantiate import Instances
 
 FILE, COUNT = "kit:nightstand", 5
 LIBRARY = ["kit:table", "kit:bureau", "kit:dresser", "kit:wardrobe", "kit:fridge", "kit:sideboard"]

@@ -47,4 +47,4 @@ def standoffs(body: Relief, part: Relief, scales: Floats, centres: Floats) -> Fl
     A negative scale mirrors. The height is -inf where the part passes freely.
     """
     corners = body.cells(part.window * scales[:, None, :2] + centres[:, None])
-    return call(_core.standoffs, body.front, part.back, corners, scales[:, 2])
+    return call(_core.standoffs, body.front, part.back, np.asarray(corners, float), np.asarray(scales[:, 2], float))

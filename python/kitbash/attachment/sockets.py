@@ -6,7 +6,7 @@ that closed one in its source; and the attachment energy alone.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -76,7 +76,7 @@ def place_siblings(
     `home` is the parent's surface in its own source, and its transform from there: its own children come along.
     """
     placed: dict[int, Candidate] = {}
-    scales: dict[Mesh, float] = {}
+    scales: dict[Mesh, float | None] = {}
     overlay = {
         source: Overlays(home[1][None], np.zeros(1), known=True)
         if home and source is home[0]
@@ -87,55 +87,71 @@ def place_siblings(
     def claims() -> Floats:
         return np.concatenate([taken, np.reshape([one.claim for one in placed.values()], (-1, 4, 4))])
 
-    for source in overlay:  # parts that stood together on a twin of this parent stand so again, one copy of each
-        firsts = {
-            request.part: index
-            for index, request in reversed(list(enumerate(requests)))
-            if request.exemplar.parent is source
-        }
-        family = sorted(firsts.values())
-        before, kept = claims(), dict[int, Candidate]()
-        for twins in _twins([requests[index] for index in family], overlay[source], parent, others):
-            scales.setdefault(source, float(scale_of(twins[0].transform)))
-            free = {
-                index: twin
-                for index, twin in zip(family, twins, strict=True)
-                if _hint_cost(requests[index], twin, parent) < HINT_AGREES and not _crowded(twin, before)
-            }
-            kept = max(kept, free, key=len)
-        placed |= kept
-        for index, request in enumerate(requests):  # and a further copy may stand opposite the first
-            if index not in placed and (first := kept.get(firsts.get(request.part, -1))):
-                for one in _opposites(request, first, parent):
-                    if _hint_cost(request, one, parent) < HINT_AGREES and not _crowded(one, claims()):
-                        placed.setdefault(index, one)
+    for source in overlay:
+        family = {index: request for index, request in enumerate(requests) if request.exemplar.parent is source}
+        twins, scale = _family_on_twin(family, overlay[source], parent, claims(), others)
+        placed |= twins
+        scales[source] = scale
 
     if panels := [index for index, request in enumerate(requests) if index not in placed and request.exemplar.panel]:
         asked = [requests[index] for index in panels]
         fitted = fit_panels(asked, [scales.get(request.exemplar.parent) for request in asked], parent, claims())
         placed |= {index: one for index, one in zip(panels, fitted, strict=True) if one}
 
+    if rest := {index: request for index, request in enumerate(requests) if index not in placed}:
+        rng = np.random.default_rng(seed)
+        placed |= _shared_out(
+            rest, lambda one: _searched(one, parent, others, overlay[one.exemplar.parent], rng), claims()
+        )
+    return [placed[index] for index in range(len(requests))]
+
+
+def _family_on_twin(
+    family: Mapping[int, Request], overlay: Overlays, parent: Mesh, taken: Floats, others: Mesh | None
+) -> tuple[dict[int, Candidate], float | None]:
+    """Parts of one source parent where they stood, if `parent` is its twin; and the twin's scale.
+
+    One copy of each stands there, and a further one may stand opposite.
+    """
+    firsts = {request.part: index for index, request in reversed(list(family.items()))}
+    members = sorted(firsts.values())
+    ranked = _twins([family[index] for index in members], overlay, parent, others)
+
+    def is_free(index: int, one: Candidate, claims: Floats) -> bool:
+        return _hint_cost(family[index], one, parent) < HINT_AGREES and not _crowded(one, claims)
+
+    free = [{i: twin for i, twin in zip(members, twins, strict=True) if is_free(i, twin, taken)} for twins in ranked]
+    placed = max(free, key=len, default={})
+    for index, request in family.items():
+        if index not in placed and (first := placed.get(firsts[request.part])):
+            claims = np.concatenate([taken, [one.claim for one in placed.values()]])
+            placed |= {index: one for one in _opposites(request, first, parent) if is_free(index, one, claims)}
+    return placed, float(scale_of(ranked[0][0].transform)) if ranked else None
+
+
+def _shared_out(
+    requests: Mapping[int, Request], search: Callable[[Request], list[Candidate]], taken: Floats
+) -> dict[int, Candidate]:
+    """A socket of its own for each request, from one `search` for each kind."""
     kinds: dict[tuple[object, ...], list[int]] = {}
-    for index, request in enumerate(requests):
-        if index not in placed:
-            kinds.setdefault((request.part, request.near, request.upright, request.stretch), []).append(index)
-    options, rng = [], np.random.default_rng(seed)
-    for needs, (first, *_) in zip(np.eye(len(kinds), dtype=int), kinds.values(), strict=True):
-        found = _searched(requests[first], parent, others, overlay[requests[first].exemplar.parent], rng)
-        crowding = overlap_costs(np.array([one.claim for one in found]), claims()).sum(1)
+    for index, request in requests.items():
+        kinds.setdefault((request.part, request.near, request.upright, request.stretch), []).append(index)
+    options = []
+    for needs, members in zip(np.eye(len(kinds), dtype=int), kinds.values(), strict=True):
+        found = search(requests[members[0]])
+        crowding = overlap_costs(np.array([one.claim for one in found]), taken).sum(1)
         options += [
             Option(needs, one.claim, one.cost + bool(one.fault) + extra, one)
             for one, extra in zip(found, crowding, strict=True)
         ]
-    if kinds:
-        chooser = Chooser(options, np.array([len(members) for members in kinds.values()]))
-        chosen = [options[index] for index in chooser.best()]
-        for kind, members in enumerate(kinds.values()):
-            best = [option.payload for option in chosen if option.needs[kind]]
-            spare = next(option.payload for option in options if option.needs[kind])
-            best += [replace(spare, fault=spare.fault or CROWDED)] * (len(members) - len(best))
-            placed |= dict(zip(members, best, strict=True))
-    return [placed[index] for index in range(len(requests))]
+    chooser = Chooser(options, np.array([len(members) for members in kinds.values()]))
+    chosen, placed = [options[index] for index in chooser.best()], dict[int, Candidate]()
+    for kind, members in enumerate(kinds.values()):
+        best = [option.payload for option in chosen if option.needs[kind]]
+        spare = next(option.payload for option in options if option.needs[kind])
+        best += [replace(spare, fault=spare.fault or CROWDED)] * (len(members) - len(best))
+        placed |= dict(zip(members, best, strict=True))
+    return placed
 
 
 def _twins(family: Sequence[Request], overlay: Overlays, parent: Mesh, others: Mesh | None) -> list[list[Candidate]]:

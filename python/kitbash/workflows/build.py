@@ -14,7 +14,7 @@ from kitbash.workflows.assembling import Draft
 from kitbash.workflows.design import Design, read_design
 from kitbash.workflows.design_links import linked
 from kitbash.workflows.finding import drafted
-from kitbash.workflows.optimise import Budget, Outcome, optimise
+from kitbash.workflows.optimising.optimise import Budget, Outcome, optimise
 from kitbash.workflows.plan import Plan
 from kitbash.workflows.result import Result, conclude
 from kitbash.workflows.sources import Sources

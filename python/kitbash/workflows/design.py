@@ -134,6 +134,7 @@ def json_schema() -> dict[str, Any]:
                 "additionalProperties": False,
             }
         )
+    schema["properties"]["library"]["type"] = ["array", "string"]
     schema["properties"]["objectives"]["items"] = {"oneOf": kinds}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 

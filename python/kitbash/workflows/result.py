@@ -22,7 +22,7 @@ from kitbash.objectives.objective import Objective
 from kitbash.viewer.scene import Scene
 from kitbash.workflows.assembling import Draft
 from kitbash.workflows.export import Export
-from kitbash.workflows.optimise_report import assess
+from kitbash.workflows.optimising.report import assess
 from kitbash.workflows.output import REPORT_VERSION, write_output
 from kitbash.workflows.resolved import resolved_design
 from kitbash.workflows.sources import absolute

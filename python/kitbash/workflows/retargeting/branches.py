@@ -21,11 +21,11 @@ from kitbash.objectives.reach import Following, Reach
 from kitbash.objectives.task import Task
 from kitbash.workflows.assembling import assemble
 from kitbash.workflows.editing import TRIED, origin_of, without
-from kitbash.workflows.optimise import Budget, optimise
+from kitbash.workflows.optimising.optimise import Budget, optimise
 from kitbash.workflows.plan import Plan
 from kitbash.workflows.retargeting.proposal import Graph, Proposal
-from kitbash.workflows.stand_in import stand_in
-from kitbash.workflows.template import Socket
+from kitbash.workflows.varying.stand_in import stand_in
+from kitbash.workflows.varying.template import Socket
 
 MOVE, DUPLICATE, INSERT, REPLACE = 1.3, 1.2, 1.4, 1.6  # on the scale of the edits to a door
 REMOVE = 4.0  # it meets `avoid` trivially, so three other edits come first

@@ -14,7 +14,7 @@ from kitbash.workflows.build import optimised
 from kitbash.workflows.design import read_design
 from kitbash.workflows.editing import Spares, with_edits
 from kitbash.workflows.finding import drafted
-from kitbash.workflows.optimise import Budget
+from kitbash.workflows.optimising.optimise import Budget
 from kitbash.workflows.result import Result
 from kitbash.workflows.retargeting.proposal import Graph
 from kitbash.workflows.retargeting.search import Search, Trial

@@ -15,7 +15,7 @@ from kitbash.objectives.objective import Objective
 from kitbash.objectives.task import Task
 from kitbash.progress import track
 from kitbash.workflows.editing import is_tied
-from kitbash.workflows.optimise import Budget
+from kitbash.workflows.optimising.optimise import Budget
 from kitbash.workflows.result import Result, conclude
 from kitbash.workflows.retargeting.branches import REMOVE, Branch
 from kitbash.workflows.retargeting.leaves import Leaf

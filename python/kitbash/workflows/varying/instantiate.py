@@ -20,11 +20,11 @@ from kitbash.model.assembly import Placement
 from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
 from kitbash.workflows.assembling import Draft
-from kitbash.workflows.donors import bodies_for, parts_for
 from kitbash.workflows.plan import Plan
 from kitbash.workflows.result import Result, conclude
-from kitbash.workflows.stand_in import stand_in
-from kitbash.workflows.template import Socket, Template
+from kitbash.workflows.varying.donors import bodies_for, parts_for
+from kitbash.workflows.varying.stand_in import stand_in
+from kitbash.workflows.varying.template import Socket, Template
 
 TRIES = 12  # sets of parts that are checked for one object; real cabinets take one or two
 TRIES_A_BODY = 4  # after these the body is the likelier culprit

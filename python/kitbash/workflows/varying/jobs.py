@@ -16,7 +16,7 @@ from kitbash.library.library import Library
 from kitbash.model.asset import Asset
 from kitbash.viewer.contact_sheet import THUMBNAIL, write_thumbnail
 from kitbash.workflows.export import Export
-from kitbash.workflows.instantiate import Freedoms, Instances
+from kitbash.workflows.varying.instantiate import Freedoms, Instances
 
 
 class Fault(NamedTuple):

@@ -12,7 +12,7 @@ from kitbash.library.entry import ROOT, Entry, measure
 from kitbash.library.library import Library, Match
 from kitbash.library.query import Query
 from kitbash.model.asset import Asset
-from kitbash.workflows.template import Socket, Template
+from kitbash.workflows.varying.template import Socket, Template
 
 MOST = 400  # matches that are looked at for one socket, or for the body
 WHIM = 0.1  # the most that the seed adds to a distance: as much as a stretch of 1.4

@@ -14,7 +14,7 @@ from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import CUBE_TURNS
 from kitbash.geometry.transforms import affine
 from kitbash.library.descriptor import ANCHOR_FLOOR, Descriptor, describe
-from kitbash.workflows.template import Socket
+from kitbash.workflows.varying.template import Socket
 
 SHRINKS = (1.0, 0.88, 0.75)  # of the size at which the two boxes' diagonals agree
 SHRUNK = 0.3  # the cost of each factor e by which a part is smaller than that

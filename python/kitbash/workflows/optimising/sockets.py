@@ -18,7 +18,7 @@ from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply, scale_of, translation, unit
 from kitbash.model.closed import spins
 from kitbash.workflows.assembling import Draft, Site
-from kitbash.workflows.optimise_slides import GROWTH, LOOSER, hint_costs, misfit
+from kitbash.workflows.optimising.slides import GROWTH, LOOSER, hint_costs, misfit
 
 MOST_SOCKETS = 16  # for each part; a chest may have a dozen openings
 AIMS, SCATTER = 16, 0.2  # starts about the place that a task wants, and their spread in part diagonals

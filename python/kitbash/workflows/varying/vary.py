@@ -28,15 +28,15 @@ from kitbash.model.asset import Asset
 from kitbash.processes import Processes, WorkerDiedError
 from kitbash.progress import track
 from kitbash.viewer.contact_sheet import PAGE, PICTURE, Card, write_sheets
-from kitbash.workflows.cluster import Cluster
 from kitbash.workflows.design import PartEntry, validated
 from kitbash.workflows.export import Export
-from kitbash.workflows.instantiate import Freedoms, Instances
 from kitbash.workflows.output import check_output
 from kitbash.workflows.sources import absolute
 from kitbash.workflows.staging import refuse_clashes, staged
-from kitbash.workflows.vary_jobs import Fault, Maker
-from kitbash.workflows.vary_ledger import Ledger, Variation, ledger_of
+from kitbash.workflows.varying.cluster import Cluster
+from kitbash.workflows.varying.instantiate import Freedoms, Instances
+from kitbash.workflows.varying.jobs import Fault, Maker
+from kitbash.workflows.varying.ledger import Ledger, Variation, ledger_of
 
 RETRIES = 2  # of a job whose worker died; a third death is the job's own doing
 AHEAD = 16  # jobs under way for each worker, so that one slow job leaves none idle

@@ -14,9 +14,9 @@ from kitbash.objectives.sync import Sync
 from kitbash.objectives.variants import Variants
 from kitbash.sampling import kernel
 from kitbash.sampling.langevin import JUMPING, Samples
-from kitbash.workflows.optimise_referee import Referee
-from kitbash.workflows.optimise_slides import Slide
-from kitbash.workflows.optimise_sockets import Seats
+from kitbash.workflows.optimising.referee import Referee
+from kitbash.workflows.optimising.slides import Slide
+from kitbash.workflows.optimising.sockets import Seats
 
 HOLD = 4.0  # the loss of a whole mismatch: a part may give up a quarter of its match to gain one tolerance
 POLISHING = np.geomspace(0.01, 0.4, 8)  # sigmas of the moves that polish

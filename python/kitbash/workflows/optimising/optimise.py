@@ -22,9 +22,9 @@ from kitbash.progress import track
 from kitbash.sampling.langevin import PROGRESS, Schedule, anneal
 from kitbash.sampling.modes import distinct
 from kitbash.workflows.assembling import Draft
-from kitbash.workflows.optimise_landscape import Landscape
-from kitbash.workflows.optimise_referee import Referee
-from kitbash.workflows.optimise_sockets import Choice, Seats
+from kitbash.workflows.optimising.landscape import Landscape
+from kitbash.workflows.optimising.referee import Referee
+from kitbash.workflows.optimising.sockets import Choice, Seats
 
 MOST_DESIGNS = 6
 APART = 0.15  # of a part's size: designs differ if some corner of some part is this far away

@@ -1,0 +1,1 @@
+"""Designing for a task: among sockets first, then by sampling."""

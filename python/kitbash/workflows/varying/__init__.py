@@ -1,0 +1,1 @@
+"""Many objects with one graph, on local cores or on a cluster."""
