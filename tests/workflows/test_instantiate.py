@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from kitbash import KitbashError, load
 from kitbash.geometry.transforms import translation
 from kitbash.library.library import Library
-from kitbash.workflows import donors
-from kitbash.workflows import instantiate as module
+from kitbash.workflows.varying import donors
+from kitbash.workflows.varying import instantiate as module
 from kitbash.workflows.varying.instantiate import Freedoms, Instances, instantiate
 from kitbash.workflows.varying.template import Template
 from mechanisms import four_bar

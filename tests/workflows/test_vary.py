@@ -18,8 +18,8 @@ from kitbash import KitbashError, vary
 from kitbash.cli.main import main
 from kitbash.processes import WorkerDiedError
 from kitbash.viewer import contact_sheet
-from kitbash.workflows import vary as module
 from kitbash.workflows.staging import locked
+from kitbash.workflows.varying import vary as module
 from kitbash.workflows.varying.instantiate import Instances
 
 FILE, COUNT = "kit:nightstand", 5

@@ -125,7 +125,9 @@ def _family_on_twin(
     for index, request in family.items():
         if index not in placed and (first := placed.get(firsts[request.part])):
             claims = np.concatenate([taken, [one.claim for one in placed.values()]])
-            placed |= {index: one for one in _opposites(request, first, parent) if is_free(index, one, claims)}
+            for one in _opposites(request, first, parent):
+                if is_free(index, one, claims):
+                    placed[index] = one
     return placed, float(scale_of(ranked[0][0].transform)) if ranked else None
 
 
