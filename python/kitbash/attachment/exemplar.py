@@ -95,15 +95,16 @@ class Exemplar:
     def energies(self, transforms: Floats, parent: Mesh) -> tuple[Floats, Floats]:
         """The point-to-plane energy and the whole vectors' mismatch of each of `transforms` (n, 4, 4).
 
-        The solver takes similarities, so a stretch or a mirror is moved into the field first.
+        The solver takes similarities, so a stretch is moved into the field first.
         """
-        results = []
-        for transform in transforms:
-            similarity, strain = split_similarity(transform @ self.from_field)
-            solved = solve(strained(self.field, strain), parent.index, similarity[None], iterations=0)
-            results.append((solved.energies[0], solved.mismatches[0]))
-        energies, mismatches = np.reshape(results, (-1, 2)).T
-        return energies, mismatches
+        placements, scores = transforms @ self.from_field, np.empty((2, len(transforms)))
+        gram = placements[:, :3, :3].swapaxes(1, 2) @ placements[:, :3, :3]
+        similar = np.abs(gram / gram[:, :1, :1] - np.eye(3)).max((1, 2)) < 1e-9
+        scores[:, similar] = solve(self.field, parent.index, placements[similar], iterations=0)[1:]
+        for row in np.flatnonzero(~similar):
+            similarity, strain = split_similarity(placements[row])
+            scores[:, row] = solve(strained(self.field, strain), parent.index, similarity, iterations=0)[1:]
+        return scores[0], scores[1]
 
     def crossings(self, transforms: Floats, other: Mesh, own_parent: bool = True) -> Floats:
         """The share of short segments of the part and its motion that cross `other`, for each of `transforms`.

@@ -129,12 +129,12 @@ class _Border:
             soft[backed.any(1).argmax()] |= ~solid[backed.any(1).argmax()]
         rows = _lines(hard | soft)
         self.lines = rows + far
-        self._rim = np.pad((beside | beyond)[rows].cumsum(1), ((0, 0), (1, 0)))
-        self._tight = np.pad((hard | soft)[rows].cumsum(1), ((0, 0), (1, 0)))
+        self._rim, self._tight = sums = np.zeros((2, len(rows), solid.shape[1] + 1), np.float32)
+        np.cumsum([(beside | beyond)[rows], (hard | soft)[rows]], axis=2, out=sums[..., 1:])
 
     def along(self, starts: Ints, ends: Ints) -> tuple[Floats, Flags]:
         """For each line, start and end: the share that has a rim, and whether the opening reaches the line."""
-        length = np.maximum(ends - starts[:, None], 1)
+        length = np.maximum(ends - starts[:, None], 1).astype(np.float32)
         rim, tight = ((sums[:, None, ends] - sums[:, starts, None]) / length for sums in (self._rim, self._tight))
         return rim, (tight >= TIGHT) & (ends - starts[:, None] >= SMALLEST)
 
@@ -157,7 +157,7 @@ def _at_cut(facade: Facade, heights: Floats, level: float, flush: float) -> Floa
 
     def mean(values: Floats | Flags) -> Floats:
         sums = np.zeros((len(values) + 1,) * 2)
-        sums[1:, 1:] = values.cumsum(0).cumsum(1)
+        np.cumsum(np.cumsum(values, 1, float), 0, out=sums[1:, 1:])
         return (sums[x1, y1] - sums[x0, y1] - sums[x1, y0] + sums[x0, y0]) / ((x1 - x0) * (y1 - y0))
 
     back, front = facade.box[:, 2]

@@ -40,7 +40,9 @@ def apply(matrix: Floats, points: ArrayLike) -> Floats:
     points = np.asarray(points, float)
     if points.ndim == 1:
         return matrix[..., :3, :3] @ points + matrix[..., :3, 3]
-    return points @ matrix[..., :3, :3].swapaxes(-1, -2) + matrix[..., None, :3, 3]
+    moved = points @ np.ascontiguousarray(matrix[..., :3, :3].swapaxes(-1, -2))  # or NumPy passes over BLAS
+    moved += matrix[..., None, :3, 3]
+    return moved
 
 
 def scale_of(matrix: Floats) -> Floats:
