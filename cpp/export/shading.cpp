@@ -34,7 +34,7 @@ std::vector<std::int32_t> weld(std::span<const double> vertices) {
 Shading shade(std::span<const double> vertices, std::span<const std::int32_t> faces, double crease) {
   const auto at = [&](std::size_t corner) { return Eigen::Vector3d(&vertices[3 * std::size_t(faces[corner])]); };
   std::vector<Eigen::Vector3f> normals(faces.size() / 3);
-  std::vector<float> angles(faces.size());
+  std::vector<double> weights(faces.size());  // by angle and area, or a narrow bevel would bend the panel beside it
   for (std::size_t face = 0; face < normals.size(); ++face) {
     const Eigen::Vector3d corners[] = {at(3 * face), at(3 * face + 1), at(3 * face + 2)};
     const Eigen::Vector3d cross = (corners[1] - corners[0]).cross(corners[2] - corners[0]);
@@ -42,7 +42,7 @@ Shading shade(std::span<const double> vertices, std::span<const std::int32_t> fa
     normals[face] = sine > 0 && std::isfinite(sine) ? (cross / sine).cast<float>().eval() : Eigen::Vector3f::Zero();
     for (int k = 0; k < 3; ++k) {
       const double cosine = (corners[(k + 1) % 3] - corners[k]).dot(corners[(k + 2) % 3] - corners[k]);
-      angles[3 * face + k] = static_cast<float>(std::atan2(sine, cosine));
+      weights[3 * face + k] = std::isfinite(sine) ? sine * std::atan2(sine, cosine) : 0;
     }
   }
 
@@ -60,13 +60,14 @@ Shading shade(std::span<const double> vertices, std::span<const std::int32_t> fa
     const std::size_t stride = 1 + (end - begin) / kMostNeighbours;
     for (std::size_t i = begin; i < end; ++i) {
       const Eigen::Vector3f& own = normals[corners[i] / 3];
-      Eigen::Vector3f normal = Eigen::Vector3f::Zero();
+      Eigen::Vector3d sum = Eigen::Vector3d::Zero();
       for (std::size_t j = begin + (i - begin) % stride; j < end; j += stride) {
         const Eigen::Vector3f& other = normals[corners[j] / 3];
         const float cosine = own.dot(other);
-        if (std::abs(cosine) >= smooth) normal += std::copysign(angles[corners[j]], cosine) * other;
+        if (std::abs(cosine) >= smooth) sum += std::copysign(weights[corners[j]], cosine) * other.cast<double>();
       }
-      normal = normal.squaredNorm() > 1e-20F ? normal.normalized() : own.isZero() ? Eigen::Vector3f::UnitZ() : own;
+      Eigen::Vector3f normal = own.isZero() ? Eigen::Vector3f::UnitZ() : own;
+      if (std::isnormal(sum.squaredNorm())) normal = sum.normalized().cast<float>();
 
       const std::int32_t source = faces[corners[i]];
       std::size_t out = std::max(first + kMostNeighbours, shading.sources.size()) - kMostNeighbours;

@@ -25,5 +25,5 @@ def corner_normals(vertices, faces, crease):
     normals, angles = crosses / sines[:, None], np.arctan2(sines, (ahead * behind).sum(2).ravel())
     places, cosines = triangles.reshape(-1, 3), normals @ normals.T
     joined = (places[:, None] == places).all(2) & (np.abs(cosines) >= np.cos(crease))
-    sums = (joined * np.sign(cosines) * angles) @ normals
+    sums = (joined * np.sign(cosines) * angles * sines) @ normals
     return (sums / np.linalg.norm(sums, axis=1, keepdims=True)).reshape(-1, 3, 3)

@@ -29,6 +29,12 @@ def test_normals_of_a_soup_with_random_winding(mesh):
     np.testing.assert_allclose(normals[split], export.corner_normals(vertices, faces, 0.6), atol=1e-5)
 
 
+def test_a_narrow_bevel_does_not_bend_the_panel_beside_it():
+    vertices = np.array([[0, 0, 0], [0, 1, 0], [-1, 0, 0], [0.01, 0, -0.005]])
+    _, normals, faces = _core.shade(vertices, np.array([[0, 1, 2], [1, 0, 3]], np.int32), 0.6)
+    np.testing.assert_allclose(normals[faces[0]], [[0, 0, 1]] * 3, atol=0.02)
+
+
 def test_vertices_are_split_only_at_creases():
     assert len(_core.shade(*scenes.box(np.zeros(3), np.ones(3)), 0.6)[0]) == 24
     assert len(_core.shade(*scenes.torus(24), 0.6)[0]) == 24 * 24
