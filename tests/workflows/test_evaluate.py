@@ -1,5 +1,4 @@
 import json
-import sys
 
 import pytest
 
@@ -50,13 +49,6 @@ def test_the_command_gives_the_known_shares(folders, capsys):
 def test_a_set_matches_itself(folders):
     result = kitbash.evaluate(folders / "real/b", folders / "real/b")
     assert (result["cov"], result["mmd"]) == pytest.approx((1, 0))
-
-
-def test_without_mujoco_the_other_figures_stand(monkeypatch):
-    monkeypatch.setitem(sys.modules, "mujoco", None)
-    result = kitbash.evaluate(kitbash.load("kit:table"))
-    assert (result["rooted"], result["stable"]) == (1, None)
-    assert "extra" in result["warnings"][0]
 
 
 def test_bad_input_is_named(tmp_path, capsys):

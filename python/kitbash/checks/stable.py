@@ -6,7 +6,6 @@ import numpy as np
 
 from kitbash.checks.rooted import rooted
 from kitbash.checks.states import opening_motions
-from kitbash.errors import import_extra
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
@@ -21,7 +20,7 @@ THICKNESS = 1e-4  # of the diagonal: MuJoCo refuses a flat hull, and a flat obje
 
 def stable(asset: Asset) -> Verdict:
     """`stable` if the object is rooted and keeps its height. Its mass is spread evenly over its surface."""
-    mujoco = import_extra("mujoco", "mjcf", "The Stable metric")
+    import mujoco
     from scipy.spatial import ConvexHull
 
     if not (whole := rooted(asset)).passed:

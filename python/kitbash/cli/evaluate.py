@@ -31,7 +31,7 @@ def _table(result: dict[str, Any]) -> str:
     objects = result["objects"]
     rows = (
         ("Rooted", ".1%", ""),
-        ("Stable", ".1%", "needs MuJoCo"),
+        ("Stable", ".1%", ""),
         ("AOR", ".2%", "no object has sibling parts"),
         ("COV", ".1%", "needs --reference"),
         ("MMD", ".4f", "needs --reference"),

@@ -33,11 +33,7 @@ def evaluate(made: Source | Sequence[Source], reference: Source | Sequence[Sourc
     objects, clouds, warnings = [], [], list[str]()
     for source in track(subjects, "Measuring"):
         asset = _loaded(source)
-        try:
-            stands = stable(asset).passed
-        except KitbashError as error:  # MuJoCo is not installed; the other figures still stand
-            stands, warnings = None, [str(error)]
-        figures = {"rooted": rooted(asset).passed, "stable": stands, "aor": average_overlap(asset)}
+        figures = {"rooted": rooted(asset).passed, "stable": stable(asset).passed, "aor": average_overlap(asset)}
         objects.append({"file": asset.file or asset.name, **figures})
         if others:
             clouds.append(Cloud(asset))

@@ -1,5 +1,3 @@
-import sys
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -124,9 +122,3 @@ def test_a_weld_becomes_three_pins_that_hold_at_rest(read):
 def test_faults_are_named(read, bodies, more, message):
     with pytest.raises(KitbashError, match=message):
         read(bodies, more)
-
-
-def test_without_mujoco_the_extra_is_named(read, monkeypatch):
-    monkeypatch.setitem(sys.modules, "mujoco", None)
-    with pytest.raises(KitbashError, match=r"\[mjcf\]"):
-        read("")

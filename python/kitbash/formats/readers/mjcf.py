@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from kitbash.errors import KitbashError, import_extra
+from kitbash.errors import KitbashError
 from kitbash.formats.limits import MOST_PARTS
 from kitbash.formats.readers import primitives, tree
 from kitbash.formats.readers.mjcf_equalities import gears, pins
@@ -33,7 +33,9 @@ def read(root: Element, path: Path, reading: Reading) -> Asset:
 class _Mjcf:
     def __init__(self, source: Source, reading: Reading) -> None:
         self.source, self.reading = source, reading
-        self.mujoco = import_extra("mujoco", "mjcf", f"{source.path}: reading MJCF")
+        import mujoco  # late: only MJCF needs it
+
+        self.mujoco = mujoco
         try:
             self.compile(self.mujoco.MjSpec.from_string(source.text))
         except (ValueError, self.mujoco.FatalError) as error:
