@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import igl
@@ -25,7 +26,7 @@ from kitbash.attachment.sockets import place_siblings
 from kitbash.geometry.transforms import affine, rotation
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
-from timing import subdivided
+from timing import on_threads, subdivided
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import itertools
@@ -34,6 +35,7 @@ from reference import solver
 
 PAIRS = 16
 ROUNDS = 3
+SHOWPIECES = (("table", "door", "cabinet"), ("bin", "wheel_left", "car"))
 
 
 def seconds(work: Callable[..., object], *arguments: object) -> float:
@@ -123,11 +125,18 @@ def main() -> None:
             f"{f.format(median(c))} ({f.format(max(c))})" for f, c in zip(forms, zip(*rows, strict=True), strict=True)
         ]
         print(f"| {kind}, {len(rows)} pairs | {' | '.join(cells)} |", flush=True)
+    print("\n| Part on parent | One thread | Two | Gain |\n|---|---|---|---|")
+    for source, name, body in SHOWPIECES:
+        work = partial(
+            attachment, kitbash.load(f"kit:{source}").part(name), kitbash.load(f"kit:{body}").part().part.surface
+        )
+        one, two = (on_threads(count, work)() for count in (1, 2))
+        print(f"| {name} on {body} | {one:.3f} s | {two:.3f} s | {one / two:.2f} |")
     print(f"\n`kitbash --help`: {min(command('--help')[0] for _ in range(5)):.3f} s\n")
 
     print("| Part on parent | Triangles | Attachment | Growth | With building the parent's tree | Growth |")
     print("|---|---|---|---|---|---|")
-    for source, name, body in (("table", "door", "cabinet"), ("bin", "wheel_left", "car")):
+    for source, name, body in SHOWPIECES:
         part, before = kitbash.load(f"kit:{source}").part(name), None
         for count in (10_000, 100_000, 1_000_000):
             parent = subdivided(kitbash.load(f"kit:{body}").part().part.surface, count)
