@@ -156,3 +156,9 @@ def test_two_drawers_do_not_enter_one_cavity_from_opposite_sides():
     walls = boxes(((0, 0, 0), (0.02, depth, height)), ((width - 0.02, 0, 0), (width, depth, height)))
     found = place_siblings([Request(DRAWER)] * 2, Mesh.merged([tunnel, walls]))
     assert overlaps(found[0].claim[None], found[1].claim[None]) < 0.15
+
+
+def test_copies_come_out_one_size_where_their_sockets_leave_it_open():
+    found = place_siblings([Request(kitbash.load("kit:oven").part("knob_1"))] * 3, body_of("car"))
+    sizes = [scale_of(one.transform) for one in found]
+    assert sizes == pytest.approx([sizes[0]] * 3, rel=1e-6)

@@ -168,3 +168,9 @@ def test_a_body_with_no_area_is_refused_by_name(tmp_path):
     (tmp_path / "line.obj").write_text("v 0 0 0\nv 1 0 0\nv 2 0 0\nf 1 2 3\n")
     with pytest.raises(kitbash.KitbashError, match=r"line\.obj.*is empty"):
         kitbash.attach("kit:table:door", tmp_path / "line.obj")
+
+
+def test_a_weak_match_is_warned_of_and_a_close_one_is_not(tmp_path):
+    post = write_obj(tmp_path / "post.obj", boxes(((0, 0, 0), (0.1, 0.1, 1))))
+    assert any("is a guess" in warning for warning in kitbash.attach("kit:bin:wheel_left", post).report["warnings"])
+    assert not kitbash.attach("kit:bin:wheel_left", "kit:car").report["warnings"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,7 @@ OFF_SCALE = 0.06  # for the squared log of the scale against the parents' ratio
 SMALLER = 0.02  # for each factor e down in size: a small part fits any corner
 TILTED = 0.25  # for a quarter turn away from upright
 ADRIFT = 3.0  # for each diagonal by which the part is farther from its parent than it was
+ODD_SIZE = 0.1  # for a copy that is not the size of the others
 WORST_MISMATCH = 0.75
 WORST_CROSSING = 0.12
 
@@ -65,12 +67,7 @@ class Search:
         placements = placements[_distinct(placements, self._costs(placements, natural)[0], len(placements))]
         if self.request.stretch > 1:
             placements = np.array([self._stretched(placement, natural) for placement in placements[:8]])
-        costs, energies, faults = self._costs(placements, natural)
-        transforms, claim = placements @ self.request.exemplar.to_field, self.request.exemplar.claim
-        return [
-            Candidate(transforms[i], transforms[i] @ claim, float(costs[i]), float(energies[i]), "field", faults[i])
-            for i in np.argsort(costs, kind="stable")
-        ]
+        return self._candidates(placements, natural)
 
     def _righted(self, placements: Floats) -> Floats:
         """Those that lean about their own hinge, turned upright about it: on a round axle the solver drifts freely."""
@@ -82,6 +79,30 @@ class Search:
         angles = np.arctan2((np.cross(ups, UP) * axes).sum(1), ups[:, 2] - (ups * axes).sum(1) * axes[:, 2])
         leaning = (np.abs(angles) > LEANING) & (np.abs(axes[:, 2]) < 0.9)
         return (about(rotation(axes, angles), apply(transforms, hinge.origin)) @ placements)[leaning]
+
+    def matched(self, copies: Sequence[Candidate]) -> list[Candidate]:
+        """`copies` of the part, each at the size of the best one unless its own socket is clearly of another size."""
+        exemplar, natural, found = self.request.exemplar, self.natural, []
+        size = float(scale_of(min(copies, key=lambda one: one.cost).transform)) * exemplar.diagonal
+        for one in copies:
+            start, strain = split_similarity(one.transform @ exemplar.from_field)
+            start[:3, :3] *= size / scale_of(start)
+            field = strained(exemplar.field, strain)
+            solved = solve(
+                field, self.parent.index, start[None], iterations=POLISH, widen=(2.0, 1.0), scales=(size, size)
+            )
+            (resized,) = self._candidates(solved.placements @ affine(strain), natural)
+            found.append(one if one.fault or resized.fault or resized.cost > one.cost + ODD_SIZE else resized)
+        return found
+
+    def _candidates(self, placements: Floats, natural: float) -> list[Candidate]:
+        """The best first."""
+        costs, energies, faults = self._costs(placements, natural)
+        transforms, claim = placements @ self.request.exemplar.to_field, self.request.exemplar.claim
+        return [
+            Candidate(transforms[i], transforms[i] @ claim, float(costs[i]), float(energies[i]), "field", faults[i])
+            for i in np.argsort(costs, kind="stable")
+        ]
 
     def _spots(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Points on the parent, around the hint if there is one, and the normals there."""

@@ -6,7 +6,7 @@ that closed one in its source; and the attachment energy alone.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -100,9 +100,7 @@ def place_siblings(
 
     if rest := {index: request for index, request in enumerate(requests) if index not in placed}:
         rng = np.random.default_rng(seed)
-        placed |= _shared_out(
-            rest, lambda one: _searched(one, parent, others, overlay[one.exemplar.parent], rng), claims()
-        )
+        placed |= _shared_out(rest, parent, others, overlay, claims(), rng)
     return [placed[index] for index in range(len(requests))]
 
 
@@ -132,15 +130,21 @@ def _family_on_twin(
 
 
 def _shared_out(
-    requests: Mapping[int, Request], search: Callable[[Request], list[Candidate]], taken: Floats
+    requests: Mapping[int, Request],
+    parent: Mesh,
+    others: Mesh | None,
+    overlay: Mapping[Mesh, Overlays],
+    taken: Floats,
+    rng: np.random.Generator,
 ) -> dict[int, Candidate]:
-    """A socket of its own for each request, from one `search` for each kind."""
+    """A socket of its own for each request, from one search for each kind."""
     kinds: dict[tuple[object, ...], list[int]] = {}
     for index, request in requests.items():
         kinds.setdefault((request.part, request.near, request.upright, request.stretch), []).append(index)
     options = []
     for needs, members in zip(np.eye(len(kinds), dtype=int), kinds.values(), strict=True):
-        found = search(requests[members[0]])
+        request = requests[members[0]]
+        found = _searched(request, parent, others, overlay[request.exemplar.parent], rng)
         crowding = overlap_costs(np.array([one.claim for one in found]), taken).sum(1)
         options += [
             Option(needs, one.claim, one.cost + bool(one.fault) + extra, one)
@@ -150,6 +154,8 @@ def _shared_out(
     chosen, placed = [options[index] for index in chooser.best()], dict[int, Candidate]()
     for kind, members in enumerate(kinds.values()):
         best = [option.payload for option in chosen if option.needs[kind]]
+        if len(best) > 1 and not requests[members[0]].exemplar.panel:
+            best = Search(requests[members[0]], parent, others).matched(best)
         spare = next(option.payload for option in options if option.needs[kind])
         best += [replace(spare, fault=spare.fault or CROWDED)] * (len(members) - len(best))
         placed |= dict(zip(members, best, strict=True))

@@ -27,6 +27,8 @@ from kitbash.workflows.output import REPORT_VERSION, write_output
 from kitbash.workflows.resolved import resolved_design
 from kitbash.workflows.sources import absolute
 
+WEAK = 0.35  # a searched socket that costs more leaves about a third of the field unmatched
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
@@ -82,7 +84,7 @@ def conclude(
         "objectives": [result.as_json() for result in results],
         "history": list(history),
         "adjustments": nudges,
-        "warnings": list(dict.fromkeys(draft.warnings)),
+        "warnings": list(dict.fromkeys([*draft.warnings, *([] if objectives else _guesses(draft))])),
         "pick": pick,
         "alternatives": [_alternative(other) for other in drafts],
     }
@@ -98,6 +100,15 @@ def _fit(draft: Draft) -> Verdict:
     parents = {name: draft.assembly.placements[name].parent for name in faults}
     message = " ".join(f"{name} does not fit {parents[name]}: {fault}." for name, fault in faults.items())
     return Verdict(False, "misfit", message, {"parts": list(faults)})
+
+
+def _guesses(draft: Draft) -> list[str]:
+    """A warning for the parts whose place is no fault, yet rests on little."""
+    weak = [
+        name for name, one in draft.sockets.items() if one.found_by == "field" and not one.fault and one.cost > WEAK
+    ]
+    doubt = "little on the parent resembles where it was in its source, so its place is a guess. Look at it"
+    return [f"{', '.join(weak)}: {doubt}; give `near`, or take a part from a more similar socket."] if weak else []
 
 
 def _part(placement: Placement) -> dict[str, Any]:
