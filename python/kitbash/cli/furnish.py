@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from kitbash.cli.export import add_export_options, export_options
-from kitbash.cli.searching import add_search_options, deliver, search_options
+from kitbash.cli.searching import add_library_option, add_search_options, deliver, search_options
 
 HELP = "Find a bare body's empty sockets, and fill them with doors and drawers from a library."
 EXAMPLE = "kitbash furnish kit:cabinet --library kit: -o out"
@@ -13,9 +13,7 @@ EXAMPLE = "kitbash furnish kit:cabinet --library kit: -o out"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("body", metavar="BODY", help="a mesh or an asset; or FILE:PART, for that part by itself")
-    parser.add_argument(
-        "--library", action="append", metavar="DIR", help="a folder of assets; may be repeated (default: kit:)"
-    )
+    add_library_option(parser, "assets")
     parser.add_argument("--up", choices=("y", "z"), help="the axis that points up in BODY")
     parser.add_argument(
         "--stretch",

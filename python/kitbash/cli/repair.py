@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from kitbash.cli.export import add_export_options, export_options
-from kitbash.cli.searching import add_search_options, deliver, search_options
+from kitbash.cli.searching import add_library_option, add_search_options, deliver, search_options
 
 HELP = "Re-seat or replace the parts of an asset that float, sink in, collide or swing about a wrong axis."
 EXAMPLE = "kitbash repair generated/object.json --library kit: -o out"
@@ -13,9 +13,7 @@ EXAMPLE = "kitbash repair generated/object.json --library kit: -o out"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a URDF, an MJCF, or the JSON of CAGE or SINGAPO")
-    parser.add_argument(
-        "--library", action="append", metavar="DIR", help="a folder of spare parts; may be repeated (default: kit:)"
-    )
+    add_library_option(parser, "spare parts")
     parser.add_argument("--up", choices=("y", "z"), help="the axis that points up in FILE")
     add_search_options(parser)
     add_export_options(parser)

@@ -24,6 +24,13 @@ def natural(text: str) -> int:
     return int(text)
 
 
+def add_library_option(parser: argparse.ArgumentParser, holding: str) -> None:
+    """Add `--library`, which gives a list of folders, or None for the kit."""
+    parser.add_argument(
+        "--library", action="append", metavar="DIR", help=f"a folder of {holding}; may be repeated (default: kit:)"
+    )
+
+
 def add_search_options(parser: argparse.ArgumentParser, pick: str | None = None) -> None:
     """`pick` says what the command's alternatives are, if it has any."""
     group = parser.add_argument_group("search")

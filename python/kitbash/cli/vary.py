@@ -6,7 +6,7 @@ import argparse
 import sys
 
 from kitbash.cli.export import add_export_options, export_options
-from kitbash.cli.searching import MOST_WARNINGS, UNMET, add_search_options, natural, search_options
+from kitbash.cli.searching import MOST_WARNINGS, UNMET, add_library_option, add_search_options, natural, search_options
 
 HELP = "Make many different, checked objects with one asset's graph, from a library's parts."
 EXAMPLE = "kitbash vary kit:table --library kit: -n 12 -o out"
@@ -14,9 +14,7 @@ EXAMPLE = "kitbash vary kit:table --library kit: -n 12 -o out"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the asset whose graph the objects get")
-    parser.add_argument(
-        "--library", action="append", metavar="DIR", help="a folder of assets; may be repeated (default: kit:)"
-    )
+    add_library_option(parser, "assets")
     parser.add_argument("-n", "--count", type=natural, default=12, metavar="N", help="how many objects (default: 12)")
     parser.add_argument("--bodies", action="store_true", help="take the body from the library too")
     parser.add_argument(
