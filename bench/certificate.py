@@ -90,10 +90,10 @@ def main() -> None:
         counts[f"Builds {summarise(outcomes, 0.0).verdict}"] += 1
         counts["Builds with a part nudged"] += bool(report["adjustments"])
         for outcome, touches in zip(outcomes, touching, strict=True):
-            proved = outcome.kind == "clear" or outcome.allowance is not None
+            proved = outcome.kind in ("clear", "allowed")
             counts["Pairs proved apart"] += outcome.kind == "clear"
-            counts["Pairs proved to touch only where the source did"] += outcome.allowance is not None
-            counts["Pairs that stand as in their source"] += outcome.standing
+            counts["Pairs proved to touch only where the source did"] += outcome.kind == "allowed"
+            counts["Pairs not covered"] += outcome.kind == "not_covered"
             counts["Pairs colliding"] += outcome.kind == "collisions"
             counts["Pairs colliding that fcl misses"] += outcome.kind == "collisions" and not touches
             counts["False clears"] += proved and touches and sampled(outcome.pair.names, outcome.allowance)

@@ -21,6 +21,12 @@ using FreedomTuple = std::tuple<bool, Triple, Triple, int, double, double>;
 using HubTuple = std::tuple<Triple, Triple, Row<2>, double>;  // origin, axis, ends, radius
 
 Point point(const Triple& xyz) { return Point(xyz.data()); }
+Triple triple(const Point& xyz) { return {xyz.x(), xyz.y(), xyz.z()}; }
+
+std::array<Triple, 3> second_triangle(const Contact& contact) {
+  const Corners& corners = contact.triangles[1].corners();
+  return {triple(corners[0]), triple(corners[1]), triple(corners[2])};
+}
 
 void make_body(Body* self, const Bvh& mesh, In<double, 4, 4> placement, const std::vector<FreedomTuple>& chain) {
   Body body{Hierarchy(mesh), Map(), {}};
@@ -69,7 +75,8 @@ void bind_collision(nb::module_& module) {
   nb::class_<Contact>(module, "Contact")
       .def_ro("distance", &Contact::distance)
       .def_ro("pose", &Contact::pose)
-      .def_prop_ro("point", [](const Contact& self) { return Triple{self.point.x(), self.point.y(), self.point.z()}; });
+      .def_prop_ro("point", [](const Contact& self) { return triple(self.point); })
+      .def_prop_ro("second_triangle", second_triangle);
   nb::class_<Finding>(module, "Finding")
       .def_ro("contacts", &Finding::contacts)
       .def_ro("finished", &Finding::finished)
@@ -82,6 +89,7 @@ void bind_collision(nb::module_& module) {
       .def("__init__", make_encounter, "first"_a, "second"_a, "ranges"_a, "margin"_a, "resolution"_a,
            "allowance"_a.none(), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), nb::keep_alive<1, 7>())
       .def("contacts", find_contacts, "most"_a, "budget"_a, released)
+      .def("touched", find_touched, "budget"_a, released)
       .def("nearest", find_approach, "tolerance"_a, "budget"_a, released);
   nb::class_<Nudger>(module, "Nudger")
       .def("__init__", make_nudger, "encounters"_a, nb::keep_alive<1, 2>())

@@ -20,15 +20,18 @@ constexpr int kNodesPerStep = 8;      // the survey of invariants waits until th
 
 using enum Piece::Standing;
 
+enum class Goal { kAnyContacts, kNearest, kOnePerTriangle };  // the last counts the second body's triangles
+
 class Search {
  public:
   // `report` takes each contact and returns the distance within which more are wanted, or less than zero for none.
   using Report = std::function<double(Contact)>;
 
-  Search(const Encounter& encounter, std::int64_t budget, bool nearest_first, Finding& finding, Report report)
+  Search(const Encounter& encounter, std::int64_t budget, Goal goal, Finding& finding, Report report)
       : encounter_(encounter),
         budget_(budget),
-        nearest_first_(nearest_first),
+        nearest_first_(goal == Goal::kNearest),
+        touched_(goal == Goal::kOnePerTriangle ? encounter.bodies[1].mesh.size() : 0),
         finding_(finding),
         report_(std::move(report)),
         apart_(encounter.margin + encounter.resolution / 2),
@@ -50,6 +53,8 @@ class Search {
  private:
   bool stopped() const { return apart_ < 0; }
 
+  bool reported(int branch) const { return !touched_.empty() && touched_[branch]; }
+
   void spend(int steps) {
     if (finding_.steps % kStepsPerPoll < steps) check_interrupt();
     finding_.steps += steps;
@@ -68,7 +73,7 @@ class Search {
 
   // If the nodes may come near in `cell`, how near at best. `direction` is left as a start for their children.
   std::optional<double> may_meet(const Branch& a, const Branch& b, const Cell& cell, Point& direction) {
-    if (stopped()) return {};
+    if (stopped() || reported(b.id)) return {};
     if (invariants_.surveyed() && differ(invariants_.of(0, a), invariants_.of(1, b))) return {};
     spend(1 + cell.map_count() / kMapsPerStep);
     const double apart = apart_ + cell.padding();
@@ -82,6 +87,7 @@ class Search {
 
   void descend(const Branch& a, const Branch& b, Cell& cell, const Point& direction) {
     if (a.triangle && b.triangle) {
+      triangle_ = b.id;
       Piece bare{b.shape, kExposed, nullptr};
       enter(a.shape, encounter_.allowance ? excuses_.whole(b) : bare, cell, direction);
       return;
@@ -137,7 +143,7 @@ class Search {
   // Two triangles: part them, find them in contact, or halve the cell or the piece.
   void settle(const Shape& a, Piece& piece, Cell& cell, const Point& direction) {
     spend(2 + cell.map_count() / kMapsPerStep);
-    if (stopped() || piece.standing == kExcused) return;
+    if (stopped() || reported(triangle_) || piece.standing == kExcused) return;
     const double precision = kPrecision * encounter_.resolution, apart = apart_ + cell.padding();
     const Gap swept = gap(cell.hull(0, a), cell.hull(1, piece.shape), direction, apart, 0, precision);
     if (swept.lower > apart) return;
@@ -151,6 +157,7 @@ class Search {
     if (touches && !excused) {
       const double wanted = report_({posed.upper, std::move(pose), maps[1] * posed.on_second(), {a, piece.shape}});
       apart_ = wanted < 0 ? -1 : wanted + encounter_.resolution / 2;
+      if (!touched_.empty()) touched_[triangle_] = true;
       if (nearest_first_) settle(a, piece, cell, swept.direction);  // these two may come nearer still
       return;
     }
@@ -174,6 +181,8 @@ class Search {
   const Encounter& encounter_;
   const std::int64_t budget_;
   const bool nearest_first_;
+  std::vector<bool> touched_;  // by branch of the second body; empty unless one contact for each triangle is wanted
+  int triangle_ = 0;           // the branch of the second body that is being settled
   Finding& finding_;
   const Report report_;
   double apart_;  // shapes further apart than this are of no interest
@@ -186,16 +195,25 @@ class Search {
 
 Finding find_contacts(const Encounter& encounter, int most, std::int64_t budget) {
   Finding finding;
-  Search(encounter, budget, false, finding, [&](Contact contact) {
+  Search(encounter, budget, Goal::kAnyContacts, finding, [&](Contact contact) {
     finding.contacts.push_back(std::move(contact));
     return std::ssize(finding.contacts) < most ? encounter.margin : -1;
   }).run();
   return finding;
 }
 
+Finding find_touched(const Encounter& encounter, std::int64_t budget) {
+  Finding finding;
+  Search(encounter, budget, Goal::kOnePerTriangle, finding, [&](Contact contact) {
+    finding.contacts.push_back(std::move(contact));
+    return encounter.margin;
+  }).run();
+  return finding;
+}
+
 Finding find_approach(const Encounter& encounter, double tolerance, std::int64_t budget) {
   Finding finding;
-  Search(encounter, budget, true, finding, [&](Contact contact) {
+  Search(encounter, budget, Goal::kNearest, finding, [&](Contact contact) {
     finding.contacts = {std::move(contact)};
     return (1 - tolerance) * finding.contacts[0].distance - 1.5 * encounter.resolution;
   }).run();

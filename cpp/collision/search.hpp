@@ -28,6 +28,9 @@ struct Finding {
 // finds none proves that the gap exceeds margin + resolution / 2 at every pose.
 Finding find_contacts(const Encounter& encounter, int most, std::int64_t budget);
 
+// One contact for each of the second body's triangles that the first body meets at some pose.
+Finding find_touched(const Encounter& encounter, std::int64_t budget);
+
 // The nearest approach over all poses, if it is within the margin. A finished search is right to within the share
 // `tolerance` of the distance, plus twice the resolution.
 Finding find_approach(const Encounter& encounter, double tolerance, std::int64_t budget);

@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,9 +8,11 @@ import pytest
 from checks.scenes import X, Y, Z, asset, box, carcass, door, drawer, onto, part, slide, strangers, tube, turn
 from kitbash import KitbashError, load
 from kitbash.checks import certificate
-from kitbash.checks.allowance import allowance
+from kitbash.checks.allowance import regions
 from kitbash.checks.certificate import certify
 from kitbash.checks.pair import Pair
+from kitbash.checks.resolve import resolve
+from kitbash.checks.trim import trimmed
 from kitbash.geometry.frames import random_turns
 from kitbash.geometry.transforms import affine, apply, rotation, unit
 from kitbash.kit import catalogue
@@ -85,13 +88,45 @@ def test_gears_keep_arms_apart_or_bring_them_together(offset, expected):
     assert certify(strangers(*parts, couplings=(coupling,))).verdict == expected
 
 
-@pytest.mark.parametrize("ratio", [0.25, 1 / math.sqrt(200)])
+@pytest.mark.parametrize("ratio", [0.25, -0.333, 1 / math.sqrt(200)])
 def test_a_slow_follower_is_taken_all_the_way_round(ratio):
     parts = BASE, arm("a", 5, turn((5, 0, 0), Z)), arm("b", 0, turn((0, 0, 0), Z))
     assembly = strangers(*parts, couplings=(Coupling(Coordinate("b"), Coordinate("a"), ratio),))
-    verdict = certify(assembly, [box((-0.6, -0.01, -1), (-0.5, 0.01, 1))])
-    assert {frozenset(("b", "obstacle 1"))} == pairs(verdict, "collisions") | pairs(verdict, "not_covered")
-    assert verdict.passed == (ratio != 0.25)
+    post = box((-0.6, -0.01, -1), (-0.5, 0.01, 1))
+    verdict = certify(assembly, [post])
+    (entry,) = verdict.details["collisions"]
+    assert entry["parts"] == ["b", "obstacle 1"] and gap_at_witness(assembly, entry, post) < 1e-4
+
+
+@pytest.mark.parametrize(("ratio", "offset"), [(0.01, 0), (-0.01, 0), (1e-6, 0.3)])
+def test_a_rack_on_an_endless_pinion_runs_to_its_own_limits(ratio, offset):
+    rack = part("rack", box((0, 2, 0), (0.1, 2.1, 0.1)), "body", slide(X, 0, 0.5))
+    coupling = Coupling(Coordinate("rack"), Coordinate("a"), ratio, offset)
+    assembly = strangers(BASE, arm("a", 0, turn((0, 0, 0), Z)), rack, couplings=(coupling,))
+    before, stop, beyond = (box((x, 1.9, -1), (x + 0.01, 2.2, 1)) for x in (-0.02, 0.58, 0.61))
+    assert certify(assembly, [before, beyond]).verdict == "clear"
+    (entry,) = certify(assembly, [stop]).details["collisions"]
+    assert 0.479 < entry["pose"]["rack"][0] < 0.501 and gap_at_witness(assembly, entry, stop) < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("ratios", "limits", "expected"),
+    [
+        ((0.333, 0.333), (), "clear"),
+        ((1, 1.001), (), "colliding"),
+        ((1, 1.001), (-30, 30), "clear"),
+        ((-0.1, 0.1 * math.sqrt(2)), (-3000, 3000), "colliding"),
+        ((1, 1 + 1e-6), (), "undecided"),
+    ],
+)
+def test_two_followers_of_one_leader_meet_if_they_drift_out_of_step(ratios, limits, expected):
+    motor = arm("motor", 9, turn((9, 0, 0), Z, *limits))
+    parts = BASE, motor, arm("a", 0, turn((0, 0, 0), Z)), arm("b", 1.5, turn((1.5, 0, 0), Z))
+    gears = (Coupling(Coordinate(name), Coordinate("motor"), ratio) for name, ratio in zip("ab", ratios, strict=True))
+    assembly = strangers(*parts, couplings=tuple(gears))
+    verdict = certify(assembly)
+    assert (verdict.verdict, verdict.passed) == (expected, expected == "clear")
+    assert all(gap_at_witness(assembly, entry) < 1e-4 for entry in verdict.details["collisions"])
 
 
 def test_a_turn_with_huge_limits_is_searched_once_round():
@@ -159,7 +194,12 @@ def test_a_long_chain_says_what_it_leaves_out():
     ]
     verdict = certify(strangers(BASE, *links))
     left_out = pairs(verdict, "not_covered")
-    assert verdict.passed and "Not covered" in verdict.message and "can meet" in verdict.message
+    assert (
+        verdict.passed
+        and verdict.verdict == "partial"
+        and "not covered" in verdict.message
+        and "can meet" in verdict.message
+    )
     assert frozenset(("link0", "link2")) in left_out
     assert not any(frozenset((link.name, link.parent)) in left_out for link in links)
     assert frozenset(("body", "link5")) not in left_out  # they lie in different layers
@@ -277,15 +317,74 @@ class TestContactFromTheSource:
         source = asset(part("body", carcass()), drawer(), door(), file="cupboard.urdf")
         whole, together = Assembly.of(source), onto(carcass(), source, door=(0, 0, 0), drawer=(0, 0.001, 0))
         for assembly in (whole, together):
-            assert certify(assembly).passed
-            assert pairs(certify(assembly), "allowed") == {frozenset(("door", "drawer"))}
-            assert "2 pairs of 3" in certify(assembly).message and "source: 1 pair" in certify(assembly).message
+            verdict = certify(assembly)
+            assert (verdict.passed, verdict.verdict, verdict.details["allowed"]) == (True, "partial", [])
+            assert pairs(verdict, "not_covered") == {frozenset(("door", "drawer"))}
+            assert verdict.message == "Of 3 pairs: 2 proved apart at every pose, 1 not covered (1 can meet)."
         assert not certify(onto(carcass(), source, door=(0, 0, 0), drawer=(0, 0, 0.05))).passed
 
     def test_two_copies_of_a_part_in_one_socket_collide(self):
         assembly = onto(carcass(), self.rubbing, drawer=(0, 0, 0))
         twins = Assembly("twins", {**assembly.placements, "twin": assembly.placements["drawer"]})
         assert pairs(certify(twins), "collisions") == {frozenset(("drawer", "twin"))}
+        whole = Assembly.of(self.rubbing).placements
+        twins = Assembly("twins", {**whole, "twin": whole["drawer"]})
+        assert pairs(certify(twins), "collisions") == {frozenset(("drawer", "twin"))}
+
+    @pytest.mark.parametrize("shift", [0, 0.02])
+    def test_a_file_is_no_evidence_for_itself(self, shift):
+        long = part("drawer", box((0.1, 0, -0.01), (0.4, 0.48, 0.3)), "body", slide(-Y, 0, 0.4))
+        source = asset(part("body", carcass()), long, file="sunk.urdf")
+        assembly = Assembly.of(source).moved("drawer", affine(np.eye(3), (shift, 0, 0)))
+        verdict = certify(assembly)
+        (entry,) = verdict.details["not_covered"]
+        assert (verdict.passed, verdict.verdict) == (True, "partial") and "proved" not in verdict.message
+        assert "own file" in entry["reason"] and gap_at_witness(assembly, entry) < 1e-4
+        assert certify(onto(carcass(), source, drawer=(shift, 0, 0))).verdict == "clear"
+
+    def test_a_part_that_was_clear_in_its_own_file_may_not_touch_after_a_slight_move(self):
+        free = asset(part("body", carcass()), drawer(0.002, 0.002), file="free.urdf")
+        assert certify(Assembly.of(free).moved("drawer", affine(np.eye(3), (0, 0, -0.0025)))).verdict == "colliding"
+
+    def test_rubbing_the_floor_gives_no_leave_to_rub_the_roof(self):
+        source = asset(part("body", carcass()), drawer(0.01, 0, 0.398), file="tall.urdf")
+        lower = box((0.1, 0.1, 0.397), (0.4, 0.4, 0.41))
+        (entry,) = certify(onto([*carcass(), lower], source, drawer=(0, 0, 0))).details["collisions"]
+        assert entry["point"][2] > 0.39
+
+    @pytest.mark.parametrize("own", [False, True])
+    def test_contact_counts_only_over_the_range_that_the_source_had(self, own):
+        assembly = Assembly.of(self.cutting) if own else onto(carcass(), self.cutting, door=(0, 0, 0))
+        assert certify(trimmed(assembly, {"door": np.array([[0, 0.3]])})).passed
+        wider = trimmed(assembly, {"door": np.array([[-1, math.pi / 2]])})
+        _, _, verdict = resolve(wider, [])
+        (entry,) = verdict.details["collisions"]
+        assert entry["pose"]["door"][0] < 0 and gap_at_witness(wider, entry) < 1e-4
+        assert resolve(wider, ["door"], trim=True)[2].passed
+
+    def test_a_stretched_door_is_not_vouched_for_but_a_stretched_drawer_is(self):
+        stretch = affine(np.diag([1.2, 1, 1]))
+        doors, drawers = onto(carcass(), self.cutting, door=(0, 0, 0)), onto(carcass(), self.rubbing, drawer=(0, 0, 0))
+        assert certify(drawers.moved("body", stretch)).verdict == "clear"
+        (entry,) = certify(doors.moved("body", stretch)).details["not_covered"]
+        assert "stretched" in entry["reason"]
+
+    def test_contact_counts_only_with_the_couplings_and_loops_that_the_source_had(self):
+        a, b = (
+            part(name, box((x, 0, 0), (x + 0.1, 0.1, 0.1)), "body", slide(X, 0, 1))
+            for name, x in (("a", 0), ("b", 0.1))
+        )
+        gear = Coupling(Coordinate("b"), Coordinate("a"))
+        train = Assembly.of(asset(BASE, a, b, couplings=(gear,), file="train.urdf"))
+        reverse = Coupling(gear.leader, gear.follower)
+        gears = [(gear,), (reverse,), (), (replace(gear, multiplier=0.9),), (replace(gear, offset=-0.05),)]
+        verdicts = [certify(replace(train, couplings=couplings)).verdict for couplings in gears]
+        assert verdicts == ["partial", "partial", "colliding", "colliding", "colliding"]
+
+        pin = Loop(("a", "b"), np.array([[0.1, 0, 0]] * 2), ("b",))
+        pinned = Assembly.of(asset(BASE, a, b, loops=(pin,), file="pinned.urdf"))
+        assert "own file" in certify(pinned).details["not_covered"][0]["reason"]
+        assert certify(replace(pinned, loops=())).verdict == "colliding"
 
     def test_fcl_finds_contact_outside_the_allowance_only_where_the_certificate_does(self):
         rng, seen = np.random.default_rng(1), set()
@@ -295,6 +394,8 @@ class TestContactFromTheSource:
             assembly = onto(carcass(), source, **{name: change})
             (outcome,) = certificate.survey(assembly, (), 0.0)
             poses = oracle.random_poses(assembly.asset, 60, rng)
-            seen.add((outcome.kind, oracle.collides(assembly, name, "body", poses, allowance(outcome.pair))))
+            seen.add(
+                (outcome.kind, oracle.collides(assembly, name, "body", poses, regions(outcome.pair)[-1].allowance))
+            )
         assert seen >= {("allowed", False), ("collisions", True)}
         assert not seen & {("allowed", True), ("clear", True)}

@@ -30,7 +30,18 @@ def distance(first, second):
 def random_poses(asset, count, rng):
     """Complete poses, a fifth of whose values are at a limit."""
     low, high = asset.kinematics.limits.T
-    return asset.kinematics.complete(low + np.clip(rng.uniform(-0.125, 1.125, (count, len(low))), 0, 1) * (high - low))
+    shares = np.clip(rng.uniform(-0.125, 1.125, (count, len(low))), 0, 1)
+    return reachable(asset, asset.kinematics.complete(low + shares * (high - low)))
+
+
+def reachable(asset, poses):
+    """Those of `poses` in which no continuous joint has driven a follower past its limits."""
+    for gear in asset.couplings:
+        leader, follower = (asset.parts[name].joint.freedoms[index] for name, index in (gear.leader, gear.follower))
+        if leader.continuous and not follower.continuous:
+            values = poses[:, asset.kinematics.columns[gear.follower]]
+            poses = poses[(follower.limits[0] <= values) & (values <= follower.limits[1])]
+    return poses
 
 
 def touching_faces(first, second):

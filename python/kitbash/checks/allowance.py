@@ -1,136 +1,127 @@
 """The contact that a borrowed part may keep, because it had it in its source.
 
-A part that touched its exemplar may touch its new parent in two places, both fixed to the parent:
+Within its source's range, a part may touch its new parent in two places, both fixed to the parent:
 
-- within `DEPTH` of the exemplar's surface, carried along with the part. Whatever point of the part meets the parent
-  there had the exemplar that near to it at the same pose;
-- in its hub: a cylinder about a turning joint's axis, just wide enough for the contact that lasted through the turn.
-
-A source is taken at its word. If a part's joint has been edited, or its source is itself in doubt, drop its exemplar.
+- within `DEPTH` of those of the exemplar's triangles that it touched, carried along with the part. Whatever point of
+  the part meets the parent there had such a triangle that near to it at the same pose;
+- in its hub: a cylinder about a turning joint's axis, just wide enough for the contact that lasted through the turn,
+  and only over the angles at which it did.
 """
 
 from __future__ import annotations
 
-import itertools
+import math
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from kitbash.checks.encounter import Allowance, Body, Gearing, Hub, encounter, resolution
-from kitbash.checks.pair import Pair
+from kitbash import _core
+from kitbash.checks.encounter import Allowance, Body, Gearing, Hub, encounter
+from kitbash.checks.pair import Pair, window
+from kitbash.checks.source import DEPTH, STEPS, TOUCH, hang_as_in_source, meet_as_in_source, source_travel
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import apply, scale_of
-from kitbash.model.assembly import Assembly, Placement
+from kitbash.model.constraints import Coordinate, Range
+from kitbash.model.joint import Joint
 from kitbash.model.mesh import Mesh
-from kitbash.model.part import KinematicPart, Part
+from kitbash.model.part import OriginalMotion
 
-# Lengths are shares of the part's diagonal.
-TOUCH = 0.001  # a part that came this near its exemplar touched it; modelled contacts are seldom exact
-DEPTH = 0.005  # above the error of a good attachment, and below the thickness of a board
 WIDEST_HUB = 1 / 3  # of the part's reach from its axis; wider contact is a rubbing face, not an axle or a hinge
 HUB_POSES = (0.25, 0.5, 0.75)  # shares of the range; contact at the ends is with a stop
 HUB_CONTACTS = 1000  # points that outline a hub; with fewer than all it can only come out smaller
-STEPS = 300_000  # for one search of a source; if it runs out, nothing is allowed
-PROBES = 32  # vertices that show a parent to be the one that an exemplar was made of
-
-_known: WeakKeyDictionary[KinematicPart, Allowance | None] = WeakKeyDictionary()
+HUB_INTERVALS = 16  # of the range; the angles over which a hub holds are found to within one of them
+POSE_STEPS = 300_000  # for the search of one pose of a source
 
 
-def allowance(pair: Pair) -> Allowance | None:
-    """Where the first of `pair` may touch the second, if that is what it hangs from."""
-    if not (pair.adjacent and pair.joints[0]):
+class Region(NamedTuple):
+    """Some of a pair's poses, and the contact that is allowed at them."""
+
+    pair: Pair
+    allowance: Allowance | None = None
+
+
+class _SourceContact(NamedTuple):
+    allowance: Allowance
+    hub_angles: dict[int, Range]  # by freedom; empty if the hub holds at all of them
+
+
+# Copies of a part that differ only in their limits share their `OriginalMotion`, and so what was measured.
+_measured: WeakKeyDictionary[OriginalMotion, dict[tuple[Mesh, ...], _SourceContact | None]] = WeakKeyDictionary()
+
+
+def regions(pair: Pair) -> list[Region]:
+    """All poses of `pair`, divided by where its first part may touch the second. The widest allowance comes last."""
+    travel = source_travel(pair) if pair.adjacent and pair.joints[0] else None
+    if travel is None or (contact := _source_contact(pair)) is None:
+        return [Region(pair)]
+    inside, outside = pair.split(travel)
+    found = [Region(rest) for rest in outside]
+    if inside:
+        (owner,) = pair.joints[0]
+        with_hub, others = inside.split({Coordinate(owner, i): angles for i, angles in contact.hub_angles.items()})
+        found += [Region(rest, contact.allowance._replace(hub=None)) for rest in others]
+        found += [Region(with_hub, contact.allowance)] if with_hub else []
+    return found
+
+
+def beyond_own_file(pair: Pair, margin: float) -> list[Region] | None:
+    """If the two meet just as they do in the one file that both are from, the poses that it did not have; else None."""
+    if (travel := source_travel(pair)) is None:
         return None
-    (owner,), branch = pair.joints[0], pair.fork[1]
-    if not _as_they_stood(pair.assembly, branch[branch.index(owner) :]):
+    inside, outside = pair.split(travel)
+    return [Region(rest) for rest in outside] if inside and meet_as_in_source(inside, margin) else None
+
+
+def unexcused(pair: Pair, margin: float) -> list[Region]:
+    """The regions that must be free of contact, outside their allowances, for `pair` not to be a collision."""
+    beyond = beyond_own_file(pair, margin)
+    return regions(pair) if beyond is None else beyond
+
+
+def _source_contact(pair: Pair) -> _SourceContact | None:
+    """A handle has the exemplar and the joint of the door that it came with."""
+    (owner,), branch, placements = pair.joints[0], pair.fork[1], pair.assembly.placements
+    part, jointed = placements[pair.first].source.part, placements[owner].source
+    if not (jointed.exemplar and jointed.original and hang_as_in_source(pair.assembly, branch[branch.index(owner) :])):
         return None
-    source = pair.assembly.placements[pair.first].source
-    if pair.first != owner:  # a handle has the exemplar and the joint of the door that it came with
-        top = pair.assembly.placements[owner].source
-        return _measure(source.part.surface, top.part, top.exemplar)
-    return _own(source)
+    known, key = _measured.setdefault(jointed.original, {}), (jointed.exemplar, *part.meshes)
+    if key not in known:
+        known[key] = _measure(part.surface, jointed.part.joint, jointed.original.travel, jointed.exemplar)
+    return known[key]
 
 
-def hand_down(source: KinematicPart, trimmed: KinematicPart) -> None:
-    """Let a copy of `source` with narrower limits keep the allowance that was measured over the whole range."""
-    _known[trimmed] = _own(source)
-
-
-def inherited(pair: Pair) -> bool:
-    """Whether the two are of one source, and are joined and stand as they did there: then all their contact is its."""
-    assembly, (common, first, second) = pair.assembly, pair.fork
-    if common is None:  # an obstacle, which the root and what came fixed to it stand beside as the user put them
-        return not pair.joints[0] and _as_they_stood(assembly, first)
-    if not (first and second):
-        return _as_they_stood(assembly, [common, *first, *second])
-    if _as_they_stood(assembly, [common, *first]) and _as_they_stood(assembly, [common, *second]):
-        return True
-    a, b = assembly.placements[first[0]], assembly.placements[second[0]]
-    return (
-        a.source.part.name != b.source.part.name
-        and _in_step(a, b)
-        and a.source.exemplar is not None
-        and b.source.exemplar is not None
-        and _holds(a.source.exemplar, b.source.exemplar)
-        and _as_they_stood(assembly, first)
-        and _as_they_stood(assembly, second)
-    )
-
-
-def _as_they_stood(assembly: Assembly, line: list[str]) -> bool:
-    """Whether each part of `line` hangs from the one before it as it did in their source."""
-    return all(
-        _in_step(parent, child)
-        and child.source.exemplar is not None
-        and _holds(child.source.exemplar, parent.source.part.surface)
-        for parent, child in itertools.pairwise(assembly.placements[name] for name in line)
-    )
-
-
-def _in_step(a: Placement, b: Placement) -> bool:
-    """Whether both are from one file, and their transforms agree to within `DEPTH` all over the smaller."""
-    if a.source.file != b.source.file:
-        return False
-    smaller = min(a.source.part.surface, b.source.part.surface, key=lambda surface: surface.diagonal)
-    corners = np.array(list(itertools.product(*smaller.bounds.T)))
-    apart = np.linalg.norm(apply(a.transform, corners) - apply(b.transform, corners), axis=1).max()
-    return bool(apart <= DEPTH * smaller.diagonal * scale_of(a.transform))
-
-
-def _holds(whole: Mesh, piece: Mesh) -> bool:
-    if whole is piece:
-        return True
-    probes = piece.vertices[:: len(piece.vertices) // PROBES + 1]
-    return len(whole.faces) >= len(piece.faces) and bool(
-        whole.index.closest(probes).distances.max() <= resolution(whole.diagonal)
-    )
-
-
-def _own(source: KinematicPart) -> Allowance | None:
-    if source not in _known:
-        _known[source] = _measure(source.part.surface, source.part, source.exemplar)
-    return _known[source]
-
-
-def _measure(surface: Mesh, jointed: Part, exemplar: Mesh | None) -> Allowance | None:
-    """The allowance of `surface`, which moves with the joint of `jointed`."""
-    if exemplar is None:
-        return None
-    joint, size = jointed.joint, surface.diagonal
+def _measure(surface: Mesh, joint: Joint, travel: Floats, exemplar: Mesh) -> _SourceContact | None:
+    """Where `surface` touched `exemplar` as `joint` went through `travel` (d, 2)."""
     moving = Body(surface, chain=[(freedom, Gearing(index)) for index, freedom in enumerate(joint.freedoms)])
+    periods = [math.inf if freedom.slides else math.tau for freedom in joint.freedoms]
+    whole = np.array([window((low, high), period) for (low, high), period in zip(travel, periods, strict=True)])
 
-    def touches(ranges: Floats, most: int) -> Floats:
-        finding = encounter(moving, Body(exemplar), TOUCH * size, ranges).contacts(most, STEPS)
+    def against(mesh: Mesh, ranges: Floats) -> _core.Encounter:
+        return encounter(moving, Body(mesh), TOUCH * surface.diagonal, ranges)
+
+    corners = np.array([contact.second_triangle for contact in against(exemplar, whole).touched(STEPS).contacts])
+    if not len(corners):
+        return None
+    touched = Mesh(corners.reshape(-1, 3), np.arange(3 * len(corners), dtype=np.int32).reshape(-1, 3))
+    allowance = Allowance(touched, DEPTH * surface.diagonal, None)
+    if joint.type not in ("revolute", "cylindrical"):
+        return _SourceContact(allowance, {})
+
+    def contacts(share: float, most: int) -> Floats:
+        pose = whole @ (1 - share, share)
+        finding = against(touched, np.stack([pose, pose], 1)).contacts(most, POSE_STEPS)
         return np.array([contact.point for contact in finding.contacts]).reshape(-1, 3)
 
-    if not len(touches(joint.limits, 1)):
-        return None
-    hub = None
-    if joint.type in ("revolute", "cylindrical"):
-        turn = next(freedom for freedom in joint.freedoms if not freedom.slides)
-        poses = [joint.limits @ (1 - share, share) for share in HUB_POSES]
-        contacts = [touches(np.stack([pose, pose], 1), HUB_CONTACTS) for pose in poses]
-        hub = _hub(surface, turn.origin, turn.axis, contacts)
-    return Allowance(exemplar, DEPTH * size, hub)
+    index, turn = next((index, freedom) for index, freedom in enumerate(joint.freedoms) if not freedom.slides)
+    hub = _hub(surface, turn.origin, turn.axis, [contacts(share, HUB_CONTACTS) for share in HUB_POSES])
+    if hub is None:
+        return _SourceContact(allowance, {})
+    apart = [float(share) for share in np.linspace(0, 1, HUB_INTERVALS + 1)[1:-1] if not len(contacts(share, 1))]
+    first = max((share for share in apart if share < 0.5), default=-math.inf)
+    last = min((share for share in apart if share >= 0.5), default=math.inf)
+    low, high = whole[index].tolist()
+    angles = {index: (low + first * (high - low), low + last * (high - low))} if apart else {}
+    return _SourceContact(allowance._replace(hub=hub), angles)
 
 
 def _hub(surface: Mesh, origin: Floats, axis: Floats, contacts: list[Floats]) -> Hub | None:

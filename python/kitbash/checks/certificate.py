@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from kitbash.checks.allowance import DEPTH, TOUCH, allowance, inherited
+from kitbash.checks.allowance import Region, beyond_own_file, regions, unexcused
 from kitbash.checks.encounter import RESOLUTION, Allowance
-from kitbash.checks.pair import Obstacle, Pair, Witness
+from kitbash.checks.pair import Obstacle, Pair, Witness, window
+from kitbash.checks.source import DEPTH, TOUCH, hang_as_in_source, is_distorted, same_file
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import scale_of
@@ -25,6 +27,8 @@ STEPS = 4_000_000  # for one pair, about a second; real furniture takes thousand
 BRIEF_STEPS = 4_000  # for a pair that is proved only if that is easy
 SHORT_CHAIN = 2  # driven joints from the root to a tip; on a longer chain, far links are expected to meet in some pose
 LOOP_POSES = 48  # tried for a real contact where a loop's motion has no useful bound
+GEAR_SEARCHES = 64  # of a few dozen turns each, for gears that take long to line up again
+OWN_FILE = "they stand and move as in their own file, which is no evidence that contact between them is sound"
 
 
 @dataclass(frozen=True)
@@ -34,15 +38,11 @@ class Outcome:
     reason: str = ""
     witness: Witness | None = None
     allowance: Allowance | None = None
+    own_file: bool = False  # the two may meet anywhere, because they stand and move as in the file of both
 
     @property
     def failed(self) -> bool:
         return self.kind in ("collisions", "undecided")
-
-    @property
-    def standing(self) -> bool:
-        """Whether the two may meet anywhere, because they stand as they did in their source."""
-        return self.kind == "allowed" and self.allowance is None
 
     def as_json(self) -> dict[str, Any]:
         entry: dict[str, Any] = {"parts": list(self.pair.names), **(self.witness._asdict() if self.witness else {})}
@@ -56,8 +56,9 @@ class Outcome:
 
 
 def certify(assembly: Assembly, obstacles: Sequence[Mesh] = (), margin: float = 0.0) -> Verdict:
-    """Whether the parts stay apart, and off the `obstacles`, at every pose: `clear`, `colliding` or `undecided`.
+    """Whether the parts stay apart, and off the `obstacles`, at every pose.
 
+    `clear` and `partial` pass, the second with some pairs not covered; `colliding` and `undecided` fail.
     All but a part and its own parent must keep `margin` metres between them.
     """
     return summarise(survey(assembly, obstacles, margin), margin)
@@ -80,25 +81,17 @@ def survey(
 def summarise(outcomes: Sequence[Outcome], margin: float) -> Verdict:
     kinds = ("collisions", "allowed", "undecided", "not_covered")
     found = {kind: [outcome for outcome in outcomes if outcome.kind == kind] for kind in kinds}
+    verdict, message = "partial" if found["not_covered"] else "clear", _tally(outcomes)
     if found["collisions"]:
-        verdict, message = "colliding", _describe(found["collisions"][0], margin)
-        if others := len(found["collisions"]) - 1:
-            message += f" So {'does' if others == 1 else 'do'} {_count(others, 'more pair')}."
+        verdict, message = "colliding", f"{_describe(found['collisions'][0], margin)} {message}"
     elif found["undecided"]:
-        first = found["undecided"][0]
-        verdict, message = (
-            "undecided",
-            "Could not tell whether {} meets {}: {}.".format(*first.pair.names, first.reason),
-        )
-    else:
-        verdict, message = "clear", _reassure(outcomes)
-    if found["not_covered"]:
-        meeting = sum(outcome.witness is not None for outcome in found["not_covered"])
-        message += f" Not covered: {_count(len(found['not_covered']), 'pair')}"
-        message += f", of which {meeting} can meet." if meeting else "."
+        (first, second), reason = found["undecided"][0].pair.names, found["undecided"][0].reason
+        verdict, message = "undecided", f"Could not tell whether {first} meets {second}: {reason}. {message}"
     details: dict[str, Any] = {kind: [outcome.as_json() for outcome in found[kind]] for kind in kinds}
+    details["proved"] = sum(outcome.kind == "clear" for outcome in outcomes)
     tolerances = {"resolution": RESOLUTION, "source_touch": TOUCH, "allowed_depth": DEPTH}
-    return Verdict(verdict == "clear", verdict, message, {**details, "margin": margin, "tolerances": tolerances})
+    passed = not any(outcome.failed for outcome in outcomes)
+    return Verdict(passed, verdict, message, {**details, "margin": margin, "tolerances": tolerances})
 
 
 def margin_of(pair: Pair, margin: float) -> float:
@@ -114,7 +107,8 @@ def _pairs(assembly: Assembly, obstacles: Sequence[Mesh]) -> Iterator[Pair]:
             yield pair if pair.joints[0] else Pair(assembly, earlier, later)
     for number, mesh in enumerate(obstacles, 1):
         for name in assembly.placements:
-            if not inherited(pair := Pair(assembly, name, Obstacle(f"obstacle {number}", mesh))):
+            pair = Pair(assembly, name, Obstacle(f"obstacle {number}", mesh))
+            if pair.joints[0] or not hang_as_in_source(assembly, pair.fork[1]):  # the root may stand on an obstacle
                 yield pair
 
 
@@ -139,43 +133,102 @@ def _is_far(pair: Pair, long: set[str | None]) -> bool:
 
 def _examine(pair: Pair, margin: float, far: bool) -> Outcome:
     margin = margin_of(pair, margin)
-    brief = far or (pair.relaxed and not pair.adjacent)
-    finding = pair.encounter(margin).contacts(1, BRIEF_STEPS if brief else STEPS)
-    if finding.finished and not finding.contacts:
+    steps = BRIEF_STEPS if far or (pair.in_loop and not pair.adjacent) else STEPS
+    plain = found = _search([Region(pair)], margin, steps)
+    if plain.proved:
         return Outcome(pair, "clear")
-    first = pair.witness(finding.contacts[0]) if finding.contacts and not pair.relaxed else None
-    if inherited(pair):
-        return Outcome(pair, "allowed", "they stand as they did in their source", first)
+    if (beyond := beyond_own_file(pair, margin)) is not None:
+        if (found := _search(beyond, margin, steps)).proved:
+            return Outcome(pair, "not_covered", OWN_FILE, plain.witness, own_file=True)
+    elif allowed := (divided := regions(pair))[-1].allowance:
+        found = _search(divided, margin, STEPS)
+        if found.proved and (doubt := _doubt(pair)):
+            return Outcome(pair, "not_covered", doubt, plain.witness, allowed)
+        if found.proved:
+            return Outcome(pair, "allowed", "it touched its exemplar there", plain.witness, allowed)
     if any(set(loop.parts) == set(pair.names) for loop in pair.assembly.loops):
         return Outcome(pair, "not_covered", "a loop's pin joins them")
-    if (allowed := allowance(pair)) is not None:
-        finding = pair.encounter(margin, allowed).contacts(1, STEPS)
-        if finding.finished and not finding.contacts:
-            return Outcome(pair, "allowed", "it touched its exemplar there", first, allowed)
 
-    if pair.relaxed:
-        witness = _sampled_contact(pair, margin, allowed)
-        if witness is None:
-            return Outcome(pair, "not_covered", f"a loop or gears tie their joints; {LOOP_POSES} poses are clear")
-    elif finding.contacts:
-        witness = pair.witness(finding.contacts[0])
-    elif far:
-        return Outcome(pair, "not_covered", "they are far apart on a long chain")
-    elif finding.steps > STEPS:
-        return Outcome(pair, "undecided", f"they stay so near that {STEPS:,} steps did not settle it")
-    else:
-        return Outcome(pair, "undecided", "their gap is at the limit of the arithmetic")
+    witness = _sampled_contact(pair, margin) if pair.in_loop else found.witness
     if far:
-        return Outcome(pair, "not_covered", "they are far apart on a long chain, and can meet", witness)
-    return Outcome(pair, "collisions", witness=witness)
+        reason = "they are far apart on a long chain" + (", and can meet" if witness else "")
+        return Outcome(pair, "not_covered", reason, witness)
+    if witness:
+        return Outcome(pair, "collisions", witness=witness)
+    if pair.in_loop:
+        return Outcome(pair, "not_covered", f"a loop ties their joints; {LOOP_POSES} poses are clear")
+    return Outcome(pair, "undecided", found.unsettled)
 
 
-def _sampled_contact(pair: Pair, margin: float, allowed: Allowance | None) -> Witness | None:
+def _doubt(pair: Pair) -> str:
+    """Why contact that stays within the pair's allowance is not vouched for by a source, if it is not."""
+    if same_file(*(pair.assembly.placements[name] for name in pair.names)):
+        return "they touch only where they do in their own file, which is no evidence that it is sound"
+    if is_distorted(pair):
+        return "it touches only where its source did, but it is stretched and so turns differently"
+    return ""
+
+
+class _Found(NamedTuple):
+    witness: Witness | None = None
+    unsettled: str = ""  # why there is neither a witness nor a proof
+
+    @property
+    def proved(self) -> bool:
+        return not (self.witness or self.unsettled)
+
+
+def _search(searched: Sequence[Region], margin: float, steps: int) -> _Found:
+    """A real contact in any of the regions, or a proof that there is none. Each region may take `steps`."""
+    result = _Found()
+    for pair, allowed in searched:
+        finding = pair.encounter(margin, allowed).contacts(1, steps)
+        if finding.finished and not finding.contacts:
+            continue
+        if pair.in_loop:
+            result = _Found(unsettled="a loop ties their joints")
+        elif pair.uncoupled:
+            found = _follow_gears(pair, margin, allowed, steps)
+            result = result if found.proved else found
+        elif finding.contacts:
+            result = _Found(pair.witness(finding.contacts[0]))
+        elif finding.steps > steps:
+            result = _Found(unsettled=f"they stay so near that {steps:,} steps did not settle it")
+        else:
+            result = _Found(unsettled="their gap is at the limit of the arithmetic")
+        if result.witness:
+            break
+    return result
+
+
+def _follow_gears(pair: Pair, margin: float, allowed: Allowance | None, steps: int) -> _Found:
+    """Search gears that make very many turns with their couplings in force, a few turns at a time."""
+    count, pieces, complete = round(GEAR_SEARCHES ** (1 / len(pair.uncoupled))), [], True
+    for leader, width in pair.uncoupled.items():
+        low, high = window(pair.ranges[leader], count * width)
+        complete &= (low, high) == pair.ranges[leader]
+        ends = np.linspace(low, high, math.ceil((high - low) / width) + 1).tolist()
+        pieces.append(sorted(itertools.pairwise(ends), key=lambda piece: abs(sum(piece))))
+    left = steps
+    for ranges in itertools.product(*pieces):
+        piece = pair.within(dict(zip(pair.uncoupled, ranges, strict=True)))
+        finding = piece.encounter(margin, allowed).contacts(1, left)
+        if finding.contacts:
+            return _Found(piece.witness(finding.contacts[0]))
+        complete &= finding.finished
+        if (left := left - finding.steps) < 0:
+            break
+    reason = "their gears may bring them together, and make too many turns to follow"
+    return _Found(unsettled="" if complete else reason)
+
+
+def _sampled_contact(pair: Pair, margin: float) -> Witness | None:
+    columns = pair.assembly.asset.kinematics.columns
     for pose in _loop_poses(pair.assembly):
-        for contact in (
-            pair.encounter(margin, allowed, np.stack([pose, pose], 1)).contacts(1, STEPS // LOOP_POSES).contacts
-        ):
-            return pair.witness(contact, pose)
+        posed = pair.within({leader: (pose[columns[leader]],) * 2 for leader in pair.trains})
+        for _, allowed in unexcused(posed, margin):
+            for contact in posed.encounter(margin, allowed).contacts(1, STEPS // LOOP_POSES).contacts:
+                return pair.witness(contact, pose)
     return None
 
 
@@ -198,20 +251,18 @@ def _describe(outcome: Outcome, margin: float) -> str:
     return "{} {verb} {}{at}.".format(*outcome.pair.names, verb=verb, at=f" at {pose}" if pose else "")
 
 
-def _reassure(outcomes: Sequence[Outcome]) -> str:
+def _tally(outcomes: Sequence[Outcome]) -> str:
+    """How many pairs came to each outcome; one that none came to is not mentioned."""
     if not outcomes:
         return "No part moves against another."
-    local = sum(outcome.allowance is not None for outcome in outcomes)
-    standing = sum(outcome.standing for outcome in outcomes)
-    proved = sum(outcome.kind == "clear" for outcome in outcomes) + local
-    sentences = {
-        f"Proved free of collision at every pose: {_count(proved, 'pair')} of {len(outcomes)}.": True,
-        f"Contact that the source had is allowed for {local} of them, in a hub or within {DEPTH:.1%} of the part's"
-        " size of where it was.": local,
-        f"Allowed to meet because they stand as in their source: {_count(standing, 'pair')}.": standing,
+    meeting = sum(outcome.kind == "not_covered" and outcome.witness is not None for outcome in outcomes)
+    phrases = {
+        "clear": "proved apart at every pose",
+        "allowed": f"allowed to touch where the source did (in a hub, or within {DEPTH:.1%} of the part's size)",
+        "not_covered": f"not covered ({meeting} can meet)" if meeting else "not covered",
+        "undecided": "undecided",
+        "collisions": "colliding",
     }
-    return " ".join(sentence for sentence, applies in sentences.items() if applies)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
+    counts = Counter[str](outcome.kind for outcome in outcomes)
+    listed = ", ".join(f"{counts[kind]} {phrase}" for kind, phrase in phrases.items() if counts[kind])
+    return f"Of {len(outcomes)} {'pair' if len(outcomes) == 1 else 'pairs'}: {listed}."

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash import _core
-from kitbash.checks.allowance import allowance
+from kitbash.checks.allowance import regions
 from kitbash.checks.certificate import margin_of
 from kitbash.checks.pair import Pair
 from kitbash.geometry.arrays import Floats
@@ -43,7 +43,7 @@ def least_nudge(assembly: Assembly, name: str, pairs: Sequence[Pair], margin: fl
     shut = placement.transform @ (np.eye(4) if exemplar is None else part.joint.motion(closed_values(part, exemplar)))
     centre, axes = apply(shut, box.mean(0) @ frame), unit(frame @ shut[:3, :3].T)
     size = np.linalg.norm(box[1] - box[0]) * scale_of(shut)
-    nudger = _core.Nudger([_carried(pair, name, margin) for pair in pairs])
+    nudger = _core.Nudger([carried for pair in pairs for carried in _carried(pair, name, margin)])
 
     def maps(changes: Floats) -> Floats:
         """As x -> scale x + shift, (n, 4)."""
@@ -78,9 +78,9 @@ def _lattice(rings: int) -> Floats:
     return points[np.square(points).sum(1) <= rings**2].astype(float)
 
 
-def _carried(pair: Pair, name: str, margin: float) -> tuple[_core.Encounter, int, int]:
-    """The pair's encounter, the side that hangs from the named part, and how many of its freedoms lie above that."""
+def _carried(pair: Pair, name: str, margin: float) -> list[tuple[_core.Encounter, int, int]]:
+    """Each region's encounter, the side that hangs from the named part, and how many of its freedoms lie above that."""
     side = int(name not in pair.fork[1])
     branch = pair.fork[1:][side]
     above = sum(coordinate.part in branch[: branch.index(name)] for coordinate in pair.chains[side])
-    return pair.encounter(margin_of(pair, margin), allowance(pair)), side, above
+    return [(poses.encounter(margin_of(pair, margin), allowed), side, above) for poses, allowed in regions(pair)]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -15,12 +16,13 @@ from kitbash.checks.encounter import Allowance, Body, Gearing, encounter
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly
-from kitbash.model.constraints import Coordinate
+from kitbash.model.constraints import Coordinate, Coupling, Range
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
 
-MOST_TURNS = 64  # of a continuous leader; gears that have not lined up again by then are taken as independent
-FULL_TURN = (-math.pi, math.pi)
+MOST_TURNS = 128  # of a train's fastest gear in one search; a longer one is better tried with the gears set free
+LONGEST_PERIOD = 1000  # turns of the slower of two gears, within which they may line up again
+LINED_UP = 1e-7  # turns by which they may then be out, since files round a ratio such as 1/3
 
 
 class Obstacle(NamedTuple):
@@ -46,6 +48,27 @@ def ancestry(assembly: Assembly, name: str | None) -> list[str]:
     return names[::-1]
 
 
+def period(ratios: Sequence[float]) -> float:
+    """How far a leader goes until all that turn at these `ratios` to it are back where they were; maybe infinite."""
+    speeds = sorted(abs(ratio) for ratio in ratios if ratio)
+    turns = 1
+    for speed in speeds[1:]:
+        fraction = Fraction(speed / speeds[0]).limit_denominator(LONGEST_PERIOD)
+        if abs(fraction - speed / speeds[0]) * fraction.denominator > LINED_UP:
+            return math.inf
+        turns = math.lcm(turns, fraction.denominator)
+    return turns * math.tau / speeds[0] if speeds else 0.0
+
+
+def window(whole: Range, width: float) -> Range:
+    """The part of `whole` that is nearest to zero and no wider than `width`."""
+    low, high = whole
+    if high - low <= width:
+        return low, high
+    start = min(max(-width / 2, low), high - width)
+    return start, start + width
+
+
 @dataclass(frozen=True, eq=False)
 class Pair:
     """The joints that the two sides share move both alike, and are left out."""
@@ -53,6 +76,7 @@ class Pair:
     assembly: Assembly
     first: str
     second: str | Obstacle
+    limits: Mapping[Coordinate, Range] = field(default_factory=dict)  # of leaders, in place of their whole travel
 
     @property
     def names(self) -> tuple[str, str]:
@@ -87,34 +111,97 @@ class Pair:
         """Whether one part's joint is all that lies between two parts."""
         return not isinstance(self.second, Obstacle) and sum(map(len, self.joints)) == 1
 
+    @cached_property
+    def trains(self) -> dict[Coordinate, list[Coupling]]:
+        """The coordinates of the chains, by the leader that sets them. One that follows nothing is its own leader."""
+        trains: dict[Coordinate, list[Coupling]] = {}
+        for coupling in map(self.assembly.asset.coupling, (*self.chains[0], *self.chains[1])):
+            trains.setdefault(coupling.leader, []).append(coupling)
+        return trains
+
+    @cached_property
+    def ranges(self) -> dict[Coordinate, Range]:
+        """The values of each leader that give all of the pair's poses. They are endless if gears never line up."""
+        asset, ranges = self.assembly.asset, {}
+        for leader, train in self.trains.items():
+            travel = self.limits.get(leader) or tuple(asset.travel[asset.kinematics.columns[leader]].tolist())
+            slides = any(self._freedom(coupling.follower).slides and coupling.multiplier for coupling in train)
+            ranges[leader] = window(travel, math.inf if slides else period([gear.multiplier for gear in train]))
+        return ranges
+
     @property
-    def leaders(self) -> list[Coordinate]:
-        """The coordinates that are searched: those of the chains, or the ones that they follow."""
-        return list(self._parameters[0])
+    def in_loop(self) -> bool:
+        """Whether a loop sets some of the joints. They are searched as if they were free."""
+        kinematics = self.assembly.asset.kinematics
+        return not all(kinematics.driven[kinematics.columns[leader]] for leader in self.trains)
+
+    @cached_property
+    def uncoupled(self) -> dict[Coordinate, float]:
+        """The leaders whose gears make too many turns for one search, and are searched as if they were free.
+
+        Each comes with the width of a range that would be narrow enough.
+        """
+        widths = {}
+        for leader, train in self.trains.items():
+            speed = max((abs(gear.multiplier) for gear in train if not self._freedom(gear.follower).slides), default=0)
+            low, high = self.ranges[leader]
+            if len(train) > 1 and speed and speed * (high - low) > MOST_TURNS * math.tau:
+                widths[leader] = MOST_TURNS / 2 * math.tau / speed
+        return widths
 
     @property
     def relaxed(self) -> bool:
         """Whether the search takes in poses that loops or gears rule out. A proof still holds; a contact may not."""
-        kinematics = self.assembly.asset.kinematics
-        return not kinematics.driven[self._columns].all()
+        return self.in_loop or bool(self.uncoupled)
 
-    def encounter(
-        self, margin: float = 0.0, allowance: Allowance | None = None, limits: Floats | None = None
-    ) -> _core.Encounter:
-        """The pair over its joints' ranges, or over narrower `limits` (d, 2) for the assembly's coordinates."""
-        ranges = np.array(list(self._parameters[0].values()), float).reshape(-1, 2)
-        if limits is not None:
-            narrowed = (limits != self.assembly.asset.kinematics.limits).any(1)[self._columns]
-            ranges[narrowed] = limits[self._columns][narrowed]
-        return encounter(self._body(0), self._body(1), margin, ranges, allowance)
+    def within(self, limits: Mapping[Coordinate, Range]) -> Pair:
+        """The same two, with these leaders held to the given ranges."""
+        return replace(self, limits={**self.limits, **limits})
+
+    def split(self, box: Mapping[Coordinate, Range]) -> tuple[Pair | None, list[Pair]]:
+        """The poses, if any, at which the chains' coordinates are within the ranges of `box`; and all the others."""
+        inside, outside = self, []
+        for leader, train in self.trains.items():
+            low, high = least, most = self.ranges[leader]
+            for coupling in train:
+                start, end = box.get(coupling.follower, (-math.inf, math.inf))
+                if coupling.multiplier:
+                    start, end = coupling.leader_range((start, end))
+                    low, high = max(low, start), min(high, end)
+                if low > high or not (coupling.multiplier or start <= coupling.offset <= end):
+                    return None, [self]
+            outside += [inside.within({leader: rest}) for rest in ((least, low), (high, most)) if rest[0] < rest[1]]
+            inside = inside.within({leader: (low, high)})
+        return inside, outside
+
+    def encounter(self, margin: float = 0.0, allowance: Allowance | None = None) -> _core.Encounter:
+        return encounter(self._body(0), self._body(1), margin, self._parameters[0], allowance)
+
+    def in_source(self, margin: float) -> _core.Encounter:
+        """The two parts as their one source has them, over the same poses. `margin` is in the source's units."""
+        placements, bodies = self.assembly.placements, []
+        for name, coordinates in zip(self.names, self.chains, strict=True):
+            chain = []
+            for coordinate in coordinates:
+                placement, (parameter, multiplier, offset) = (
+                    placements[coordinate.part],
+                    self._parameters[1][coordinate],
+                )
+                freedom = placement.source.part.joint.freedoms[coordinate.freedom]
+                gain = freedom.gain(placement.transform)
+                chain.append((freedom, Gearing(parameter, multiplier / gain, offset / gain)))
+            bodies.append(Body(placements[name].source.part.surface, None, chain))
+        return encounter(bodies[0], bodies[1], margin, self._parameters[0])
 
     def witness(self, contact: _core.Contact, pose: Floats | None = None) -> Witness:
         """`contact` in the assembly's terms. `pose` is the complete pose, if it was found at a given one."""
         asset, common = self.assembly.asset, self.fork[0]
         kinematics = asset.kinematics
         if pose is None:
-            pose = np.clip(0.0, kinematics.limits[:, 0], kinematics.limits[:, 1])
-            pose[self._columns] = contact.pose
+            pose = np.clip(0.0, *asset.travel.T)
+            for leader, train in self.trains.items():
+                if leader not in self.uncoupled:
+                    pose[kinematics.columns[leader]] = contact.pose[self._parameters[1][train[0].follower].parameter]
             pose = kinematics.complete(pose)
         point = np.array(contact.point)
         if common is not None:
@@ -127,37 +214,20 @@ class Pair:
     def _freedom(self, coordinate: Coordinate) -> Freedom:
         return self.assembly.asset.parts[coordinate.part].joint.freedoms[coordinate.freedom]
 
-    @property
-    def _columns(self) -> list[int]:
-        return [self.assembly.asset.kinematics.columns[leader] for leader in self.leaders]
-
     @cached_property
-    def _parameters(self) -> tuple[dict[Coordinate, tuple[float, float]], dict[Coordinate, Gearing]]:
-        """The range of each coordinate that is searched, and how every freedom of the chains follows one."""
-        couplings = {coupling.follower: coupling for coupling in self.assembly.couplings}
-        ranges: dict[Coordinate, tuple[float, float]] = {}
-        turns: dict[Coordinate, int] = {}
+    def _parameters(self) -> tuple[list[Range], dict[Coordinate, Gearing]]:
+        """The range of each parameter of the search, and how every freedom of the chains follows one."""
+        ranges: list[Range] = []
         gearings = {}
-        for coordinate in (*self.chains[0], *self.chains[1]):
-            leader, ratio, offset, period = coordinate, 1.0, 0.0, 1
-            if coupling := couplings.get(coordinate):
-                leader, ratio, offset = coupling.leader, coupling.multiplier, coupling.offset
-                if self._freedom(leader).continuous and not self._freedom(coordinate).slides:
-                    fraction = Fraction(ratio).limit_denominator(MOST_TURNS)
-                    period = fraction.denominator
-                    if not math.isclose(fraction, ratio):
-                        ranges[coordinate] = FULL_TURN
-                        gearings[coordinate] = Gearing(list(ranges).index(coordinate))
-                        continue
-            turns[leader] = math.lcm(turns.get(leader, 1), period)
-            low, high = self._freedom(leader).limits
-            ranges[leader] = low * turns[leader], high * turns[leader]
-            gearings[coordinate] = Gearing(list(ranges).index(leader), ratio, offset)
-        geared = {couplings[each].leader for each in gearings if each in couplings}
-        for leader, (low, high) in ranges.items():
-            if leader not in geared and not self._freedom(leader).slides and high - low > math.tau:
-                start = min(max(-math.pi, low), high - math.tau)  # further turns bring nothing new
-                ranges[leader] = start, start + math.tau
+        for leader, train in self.trains.items():
+            if leader in self.uncoupled:
+                for gear in train:
+                    gearings[gear.follower] = Gearing(len(ranges))
+                    repeat = math.inf if self._freedom(gear.follower).slides else math.tau
+                    ranges.append(window(gear.follower_range(self.ranges[leader]), repeat))
+            else:
+                gearings |= {gear.follower: Gearing(len(ranges), gear.multiplier, gear.offset) for gear in train}
+                ranges.append(self.ranges[leader])
         return ranges, gearings
 
     def _body(self, side: int) -> Body:

@@ -74,6 +74,8 @@ class _Surveyed:
     def changed(self, assembly: Assembly, tops: Collection[str]) -> _Surveyed:
         """For a copy of the assembly that differs only in the parts `tops` and those below them."""
         below = {name for top in tops for name in assembly.asset.below(top)}
+        if any(below & {gear.leader.part, gear.follower.part} for gear in assembly.couplings):
+            below = set(assembly.placements)  # the limits of one gear set the travel of the others
         fresh = _by_names(survey(assembly, self.obstacles, self.margin, below))
         return replace(self, assembly=assembly, outcomes=self.outcomes | fresh)
 
@@ -102,16 +104,17 @@ def _proposals(state: _Surveyed, name: str) -> Iterator[Nudge]:
     own = {
         names: outcome
         for names, outcome in state.outcomes.items()
-        if (outcome.pair.first in carried) != (outcome.pair.second in carried) and outcome.kind != "not_covered"
+        if (outcome.pair.first in carried) != (outcome.pair.second in carried)
+        and (outcome.kind != "not_covered" or outcome.own_file or outcome.allowance)
     }
     failing = {names for names, outcome in own.items() if outcome.failed}
     mutual = {names for names in failing if all(own[names].pair.joints)}
-    # Parts that stand as they stood keep their leave to touch through a slight nudge, but not through a larger one.
-    standing = {names for names, outcome in own.items() if outcome.standing}
+    # Parts that stand as in their own file may still touch after a slight nudge, but not after a larger one.
+    unmoved = {names for names, outcome in own.items() if outcome.own_file}
     for left_alone in [set(), mutual] if mutual else [set()]:
         if failing == left_alone:
             return
-        for ignored in [left_alone | standing, left_alone] if standing else [left_alone]:
+        for ignored in [left_alone | unmoved, left_alone] if unmoved else [left_alone]:
             pairs = state.pairs([names for names in own if names not in ignored])
             if (nudge := least_nudge(state.assembly, name, pairs, state.margin)) is None:
                 break

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kitbash.checks.allowance import allowance, hand_down
+from kitbash.checks.allowance import unexcused
 from kitbash.checks.certificate import STEPS, margin_of
 from kitbash.checks.pair import Pair
 from kitbash.geometry.arrays import Flags, Floats
@@ -26,19 +26,22 @@ def clear_ranges(pairs: Sequence[Pair], movable: Collection[str], margin: float)
     """
     asset = pairs[0].assembly.asset
     kinematics = asset.kinematics
-    closed = closed_pose(asset)[:, None]
-    involved = {leader for pair in pairs for leader in pair.leaders if leader.part in movable}
+    closed = np.clip(closed_pose(asset), *asset.travel.T)[:, None]
+    involved = {leader for pair in pairs for leader in pair.trains if leader.part in movable}
     free = kinematics.driven & [coordinate in involved for coordinate in kinematics.coordinates]
-    ends = free[:, None] & (kinematics.limits != closed)
-    allowances = [allowance(pair) for pair in pairs]
+    whole = np.where(np.isfinite(asset.travel), asset.travel, kinematics.limits)
+    ends = free[:, None] & (whole != closed)
 
     def limits(shares: Floats) -> Floats:
-        return np.where(shares < 1, closed + shares * (kinematics.limits - closed), kinematics.limits)
+        return np.where(shares < 1, closed + shares * (whole - closed), whole)
 
     def clear(shares: Floats) -> bool:
+        rows = zip(kinematics.coordinates, limits(shares).tolist(), (shares < 1).any(1), strict=True)
+        narrowed = {coordinate: (low, high) for coordinate, (low, high), cut in rows if cut}
         findings = (
-            pair.encounter(margin_of(pair, margin), allowed, limits(shares)).contacts(1, STEPS // HALVINGS)
-            for pair, allowed in zip(pairs, allowances, strict=True)
+            poses.encounter(margin_of(pair, margin), allowed).contacts(1, STEPS // HALVINGS)
+            for pair in pairs
+            for poses, allowed in unexcused(pair.within(narrowed), margin_of(pair, margin))
         )
         return all(finding.finished and not finding.contacts for finding in findings)
 
@@ -57,7 +60,7 @@ def clear_ranges(pairs: Sequence[Pair], movable: Collection[str], margin: float)
     shares = widen(shares, ends)
     for end in np.flatnonzero(ends):
         shares = widen(shares, np.arange(ends.size).reshape(ends.shape) == end)
-    if (np.ptp(limits(shares), axis=1) < LEAST_RANGE * np.ptp(kinematics.limits, axis=1)).any():
+    if (np.ptp(limits(shares), axis=1) < LEAST_RANGE * np.ptp(whole, axis=1)).any():
         return {}
     spans = {name: kinematics.span(name) for name in asset.parts}
     return {name: limits(shares)[span] for name, span in spans.items() if (shares[span] < 1).any()}
@@ -74,6 +77,5 @@ def trimmed(assembly: Assembly, ranges: Mapping[str, Floats]) -> Assembly:
                 low, high = (limits[index] / freedom.gain(placement.transform)).tolist()
                 freedoms[index] = replace(freedom, limits=(low, high), continuous=False)
         source = replace(placement.source, part=replace(placement.source.part, joint=Joint(tuple(freedoms))))
-        hand_down(placement.source, source)
         placements[name] = replace(placement, source=source)
     return replace(assembly, placements=placements)

@@ -29,6 +29,11 @@ class Placement:
     def placed(self) -> Part:
         return self.source.part.transformed(self.transform)
 
+    @property
+    def gains(self) -> list[float]:
+        """What the transform multiplies each of the joint's coordinates by."""
+        return [freedom.gain(self.transform) for freedom in self.source.part.joint.freedoms]
+
 
 @dataclass(frozen=True, eq=False)
 class Assembly:

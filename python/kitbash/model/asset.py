@@ -11,10 +11,10 @@ import numpy as np
 from kitbash.errors import unknown_name
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
-from kitbash.model.constraints import Coupling, Loop
+from kitbash.model.constraints import Coordinate, Coupling, Loop
 from kitbash.model.kinematics import Kinematics
 from kitbash.model.mesh import Mesh
-from kitbash.model.part import KinematicPart, Part
+from kitbash.model.part import KinematicPart, OriginalMotion, Part
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,30 @@ class Asset:
     @cached_property
     def kinematics(self) -> Kinematics:
         return Kinematics(self.parts, self.couplings, self.loops)
+
+    def coupling(self, coordinate: Coordinate) -> Coupling:
+        """What sets `coordinate`. One that follows nothing is its own leader."""
+        return self._followers.get(coordinate) or Coupling(coordinate, coordinate)
+
+    @cached_property
+    def travel(self) -> Floats:
+        """The least and the greatest value (d, 2) that each coordinate can take.
+
+        A continuous joint turns without end, or until a follower reaches a limit. A follower goes where it is led.
+        """
+        columns, limits = self.kinematics.columns, self.kinematics.limits
+        endless = np.array([self.parts[name].joint.freedoms[index].continuous for name, index in columns], bool)
+        travel = np.where(endless[:, None], [-np.inf, np.inf], limits)
+        for coupling in self.couplings:
+            leader, follower = columns[coupling.leader], columns[coupling.follower]
+            if endless[leader] and coupling.multiplier:
+                low, high = coupling.leader_range(tuple(travel[follower]))
+                low, high = max(low, travel[leader, 0]), min(high, travel[leader, 1])
+                if low < high:  # limits that would lock the train are placeholders
+                    travel[leader] = low, high
+        for coupling in self.couplings:
+            travel[columns[coupling.follower]] = coupling.follower_range(tuple(travel[columns[coupling.leader]]))
+        return travel
 
     @cached_property
     def bounds(self) -> Floats:
@@ -80,7 +104,9 @@ class Asset:
             names = {member.name for member in members}
             joints = [part.joint for part in self.parts.values() if part.parent in names]
             pins = tuple(joint.freedoms[0] for joint in joints if joint.type == "revolute")
-            self._taken[name] = KinematicPart(whole, self._exemplar(name), self.file, self.up, pins=pins)
+            self._taken[name] = KinematicPart(
+                whole, self._exemplar(name), self.file, self.up, pins=pins, original=self._motion(name)
+            )
         return self._taken[name]
 
     def lone_part(self, name: str) -> KinematicPart:
@@ -98,6 +124,15 @@ class Asset:
     def _taken(self) -> dict[str, KinematicPart]:
         """Parts handed out so far: siblings then share one exemplar, and its search tree."""
         return {}
+
+    @cached_property
+    def _followers(self) -> dict[Coordinate, Coupling]:
+        return {coupling.follower: coupling for coupling in self.couplings}
+
+    def _motion(self, name: str) -> OriginalMotion:
+        span = self.kinematics.span(name)
+        couplings = tuple(map(self.coupling, self.kinematics.coordinates[span]))
+        return OriginalMotion(self.travel[span], couplings, tuple(loop for loop in self.loops if name in loop.passive))
 
     def _exemplar(self, name: str) -> Mesh | None:
         part = self.parts[name]

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from kitbash.geometry.arrays import Floats
+
+Range = tuple[float, float]  # the least and the greatest value of a coordinate; either may be infinite
 
 
 class Coordinate(NamedTuple):
@@ -23,6 +25,19 @@ class Coupling:
     leader: Coordinate
     multiplier: float = 1.0
     offset: float = 0.0
+
+    def follower_range(self, leader: Range) -> Range:
+        low, high = sorted(self.offset + (self.multiplier and self.multiplier * end) for end in leader)
+        return low, high
+
+    def leader_range(self, follower: Range) -> Range:
+        """The leader's values that keep the follower within a range. The multiplier must not be zero."""
+        low, high = sorted((end - self.offset) / self.multiplier for end in follower)
+        return low, high
+
+    def scaled(self, gain: float) -> Coupling:
+        """The same coupling, with the follower's values multiplied by `gain`."""
+        return replace(self, multiplier=gain * self.multiplier, offset=gain * self.offset)
 
 
 @dataclass(frozen=True, eq=False)

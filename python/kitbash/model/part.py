@@ -9,6 +9,8 @@ from typing import Self
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import apply
+from kitbash.model.constraints import Coupling, Loop
 from kitbash.model.joint import Freedom, Joint
 from kitbash.model.mesh import Mesh
 
@@ -42,6 +44,24 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
+class OriginalMotion:
+    """How a part's joint moved in its source, whatever limits it has been given since. Names are the source's."""
+
+    travel: Floats  # (d, 2), as in `Asset.travel`
+    couplings: tuple[Coupling, ...]  # one for each freedom, as from `Asset.coupling`
+    loops: tuple[Loop, ...]  # those that it gave way to
+
+    def transformed(self, matrix: Floats, joint: Joint) -> OriginalMotion:
+        """The motion of `joint` once its part is under the affine `matrix`."""
+        gains = [freedom.gain(matrix) for freedom in joint.freedoms]
+        return OriginalMotion(
+            self.travel * np.reshape(gains, (-1, 1)),
+            tuple(coupling.scaled(gain) for coupling, gain in zip(self.couplings, gains, strict=True)),
+            tuple(replace(loop, points=apply(matrix, loop.points)) for loop in self.loops),
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class KinematicPart:
     """A part that is ready to be attached elsewhere, with the surface that it was attached to in its source."""
 
@@ -52,13 +72,15 @@ class KinematicPart:
     alone: bool = False  # it was taken without the parts that are fixed to it
     rejointed: bool = False  # its joint is not the one in its file
     pins: tuple[Freedom, ...] = field(default=(), repr=False)  # the turning joints of its children there
+    original: OriginalMotion | None = field(default=None, repr=False)  # None if no source shows this joint moving
 
     def with_joint(self, joint: Joint) -> KinematicPart:
         """The part on another joint. Its exemplar is dropped: that showed how the old one moved."""
-        return replace(self, part=replace(self.part, joint=joint), exemplar=None, rejointed=True)
+        return replace(self, part=replace(self.part, joint=joint), exemplar=None, rejointed=True, original=None)
 
     def transformed(self, matrix: Floats) -> KinematicPart:
         """The part and its exemplar together under the affine `matrix`."""
         exemplar = None if self.exemplar is None else self.exemplar.transformed(matrix)
         pins = tuple(pin.transformed(matrix) for pin in self.pins)
-        return replace(self, part=self.part.transformed(matrix), exemplar=exemplar, pins=pins)
+        original = self.original and self.original.transformed(matrix, self.part.joint)
+        return replace(self, part=self.part.transformed(matrix), exemplar=exemplar, pins=pins, original=original)

@@ -75,7 +75,10 @@ class Avoid(Objective):
         outcomes = [
             outcome
             for outcome in survey(variants.assembly, self.meshes, self.margin)
-            if (names := outcome.pair.names)[1] not in parts or names in pairs or names[::-1] in pairs
+            if (names := outcome.pair.names)[1] not in parts
+            or names in pairs
+            or names[::-1] in pairs
+            or (outcome.failed and not outcome.pair.adjacent)
         ]
         proof = summarise(outcomes, self.margin)
         residual = (
