@@ -362,12 +362,13 @@ class TestContactFromTheSource:
         assert entry["pose"]["door"][0] < 0 and gap_at_witness(wider, entry) < 1e-4
         assert resolve(wider, ["door"], trim=True)[2].passed
 
-    def test_a_stretched_door_is_not_vouched_for_but_a_stretched_drawer_is(self):
+    def test_a_stretch_changes_the_path_of_a_door_but_not_of_a_drawer(self):
         stretch = affine(np.diag([1.2, 1, 1]))
         doors, drawers = onto(carcass(), self.cutting, door=(0, 0, 0)), onto(carcass(), self.rubbing, drawer=(0, 0, 0))
         assert certify(drawers.moved("body", stretch)).verdict == "clear"
-        (entry,) = certify(doors.moved("body", stretch)).details["not_covered"]
-        assert "stretched" in entry["reason"]
+        assert certify(doors.moved("body", affine(np.diag([1, 1, 1.2])))).verdict == "clear"
+        for assembly in (doors, Assembly.of(self.cutting)):
+            assert certify(assembly.moved("body", stretch)).verdict == "colliding"
 
     def test_contact_counts_only_with_the_couplings_and_loops_that_the_source_had(self):
         a, b = (

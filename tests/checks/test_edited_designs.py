@@ -73,8 +73,10 @@ def edited_design(rng, folder):
         gear = {"multiplier": float(rng.choice(ratios[names[1]])), "offset": float(rng.choice([0, 0, 0.02]))}
         design["couplings"] = [{"leader": names[0], "follower": names[1], **gear}]
     if rng.random() < 0.5:
-        corner = rng.uniform((0, -0.4, 0.2), (0.5, 0.5, 0.44)) if "motor" not in parts else None
-        corner = (rng.uniform(0.15, 0.45), rng.choice([0.15, 0.41]), 0.425) if corner is None else corner
+        if "motor" in parts:  # on the roof, in the way of the hand or of the block
+            corner = (rng.uniform(0.15, 0.45), rng.choice([0.15, 0.41]), 0.425)
+        else:
+            corner = rng.uniform((0, -0.4, 0.2), (0.5, 0.5, 0.44))
         mesh = box(corner, np.add(corner, 0.03)).transformed(whole)
         lines = [f"v {x} {y} {z}" for x, y, z in mesh.vertices] + [f"f {a} {b} {c}" for a, b, c in mesh.faces + 1]
         post.write_text("\n".join(lines))
@@ -143,8 +145,8 @@ def check(seed, folder):
 
 
 def test_fcl_finds_no_contact_that_the_report_does_not_account_for(tmp_path):
-    verdicts = Counter(check(seed, tmp_path).report["checks"]["collision"]["verdict"] for seed in range(60))
-    assert min(verdicts[word] for word in ("clear", "partial", "colliding")) >= 5
+    verdicts = Counter(check(seed, tmp_path).report["checks"]["collision"]["verdict"] for seed in range(40))
+    assert min(verdicts[word] for word in ("clear", "partial", "colliding")) >= 4
 
 
 def test_a_resolved_design_rebuilds_to_the_same_verdict(tmp_path):

@@ -15,7 +15,7 @@ import numpy as np
 from kitbash.checks.allowance import Region, beyond_own_file, regions, unexcused
 from kitbash.checks.encounter import RESOLUTION, Allowance
 from kitbash.checks.pair import Obstacle, Pair, Witness, window
-from kitbash.checks.source import DEPTH, TOUCH, hang_as_in_source, is_distorted, same_file
+from kitbash.checks.source import DEPTH, TOUCH, hang_as_in_source, same_file
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import scale_of
@@ -28,7 +28,7 @@ BRIEF_STEPS = 4_000  # for a pair that is proved only if that is easy
 SHORT_CHAIN = 2  # driven joints from the root to a tip; on a longer chain, far links are expected to meet in some pose
 LOOP_POSES = 48  # tried for a real contact where a loop's motion has no useful bound
 GEAR_SEARCHES = 64  # of a few dozen turns each, for gears that take long to line up again
-OWN_FILE = "they stand and move as in their own file, which is no evidence that contact between them is sound"
+OWN_FILE = "any contact between them is as in their own file, which is no evidence that it is sound"
 
 
 @dataclass(frozen=True)
@@ -142,8 +142,8 @@ def _examine(pair: Pair, margin: float, far: bool) -> Outcome:
             return Outcome(pair, "not_covered", OWN_FILE, plain.witness, own_file=True)
     elif allowed := (divided := regions(pair))[-1].allowance:
         found = _search(divided, margin, STEPS)
-        if found.proved and (doubt := _doubt(pair)):
-            return Outcome(pair, "not_covered", doubt, plain.witness, allowed)
+        if found.proved and same_file(*(pair.assembly.placements[name] for name in pair.names)):
+            return Outcome(pair, "not_covered", OWN_FILE, plain.witness, allowed)
         if found.proved:
             return Outcome(pair, "allowed", "it touched its exemplar there", plain.witness, allowed)
     if any(set(loop.parts) == set(pair.names) for loop in pair.assembly.loops):
@@ -158,15 +158,6 @@ def _examine(pair: Pair, margin: float, far: bool) -> Outcome:
     if pair.in_loop:
         return Outcome(pair, "not_covered", f"a loop ties their joints; {LOOP_POSES} poses are clear")
     return Outcome(pair, "undecided", found.unsettled)
-
-
-def _doubt(pair: Pair) -> str:
-    """Why contact that stays within the pair's allowance is not vouched for by a source, if it is not."""
-    if same_file(*(pair.assembly.placements[name] for name in pair.names)):
-        return "they touch only where they do in their own file, which is no evidence that it is sound"
-    if is_distorted(pair):
-        return "it touches only where its source did, but it is stretched and so turns differently"
-    return ""
 
 
 class _Found(NamedTuple):

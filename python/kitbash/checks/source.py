@@ -42,7 +42,7 @@ def hang_as_in_source(assembly: Assembly, line: Sequence[str]) -> bool:
 
 def meet_as_in_source(pair: Pair, margin: float) -> bool:
     """Whether the two are joined and placed as in one file, and are not proved to keep apart there."""
-    if not _placed_as_in_source(pair) or is_distorted(pair):
+    if not _placed_as_in_source(pair):
         return False
     first, second = (pair.assembly.placements[name] for name in pair.names)
     size = min(first.source.part.surface.diagonal, second.source.part.surface.diagonal)
@@ -50,29 +50,19 @@ def meet_as_in_source(pair: Pair, margin: float) -> bool:
     return bool(finding.contacts) or not finding.finished
 
 
-def is_distorted(pair: Pair) -> bool:
-    """Whether a part is stretched across the axis of one of the pair's turns, so that it no longer moves as it did."""
-    for name, index in (*pair.chains[0], *pair.chains[1]):
-        placement = pair.assembly.placements[name]
-        freedom, linear = placement.source.part.joint.freedoms[index], placement.transform[:3, :3]
-        if not freedom.slides:
-            carried = linear @ rotation(freedom.axis, math.pi / 2) @ np.linalg.inv(linear)
-            if np.linalg.norm(carried, 2) > 1 + DEPTH:
-                return True
-    return False
-
-
 def source_travel(pair: Pair) -> dict[Coordinate, Range] | None:
     """The values that the pair's coordinates took in their source, in the assembly's units.
 
-    None if a joint was changed, or if a coupling or a loop that held them there is gone.
+    None if a joint was changed or distorted, or if a coupling or a loop that held them there is gone.
     """
     assembly, coordinates = pair.assembly, [*pair.chains[0], *pair.chains[1]]
     for name in (*pair.joints[0], *pair.joints[1]):
         original = assembly.placements[name].source.original
         if original is None or not all(_loop_kept(assembly, name, loop) for loop in original.loops):
             return None
-    if not all(_coupling_kept(assembly, a, b) for a, b in itertools.combinations(coordinates, 2)):
+    if _is_distorted(pair) or not all(
+        _coupling_kept(assembly, a, b) for a, b in itertools.combinations(coordinates, 2)
+    ):
         return None
     return {coordinate: _travel(assembly, coordinate) for coordinate in coordinates}
 
@@ -116,6 +106,18 @@ def _contains(whole: Mesh, piece: Mesh) -> bool:
     return len(whole.faces) >= len(piece.faces) and bool(
         whole.index.closest(probes).distances.max() <= resolution(whole.diagonal)
     )
+
+
+def _is_distorted(pair: Pair) -> bool:
+    """Whether a part is stretched across the axis of one of the pair's turns, so that it no longer moves as it did."""
+    for name, index in (*pair.chains[0], *pair.chains[1]):
+        placement = pair.assembly.placements[name]
+        freedom, linear = placement.source.part.joint.freedoms[index], placement.transform[:3, :3]
+        if not freedom.slides:
+            carried = linear @ rotation(freedom.axis, math.pi / 2) @ np.linalg.inv(linear)
+            if np.linalg.norm(carried, 2) > 1 + DEPTH:
+                return True
+    return False
 
 
 def _travel(assembly: Assembly, coordinate: Coordinate) -> Range:

@@ -36,8 +36,8 @@ def clear_ranges(pairs: Sequence[Pair], movable: Collection[str], margin: float)
         return np.where(shares < 1, closed + shares * (whole - closed), whole)
 
     def clear(shares: Floats) -> bool:
-        rows = zip(kinematics.coordinates, limits(shares).tolist(), (shares < 1).any(1), strict=True)
-        narrowed = {coordinate: (low, high) for coordinate, (low, high), cut in rows if cut}
+        rows = zip(kinematics.coordinates, limits(shares).tolist(), shares, strict=True)
+        narrowed = {coordinate: (low, high) for coordinate, (low, high), own in rows if own.min() < 1}
         findings = (
             poses.encounter(margin_of(pair, margin), allowed).contacts(1, STEPS // HALVINGS)
             for pair in pairs
