@@ -52,7 +52,7 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" fo
         ("a.json", "[" * 100_000, "nest deeper"),
         ("a.json", '{"a":\n1,}', "line 2"),
         ("a.xml", '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "entities"),
-        ("a.xml", "<a>" * 300, "nest deeper"),
+        ("a.xml", "<a>" * 600, "nest deeper"),
         ("a.xml", "<a>\n<b></a>", "line 2: not valid XML"),
         ("a.xml", "", "empty"),
         ("a.xml", "version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),

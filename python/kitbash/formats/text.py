@@ -7,14 +7,16 @@ import json
 import os
 import re
 import stat
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 from xml.parsers import expat
 
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MOST_NESTING, MOST_TEXT_BYTES, MOST_VALUES
+from kitbash.formats.limits import MOST_NESTING, MOST_TEXT_BYTES, MOST_VALUES, MOST_XML_NESTING
 
 Warn = Callable[[str], None]
 
@@ -31,11 +33,24 @@ DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,99}encoding\s*=\s*["']([\w.-
 DECLARATION_OR_COMMENT = re.compile(r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|<\?xml\s.*?(?:\?>|\Z)|<!--.*?(?:-->|\Z)", re.DOTALL)
 LFS_POINTER = b"version https://git-lfs"
 
+_files_read: ContextVar[set[str] | None] = ContextVar("files_read", default=None)
+
 
 class Element(ElementTree.Element):
     """An XML element that knows its line."""
 
     line = 0
+
+
+@contextmanager
+def recording() -> Iterator[set[str]]:
+    """Yield a set that collects the real path of every file read within the block."""
+    files: set[str] = set()
+    token = _files_read.set(files)
+    try:
+        yield files
+    finally:
+        _files_read.reset(token)
 
 
 def read_bytes(path: Path, most: int = MOST_TEXT_BYTES) -> bytes:
@@ -51,6 +66,8 @@ def read_bytes(path: Path, most: int = MOST_TEXT_BYTES) -> bytes:
         raise KitbashError(f"{path}: no such file.") from None
     except (OSError, ValueError) as error:
         raise KitbashError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
+    if (files := _files_read.get()) is not None:
+        files.add(os.path.realpath(path))
     if data.startswith(LFS_POINTER):
         raise KitbashError(f"{path}: is a Git LFS pointer. In its repository, run: git lfs install && git lfs pull")
     return data
@@ -139,8 +156,8 @@ def read_xml(path: Path, warn: Warn | None = None, most: int = MOST_TEXT_BYTES) 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal depth, count
         depth, count = depth + 1, count + 1
-        if depth > MOST_NESTING:
-            refuse(f"elements nest deeper than the limit of {MOST_NESTING} levels")
+        if depth > MOST_XML_NESTING:
+            refuse(f"elements nest deeper than the limit of {MOST_XML_NESTING} levels")
         if count > MOST_VALUES:
             refuse(f"more elements than the limit of {MOST_VALUES:,}")
         element: Any = builder.start(tag, attributes)

@@ -21,6 +21,7 @@ COASTING = 0.5  # seconds in which damping slows a joint to 1/e of its speed
 STROKE = 0.5  # seconds in which a joint may cross its range
 RESERVE = 2.0  # a joint's effort over what it needs to lift its load and reach its speed
 EMPTY_LINK = 0.01  # of the mass of the part that it leads to: much less makes solvers stiff
+MAX_SIZE_RATIO = 10  # of the size that tolerances follow to the largest part's, or a long chain's links would swell
 
 
 @dataclass(frozen=True)
@@ -50,13 +51,14 @@ class Dynamics:
     """The colliders and the inertia of each part, the drive of each coordinate, and the pairs that must not touch."""
 
     def __init__(self, asset: Asset, colliders: str = "pieces") -> None:
-        size = asset.diagonal or 1.0
+        largest = max(part.surface.diagonal for part in asset.parts.values())
+        size = min(asset.diagonal, MAX_SIZE_RATIO * largest) or 1.0
         holders, parts = _holders(asset), asset.parts.items()
         shapes = {
             name: Collider(part.surface, size, colliders, name in holders)
             for name, part in (track(parts, "Decomposing") if colliders == "coacd" else parts)
         }
-        self.excluded = clear_the_way(asset, shapes)
+        self.excluded = clear_the_way(asset, shapes, size)
         self.pieces: dict[str, tuple[Piece, ...]] = {name: shape.pieces() for name, shape in shapes.items()}
         self.inertias = {
             name: Inertia.of([piece.mesh for piece in self.pieces[name]], size, part.mass)

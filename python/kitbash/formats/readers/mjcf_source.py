@@ -10,7 +10,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MOST_MESH_BYTES, MOST_NESTING, MOST_PARTS, MOST_VALUES
+from kitbash.formats.limits import MOST_MESH_BYTES, MOST_PARTS, MOST_VALUES, MOST_XML_NESTING
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.text import read_bytes, read_xml
 
@@ -85,9 +85,9 @@ class Source:
         if element.tag in REPEATERS:
             copies *= math.prod(float(word) for word in re.findall(r"\d+", element.get("count", "")))
         self._copies += copies if copies > 1 else 0
-        if depth > MOST_NESTING or self._copies > MOST_COPIES or len(self._files) > MOST_VALUES:
+        if depth > MOST_XML_NESTING or self._copies > MOST_COPIES or len(self._files) > MOST_VALUES:
             raise KitbashError(
-                f"{self._at(element)}: expands past the limit of {MOST_NESTING} levels or {MOST_COPIES:,} copies."
+                f"{self._at(element)}: expands past the limit of {MOST_XML_NESTING} levels or {MOST_COPIES:,} copies."
             )
         children = []
         for child in element:
@@ -109,6 +109,9 @@ class Source:
 
     def _lines(self, element: Element) -> Iterator[tuple[str, Element]]:
         attributes = "".join(f' {key}="{html.escape(value)}"' for key, value in element.items()).replace("\n", " ")
+        if not len(element):  # a closing tag would count as one more level towards MuJoCo's limit
+            yield f"<{element.tag}{attributes}/>", element
+            return
         yield f"<{element.tag}{attributes}>", element
         for child in element:
             if child.tag != "texture":

@@ -24,6 +24,17 @@ from kitbash.model.mesh import Material
 # Gears and pins are as stiff as the default step of 2 ms allows; MuJoCo's default would let a linkage sag.
 STIFF = {"solref": "0.004 1", "solimp": "0.99 0.999 0.001"}
 NARROWEST = 1e-9  # of a joint's range: MuJoCo refuses limits that are equal
+MAX_BODY_DEPTH = 496  # MuJoCo's XML parser refuses bodies that nest deeper
+
+
+def mjcf_warnings(asset: Asset, free_root: bool = False) -> list[str]:
+    """Why MuJoCo will refuse the MJCF of `asset`, if it will."""
+    depths: dict[str | None, int] = {None: int(free_root and Links(asset).all[0].part is None)}
+    for name, part in asset.parts.items():
+        depths[name] = depths[part.parent] + 1
+    if (depth := max(depths.values())) <= MAX_BODY_DEPTH:
+        return []
+    return [f"model.xml nests {depth} bodies, and MuJoCo reads at most {MAX_BODY_DEPTH}. Use model.urdf."]
 
 
 def write_mjcf(file: Path, asset: Asset, dynamics: Dynamics, files: MeshFiles, free_root: bool = False) -> Links:
