@@ -31,7 +31,7 @@ from kitbash.attachment.panel import Panel
 from kitbash.attachment.request import Request
 from kitbash.geometry.transforms import about, apply, rotation, translation, unit
 from kitbash.library.library import Library
-from kitbash.workflows.output import write_output
+from kitbash.output.folder import write_output
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "editing"
 CORNERS = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]])

@@ -7,7 +7,7 @@ import kitbash
 
 PACKAGE = Path(__file__).parents[1] / "python/kitbash"
 LAYERS = """_core errors progress processes geometry model kit formats attachment checks objectives sampling library
-viewer workflows cli"""
+viewer output batch workflows cli"""
 
 
 def imported(file):

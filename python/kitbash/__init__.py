@@ -21,11 +21,11 @@ if TYPE_CHECKING:
     from kitbash.objectives.reach import Reach as Reach
     from kitbash.objectives.sync import Sync as Sync
     from kitbash.objectives.track import Track as Track
+    from kitbash.output.export import Export as Export
     from kitbash.workflows.attach import attach as attach
     from kitbash.workflows.build import build as build
     from kitbash.workflows.convert import convert as convert
     from kitbash.workflows.evaluate import evaluate as evaluate
-    from kitbash.workflows.export import Export as Export
     from kitbash.workflows.furnish import furnish as furnish
     from kitbash.workflows.optimising.optimise import Budget as Budget
     from kitbash.workflows.repairing.repair import repair as repair
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that `kitbash --help` does not wait for the geometry stack.
 _HOMES = {
     "Asset": "model.asset",
-    "Export": "workflows.export",
+    "Export": "output.export",
     "KitbashError": "errors",
     "MeshIndex": "geometry.mesh_index",
     "Result": "workflows.result",

@@ -1,10 +1,11 @@
-"""The error that bad input raises, and wording that its messages share."""
+"""The error that bad input raises, and the checks and messages that several modules share."""
 
 from __future__ import annotations
 
 import difflib
 import importlib
 from collections.abc import Iterable
+from numbers import Integral
 from types import ModuleType
 
 MOST_NAMES = 40  # a longer list buries the message
@@ -24,6 +25,13 @@ def unknown_name(kind: str, name: str, known: Iterable[str], where: str = "") ->
     place = f"{where}: " if where else ""
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return KitbashError(f"{place}unknown {kind} {name!r}.{hint} Known: {listed}.")
+
+
+def check_seed(seed: object) -> int:
+    """`seed` as a plain int. Raises unless it is a whole number, 0 or more."""
+    if not isinstance(seed, Integral) or int(seed) < 0:
+        raise KitbashError(f"`seed` is {seed!r}. Give a whole number, 0 or more.")
+    return int(seed)
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

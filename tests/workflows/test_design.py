@@ -31,6 +31,10 @@ def parts(**others):
         (parts(door={"from": "kit:table", "part": "door"}), ["parts.door", "needs a `parent`"]),
         (parts(door={"from": "kit:table", "parent": "body"}), ["root of kit:table", "door, drawer"]),
         (parts(door={**DOOR, "count": 0}), ["parts.door.count", "not 0"]),
+        (
+            parts(**{b: {**DOOR, "from": "unread", "parent": a, "count": 64} for a, b in (("body", "a"), "ab", "bc")}),
+            ["parts.c", "262,144", "limit of 10,000"],
+        ),
         (parts(door={**DOOR, "stretch": 0.5}), ["parts.door.stretch"]),
         (parts(door={**DOOR, "near": [0, 0]}), ["parts.door.near", "more values"]),
         (parts(door={**DOOR, "near": [0, 0, float("nan")]}), ["parts.door.near[2]"]),

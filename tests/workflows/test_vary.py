@@ -14,11 +14,11 @@ from pathlib import Path
 
 import pytest
 
-from kitbash import KitbashError, vary
+from kitbash import KitbashError, build, convert, vary
 from kitbash.cli.main import main
+from kitbash.output.staging import locked
 from kitbash.processes import WorkerDiedError
 from kitbash.viewer import contact_sheet
-from kitbash.workflows.staging import locked
 from kitbash.workflows.varying import vary as module
 from kitbash.workflows.varying.instantiate import Instances
 
@@ -115,6 +115,27 @@ def test_a_removed_object_and_a_torn_line_are_made_again(reference, out, jobs):
     assert contents(out) == contents(reference.folder) and jobs[0] == reference.objects[1].job
 
 
+def test_a_moved_project_goes_on_and_its_designs_rebuild(tmp_path, jobs):
+    for name in ("nightstand", "table", "bureau", "dresser"):
+        convert(f"kit:{name}", tmp_path / "project/library" / name)
+
+    def run(project, count, out="out"):
+        return vary(project / "library/nightstand", project / "library", count, project / out)
+
+    run(tmp_path / "project", 1)
+    moved = (tmp_path / "project").rename(tmp_path / "moved")
+    continued = run(moved, 2)
+    assert continued.resumed == 1 and continued.objects == run(moved, 2, "fresh").objects
+    assert build(moved / "out/0000/design.yaml").ok
+    assert not any(str(tmp_path) in page.read_text() for page in moved.glob("out/**/index.html"))
+
+
+@pytest.mark.parametrize("seed", [-1, 0.5, None])
+def test_a_bad_seed_is_refused(tmp_path, seed):
+    with pytest.raises(KitbashError, match="`seed` is"):
+        vary(FILE, LIBRARY, 1, tmp_path, seed=seed)
+
+
 def test_asking_for_fewer_removes_nothing(reference, out, jobs):
     assert (len(vary(FILE, LIBRARY, 2, out).objects), jobs, contents(out)) == (COUNT, [], contents(reference.folder))
 
@@ -161,7 +182,7 @@ def test_jobs_that_fail_do_not_stop_the_rest(tmp_path, jobs, monkeypatch):
 
 
 def test_a_library_that_runs_out_says_so(tmp_path, jobs, monkeypatch, capsys):
-    monkeypatch.setattr(module, "BARREN", 2)
+    monkeypatch.setattr("kitbash.batch.run.MAX_JOBS_WITHOUT_NEW", 2)
     assert main(["vary", FILE, "--library", "kit:table", "-n", "3", "-o", str(tmp_path)]) == 3
     assert "only 1 of 3" in capsys.readouterr().err and [one.name for one in tmp_path.glob("0*")] == ["0000"]
 

@@ -6,7 +6,7 @@ from PIL import Image
 
 import kitbash
 from kitbash.cli.main import main
-from kitbash.workflows.output import write_output
+from kitbash.output.folder import write_output
 
 
 @pytest.fixture

@@ -28,7 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from kitbash.workflows.attach import attach
+    from kitbash.workflows.sources import split_part
 
-    export = export_options(args)
+    export = export_options(args, split_part(args.part)[0], split_part(args.body)[0])
     options = {name: getattr(args, name) for name in ("up", "count", "near", "upright", "stretch", "mirror")}
     return deliver(attach(args.part, args.body, **options, **search_options(args)), args.out, export)

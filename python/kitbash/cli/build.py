@@ -19,6 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from kitbash.workflows.build import build
+    from kitbash.workflows.design import design_inputs
 
-    export = export_options(args)
+    export = export_options(args, *design_inputs(args.design))
     return deliver(build(args.design, **search_options(args)), args.out, export)

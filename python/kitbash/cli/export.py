@@ -6,7 +6,7 @@ import argparse
 from dataclasses import fields
 from pathlib import Path
 
-from kitbash.workflows.export import COLLIDERS, Export
+from kitbash.output.export import COLLIDERS, Export
 
 
 def add_export_options(parser: argparse.ArgumentParser, default_out: str | None = None) -> None:
@@ -34,10 +34,10 @@ def add_export_options(parser: argparse.ArgumentParser, default_out: str | None 
     group.add_argument("--free-root", action="store_true", help="do not weld the root to the world in MJCF and USD")
 
 
-def export_options(args: argparse.Namespace) -> Export:
-    """The `Export` that `args` ask for. If `args.out` cannot take it, this raises, before any long work."""
-    from kitbash.workflows.output import check_output
+def export_options(args: argparse.Namespace, *sources: str) -> Export:
+    """The `Export` that `args` ask for. Raises at once if `args.out` cannot take it, or would lose `sources`."""
+    from kitbash.output.folder import check_output
 
     export = Export(**{field.name: getattr(args, field.name) for field in fields(Export)})
-    check_output(args.out, export)
+    check_output(args.out, export, sources)
     return export

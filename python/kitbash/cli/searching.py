@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from kitbash.geometry.device import DEVICES
 
 if TYPE_CHECKING:
-    from kitbash.workflows.export import Export
+    from kitbash.output.export import Export
     from kitbash.workflows.result import Result
 
 UNMET = 3

@@ -12,7 +12,7 @@ from kitbash.errors import KitbashError, unknown_name
 from kitbash.formats.readers import cage, joinable, meshes, mjcf, urdf
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.readers.tree import Link, assemble
-from kitbash.formats.text import read_bytes, read_data, read_xml
+from kitbash.formats.text import read_bytes, read_data, read_xml, recording
 from kitbash.geometry.transforms import Y_UP_TO_Z_UP, apply
 from kitbash.model.asset import Asset
 
@@ -28,10 +28,19 @@ class NotAnAssetError(KitbashError):
 def load(path: str | os.PathLike[str], up: str | None = None) -> Asset:
     """Read a URDF, MJCF, CAGE or JoinABLe file, a plain mesh, a folder with one URDF, or `kit:NAME`.
 
-    `up` is the file's vertical axis, "y" or "z". By default it is the one that the format or the file states, else z.
-    Raises KitbashError for bad input; what could be worked around is in the asset's `warnings`.
+    Args:
+        path: The file, folder or kit name.
+        up: The file's vertical axis, "y" or "z". By default the one that the format or the file states, else z.
+
+    Returns:
+        The asset, in metres with z up. Its `warnings` list what was worked around, and its `files` what was read.
+
+    Raises:
+        KitbashError: The file is missing, malformed, of an unknown kind, or past a size limit.
     """
-    return read(Reading(os.fspath(path)), up)
+    with recording() as files:
+        asset = read(Reading(os.fspath(path)), up)
+    return replace(asset, up=up, files=frozenset(files))
 
 
 def read(reading: Reading, up: str | None = None) -> Asset:

@@ -29,6 +29,7 @@ class Asset:
     category: str = ""  # what the source calls this kind of object
     warnings: tuple[str, ...] = ()
     up: str | None = None  # the vertical axis that the file was read with, where one was given
+    files: frozenset[str] = field(default=frozenset(), repr=False)  # real paths of all that was read: meshes, textures
 
     @property
     def root(self) -> str:

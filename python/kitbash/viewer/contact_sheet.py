@@ -14,6 +14,7 @@ import numpy as np
 from kitbash.model.asset import Asset
 from kitbash.viewer.camera import facing
 from kitbash.viewer.motion import Motion
+from kitbash.viewer.page import short_path, shorten_paths
 from kitbash.viewer.picture import sheet, thumbnail
 
 PAGE, PICTURE, THUMBNAIL = "index.html", "sheet.png", "thumbnail.jpg"
@@ -54,10 +55,8 @@ def write_sheets(folder: Path, objects: Path, title: str, cards: Sequence[Card])
 
 def _figure(card: Card) -> str:
     folder = escape(card.folder)
-    origins = "\n".join(
-        f"{name}: {'/'.join(Path(file).parts[-2:])}:{part}" for name, (file, part) in card.sources.items()
-    )
-    faults = "".join(f"<em>{escape(fault)}</em>" for fault in card.faults)
+    origins = "\n".join(f"{name}: {short_path(file)}:{part}" for name, (file, part) in card.sources.items())
+    faults = "".join(f"<em>{escape(shorten_paths(fault))}</em>" for fault in card.faults)
     image = f'<img src="{folder}/{THUMBNAIL}" width="{SIDE}" height="{SIDE}" loading="lazy" alt="">'
     return f'<a href="{folder}/index.html" title="{escape(origins)}">{image}<b>{folder}</b>{faults}</a>'
 

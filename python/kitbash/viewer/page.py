@@ -5,9 +5,12 @@ from __future__ import annotations
 import base64
 import html
 import json
+import os
+import re
 import string
 from collections.abc import Mapping
 from importlib import resources
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,6 +25,7 @@ from kitbash.viewer.props import props
 from kitbash.viewer.scene import Scene
 
 FRAMED_POSES = 8  # of the motion, which the first view keeps in frame
+PATH_START = re.compile(r"(?<![\w.])/")
 
 
 def page(
@@ -39,7 +43,7 @@ def page(
         "after": _model(motion, glb or glb_bytes(asset)),
         "before": before and _model(before, glb_bytes(before.asset)),
         "props": [_prop(kind, mesh) for kind, mesh in props(scene, asset.diagonal).items()],
-        "report": {"warnings": asset.warnings, **(report or {})},
+        "report": _shareable({"warnings": asset.warnings, **(report or {})}),
     }
     web = resources.files("kitbash.viewer") / "web"
     return string.Template((web / "page.html").read_text("ascii")).substitute(
@@ -48,6 +52,33 @@ def page(
         script=(web / "bundle.js").read_text("ascii"),
         data=_json(data),
     )
+
+
+def _shareable(value: Any, key: str = "") -> Any:
+    """A report's `value` with no absolute path: a page is sent to others. Each path keeps its last folder and name."""
+    if isinstance(value, Mapping):
+        return {name: _shareable(item, name) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_shareable(item) for item in value]
+    if isinstance(value, str):
+        return short_path(value) if key == "file" else shorten_paths(value)
+    return value
+
+
+def short_path(file: str) -> str:
+    """The last folder and the name of `file`."""
+    return "/".join(Path(file.lstrip("/")).parts[-2:])
+
+
+def shorten_paths(text: str) -> str:
+    """`text` with each absolute path cut to its last folder. Paths may hold spaces, so the disk says where they end."""
+    position = 0
+    while found := PATH_START.search(text, position):
+        start = cut = end = found.start()
+        while (slash := text.find("/", end + 1)) > 0 and os.path.isdir(text[start:slash]):  # noqa: PTH112 (never raises)
+            cut, end = end + 1, slash
+        text, position = text[:start] + text[cut:], start + 1
+    return text
 
 
 def _model(motion: Motion, glb: bytes) -> dict[str, Any]:

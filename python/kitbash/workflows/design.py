@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import typing
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -12,13 +13,16 @@ import numpy as np
 from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
 from kitbash.errors import KitbashError, unknown_name
+from kitbash.formats.limits import MOST_PARTS
 from kitbash.formats.text import read_data
+from kitbash.objectives.avoid import Avoid
 from kitbash.objectives.catalogue import KINDS
 from kitbash.objectives.objective import Entry, Number, Objective, Point, Positive
 from kitbash.objectives.task import as_objective
+from kitbash.output.resolved import VERSION
 from kitbash.workflows.design_links import CouplingEntry, LoopEntry
+from kitbash.workflows.sources import located
 
-VERSION = 1
 MOST_COPIES = 64
 MOST_STRETCH = 10
 Row = tuple[Number, Number, Number, Number]
@@ -154,9 +158,35 @@ def read_design(design: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[Des
     if isinstance(data.get("version"), int) and data["version"] > VERSION:
         raise KitbashError(f"{where}: is a version {data['version']} design; this kitbash reads {VERSION}. Upgrade it.")
     checked = validated(Design, {key: value for key, value in data.items() if value is not None}, where)
+    _check_part_count(checked.parts, where)
     objectives = [_objective(entry, where, index).resolved(folder) for index, entry in enumerate(checked.objectives)]
     name = checked.name or ("design" if isinstance(design, Mapping) else Path(design).stem)
     return checked.model_copy(update={"objectives": tuple(objectives), "name": name}), folder, where
+
+
+def design_inputs(file: str) -> list[str]:
+    """The assets, libraries and obstacles that the design in `file` names."""
+    design, folder, _ = read_design(file)
+    names = [design.asset, *design.library, *(entry.source for entry in design.parts.values())]
+    obstacles = [str(name) for entry in design.objectives if isinstance(entry, Avoid) for name in entry.obstacles]
+    return list(dict.fromkeys([*(located(name, folder) for name in names if name), *obstacles]))
+
+
+def _check_part_count(parts: Mapping[str, PartEntry], where: str) -> None:
+    """Each copy of a parent gets its own children, so counts multiply down the tree."""
+    children = defaultdict(list)
+    for name, entry in parts.items():
+        children[entry.parent if entry.parent in parts else None].append(name)
+    stack, total = [(name, 1) for name in children[None]], 0
+    while stack:
+        name, parents = stack.pop()
+        copies = parents * parts[name].count
+        if (total := total + copies) > MOST_PARTS:
+            raise KitbashError(
+                f"{where}: parts.{name}: with {copies:,} of this part, the design passes the limit of {MOST_PARTS:,}"
+                " parts. Each copy of a parent gets its own children: lower a `count`."
+            )
+        stack += [(child, copies) for child in children[name]]
 
 
 def _objective(entry: Any, where: str, index: int) -> Objective:

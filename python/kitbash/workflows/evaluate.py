@@ -21,11 +21,18 @@ Source = Asset | str | os.PathLike[str]
 
 
 def evaluate(made: Source | Sequence[Source], reference: Source | Sequence[Source] | None = None) -> dict[str, Any]:
-    """Rooted, Stable and AOR of the `made` objects, and their COV and MMD against the `reference` objects.
+    """Measure Rooted, Stable and AOR of a set of objects, and their COV and MMD against a reference set.
 
-    Each is an asset, a file, a folder of assets, or a list of those. The result holds `rooted`, `stable`, `aor`, `cov`
-    and `mmd` (shares from 0 to 1, but for the distance `mmd`; None where one does not apply), the figures of each
-    object under `objects`, the number of `references`, and `warnings`.
+    Args:
+        made: An asset, a file, a folder of assets, or a list of those.
+        reference: The real objects, given in the same way. One that cannot be read is skipped with a warning.
+
+    Returns:
+        `rooted`, `stable`, `aor` and `cov`, from 0 to 1, and the distance `mmd`, each None where it does not apply;
+        each object's own figures under `objects`; the number of `references`; and `warnings`.
+
+    Raises:
+        KitbashError: There is no made object, one cannot be read, or no reference can be read.
     """
     subjects, others = list(_expand(made)), [] if reference is None else list(_expand(reference))
     if not subjects:

@@ -19,13 +19,13 @@ from kitbash.model.asset import Asset
 from kitbash.model.verdict import Verdict
 from kitbash.objectives.avoid import Avoid
 from kitbash.objectives.objective import Objective
+from kitbash.output.export import Export
+from kitbash.output.folder import REPORT_VERSION, write_output
+from kitbash.output.paths import absolute
+from kitbash.output.resolved import resolved_design
 from kitbash.viewer.scene import Scene
 from kitbash.workflows.assembling import Draft
-from kitbash.workflows.export import Export
 from kitbash.workflows.optimising.report import assess
-from kitbash.workflows.output import REPORT_VERSION, write_output
-from kitbash.workflows.resolved import resolved_design
-from kitbash.workflows.sources import absolute
 
 WEAK = 0.35  # a searched socket that costs more leaves about a third of the field unmatched
 
@@ -45,7 +45,21 @@ class Result:
         return all(verdict["passed"] for verdict in (*self.report["checks"].values(), *self.report["objectives"]))
 
     def save(self, out: str | os.PathLike[str], export: Export | None = None) -> Path:
-        """Write the output folder `out`, whole or not at all."""
+        """Write the output folder, whole or not at all, and add the masses, names and warnings of that to `report`.
+
+        `design.yaml` refers to the sources' files. If a part has none, or differs from it, there is no `design.yaml`,
+        and a warning in `report` says so.
+
+        Args:
+            out: The folder. An earlier output in it is replaced.
+            export: Optional files and physics settings.
+
+        Returns:
+            The folder's path.
+
+        Raises:
+            KitbashError: An input or a file that kitbash did not write would be replaced, or `out` cannot be written.
+        """
         self.report.update(write_output(out, self.asset, self.report, self._design, export or Export(), self._scene))
         return Path(out)
 

@@ -35,10 +35,26 @@ def search(
     exclude: Iterable[Place] = (),
     most: int = 20,
 ) -> Found:
-    """The `most` parts in the folders `library` that are nearest to what is asked.
+    """Rank the parts of a library by how near they are to a query.
 
-    `like`, a part or "FILE:PART", stands for its joint type, size, anchor and axis; any that is given overrides it.
-    `size` counts by its proportions unless `metres`. `meaning` matches `text` by a sentence-embedding model too.
+    Args:
+        library: Folders of assets, single assets, or `kit:`.
+        like: A part, or "FILE:PART", that gives the defaults of `joint`, `size`, `anchor` and `axis`.
+        text: Words in the name of the part or of its asset.
+        joint: The joint type, or "root".
+        size: The sides of the part's box, z up. Only their proportions count, unless `metres` is set.
+        anchor: The joint's pivot in that box, from -0.5 to 0.5 along each side.
+        axis: The joint's direction in that box.
+        metres: Let the absolute size count.
+        meaning: Also match `text` by a sentence-embedding model. Needs the `meaning` extra.
+        exclude: Assets to leave out.
+        most: How many parts to return at most.
+
+    Returns:
+        The `matches`, nearest first, and `warnings` about the files that were skipped.
+
+    Raises:
+        KitbashError: The query is invalid, or the library holds no asset that can be read.
     """
     if most < 1:
         raise KitbashError(f"cannot list {most} parts: ask for 1 or more.")

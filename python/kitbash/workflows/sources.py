@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-from dataclasses import replace
 from pathlib import Path
 
 from kitbash.formats.load import KIT, load
 from kitbash.model.asset import Asset
+from kitbash.output.paths import absolute
 
 
 def located(name: str | os.PathLike[str], folder: Path = Path()) -> str:
@@ -18,11 +18,6 @@ def located(name: str | os.PathLike[str], folder: Path = Path()) -> str:
     if "\\" in name and not os.path.lexists(folder / name):
         name = name.replace("\\", "/")
     return str(folder / os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
-
-
-def absolute(file: str) -> str:
-    """`file` in a form that holds from any folder."""
-    return file if not file or file.startswith(KIT) else os.path.realpath(file)
 
 
 def split_part(text: str) -> tuple[str, str | None]:
@@ -46,7 +41,7 @@ class Sources:
         file = located(name, self.folder)
         key = (absolute(file), up)
         if key not in self._assets:
-            self._assets[key] = replace(load(file, up), up=up)
+            self._assets[key] = load(file, up)
         return self._assets[key]
 
     @property

@@ -12,6 +12,8 @@ from kitbash.errors import KitbashError
 from kitbash.formats.load import load
 from kitbash.formats.text import read_data
 from kitbash.model.asset import Asset
+from kitbash.output.resolved import check_sources
+from kitbash.output.staging import refuse_replacing
 from kitbash.viewer import picture
 from kitbash.viewer.page import page
 from kitbash.workflows.result import Result
@@ -26,11 +28,19 @@ def view(
     by_part: bool = False,
     up: str | None = None,
 ) -> Path:
-    """Write a page, a picture or an animation of `source`, as the suffix of `out` says, and return its path.
+    """Write a page, a picture or an animation of an object.
 
-    `source` is an asset, a built result, anything that `load` reads, or an output folder. Without `out`, the path is
-    that of an output folder's own page, or of a page in a new temporary folder. `by_part` colours a picture by part;
-    `up` is as for `load`.
+    Args:
+        source: An asset, a built result, anything that `load` reads, or an output folder.
+        out: A `.html`, `.png` or `.gif` file. By default an output folder's own page, or a page in a temporary folder.
+        by_part: Colour a picture by part, not by material.
+        up: The file's vertical axis, as for `load`.
+
+    Returns:
+        The path of the file.
+
+    Raises:
+        KitbashError: `source` cannot be read, or `out` has another suffix, is an input, or cannot be written.
     """
     target = None if out is None else Path(out)
     suffix = ".html" if target is None else target.suffix.lower()
@@ -51,6 +61,9 @@ def view(
     else:
         asset = load(source, up)
 
+    if target and os.path.lexists(target):
+        inputs = check_sources(source._design, asset)[0] if isinstance(source, Result) else asset.files
+        refuse_replacing([target], inputs, target)
     if suffix == ".html":
         content = page(asset, report, scene).encode()
     else:

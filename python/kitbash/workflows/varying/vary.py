@@ -1,46 +1,35 @@
-"""Many different, checked objects with one asset's graph.
-
-Jobs are numbered, and what a job makes depends on its number alone. They run in any order and are accepted in theirs,
-so the objects are the same with any workers, and after any number of kills.
-"""
+"""Many different, checked objects with one asset's graph."""
 
 from __future__ import annotations
 
 import hashlib
-import itertools
 import json
 import os
-import shutil
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from kitbash import _core
-from kitbash.errors import KitbashError
+from kitbash.batch.cluster import Cluster
+from kitbash.batch.jobs import JobRunner
+from kitbash.batch.ledger import Variation, open_ledger
+from kitbash.batch.run import RETRIES, WAITING, Pool, Run
+from kitbash.errors import KitbashError, check_seed
 from kitbash.formats.load import load
-from kitbash.geometry.device import check_device
+from kitbash.geometry.device import check_device, using
 from kitbash.library.library import Library, Place
 from kitbash.model.asset import Asset
-from kitbash.processes import Processes, WorkerDiedError
-from kitbash.progress import track
-from kitbash.viewer.contact_sheet import PAGE, PICTURE, Card, write_sheets
+from kitbash.output.export import Export
+from kitbash.output.folder import check_output, write_output
+from kitbash.output.paths import absolute
+from kitbash.output.staging import refuse_clashes, refuse_inputs, staged
+from kitbash.processes import Processes
+from kitbash.viewer.contact_sheet import PAGE, PICTURE, THUMBNAIL, Card, write_sheets, write_thumbnail
 from kitbash.workflows.design import PartEntry, validated
-from kitbash.workflows.export import Export
-from kitbash.workflows.output import check_output
-from kitbash.workflows.sources import absolute
-from kitbash.workflows.staging import refuse_clashes, staged
-from kitbash.workflows.varying.cluster import Cluster
+from kitbash.workflows.result import Result
 from kitbash.workflows.varying.instantiate import Freedoms, Instances
-from kitbash.workflows.varying.jobs import Fault, Maker
-from kitbash.workflows.varying.ledger import Ledger, Variation, ledger_of
-
-RETRIES = 2  # of a job whose worker died; a third death is the job's own doing
-AHEAD = 16  # jobs under way for each worker, so that one slow job leaves none idle
-BARREN = 32  # jobs in a row that bring nothing new; then the library has no more to give
 
 
 @dataclass(frozen=True)
@@ -75,14 +64,33 @@ def vary(
     ray: str | None = None,
     device: str = "auto",
 ) -> Variations:
-    """Write `count` different objects with the graph of the asset `file` to `out/0000`, `out/0001`, ..., and a sheet.
+    """Write different objects with one asset's graph to `out/0000`, `out/0001`, ..., with a contact sheet.
 
-    Their moving parts, but for those in `keep`, come from other assets of `library`; with `bodies`, their bodies do
-    too. The work is shared by `workers` processes, by default one for each core, or by the Ray cluster at the address
-    `ray`. Objects that are in `out` already are not made again.
+    Args:
+        file: The asset whose part names, parents and joint types the objects get.
+        library: Folders of assets, single assets, or `kit:`, to take the moving parts from.
+        count: How many objects the folder should hold. Those of an earlier run are not made again.
+        out: The folder.
+        bodies: Take the bodies from the library too.
+        keep: Parts that stay the asset's own.
+        stretch: The most that one side of a door or drawer may be scaled against another.
+        seed: The same seed gives the same objects, with any workers.
+        trim: Shorten a joint's range where it would collide.
+        export: Optional files and physics settings of each object.
+        workers: The number of processes. By default one for each core.
+        ray: The address of a Ray cluster to use instead.
+        device: Where the solver runs: "auto", "cpu" or "cuda".
+
+    Returns:
+        The objects in the folder. There are fewer than `count` if the library has no more to give.
+
+    Raises:
+        KitbashError: An input is invalid or would be replaced, `out` holds objects made with other settings, or no
+            object could be made.
     """
-    if count < 1 or seed < 0 or (workers is not None and workers < 1):
-        raise KitbashError("the count and the workers must be 1 or more, and the seed 0 or more.")
+    seed = check_seed(seed)
+    if count < 1 or (workers is not None and workers < 1):
+        raise KitbashError("the count and the workers must be 1 or more.")
     if workers and ray:
         raise KitbashError("a Ray cluster has its own workers. Give the cluster or the workers, not both.")
     if not ray:
@@ -90,112 +98,74 @@ def vary(
     stretch = validated(PartEntry, {"from": "-", "stretch": stretch}, "vary").stretch
     freedoms = Freedoms(bodies, (keep,) if isinstance(keep, str) else tuple(sorted(set(keep))), stretch, trim)
     folder = Path(os.path.realpath(out))
-    check_output(folder, export)
+    places = [os.fspath(place) for place in ([library] if isinstance(library, str | os.PathLike) else library)]
+    check_output(folder, export, places)
     refuse_clashes(folder, [PAGE, PICTURE])
-    asset, parts = load(file), Library.open(library)
-    parts = parts.without({entry.file for entry in parts.entries if entry.file.startswith(f"{folder}{os.sep}")})
+    asset, parts = load(file), Library.open(places)
+    sources = {absolute(asset.file), *(entry.file for entry in parts.entries)}
+    refuse_inputs(folder, sources | asset.files)  # the sheet replaces an earlier output in `out` itself
+    own_objects = {source for source in sources if source.startswith(f"{folder}{os.sep}")}
+    parts = parts.without(own_objects)
     notes = Instances(asset, parts, seed, freedoms).warnings  # it raises here what it would in every worker
 
-    settings = {**_fingerprints(asset, parts), "seed": seed, **asdict(freedoms), **asdict(export)}
-    waiting = folder / f".waiting-{_digest(json.dumps(settings).encode())}"
-    maker = Maker(absolute(os.fspath(file)), parts, seed, freedoms, export, device, waiting)
+    settings = {**_fingerprints(asset, parts, os.path.basename), "seed": seed, **asdict(freedoms), **asdict(export)}
+    by_full_path = _fingerprints(asset, parts, str)  # as version 0.1 wrote them
+    waiting = folder / (WAITING + _digest(json.dumps([settings, str(folder), sorted(sources - own_objects)]).encode()))
+    runner = JobRunner(_Maker(absolute(os.fspath(file)), parts, seed, freedoms, export, device, folder), waiting)
 
-    def start() -> Processes | Cluster:
+    def start_pool() -> Pool:
         if ray:
-            return Cluster(maker, ray, RETRIES)
+            return Cluster(runner, ray, RETRIES)
         size = min(workers or _core.thread_count(), count)
-        return Processes(maker, size, max(_core.thread_count() // size, 1), RETRIES)
+        return Processes(runner, size, max(_core.thread_count() // size, 1), RETRIES)
 
-    with ledger_of(folder, settings) as ledger:
-        run = _Run(folder, waiting, ledger)
-        resumed = len(ledger.objects) - len(run.owed)
-        run.fill(count, start)
-        objects = tuple(one for one in ledger.objects if one not in run.owed)
+    with open_ledger(folder, settings, by_full_path, sources) as ledger:
+        run = Run(folder, waiting, ledger)
+        resumed = len(ledger.objects) - len(run.missing)
+        run.fill(count, start_pool)
+        objects = tuple(variation for variation in ledger.objects if variation not in run.missing)
         if not objects:
-            raise KitbashError(f"no object could be made: {next(iter(run.faults))}")
+            raise KitbashError(f"no object could be made: {next(iter(run.failures))}")
         with staged(folder) as sheets:
-            write_sheets(sheets, folder, asset.name, [Card(one.name, one.sources, one.faults) for one in objects])
-    notes += [f"{len(jobs)} of the jobs failed, first job {jobs[0]}: {text}" for text, jobs in run.faults.items()]
+            write_sheets(sheets, folder, asset.name, [Card(each.name, each.sources, each.faults) for each in objects])
+    notes += [f"{len(jobs)} of the jobs failed, first job {jobs[0]}: {text}" for text, jobs in run.failures.items()]
     return Variations(Path(out), count, objects, resumed, (*asset.warnings, *parts.warnings, *notes))
 
 
-class _Run:
-    """Jobs leave their objects in `waiting`. From there each that is new gets the next name."""
+@dataclass(frozen=True)
+class _Maker:
+    """Sent to each worker, which loads the asset once."""
 
-    def __init__(self, out: Path, waiting: Path, ledger: Ledger) -> None:
-        self._out, self._waiting, self._ledger = out, waiting, ledger
-        self.owed = [one for one in ledger.objects if not (out / one.name).exists()]
-        self.faults: dict[str, list[int]] = {}
+    file: str
+    library: Library
+    seed: int
+    freedoms: Freedoms
+    export: Export
+    device: str
+    out: Path
 
-    def fill(self, count: int, start: Callable[[], Processes | Cluster]) -> None:
-        if missing := len(self.owed) + max(count - len(self._ledger.objects), 0):
-            self._waiting.mkdir(exist_ok=True)
-            try:
-                with closing(start()) as pool:
-                    for _ in track(itertools.chain(self._restore(pool), self._extend(pool, count)), "Varying", missing):
-                        pass
-                if len(self._ledger.objects) < count:  # the library ran out, and later jobs will never count
-                    shutil.rmtree(self._waiting, ignore_errors=True)
-            finally:  # what is finished stays, even if it has no name yet
-                for draft in self._waiting.glob("draft-*"):
-                    shutil.rmtree(draft, ignore_errors=True)
-                with suppress(OSError):
-                    self._waiting.rmdir()
+    def __call__(self, job: int) -> Callable[[Path], None]:
+        with using(self.device):
+            return partial(self._write, self._instances.make(job))
 
-    def _restore(self, pool: Processes | Cluster) -> Iterator[None]:
-        """Put back what the ledger lists and the folder lacks."""
-        for variation, future in [(one, self._submit(pool, one.job)) for one in self.owed]:
-            if made := self._awaited(variation.job, future):
-                made.rename(self._out / variation.name)
-                self.owed.remove(variation)
-                yield
+    def _write(self, result: Result, folder: Path) -> None:
+        destination = self.out / "NNNN"  # whatever number it gets, its relative paths are the same
+        write_output(folder, result.asset, result.report, result._design, self.export, result._scene, destination)
+        write_thumbnail(result.asset, folder / THUMBNAIL, result.asset if self.freedoms.bodies else self._asset)
 
-    def _extend(self, pool: Processes | Cluster, count: int) -> Iterator[None]:
-        objects = self._ledger.objects
-        known, jobs = {one.recipe for one in objects}, itertools.count(objects[-1].job + 1 if objects else 0)
-        running: deque[tuple[int, Future[Fault | None] | None]] = deque()
-        barren = window = 0
-        while len(objects) < count and barren < BARREN:
-            if len(running) <= window // 2:
-                window = AHEAD * pool.size
-            while len(running) < min(window, count - len(objects)):
-                running.append((job := next(jobs), self._submit(pool, job)))
-            job, future = running.popleft()
-            barren += 1
-            if made := self._awaited(job, future):
-                variation = Variation.of(f"{len(objects):04}", job, json.loads((made / "report.json").read_bytes()))
-                if variation.recipe in known:
-                    shutil.rmtree(made)
-                    continue
-                if os.path.lexists(place := self._out / variation.name):
-                    raise KitbashError(f"{place} is in the way, and this run did not write it. Move it, and run again.")
-                self._ledger.add(variation)
-                made.rename(place)
-                known.add(variation.recipe)
-                barren = 0
-                yield
+    @cached_property
+    def _asset(self) -> Asset:
+        return load(self.file)
 
-    def _submit(self, pool: Processes | Cluster, job: int) -> Future[Fault | None] | None:
-        return None if (self._waiting / str(job)).is_dir() else pool.submit(job)
-
-    def _awaited(self, job: int, future: Future[Fault | None] | None) -> Path | None:
-        """The job's object, if it made one."""
-        try:
-            fault = future.result() if future else None
-        except WorkerDiedError:
-            fault = Fault(f"its worker died {RETRIES + 1} times, perhaps out of memory.")
-        if fault is None:
-            return self._waiting / str(job)
-        if fault.fatal:
-            raise KitbashError(f"{fault.message} What is finished is kept: run again to go on.")
-        self.faults.setdefault(fault.message, []).append(job)
-        return None
+    @cached_property
+    def _instances(self) -> Instances:
+        return Instances(self._asset, self.library, self.seed, self.freedoms)
 
 
-def _fingerprints(asset: Asset, library: Library) -> dict[str, Any]:
-    """What the objects depend on, in words that stay the same if a file is merely touched."""
+def _fingerprints(asset: Asset, library: Library, name: Callable[[str], str]) -> dict[str, Any]:
+    """Digests of what the objects depend on. A library file counts by its `name` and its parts, not by its date."""
     shape = b"".join(part.surface.vertices.tobytes() + part.joint.limits.tobytes() for part in asset.parts.values())
-    rows = [(entry.file, entry.part, entry.triangles, entry.size.round(5).tolist()) for entry in library.entries]
+    rows = [(name(entry.file), entry.part, entry.triangles, entry.size.round(5).tolist()) for entry in library.entries]
     return {
         "the asset": f"{asset.name} ({_digest(shape)})",
         "the library": f"{len(rows)} parts ({_digest(json.dumps(rows).encode())})",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 import socket
 from collections.abc import Callable
@@ -13,7 +12,11 @@ from typing import Any
 from kitbash.errors import KitbashError, import_extra
 from kitbash.processes import WorkerDiedError
 
-PATIENCE = 10.0  # seconds for the head to answer; Ray itself would go on trying for minutes
+CONNECT_TIMEOUT = 10.0  # seconds for the head to answer; Ray itself would go on trying for minutes
+HOW_TO_START = """Start one as in docs/vary.md. Ray reports usage and probes cloud metadata servers, unless you
+  put `provider: {type: local}` in ~/ray_bootstrap_config.yaml,
+  export RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=none
+  and run: ray start --head --disable-usage-stats --include-dashboard=false"""
 
 
 class Cluster:
@@ -23,7 +26,7 @@ class Cluster:
         self._ray = ray = import_extra("ray", "ray", "Running on a cluster")
         self._joined = not ray.is_initialized()  # a connection that the caller made is theirs to end
         if self._joined:
-            _refuse_if_silent(address)
+            _check_reachable(address)
             try:
                 ray.init(address, logging_level="ERROR", log_to_driver=False)
             except (ConnectionError, RuntimeError, ValueError) as error:
@@ -62,25 +65,24 @@ class Cluster:
             self._ray.shutdown()
 
 
-def _refuse_if_silent(address: str) -> None:
+def _check_reachable(address: str) -> None:
     if address == "auto":
         return
     host, _, port = address.rpartition("://")[2].rpartition(":")
     if not (host and port.isdecimal() and int(port) < 2**16):
-        raise KitbashError(f"{address!r} is no Ray address. Give the head's HOST:PORT, or auto on one of its nodes.")
+        raise KitbashError(f"{address!r} is not a Ray address. Give the head's HOST:PORT, or auto on one of its nodes.")
     try:
-        with contextlib.closing(socket.create_connection((host.strip("[]"), int(port)), PATIENCE)):
-            pass
+        socket.create_connection((host.strip("[]"), int(port)), CONNECT_TIMEOUT).close()
     except OSError as error:
-        raise KitbashError(f"no Ray cluster answers at {address}: {error}. Start one with: ray start --head") from error
+        raise KitbashError(f"no Ray cluster answers at {address}: {error}. {HOW_TO_START}") from error
 
 
 def _run(work: list[Any], job: Any) -> Any:
     os.environ["KITBASH_THREADS"] = "1"
-    return _fetched(work[0])(job)
+    return _cached_work(work[0])(job)
 
 
 @lru_cache(1)
-def _fetched(reference: Any) -> Callable[[Any], Any]:
+def _cached_work(reference: Any) -> Callable[[Any], Any]:
     """One copy for all of a worker's tasks, so that it keeps what it has loaded."""
     return import_extra("ray", "ray", "Running on a cluster").get(reference)

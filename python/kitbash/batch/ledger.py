@@ -1,20 +1,21 @@
-"""The record of a folder of variations, from which a run that was killed goes on.
+"""The record of a folder of variations, from which a killed run resumes.
 
-Its first line holds the settings, and each further line one object. A line is written before its object gets its name,
-so after a kill an object is either in place, or owed and known by its job.
+The first line holds the settings, and each further line one object. A line is written before its object is moved into
+place, so an object that is missing after a kill can be made again from its job's number.
 """
 
 from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from kitbash.errors import KitbashError
-from kitbash.workflows.staging import locked
+from kitbash.output.staging import locked
 
 LEDGER = "vary.jsonl"
 
@@ -34,23 +35,28 @@ class Variation(NamedTuple):
         return Variation(name, job, sources, faults)
 
     @property
-    def recipe(self) -> tuple[str, ...]:
+    def source_files(self) -> tuple[str, ...]:
         """Two objects are the same if each of their parts is from the same asset."""
         return tuple(file for file, _ in self.sources.values())
 
 
-class Ledger:
-    def __init__(self, file: Path, objects: list[Variation]) -> None:
-        self._file, self.objects = file, objects
+class Ledger(NamedTuple):
+    file: Path
+    objects: list[Variation]
 
     def add(self, variation: Variation) -> None:
-        _append(self._file, variation._asdict())
+        _append(self.file, variation._asdict())
         self.objects.append(variation)
 
 
 @contextmanager
-def ledger_of(out: Path, settings: Mapping[str, Any]) -> Iterator[Ledger]:
-    """The ledger in `out`, which no other run may use meanwhile. Objects made with other `settings` are refused."""
+def open_ledger(
+    out: Path, settings: Mapping[str, Any], equivalent: Mapping[str, Any], sources: Collection[str]
+) -> Iterator[Ledger]:
+    """Lock and read the ledger in `out`. Raises if its objects were made with other `settings`.
+
+    `equivalent` holds older spellings of some settings. `sources` are the present paths of the assets in use.
+    """
     file, header = out / LEDGER, {"kitbash": "vary", "settings": json.loads(json.dumps(settings))}
     out.mkdir(parents=True, exist_ok=True)
     file.touch()
@@ -64,16 +70,37 @@ def ledger_of(out: Path, settings: Mapping[str, Any]) -> Iterator[Ledger]:
             before, objects = dict(first["settings"]), [Variation(**line) for line in rest]
         except (ValueError, TypeError, KeyError) as error:
             raise KitbashError(f"{file} is damaged, or not kitbash's. Choose another output folder.") from error
-        if changed := [key for key, value in header["settings"].items() if objects and before.get(key) != value]:
+        changed = [
+            key for key, now in header["settings"].items() if before.get(key) not in (now, equivalent.get(key, now))
+        ]
+        if objects and changed:
             differences = "; ".join(f"{key} was {before.get(key)}, and is now {settings[key]}" for key in changed)
             raise KitbashError(
-                f"{out} holds {len(objects)} objects that were made otherwise: {differences}."
+                f"{out} holds {len(objects)} objects made with other settings: {differences}."
                 " Give the same again to go on, or choose another output folder."
             )
         os.truncate(file, len(whole) if objects else 0)
         if not objects:
             _append(file, header)
-        yield Ledger(file, objects)
+        yield Ledger(file, list(_relocated(objects, sources)))
+
+
+def _relocated(objects: Iterable[Variation], sources: Collection[str]) -> Iterator[Variation]:
+    """`objects` after their project may have moved: each file becomes the source whose path ends most like it."""
+
+    def endings(file: str) -> list[tuple[str, ...]]:
+        steps = Path(file).parts
+        return [steps[start:] for start in range(len(steps))]
+
+    by_ending = {ending: file for file in sorted(sources, key=len, reverse=True) for ending in endings(file)}
+
+    @cache
+    def present(file: str) -> str:
+        return next((by_ending[ending] for ending in endings(file) if ending in by_ending), file)
+
+    for variation in objects:
+        moved = {name: [present(file), part] for name, (file, part) in variation.sources.items()}
+        yield variation._replace(sources=moved)
 
 
 def _has_locks(out: Path) -> bool:

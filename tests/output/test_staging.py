@@ -10,14 +10,14 @@ from pathlib import Path
 import pytest
 
 from kitbash import KitbashError
-from kitbash.workflows.staging import MANIFEST, staged
+from kitbash.output.staging import MANIFEST, refuse_inputs, staged
 
 FIRST = {"model": "1", "meshes/a": "1", "old/deep/b": "1"}
 SECOND = {"model": "2", "meshes/a": "2", "new/c": "2"}
 # Writes SECOND, and sends itself a signal while it stages, or at one of the renames that follow.
 DYING = """
 import os, pathlib, sys
-from kitbash.workflows.staging import staged
+from kitbash.output.staging import staged
 out, number, when = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
 rename, calls = pathlib.Path.rename, []
 def renaming(*paths):
@@ -35,8 +35,8 @@ with staged(out) as folder:
 """
 
 
-def write(out, files, inputs=(), then=lambda: None):
-    with staged(out, inputs) as folder:
+def write(out, files, then=lambda: None):
+    with staged(out) as folder:
         for name, text in files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_text(text)
@@ -58,12 +58,14 @@ def test_a_rewrite_removes_our_stale_files_and_no_others(tmp_path):
     assert contents(tmp_path) == {f"a/b/{name}": text for name, text in (SECOND | theirs).items()}
 
 
-def test_a_stale_file_stays_while_it_is_an_input(tmp_path):
-    write(tmp_path, FIRST)
-    write(tmp_path, SECOND, inputs=[tmp_path / "meshes/../old/deep/b"])
-    assert contents(tmp_path) == SECOND | {"old/deep/b": "1"}
-    write(tmp_path, SECOND)
-    assert contents(tmp_path) == SECOND
+def test_only_files_of_the_earlier_output_are_refused_as_inputs(tmp_path):
+    write(out := tmp_path / "out", FIRST)
+    (out / "mine").write_text("mine")
+    (tmp_path / "link").symlink_to(out / "model")
+    refuse_inputs(out, [str(out / "mine"), str(out / "absent")])
+    for name in ("out/meshes/../old/deep/b", "link"):
+        with pytest.raises(KitbashError, match=f"{name} is an input"):
+            refuse_inputs(out, [str(tmp_path / name)])
 
 
 def test_edits_are_never_lost(tmp_path, caplog):

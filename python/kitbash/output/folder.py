@@ -5,29 +5,33 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from kitbash.errors import import_extra
+from kitbash.errors import KitbashError, import_extra
+from kitbash.formats.load import load
 from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.writers.glb import glb_bytes
 from kitbash.formats.writers.mesh_files import MeshFiles
-from kitbash.formats.writers.mjcf import write_mjcf
+from kitbash.formats.writers.mjcf import mjcf_warnings, write_mjcf
 from kitbash.formats.writers.urdf import NO_LOOPS, write_urdf
 from kitbash.model.asset import Asset
+from kitbash.output.export import Export
+from kitbash.output.resolved import check_sources, with_relative_paths
+from kitbash.output.staging import is_replaceable, read_manifest, refuse_clashes, refuse_inputs, staged
+from kitbash.viewer import picture
 from kitbash.viewer.page import page
 from kitbash.viewer.scene import Scene
-from kitbash.workflows.export import Export
-from kitbash.workflows.staging import is_replaceable, refuse_clashes, staged
 
 REPORT_VERSION = 1
 
 
-def check_output(out: str | os.PathLike[str], export: Export = Export()) -> None:
-    """Raise now, before the long work, what `write_output` would raise after it."""
+def check_output(out: str | os.PathLike[str], export: Export = Export(), sources: Iterable[str] = ()) -> None:
+    """Raise before the long work what `write_output` would raise after it. `sources` name assets or libraries."""
     names = ["model.urdf", "model.xml", "model.glb", "index.html", "report.json"]
     options = {"model.usd": export.usd, "preview.png": export.png, "preview.gif": export.gif}
     refuse_clashes(out, names + [name for name, wanted in options.items() if wanted])
@@ -35,6 +39,12 @@ def check_output(out: str | os.PathLike[str], export: Export = Export()) -> None
         import_extra("pxr", "usd", "Writing USD")
     if export.colliders == "coacd":
         import_extra("coacd", "coacd", "Decomposing with CoACD")
+    for source in sources if read_manifest(Path(out)) else ():
+        if Path(os.path.realpath(source)).is_relative_to(os.path.realpath(out)):
+            files = {source, str(Path(source, "model.urdf"))}  # a library may be the output folder itself
+            with suppress(KitbashError):  # the command reports a bad source, with more context
+                files |= load(source).files
+            refuse_inputs(out, files)
 
 
 def write_output(
@@ -44,20 +54,29 @@ def write_output(
     design: Mapping[str, Any] | None = None,
     export: Export = Export(),
     scene: Scene | None = None,
+    destination: Path | None = None,
 ) -> dict[str, Any]:
     """Write the folder `out`, whole or not at all. Returns the report as written, with what the export adds to it.
 
-    `design` is written as it is, so its paths must be absolute or relative to `out`. Where the user has a
-    `design.yaml` of their own there, it goes to `design.resolved.yaml`.
+    `design` is a resolved design. Its paths are written relative to `destination`, where the caller will move the
+    folder, or else to `out`.
     """
     check_output(out, export)
+    inputs, missing = check_sources(design or {}, asset)
+    refuse_inputs(out, inputs | asset.files)
     written = {"version": REPORT_VERSION, "name": asset.name, "parts": {}, "warnings": [], **_plain(report)}
-    sources = [part.get("source", {}).get("file") for part in written["parts"].values()]
     dynamics = Dynamics(asset, export.colliders)
     written["simulation"] = dynamics.as_json()
-    if asset.loops and NO_LOOPS not in written["warnings"]:
-        written["warnings"].append(NO_LOOPS)
-    with staged(out, inputs=filter(None, [asset.file, *sources])) as folder:
+    warnings = [*written["warnings"], *mjcf_warnings(asset, export.free_root)]
+    if asset.loops:
+        warnings.append(NO_LOOPS)
+    if missing:
+        warnings.append(
+            f"design.yaml is not written, since no file holds {', '.join(missing)} as used here. For a design that"
+            " rebuilds, store the asset with `convert` and start from that file."
+        )
+    written["warnings"] = list(dict.fromkeys(warnings))
+    with staged(out) as folder:
         files = MeshFiles(folder, asset, dynamics)
         links = {
             "urdf": write_urdf(folder / "model.urdf", asset, dynamics, files),
@@ -70,18 +89,13 @@ def write_output(
         written["names"] = {kind: named.names() for kind, named in links.items()}
         (folder / "model.glb").write_bytes(glb := glb_bytes(asset))
         (folder / "index.html").write_bytes(page(asset, written, scene, glb).encode())
-        if export.png or export.gif:
-            from kitbash.viewer import picture
-
-            for wanted, name, draw in (
-                (export.png, "preview.png", picture.png),
-                (export.gif, "preview.gif", picture.gif),
-            ):
-                if wanted:
-                    (folder / name).write_bytes(draw(asset, scene))
-        if design is not None:
+        if export.png:
+            (folder / "preview.png").write_bytes(picture.png(asset, scene))
+        if export.gif:
+            (folder / "preview.gif").write_bytes(picture.gif(asset, scene))
+        if design and not missing:
             name = "design.yaml" if is_replaceable(out, "design.yaml") else "design.resolved.yaml"
-            _write_yaml(folder / name, design)
+            _write_yaml(folder / name, with_relative_paths(design, destination or Path(out)))
         (folder / "report.json").write_text(json.dumps(written, indent=1) + "\n")
     return written
 

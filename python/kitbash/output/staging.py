@@ -1,14 +1,14 @@
-"""Write a folder whole or not at all, and touch nothing in it that we did not write."""
+"""Write a folder atomically, and touch nothing in it that kitbash did not write."""
 
 from __future__ import annotations
 
+import fcntl
 import hashlib
 import json
 import logging
 import os
 import shutil
 import signal
-import sys
 import tempfile
 import threading
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -20,30 +20,30 @@ from kitbash.errors import KitbashError
 
 MANIFEST = ".kitbash-files.json"  # the digests of the files that we wrote, by path
 SCRATCH = ".kitbash-staging-"
-STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+STOP_SIGNALS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
 
 
 @contextmanager
-def staged(out: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]] = ()) -> Iterator[Path]:
-    """Yield an empty folder. If the block ends well, its files become those of `out`; if not, `out` stays as it was.
+def staged(out: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield an empty folder. If the block succeeds, its files become those of `out`; if not, `out` stays as it was.
 
-    Files of an earlier write that are not written again are removed, unless they were edited or are among `inputs`.
-    An edited file that is written again is first renamed to `NAME.edited`. A file that we never wrote is refused.
+    Files of an earlier write that are not written again are removed, unless they were edited. An edited file that is
+    written again is first renamed to `NAME.edited`. Raises rather than replace a file that kitbash never wrote.
     """
     out = Path(os.path.realpath(out))
     home = _nearest_folder(out)
     try:
         for place in {home, out.parent}:
-            _sweep(place)
+            _remove_abandoned(place)
         with _scratch(home) as scratch:
             (new := scratch / "new").mkdir()
             yield new
             digests = {file.relative_to(new).as_posix(): _digest(file) for file in new.rglob("*") if file.is_file()}
             (new / MANIFEST).write_text(json.dumps({name: [digests[name]] for name in sorted(digests)}, indent=0))
             with _uninterrupted():
-                if not _moved_whole(new, out):
+                if not _rename_if_absent(new, out):
                     with locked(out):
-                        _swap(scratch, out, digests, {Path(os.path.realpath(file)) for file in inputs})
+                        _swap(scratch, out, digests)
     except OSError as error:
         raise KitbashError(f"cannot write {out}: {error.strerror or error}. Nothing in it was changed.") from error
 
@@ -52,7 +52,7 @@ def refuse_clashes(out: str | os.PathLike[str], names: Collection[str]) -> None:
     """Raise if writing the files `names` into `out` would replace something that we did not write."""
     out = Path(out)
     _nearest_folder(out.absolute())
-    ours = _manifest(out)
+    ours = read_manifest(out)
     blocks = [folder for folder in _folders(out, names) if os.path.lexists(folder) and not folder.is_dir()]
     blocks += [
         out / name for name in names if (out / name).is_dir() or (name not in ours and os.path.lexists(out / name))
@@ -63,10 +63,23 @@ def refuse_clashes(out: str | os.PathLike[str], names: Collection[str]) -> None:
         )
 
 
+def refuse_inputs(out: str | os.PathLike[str], inputs: Iterable[str]) -> None:
+    """Raise if one of the files `inputs` belongs to the earlier output in `out`, which a new one replaces."""
+    refuse_replacing([Path(out, name) for name in read_manifest(Path(out))], inputs, Path(out))
+
+
+def refuse_replacing(files: Iterable[Path], inputs: Iterable[str], out: Path) -> None:
+    """Raise if one of the `files` that writing `out` replaces is among `inputs`."""
+    replaced = {_identity(file) for file in files} - {None}
+    if replaced and (used := [file for file in inputs if _identity(Path(file)) in replaced]):
+        first = min(used, key=lambda file: (file.count(os.sep), file))  # a model before its meshes
+        raise KitbashError(f"{first} is an input, and writing {out} would replace it. Choose another output.")
+
+
 def is_replaceable(out: str | os.PathLike[str], name: str) -> bool:
     """Whether the file `name` in `out` is absent, or just as we wrote it."""
     file = Path(out) / name
-    return not os.path.lexists(file) or _digest(file) in _manifest(Path(out)).get(name, ())
+    return not os.path.lexists(file) or _digest(file) in read_manifest(Path(out)).get(name, ())
 
 
 def _nearest_folder(out: Path) -> Path:
@@ -76,6 +89,15 @@ def _nearest_folder(out: Path) -> Path:
     return home
 
 
+def _identity(file: Path) -> tuple[int, int] | None:
+    """The same for every path to `file`, whatever its links and letter case. None if there is no such file."""
+    try:
+        status = file.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
+
+
 def _digest(file: Path) -> str:
     if not file.is_file():
         return ""
@@ -83,17 +105,13 @@ def _digest(file: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()[:24]
 
 
-def _manifest(out: Path) -> dict[str, list[str]]:
-    """What we wrote in `out`. A damaged manifest claims nothing, and none claims a file outside the folder."""
+def read_manifest(out: Path) -> dict[str, list[str]]:
+    """The digests of what kitbash wrote in `out`. A damaged manifest lists nothing; paths outside `out` are ignored."""
     try:
         listed = json.loads((out / MANIFEST).read_bytes()).items()
-        return {name: list(digests) for name, digests in listed if _stays_inside(Path(name))}
+        return {name: list(digests) for name, digests in listed if not (Path(name).anchor or ".." in Path(name).parts)}
     except (OSError, ValueError, TypeError, AttributeError):
         return {}
-
-
-def _stays_inside(path: Path) -> bool:
-    return not path.anchor and ".." not in path.parts
 
 
 def _folders(out: Path, names: Iterable[str]) -> list[Path]:
@@ -102,7 +120,7 @@ def _folders(out: Path, names: Iterable[str]) -> list[Path]:
     return sorted({out / folder for home in homes for folder in (Path(home), *Path(home).parents)} - {out})
 
 
-def _moved_whole(new: Path, out: Path) -> bool:
+def _rename_if_absent(new: Path, out: Path) -> bool:
     """Make `new` the folder `out` in one step, if there is none yet."""
     if out.exists():
         return False
@@ -116,28 +134,23 @@ def _moved_whole(new: Path, out: Path) -> bool:
     return True
 
 
-def _swap(scratch: Path, out: Path, digests: dict[str, str], inputs: set[Path]) -> None:
-    """Exchange the files by renaming alone, which needs no room and can be undone.
+def _swap(scratch: Path, out: Path, digests: dict[str, str]) -> None:
+    """Exchange the files by renaming alone, which needs no disk space and can be undone.
 
-    The top-level files leave first and arrive last, so no model ever stands beside another's meshes. Meanwhile the
-    manifest claims both sets: after a kill that nothing can catch, the next write finds only files that it knows.
+    Top-level files leave first and arrive last, so a model never has another's meshes. Meanwhile the manifest lists
+    both sets of files, so that the next write can clean up after a SIGKILL.
     """
     refuse_clashes(out, digests)
-    ours, edited = _manifest(out), []
-    moves: list[tuple[Path, Path]] = []
-    final = {name: [digest] for name, digest in digests.items()}
+    ours, edited = read_manifest(out), []
+    removals: list[tuple[Path, Path]] = []
     for name in sorted(ours, key=lambda name: name.count("/")):
         file = out / name
-        if _digest(file) not in ours[name]:
-            if name in digests and os.path.lexists(file):
-                spares = (Path(f"{file}.edited{number or ''}") for number in count())
-                edited.append((file, next(spare for spare in spares if not os.path.lexists(spare))))
-        elif name in digests or file.resolve() not in inputs:
-            moves.append((file, scratch / f"old-{len(moves)}"))
-        else:
-            final[name] = ours[name]
-    (scratch / "final").write_text(json.dumps(dict(sorted(final.items())), indent=0))
-    both = {name: ours.get(name, []) + final.get(name, []) for name in ours | final}
+        if _digest(file) in ours[name]:
+            removals.append((file, scratch / f"old-{len(removals)}"))
+        elif name in digests and os.path.lexists(file):
+            backups = (Path(f"{file}.edited{number or ''}") for number in count())
+            edited.append((file, next(backup for backup in backups if not os.path.lexists(backup))))
+    both = ours | {name: [*ours.get(name, ()), digest] for name, digest in digests.items()}
     (scratch / "both").write_text(json.dumps(both))
     before = (out / MANIFEST).exists() and shutil.copy(out / MANIFEST, scratch / "before")
     arrivals = [(scratch / "new" / name, out / name) for name in sorted(digests, key=lambda name: -name.count("/"))]
@@ -149,22 +162,22 @@ def _swap(scratch: Path, out: Path, digests: dict[str, str], inputs: set[Path]) 
             if not folder.exists():
                 folder.mkdir()
                 undo.callback(folder.rmdir)
-        for source, target in [*edited, *moves, *arrivals]:
+        for source, target in [*edited, *removals, *arrivals]:
             source.rename(target)
             undo.callback(target.rename, source)
-        (scratch / "final").replace(out / MANIFEST)
+        (scratch / "new" / MANIFEST).replace(out / MANIFEST)
         undo.pop_all()
     for folder in reversed(_folders(out, ours)):
         with suppress(OSError):
             folder.rmdir()  # only if that left it empty
-    for file, spare in edited:
-        logging.getLogger("kitbash").warning("%s had been edited: that version is now %s", file, spare.name)
+    for file, backup in edited:
+        logging.getLogger("kitbash").warning("%s had been edited: that version is now %s", file, backup.name)
 
 
 @contextmanager
 def _scratch(home: Path) -> Iterator[Path]:
-    """A hidden folder in `home`, locked while it is in use, and removed even when the process is told to end."""
-    with _handling([stop for stop in STOPS if signal.getsignal(stop) == signal.SIG_DFL], _exit):
+    """A hidden folder in `home`, locked while it is in use, and removed even when a signal stops the process."""
+    with _signal_handler([stop for stop in STOP_SIGNALS if signal.getsignal(stop) == signal.SIG_DFL], _exit):
         scratch = Path(tempfile.mkdtemp(prefix=SCRATCH, dir=home))
         try:
             with locked(scratch):
@@ -174,7 +187,7 @@ def _scratch(home: Path) -> Iterator[Path]:
                 shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _sweep(home: Path) -> None:
+def _remove_abandoned(home: Path) -> None:
     """Remove what killed runs left in `home`. A folder with no `new` in it may be one that is about to be locked."""
     with suppress(OSError):
         for scratch in home.glob(f"{SCRATCH}*"):
@@ -185,12 +198,7 @@ def _sweep(home: Path) -> None:
 
 @contextmanager
 def locked(folder: Path, wait: bool = True) -> Iterator[bool]:
-    """Hold a lock on `folder` that ends with the process. Yields whether it was had: some file systems have none."""
-    if sys.platform == "win32":
-        yield False
-        return
-    import fcntl
-
+    """Hold a lock on `folder` that ends with the process. Yields whether it is held: not all file systems lock."""
     handle, held = os.open(folder, os.O_RDONLY), False
     try:
         with suppress(OSError):
@@ -203,10 +211,10 @@ def locked(folder: Path, wait: bool = True) -> Iterator[bool]:
 
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C and requests to end until the block is over."""
+    """Defer Ctrl-C and other stop signals until the block is over."""
     caught: list[int] = []
     try:
-        with _handling(STOPS, lambda number, _: caught.append(number)):
+        with _signal_handler(STOP_SIGNALS, lambda number, _: caught.append(number)):
             yield
     finally:
         if caught:
@@ -214,7 +222,7 @@ def _uninterrupted() -> Iterator[None]:
 
 
 @contextmanager
-def _handling(stops: list[signal.Signals], handler: Callable[[int, object], None]) -> Iterator[None]:
+def _signal_handler(stops: list[signal.Signals], handler: Callable[[int, object], None]) -> Iterator[None]:
     with ExitStack() as restore:
         if threading.current_thread() is threading.main_thread():  # only there do handlers run
             for stop in stops:

@@ -11,8 +11,8 @@ from PIL import Image
 
 import kitbash
 from exported import cabinet, door
+from kitbash.output.folder import write_output
 from kitbash.viewer import picture
-from kitbash.workflows.output import write_output
 
 ALWAYS = {"model.urdf", "model.xml", "model.glb", "index.html", "report.json", "meshes"}
 
@@ -40,14 +40,16 @@ def test_the_same_asset_gives_the_same_bytes(tmp_path):
 
 
 def test_the_report_is_strict_json_and_the_design_has_no_aliases(tmp_path):
-    near = np.array([0.0, 1e-7, 2])
-    design = {"parts": {"no": {"near": near, "from": Path("a.obj")}, "tür": {"near": near}}}
-    written = write_output(tmp_path, cabinet(), {"history": [np.float32(1), np.inf]}, design)
+    limits = np.array([[0.0, 1e-7]])
+    entry = {"from": "kit:cabinet", "part": "body", "transform": np.eye(4), "limits": limits}
+    body = kitbash.load("kit:cabinet").parts["body"]
+    asset, design = kitbash.Asset("pair", {"no": body, "tür": body}), {"parts": {"no": entry, "tür": entry}}
+    written = write_output(tmp_path, asset, {"history": [np.float32(1), np.inf]}, design)
     assert json.loads((tmp_path / "report.json").read_text()) == written
     assert written["history"] == [1, None]
     text = (tmp_path / "design.yaml").read_text("utf-8")
     assert "&" not in text
-    assert yaml.safe_load(text)["parts"]["no"] == {"near": [0, 1e-7, 2], "from": "a.obj"}
+    assert yaml.safe_load(text)["parts"]["no"]["limits"] == [[0, 1e-7]]
 
 
 def test_a_design_of_the_user_stays_beside_the_resolved_one(tmp_path, monkeypatch):

@@ -1,0 +1,1 @@
+"""Numbered jobs that run on many workers and can be resumed."""

@@ -1,0 +1,141 @@
+"""The design that rebuilds an assembly exactly, with no search and no library."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from copy import deepcopy
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kitbash.errors import KitbashError
+from kitbash.formats.load import KIT, load
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import apply
+from kitbash.model.assembly import Assembly, Placement
+from kitbash.model.asset import Asset
+from kitbash.model.part import Part
+from kitbash.objectives.catalogue import KINDS
+from kitbash.objectives.objective import Objective
+from kitbash.output.paths import relative
+
+VERSION = 1  # of the design format
+
+
+def resolved_design(assembly: Assembly, objectives: Sequence[Objective] = ()) -> dict[str, Any]:
+    """The design, with absolute paths. Objectives that are Python callables cannot be written, and are left out."""
+    placements = assembly.placements
+    design = {
+        "version": VERSION,
+        "name": assembly.name,
+        "parts": {name: _entry(placement) for name, placement in placements.items()},
+        "couplings": [
+            {
+                "follower": gear.follower.part,
+                "leader": gear.leader.part,
+                "multiplier": gear.multiplier,
+                "offset": gear.offset,
+            }
+            for gear in assembly.couplings
+        ],
+        "loops": [
+            {
+                "parts": loop.parts,
+                "points": [
+                    apply(np.linalg.inv(placements[name].transform), point)
+                    for name, point in zip(loop.parts, loop.points, strict=True)
+                ],
+                "passive": loop.passive,
+            }
+            for loop in assembly.loops
+        ],
+        "objectives": [
+            {objective.kind: objective.model_dump(mode="json", exclude_defaults=True)}
+            for objective in objectives
+            if objective.kind in KINDS
+        ],
+    }
+    return {key: value for key, value in design.items() if value}
+
+
+def with_relative_paths(design: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """A copy of a resolved `design` to be stored in `folder`."""
+    design = deepcopy(dict(design))
+    for entry in design.get("parts", {}).values():
+        entry["from"] = relative(entry["from"], folder)
+    for obstacles in _obstacle_lists(design):
+        obstacles[:] = [relative(file, folder) for file in obstacles]
+    return design
+
+
+def check_sources(design: Mapping[str, Any], asset: Asset) -> tuple[set[str], list[str]]:
+    """Read the sources of a resolved `design` again, as a rebuild of `asset` would.
+
+    Returns all files that they use, and the names of the parts and obstacles that they do not reproduce.
+    """
+    files: set[str] = set()
+
+    @cache
+    def source(file: str, up: str | None) -> Asset | None:
+        with suppress(KitbashError):
+            loaded = load(file, up)
+            files.update(loaded.files)
+            return loaded
+        return None
+
+    missing = [file for obstacles in _obstacle_lists(design) for file in obstacles if not source(file, None)]
+    for name, entry in design.get("parts", {}).items():
+        loaded = source(entry["from"], entry.get("up")) if "from" in entry else None
+        if not (loaded and _reproduces(loaded, entry, asset.parts[name])):
+            missing.append(name)
+    return files, missing
+
+
+def _obstacle_lists(design: Mapping[str, Any]) -> list[list[str]]:
+    return [entry["avoid"].get("obstacles", []) for entry in design.get("objectives", ()) if "avoid" in entry]
+
+
+def _reproduces(source: Asset, entry: Mapping[str, Any], built: Part) -> bool:
+    """Whether the design's `entry` makes `built` from `source`."""
+    if entry["part"] not in source.parts:
+        return False
+    taken = source.lone_part(entry["part"]) if entry.get("alone") else source.part(entry["part"])
+    rebuilt = taken.part.transformed(np.array(entry["transform"]))
+    if [mesh.material for mesh in rebuilt.meshes] != [mesh.material for mesh in built.meshes]:
+        return False
+
+    def numbers(part: Part) -> Floats:
+        freedoms = part.joint.freedoms if built.parent and "joint" not in entry else ()
+        joint = [[freedom.slides, *freedom.origin, *freedom.axis] for freedom in freedoms]
+        return np.concatenate([part.surface.vertices.ravel(), [part.mass or 0], *joint])
+
+    first, second = numbers(rebuilt), numbers(built)
+    return first.shape == second.shape and np.allclose(first, second)
+
+
+def _entry(placement: Placement) -> dict[str, Any]:
+    source = placement.source
+    entry = {
+        "from": str(Path(source.file).absolute()) if source.file and not source.file.startswith(KIT) else source.file,
+        "part": source.part.name,
+        "up": source.up,
+        "alone": source.alone,
+        "parent": placement.parent,
+        "transform": placement.transform.tolist(),
+        "limits": source.part.joint.limits.tolist(),
+    }
+    if source.rejointed:
+        entry["joint"] = [
+            {
+                "type": "prismatic" if freedom.slides else "revolute",
+                "origin": freedom.origin.tolist(),
+                "axis": freedom.axis.tolist(),
+                "limits": list(freedom.limits),
+            }
+            for freedom in source.part.joint.freedoms
+        ]
+        del entry["limits"]
+    return {key: value for key, value in entry.items() if value}
