@@ -139,10 +139,8 @@ class _Gltf:
             uri = self.item("buffers", which).get("uri")
             if uri is None or uri.startswith("data:"):
                 self.buffers[which] = self.chunk if uri is None else _embedded(uri)
-            elif file := self.reading.finder.find(uri, self.path.parent):
-                self.buffers[which] = read_bytes(file, MOST_MESH_BYTES)
             else:
-                raise KitbashError(f"{self.path}: its buffer {uri!r} was not found. Put it beside the file.")
+                self.buffers[which] = self.reading.buffer(uri, self.path)
         return memoryview(self.buffers[which])[view.get("byteOffset", 0) :][: view["byteLength"]]
 
     def accessor(self, index: int) -> Any:

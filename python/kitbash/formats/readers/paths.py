@@ -10,20 +10,29 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from kitbash.errors import KitbashError
-from kitbash.formats.text import read_xml
+from kitbash.formats.text import Warn, read_xml
 
 PACKAGE = re.compile(r"(?:(?:package|model)://+|(?:file://)?\$\(find +)([^/)]+)\)?/*(.*)", re.IGNORECASE)
 ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
 SEARCH_PATHS = ("ROS_PACKAGE_PATH", "AMENT_PREFIX_PATH", "GAZEBO_MODEL_PATH", "GZ_SIM_RESOURCE_PATH")
 LEVELS_UP = 5  # from src/repository/package/urdf/robots/ up to the workspace's src/
 MOST_SIBLINGS = 500  # a folder with more entries is no workspace: its manifests are not read
+MANIFESTS = ("package.xml", "model.config")  # mark the top of a ROS package or a Gazebo model
+RESOURCE_FOLDERS = ("assets", "materials", "meshes", "textures")  # exporters put these beside the asset's own folder
+MESH_FILES = (".dae", ".glb", ".gltf", ".msh", ".mtl", ".obj", ".ply", ".stl")  # an asset may have hundreds
 
 
 class Finder:
-    """Looks for files, and adds each that it finds, and the first place that it missed one, to `seen`."""
+    """Looks for the files of the asset whose main file is `entry`, and warns of those outside its folder.
 
-    def __init__(self, seen: set[Path]) -> None:
-        self._seen = seen
+    Each file that it finds, and the first place that it missed one, is added to `seen`.
+    """
+
+    def __init__(self, entry: Path, seen: set[Path], warn: Warn) -> None:
+        self._seen, self._warn = seen, warn
+        self._folder = entry.parent.resolve()
+        self._roots = {self._folder, entry.resolve().parent}  # a download cache links all its files to one store
+        self._roots.update([above for above in _upwards(self._folder) if _is_package(above)][:1])
         self._found: dict[tuple[str, Path], Path | None] = {}
         self._listings: dict[Path, dict[str, str]] = {}
         self._names: dict[Path, str | None] = {}
@@ -40,9 +49,22 @@ class Finder:
             for base, relative in self._places(spelling, folder):
                 if found := self._within(base, relative):
                     self._seen.add(found)
+                    if not self.owns(found):
+                        self._warn_outside(found.resolve())
                     return found
         self._seen.add(next(base / relative for base, relative in self._places(name, folder)))
         return None
+
+    def owns(self, file: Path) -> bool:
+        """Whether `file`, with links followed, is in the asset's folder, its resource folders or its packages."""
+        above = file.resolve().parents
+        beside = (each for each in above if each.name.lower() in RESOURCE_FOLDERS)
+        return not self._roots.isdisjoint(above) or any(each.parent == self._folder.parent for each in beside)
+
+    def _warn_outside(self, file: Path) -> None:
+        shown = Path(os.path.relpath(file, self._folder))
+        what = f"meshes in {str(shown.parent)!r} are" if file.suffix.lower() in MESH_FILES else f"{str(shown)!r} is"
+        self._warn(f"{what} read from outside the asset's folder, into the output. Check this before you share it.")
 
     def beside(self, name: str, folder: Path) -> Path | None:
         """A file in `folder` with the last part of `name`: where exporters put materials and textures."""
@@ -82,6 +104,7 @@ class Finder:
                 elif not homes and len(entries) <= MOST_SIBLINGS:
                     homes += [base / entry for entry in entries.values() if self._name(base / entry) == name]
             self._packages[name, folder] = homes
+            self._roots.update(home.resolve() for home in homes if _is_package(home))
         return self._packages[name, folder]
 
     def _name(self, folder: Path) -> str | None:
@@ -111,6 +134,10 @@ class Finder:
             except (OSError, ValueError):
                 self._listings[folder] = {}
         return self._listings[folder]
+
+
+def _is_package(folder: Path) -> bool:
+    return any(os.path.isfile(folder / name) for name in MANIFESTS)  # noqa: PTH113 (Path.is_file may raise)
 
 
 def _upwards(folder: Path) -> list[Path]:

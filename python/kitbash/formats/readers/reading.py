@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,11 +32,14 @@ class Reading:
         self.up = "z"
         self.warnings: dict[str, None] = {}  # in order, each once
         self.files: set[Path] = set()  # all that were read or looked for
-        self.finder = Finder(self.files)
         self.mesh_files: dict[Path, MeshFile] = {}
         self.libraries: dict[tuple[Path, bytes], dict[bytes, Material]] = {}
         self._textures: dict[Path, bytes | None] = {}
         self.triangles = 0  # placed so far
+
+    @cached_property
+    def finder(self) -> Finder:
+        return Finder(Path(self.file), self.files, self.warn)
 
     def warn(self, message: str) -> None:
         self.warnings[message] = None
@@ -52,6 +56,18 @@ class Reading:
         """Copies of `meshes` under `frame`, counted against the budget."""
         self.spend(sum(len(mesh.faces) for mesh in meshes))
         return [mesh.transformed(frame) for mesh in meshes]
+
+    def buffer(self, name: str, owner: Path) -> bytes:
+        """The raw data that the file `owner` calls `name`. Any file would pass as such, so it must be the asset's."""
+        path = self.finder.find(name, owner.parent)
+        if path is None:
+            raise KitbashError(f"{owner}: its buffer {name!r} was not found. Put it beside the file.")
+        if not (self.finder.owns(path) or path.resolve().is_relative_to(owner.resolve().parent)):
+            raise KitbashError(
+                f"{owner}: its buffer {name!r} leads outside the asset's folder, and is not read. "
+                "If it belongs to the asset, copy it beside the file and name that copy."
+            )
+        return read_bytes(path, MOST_MESH_BYTES)
 
     def texture(self, name: str, owner: Path) -> bytes | None:
         """The image that the file `owner` calls `name`, read once however many materials use it."""
