@@ -68,7 +68,7 @@ void ObjFile::read_vertex(Scanner& scanner) {
   for (double& value : extra) {
     const std::string_view word = scanner.word();
     if (word.empty()) return;
-    value = scanner.finite_number(word);
+    value = scanner.number(word);
   }
   colors_.resize(positions_.size() - 3, 1.0);
   colors_.insert(colors_.end(), extra.begin(), extra.end());

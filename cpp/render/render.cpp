@@ -26,7 +26,7 @@ struct Fragment {
   int face;
   float share;  // of the pixel, darkened in creases
   Vector3f point, normal;
-  Array3f albedo;
+  Array3f albedo, glow;
   float light = 0, unshadowed = 0;
 };
 
@@ -40,18 +40,11 @@ std::uint8_t to_srgb(float linear) {
       255 * (value < 0.0031308f ? 12.92f * value : 1.055f * std::pow(value, 1 / 2.4f) - 0.055f) + 0.5f);
 }
 
-Array3f texture_color(const Soup& soup, int texture, const Eigen::Vector2f& uv) {
-  const int side = soup.texture_side;
-  const Eigen::Array2f flipped(uv.x(), -uv.y());
-  const Eigen::Array2f at = (flipped - flipped.floor() + 1) * side - 0.5f, low = at.floor(), weight = at - low;
-  const auto texel = [&](int dx, int dy) -> Array3f {
-    const std::size_t x = (static_cast<int>(low.x()) + dx) % side, y = (static_cast<int>(low.y()) + dy) % side;
-    const std::uint8_t* rgb = soup.texels + 3 * ((static_cast<std::size_t>(texture) * side + y) * side + x);
-    return Array3f(rgb[0], rgb[1], rgb[2]) / 255;
-  };
-  const auto row = [&](int dy) -> Array3f { return (1 - weight.x()) * texel(0, dy) + weight.x() * texel(1, dy); };
-  const Array3f srgb = (1 - weight.y()) * row(0) + weight.y() * row(1);
-  return srgb * (srgb * (srgb * 0.3053f + 0.6822f) + 0.0125f);  // a cubic fit of the sRGB curve
+// The barycentric weights of a sample (x, y, 1), from the inverse of a face's projected corners.
+Vector3f weights_at(const Eigen::Matrix3d& inverse, const Vector3d& sample) {
+  Vector3d solved = inverse * sample;
+  solved /= solved.sum();
+  return solved.allFinite() ? Vector3f(solved.cast<float>().cwiseMax(0).cwiseMin(1)) : Vector3f::UnitX();
 }
 
 class Renderer {
@@ -107,14 +100,18 @@ class Renderer {
     constexpr float kFrontLead = 1e-5f;  // of the depth: of two back-to-back faces, the one that faces the eye shows
     const int n = shot_.samples;
     for (std::size_t face = 0; face < soup_.count; ++face) {
-      const float taken = std::ceil(soup_.alpha(face) * n * n - 0.25f);
-      const bool solid = taken >= n * n;
+      const auto share = [&](float alpha) { return std::ceil(alpha * n * n - 0.25f); };
+      const bool varies = soup_.see_through(face);
+      const float even = share(soup_.alpha(face));
       const Eigen::Matrix3d corners = projected(face);
+      const Eigen::Matrix3d inverse = varies ? Eigen::Matrix3d(corners.inverse()) : corners;
       const float lead = corners.determinant() < 0 ? 1 + kFrontLead : 1;
       scan(corners, columns_, rows_, [&](int x, int y, float nearness) {
         nearness *= lead;
         const std::size_t sample = static_cast<std::size_t>(y) * columns_ + x;
-        if (nearness <= nearness_[sample] || (!solid && (x + y) % n * n + x % n >= taken)) return;
+        if (nearness <= nearness_[sample]) return;
+        const float taken = varies ? share(soup_.alpha(face, weights_at(inverse, {x + 0.5, y + 0.5, 1}))) : even;
+        if (taken < n * n && (x + y) % n * n + x % n >= taken) return;
         nearness_[sample] = nearness;
         faces_[sample] = static_cast<int>(face);
       });
@@ -155,23 +152,18 @@ class Renderer {
       const double distance = (shot_.floor - eye_.z()) / ray.z();
       const Vector3f point = (eye_ + distance * ray).cast<float>();
       const bool shaded = distance > 0 && fade(point) > 0;
-      return {x, face, 0, point, Vector3f(0, 0, shaded), Array3f::Ones()};
+      return {x, face, 0, point, Vector3f(0, 0, shaded), Array3f::Ones(), Array3f::Zero()};
     }
-    Vector3d solved = projected(face).inverse() * sample;
-    solved /= solved.sum();
-    const Vector3f weights =
-        solved.allFinite() ? Vector3f(solved.cast<float>().cwiseMax(0).cwiseMin(1)) : Vector3f::UnitX();
+    const Vector3f weights = weights_at(projected(face).inverse(), sample);
     const auto corners = soup_.corners(face);
     const std::size_t index = face;
     Vector3f normal = (Eigen::Map<const Eigen::Matrix3f>(soup_.normals + 9 * index) * weights).normalized();
     const Vector3f flat = (corners.col(1) - corners.col(0)).cross(corners.col(2) - corners.col(0));
     if ((flat.dot(normal) > 0) == (flat.dot(ray.cast<float>()) > 0)) normal = -normal;  // the side that the eye sees
     Array3f albedo = Eigen::Map<const Eigen::Matrix<float, 4, 3>>(soup_.colors + 12 * index).topRows<3>() * weights;
-    if (const int texture = soup_.textures[face]; texture >= 0) {
-      albedo *=
-          texture_color(soup_, texture, Eigen::Map<const Eigen::Matrix<float, 2, 3>>(soup_.uvs + 6 * index) * weights);
-    }
-    return {x, face, 0, corners * weights, normal, albedo};
+    albedo *= soup_.texel(index, 0, weights).head<3>();
+    const Array3f glow = Array3f(soup_.finishes + 5 * index + 2) * soup_.texel(index, 1, weights).head<3>();
+    return {x, face, 0, corners * weights, normal, albedo, glow};
   }
 
   // How much of its shadow the ground shows: all of it under the object, and none a little way off or at the edge
@@ -196,7 +188,7 @@ class Renderer {
   // Diffuse light from the lamps, a fill from the eye that stands in for bounces, and a reflection of a plain studio.
   Array3f color(const Fragment& fragment) const {
     constexpr float kAmbient = 0.11f, kFill = 0.22f;
-    const float* finish = soup_.finishes + 2 * static_cast<std::size_t>(fragment.face);
+    const float* finish = soup_.finishes + 5 * static_cast<std::size_t>(fragment.face);
     const float metallic = finish[0], gloss = 1 - finish[1];
     const Vector3f view = (eye_.cast<float>() - fragment.point).normalized();
     const float facing = std::clamp(fragment.normal.dot(view), 0.0f, 1.0f);
@@ -206,7 +198,7 @@ class Renderer {
     const float grazing = (1 - facing) * (1 - facing);
     const float sheen = gloss * (0.03f + 0.35f * grazing * grazing);
     const float diffuse = fragment.light + kAmbient + kFill * facing;
-    return fragment.albedo * ((1 - metallic) * diffuse + metallic * studio) + sheen * studio;
+    return fragment.albedo * ((1 - metallic) * diffuse + metallic * studio) + sheen * studio + fragment.glow;
   }
 
   const Soup& soup_;
@@ -228,9 +220,9 @@ void validate(const Soup& soup, const Shot& shot) {
     return std::all_of(values, values + each * soup.count, [](float value) { return std::abs(value) < kFarthest; });
   };
   require(finite(soup.positions, 9) && finite(soup.normals, 9) && finite(soup.colors, 12) && finite(soup.uvs, 6) &&
-              finite(soup.finishes, 2),
+              finite(soup.finishes, 5),
           "the triangles and their attributes must be finite");
-  require(std::all_of(soup.textures, soup.textures + soup.count,
+  require(std::all_of(soup.textures, soup.textures + 2 * soup.count,
                       [&](int index) {
                         return index == -1 || (index >= 0 && index < soup.texture_count && soup.texture_side);
                       }),

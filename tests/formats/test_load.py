@@ -29,7 +29,7 @@ def test_the_kit_is_a_path():
 
 @pytest.mark.parametrize(
     ("name", "text", "message"),
-    [("a.fbx", "x", "Export it as"), ("a.xml", "<sdf/>", "<sdf>"), ("a.json", "[]", "diffuse_tree")],
+    [("a.step", "x", "Export it as"), ("a.xml", "<sdf/>", "<sdf>"), ("a.json", "[]", "diffuse_tree")],
 )
 def test_other_files_are_refused(tmp_path, name, text, message):
     with pytest.raises(KitbashError, match=message):

@@ -21,9 +21,10 @@ def render(triangles, rgba=(1, 1, 1, 1), **changes):
         "normals": normals[:, None].repeat(3, axis=1).astype(np.float32),
         "colors": np.broadcast_to(rgba, (count, 3, 4)).astype(np.float32, order="C"),
         "uvs": (triangles[..., :2] / 2 + 0.5).astype(np.float32),
-        "finishes": np.tile(np.float32([0, 1]), (count, 1)),
-        "textures": np.full(count, -1, np.int32),
-        "texels": np.zeros((0, 1, 1, 3), np.uint8),
+        "finishes": np.tile(np.float32([0, 1, 0, 0, 0]), (count, 1)),
+        "textures": np.full((count, 2), -1, np.int32),
+        "texels": np.zeros((0, 1, 1, 4), np.uint8),
+        "samplers": np.zeros((len(changes.get("texels", ())), 3), np.int32),
         "camera": CAMERA,
         "width": WIDTH,
         "height": HEIGHT,
@@ -59,12 +60,31 @@ def test_shadows_fall_where_rays_to_the_light_are_blocked():
 
 
 def test_a_texture_has_v_running_up():
-    texels = np.zeros((1, 16, 16, 3), np.uint8)
+    texels = np.zeros((1, 16, 16, 4), np.uint8)
     texels[0, :8, :, 0] = texels[0, :, 8:, 1] = 255  # red at the top, green on the right
-    image = render(FLOOR, textures=np.zeros(2, np.int32), texels=texels)
+    image = render(FLOOR, textures=np.int32([[0, -1]] * 2), texels=texels)
     for x, y in [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)]:
         column, row, depth = CAMERA @ (x, y, 0, 1)
         assert (image[int(row / depth), int(column / depth), :2] > 0).tolist() == [y > 0, x > 0]
+
+
+@pytest.mark.parametrize("wrap", range(3))
+def test_a_texture_repeats_clamps_or_mirrors_in_colour_emission_and_alpha(wrap):
+    texels = np.zeros((1, 64, 64, 4), np.uint8)
+    texels[0, :, 32:] = 255
+    eye, rays = pixel_rays(CAMERA, WIDTH, HEIGHT)
+    faces, distances = first_hits(FLOOR, eye, rays)
+    u = 2 * (eye[0] + distances[faces >= 0] * rays[faces >= 0, 0])
+    expected = [u % 1, u.clip(0, 1), 1 - abs(u % 2 - 1)][wrap] > 0.5
+    clear = abs(2 * u - np.round(2 * u)) > 0.05  # of the edges, which are filtered
+    given = {"uvs": np.float32(2 * FLOOR[..., :2]), "texels": texels, "samplers": np.int32([[wrap, 0, 0]])}
+    glowing = given | {"finishes": np.float32([[0, 1, 1, 1, 1]] * 2), "rgba": (0, 0, 0, 1)}
+    for changes in (
+        given | {"textures": np.int32([[0, -1]] * 2)},
+        glowing | {"textures": np.int32([[-1, 0]] * 2)},
+        glowing | {"textures": np.int32([[0, -1]] * 2), "samplers": np.int32([[wrap, 0, 1]])},
+    ):
+        assert ((render(FLOOR, **changes)[faces >= 0, 0] > 50) == expected)[clear].all()
 
 
 def test_a_translucent_face_shows_what_is_behind_it():
@@ -94,9 +114,10 @@ def test_degenerate_and_absent_triangles_draw_nothing():
         {"positions": np.full((2, 3, 3), np.nan, np.float32)},
         {"uvs": np.full((2, 3, 2), np.inf, np.float32)},
         {"normals": np.zeros((1, 3, 3), np.float32)},
-        {"textures": np.int32([0, -1])},
-        {"textures": np.int32([-2, -1])},
-        {"texels": np.zeros((1, 2, 3, 3), np.uint8)},
+        {"textures": np.int32([[-1, -1], [-1, 0]])},
+        {"textures": np.int32([[-2, -1], [-1, -1]])},
+        {"texels": np.zeros((1, 2, 3, 4), np.uint8)},
+        {"samplers": np.zeros((1, 3), np.int32)},
         {"camera": np.zeros((3, 4))},
         {"lights": np.float32([[0, 0, 0, 1]])},
         {"width": 0},

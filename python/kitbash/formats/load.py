@@ -19,6 +19,7 @@ from kitbash.model.asset import Asset
 KIT = "kit:"
 XML_SUFFIXES = (".urdf", ".xml", ".mjcf", ".xacro")
 DESCRIPTION_SUFFIXES = (*XML_SUFFIXES, ".json")
+TO_Z_UP = {"y": Y_UP_TO_Z_UP, "x": np.array([[0.0, -1, 0, 0], [0, 0, -1, 0], [1, 0, 0, 0], [0, 0, 0, 1]])}
 
 
 class NotAnAssetError(KitbashError):
@@ -45,9 +46,9 @@ def read(reading: Reading, up: str | None = None) -> Asset:
     else:
         with np.errstate(all="ignore"):  # an overflow is reported once, when the part is checked
             asset = _read_file(_entry(reading), reading)
-    if (up or reading.up) == "y":
-        parts = {name: part.transformed(Y_UP_TO_Z_UP) for name, part in asset.parts.items()}
-        loops = tuple(replace(loop, points=apply(Y_UP_TO_Z_UP, loop.points)) for loop in asset.loops)
+    if (upright := TO_Z_UP.get(up or reading.up)) is not None:
+        parts = {name: part.transformed(upright) for name, part in asset.parts.items()}
+        loops = tuple(replace(loop, points=apply(upright, loop.points)) for loop in asset.loops)
         asset = replace(asset, parts=parts, loops=loops)
     return replace(asset, file=reading.file, warnings=(*asset.warnings, *reading.warnings))
 
@@ -75,6 +76,8 @@ def _read_file(path: Path, reading: Reading) -> Asset:
             raise KitbashError(f"{path}: the mesh is empty: it has no triangles.")
         reading.spend(sum(len(mesh.faces) for mesh in model.meshes))
         reading.up = model.up
+        if model.jointed:
+            return model.jointed()
         return assemble(path.stem, [Link(path.stem, meshes=list(model.meshes))], reading)
     if suffix in XML_SUFFIXES:
         root = read_xml(path, reading.warn)
@@ -92,5 +95,6 @@ def _read_file(path: Path, reading: Reading) -> Asset:
             f"{path}: has neither CAGE's 'diffuse_tree' nor JoinABLe's 'body_one', so it is no asset."
         )
     read_bytes(path)  # a missing file is the better message
+    meshes.refuse_fbx(path)
     known = ", ".join((*DESCRIPTION_SUFFIXES, *meshes.SUFFIXES))
     raise KitbashError(f"{path}: files of this kind are not read. Export it as one of: {known}.")

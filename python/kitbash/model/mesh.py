@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -15,16 +16,71 @@ from kitbash.geometry.mesh_index import MeshIndex
 from kitbash.geometry.native import call
 from kitbash.geometry.transforms import apply
 
+Wrap = Literal["repeat", "clamp", "mirror"]
+AlphaMode = Literal["auto", "blend", "mask"]
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """How an image goes on past its edges along u and v, and glTF's codes for its filters, where they are given."""
+
+    wrap: tuple[Wrap, Wrap] = ("repeat", "repeat")
+    mag_filter: int | None = None
+    min_filter: int | None = None
+
+
+@dataclass(frozen=True)
+class TextureMap:
+    """A PNG or JPEG file, laid on a mesh's texture coordinates as by KHR_texture_transform: with v running down."""
+
+    image: bytes
+    sampler: Sampler = Sampler()
+    strength: float = 1.0  # of a normal or an occlusion map
+    offset: tuple[float, float] = (0.0, 0.0)
+    rotation: float = 0.0  # radians
+    scale: tuple[float, float] = (1.0, 1.0)
+
+    @property
+    def matrix(self) -> Floats:
+        """From the mesh's (u, 1 - v, 1) to the place in the image, from its top left, (2, 3)."""
+        cos, sin = np.cos(self.rotation), np.sin(self.rotation)
+        return np.column_stack([np.array([[cos, sin], [-sin, cos]]) * self.scale, self.offset])
+
+    @property
+    def is_transformed(self) -> bool:
+        return (self.offset, self.rotation, self.scale) != ((0, 0), 0, (1, 1))
+
 
 @dataclass(frozen=True)
 class Material:
-    """How a surface looks. `color` is sRGB with alpha, from 0 to 1; it multiplies `texture`, a PNG or JPEG file."""
+    """How a surface looks, in glTF's metallic-roughness model. Each factor multiplies its map.
+
+    `color` is sRGB with alpha, from 0 to 1, and its map is `texture`, a PNG or JPEG file. With the `alpha_mode` "auto",
+    a surface is opaque unless `color` or its vertices' colours say otherwise. With "blend" the texture's alpha counts
+    too, and with "mask" the surface has holes where alpha is below `alpha_cutoff`.
+    """
 
     name: str = "default"
     color: tuple[float, float, float, float] = (0.8, 0.8, 0.8, 1.0)
     texture: bytes | None = None
     metallic: float = 0.0
     roughness: float = 0.7
+    sampler: Sampler = Sampler()  # of `texture`
+    alpha_mode: AlphaMode = "auto"
+    alpha_cutoff: float = 0.5
+    transmission: float = 0.0  # the share of light that passes through, as through glass
+    emissive: tuple[float, float, float] = (0.0, 0.0, 0.0)  # sRGB
+    emissive_strength: float = 1.0
+    metallic_roughness_map: TextureMap | None = None  # roughness in green, metalness in blue
+    normal_map: TextureMap | None = None
+    occlusion_map: TextureMap | None = None
+    emissive_map: TextureMap | None = None
+
+    @property
+    def maps(self) -> dict[str, TextureMap]:
+        """The maps that it has, `texture` included, by their field's name. A mesh needs `uv` to show any."""
+        maps = {"texture": TextureMap(self.texture, self.sampler)} if self.texture else {}
+        return maps | {name: value for name, value in vars(self).items() if isinstance(value, TextureMap)}
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash import _core
-from kitbash.formats.writers.surfaces import CREASE, by_material, linear
+from kitbash.formats.writers.surfaces import CREASE, averaged, by_material, emission, linear, opacity
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.native import call
 from kitbash.geometry.transforms import apply, rotation, translation, unit
 from kitbash.model.asset import Asset
-from kitbash.model.mesh import Material
+from kitbash.model.mesh import Material, Wrap
 from kitbash.viewer.camera import Camera
 from kitbash.viewer.palette import BACKGROUND, part_colors
 from kitbash.viewer.props import props
@@ -24,6 +24,7 @@ TEXTURE_SIDE = 256  # texels: about what one part covers in a picture
 SKY_POWER, KEY_POWER = 0.76, 0.5  # with the fill, they show a level, white face as nearly white
 KEY_SPREAD = 0.22  # radians: the softness of the key light's shadow
 WORLD = -1  # the row of what belongs to no part
+WRAPS = ("repeat", "clamp", "mirror")  # in the order of the renderer's codes
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
@@ -31,6 +32,13 @@ class Quality(NamedTuple):
     samples: int  # along each side of a pixel
     lights: int
     shadow_side: int  # texels
+
+
+class _Image(NamedTuple):
+    file: bytes
+    wrap: tuple[Wrap, Wrap]
+    has_alpha: bool = False
+    cutoff: float | None = None  # the alpha below which it has holes
 
 
 class Stage:
@@ -46,7 +54,7 @@ class Stage:
         surfaces += [(WORLD, mesh.material or Material(), mesh) for mesh in props(scene, asset.diagonal).values()]
 
         self.shapes = []
-        images: dict[bytes, int] = {}
+        images: dict[_Image, int] = {}
         tints, uvs, finishes, textures = [], [], [], []
         for row, material, mesh in surfaces:
             sources, normals, faces = _core.shade(
@@ -55,21 +63,22 @@ class Stage:
             self.shapes.append((row, mesh.vertices[sources], normals, faces))
             corners, count = sources[faces], len(faces)
             painted = 1 if by_part or mesh.colors is None else linear(mesh.colors)[corners]
-            tints.append(np.broadcast_to(linear(np.array(material.color)) * painted, (count, 3, 4)))
-            uvs.append(
-                mesh.uv[corners] if material.texture and mesh.uv is not None else np.zeros((count, 3, 2), np.float32)
-            )
-            finishes.append(np.broadcast_to((material.metallic, material.roughness), (count, 2)))
-            textures.append(
-                np.full(count, images.setdefault(material.texture, len(images)) if material.texture else -1)
-            )
+            color, finish, maps = _look(material)
+            tints.append(np.broadcast_to(color * painted, (count, 3, 4)))
+            uvs.append(mesh.uv[corners] if any(maps) and mesh.uv is not None else np.zeros((count, 3, 2), np.float32))
+            finishes.append(np.broadcast_to(finish, (count, 5)))
+            indices = [images.setdefault(image, len(images)) if image else -1 for image in maps]
+            textures.append(np.broadcast_to(indices, (count, 2)))
         self.colors, self.uvs, self.finishes = (
             np.concatenate(rows, dtype=np.float32) for rows in (tints, uvs, finishes)
         )
-        self.textures = np.concatenate(textures, dtype=np.int32)
+        self.textures = np.ascontiguousarray(np.concatenate(textures), np.int32)
         self.texels = np.array([_texels(image) for image in images], np.uint8).reshape(
-            -1, TEXTURE_SIDE, TEXTURE_SIDE, 3
+            -1, TEXTURE_SIDE, TEXTURE_SIDE, 4
         )
+        pairs = zip(images, self.texels, strict=True)
+        samplers = [(*map(WRAPS.index, image.wrap), texels[..., 3].min() < 255) for image, texels in pairs]
+        self.samplers = np.array(samplers, np.int32).reshape(-1, 3)
 
     def draw(self, pose: Floats, camera: Camera, width: int, height: int, quality: Quality) -> Ints:
         """The sRGB image (height, width, 3) at the complete `pose`."""
@@ -88,6 +97,7 @@ class Stage:
             self.finishes,
             self.textures,
             self.texels,
+            self.samplers,
             camera=np.asarray(camera._replace(points=camera.points - origin).matrix(width, height), np.float64),
             width=width,
             height=height,
@@ -116,15 +126,36 @@ def _spiral(count: int) -> Floats:
     return np.column_stack([np.cos(angles), np.sin(angles)])
 
 
+def _look(material: Material) -> tuple[Floats, Floats, list[_Image | None]]:
+    """As the renderer takes them: the colour (4,), the finish (5,), and the maps of colour and of emission."""
+    alpha, plain, glow = opacity(material), averaged(material), material.emissive_map
+    cutoff = None
+    if material.alpha_mode == "mask":
+        cutoff = material.alpha_cutoff / max(material.color[3], 1e-6)
+        alpha = float(bool(material.texture) or cutoff <= 1)
+    maps = [
+        _Image(material.texture, material.sampler.wrap, material.alpha_mode != "auto", cutoff)
+        if material.texture
+        else None,
+        _Image(glow.image, glow.sampler.wrap) if glow and not glow.is_transformed else None,
+    ]
+    finish = np.array([plain.metallic, plain.roughness, *emission(material if maps[1] else plain)])
+    return linear(np.array([*material.color[:3], alpha])), finish, maps
+
+
 @lru_cache(maxsize=64)
-def _texels(image: bytes) -> Ints:
-    """An image file at the renderer's size. One that cannot be decoded is white, and leaves the material's colour."""
+def _texels(image: _Image) -> Ints:
+    """An image at the renderer's size, in RGBA. One that cannot be decoded is white: the material's colour shows."""
     from PIL import Image
 
     size = (TEXTURE_SIDE, TEXTURE_SIDE)
     try:
-        with Image.open(io.BytesIO(image)) as decoded:
+        with Image.open(io.BytesIO(image.file)) as decoded:
             decoded.draft("RGB", size)
-            return np.asarray(decoded.convert("RGB").resize(size, Image.Resampling.BILINEAR))
+            small = decoded.convert("RGBA" if image.has_alpha else "RGB").resize(size, Image.Resampling.BILINEAR)
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
-        return np.full((*size, 3), 255, np.uint8)
+        return np.full((*size, 4), 255, np.uint8)
+    texels = np.array(small.convert("RGBA"))
+    if image.cutoff is not None:
+        texels[..., 3] = np.where(texels[..., 3] / 255 >= image.cutoff, 255, 0)
+    return texels

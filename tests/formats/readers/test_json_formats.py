@@ -49,7 +49,7 @@ def test_cage_faults_are_named(tmp_path, nodes, message):
         cage(tmp_path, *nodes)
 
 
-def joint_set(folder, motion):
+def joint_set(folder, motion, **geometry):
     def xyz(*values):
         return dict(zip("xyz", values, strict=True))
 
@@ -59,7 +59,7 @@ def joint_set(folder, motion):
 
     put(folder / "bar.obj", box_obj())
     one, two = side((10, 0, 0), (0, 1, 0), (-1, 0, 0)), side((0, 0, 0), (1, 0, 0), (0, 1, 0))
-    joint = {"joint_motion": motion, "geometry_or_origin_one": one, "geometry_or_origin_two": two}
+    joint = {"joint_motion": motion, "geometry_or_origin_one": one | geometry, "geometry_or_origin_two": two}
     return load(put(folder / "set.json", json.dumps({"body_one": "bar", "body_two": "bar", "joints": [joint]})))
 
 
@@ -92,3 +92,15 @@ def test_joinable_is_in_centimetres_and_assembled(tmp_path):
 def test_every_joinable_motion(tmp_path, kind, slides):
     joint = joint_set(tmp_path, {"joint_type": f"{kind}JointType"}).parts["bar_2"].joint
     assert [freedom.slides for freedom in joint.freedoms] == slides
+
+
+def test_joinable_limits_count_along_the_primary_axis(tmp_path):
+    asset = joint_set(tmp_path, {"joint_type": "SliderJointType"}, primary_axis_vector={"x": 0, "y": 0, "z": -1})
+    assert_allclose(asset.parts["bar_2"].joint.freedoms[0].axis, [0, 0, -1])
+
+
+def test_cage_adds_attached_meshes_to_their_node(tmp_path):
+    put(tmp_path / "base.obj", box_obj())
+    put(tmp_path / "button.obj", box_obj((5, 1, 1)))
+    asset = cage(tmp_path, node(0, "base", -1, objs=["base.obj"], attach_objs=["button.obj"]))
+    assert_allclose(asset.bounds, [[0, -3, 0], [5, 0, 2]])

@@ -2,6 +2,7 @@ import base64
 import contextlib
 import io
 import json
+import re
 import struct
 
 import numpy as np
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
+from gltf_files import png
 from kitbash import KitbashError, _core, load
 from reference.obj import triangles_by_material
 from sample_files import QUADS, TRIANGLES, box_obj, corners, link, put, robot, volume
@@ -180,6 +182,99 @@ def test_collada_honours_its_unit_and_only_alone_its_up_axis(tmp_path):
     assert_allclose(load(urdf).bounds, [[1, 0, 0], [1.001, 0.002, 0.003]])
 
 
+@pytest.mark.parametrize(
+    ("axis", "bounds"), [("", [[0, -3, 0], [1, 0, 2]]), ("<up_axis>X_UP</up_axis>", [[-2, -3, 0], [0, 0, 1]])]
+)
+def test_collada_is_y_up_unless_it_says_otherwise(tmp_path, axis, bounds):
+    assert_allclose(load(put(tmp_path / "a.dae", collada().replace("<up_axis>Z_UP</up_axis>", axis))).bounds, bounds)
+
+
+@pytest.mark.parametrize("reference", ['target="#red"', 'url="#e"'])
+def test_a_missing_collada_material_costs_no_shape(tmp_path, reference):
+    asset = load(put(tmp_path / "a.dae", collada().replace(reference, reference.replace("#", "#lost_"))))
+    assert volume(asset.parts["a"].surface) == pytest.approx(6) and "plain colour" in asset.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("mode", "color", "amount", "alpha"),
+    [
+        ("A_ONE", "1 1 1 0.5", 0.5, 0.25),
+        ("RGB_ZERO", "0.5 0.5 0.5 1", 0.5, 0.75),
+        ("RGB_ZERO", "1 1 1 1", 0, 1),
+        ("A_ONE", "1 1 1 1", 0, 1),
+    ],
+)
+def test_collada_transparency(tmp_path, mode, color, amount, alpha):
+    glass = f'<transparent opaque="{mode}"><color>{color}</color></transparent>'
+    text = collada().replace("</phong>", f"{glass}<transparency><float>{amount}</float></transparency></phong>")
+    assert load(put(tmp_path / "a.dae", text)).parts["a"].meshes[0].material.color == pytest.approx((1, 0, 0, alpha))
+
+
+@pytest.mark.parametrize(("outline", "sense"), [("0 1 2 3", -1), ("3 2 1 0", 1)])
+def test_a_collada_polygon_keeps_its_hole_and_its_winding(tmp_path, outline, sense):
+    points = "0 0 0 4 0 0 4 0 4 0 0 4 1 0 1 1 0 3 2 0 3 2 0 1"
+    text = re.sub(r'(?<=count="24">)[^<]*', points, collada()).replace("polylist", "polygons")
+    rings = f"<ph><p>{outline}</p><h>4 5 6 7</h></ph>"
+    text = re.sub(r"<vcount>.*</p>", f"{rings}<p>{outline}</p>{rings}", text, flags=re.DOTALL)
+    mesh = load(put(tmp_path / "a.dae", text)).parts["a"].surface
+    assert (mesh.areas.sum(), sense * mesh.area_vectors[:, 1].sum()) == pytest.approx((14 + 16 + 14,) * 2)
+
+
+def test_ply_strips(tmp_path):
+    strips = [(0, 1, 2, 3, 6, 7, 4, 5, 0, 1, -1, 0, 2, 4, 6), (1, 5, 3, 7)]
+    data = ply("binary_little_endian", strips).replace(b"element face", b"element tristrips")
+    mesh = load(put(tmp_path / "a.ply", data)).parts["a"].surface
+    assert (len(mesh.faces), volume(mesh)) == (12, pytest.approx(6))
+
+
+def ply_faces(properties, rows, head=""):
+    """Copies of one triangle, each with its row of `properties`."""
+    head += "element vertex 3\n" + "".join(f"property float {axis}\n" for axis in "xyz") + f"element face {len(rows)}\n"
+    head += "".join(f"property {each}\n" for each in ("list uchar int vertex_indices", *properties))
+    return f"ply\nformat ascii 1.0\n{head}end_header\n0 0 0\n1 0 0\n0 1 0\n" + "".join(f"3 0 1 2 {r}\n" for r in rows)
+
+
+@pytest.mark.parametrize("count", [2, 50])
+def test_ply_face_colours_are_materials_if_they_are_few(tmp_path, count):
+    text = ply_faces(["uchar red", "uchar green", "uchar blue"], [f"{i} 0 255" for i in range(count)])
+    meshes = load(put(tmp_path / "a.ply", text)).parts["a"].meshes
+    colors = [m.material.color for m in meshes] if count == 2 else meshes[0].colors[meshes[0].faces[:, 0]]
+    assert_allclose(colors, [(i / 255, 0, 1, 1) for i in range(count)])
+
+
+def test_a_ply_with_several_textures(tmp_path):
+    images = [put(tmp_path / f"{i}.png", png([(i, 0, 0)])).read_bytes() for i in range(2)]
+    rows = ["6 0 0 1 0 0 1 1", "6 0 0 2 0 0 2 0", "0 -1"]
+    text = ply_faces(
+        ["list uchar float texcoord", "int texnumber"], rows, "comment TextureFile 0.png\ncomment TextureFile 1.png\n"
+    )
+    plain, *textured = load(put(tmp_path / "a.ply", text)).parts["a"].meshes
+    assert [(mesh.material.texture, mesh.uv.max()) for mesh in textured] == [(images[0], 2), (images[1], 1)]
+    assert plain.material is None
+
+
+def test_an_obj_colour_that_is_no_number_takes_the_mean(tmp_path):
+    asset = load(put(tmp_path / "a.obj", "v 0 0 0 255 0 0\nv 1 0 0 0 0 255\nv 0 1 0 nan -nan inf\nf 1 2 3"))
+    assert_allclose(asset.parts["a"].meshes[0].colors, [[1, 0, 0, 1], [0, 0, 1, 1], [0.5, 0, 0.5, 1]])
+    assert "not numbers" in asset.warnings[0]
+
+
+def test_mtl_tiling_and_maps(tmp_path):
+    for name, color in {"oak": (9, 8, 7), "holes": (51, 51, 51), "bumps": (128, 128, 255)}.items():
+        put(tmp_path / f"{name}.png", png([color]))
+    maps = "map_Kd -o 0.5 0.25 -clamp on -s 4 2 1 oak.png\nmap_d holes.png\nmap_Bump -bm 1 bumps.png\nmap_Ks oak.png"
+    put(tmp_path / "a.mtl", f"newmtl oak\nKe 1 0 0\n{maps}")
+    text = "mtllib a.mtl\nusemtl oak\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nvt 1 1\nf 1/1 2/2 3/1"
+    asset = load(put(tmp_path / "a.obj", text))
+    (mesh,) = asset.parts["a"].meshes
+    material = mesh.material
+    assert_allclose(mesh.uv[:2], [[0.5, 0.25], [4.5, 2.25]])
+    assert_allclose(material.normal_map.matrix @ (4.5, 1 - 2.25, 1), (1, 0))  # it is not tiled
+    assert Image.open(io.BytesIO(material.texture)).getpixel((0, 0)) == (9, 8, 7, 51)
+    assert (material.alpha_mode, material.sampler.wrap, material.emissive) == ("blend", ("clamp", "clamp"), (1, 0, 0))
+    assert asset.warnings == ("a.mtl: map_ks is left out of its materials.",)
+
+
 def test_gltf_nodes_nest_and_y_is_up(tmp_path):
     top = {"children": [1, 2], "translation": [10, 0, 0], "rotation": [0, 0.5**0.5, 0, 0.5**0.5]}
     nodes = [top, {"mesh": 0}, {"mesh": 0, "scale": [-2, 1, 1]}]
@@ -213,7 +308,8 @@ def test_a_textured_glb_from_another_writer(tmp_path):
         ("a.ply", BOXES["little.ply"][:-3], "cut short"),
         ("a.ply", ply("ascii", [(0, 1, 8)]), "not among the 8"),
         ("a.dae", collada().replace("3.0", "NaN"), "not finite"),
-        ("a.gltf", gltf(extensionsRequired=["KHR_draco_mesh_compression"]), "without mesh compression"),
+        ("a.gltf", gltf(extensionsRequired=["ACME_voxels"]), "extension ACME_voxels"),
+        ("a.fbx", "Kaydara FBX Binary", "assimp export a.fbx a.glb"),
         ("a.gltf", gltf(nodes=[{"children": [0]}], scenes=[{"nodes": [0]}]), "cycle"),
         ("a.gltf", gltf(buffers=[{"uri": "a.bin"}]), "'a.bin' was not found"),
     ],

@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 import kitbash
 from exported import assert_same_points, cuboid, menagerie, moved_points, some_pose
+from gltf_files import full_material
 from kitbash.formats.writers.glb import glb_bytes
 from kitbash.geometry.transforms import Y_UP_TO_Z_UP, affine, apply
 from kitbash.model.constraints import Coordinate, Coupling
@@ -54,12 +55,15 @@ class Glb:
         return found
 
 
-@pytest.mark.parametrize("make", [menagerie, jansen_leg, lambda: kitbash.load("kit:bin"), lambda: arm(0)])
-def test_the_khronos_validator_finds_no_fault(make):
+@pytest.mark.parametrize(
+    "make", [menagerie, jansen_leg, lambda: kitbash.load("kit:bin"), lambda: arm(0), full_material]
+)
+def test_the_khronos_validator_finds_no_fault(make, tmp_path):
     node = shutil.which("node")
     if not node or subprocess.run([node, "-e", 'require("gltf-validator")'], capture_output=True).returncode:
         pytest.skip("needs Node, with npm's gltf-validator on NODE_PATH")
-    done = subprocess.run([node, "-e", VALIDATE], input=glb_bytes(make()), capture_output=True, check=True)
+    asset = make(tmp_path) if make is full_material else make()
+    done = subprocess.run([node, "-e", VALIDATE], input=glb_bytes(asset), capture_output=True, check=True)
     issues = json.loads(done.stdout)
     assert issues["numErrors"] == issues["numWarnings"] == 0, issues["messages"]
 

@@ -46,16 +46,19 @@ def read(data: Any, path: Path, reading: Reading) -> Asset:
 
 
 def _geometry(node: Any, name: str, path: Path, reading: Reading) -> list[Mesh]:
-    """The node's OBJ files, else its PLY files, else its box."""
-    for key in ("objs", "plys"):
-        files = {listed: reading.finder.find(listed, path.parent) for listed in node.get(key) or []}
+    """The node's OBJ files, else its PLY files, else its box; and the small pieces, such as buttons, merged into it."""
+
+    def listed(key: str) -> list[Mesh]:
+        files = {entry: reading.finder.find(entry, path.parent) for entry in node.get(key) or []}
+        for entry in (entry for entry, file in files.items() if file is None):
+            reading.warn(f"{path}: the mesh {entry!r} was not found; {name!r} is read without it.")
         found = [mesh for file in files.values() if file for mesh in meshes.read(file, reading).meshes]
-        for listed in (listed for listed, file in files.items() if file is None):
-            reading.warn(f"{path}: the mesh {listed!r} was not found; {name!r} is read without it.")
-        if found:
-            return reading.placed(found, np.eye(4))
-    reading.warn(f"{path}: parts without meshes are read as their boxes.")
-    return reading.placed([primitives.box(np.abs(node["aabb"]["size"]))], translation(node["aabb"]["center"]))
+        return reading.placed(found, np.eye(4))
+
+    if not (own := listed("objs") or listed("plys")):
+        reading.warn(f"{path}: parts without meshes are read as their boxes.")
+        own = reading.placed([primitives.box(np.abs(node["aabb"]["size"]))], translation(node["aabb"]["center"]))
+    return own + listed("attach_objs")
 
 
 def _freedoms(joint: Any, where: str, reading: Reading) -> list[Freedom]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -14,14 +15,18 @@ import numpy as np
 
 from kitbash.errors import KitbashError
 from kitbash.formats.limits import MOST_MESH_BYTES, MOST_PARTS
+from kitbash.formats.readers import images
 from kitbash.formats.readers.polygons import polygon_mesh
 from kitbash.formats.readers.reading import MeshFile, Reading, parsing
 from kitbash.formats.text import read_xml
 from kitbash.geometry.arrays import Floats
-from kitbash.model.mesh import Material, Mesh
+from kitbash.model.mesh import Material, Mesh, Sampler, TextureMap, Wrap
 
 # Exporters often leave these broken, and they hold no shape.
 UNUSED = ("library_animations", "library_animation_clips", "library_lights", "library_cameras", "extra")
+UP_AXES = {"X_UP": "x", "Y_UP": "y", "Z_UP": "z"}
+WRAPS: dict[str, Wrap] = {"MIRROR": "mirror", "CLAMP": "clamp", "BORDER": "clamp"}
+LUMINANCE = (0.212671, 0.715160, 0.072169)  # the weights of red, green and blue that the format gives
 MOST_NODES = 10 * MOST_PARTS  # once instances are expanded
 
 
@@ -39,20 +44,28 @@ def read(path: Path, reading: Reading) -> MeshFile:
             reading.warn(f"{path}: something is left out: {fault}.")
         scene = document.scene or next(iter(document.scenes), None)
         meshes = []
-        for geometry, materials, frame in _instances(scene.nodes if scene else [], np.diag([metres] * 3 + [1.0])):
+        materials: dict[str | None, Material | None] = {None: None}
+        for geometry, targets, frame in _instances(scene.nodes if scene else [], np.diag([metres] * 3 + [1.0])):
             for primitive in geometry.primitives:
-                material = _material(materials.get(primitive.material), path, reading)
-                meshes += reading.placed(_mesh(primitive, material), frame)
-    return MeshFile(meshes, "y" if root.findtext("asset/up_axis", "").strip().upper() == "Y_UP" else "z")
+                if (target := targets.get(primitive.material)) not in materials:
+                    materials[target] = _material(document, str(target), path, reading)
+                meshes += reading.placed(_mesh(primitive, materials[target]), frame)
+    return MeshFile(meshes, UP_AXES.get(root.findtext("asset/up_axis", "").strip().upper(), "y"))
 
 
 def _prepare(root: ElementTree.Element, path: Path) -> None:
-    """Drop what is not needed, and refuse the positions that pycollada would turn into zeros."""
+    """Drop what is not needed, respell what pycollada would lose, and refuse positions that it would make zeros."""
     if root.tag != "COLLADA":
         raise ValueError(f"it starts with <{root.tag}>")
     root.attrib.setdefault("xmlns", "http://www.collada.org/2005/11/COLLADASchema")
     for element in list(root.iter()):
         element[:] = [child for child in element if child.tag not in (*UNUSED, "instance_light", "instance_camera")]
+    for binding in root.iter("instance_material"):  # pycollada drops a geometry whose material is missing or broken
+        binding.tag = "binding"
+    for polygons in root.iter("polygons"):  # and it passes over a polygon with holes
+        polygons[:] = [ring for child in polygons for ring in (child if child.tag == "ph" else [child])]
+        for hole in polygons.findall("h"):
+            hole.tag, hole.attrib = "p", {"hole": "true"}
     positions = {each.get("source", "")[1:] for each in root.iter("input") if each.get("semantic") == "POSITION"}
     for source in root.iter("source"):
         if source.get("id") in positions and (bad := re.search(r"[^-+.\deE\s]+", source.findtext("float_array", ""))):
@@ -60,8 +73,8 @@ def _prepare(root: ElementTree.Element, path: Path) -> None:
             raise KitbashError(f"{path}, line {getattr(source, 'line', 0)}: the positions have {fault}.")
 
 
-def _instances(nodes: list[Any], frame: Floats) -> Iterator[tuple[Any, dict[str, Any], Floats]]:
-    """Each use of a geometry, with its materials by symbol and its frame."""
+def _instances(nodes: list[Any], frame: Floats) -> Iterator[tuple[Any, dict[str, str], Floats]]:
+    """Each use of a geometry, with the ids of its materials by symbol and its frame."""
     stack = [(node, frame) for node in reversed(nodes)]
     for _ in range(MOST_NODES):
         if not stack:
@@ -70,27 +83,67 @@ def _instances(nodes: list[Any], frame: Floats) -> Iterator[tuple[Any, dict[str,
         if isinstance(node, collada.scene.Node):
             stack += [(child, frame @ node.matrix) for child in reversed(node.children)]
         elif isinstance(node, collada.scene.GeometryNode):
-            yield node.geometry, {each.symbol: each.target for each in node.materials}, frame
+            yield node.geometry, _bindings(node), frame
         elif isinstance(node, collada.scene.ControllerNode) and isinstance(node.controller, collada.controller.Skin):
-            materials = {each.symbol: each.target for each in node.materials}
-            yield node.controller.geometry, materials, frame @ node.controller.bind_shape_matrix
+            yield node.controller.geometry, _bindings(node), frame @ node.controller.bind_shape_matrix
     raise ValueError(f"its nodes expand past the limit of {MOST_NODES:,}")
+
+
+def _bindings(node: Any) -> dict[str, str]:
+    return {each.get("symbol"): each.get("target", "").lstrip("#") for each in node.xmlnode.iterfind(".//{*}binding")}
 
 
 def _mesh(primitive: Any, material: Material | None) -> list[Mesh]:
     if isinstance(primitive, collada.lineset.LineSet) or primitive.vertex is None:
         return []
-    mapped = len(primitive.texcoordset) and (material is None or material.texture)
+    mapped = len(primitive.texcoordset) and (material is None or material.maps)
     uv = primitive.texcoordset[0][primitive.texcoord_indexset[0].ravel()] if mapped else None
     sizes = np.asarray(primitive.vcounts) if hasattr(primitive, "vcounts") else None
-    return polygon_mesh(primitive.vertex, primitive.vertex_index.ravel(), sizes, material, uv)
+    holes = ["hole" in ring.attrib for ring in primitive.xmlnode.iterfind("{*}p")]
+    return polygon_mesh(primitive.vertex, primitive.vertex_index.ravel(), sizes, material, uv, holes=holes)
 
 
-def _material(material: Any, path: Path, reading: Reading) -> Material | None:
-    if material is None:
+def _material(document: Any, target: str, path: Path, reading: Reading) -> Material | None:
+    if (entry := document.materials.get(target)) is None:
+        reading.warn(f"{path}: the material {target!r} is missing or broken; a plain colour is used.")
         return None
-    name, diffuse = str(material.name or material.id), material.effect.diffuse
-    if isinstance(diffuse, collada.material.Map):
-        return Material(name, (1, 1, 1, 1), reading.texture(diffuse.sampler.surface.image.path or "", path))
-    red, green, blue, alpha = np.clip(np.nan_to_num([*(diffuse or Material.color), 1][:4]), 0, 1).tolist()
-    return Material(name, (red, green, blue, alpha or 1.0))
+
+    def image(value: Any) -> TextureMap | None:
+        if not isinstance(value, collada.material.Map):
+            return None
+        found = reading.texture(value.sampler.surface.image.path or "", path)
+        u, v = (
+            WRAPS.get(value.sampler.xmlnode.findtext(f".//{{*}}wrap_{axis}", "").strip(), "repeat") for axis in "st"
+        )
+        return TextureMap(found, Sampler((u, v))) if found else None
+
+    effect = entry.effect
+    material = Material(str(entry.name or entry.id), _color(effect.diffuse, Material.color))
+    if diffuse := image(effect.diffuse):
+        material = replace(material, texture=diffuse.image, sampler=diffuse.sampler)
+    if (glow := image(effect.emission)) or isinstance(effect.emission, tuple):
+        material = replace(material, emissive=_color(effect.emission, (0, 0, 0, 1))[:3], emissive_map=glow)
+
+    # The mode says which channels of <transparent> count, and whether one or zero is opaque.
+    given = effect.xmlnode.find(".//{*}transparent")
+    mode = "A_ONE" if given is None else given.get("opaque", "A_ONE")
+    *rgb, alpha = _color(effect.transparent, (0, 0, 0, 1))
+    stated = effect.xmlnode.find(".//{*}transparency") is not None and isinstance(effect.transparency, float)
+    level = (float(np.dot(rgb, LUMINANCE)) if mode.startswith("RGB") else alpha) * (
+        effect.transparency if stated else 1
+    )
+    opacity = 1 - level if mode.endswith("ZERO") else level
+    if mask := image(effect.transparent):
+        material = images.with_opacity(material, mask.image, mode.startswith("A"), mode.endswith("ZERO"))
+    # Some exporters write the scale backwards, and none means an invisible mesh.
+    if mask or not 0 < round(opacity, 6) < 1:
+        opacity = material.color[3] or 1.0
+    return replace(material, color=(*material.color[:3], opacity))
+
+
+def _color(value: Any, default: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
+    """An effect's colour, which is white where it has a map."""
+    if not isinstance(value, tuple):
+        return (1.0, 1.0, 1.0, 1.0) if isinstance(value, collada.material.Map) else default
+    red, green, blue, alpha = np.clip(np.nan_to_num([*value, 1][:4]), 0, 1).tolist()
+    return red, green, blue, alpha

@@ -61,7 +61,8 @@ def _freedoms(joint: Any, body: Mesh, where: str, reading: Reading) -> list[Free
     if motion["joint_type"] == "RigidJointType":
         return []
     origin = _vector(geometry["axis_line"]["origin"]) * CENTIMETRE
-    axes = frame_about(unit(_vector(geometry["axis_line"]["direction"])))
+    # The line is the same, but only the primary axis says which way the limits count.
+    axes = frame_about(unit(_vector(geometry.get("primary_axis_vector") or geometry["axis_line"]["direction"])))
     if "secondary_axis_vector" in geometry:
         second = np.cross(axes[Z], _vector(geometry["secondary_axis_vector"]))
         axes = np.array([np.cross(unit(second), axes[Z]), unit(second), axes[Z]]) if np.any(second.round(6)) else axes

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import shlex
 from pathlib import Path
 
 from kitbash.errors import KitbashError
@@ -13,9 +14,18 @@ READERS = {".obj": "obj", ".stl": "stl", ".ply": "ply", ".dae": "collada", ".glb
 SUFFIXES = tuple(READERS)
 
 
+def refuse_fbx(path: Path) -> None:
+    if path.suffix.lower() == ".fbx":
+        raise KitbashError(
+            f"{path}: FBX is not read. Convert it to glTF: in Blender, import it and choose File > Export > glTF 2.0; "
+            f"or run: assimp export {shlex.quote(path.name)} {shlex.quote(path.stem + '.glb')}"
+        )
+
+
 def read(path: Path, reading: Reading) -> MeshFile:
     """The file's meshes, read once however often the asset uses them. There are none if it has no triangles."""
     if path not in reading.mesh_files:
+        refuse_fbx(path)
         if path.suffix.lower() not in READERS:
             raise KitbashError(f"{path}: meshes of this kind are not read. Export it as one of: {', '.join(READERS)}.")
         reader = importlib.import_module(f"kitbash.formats.readers.{READERS[path.suffix.lower()]}")

@@ -5,41 +5,52 @@ from __future__ import annotations
 import math
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kitbash import _core
 from kitbash.errors import KitbashError
 from kitbash.formats.limits import MOST_MESH_BYTES, MOST_TEXT_BYTES, MOST_TRIANGLES
+from kitbash.formats.readers import images
+from kitbash.formats.readers.polygons import unit_colors
 from kitbash.formats.readers.reading import MeshFile, Reading, parsing
 from kitbash.formats.text import decode, marked_encoding, read_bytes
-from kitbash.model.mesh import Material, Mesh
+from kitbash.geometry.arrays import Floats
+from kitbash.model.mesh import Material, Mesh, Sampler, TextureMap
 
-MAP_OPTIONS = re.compile(r"(?:-(?:imfchan|type)\s+\S+\s+|-[a-z]+\s+(?:(?:on|off|[-+.\de]+)\s+)+)*")
+MAP_OPTION = re.compile(r"-(imfchan|type)\s+\S+\s+|-([a-z]+)\s+((?:(?:on|off|[-+.,\de]+)\s+)+)", re.IGNORECASE)
+UNREAD_MAPS = (b"map_ks", b"map_ns", b"map_pr", b"map_pm", b"disp")
 BYTE_COLORS = 2  # a vertex colour above this counts to 255
+UNTILED = np.array([[1.0, 1.0], [0.0, 0.0]])  # a tiling is the scale and the offset of texture coordinates
+
+Library = dict[bytes, tuple[Material, Floats]]  # each material with its tiling
+
+
+class _Map(NamedTuple):
+    image: bytes
+    sampler: Sampler
+    tiling: Floats
 
 
 def read(path: Path, reading: Reading) -> MeshFile:
     with parsing(path, "OBJ"):
         file = _core.read_obj(_narrow_text(path, MOST_MESH_BYTES), MOST_TRIANGLES)
-        known: dict[bytes, Material] = {}
+        known: Library = {}
         for names in dict.fromkeys(file.libraries):
             known |= _libraries(_name(names), path, reading)
-        materials = [known.get(name) for name in file.materials]
-        soups = file.soups([material is None or bool(material.texture) for material in materials])  # a URDF may add one
+        looks = [known.get(name, (None, UNTILED)) for name in file.materials]
+        soups = file.soups([material is None or bool(material.maps) for material, _ in looks])  # a URDF may add one
     if file.skipped:
         reading.warn(f"{path}, {file.skipped} is not read; lines like it are skipped.")
     meshes = []
-    for soup, material in zip(soups, materials, strict=True):
-        uv, colors = soup.uv, soup.colors
-        if len(colors):
-            colors = np.clip(colors / (255 if colors.max() > BYTE_COLORS else 1), 0, 1)
-            colors = np.column_stack([colors, np.ones(len(colors))])
+    for soup, (material, (scale, offset)) in zip(soups, looks, strict=True):
+        uv, colors = soup.uv * scale + offset if len(soup.uv) else None, None
+        if len(given := soup.colors):
+            full = 255 if given[np.isfinite(given)].max(initial=0) > BYTE_COLORS else 1
+            colors = unit_colors(given, full, path, reading)
         if len(faces := soup.faces):
-            meshes.append(
-                Mesh(soup.vertices, faces, material, uv if len(uv) else None, colors if len(colors) else None)
-            )
+            meshes.append(Mesh(soup.vertices, faces, material, uv, colors))
     return MeshFile(meshes)
 
 
@@ -56,14 +67,14 @@ def _name(raw: bytes) -> str:
         return raw.decode("cp1252", "replace").strip('"')
 
 
-def _libraries(names: str, path: Path, reading: Reading) -> dict[bytes, Material]:
+def _libraries(names: str, path: Path, reading: Reading) -> Library:
     """The materials of an `mtllib` statement, which holds one name with spaces or several without."""
     find, folder = reading.finder.find, path.parent
     whole = find(names, folder) or reading.finder.beside(names, folder)
     files = [whole] if whole else [file for name in names.split() if (file := find(name, folder))]
     if not files:
         reading.warn(f"the material file {names!r} was not found; a plain colour is used.")
-    materials: dict[bytes, Material] = {}
+    materials: Library = {}
     for file in files:
         try:
             text = _narrow_text(file, MOST_TEXT_BYTES)
@@ -76,7 +87,7 @@ def _libraries(names: str, path: Path, reading: Reading) -> dict[bytes, Material
     return materials
 
 
-def _parse_mtl(text: bytes, path: Path, reading: Reading) -> dict[bytes, Material]:
+def _parse_mtl(text: bytes, path: Path, reading: Reading) -> Library:
     blocks: dict[bytes, dict[bytes, bytes]] = {}
     block: dict[bytes, bytes] = {}
     for line in text.splitlines():
@@ -88,7 +99,7 @@ def _parse_mtl(text: bytes, path: Path, reading: Reading) -> dict[bytes, Materia
     return {name: _material(_name(name), block, path, reading) for name, block in blocks.items()}
 
 
-def _material(name: str, block: dict[bytes, bytes], path: Path, reading: Reading) -> Material:
+def _material(name: str, block: dict[bytes, bytes], path: Path, reading: Reading) -> tuple[Material, Floats]:
     def numbers(keyword: bytes, most: float = 1.0) -> list[float]:
         try:
             values = [float(word) for word in block.get(keyword, b"").partition(b"#")[0].split()]
@@ -97,8 +108,14 @@ def _material(name: str, block: dict[bytes, bytes], path: Path, reading: Reading
             return []
         return [min(max(value, 0.0), most) for value in values if math.isfinite(value)]
 
-    image = _name(block.get(b"map_kd", b""))
-    texture = reading.texture(MAP_OPTIONS.sub("", image, count=1).strip('"'), path) if image else None
+    keywords = (b"map_kd", b"map_d", b"map_ke", b"norm", b"map_bump", b"bump")
+    maps = {key: found for key in keywords if key in block and (found := _map(_name(block[key]), path, reading))}
+    bumps = [key for key in keywords[3:] if key in maps]
+    normal = next((key for key in bumps if key == b"norm" or images.is_normal_map(maps[key].image)), b"")
+    for key in (*(key for key in UNREAD_MAPS if key in block), *(() if normal else bumps)):
+        reading.warn(f"{path.name}: {key.decode()} is left out of its materials.")
+    tiling = next((each.tiling for each in maps.values()), UNTILED)
+    texture = maps[b"map_kd"].image if b"map_kd" in maps else None
     rgb = (numbers(b"kd") * 3)[:3]
     if texture and not any(rgb):  # some exporters write black under a texture, and mean the texture alone
         rgb = [1.0] * 3
@@ -110,4 +127,38 @@ def _material(name: str, block: dict[bytes, bytes], path: Path, reading: Reading
         finish["roughness"] = roughness[0]
     if metallic := numbers(b"pm"):
         finish["metallic"] = metallic[0]
-    return Material(name, (red, green, blue, alpha), texture, **finish)
+    if any(glow := (numbers(b"ke") * 3)[:3]) or b"map_ke" in maps:
+        finish["emissive"] = tuple(glow) if any(glow) else (1.0, 1.0, 1.0)
+    for field, key in (("emissive_map", b"map_ke"), ("normal_map", normal)):
+        if key in maps:
+            finish[field] = _relative(maps[key], tiling)
+    if base := maps.get(b"map_kd") or maps.get(b"map_d"):
+        finish["sampler"] = base.sampler
+    material = Material(name, (red, green, blue, alpha), texture, **finish)
+    return images.with_opacity(material, maps[b"map_d"].image) if b"map_d" in maps else material, tiling
+
+
+def _map(statement: str, path: Path, reading: Reading) -> _Map | None:
+    """The image that a `map_` statement names after its options."""
+    options = {}
+    while option := MAP_OPTION.match(statement):
+        options[(option[2] or "").lower()], statement = (option[3] or "").lower().split(), statement[option.end() :]
+    if (image := reading.texture(statement.strip('"'), path)) is None:
+        return None
+    try:
+        tiling = np.array(
+            [[*options.get(key, []), default, default][:2] for key, default in (("s", 1), ("o", 0))], float
+        )
+    except ValueError:
+        tiling = UNTILED * np.nan
+    if not (np.isfinite(tiling).all() and tiling[0].all()):
+        reading.warn(f"{path}: the -s or -o of {statement!r} cannot be used, and is left out.")
+        tiling = UNTILED
+    return _Map(image, Sampler(("clamp", "clamp")) if options.get("clamp") == ["on"] else Sampler(), tiling)
+
+
+def _relative(own: _Map, tiling: Floats) -> TextureMap:
+    """The map on coordinates that are tiled already."""
+    scale = own.tiling[0] / tiling[0]
+    (scale_u, scale_v), (u, v) = scale.tolist(), (own.tiling[1] - scale * tiling[1]).tolist()
+    return TextureMap(own.image, own.sampler, offset=(u, 1 - scale_v - v), scale=(scale_u, scale_v))

@@ -1,24 +1,31 @@
-"""PLY, ASCII and binary, with polygons of any size and colours by vertex."""
+"""PLY, ASCII and binary, with polygons or strips, and with textures or colours by vertex or by face."""
 
 from __future__ import annotations
 
 import re
 import struct
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kitbash.formats.limits import MOST_MESH_BYTES, MOST_TRIANGLES
-from kitbash.formats.readers.polygons import polygon_mesh
+from kitbash.formats.readers.polygons import polygon_mesh, strip_corners, unit_colors
 from kitbash.formats.readers.reading import MeshFile, Reading, parsing
 from kitbash.formats.text import decode, marked_encoding, read_bytes
-from kitbash.model.mesh import Material
+from kitbash.geometry.arrays import Floats
+from kitbash.model.mesh import Material, Mesh
 
 CODES = {"char": "b", "uchar": "B", "short": "h", "ushort": "H", "int": "i", "uint": "I", "float": "f", "double": "d"}
 CODES |= {np.dtype(code).name: code for code in CODES.values()}
 ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
 UV_NAMES = (("s", "t"), ("u", "v"), ("texture_u", "texture_v"))
+RGBA = ("red", "green", "blue", "alpha")
+COLOR_NAMES = (RGBA, RGBA[:3], [f"diffuse_{name}" for name in RGBA[:3]])
+MOST_FACE_MATERIALS = 32  # so few face colours are paint, which every format keeps as materials; more are a scan
+
+Table = dict[str, Any]
 
 
 class _Property(NamedTuple):
@@ -37,31 +44,77 @@ def read(path: Path, reading: Reading) -> MeshFile:
             raise ValueError("it has no header from 'ply' to 'end_header'")
         header = data[: end.start()].decode(errors="replace")
         tables = _tables([line.split() for line in header.splitlines()], data[end.end() :])
-        vertex, face = tables.get("vertex", {}), tables.get("face", {})
-        corners = next((name for name in ("vertex_indices", "vertex_index") if name in face), None)
-        if corners is None:
-            return MeshFile([])
-
-        def columns(*names: str) -> Any:
-            return (
-                np.column_stack([vertex[name] for name in names]).astype(float) if set(names) <= set(vertex) else None
-            )
-
-        positions = np.column_stack([vertex[name] for name in "xyz"])
-        if not ((face[corners] >= 0) & (face[corners] < len(positions))).all():
-            raise ValueError(f"a face names a vertex that is not among the {len(positions)}")
-        if (colors := columns("red", "green", "blue")) is not None:
-            colors /= 255 if vertex["red"].dtype.kind in "iu" or colors.max() > 1 else 1
-        image = re.search(r"comment TextureFile (.+)", header, re.IGNORECASE)
-        texture = reading.texture(image[1], path) if image else None
-        uv = next((found[face[corners]] for names in UV_NAMES if (found := columns(*names)) is not None), None)
-        uv = face["texcoord"].reshape(-1, 2) if "texcoord" in face else uv
-        material = Material(path.stem, (1, 1, 1, 1), texture) if texture else None
-        colors = None if colors is None or texture else colors[face[corners]]
-        return MeshFile(polygon_mesh(positions, face[corners], face[f"#{corners}"], material, uv, colors))
+        names = re.findall(r"comment TextureFile ([^\r\n]+)", header, re.IGNORECASE)
+        textures = [reading.texture(name, path) for name in names]
+        faces = [
+            table for table in (tables.get("face", {}), _from_strips(tables.get("tristrips", {}))) if _corners(table)
+        ]
+        return MeshFile(
+            [mesh for face in faces for mesh in _meshes(tables.get("vertex", {}), face, textures, path, reading)]
+        )
 
 
-def _tables(header: list[list[str]], body: bytes) -> dict[str, dict[str, Any]]:
+def _corners(face: Table) -> str:
+    """The name of the column of corners, if there is one."""
+    return next((name for name in ("vertex_indices", "vertex_index") if name in face), "")
+
+
+def _from_strips(strips: Table) -> Table:
+    if not (name := _corners(strips)):
+        return {}
+    corners = strip_corners(np.insert(strips[name], np.cumsum(strips[f"#{name}"]).astype(int), -1))
+    return {name: corners, f"#{name}": np.full(len(corners) // 3, 3)}
+
+
+def _columns(table: Table, *spellings: Sequence[str]) -> Any:
+    """The columns of the first spelling that the table has, or None."""
+    names = next((names for names in spellings if set(names) <= set(table)), None)
+    return names and np.column_stack([table[name] for name in names])
+
+
+def _colors(table: Table, path: Path, reading: Reading) -> Floats | None:
+    if (colors := _columns(table, *COLOR_NAMES)) is None:
+        return None
+    if not colors[:, 3:].any():  # scanners leave alpha at zero, and mean no invisible mesh
+        colors = colors[:, :3]
+    top = colors[np.isfinite(colors)].max(initial=0)
+    full = 1 if colors.dtype.kind == "f" and top <= 1 else 255 if top <= 255 or colors.dtype.kind == "f" else 65535
+    return unit_colors(colors, full, path, reading)
+
+
+def _meshes(vertex: Table, face: Table, textures: list[bytes | None], path: Path, reading: Reading) -> list[Mesh]:
+    """One mesh for each texture, or for each of a few face colours."""
+    corners, sizes = face[_corners(face)], face[f"#{_corners(face)}"].astype(int)
+    positions = np.column_stack([vertex[name] for name in "xyz"])
+    if not ((corners >= 0) & (corners < len(positions))).all():
+        raise ValueError(f"a face names a vertex that is not among the {len(positions)}")
+    uv = None if (uv := _columns(vertex, *UV_NAMES)) is None else uv[corners]
+    if "texcoord" in face:  # a face without a texture may have an empty list
+        uv = np.zeros((len(corners), 2))
+        uv[np.repeat(face["#texcoord"] > 0, sizes)] = face["texcoord"].reshape(-1, 2)
+    colors = None if (colors := _colors(vertex, path, reading)) is None else colors[corners]
+    materials: dict[int, Material] = {}
+    groups = np.zeros(len(sizes), int)
+    if any(textures) and uv is not None:
+        groups = face.get("texnumber", groups)
+        materials = {i: Material(path.stem, (1, 1, 1, 1), image) for i, image in enumerate(textures) if image}
+    elif (painted := _colors(face, path, reading)) is not None and (colors is None or not np.ptp(colors, axis=0).any()):
+        palette, numbers = np.unique(painted, axis=0, return_inverse=True)
+        if len(palette) > MOST_FACE_MATERIALS:
+            colors = np.repeat(painted, sizes, axis=0)
+        else:
+            colors, groups = None, numbers.ravel()
+            materials = {i: Material(path.stem, tuple(color)) for i, color in enumerate(palette.tolist())}
+    groups = np.where(np.isin(groups, list(materials)), groups, -1)
+    meshes = []
+    for group in np.unique(groups).tolist():
+        chosen, material = np.repeat(groups == group, sizes), materials.get(group)
+        own_uv, own_colors = (rows if rows is None else rows[chosen] for rows in (uv, None if material else colors))
+        meshes += polygon_mesh(positions, corners[chosen], sizes[groups == group], material, own_uv, own_colors)
+    return meshes
+
+
+def _tables(header: list[list[str]], body: bytes) -> dict[str, Table]:
     """Each element's columns. A list's values are run together, and its lengths stand under `#name`."""
     form = next((words[1] for words in header if words[:1] == ["format"]), "")
     if form not in ORDERS:
@@ -94,7 +147,7 @@ def _tables(header: list[list[str]], body: bytes) -> dict[str, dict[str, Any]]:
     return tables
 
 
-def _table(body: bytes, offset: int, count: int, properties: list[_Property], order: str) -> tuple[dict[str, Any], int]:
+def _table(body: bytes, offset: int, count: int, properties: list[_Property], order: str) -> tuple[Table, int]:
     """All rows at once if each has the first one's length; else row by row."""
     first, _ = _rows(body, offset, 1, properties, order)
     fields: list[Any] = []
@@ -108,7 +161,7 @@ def _table(body: bytes, offset: int, count: int, properties: list[_Property], or
     return _rows(body, offset, count, properties, order)
 
 
-def _rows(body: bytes, offset: int, count: int, properties: list[_Property], order: str) -> tuple[dict[str, Any], int]:
+def _rows(body: bytes, offset: int, count: int, properties: list[_Property], order: str) -> tuple[Table, int]:
     columns: dict[str, list[Any]] = {}
     for _ in range(count):
         for name, code, count_code in properties:

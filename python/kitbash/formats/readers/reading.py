@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +14,7 @@ from kitbash.formats.limits import MOST_MESH_BYTES, MOST_TRIANGLES
 from kitbash.formats.readers.paths import Finder
 from kitbash.formats.text import read_bytes
 from kitbash.geometry.arrays import Floats
+from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
 
 PNG_AND_JPEG = (b"\x89PNG", b"\xff\xd8\xff")
@@ -24,6 +25,7 @@ class MeshFile(NamedTuple):
 
     meshes: Sequence[Mesh]
     up: str = "z"
+    jointed: Callable[[], Asset] | None = None  # makes its asset, if the file holds parts and joints
 
 
 class Reading:
@@ -33,7 +35,7 @@ class Reading:
         self.warnings: dict[str, None] = {}  # in order, each once
         self.files: set[Path] = set()  # all that were read or looked for
         self.mesh_files: dict[Path, MeshFile] = {}
-        self.libraries: dict[tuple[Path, bytes], dict[bytes, Material]] = {}
+        self.libraries: dict[tuple[Path, bytes], dict[bytes, tuple[Material, Floats]]] = {}  # of MTL files
         self._textures: dict[Path, bytes | None] = {}
         self.triangles = 0  # placed so far
 

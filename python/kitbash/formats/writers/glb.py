@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from kitbash.formats.physics.poses import rest_pose
+from kitbash.formats.readers.gltf_materials import EMISSIVE_STRENGTH, SLOTS, TRANSFORM, TRANSMISSION, WRAPS
 from kitbash.formats.writers.links import Link, Links
 from kitbash.formats.writers.names import printable
-from kitbash.formats.writers.surfaces import by_side, image_type, linear, shaded
+from kitbash.formats.writers.surfaces import by_side, image_type, linear, shaded, tangents
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
-from kitbash.model.mesh import Material, Mesh
+from kitbash.model.mesh import Material, Mesh, Sampler, TextureMap
 
 Z_UP_TO_Y_UP = [-(0.5**0.5), 0.0, 0.0, 0.5**0.5]
 SECONDS = 4.0  # of one animation
@@ -25,31 +26,45 @@ MOST_KEYS = 4800
 LARGEST_TURN = 1.0  # radians between two keys: a player takes the shorter way round
 VERTICES, INDICES = 34962, 34963
 COMPONENTS = {"float32": 5126, "uint32": 5125, "uint16": 5123}
+WRAP_CODES = {wrap: code for code, wrap in WRAPS.items()}
 
 
 def glb_bytes(asset: Asset) -> bytes:
     """The GLB file of `asset`.
 
-    One top node turns z up into y up; below it is a node for each link. A part's node has the extras `part`. A node
-    that moves has `coordinate` (its place in a pose), `slides`, `axis` and `limits`.
+    One top node turns z up into y up, and has the extras `category` and `loops`; below it is a node for each link.
+    A part's node has `part`, and any `label`, `mass` or `hidden`. A node that moves has `coordinate` (its place in a
+    pose), `slides`, `axis`, `limits` and `continuous`, and `follows` if it is geared to another.
     """
     document, links = _Document(), Links(asset)
     nodes = document.lists["nodes"]
-    document.add("nodes", name=printable(asset.name), rotation=Z_UP_TO_Y_UP)
+    loops = [{"parts": loop.parts, "points": loop.points.tolist(), "passive": loop.passive} for loop in asset.loops]
+    extras = {"category": asset.category, "loops": loops}
+    document.add("nodes", name=printable(asset.name), rotation=Z_UP_TO_Y_UP, extras=extras)
+    couplings = {coupling.follower: coupling for coupling in asset.couplings}
     indices: dict[Link | None, int] = {None: 0}
     for link in links.all:
         node: dict[str, Any] = {"name": link.name, "translation": link.offset.tolist(), "extras": {}}
         if link.part is not None:
-            primitives = [document.primitive(*surface, link.origin) for surface in by_side(asset.parts[link.part])]
+            part = asset.parts[link.part]
+            primitives = [document.primitive(*surface, link.origin) for surface in by_side(part)]
             node["mesh"] = document.add("meshes", name=link.name, primitives=primitives)
             node["extras"]["part"] = link.part
+            node["extras"] |= {key: value for key in ("label", "mass", "hidden") if (value := getattr(part, key))}
         if link.freedom and link.coordinate:
             node["extras"] |= {
                 "coordinate": asset.kinematics.columns[link.coordinate],
                 "slides": bool(link.freedom.slides),
                 "axis": link.freedom.axis.tolist(),
                 "limits": [float(limit) for limit in link.freedom.limits],
+                "continuous": bool(link.freedom.continuous),
             }
+            if gear := couplings.get(link.coordinate):
+                node["extras"]["follows"] = {
+                    "coordinate": asset.kinematics.columns[gear.leader],
+                    "multiplier": float(gear.multiplier),
+                    "offset": float(gear.offset),
+                }
         indices[link] = document.add("nodes", **node)
         nodes[indices[link.parent]].setdefault("children", []).append(indices[link])
     document.add("scenes", nodes=[0])
@@ -94,7 +109,9 @@ class _Document:
         self.lists: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self._buffer = bytearray()
         self._materials: dict[tuple[Material, bool, bool], int] = {}
-        self._textures: dict[bytes, int] = {}
+        self._images: dict[bytes, int] = {}
+        self._textures: dict[tuple[bytes, Sampler], int] = {}
+        self._extensions: set[str] = set()
 
     def add(self, kind: str, /, **fields: Any) -> int:
         self.lists[kind].append({key: value for key, value in fields.items() if value not in (None, {})})
@@ -108,6 +125,8 @@ class _Document:
         }
         if mesh.uv is not None:
             attributes["TEXCOORD_0"] = self._accessor(mesh.uv * (1, -1) + (0, 1), VERTICES)
+        if material.normal_map:
+            attributes["TANGENT"] = self._accessor(tangents(mesh, normals), VERTICES)
         if mesh.colors is not None:
             attributes["COLOR_0"] = self._accessor(linear(mesh.colors), VERTICES)
         indices = mesh.faces.reshape(-1, 1).astype(np.uint16 if len(normals) < 2**16 - 1 else np.uint32)
@@ -137,6 +156,8 @@ class _Document:
     def pack(self) -> bytes:
         self.add("buffers", byteLength=len(self._buffer))
         content = {"asset": {"version": "2.0", "generator": "kitbash"}, "scene": 0, **self.lists}
+        if self._extensions:
+            content["extensionsUsed"] = sorted(self._extensions)
         text = json.dumps(content, separators=(",", ":"), allow_nan=False).encode()
         text += b" " * (-len(text) % 4)
         header = struct.pack("<4sIII4s", b"glTF", 2, 28 + len(text) + len(self._buffer), len(text), b"JSON")
@@ -163,24 +184,57 @@ class _Document:
     def _material(self, material: Material, translucent: bool, two_sided: bool) -> int:
         key = (replace(material, name=""), translucent, two_sided)
         if key not in self._materials:
+            maps = {SLOTS[slot]: self._reference(slot, own) for slot, own in material.maps.items()}
             surface: dict[str, Any] = {
                 "baseColorFactor": linear(np.array(material.color)).tolist(),
                 "metallicFactor": material.metallic,
                 "roughnessFactor": material.roughness,
             }
-            if material.texture:
-                surface["baseColorTexture"] = {"index": self._texture(material.texture)}
+            surface |= {
+                name: maps.pop(name) for name in ("baseColorTexture", "metallicRoughnessTexture") if name in maps
+            }
+            extensions = {}
+            if material.transmission:
+                extensions[TRANSMISSION] = {"transmissionFactor": material.transmission}
+            if any(material.emissive) and material.emissive_strength != 1:
+                extensions[EMISSIVE_STRENGTH] = {"emissiveStrength": max(material.emissive_strength, 0)}
+            self._extensions.update(extensions)
+            masked = material.alpha_mode == "mask"
             self._materials[key] = self.add(
                 "materials",
                 name=printable(material.name),
                 pbrMetallicRoughness=surface,
                 doubleSided=two_sided,
-                alphaMode="BLEND" if translucent else None,
+                alphaMode="MASK" if masked else "BLEND" if translucent or material.alpha_mode == "blend" else None,
+                alphaCutoff=max(material.alpha_cutoff, 0) if masked else None,
+                emissiveFactor=linear(np.array(material.emissive)).tolist() if any(material.emissive) else None,
+                extensions=extensions,
+                **maps,
             )
         return self._materials[key]
 
-    def _texture(self, image: bytes) -> int:
-        if image not in self._textures:
-            source = self.add("images", bufferView=self._view(image), mimeType=f"image/{image_type(image)}")
-            self._textures[image] = self.add("textures", source=source)
-        return self._textures[image]
+    def _reference(self, slot: str, own: TextureMap) -> dict[str, Any]:
+        reference: dict[str, Any] = {"index": self._texture(own.image, own.sampler)}
+        if slot == "normal_map":
+            reference["scale"] = own.strength
+        elif slot == "occlusion_map":
+            reference["strength"] = min(max(own.strength, 0), 1)
+        if own.is_transformed:
+            reference["extensions"] = {TRANSFORM: {"offset": own.offset, "rotation": own.rotation, "scale": own.scale}}
+            self._extensions.add(TRANSFORM)
+        return reference
+
+    def _texture(self, image: bytes, sampler: Sampler) -> int:
+        if image not in self._images:
+            self._images[image] = self.add(
+                "images", bufferView=self._view(image), mimeType=f"image/{image_type(image)}"
+            )
+        if (image, sampler) not in self._textures:
+            index = None
+            if sampler != Sampler():
+                u, v = (WRAP_CODES[wrap] for wrap in sampler.wrap)
+                index = self.add(
+                    "samplers", wrapS=u, wrapT=v, magFilter=sampler.mag_filter, minFilter=sampler.min_filter
+                )
+            self._textures[image, sampler] = self.add("textures", source=self._images[image], sampler=index)
+        return self._textures[image, sampler]

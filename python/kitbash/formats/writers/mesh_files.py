@@ -14,7 +14,7 @@ from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.writers.links import Links
 from kitbash.formats.writers.markup import numbers
 from kitbash.formats.writers.names import Namespace, identifier
-from kitbash.formats.writers.surfaces import by_material, image_type
+from kitbash.formats.writers.surfaces import averaged, by_material, image_type, opacity
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import affine, apply, translation
@@ -24,6 +24,7 @@ from kitbash.model.part import Part
 
 FOLDER = "meshes"
 LIBRARY = "materials.mtl"
+MAPS = {"texture": "map_Kd", "emissive_map": "map_Ke", "normal_map": "norm"}  # those that MTL has a keyword for
 DIGITS = 8  # of a position, counted from the mesh's size: one more than a simulator's floats keep
 SLIVER = 2e-7  # of its coordinates: a mesh no wider than this has no area left in single precision
 LEAST_AREA = 1e-12  # m^2
@@ -93,25 +94,36 @@ class MeshFiles:
 
     def texture(self, material: Material, png: bool = False) -> str | None:
         """The path of the material's texture; with `png`, of a copy that MuJoCo can read. None if there is none."""
-        if not (image := material.texture):
-            return None
+        return self.image(material.texture, material.name, png=png) if material.texture else None
+
+    def image(self, image: bytes, owner: str, slot: str = "texture", png: bool = False) -> str | None:
+        """The path of an image, which is named after the material and the slot that first ask for it."""
         kind = "png" if png else image_type(image)
         if (image, kind) not in self._textures:
             content = image if kind == image_type(image) else _as_png(image)
-            file = f"{FOLDER}/{self._stems.claim(material.name)}.{kind.replace('jpeg', 'jpg')}"
+            stem = self._stems.claim(owner if slot == "texture" else f"{owner}_{slot}")
+            file = f"{FOLDER}/{stem}.{kind.replace('jpeg', 'jpg')}"
             if content:
                 (self._folder / file).write_bytes(content)
             self._textures[image, kind] = file if content else None
         return self._textures[image, kind]
 
     def _register(self, material: Material) -> Material:
+        """Add `material` to the MTL file, and return what URDF and MJCF can hold of it."""
         key = replace(material, name="")
         if key not in self._materials:
-            self._materials[key] = named = replace(material, name=self._material_names.claim(material.name))
-            lines = [f"newmtl {named.name}", f"Kd {numbers(named.color[:3], 6)}", f"d {named.color[3]:.6g}"]
-            lines += [f"Pm {named.metallic:.6g}", f"Pr {named.roughness:.6g}"]
-            if texture := self.texture(named):
-                lines.append(f"map_Kd {Path(texture).name}")
+            name, color = self._material_names.claim(material.name), (*material.color[:3], opacity(material))
+            self._materials[key] = plain = replace(averaged(material), name=name, color=color, transmission=0.0)
+            maps = {slot: own for slot, own in material.maps.items() if slot in MAPS and not own.is_transformed}
+            lines = [f"newmtl {name}", f"Kd {numbers(color[:3], 6)}", f"d {color[3]:.6g}"]
+            lines += [f"Pm {plain.metallic:.6g}", f"Pr {plain.roughness:.6g}"]
+            if any(glow := (material if "emissive_map" in maps else plain).emissive):
+                lines.append(f"Ke {numbers(glow, 6)}")
+            for slot, own in maps.items():  # without options, which PyBullet would take for the file's name
+                file = Path(str(self.image(own.image, name, slot))).name
+                lines.append(f"{MAPS[slot]} {file}")
+                if slot == "texture" and material.alpha_mode != "auto":
+                    lines.append(f"map_d {file}")
             with (self._folder / FOLDER / LIBRARY).open("ab") as stream:
                 stream.write("\n".join([*lines, "", ""]).encode())
         return self._materials[key]

@@ -2,31 +2,35 @@
 
 from __future__ import annotations
 
+import io
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from kitbash import _core
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.native import call, packed
+from kitbash.geometry.transforms import unit
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
 
 CREASE = np.radians(35)  # faces that meet at less are shaded as one curved surface: a cylinder of 12 sides is round
+GLASS_ALPHA = 0.25  # stands for full transmission where a format has only alpha: the pane can still be seen
 
 
 def by_material(part: Part) -> list[tuple[Material, Mesh]]:
-    """The meshes of `part`, joined where they look alike. A mesh has `uv` if and only if its material has a texture."""
+    """The meshes of `part`, joined where they look alike. A mesh has `uv` if and only if its material has a map."""
     groups: dict[tuple[Material, bool], tuple[Material, list[Mesh]]] = {}
     for mesh in part.meshes:
         material = mesh.material or (Material() if mesh.colors is None else Material("painted", (1.0, 1.0, 1.0, 1.0)))
-        material = _in_range(material if mesh.uv is not None else replace(material, texture=None))
+        material = _in_range(material if mesh.uv is not None else replace(averaged(material), texture=None))
         if len(mesh.faces):
             key = (replace(material, name=""), mesh.colors is not None)
             groups.setdefault(key, (material, []))[1].append(mesh)
     surfaces = []
     for (_, painted), (material, meshes) in groups.items():
-        uv = np.nan_to_num(_joined([mesh.uv for mesh in meshes]), posinf=0, neginf=0) if material.texture else None
+        uv = np.nan_to_num(_joined([mesh.uv for mesh in meshes]), posinf=0, neginf=0) if material.maps else None
         colors = np.nan_to_num(_joined([mesh.colors for mesh in meshes])).clip(0, 1) if painted else None
         surfaces.append((material, replace(Mesh.merged(meshes), uv=uv, colors=colors)))
     return surfaces
@@ -64,15 +68,62 @@ def shaded(mesh: Mesh, origin: Floats) -> tuple[Mesh, Floats]:
     return Mesh(vertices.take(sources, axis=0), faces, mesh.material, uv, colors), normals
 
 
+def tangents(mesh: Mesh, normals: Floats) -> Floats:
+    """For each vertex, the unit direction of u and glTF's sign of the direction of v, (n, 4)."""
+    assert mesh.uv is not None
+    edges, steps = (rows[mesh.faces[:, 1:]] - rows[mesh.faces[:, :1]] for rows in (mesh.vertices, mesh.uv))
+    (du1, dv1), (du2, dv2) = steps.transpose(1, 2, 0)[..., None]
+    sense = np.sign(du1 * dv2 - du2 * dv1)
+    along_u, along_v = np.zeros((2, len(normals), 3))
+    np.add.at(along_u, mesh.faces, (sense * (dv2 * edges[:, 0] - dv1 * edges[:, 1]))[:, None])
+    np.add.at(along_v, mesh.faces, (sense * (du1 * edges[:, 1] - du2 * edges[:, 0]))[:, None])
+    across = np.cross(normals, unit(along_u))
+    unmapped = np.linalg.norm(across, axis=1) < 1e-6  # any direction in the surface will do
+    across[unmapped] = np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)])[unmapped]
+    return np.column_stack([unit(np.cross(across, normals)), np.where((across * along_v).sum(axis=1) < 0, -1, 1)])
+
+
+def averaged(material: Material) -> Material:
+    """`material` with no map but `texture`: the means of the others go into their factors."""
+    if finish := material.metallic_roughness_map:
+        _, green, blue = _mean(finish.image)
+        material = replace(material, metallic=material.metallic * blue, roughness=material.roughness * green)
+    if glow := material.emissive_map:
+        red, green, blue = np.multiply(material.emissive, _mean(glow.image)).tolist()
+        material = replace(material, emissive=(red, green, blue))
+    return replace(material, metallic_roughness_map=None, emissive_map=None, normal_map=None, occlusion_map=None)
+
+
+def opacity(material: Material) -> float:
+    """The material's alpha, for a format that has no transmission."""
+    return material.color[3] * (1 - material.transmission * (1 - GLASS_ALPHA))
+
+
+def emission(material: Material) -> Floats:
+    """The light that the material gives off, in linear RGB, before its map."""
+    return linear(np.array(material.emissive)) * material.emissive_strength
+
+
 def image_type(texture: bytes) -> str:
     """`png` or `jpeg`."""
     return "png" if texture.startswith(b"\x89PNG") else "jpeg"
 
 
 def linear(srgb: Floats) -> Floats:
-    """Colours (..., 4) with the sRGB curve undone, as glTF and USD hold them."""
+    """Colours (..., 3 or 4) with the sRGB curve undone, as glTF and USD hold them."""
     rgb = np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
     return np.concatenate([rgb[..., :3], srgb[..., 3:]], axis=-1).clip(0, 1)
+
+
+@lru_cache(maxsize=64)
+def _mean(image: bytes) -> list[float]:
+    """The mean of red, green and blue, from 0 to 1. An image that cannot be decoded is white."""
+    from PIL import Image, ImageStat
+
+    try:
+        return [value / 255 for value in ImageStat.Stat(Image.open(io.BytesIO(image)).convert("RGB")).mean]
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        return [1.0] * 3
 
 
 def _hashed(rows: Ints) -> Ints:
@@ -94,6 +145,8 @@ def _joined(arrays: list[Floats | None]) -> Floats:
 
 
 def _in_range(material: Material) -> Material:
-    values = (*material.color, material.metallic, material.roughness)
-    red, green, blue, alpha, metallic, roughness = (min(1.0, max(0.0, float(value))) for value in values)
-    return replace(material, color=(red, green, blue, alpha), metallic=metallic, roughness=roughness)
+    values = (*material.color, material.metallic, material.roughness, material.transmission)
+    red, green, blue, alpha, metallic, roughness, transmission = (min(1.0, max(0.0, float(value))) for value in values)
+    return replace(
+        material, color=(red, green, blue, alpha), metallic=metallic, roughness=roughness, transmission=transmission
+    )

@@ -17,6 +17,7 @@ from kitbash.formats.writers.mesh_files import MeshFiles
 from kitbash.formats.writers.names import Namespace, identifier
 from kitbash.formats.writers.rotations import quaternion
 from kitbash.formats.writers.surfaces import by_side, linear, shaded
+from kitbash.formats.writers.usd_materials import define_material
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import frame_about
 from kitbash.geometry.transforms import affine, translation
@@ -66,7 +67,7 @@ class _Scene:
         UsdPhysics.ArticulationRootAPI.Apply(top)
         for scope in ("joints", "materials"):
             UsdGeom.Scope.Define(self.stage, f"{self.top}/{scope}")
-        self._materials: dict[Material, Any] = {}
+        self._materials: dict[tuple[Material, bool], Any] = {}
         self._material_names = Namespace(identifier)
 
     def path(self, link: Link) -> str:
@@ -94,8 +95,7 @@ class _Scene:
             if mesh.colors is not None:
                 colors = linear(mesh.colors * material.color)[:, :3]
                 prim.CreateDisplayColorPrimvar(UsdGeom.Tokens.vertex).Set(Vt.Vec3fArray.FromNumpy(colors))
-            else:
-                UsdShade.MaterialBindingAPI.Apply(prim.GetPrim()).Bind(self._material(material))
+            UsdShade.MaterialBindingAPI.Apply(prim.GetPrim()).Bind(self._material(material, mesh.colors is not None))
 
     def add_collider(self, link: Link, number: int, piece: Piece) -> None:
         path = f"{self.path(link)}/collider_{number}"
@@ -160,43 +160,11 @@ class _Scene:
         prim.CreateSubdivisionSchemeAttr(UsdGeom.Tokens.none)
         return prim
 
-    def _material(self, material: Material) -> Any:
-        if material in self._materials:
-            return self._materials[material]
-        path = f"{self.top}/materials/{self._material_names.claim(material.name)}"
-        self._materials[material] = result = UsdShade.Material.Define(self.stage, path)
-
-        def shader(name: str, kind: str, **inputs: tuple[Any, Any]) -> Any:
-            node = UsdShade.Shader.Define(self.stage, f"{path}/{name}")
-            node.CreateIdAttr(kind)
-            for key, (value_type, value) in inputs.items():
-                given = node.CreateInput(key, value_type)
-                (given.ConnectToSource if isinstance(value, UsdShade.Output) else given.Set)(value)
-            return node
-
-        color = linear(np.array(material.color)).tolist()
-        diffuse = Gf.Vec3f(*color[:3])
-        if texture := self.files.texture(material):
-            reader = shader("st", "UsdPrimvarReader_float2", varname=(Types.String, "st"))
-            diffuse = shader(
-                "texture",
-                "UsdUVTexture",
-                file=(Types.Asset, f"./{texture}"),
-                st=(Types.Float2, reader.CreateOutput("result", Types.Float2)),
-                scale=(Types.Float4, Gf.Vec4f(*color)),
-                wrapS=(Types.Token, "repeat"),
-                wrapT=(Types.Token, "repeat"),
-            ).CreateOutput("rgb", Types.Float3)
-        surface = shader(
-            "surface",
-            "UsdPreviewSurface",
-            diffuseColor=(Types.Color3f, diffuse),
-            opacity=(Types.Float, color[3]),
-            metallic=(Types.Float, material.metallic),
-            roughness=(Types.Float, material.roughness),
-        )
-        result.CreateSurfaceOutput().ConnectToSource(surface.CreateOutput("surface", Types.Token))
-        return result
+    def _material(self, material: Material, painted: bool) -> Any:
+        if (key := (material, painted)) not in self._materials:
+            path = f"{self.top}/materials/{self._material_names.claim(material.name)}"
+            self._materials[key] = define_material(self.stage, path, material, painted, self.files)
+        return self._materials[key]
 
 
 def _unit(link: Link) -> float:

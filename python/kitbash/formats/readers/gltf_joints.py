@@ -1,0 +1,155 @@
+"""The parts and joints that kitbash keeps in the `extras` of its own GLB files."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kitbash.formats.readers import tree
+from kitbash.formats.readers.gltf_file import GltfFile
+from kitbash.formats.readers.reading import parsing
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import apply
+from kitbash.model.asset import Asset
+from kitbash.model.constraints import Loop
+from kitbash.model.joint import Freedom
+from kitbash.model.mesh import Mesh
+
+LINEAR = 1e-5  # radians or metres by which a geared joint's keys may miss their line: they are single precision
+
+
+class Node(NamedTuple):
+    parent: int | None
+    frame: Floats  # in the world
+    meshes: list[Mesh]  # in the world
+
+
+def has_parts(file: GltfFile) -> bool:
+    """Whether kitbash wrote the file, perhaps before another tool saved it again."""
+    extras = [_extras(node) for node in file.tree.get("nodes", [])]
+    marked = file.tree["asset"].get("generator") == "kitbash" or any(map(_moves, extras))
+    return marked and any("part" in each for each in extras)
+
+
+def asset(file: GltfFile, nodes: dict[int, Node]) -> Asset:
+    """The jointed asset of the scene's `nodes`, which come parents first, in the file's own axes."""
+    with parsing(file.path, "a jointed glTF"):
+        entries = {index: file.item("nodes", index) for index in nodes}
+        extras = {index: _extras(entry) for index, entry in entries.items()}
+        top = next((index for index in nodes if "loops" in extras[index]), None)
+        if top is None:  # version 0.1 wrote no more than axes and limits
+            extras = _with_animations(file, entries, extras)
+        links, freedoms = _links(file, nodes, extras)
+        follows = [(index, extras[index]["follows"]) for index in freedoms if "follows" in extras[index]]
+        coordinates = {extras[index]["coordinate"]: freedom for index, freedom in freedoms.items()}
+        gears = [
+            tree.Gear(freedoms[index], coordinates[gear["coordinate"]], *_finite([gear["multiplier"], gear["offset"]]))
+            for index, gear in follows
+        ]
+        name = entries[next(iter(nodes)) if top is None else top].get("name") or file.path.stem
+        whole = tree.assemble(str(name), links, file.reading, gears)
+        if top is None:
+            return whole
+        loops = tuple(_loop(entry, nodes[top].frame, whole) for entry in extras[top]["loops"])
+        return replace(whole, loops=loops, category=str(extras[top].get("category", "")))
+
+
+def _extras(node: Any) -> dict[str, Any]:
+    return node["extras"] if isinstance(node.get("extras"), dict) else {}
+
+
+def _moves(extras: dict[str, Any]) -> bool:
+    return extras.keys() >= {"coordinate", "slides", "axis", "limits"}
+
+
+def _finite(values: Any) -> Any:
+    if not np.isfinite(numbers := np.array(values, float)).all():
+        raise ValueError("its extras have a number that is not finite")
+    return numbers.tolist()
+
+
+def _links(
+    file: GltfFile, nodes: dict[int, Node], extras: dict[int, dict[str, Any]]
+) -> tuple[list[tree.Link], dict[int, Freedom]]:
+    """A link for each node that is a part or moves, under one base, and the freedom of each node that moves."""
+    names = Counter(str(each["part"]) for each in extras.values() if "part" in each)
+    for name in (name for name, uses in names.items() if uses > 1):
+        raise ValueError(f"two nodes are the part {name!r}. Rename one in its extras")
+
+    def unused(name: str) -> str:
+        return unused(f"{name}_") if name in names else name
+
+    links, freedoms = [tree.Link(unused("base"))], {}
+    holders: dict[int | None, tree.Link] = {None: links[0]}
+    for index, node in nodes.items():
+        own, link = extras[index], holders[node.parent]
+        if "part" in own or _moves(own):
+            link = tree.Link(str(own.get("part", unused(f"node_{index}"))), link.name, label=str(own.get("label", "")))
+            link.mass, link.hidden = max(_finite(own.get("mass", 0)), 0) or None, bool(own.get("hidden"))
+            links.append(link)
+        if _moves(own):
+            slides, axis = bool(own["slides"]), node.frame[:3, :3] @ own["axis"]
+            limits = np.reshape(_finite(own["limits"]), 2) * (np.linalg.norm(axis).round(12) if slides else 1)
+            where = f"{file.path}: the joint of {link.name!r}"
+            freedoms[index] = tree.freedom(
+                slides, node.frame[:3, 3], axis, None if own.get("continuous") else limits.tolist(), where, file.reading
+            )
+            link.freedoms = [freedoms[index]]
+        link.meshes += node.meshes
+        holders[index] = link
+    tree.parents_first({link.name: link.parent for link in links}, str(file.path))  # for its limit
+    return links, freedoms
+
+
+def _loop(entry: Any, frame: Floats, whole: Asset) -> Loop:
+    first, second = entry["parts"]
+    for name in {first, second, *entry["passive"]} - whole.parts.keys():
+        raise ValueError(f"a loop names {name!r}, which is no part")
+    return Loop((first, second), apply(frame, np.reshape(_finite(entry["points"]), (2, 3))), tuple(entry["passive"]))
+
+
+def _with_animations(
+    file: GltfFile, entries: dict[int, Any], extras: dict[int, dict[str, Any]]
+) -> dict[int, dict[str, Any]]:
+    """`extras` with what the animations show: each drives the joint that it is named after, and others follow."""
+    extras = {i: own | {"continuous": own.get("limits") == [-math.pi, math.pi]} for i, own in extras.items()}
+    followers: dict[int, list[dict[str, Any] | None]] = {}
+    for animation in file.tree.get("animations", []):
+        tracks = {}
+        for channel in animation["channels"]:
+            index, path = channel["target"].get("node"), channel["target"]["path"]
+            if _moves(own := extras.get(index, {})) and path == ("translation" if own["slides"] else "rotation"):
+                keys = file.accessor(animation["samplers"][channel["sampler"]]["output"]).astype(float)
+                if own["slides"]:
+                    tracks[index] = (keys - entries[index].get("translation", 0)) @ own["axis"]
+                else:
+                    tracks[index] = 2 * np.unwrap(np.arctan2(keys[:, :3] @ own["axis"], keys[:, 3]))
+        leader = next((i for i in tracks if _is_joint_of(animation.get("name", ""), entries[i].get("name", ""))), None)
+        if leader is None:
+            continue
+        driven = tracks.pop(leader)
+        extras[leader]["continuous"] &= bool(abs(driven[-1] - driven[0]) > math.pi)
+        points = np.column_stack([driven, np.ones(len(driven))])
+        for index, values in tracks.items():
+            line = np.linalg.lstsq(points, values, rcond=None)[0]
+            gear = {"coordinate": extras[leader]["coordinate"], "multiplier": line[0], "offset": line[1]}
+            gear = {key: round(value, 6) for key, value in gear.items()}
+            followers.setdefault(index, []).append(gear if np.abs(points @ line - values).max() < LINEAR else None)
+    for index, gears in followers.items():
+        if len(gears) == 1 and gears[0]:
+            extras[index]["follows"] = gears[0]
+        else:
+            file.reading.warn(f"{file.path}: does not hold its closed loops, so they are open. Read model.xml instead.")
+    return extras
+
+
+def _is_joint_of(joint: str, link: str) -> bool:
+    """The link `door` hangs on `door_joint` or `door_joint_1`, and the empty `door_link_0` on `door_joint_0`."""
+    if empty := re.fullmatch(r"(.*)_link_(\d+)", link):
+        return joint in (f"{empty[1]}_joint_{empty[2]}", f"{link}_joint")
+    return bool(re.fullmatch(rf"{re.escape(link)}_joint(_\d+)*", joint))
