@@ -5,14 +5,18 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import gltf_files
+from kitbash.formats.readers import primitives
 from kitbash.geometry.transforms import affine, rotation
 from kitbash.kit.catalogue import make
 from kitbash.model.mesh import Material
+from kitbash.model.part import Part
 from kitbash.viewer.camera import facing
 from kitbash.viewer.motion import Motion
 from kitbash.viewer.palette import BACKGROUND, MOVING, SCENE
 from kitbash.viewer.picture import gif, png, thumbnail
 from kitbash.viewer.scene import Scene
+from mechanisms import mechanism
 
 
 def moved(asset, matrix):
@@ -118,3 +122,12 @@ def test_the_picture_is_the_same_at_any_thread_count(table, monkeypatch):
     expected = thumbnail(table, size=64)
     monkeypatch.setenv("KITBASH_THREADS", "1")
     assert (thumbnail(table, size=64) == expected).all()
+
+
+@pytest.mark.parametrize(("mode", "hidden"), [("auto", True), ("blend", False), ("mask", False)])
+def test_a_glowing_box_shows_through_a_texture_whose_alpha_counts(mode, hidden):
+    lamp = replace(primitives.box([0.9] * 3), material=Material(color=(0, 0, 0, 1), roughness=1, emissive=(0, 1, 0)))
+    clear = Material(texture=gltf_files.png([(255, 0, 0, 0)]), alpha_mode=mode)
+    image = thumbnail(mechanism(Part("body", (lamp, replace(primitives.box([1] * 3, uv=True), material=clear)))))
+    green = share_of(image, (0, 1, 0))
+    assert green == 0 if hidden else green > 0.1

@@ -307,6 +307,8 @@ def test_a_textured_glb_from_another_writer(tmp_path):
         ("a.stl", "version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
         ("a.ply", BOXES["little.ply"][:-3], "cut short"),
         ("a.ply", ply("ascii", [(0, 1, 8)]), "not among the 8"),
+        ("a.ply", BOXES["ascii.ply"].replace(b"float x", b"real x"), "'property real x' has no known type"),
+        ("a.ply", BOXES["ascii.ply"].replace(b"vertex_indices", b"corners"), "no property 'vertex_indices'"),
         ("a.dae", collada().replace("3.0", "NaN"), "not finite"),
         ("a.gltf", gltf(extensionsRequired=["ACME_voxels"]), "extension ACME_voxels"),
         ("a.fbx", "Kaydara FBX Binary", "assimp export a.fbx a.glb"),

@@ -44,6 +44,8 @@ def read(path: Path, reading: Reading) -> MeshFile:
             raise ValueError("it has no header from 'ply' to 'end_header'")
         header = data[: end.start()].decode(errors="replace")
         tables = _tables([line.split() for line in header.splitlines()], data[end.end() :])
+        if "face" in tables and not _corners(tables["face"]):
+            raise ValueError("its faces have no property 'vertex_indices'")
         names = re.findall(r"comment TextureFile ([^\r\n]+)", header, re.IGNORECASE)
         textures = [reading.texture(name, path) for name in names]
         faces = [
@@ -128,7 +130,10 @@ def _tables(header: list[list[str]], body: bytes) -> dict[str, Table]:
         if words[:1] == ["element"]:
             elements.append((words[1], int(words[2]), []))
         elif words[:1] == ["property"]:
-            codes = [CODES[word] for word in reversed(words[1:-1]) if word != "list"]
+            types = words[2:-1] if words[1:2] == ["list"] else words[1:-1]
+            if len(types) != 1 + ("list" in words[1:2]) or not set(types) <= CODES.keys():
+                raise ValueError(f"the header line {' '.join(words)!r} has no known type, such as float")
+            codes = [CODES[word] for word in reversed(types)]
             elements[-1][2].append(_Property(words[-1], *codes))
     tables, offset = {}, 0
     for name, count, properties in elements:
