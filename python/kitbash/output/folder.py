@@ -16,6 +16,7 @@ from kitbash.errors import KitbashError, import_extra
 from kitbash.formats.load import load
 from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.writers.glb import glb_bytes
+from kitbash.formats.writers.losses import material_warnings
 from kitbash.formats.writers.mesh_files import MeshFiles
 from kitbash.formats.writers.mjcf import mjcf_warnings, write_mjcf
 from kitbash.formats.writers.urdf import NO_LOOPS, write_urdf
@@ -68,6 +69,7 @@ def write_output(
     dynamics = Dynamics(asset, export.colliders)
     written["simulation"] = dynamics.as_json()
     warnings = [*written["warnings"], *mjcf_warnings(asset, export.free_root)]
+    warnings += material_warnings(asset, ["glb", "urdf", "mjcf"] + ["usd"] * export.usd)
     if asset.loops:
         warnings.append(NO_LOOPS)
     if missing:

@@ -185,7 +185,7 @@ def _merged_by_look(meshes: Sequence[Mesh]) -> tuple[Mesh, ...]:
         if mesh.material and mesh.material.texture and mesh.uv is None:
             plain = Material.color if mesh.material.color == (1, 1, 1, 1) else mesh.material.color
             mesh = replace(mesh, material=replace(mesh.material, texture=None, color=plain))
-        elif mesh.uv is not None and not (mesh.material and mesh.material.texture):
+        elif mesh.uv is not None and not (mesh.material and mesh.material.maps):
             mesh = replace(mesh, uv=None)
         look = mesh.material and replace(mesh.material, name="")
         groups.setdefault((look, mesh.uv is None, mesh.colors is None), []).append(mesh)
