@@ -17,12 +17,12 @@ from statistics import median
 import numpy as np
 
 import kitbash
-from kitbash.attachment.exemplar import exemplar_of
-from kitbash.attachment.solver import COUPLING
 from kitbash.geometry.arrays import Floats
 from kitbash.library.library import Library
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
+from kitbash.placement.vdf.exemplar import exemplar_of
+from kitbash.placement.vdf.solver import COUPLING
 from paper import pictures
 from paper.attachers import Find, Refine, attached, held_shut, refined, registered, searched
 from paper.printed import RHO, Printed

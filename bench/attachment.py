@@ -21,11 +21,11 @@ import igl
 import numpy as np
 
 import kitbash
-from kitbash.attachment.request import Request
-from kitbash.attachment.sockets import place_siblings
 from kitbash.geometry.transforms import affine, rotation
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
+from kitbash.placement.pipeline import front_of, place
+from kitbash.placement.request import Request, Site
 from timing import on_threads, subdivided
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -57,7 +57,7 @@ def attachment(part: KinematicPart, parent: Mesh, indexed: bool = False) -> floa
         request, body = Request(replace(part, exemplar=fresh(part.exemplar))), fresh(parent)
         if indexed:
             body.index  # noqa: B018
-        times.append(seconds(place_siblings, [request], body))
+        times.append(seconds(place, [request], Site(body)))
     return min(times)
 
 
@@ -67,7 +67,7 @@ def reference_solve(part: KinematicPart, parent: Mesh) -> float:
     vertices, faces, tree = parent.vertices, parent.faces.astype(np.int64), igl.AABB()
     tree.init(vertices, faces)
     closest = solver.closest_on(vertices, faces, lambda v, f, points: tree.squared_distance(v, f, points)[:0:-1])
-    start = place_siblings([replace(request, mirror=False)], parent)[0].transform @ request.exemplar.from_field
+    start = place([replace(request, mirror=False)], Site(parent))[0][0].transform @ request.exemplar.from_field
     start = start @ affine(rotation([0, 0, 1], 0.1), [0.03, 0.02, 0.02])
     solver.SETTLED = 0  # so that all thirty run
     return min(seconds(solver.solve, request.exemplar.field, closest, start) for _ in range(ROUNDS))
@@ -81,7 +81,7 @@ def pairs(folder: Path, panels: bool) -> Iterator[tuple[KinematicPart, kitbash.A
     for index in np.random.default_rng(0).permutation(len(siblings)):
         source = kitbash.load(siblings[index][0])
         for name, part in source.parts.items():
-            if part.parent and part.joint.freedoms and bool(Request(source.part(name)).exemplar.panel) == panels:
+            if part.parent and part.joint.freedoms and bool(front_of(source.part(name))) == panels:
                 yield source.part(name), kitbash.load(siblings[index][1])
                 found += 1
                 break

@@ -24,14 +24,11 @@ from pathlib import Path
 import numpy as np
 
 import kitbash
-from kitbash.attachment.exemplar import exemplar_of
-from kitbash.attachment.fronts import is_a_front
-from kitbash.attachment.mountings import travel_of
-from kitbash.attachment.panel import Panel
-from kitbash.attachment.request import Request
 from kitbash.geometry.transforms import about, apply, rotation, translation, unit
 from kitbash.library.library import Library
 from kitbash.output.folder import write_output
+from kitbash.placement.sockets.opening.panel import Panel, panel_of
+from kitbash.placement.vdf.exemplar import exemplar_of
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "editing"
 CORNERS = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]])
@@ -52,14 +49,18 @@ def doors(folder: str) -> Iterator[tuple[str, str, Panel]]:
     entries = (e for e in Library.open(folder).entries if e.opening and e.opening.hinge in ("left", "right"))
     for file, group in itertools.groupby((e for e in entries if e.joint == "revolute"), lambda entry: entry.file):
         part = next(group).load()
-        if (panel := exemplar_of(part).panel) and is_a_front(Request(part)) and abs(panel.frame[1, 2]) > 0.9:
+        if (
+            (panel := panel_of(part, False))
+            and panel.is_whole_front(exemplar_of(part).parent)
+            and abs(panel.frame[1, 2]) > 0.9
+        ):
             yield file, part.part.name, panel
 
 
 def blocked(file: str, name: str, panel: Panel, library: str, scratch: Path) -> Path:
     """A design with a thin post where the door's free edge passes at 45 degrees."""
     to_world, half = np.linalg.inv(panel.to_panel), panel.size / 2
-    ajar = panel.part.joint.freedoms[0].motion(np.sign(travel_of(panel)) * np.pi / 4)
+    ajar = panel.part.joint.freedoms[0].motion(np.sign(panel.travel) * np.pi / 4)
     ends = apply(ajar @ to_world, [[-0.7 * half[0] * panel.hinge[0], y, 0] for y in (-half[1], half[1])])
     vertices = (ends[:, None] + 0.05 * half[0] * CORNERS).reshape(-1, 3)
     faces = [f"f {i + 1} {(i + 1) % 4 + 1} {(i + 1) % 4 + 5} {i + 5}" for i in range(4)]
@@ -73,7 +74,9 @@ def blocked(file: str, name: str, panel: Panel, library: str, scratch: Path) -> 
 def damaged(file: str, name: str, panel: Panel, rng: np.random.Generator, scratch: Path) -> Path:
     asset = kitbash.load(file)
     linear = rotation(unit(rng.normal(size=3)), rng.uniform(0.05, 0.25)) * np.exp(rng.uniform(-0.25, 0.25))
-    change = translation(rng.uniform(-0.25, 0.25, 3) * panel.size[:2].min()) @ about(linear, panel.claim[:3, 3])
+    change = translation(rng.uniform(-0.25, 0.25, 3) * panel.size[:2].min()) @ about(
+        linear, np.array([*panel.face.mean(0), panel.level - panel.size[2] / 2]) @ panel.frame
+    )
     moved = {member: asset.parts[member].transformed(change) for member in asset.below(name)}
     write_output(scratch / "damaged", replace(asset, parts={**asset.parts, **moved}), {})
     return scratch / "damaged" / "model.urdf"

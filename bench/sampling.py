@@ -22,19 +22,19 @@ import cma
 import numpy as np
 
 from kitbash.checks.rooted import rooted
+from kitbash.design.draft import Draft, assemble
+from kitbash.design.plan import plan_of
+from kitbash.design.schema import read_design
+from kitbash.design.sources import Sources
 from kitbash.objectives.objective import Objective
 from kitbash.objectives.task import Task
 from kitbash.objectives.variants import Variants
+from kitbash.optimize.choices import SocketChoices
+from kitbash.optimize.landscape import Landscape
+from kitbash.optimize.referee import Referee
+from kitbash.optimize.search import Budget, optimize
 from kitbash.sampling import kernel
 from kitbash.sampling.langevin import WIDEST, Schedule, anneal
-from kitbash.workflows.assembling import Draft, assemble
-from kitbash.workflows.design import read_design
-from kitbash.workflows.optimising.landscape import Landscape
-from kitbash.workflows.optimising.optimise import Budget, optimise
-from kitbash.workflows.optimising.referee import Referee
-from kitbash.workflows.optimising.sockets import Seats
-from kitbash.workflows.plan import plan_of
-from kitbash.workflows.sources import Sources
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 SAMPLES = 30
@@ -44,22 +44,22 @@ class Problem:
     """An example, with its parts in the sockets that serve its task best."""
 
     def __init__(self, name: str, seed: int) -> None:
-        design, folder, where = read_design(EXAMPLES / f"{name}.yaml")
-        plan, self.objectives = plan_of(design, Sources(folder), where, {}), design.objectives
-        draft = optimise(assemble(plan, seed), plan.requests, self.objectives, seed, Budget(steps=0)).drafts[0]
-        self.seats = Seats(draft, plan.requests, seed)
+        design, folder, _ = read_design(EXAMPLES / f"{name}.yaml")
+        plan, self.objectives = plan_of(design, Sources(folder), {}), design.objectives
+        draft = optimize(assemble(plan, seed)[0], plan.requests, self.objectives, seed, Budget(steps=0)).drafts[0]
+        self.choices = SocketChoices(draft, plan.requests, seed, {})
 
     def landscape(self, attached: bool = True, objectives: Sequence[Objective] = ()) -> Landscape:
-        return landscape_of(self.seats, objectives or self.objectives, attached)
+        return landscape_of(self.choices, objectives or self.objectives, attached)
 
     def is_rooted(self, landscape: Landscape) -> bool:
-        seated = {name: socket.transform for name, socket in landscape.sockets(landscape.best).items()}
-        return rooted(Variants(self.seats.assembly, self.seats.transforms(seated, 1))[0].asset).passed
+        seated = {name: socket.transform for name, socket in landscape.candidates(landscape.best).items()}
+        return rooted(Variants(self.choices.assembly, self.choices.transforms(seated, 1))[0].asset).passed
 
 
-def landscape_of(seats: Seats, objectives: Sequence[Objective], attached: bool = True) -> Landscape:
-    referee = Referee(Task(objectives), seats.assembly, seats.requests)
-    return Landscape(seats, seats.chosen((0,) * len(seats.requests)), referee, attached)
+def landscape_of(choices: SocketChoices, objectives: Sequence[Objective], attached: bool = True) -> Landscape:
+    referee = Referee(Task(objectives), choices.assembly, choices.requests)
+    return Landscape(choices, choices.chosen((0,) * len(choices.requests)), referee, attached)
 
 
 def langevin(chains: int, landscape: Landscape, evaluations: int, seed: int) -> Iterator[int]:
@@ -112,7 +112,7 @@ def timed(landscape: Landscape, steps: int) -> tuple[float, float]:
 
 def multiplied(lamp: Problem, times: int) -> Landscape:
     """The lamp with so many copies of each arm, head and target."""
-    assembly, requests = lamp.seats.assembly, lamp.seats.requests
+    assembly, requests = lamp.choices.assembly, lamp.choices.requests
     placements, copies = {assembly.asset.root: assembly.placements[assembly.asset.root]}, {}
     for copy, (name, request) in itertools.product(range(times), requests.items()):
         own = assembly.placements[name]
@@ -121,7 +121,7 @@ def multiplied(lamp: Problem, times: int) -> Landscape:
     objectives = [
         one.model_copy(update={"part": f"{one.part}{copy}"}) for copy in range(times) for one in lamp.objectives
     ]
-    return landscape_of(Seats(Draft(replace(assembly, placements=placements)), copies, 0, search=False), objectives)
+    return landscape_of(SocketChoices(Draft(replace(assembly, placements=placements)), copies, 0, None), objectives)
 
 
 def subdivided(humanoid: Problem, times: int) -> Landscape:

@@ -22,12 +22,12 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import igl
 import numpy as np
 
-from kitbash.attachment.exemplar import exemplar_of, thinned
-from kitbash.attachment.solver import solve
 from kitbash.geometry.device import using, why_no_cuda
 from kitbash.geometry.transforms import about
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
+from kitbash.placement.vdf.exemplar import exemplar_of
+from kitbash.placement.vdf.solver import solve
 from reference import solver as reference
 from reference.scenes import nudged
 from timing import fastest, moving_parts, on_threads, print_table, subdivided, with_parent_of
@@ -68,7 +68,7 @@ def batch(part: KinematicPart, parent: Mesh, name: str) -> partial:
     count, samples, iterations, spread = BATCHES[name]
     exemplar = exemplar_of(part)
     starts = nudged(np.random.default_rng(0), exemplar.from_field, count, spread)
-    return partial(solve, thinned(exemplar.field, samples), parent.index, starts, iterations=iterations)
+    return partial(solve, exemplar.field.thinned(samples), parent.index, starts, iterations=iterations)
 
 
 def thread_row(part: KinematicPart, name: str) -> dict[str, object]:

@@ -18,19 +18,19 @@ from typing import NamedTuple
 import numpy as np
 
 import kitbash
-from kitbash.attachment.request import Request
 from kitbash.checks.resolve import resolve
+from kitbash.design.draft import assemble
+from kitbash.design.plan import Plan
 from kitbash.geometry.arrays import Floats
 from kitbash.library.entry import ROOT
 from kitbash.library.library import Library
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
+from kitbash.placement.request import Request
+from kitbash.variation.instantiate import Variety, instantiate
+from kitbash.variation.template import Template
 from kitbash.viewer.picture import sheet, thumbnail
-from kitbash.workflows.assembling import assemble
-from kitbash.workflows.plan import Plan
-from kitbash.workflows.varying.instantiate import Freedoms, instantiate
-from kitbash.workflows.varying.template import Template
 from paper import baselines
 from paper.scores import Scores, name_of
 from paper.tables import table, timed
@@ -66,7 +66,7 @@ class Job:
     @cached_property
     def occupants(self) -> dict[str, KinematicPart]:
         """The parts that marked our sockets on the new body."""
-        return {name: socket.part for name, socket in self.graph.on(load(self.body.file)).sockets.items()}
+        return {name: socket.part for name, socket in self.graph.on(load(self.body.file)).nodes.items()}
 
     @property
     def lent_sockets(self) -> bool:
@@ -75,7 +75,7 @@ class Job:
 
     def placed(self, transforms: Mapping[str, Floats]) -> Assembly:
         placements = {self.graph.root: Placement(self.body)}
-        for name, socket in self.graph.sockets.items():
+        for name, socket in self.graph.nodes.items():
             placements[name] = Placement(self.parts[name], socket.parent, transforms[name])
         return Assembly(self.real.name, placements)
 
@@ -109,21 +109,21 @@ def open3d_in_sockets(job: Job) -> Assembly:
 
 def ours_on_bare_body(job: Job) -> Assembly:
     plan = Plan(job.real.name, {job.graph.root: Placement(job.body)}, {})
-    for name, socket in job.graph.sockets.items():
-        plan = plan.adding(name, socket.parent, Request(job.parts[name], stretch=Freedoms.stretch))
-    return assemble(plan, job.seed).assembly
+    for name, socket in job.graph.nodes.items():
+        plan = plan.adding(name, socket.parent, Request(job.parts[name], stretch=Variety.stretch))
+    return assemble(plan, job.seed)[0].assembly
 
 
 def boxes_on_bare_body(job: Job) -> Assembly:
     """The real object's own boxes, carried from its body's box to the new body's."""
     carry = baselines.box_to_box(job.graph.body.part.surface.bounds, job.body.part.surface.bounds)
-    sockets = job.graph.sockets.items()
+    sockets = job.graph.nodes.items()
     return job.placed({name: carry @ baselines.boxed(job.parts[name], socket.part) for name, socket in sockets})
 
 
 def open3d_on_bare_body(job: Job) -> Assembly:
     surfaces, transforms = {job.graph.root: job.body.part.surface}, {}
-    for name, socket in job.graph.sockets.items():
+    for name, socket in job.graph.nodes.items():
         part, siblings = job.parts[name], [surfaces[other].bounds for other in transforms if other != socket.parent]
         transforms[name] = baselines.registered_on_parent(part, surfaces[socket.parent], siblings, job.seed)
         surfaces[name] = part.part.surface.transformed(transforms[name])

@@ -11,8 +11,8 @@ import yaml
 
 import kitbash
 from kitbash.cli.main import main, parser
+from kitbash.design.schema import Design, PartEntry
 from kitbash.workflows.demo import SHOWPIECES
-from kitbash.workflows.design import Design, PartEntry
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

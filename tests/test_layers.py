@@ -1,36 +1,62 @@
-"""Imports run one way."""
+"""Imports run one way, and each layer keeps to its job."""
 
 import ast
+import inspect
 from pathlib import Path
 
 import kitbash
 
 PACKAGE = Path(__file__).parents[1] / "python/kitbash"
-LAYERS = """_core errors progress processes geometry model kit formats attachment checks objectives sampling library
-viewer output batch workflows cli"""
+LAYERS = """_core errors memo progress processes geometry model kit formats placement checks objectives sampling library
+viewer output batch design report optimize edit variation workflows cli"""
 
 
-def imported(file):
-    for node in ast.walk(ast.parse(file.read_text())):
-        if isinstance(node, ast.ImportFrom):
-            assert not node.level, f"{file}: use an absolute import"
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+def imports():
+    """Each module with each name that it imports, as lists of words."""
+    for file in PACKAGE.rglob("*.py"):
+        own = ["kitbash", *file.relative_to(PACKAGE).with_suffix("").parts]
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{file}: use an absolute import"
+                yield from ((own, [*node.module.split("."), alias.name]) for alias in node.names)
+            elif isinstance(node, ast.Import):
+                yield from ((own, alias.name.split(".")) for alias in node.names)
 
 
 def test_a_package_imports_only_from_those_before_it():
-    order, seen = LAYERS.split(), 0
-    for file in PACKAGE.rglob("*.py"):
-        own = file.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        for name in imported(file) if not own.startswith("__") else ():
-            if name.startswith("kitbash."):
-                seen += 1
-                assert order.index(name.split(".")[1]) <= order.index(own), f"{file} imports {name}"
-    assert seen > 100
+    order = LAYERS.split()
+    pairs = [(own, name) for own, name in imports() if name[0] == "kitbash" and not own[1].startswith("__")]
+    assert len(pairs) > 100
+    for own, name in pairs:
+        assert order.index(name[1]) <= order.index(own[1]), f"{own} imports {name}"
+
+
+def test_workflows_do_no_geometry():
+    names = [name for own, name in imports() if own[1] == "workflows"]
+    assert names
+    for name in names:
+        assert name[0] != "numpy" and name[1:2] not in (["placement"], ["_core"]), name
+        assert name[1:2] != ["geometry"] or name[2] == "device", name
+
+
+def test_a_kind_of_socket_keeps_its_details_to_itself():
+    """Outside the kinds, only their list is known; and pins, which the keys `span` and `loops` of a design measure."""
+    pairs = [(own, name) for own, name in imports() if name[1:3] == ["placement", "sockets"]]
+    assert len(pairs) > 20
+    for own, name in pairs:
+        if own[1:3] != ["placement", "sockets"]:
+            assert name[3] == "KINDS" or (own[1], name[3]) == ("design", "pin"), f"{own} imports {name}"
+        elif own[3] != name[3]:
+            assert len(name) == 5, f"{own} reaches into {name}"
 
 
 def test_every_public_name_can_be_had_and_is_documented():
     manual = (PACKAGE.parents[1] / "docs/python.md").read_text()
     for name in kitbash.__all__:
-        assert getattr(kitbash, name).__doc__ and f"`{name}" in manual, name
+        public = getattr(kitbash, name)
+        assert public.__doc__ and f"`{name}" in manual, name
+        if inspect.isfunction(public):
+            assert all(
+                word in public.__doc__
+                for word in ("Args:", "Returns:", "Raises:", *inspect.signature(public).parameters)
+            ), name

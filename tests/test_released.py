@@ -83,3 +83,9 @@ def test_a_half_made_vary_folder_is_continued(release, tmp_path):
     assert made.resumed == 1 and (out / "0001/model.urdf").is_file()
     assert (out / "vary.jsonl").read_text().startswith((release / "vary/vary.jsonl").read_text())
     assert (out / "0000/design.yaml").read_bytes() == (release / "vary/0000/design.yaml").read_bytes()
+
+
+def test_a_stored_design_may_name_a_jointed_glb_as_one_part(tmp_path):
+    kitbash.convert("kit:nightstand", tmp_path)
+    result = kitbash.build({"parts": {"whole": {"from": tmp_path / "model.glb", "part": "model"}}})
+    assert result.asset.parts["whole"].surface.bounds == pytest.approx(kitbash.load("kit:nightstand").bounds, abs=1e-5)

@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from kitbash.attachment.exemplar import POINTS, exemplar_of
-from kitbash.attachment.request import Request
-from kitbash.attachment.search import Search
-from kitbash.attachment.sockets import NOTHING, sockets
-from kitbash.attachment.solver import solve
 from kitbash.geometry.arrays import Floats
 from kitbash.model.joint import Joint
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
+from kitbash.placement.pipeline import place
+from kitbash.placement.request import Request, Site
+from kitbash.placement.sockets.surface import SurfaceSearch
+from kitbash.placement.vdf.exemplar import POINTS, exemplar_of
+from kitbash.placement.vdf.solver import solve
 
 Refine = Callable[[KinematicPart, Mesh, Floats], Floats]  # from a start
 Find = Callable[[KinematicPart, Mesh, int], Floats]  # from a seed
@@ -37,12 +37,12 @@ def registered(part: KinematicPart, parent: Mesh, start: Floats, keep_gaps: bool
 
 def searched(part: KinematicPart, parent: Mesh, seed: int, upright: bool = True) -> Floats:
     """The global search of the field alone, which knows nothing of openings."""
-    return Search(Request(part, upright=upright), parent).run(NOTHING, np.random.default_rng(seed))[0].transform
+    return SurfaceSearch(Request(part, upright=upright), Site(parent)).run(np.random.default_rng(seed))[0].transform
 
 
 def attached(part: KinematicPart, parent: Mesh, seed: int) -> Floats:
     """What `kitbash attach` does, but for its last nudges."""
-    return sockets(Request(part), parent, seed)[0].transform
+    return place([Request(part)], Site(parent, seed=seed))[0][0].transform
 
 
 def held_shut(part: KinematicPart) -> KinematicPart:

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from kitbash.attachment.exemplar import exemplar_of
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import UPRIGHT_TURNS
 from kitbash.geometry.transforms import affine, apply, unit
 from kitbash.model.closed import spins
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
+from kitbash.placement.vdf.exemplar import exemplar_of
 
 TURNS = np.concatenate([UPRIGHT_TURNS, UPRIGHT_TURNS * [-1, 1, 1]])  # a mirror moves a hinge to the other side
 THINNEST = 0.01  # of a box's diagonal

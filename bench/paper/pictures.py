@@ -12,12 +12,12 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from kitbash import Result, load
-from kitbash.attachment.exemplar import exemplar_of
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply, unit
 from kitbash.library.library import Library
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.mesh import Mesh
+from kitbash.placement.vdf.exemplar import exemplar_of
 from kitbash.viewer.picture import sheet, thumbnail
 from paper.attachers import Find, attached, registered
 from paper.solvers import Queries, Solver

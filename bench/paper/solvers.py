@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from kitbash.attachment.solver import DAMPING, Field
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.lie import sim3_exp
 from kitbash.geometry.transforms import unit
 from kitbash.model.mesh import Mesh
+from kitbash.placement.vdf.solver import DAMPING, Field
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "tests"))
 from reference import solver as reference

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kitbash.attachment.exemplar import exemplar_of
-from kitbash.attachment.panel import Panel
 from kitbash.checks.certificate import certify
 from kitbash.formats.load import load
 from kitbash.geometry.arrays import Floats
@@ -20,6 +18,8 @@ from kitbash.library.library import Library
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart, Part
+from kitbash.placement.sockets.opening.panel import Panel, panel_of
+from kitbash.placement.vdf.exemplar import exemplar_of
 
 ALIKE = 0.12  # the most by which a donor's log proportions may differ from the socket's, since nothing is stretched
 OFF = (np.radians(10), 0.05, 0.1)  # a near start's turn, its shift in part diagonals, and its log scale
@@ -109,6 +109,6 @@ def _donor(entry: Entry, library: Library) -> Entry | None:
 
 
 def _panel(part: KinematicPart) -> Panel:
-    panel = exemplar_of(part).panel
+    panel = panel_of(part, False)
     assert panel is not None
     return panel

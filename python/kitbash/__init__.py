@@ -21,18 +21,18 @@ if TYPE_CHECKING:
     from kitbash.objectives.reach import Reach as Reach
     from kitbash.objectives.sync import Sync as Sync
     from kitbash.objectives.track import Track as Track
+    from kitbash.optimize.search import Budget as Budget
     from kitbash.output.export import Export as Export
+    from kitbash.report.result import Result as Result
     from kitbash.workflows.attach import attach as attach
     from kitbash.workflows.build import build as build
     from kitbash.workflows.convert import convert as convert
     from kitbash.workflows.evaluate import evaluate as evaluate
     from kitbash.workflows.furnish import furnish as furnish
-    from kitbash.workflows.optimising.optimise import Budget as Budget
-    from kitbash.workflows.repairing.repair import repair as repair
-    from kitbash.workflows.result import Result as Result
-    from kitbash.workflows.retargeting.retarget import retarget as retarget
+    from kitbash.workflows.repair import repair as repair
+    from kitbash.workflows.retarget import retarget as retarget
     from kitbash.workflows.search import search as search
-    from kitbash.workflows.varying.vary import vary as vary
+    from kitbash.workflows.vary import vary as vary
     from kitbash.workflows.view import view as view
 
 # Imported on first use, so that `kitbash --help` does not wait for the geometry stack.
@@ -41,20 +41,20 @@ _HOMES = {
     "Export": "output.export",
     "KitbashError": "errors",
     "MeshIndex": "geometry.mesh_index",
-    "Result": "workflows.result",
+    "Result": "report.result",
     "attach": "workflows.attach",
     "build": "workflows.build",
     "evaluate": "workflows.evaluate",
     "search": "workflows.search",
     "furnish": "workflows.furnish",
-    "repair": "workflows.repairing.repair",
-    "retarget": "workflows.retargeting.retarget",
+    "repair": "workflows.repair",
+    "retarget": "workflows.retarget",
     "load": "formats.load",
-    "vary": "workflows.varying.vary",
+    "vary": "workflows.vary",
     "view": "workflows.view",
     "convert": "workflows.convert",
     "Avoid": "objectives.avoid",
-    "Budget": "workflows.optimising.optimise",
+    "Budget": "optimize.search",
     "Cover": "objectives.cover",
     "Custom": "objectives.custom",
     "FitBox": "objectives.fit_box",

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import difflib
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from numbers import Integral
 from types import ModuleType
 
@@ -25,6 +26,15 @@ def unknown_name(kind: str, name: str, known: Iterable[str], where: str = "") ->
     place = f"{where}: " if where else ""
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return KitbashError(f"{place}unknown {kind} {name!r}.{hint} Known: {listed}.")
+
+
+@contextmanager
+def prefixed(place: str) -> Iterator[None]:
+    """Put `place` in front of the message of any `KitbashError` that the block raises."""
+    try:
+        yield
+    except KitbashError as error:
+        raise KitbashError(f"{place}: {error}") from error.__cause__
 
 
 def check_seed(seed: object) -> int:

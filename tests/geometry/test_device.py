@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from kitbash import KitbashError, MeshIndex, _core
-from kitbash.attachment.solver import solve
 from kitbash.geometry import device, lie
 from kitbash.geometry.mesh_index import bvh_for
+from kitbash.placement.vdf.solver import solve
 from reference import scenes
 
 needs_cuda = pytest.mark.skipif(bool(device.why_no_cuda()), reason=device.why_no_cuda())

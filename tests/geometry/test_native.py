@@ -6,9 +6,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from kitbash import KitbashError, MeshIndex, _core
-from kitbash.attachment.solver import Field, solve
 from kitbash.geometry import lie
 from kitbash.geometry.mesh_index import crosses, raycast
+from kitbash.placement.vdf.solver import Field, solve
 from reference import scenes
 
 RNG = np.random.default_rng(0)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from kitbash import KitbashError, MeshIndex, _core
-from kitbash.attachment.solver import Field, solve
+from kitbash.placement.vdf.solver import Field, solve
 from reference import scenes
 
 MESH = scenes.torus(20)

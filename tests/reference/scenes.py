@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kitbash.attachment.solver import Field
+from kitbash.placement.vdf.solver import Field
 from reference import queries
 from reference.lie import sim3_exp
 

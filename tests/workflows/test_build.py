@@ -9,9 +9,9 @@ import pytest
 import kitbash
 from bodies import boxes, carcass, write_obj
 from kitbash.cli.main import main
+from kitbash.design.sources import split_part
 from kitbash.geometry.transforms import Y_UP_TO_Z_UP, apply
 from kitbash.workflows.demo import SHOWPIECES
-from kitbash.workflows.sources import split_part
 
 
 def transforms(result):
@@ -174,3 +174,17 @@ def test_a_weak_match_is_warned_of_and_a_close_one_is_not(tmp_path):
     post = write_obj(tmp_path / "post.obj", boxes(((0, 0, 0), (0.1, 0.1, 1))))
     assert any("is a guess" in warning for warning in kitbash.attach("kit:bin:wheel_left", post).report["warnings"])
     assert not kitbash.attach("kit:bin:wheel_left", "kit:car").report["warnings"]
+
+
+def test_copies_can_be_picked_in_another_layout():
+    def layout(pick):
+        parts = kitbash.attach("kit:table:drawer", "kit:cabinet", count=2, pick=pick).asset.parts
+        return sorted(parts[name].surface.centroid.round(2).tolist() for name in ("drawer_1", "drawer_2"))
+
+    assert layout(1) != layout(2)
+
+
+@pytest.mark.parametrize("function", ["build", "retarget", "furnish", "repair"])
+def test_a_negative_seed_is_refused(function):
+    with pytest.raises(kitbash.KitbashError, match="`seed` is -1"):
+        getattr(kitbash, function)(SHOWPIECES["cabinet"] if function in ("build", "retarget") else "kit:table", seed=-1)

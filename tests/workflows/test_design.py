@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 import kitbash
-from kitbash.workflows.design import json_schema, read_design
+from kitbash.design.schema import json_schema, read_design
 
 ROOT = Path(__file__).parents[2]
 BODY = {"from": "kit:cabinet"}

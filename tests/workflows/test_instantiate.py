@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from kitbash import KitbashError, load
 from kitbash.geometry.transforms import translation
 from kitbash.library.library import Library
-from kitbash.workflows.varying import donors
-from kitbash.workflows.varying import instantiate as module
-from kitbash.workflows.varying.instantiate import Freedoms, Instances, instantiate
-from kitbash.workflows.varying.template import Template
+from kitbash.variation import donors
+from kitbash.variation import instantiate as module
+from kitbash.variation.instantiate import Instances, Variety, instantiate
+from kitbash.variation.template import Template
 from mechanisms import four_bar
 
 FURNITURE = ["wardrobe", "nightstand", "table", "bureau", "dresser", "sideboard", "fridge", "oven", "microwave"]
@@ -34,7 +34,7 @@ def sources(result):
 
 def test_new_fronts_fill_the_old_ones_places_and_hang_the_same_way(library):
     own = load("kit:bureau")
-    result = instantiate(own, library, freedoms=Freedoms(keep=("flap",)))
+    result = instantiate(own, library, variety=Variety(keep=("flap",)))
     assert result.ok and graph(result.asset) == graph(own)
     assert sorted(name for name, file in sources(result).items() if file == own.file) == ["body", "flap"]
     assert sources(result)["door_left"] == sources(result)["door_right"]
@@ -49,7 +49,7 @@ def test_a_retrieved_body_takes_the_graph_and_nothing_is_the_assets_own(bodies):
     own = load("kit:nightstand")
     parts = Library.open([f"kit:{name}" for name in (*bodies, "nightstand", "wardrobe", "dresser", "bureau")])
     template = Template.of(own).on(load(f"kit:{bodies[0]}"))
-    assert [socket.opening.kind for socket in template.sockets.values()] == ["door", "drawer"]
+    assert [node.socket.role for node in template.nodes.values()] == ["door", "drawer"]
     result = instantiate(own, parts)
     files = sources(result)
     assert result.ok and graph(result.asset) == graph(own)
@@ -67,7 +67,7 @@ def test_a_body_that_would_be_left_with_holes_is_passed_over():
 def test_knobs_go_on_the_old_ones_axes_and_kept_parts_stay(library, monkeypatch):
     monkeypatch.setattr(donors, "_look", lambda entry: entry)  # all the kit's knobs are copies of one
     own = load("kit:oven")
-    result = instantiate(own, library, freedoms=Freedoms(keep=("door", "drawer")))
+    result = instantiate(own, library, variety=Variety(keep=("door", "drawer")))
     assert result.ok and result.report["parts"]["door"]["transform"] == np.eye(4).tolist()
     for name in (f"knob_{number}" for number in range(1, 5)):
         (old,), (new,) = own.parts[name].joint.freedoms, result.asset.parts[name].joint.freedoms
@@ -76,21 +76,21 @@ def test_knobs_go_on_the_old_ones_axes_and_kept_parts_stay(library, monkeypatch)
 
 
 def test_the_part_to_blame_is_changed_and_the_rest_stay(library, monkeypatch):
-    own, real = load("kit:nightstand"), module.stand_in
-    first = sources(instantiate(own, library, freedoms=Freedoms()))
+    own, real = load("kit:nightstand"), Instances._placed
+    first = sources(instantiate(own, library, variety=Variety()))
 
-    def adrift(socket, request):
-        placed = real(socket, request)
-        bad = request.part.file == first["door"] and socket.opening.kind == "door"
+    def adrift(self, node, part):
+        placed = real(self, node, part)
+        bad = part.file == first["door"] and node.socket.role == "door"
         return replace(placed, transform=translation((0, -bad, 0)) @ placed.transform)
 
-    monkeypatch.setattr(module, "stand_in", adrift)
-    second = instantiate(own, library, freedoms=Freedoms())
+    monkeypatch.setattr(Instances, "_placed", adrift)
+    second = instantiate(own, library, variety=Variety())
     assert second.ok and sources(second)["door"] != first["door"] and sources(second)["drawer"] == first["drawer"]
 
 
 def test_an_object_does_not_depend_on_those_made_before_it(library):
-    used, fresh = (Instances(load("kit:nightstand"), library, 3, Freedoms()) for _ in range(2))
+    used, fresh = (Instances(load("kit:nightstand"), library, 3, Variety()) for _ in range(2))
     assert [used.make(index) for index in range(3)][2].report == fresh.make(2).report
 
 
@@ -111,15 +111,15 @@ def test_every_combination_comes_up_once(sizes, shift):
 
 
 @pytest.mark.parametrize(
-    ("file", "freedoms", "words"),
+    ("file", "variety", "words"),
     [
-        ("kit:cabinet", Freedoms(), "no moving parts"),
-        ("kit:table", Freedoms(keep=("dor",)), "Did you mean 'door'"),
-        ("kit:table", Freedoms(keep=("door", "drawer")), "nothing is left to vary"),
-        ("kit:sideboard", Freedoms(), "a part like door_left, door_right.*--keep door_left"),
-        (None, Freedoms(), "loops"),
+        ("kit:cabinet", Variety(), "no moving parts"),
+        ("kit:table", Variety(keep=("dor",)), "Did you mean 'door'"),
+        ("kit:table", Variety(keep=("door", "drawer")), "nothing is left to vary"),
+        ("kit:sideboard", Variety(), "a part like door_left, door_right.*--keep door_left"),
+        (None, Variety(), "loops"),
     ],
 )
-def test_what_cannot_vary_is_refused(library, file, freedoms, words):
+def test_what_cannot_vary_is_refused(library, file, variety, words):
     with pytest.raises(KitbashError, match=words):
-        instantiate(load(file) if file else four_bar(1j, 3 + 2j, 3 + 0j), library, freedoms=freedoms)
+        instantiate(load(file) if file else four_bar(1j, 3 + 2j, 3 + 0j), library, variety=variety)

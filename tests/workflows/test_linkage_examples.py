@@ -83,7 +83,7 @@ def test_a_link_gets_its_span_and_its_layer_whatever_its_size():
     [
         ("crank", {"near": None}, r"parts.crank: .* needs `near`"),
         ("crank", {"near": [0.2, 0, 0.98]}, r"parts.crank: .* is on a pin"),
-        ("crank", {"find": None, "from": "kit:table", "part": "drawer"}, r"parts.crank: .* is no link"),
+        ("crank", {"find": None, "from": "kit:table", "part": "drawer"}, r"parts.crank: .* is not a link"),
         ("stand", {"find": None, "from": "kit:cabinet"}, r"parts.stand: .* needs two pins"),
         ("stand", {"find": None, "from": "kit:cabinet", "span": None}, r"parts.crank: .* has no pin"),
     ],

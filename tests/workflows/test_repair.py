@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import kitbash
 from kitbash.cli.main import main
 from kitbash.geometry.transforms import about, rotation, translation, unit
+from kitbash.model.assembly import Assembly
 from kitbash.model.joint import Joint
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "editing"
@@ -107,7 +108,10 @@ def test_a_part_of_the_wrong_shape_is_replaced_from_the_library():
 def test_the_example_is_repaired_from_urdf_and_mjcf_and_its_design_rebuilds_it(tmp_path, capsys):
     assert main(["build", str(EXAMPLES / "damaged_cabinet.yaml"), "-o", str(tmp_path / "damaged")]) == 3
     assert main(["repair", str(tmp_path / "damaged" / "model.urdf"), "-o", str(tmp_path / "out")]) == 0
-    assert "door_right moved about a wrong axis: it is now hinged at the right." in capsys.readouterr().out
+    assert (
+        "door_right moved about a wrong axis: it is now hinged at the right (hinge offset 0.5 to 0)."
+        in capsys.readouterr().out
+    )
     truth, rebuilt = kitbash.load("kit:bureau"), kitbash.build(tmp_path / "out" / "design.yaml")
     direct = kitbash.repair(tmp_path / "damaged" / "model.urdf")
     assert untouched(rebuilt, direct.asset, truth.parts)
@@ -140,3 +144,26 @@ def test_cage_boxes_with_a_door_adrift_and_a_floating_handle(tmp_path):
 def test_a_missing_library_is_refused_even_if_it_is_not_needed(tmp_path):
     with pytest.raises(kitbash.KitbashError, match="nowhere: no such library folder"):
         kitbash.repair("kit:nightstand", tmp_path / "nowhere")
+
+
+def test_a_change_comes_with_its_measures_before_and_after():
+    result = kitbash.repair(displaced(kitbash.load("kit:nightstand"), "door", shift=(0, -0.08, 0)))
+    measures = result.report["checks"]["sound"]["measures"]["door"]
+    assert measures["gap in metres"]["before"] == pytest.approx(0.062, abs=0.002)
+    assert all(figures["after"] <= figures["limit"] for figures in measures.values())
+    assert [part["energy"] for part in result.report["parts"].values()] == [None] * 3
+
+
+def test_a_buried_wheel_is_reported_and_left_where_it_is():
+    buried = displaced(kitbash.load("kit:bin"), "wheel_left", shift=(-0.06, 0, 0))
+    result = kitbash.repair(buried)
+    assert not result.ok and result.report["checks"]["sound"]["unmended"] == ["wheel_left"]
+    assert result.report["checks"]["collision"]["verdict"] != "clear" and untouched(result, buried, buried.parts)
+
+
+@pytest.mark.parametrize("shift", [(0.13, 0, 0), (0, 0, 0.13), (0, -0.13, 0)])
+def test_an_arm_whose_elbow_was_moved_is_not_sound(shift):
+    arm = kitbash.load(Path(pytest.importorskip("pybullet_data").getDataPath(), "kuka_iiwa/model.urdf"))
+    assert kitbash.repair(arm).report["checks"]["sound"]["verdict"] == "sound"
+    report = kitbash.repair(Assembly.of(arm).moved("lbr_iiwa_link_4", translation(shift)).asset).report
+    assert (report["checks"]["sound"]["unmended"], report["edits"]) == (["lbr_iiwa_link_4"], [])

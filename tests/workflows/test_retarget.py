@@ -7,12 +7,16 @@ import pytest
 import kitbash
 from kitbash.checks.rooted import rooted
 from kitbash.cli.main import main
+from kitbash.design.draft import Draft
+from kitbash.design.find import drafted
+from kitbash.design.schema import Design, read_design
+from kitbash.design.sources import Sources
+from kitbash.edit.retarget.branches import Branch
+from kitbash.edit.retarget.graph import Graph
 from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly
 from kitbash.objectives.task import Task
-from kitbash.workflows.assembling import Draft
-from kitbash.workflows.retargeting.branches import Branch
-from kitbash.workflows.retargeting.proposal import Graph
+from kitbash.optimize.search import optimize_design
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "editing"
 FRONT = {
@@ -132,8 +136,20 @@ def test_a_target_out_of_reach_takes_a_longer_arm_from_the_library():
 def test_an_edge_is_split_by_a_link_that_the_chain_has_already():
     far = kitbash.Reach(part="forearm", target=(0.16, -0.5, 0.9))
     graph = Graph(Draft(Assembly.of(kitbash.load("kit:picker"))), (far,), {})
-    proposals = {one.words: one for one in Branch(graph, "forearm", [far], 0, QUICK).variants(panel=False)}
+    proposals = {one.description: one for one in Branch(graph, "forearm", [far], 0, QUICK).variants(rigid=False)}
     longer = proposals["A link, a copy of upper_arm, was inserted between upper_arm and forearm."].make()
     assert [part.parent for part in longer.assembly.asset.parts.values()] == [None, "body", "upper_arm", "forearm_link"]
     assert rooted(longer.assembly.asset).passed
     assert [bool(Task([far]).score(one.assembly).met[0]) for one in (graph, longer)] == [False, True]
+
+
+def test_the_requests_are_those_of_the_set_of_parts_that_does_the_task():
+    def attached(part):
+        parts = {"body": {"from": "kit:cabinet"}, "front": {"from": "kit:table", "part": part, "parent": "body"}}
+        return drafted(read_design({"parts": parts})[0], Sources(), 0)[0]
+
+    door, drawer = attached("door"), attached("drawer")
+    target = drawer[1].assembly.asset.parts["front"].surface.centroid
+    design = Design(objectives=(kitbash.Reach(part="front", target=target),))
+    requests, _ = optimize_design(design, [door, drawer], 0, kitbash.Budget(steps=0))
+    assert requests["front"].part.part.name == "drawer"

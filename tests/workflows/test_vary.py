@@ -18,9 +18,9 @@ from kitbash import KitbashError, build, convert, vary
 from kitbash.cli.main import main
 from kitbash.output.staging import locked
 from kitbash.processes import WorkerDiedError
+from kitbash.variation import folder as module
+from kitbash.variation.instantiate import Instances
 from kitbash.viewer import contact_sheet
-from kitbash.workflows.varying import vary as module
-from kitbash.workflows.varying.instantiate import Instances
 
 FILE, COUNT = "kit:nightstand", 5
 LIBRARY = ["kit:table", "kit:bureau", "kit:dresser", "kit:wardrobe", "kit:fridge", "kit:sideboard"]

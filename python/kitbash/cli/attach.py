@@ -27,8 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from kitbash.design.sources import split_part
     from kitbash.workflows.attach import attach
-    from kitbash.workflows.sources import split_part
 
     export = export_options(args, split_part(args.part)[0], split_part(args.body)[0])
     options = {name: getattr(args, name) for name in ("up", "count", "near", "upright", "stretch", "mirror")}

@@ -18,8 +18,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from kitbash.design.schema import design_inputs
     from kitbash.workflows.build import build
-    from kitbash.workflows.design import design_inputs
 
     export = export_options(args, *design_inputs(args.design))
     return deliver(build(args.design, **search_options(args)), args.out, export)

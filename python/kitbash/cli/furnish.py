@@ -27,8 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from kitbash.design.sources import split_part
     from kitbash.workflows.furnish import furnish
-    from kitbash.workflows.sources import split_part
 
     export = export_options(args, split_part(args.body)[0], *args.library or ())
     result = furnish(args.body, args.library or "kit:", up=args.up, stretch=args.stretch, **search_options(args))

@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from kitbash.workflows.repairing.repair import repair
+    from kitbash.workflows.repair import repair
 
     export = export_options(args, args.file, *args.library or ())
     return deliver(repair(args.file, args.library or "kit:", up=args.up, **search_options(args)), args.out, export)

@@ -19,8 +19,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from kitbash.workflows.design import design_inputs
-    from kitbash.workflows.retargeting.retarget import retarget
+    from kitbash.design.schema import design_inputs
+    from kitbash.workflows.retarget import retarget
 
     export = export_options(args, *design_inputs(args.design))
     return deliver(retarget(args.design, edits=args.edits, **search_options(args)), args.out, export)

@@ -11,7 +11,7 @@ from kitbash.geometry.device import DEVICES
 
 if TYPE_CHECKING:
     from kitbash.output.export import Export
-    from kitbash.workflows.result import Result
+    from kitbash.report.result import Result
 
 UNMET = 3
 MOST_LISTED = 24  # parts; the report has them all

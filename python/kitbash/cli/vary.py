@@ -30,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from kitbash.workflows.varying.vary import vary
+    from kitbash.workflows.vary import vary
 
     options = {name: getattr(args, name) for name in ("bodies", "keep", "stretch", "workers", "ray")}
     options |= {"export": export_options(args), **search_options(args)}

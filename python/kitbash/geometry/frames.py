@@ -6,7 +6,7 @@ import itertools
 
 import numpy as np
 
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.transforms import unit
 
 UP = np.array([0.0, 0.0, 1.0])
@@ -28,6 +28,11 @@ def frame_about(axis: Floats) -> Floats:
     hint = np.eye(3)[np.abs(axis).argmin(-1)]
     first = unit(hint - axis * (hint * axis).sum(-1, keepdims=True))
     return np.stack([first, np.cross(axis, first), axis], axis=-2)
+
+
+def is_upright(transforms: Floats) -> Flags:
+    """Whether each of `transforms` (..., 4, 4) tilts the vertical by less than about 25 degrees."""
+    return unit(transforms[..., :3, 2])[..., 2] > 0.9
 
 
 def random_turns(count: int, rng: np.random.Generator) -> Floats:

@@ -54,3 +54,17 @@ def unit(vectors: ArrayLike) -> Floats:
     """`vectors` (..., 3) at length one; a zero vector stays zero."""
     vectors = np.asarray(vectors, float)
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), np.finfo(float).tiny)
+
+
+def split_similarity(transform: Floats) -> tuple[Floats, Floats]:
+    """An affine `transform` as a similarity (4, 4) after a strain (3, 3) that keeps volume and may mirror."""
+    linear = transform[:3, :3]
+    left, stretches, right = np.linalg.svd(linear)
+    left[:, 2] *= np.sign(np.linalg.det(linear))
+    similar = left @ right * np.cbrt(stretches.prod())
+    return affine(similar, transform[:3, 3]), np.linalg.solve(similar, linear)
+
+
+def reflection(normal: Floats, point: Floats) -> Floats:
+    """The mirror (4, 4) in the plane through `point` with the unit `normal`."""
+    return about(np.eye(3) - 2 * np.outer(normal, normal), point)

@@ -95,7 +95,7 @@ class Library:
         hinges: Iterable[str] = (),
         most: int = CANDIDATES,
     ) -> list[Match]:
-        """The parts that close an opening of about these proportions, the nearest first. See Opening for the words.
+        """The parts that close an opening of about these proportions, the nearest first. See Front for the words.
 
         The distance is the squared log of the stretch that the part needs. `depth` bears only on drawers.
         """

@@ -11,9 +11,9 @@ from kitbash.errors import KitbashError, unknown_name
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.frames import CUBE_TURNS
 from kitbash.geometry.transforms import unit
-from kitbash.library.descriptor import THINNEST
 from kitbash.library.entry import JOINT_TYPES, ROOT, measure
 from kitbash.model.part import KinematicPart
+from kitbash.placement.descriptor import THINNEST
 
 TIPPED = 0.25  # added to a match that must be turned off its feet: as much as a hinge half a side out of place
 TURNS = ("revolute", "cylindrical")  # the joints that have an anchor

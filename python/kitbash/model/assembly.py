@@ -23,7 +23,6 @@ class Placement:
     source: KinematicPart
     parent: str | None = None
     transform: Floats = field(default_factory=lambda: np.eye(4))  # from the source's world frame to the assembly's
-    energy: float = 0.0  # of the attachment: 0 where the new parent matches the exemplar, 1 where nothing does
 
     @cached_property
     def placed(self) -> Part:

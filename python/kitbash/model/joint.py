@@ -73,5 +73,9 @@ class Joint:
             result = result @ freedom.motion(values[..., index])
         return result
 
+    def sweep(self, count: int) -> Floats:
+        """The motions (count, 4, 4) as all freedoms go together from their least values to their greatest."""
+        return self.motion(np.linspace(self.limits[:, 0], self.limits[:, 1], count))
+
     def transformed(self, matrix: Floats) -> Joint:
         return Joint(tuple(freedom.transformed(matrix) for freedom in self.freedoms))

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import wraps
-from typing import Any, Concatenate, ParamSpec, TypeVar
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
+from kitbash.memo import memoized
 from kitbash.model.closed import closed_values
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
@@ -17,24 +13,8 @@ from kitbash.model.part import KinematicPart
 CHORD = 0.12  # of the mesh's diagonal: long enough to meet a thin wall, short enough to say how deep it is in
 DIRECTIONS = 200  # of the extreme points; a ball's then lie within 1% of its radius of its hull
 
-Owner = TypeVar("Owner")
-Rest = ParamSpec("Rest")
 
-
-def _kept(make: Callable[Concatenate[Owner, Rest], Floats]) -> Callable[Concatenate[Owner, Rest], Floats]:
-    made: WeakKeyDictionary[Any, dict[Any, Floats]] = WeakKeyDictionary()
-
-    @wraps(make)
-    def recall(owner: Owner, /, *args: Rest.args, **kwargs: Rest.kwargs) -> Floats:
-        known, key = made.setdefault(owner, {}), (args, *kwargs.items())
-        if key not in known:
-            known[key] = make(owner, *args, **kwargs)
-        return known[key]
-
-    return recall
-
-
-@_kept
+@memoized
 def chords(mesh: Mesh, count: int) -> Floats:
     """Short pieces of the triangles' edges, (count, 2, 3). Two surfaces meet only where an edge crosses a face."""
     starts = mesh.triangles.reshape(-1, 3)
@@ -48,14 +28,14 @@ def chords(mesh: Mesh, count: int) -> Floats:
     return starts[chosen, None] + along[..., None] * edges[chosen, None]
 
 
-@_kept
+@memoized
 def extremes(mesh: Mesh) -> Floats:
     """The vertices that lie farthest out in some direction, (n, 3)."""
     directions = np.random.default_rng(0).standard_normal((DIRECTIONS, 3))
     return mesh.vertices[np.unique([(mesh.vertices @ direction).argmax() for direction in directions])]
 
 
-@_kept
+@memoized
 def closed_shares(source: KinematicPart) -> Floats:
     """How far through its range each of the part's freedoms is when closed, which no placement changes."""
     low, high = source.part.joint.limits.T

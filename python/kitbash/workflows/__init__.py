@@ -1,1 +1,1 @@
-"""What users ask for, from their files to an output folder."""
+"""One short function for each command."""

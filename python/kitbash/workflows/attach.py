@@ -2,25 +2,16 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
-from dataclasses import replace
 
-from kitbash.attachment.request import Request
-from kitbash.attachment.sockets import sockets
-from kitbash.errors import KitbashError
+from kitbash.design.draft import assemble
+from kitbash.design.plan import Body, copy_names, request_of, standing
+from kitbash.design.schema import part_options
+from kitbash.design.sources import Sources
+from kitbash.errors import check_seed
 from kitbash.geometry.device import using
-from kitbash.model.assembly import Assembly, Placement
-from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
-from kitbash.workflows.assembling import Draft, Site, assemble
-from kitbash.workflows.design import PartEntry, validated
-from kitbash.workflows.plan import Plan, copy_names
-from kitbash.workflows.result import Result, conclude
-from kitbash.workflows.sources import Sources, split_part
-
-Body = Asset | KinematicPart | str | os.PathLike[str]
-SOCKETS = 4  # that are ranked in the report
+from kitbash.report.result import LISTED, Result, conclude
 
 
 def attach(
@@ -38,50 +29,26 @@ def attach(
     trim: bool = False,
     device: str = "auto",
 ) -> Result:
-    """Find where `part` goes on `parent`, at what size.
+    """Find where `part` goes on `parent`, and at what size.
 
-    `part` is `asset.part(name)` or "FILE:PART". `parent` is an asset or its file, which keeps the parts that it has and
-    takes the new one on its root; or one part by itself, given in the same ways as `part`. The report ranks the
-    distinct sockets, and `pick` takes one of them by its number. `up` is the vertical axis of the parent's file. The
-    other options are those of a design's part.
+    Args:
+        part: `asset.part(name)`, or "FILE:PART".
+        parent: An asset or its file, which keeps the parts that it has; or one part by itself, given as `part` is.
+        up: The vertical axis of the parent's file.
+        count, near, upright, stretch, mirror: As for a part of a design.
+        seed, pick, trim, device: As for `build`. The alternatives are other sockets, or other layouts of the copies.
+
+    Returns:
+        The object and its report. A part that does not fit is still placed, and fails the check `fit`.
+
+    Raises:
+        KitbashError: A file cannot be read, a name is unknown, or an option is out of range.
     """
-    options = {
-        "count": count,
-        "near": None if near is None else list(near),
-        "upright": upright,
-        "stretch": stretch,
-        "mirror": mirror,
-    }
-    entry, sources = validated(PartEntry, {"from": "-", **options}, "attach"), Sources()
-    source = _named_part(part, sources) if isinstance(part, str) else part
+    entry = part_options("attach", count=count, near=near, upright=upright, stretch=stretch, mirror=mirror)
+    sources = Sources()
+    source = sources.named_part(part) if isinstance(part, str) else part
     plan = standing(parent, sources, up)
-    root, request = next(iter(plan.placements)), Request(source, entry.near, upright, entry.stretch, mirror)
-    site = Site.of(plan.placements, root)
     for name in copy_names(source.part.name, entry.count):
-        plan = plan.adding(plan.free_name(name), root, request)
+        plan = plan.adding(plan.free_name(name), plan.root, request_of(source, entry))
     with using(device):
-        if entry.count > 1:
-            return conclude([assemble(plan, seed)], pick, seed=seed, trim=trim)
-        found = sockets(request, site.surface, seed, taken=site.taken, others=site.others, most=SOCKETS)
-        (name,) = plan.requests
-        fitting = [socket for socket in found if not socket.fault] or found[:1]
-        return conclude([Draft.of(plan, {name: socket}) for socket in fitting], pick, seed=seed, trim=trim)
-
-
-def standing(body: Body, sources: Sources, up: str | None = None) -> Plan:
-    """The plan in which `body` stands as it is, ready to take more parts on its root."""
-    if not isinstance(body, Asset | KinematicPart):
-        file, name = split_part(os.fspath(body))
-        body = sources.asset(file, up) if name is None else sources.asset(file, up).part(name)
-    if isinstance(body, KinematicPart):
-        return Plan(body.part.name, {body.part.name: Placement(body)}, {}, warnings=tuple(sources.warnings))
-    return replace(Plan.of(Assembly.of(body)), warnings=(*sources.warnings, *body.warnings))
-
-
-def _named_part(text: str, sources: Sources) -> KinematicPart:
-    file, name = split_part(text)
-    asset = sources.asset(file)
-    if name is None:
-        others = ", ".join(list(asset.parts)[1:]) or "none but its root"
-        raise KitbashError(f"{text}: name the part to take, as FILE:PART. Its parts: {others}.")
-    return asset.part(name)
+        return conclude(assemble(plan, check_seed(seed), max(pick, LISTED)), pick, seed=seed, trim=trim)

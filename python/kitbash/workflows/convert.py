@@ -7,8 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from kitbash.formats.load import load
 from kitbash.model.asset import Asset
 from kitbash.output.export import Export
@@ -36,7 +34,7 @@ def convert(
     model = Path(os.path.realpath(asset.file))
     if model.parent == Path(os.path.realpath(out)) and is_replaceable(out, model.name) and not asset.up:
         asset = replace(asset, files=frozenset())  # the folder's own, unedited model may be written again in place
-    unmoved = {"transform": np.eye(4), "scale": 1.0, "energy": 0.0}
+    unmoved = {"transform": [[float(i == j) for j in range(4)] for i in range(4)], "scale": 1.0, "energy": None}
     parts = {
         name: {**unmoved, "parent": part.parent, "source": {"file": asset.file, "part": name}}
         for name, part in asset.parts.items()

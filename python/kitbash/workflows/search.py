@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
+from kitbash.design.sources import split_part
 from kitbash.errors import KitbashError
 from kitbash.formats.load import load
 from kitbash.library.library import Library, Match, Place
 from kitbash.library.query import Query
 from kitbash.model.part import KinematicPart
-from kitbash.workflows.sources import split_part
 
 
 class Found(NamedTuple):

@@ -14,9 +14,9 @@ from kitbash.formats.text import read_data
 from kitbash.model.asset import Asset
 from kitbash.output.resolved import check_sources
 from kitbash.output.staging import refuse_replacing
+from kitbash.report.result import Result
 from kitbash.viewer import picture
 from kitbash.viewer.page import page
-from kitbash.workflows.result import Result
 
 SUFFIXES = (".html", ".png", ".gif")
 

@@ -1,1 +1,0 @@
-"""Finding where parts go: exemplars, candidate sockets, and the choice among siblings."""

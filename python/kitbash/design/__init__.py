@@ -1,0 +1,1 @@
+"""A design, from its file to an assembly whose parts are placed."""

@@ -1,0 +1,55 @@
+"""Place the parts of a plan from the root outward: each family of siblings on its placed and scaled parent."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from kitbash.design.plan import Plan
+from kitbash.model.assembly import Assembly
+from kitbash.placement.candidate import Candidate
+from kitbash.placement.pipeline import place
+from kitbash.placement.request import Site
+from kitbash.progress import track
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """An assembly whose checks are yet to come, and the candidate that each of its searched parts took."""
+
+    assembly: Assembly
+    candidates: Mapping[str, Candidate] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    description: str = ""  # what sets it apart from its alternatives
+
+    @staticmethod
+    def of(plan: Plan, candidates: Mapping[str, Candidate]) -> Draft:
+        placed = {name: replace(plan.placements[name], transform=fit.transform) for name, fit in candidates.items()}
+        assembly = Assembly(plan.name, {**plan.placements, **placed}, plan.couplings, plan.loops)
+        return Draft(assembly, candidates, plan.warnings)
+
+    @property
+    def cost(self) -> float:
+        return sum(candidate.cost for candidate in self.candidates.values())
+
+
+def assemble(plan: Plan, seed: int = 0, most: int = 1, ceiling: float = np.inf) -> list[Draft]:
+    """Up to `most` drafts, the best first. They differ in the first family that is placed. See `place`."""
+    families = {
+        name: [child for child in plan.requests if plan.placements[child].parent == name] for name in plan.placements
+    }
+    found: list[dict[str, Candidate]] = [{}]
+    for parent, children in track([family for family in families.items() if family[1]], "Attaching"):
+        grown = []
+        for candidates in found:
+            placements = Draft.of(plan, candidates).assembly.placements
+            standing = {
+                name: own for name, own in placements.items() if name in candidates or name not in plan.requests
+            }
+            site, requests = Site.of(standing, parent, seed), [plan.requests[name] for name in children]
+            arrangements = place(requests, site, 1 if candidates else most, ceiling)
+            grown += [candidates | dict(zip(children, arrangement, strict=True)) for arrangement in arrangements]
+        found = grown
+    return [Draft.of(plan, candidates) for candidates in found]

@@ -1,0 +1,44 @@
+"""A design's `find` entries: retrieve parts for them, and let attachment choose among the best assignments."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from kitbash.design.draft import Draft, assemble
+from kitbash.design.plan import Plan, plan_of
+from kitbash.design.schema import Design, PartEntry
+from kitbash.design.sources import Sources, located
+from kitbash.errors import KitbashError
+from kitbash.library.beam import assignments
+from kitbash.library.entry import ROOT
+from kitbash.library.library import Library
+from kitbash.library.query import Query
+from kitbash.progress import track
+
+ATTACHED = 6  # of the beam's assignments; each costs an attachment of the whole graph
+
+
+def drafted(design: Design, sources: Sources, seed: int, most: int = 1) -> list[tuple[Plan, Draft]]:
+    """The design with its parts placed: in up to `most` ways or, if some are to be found, for each promising set."""
+    wanted = {name: entry for name, entry in design.parts.items() if entry.find}
+    if not wanted:
+        plan = plan_of(design, sources, {})
+        return [(plan, draft) for draft in assemble(plan, seed, most)]
+    if not design.library:
+        raise KitbashError(f"parts.{next(iter(wanted))}: `find` needs a library. Add `library: [FOLDER]`.")
+    library = Library.open([located(folder, sources.folder) for folder in design.library])
+    best = assignments({name: library.nearest(_query(entry)) for name, entry in wanted.items()})[:ATTACHED]
+    ranked = []
+    for assignment in track(best, "Trying parts"):
+        plan = plan_of(design, sources, {name: match.entry.load() for name, match in assignment.matches.items()})
+        plan = replace(plan, warnings=(*plan.warnings, *library.warnings))
+        (draft,) = assemble(plan, seed)
+        ranked.append((assignment.cost + draft.cost, plan, draft))
+    return [(plan, draft) for _, plan, draft in sorted(ranked, key=lambda entry: entry[0])]
+
+
+def _query(entry: PartEntry) -> Query:
+    find = entry.find
+    assert find is not None
+    joint = find.joint or (ROOT if entry.parent is None else None)
+    return Query(joint, find.size, find.anchor, find.axis, find.text or "", upright=entry.upright)

@@ -1,0 +1,266 @@
+"""The design file: its schema, and reading it with errors that name the place."""
+
+from __future__ import annotations
+
+import os
+import typing
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
+
+from kitbash.design.links import CouplingEntry, LoopEntry
+from kitbash.design.sources import located
+from kitbash.errors import KitbashError, unknown_name
+from kitbash.formats.limits import MOST_PARTS
+from kitbash.formats.text import read_data
+from kitbash.objectives.avoid import Avoid
+from kitbash.objectives.catalogue import KINDS
+from kitbash.objectives.objective import Entry, Number, Objective, Point, Positive
+from kitbash.objectives.task import as_objective
+from kitbash.output.resolved import VERSION
+
+DesignSource = str | os.PathLike[str] | Mapping[str, Any]
+Row = tuple[Number, Number, Number, Number]
+Text = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+
+
+class FindEntry(Entry):
+    """What to look for in the library."""
+
+    joint: Literal["fixed", "revolute", "prismatic", "cylindrical", "cartesian"] | None = None
+    size: tuple[Positive, Positive, Positive] | None = Field(
+        None, description="The sides of the part's box, in metres."
+    )
+    anchor: Point | None = Field(None, description="The joint's pivot in that box, from -0.5 to 0.5 along each side.")
+    axis: Point | None = Field(None, description="The joint's axis in that box.")
+    text: Text | None = Field(None, description="Words for the part or its object.")
+
+
+class FreedomEntry(Entry):
+    """A turn about, or a slide along, a line in the part's source asset at rest."""
+
+    type: Literal["revolute", "prismatic"]
+    origin: Point = Field((0, 0, 0), description="A point on the line.")
+    axis: Point
+    limits: tuple[Number, Number] = Field(description="The least and the greatest value. Zero is taken as closed.")
+
+    @model_validator(mode="after")
+    def _can_move(self) -> Self:
+        if not np.linalg.norm(self.axis) or self.limits[0] > self.limits[1]:
+            raise ValueError("give an `axis` that has a length, and `limits` as [least, greatest]")
+        return self
+
+
+class PartEntry(Entry):
+    """One part, or several copies of one."""
+
+    source: Text | None = Field(None, alias="from", description="An asset, a mesh, or kit:NAME.")
+    part: Text | None = Field(None, description="The part of that asset. By default its root.")
+    find: FindEntry | None = Field(None, description="In place of `from`: take the part from the library.")
+    up: Literal["y", "z"] | None = Field(None, description="The vertical axis of the file.")
+    parent: Text | None = Field(None, description="The part that it attaches to. The root has none.")
+    count: int = Field(1, ge=1, le=64, description="Copies, named NAME_1, NAME_2, ...")
+    near: Point | None = Field(None, description="Roughly where it goes, in the assembly's frame.")
+    upright: bool = Field(True, description="Prefer to keep the source's up.")
+    stretch: float = Field(1.0, ge=1, le=10, description="The most that one side may be scaled against another.")
+    mirror: bool = Field(True, description="A door may be mirrored, to put its hinge on the other side.")
+    span: Positive | None = Field(
+        None, description="A link's length between its pins. It is scaled to that, and hung on a pin of its parent."
+    )
+    transform: tuple[Row, Row, Row, Row] | None = Field(
+        None, description="Put it here and do not search: from the source's frame at rest to the assembly's."
+    )
+    limits: tuple[tuple[Number, Number], ...] | None = Field(
+        None, description="In place of the source's limits, and in its units: a pair for each freedom of the joint."
+    )
+    joint: tuple[FreedomEntry, ...] | None = Field(
+        None, min_length=1, description="In place of the source's joint: its freedoms. Needs a `transform`."
+    )
+    alone: bool = Field(False, description="Leave behind what is fixed to the part in its source.")
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if (self.source is None) == (self.find is None):
+            raise ValueError("give either `from` or `find`")
+        if self.find and (self.part or self.transform or self.up):
+            raise ValueError("`part`, `up` and `transform` go with `from`, not with `find`")
+        if self.joint and not (self.transform and self.parent):
+            raise ValueError("a `joint` needs a `parent` and a `transform`, since no source shows where it attaches")
+        if self.span and (self.transform or self.count > 1 or (self.parent and not self.near)):
+            raise ValueError(
+                "a link with a `span` needs `near`, roughly its middle, and takes no `transform` or `count`"
+            )
+        if self.transform and self.count > 1:
+            raise ValueError("copies can't share one `transform`; list them one by one")
+        if self.transform and (
+            self.transform[3] != (0, 0, 0, 1) or not 1e-27 < abs(np.linalg.det(self.transform)) < 1e27
+        ):
+            raise ValueError("a `transform` must be invertible, and its last row 0, 0, 0, 1")
+        return self
+
+
+class Design(Entry):
+    """A kitbash design: parts, how they hang together, and what they are for. Paths are relative to the file."""
+
+    version: Literal[1] = Field(1, description="Of the format.")
+    name: Text | None = Field(None, description="Of the object. By default the file's.")
+    library: tuple[Text, ...] = Field((), description="Folders of assets, or kit:, for `find` and for edits.")
+    asset: Text | None = Field(None, description="Start with this asset's parts, names and graph, where they are.")
+    parts: dict[Text, PartEntry] = Field({}, description="By name.")
+    loops: tuple[LoopEntry, ...] = ()
+    couplings: tuple[CouplingEntry, ...] = ()
+    objectives: tuple[Any, ...] = Field((), description="Each is one key, the objective's kind, with its settings.")
+
+    @field_validator("library", mode="before")
+    @classmethod
+    def _one_folder_will_do(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else value
+
+
+def json_schema() -> dict[str, Any]:
+    schema = Design.model_json_schema()
+    kinds = []
+    for kind, model in KINDS.items():
+        own = model.model_json_schema()
+        schema["$defs"] |= own.pop("$defs", {})
+        kinds.append(
+            {
+                "type": "object",
+                "properties": {kind: own, "weight": own["properties"]["weight"]},
+                "required": [kind],
+                "additionalProperties": False,
+            }
+        )
+    schema["properties"]["library"]["type"] = ["array", "string"]
+    schema["properties"]["objectives"]["items"] = {"oneOf": kinds}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def read_design(design: DesignSource) -> tuple[Design, Path, str]:
+    """A checked design that holds `Objective`s, the folder that its paths start from, and its name in messages."""
+    if isinstance(design, Mapping):
+        data, folder, where = _texts(design), Path(), "design"
+    else:
+        data, folder, where = read_data(Path(design)), Path(design).parent, os.fspath(design)
+    if not isinstance(data, dict) or not (data.get("parts") or data.get("asset")):
+        if isinstance(data, dict):
+            validated(Design, data, where)
+        raise KitbashError(
+            f"{where}: a design needs `parts:` or `asset:`. For example: parts: {{body: {{from: body.obj}}}}"
+        )
+    if isinstance(data.get("version"), int) and data["version"] > VERSION:
+        raise KitbashError(f"{where}: is a version {data['version']} design; this kitbash reads {VERSION}. Upgrade it.")
+    checked = validated(Design, {key: value for key, value in data.items() if value is not None}, where)
+    _check_part_count(checked.parts, where)
+    objectives = [_objective(entry, where, index).resolved(folder) for index, entry in enumerate(checked.objectives)]
+    name = checked.name or ("design" if isinstance(design, Mapping) else Path(design).stem)
+    return checked.model_copy(update={"objectives": tuple(objectives), "name": name}), folder, where
+
+
+def part_options(where: str, **options: Any) -> PartEntry:
+    """The keywords of the function `where`, checked as the keys of a part are."""
+    return validated(PartEntry, _texts({"from": "-", **options}), where)
+
+
+def design_inputs(file: str) -> list[str]:
+    """The assets, libraries and obstacles that the design in `file` names."""
+    design, folder, _ = read_design(file)
+    names = [design.asset, *design.library, *(entry.source for entry in design.parts.values())]
+    obstacles = [str(name) for entry in design.objectives if isinstance(entry, Avoid) for name in entry.obstacles]
+    return list(dict.fromkeys([*(located(name, folder) for name in names if name), *obstacles]))
+
+
+def _check_part_count(parts: Mapping[str, PartEntry], where: str) -> None:
+    """Each copy of a parent gets its own children, so counts multiply down the tree."""
+    children = defaultdict(list)
+    for name, entry in parts.items():
+        children[entry.parent if entry.parent in parts else None].append(name)
+    stack, total = [(name, 1) for name in children[None]], 0
+    while stack:
+        name, parents = stack.pop()
+        copies = parents * parts[name].count
+        if (total := total + copies) > MOST_PARTS:
+            raise KitbashError(
+                f"{where}: parts.{name}: with {copies:,} of this part, the design passes the limit of {MOST_PARTS:,}"
+                " parts. Each copy of a parent gets its own children: lower a `count`."
+            )
+        stack += [(child, copies) for child in children[name]]
+
+
+def _objective(entry: Any, where: str, index: int) -> Objective:
+    if isinstance(entry, Objective) or callable(entry):
+        return as_objective(entry, index)
+    keys = [key for key in entry if key != "weight"] if isinstance(entry, dict) else []
+    if len(keys) != 1:
+        raise KitbashError(
+            f"{where}: objectives[{index}]: write one objective, such as `reach: {{part: ..., target: ...}}`."
+        )
+    (kind,) = keys
+    if kind not in KINDS:
+        raise unknown_name("objective", kind, KINDS, f"{where}: objectives[{index}]")
+    settings = {} if entry[kind] is None else entry[kind]
+    if "weight" in entry and isinstance(settings, dict):
+        settings = {**settings, "weight": entry["weight"]}
+    return validated(KINDS[kind], settings, where, ("objectives", index, kind))
+
+
+Model = typing.TypeVar("Model", bound=BaseModel)
+
+
+def validated(model: type[Model], data: Any, where: str, path: tuple[str | int, ...] = ()) -> Model:
+    """`data` as a `model`. It lies at `path` within the design `where`."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as invalid:
+        errors = invalid.errors()
+    error = next(
+        (error for error in errors if error["type"] == "extra_forbidden"), errors[0]
+    )  # a typo explains the rest
+    *inside, last = error["loc"] or ("",)
+    if error["type"] == "extra_forbidden":
+        raise unknown_name("key", str(last), _keys(model, inside), _place(where, (*path, *inside)))
+    if error["type"] == "missing":
+        lack = "needs more values" if isinstance(last, int) else f"needs the key {last!r}"
+        raise KitbashError(f"{_place(where, (*path, *inside))}: {lack}.")
+    message = error["msg"].removeprefix("Value error, ").replace("valid tuple", "list").replace("Tuple", "The list")
+    if error["type"] in ("model_type", "dict_type"):
+        message = "should be a mapping of keys to values"
+    got = "" if isinstance(error["input"], dict) else f", not {error['input']!r:.60}"
+    raise KitbashError(f"{_place(where, (*path, *error['loc']))}: {message[0].lower()}{message[1:]}{got}.")
+
+
+def _place(where: str, path: Sequence[str | int]) -> str:
+    text = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
+    return f"{where}: {text[1:]}" if text else where
+
+
+def _keys(model: type[BaseModel], path: Sequence[str | int]) -> list[str]:
+    """The keys that are allowed at `path` within `model`."""
+
+    def within(annotation: Any) -> list[type[BaseModel]]:
+        if isinstance(annotation, type) and typing.get_origin(annotation) is None and issubclass(annotation, BaseModel):
+            return [annotation]
+        return [found for argument in typing.get_args(annotation) for found in within(argument)]
+
+    steps = list(path)
+    while steps:
+        annotation = model.model_fields[str(steps.pop(0))].annotation
+        model = within(annotation)[0]
+        if typing.get_origin(annotation) in (dict, tuple):
+            steps.pop(0)
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def _texts(value: Any) -> Any:
+    """A design given in Python, with its paths as text and its arrays as lists."""
+    if isinstance(value, Mapping):
+        return {key: _texts(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_texts(item) for item in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

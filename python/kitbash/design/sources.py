@@ -1,0 +1,59 @@
+"""The assets that a job takes parts from, each read once."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from kitbash.errors import KitbashError
+from kitbash.formats.load import KIT, load
+from kitbash.model.asset import Asset
+from kitbash.model.part import KinematicPart
+from kitbash.output.paths import absolute
+
+
+def located(name: str | os.PathLike[str], folder: Path = Path()) -> str:
+    """The path `name`, which may be written as on Windows or be of the kit, as seen from `folder`."""
+    name = os.fspath(name)
+    if name.startswith(KIT):
+        return name
+    if "\\" in name and not os.path.lexists(folder / name):
+        name = name.replace("\\", "/")
+    return str(folder / os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+
+
+def split_part(text: str) -> tuple[str, str | None]:
+    """FILE:PART as its two halves; the part is None where `text` is only a file. Either half may hold colons."""
+    start = len(KIT) if text.startswith(KIT) else 2  # past a drive letter
+    colons = [index for index in range(start, len(text)) if text[index] == ":"]
+    if not colons or os.path.lexists(text):
+        return text, None
+    cut = next((index for index in colons if os.path.lexists(text[:index])), colons[-1])
+    return text[:cut], text[cut + 1 :]
+
+
+class Sources:
+    """Parts of one file must come from one reading of it: that is how siblings know that they stood together."""
+
+    def __init__(self, folder: Path = Path()) -> None:
+        self.folder = folder
+        self._assets: dict[tuple[str, str | None], Asset] = {}
+
+    def asset(self, name: str, up: str | None = None) -> Asset:
+        file = located(name, self.folder)
+        key = (absolute(file), up)
+        if key not in self._assets:
+            self._assets[key] = load(file, up)
+        return self._assets[key]
+
+    def named_part(self, text: str) -> KinematicPart:
+        """The part that `text` names as FILE:PART."""
+        file, name = split_part(text)
+        if name is None:
+            others = ", ".join(list(self.asset(file).parts)[1:]) or "none but its root"
+            raise KitbashError(f"{text}: name the part to take, as FILE:PART. Its parts: {others}.")
+        return self.asset(file).part(name)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [warning for asset in self._assets.values() for warning in asset.warnings]

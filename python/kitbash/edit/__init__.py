@@ -1,0 +1,1 @@
+"""Changes to an assembly that exists: graph edits for a task, and repair."""

@@ -1,0 +1,56 @@
+"""One way to place one part, and the test of whether two ways are the same."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.transforms import apply
+from kitbash.placement.vdf.exemplar import Exemplar
+
+FAULT_COST = 1.0  # a serious doubt, which is the unit of every cost
+SAME_PLACE = 0.2  # of each side of a part's box: placements that differ by less share one socket
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A placement and what speaks against it. A cost of 0 is as good as the source, and 1 is a serious doubt."""
+
+    transform: Floats = field(repr=False)  # from the source's world frame to the parent's
+    found_by: str  # the kind of socket, as the report names it
+    costs: Mapping[str, float] = field(default_factory=dict)  # by the name of the term
+    fault: str = ""  # why this is no proper fit, if it is not
+    energy: float | None = None  # the VDF energy, from 0 to 1, if it was measured
+
+    @property
+    def cost(self) -> float:
+        return float(sum(self.costs.values())) + FAULT_COST * bool(self.fault)
+
+    def charged(self, **costs: float) -> Candidate:
+        """A copy with these terms added or replaced."""
+        return replace(self, costs={**self.costs, **costs})
+
+
+def same_place(exemplar: Exemplar, transform: Floats, others: Floats, tolerance: float = SAME_PLACE) -> Flags:
+    """Whether each of `others` (n, 4, 4) puts the part where `transform` does, and moves it the same way.
+
+    A box is compared as a solid, so a wheel that is turned on its axle is in the same place.
+    """
+    relative = np.linalg.inv(transform @ exemplar.box) @ others
+    moved = apply(relative, exemplar.landmarks) - apply(np.linalg.inv(exemplar.box), exemplar.landmarks)
+    linear = (relative @ exemplar.box)[:, :3, :3]
+    strain = (linear @ linear.swapaxes(1, 2) - np.eye(3)) / 2
+    return np.abs(np.concatenate([moved, strain], axis=1)).max((1, 2), initial=0) < tolerance
+
+
+def distinct(exemplar: Exemplar, transforms: Floats, costs: Floats, most: int) -> list[int]:
+    """The indices of the `most` cheapest `transforms` that are not in the same place as a cheaper one."""
+    waiting, kept = np.argsort(costs, kind="stable"), list[int]()
+    while len(waiting) and len(kept) < most:
+        best, waiting = waiting[0], waiting[1:]
+        kept.append(int(best))
+        waiting = waiting[~same_place(exemplar, transforms[best], transforms[waiting])]
+    return kept

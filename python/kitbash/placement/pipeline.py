@@ -1,0 +1,151 @@
+"""The way in: every command places parts through these functions, and they go through the list of socket kinds."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from kitbash.memo import memoized
+from kitbash.model.part import KinematicPart
+from kitbash.placement.candidate import FAULT_COST, Candidate, same_place
+from kitbash.placement.request import Request, Site
+from kitbash.placement.select import UNPLACED_COST, Selector
+from kitbash.placement.socket import Front, Layout, Measure, Remount, Socket
+from kitbash.placement.sockets import KINDS
+
+Arrangement = list[Candidate]  # one for each request
+
+
+def place(requests: Sequence[Request], site: Site, most: int = 1, ceiling: float = np.inf) -> list[Arrangement]:
+    """Up to `most` distinct arrangements that give each request a socket of its own, the best first.
+
+    There is always one, whose candidates may have faults. A kind of socket is searched only for the parts that it could
+    improve on or, if alternatives are wanted, come near to; and not at all if its least cost is above `ceiling`.
+    """
+    counts, layouts, best = Counter(requests), list[Layout](), list[Candidate]()
+    slack = 2 * FAULT_COST * (most > 1)
+
+    @cache
+    def exact_cost(layout: Layout) -> float:  # a mirror image fits about as well, and would double the work
+        fits = (socket.fit(replace(group[0], mirror=False), site)[0] for group, socket in layout.sockets)
+        return sum(sum(fit.costs.values()) for fit in fits)
+
+    for kind in KINDS:
+        costs = [found.cost for found in best] or [np.inf] * len(requests)
+        pairs = zip(requests, costs, strict=True)
+        asked = {
+            request: counts[request] for request, cost in pairs if kind.least_cost(request) < min(cost + slack, ceiling)
+        }
+        layouts += (fresh := kind.layouts(asked, site) if asked else [])
+        if fresh:
+            selections = Selector(counts, layouts, exact_cost).ranked(most)
+            best = _arranged(requests, next(selections), layouts, site)
+    best = best or _arranged(requests, [], [], site)
+    arrangements = (
+        [best] if most == 1 or not layouts else _alternatives(requests, best, selections, layouts, site, most)
+    )
+    return [[measured(*pair, site) for pair in zip(requests, found, strict=True)] for found in arrangements]
+
+
+def measured(request: Request, candidate: Candidate, site: Site) -> Candidate:
+    """`candidate` with its VDF energy, unless the part's exemplar is no evidence."""
+    if request.in_place or candidate.energy is not None:
+        return candidate
+    return replace(candidate, energy=float(request.exemplar.energies(candidate.transform[None], site.surface)[0][0]))
+
+
+@memoized
+def socket_of(part: KinematicPart) -> Socket:
+    """The socket that `part` occupies on its exemplar."""
+    return next(socket for kind in KINDS if (socket := kind.occupied(part)))
+
+
+def front_of(part: KinematicPart) -> Front | None:
+    """The rectangle that `part` closes on its exemplar, if any. It is quicker to find than the whole socket."""
+    return next((front for kind in KINDS if (front := kind.front(part))), None)
+
+
+def vacant_sockets(site: Site) -> dict[str, list[Socket]]:
+    """Ways to fill the site's empty sockets, by their descriptions; the likeliest first."""
+    return {description: sockets for kind in KINDS for description, sockets in kind.vacant(site).items()}
+
+
+def socket_measures(part: KinematicPart, site: Site) -> list[Measure]:
+    """How well `part`, which may be damaged, sits in its socket."""
+    return [measure for kind in KINDS for measure in kind.measures(part, site)]
+
+
+def remounts(part: KinematicPart, site: Site) -> list[Remount]:
+    """Other ways for `part` to open in its socket."""
+    return [remount for kind in KINDS for remount in kind.remounts(part, site)]
+
+
+def _arranged(
+    requests: Sequence[Request], chosen: Sequence[Layout], offered: Sequence[Layout], site: Site
+) -> Arrangement:
+    """Fit the parts to the `chosen` layouts. Of interchangeable parts, the one that suits a socket best takes it."""
+    sockets = [pair for layout in chosen for pair in layout.sockets]
+    crowded = replace(site, reserved=np.reshape([socket.box for _, socket in sockets], (-1, 4, 4)))
+    placed: dict[int, Candidate] = {}
+    fits = [
+        (len(group), fitted.cost, index, number, fitted)
+        for number, (group, socket) in enumerate(sockets)
+        for index, request in enumerate(requests)
+        if request in group
+        for fitted in socket.fit(request, crowded)[:1]
+    ]
+    filled = set()
+    for *_, index, number, fitted in sorted(fits, key=lambda fit: fit[:2]):
+        if index not in placed and number not in filled:
+            placed[index] = fitted
+            filled.add(number)
+    return [placed.get(index) or _left_over(request, offered, site) for index, request in enumerate(requests)]
+
+
+def _left_over(request: Request, layouts: Sequence[Layout], site: Site) -> Candidate:
+    """The best place of a part that got no socket, so that it is shown and not lost."""
+    for layout in sorted(layouts, key=lambda layout: layout.estimate / len(layout.sockets)):
+        for group, socket in layout.sockets:
+            if request in group:
+                best = socket.fit(request, site)[0]
+                return replace(
+                    best.charged(unplaced=UNPLACED_COST),
+                    fault=best.fault or "every socket that suits it is taken by a sibling",
+                )
+    return Candidate(np.eye(4), "none", {"unplaced": UNPLACED_COST}, "the parent has no socket for it")
+
+
+def _alternatives(
+    requests: Sequence[Request],
+    best: Arrangement,
+    selections: Iterator[list[Layout]],
+    layouts: Sequence[Layout],
+    site: Site,
+    most: int,
+) -> list[Arrangement]:
+    """`best`, and the next arrangements that differ from it and have no fault."""
+    found = [best]
+    for _, chosen in zip(range(4 * most), selections, strict=False):
+        if len(found) >= most:
+            break
+        if len(requests) == 1 and chosen:  # one part by itself is offered in each way that it can sit
+            options = [[candidate] for candidate in chosen[0].sockets[0][1].fit(requests[0], site)]
+        else:
+            options = [_arranged(requests, chosen, layouts, site)]
+        for option in options:
+            if not any(fit.fault for fit in option) and not any(_alike(requests, option, other) for other in found):
+                found.append(option)
+    return [best, *sorted(found[1:], key=lambda option: sum(candidate.cost for candidate in option))][:most]
+
+
+def _alike(requests: Sequence[Request], first: Arrangement, second: Arrangement) -> bool:
+    """Whether the same places are taken. Copies may trade theirs."""
+    transforms = np.array([candidate.transform for candidate in second])
+    return all(
+        same_place(request.exemplar, candidate.transform, transforms[[other == request for other in requests]]).any()
+        for request, candidate in zip(requests, first, strict=True)
+    )

@@ -1,0 +1,131 @@
+"""What a kind of socket must provide."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats
+from kitbash.model.joint import Freedom
+from kitbash.model.part import KinematicPart
+from kitbash.placement.candidate import Candidate
+from kitbash.placement.cost import crowding_costs
+from kitbash.placement.request import Request, Site
+from kitbash.placement.vdf.exemplar import Exemplar
+
+
+class Front(NamedTuple):
+    """A rectangle that a part closes, seen from outside, in metres. Libraries index doors and drawers by it."""
+
+    kind: str  # door, drawer, or slider for a sliding door
+    side: str  # sideways, up or down
+    width: float
+    height: float
+    depth: float  # behind the front
+    hinge: str  # left, right, top or bottom: a door's hinge, or where a slider goes; empty for a drawer, or for any
+
+
+class Measure(NamedTuple):
+    """One figure of how a part is seated. Less is better."""
+
+    name: str
+    value: float
+    limit: float  # the most that sound parts have
+    fault: str  # what a greater value is called
+
+
+class Remount(NamedTuple):
+    """Another way for a part to open in its socket. Everything is in the parent's frame."""
+
+    description: str  # completes a sentence that begins with the part's name
+    cost: float  # in edits: how much it changes the way that the object is used
+    change: Floats  # (4, 4), applied to the part first
+    freedom: Freedom | None = None  # its new joint there
+    halves: Sequence[Floats] = ()  # if it is then split in two, the change to each
+
+
+class Socket(ABC):
+    """A place on a parent where a part may go."""
+
+    box: Floats  # takes the unit cube about the origin to the room that a closed part takes there
+    role = "part"  # what goes there, as a name for it
+    rigid = False  # it fixes all seven directions of a placement, and leaves the sampler none to move in
+    # What to ask a library for: a part that closes this rectangle, or else one that is like this example.
+    front: Front | None = None
+    example: Exemplar | None = None
+
+    @abstractmethod
+    def fit(self, request: Request, site: Site) -> list[Candidate]:
+        """The ways for the part to sit here, the best first; none if it is of the wrong sort."""
+
+    def resembles(self, other: Socket) -> bool:
+        """Whether one part would suit both."""
+        return False
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted(Socket):
+    """A socket that was found by fitting the part itself, so that nothing is left to do."""
+
+    candidate: Candidate
+    box: Floats
+
+    def fit(self, request: Request, site: Site) -> list[Candidate]:
+        return [self.candidate]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Sockets that are taken together or not at all, such as a pair of doors."""
+
+    sockets: Sequence[tuple[tuple[Request, ...], Socket]]  # each after the interchangeable requests that may take it
+    boxes: Floats  # (k, 4, 4): the room that they take
+    estimate: float  # of their total cost; fitting is expensive, so only promising layouts are fitted
+    cover: Floats = field(default_factory=lambda: np.zeros(4))  # the plane behind which it may hide other parts
+
+    @staticmethod
+    def of(site: Site, fitted: Sequence[tuple[Request, Candidate]]) -> Layout:
+        """The layout of finished candidates, each charged for crowding the parts that stand at the site."""
+        boxes = np.array([candidate.transform @ request.exemplar.box for request, candidate in fitted])
+        crowding = crowding_costs(boxes, site.occupied).sum(1)
+        sockets = [
+            ((request,), Fitted(candidate.charged(crowding=cost), box))
+            for (request, candidate), cost, box in zip(fitted, crowding, boxes, strict=True)
+        ]
+        return Layout(sockets, boxes, sum(sum(socket.candidate.costs.values()) for _, socket in sockets))
+
+
+class SocketKind:
+    """One way of finding sockets. A kind overrides what it can do."""
+
+    def least_cost(self, request: Request) -> float:
+        """The cost of this kind's best possible socket: infinite if it has none for such a part."""
+        return np.inf
+
+    def layouts(self, counts: Mapping[Request, int], site: Site) -> list[Layout]:
+        """Promising ways to place some of the requested parts, each at most `counts` times."""
+        return []
+
+    def occupied(self, part: KinematicPart) -> Socket | None:
+        """The socket that `part` occupies on its exemplar, if it is of this kind."""
+        return None
+
+    def front(self, part: KinematicPart) -> Front | None:
+        """The rectangle that `part` closes in such a socket, if that is what it does."""
+        return None
+
+    def vacant(self, site: Site) -> dict[str, list[Socket]]:
+        """Ways to fill a parent for which no parts are given, by their descriptions; the likeliest first."""
+        return {}
+
+    def measures(self, part: KinematicPart, site: Site) -> list[Measure]:
+        """How well `part`, which may be damaged, sits in a socket of this kind on its exemplar."""
+        return []
+
+    def remounts(self, part: KinematicPart, site: Site) -> Iterator[Remount]:
+        """Other ways for `part` to open where it stands on its exemplar."""
+        return iter(())

@@ -1,0 +1,200 @@
+"""The openings in one side of a body: rectangles with a rim around them and room behind.
+
+A side is cut at a few depths. At each, what lies in front of the cut is solid, and an opening is a rectangle between
+long edges of the solid. So a cabinet yields each compartment, and also every block of them that one door could cover.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from kitbash.geometry.arrays import Flags, Floats, Ints
+from kitbash.memo import memoized
+from kitbash.model.mesh import Mesh
+from kitbash.placement.sockets.opening.side_view import SideView, side_view
+
+FLUSH = 0.006  # body diagonals; heights this close are one plane, and a few times this are still one rim
+MAX_CUTS, MAX_LINES, MAX_OPENINGS = 6, 20, 48  # depths for a side, edges of each kind for a cut, results for a side
+MIN_CELLS = 5  # along each side of an opening; fewer are noise
+MOSTLY = 0.57  # share of an edge that needs solid beside it to have a rim, and of a rectangle that must be open
+SLIGHT = 0.12  # share of an edge, an area or a depth that mouldings and dividers account for
+SHALLOW = 0.4  # of the body's depth: a recess with less may be a decorative panel
+DEFECT_COST = 1.5  # for an opening that has one of the defects in `_at_cut` in full
+PLAIN_COST = 0.85  # an opening that costs more may be room for legs or knees
+
+
+@dataclass(frozen=True, eq=False)
+class Opening:
+    """Rectangles are (2, 2): the least and the greatest corner, in the view's frame."""
+
+    view: SideView = field(repr=False)
+    inner: Floats  # the aperture
+    outer: Floats  # with the flat ledge around it, or half of a ledge that it shares with a neighbour
+    level: float  # the height of the rim
+    depth: float  # from the rim to the back wall, on average
+    open_share: float
+    hollow_share: float  # that has a cavity behind it, and not a mere step in the rim
+    through_share: float  # that can be seen right through
+    cost: float
+
+    @property
+    def blind(self) -> bool:
+        """Whether it is only a recess, as where a front is drawn on a body that was never hollowed out."""
+        return self.hollow_share < 2 * SLIGHT
+
+    @property
+    def plain(self) -> bool:
+        """Whether it is beyond doubt a socket: a cavity with a rim."""
+        return bool(self.cost < PLAIN_COST and not self.blind)
+
+    @property
+    def area(self) -> float:
+        return float((self.inner[1] - self.inner[0]).prod() * (self.open_share if self.blind else self.hollow_share))
+
+
+@memoized
+def find_openings(body: Mesh, side: int) -> list[Opening]:
+    """The side's openings, the likeliest first. They overlap."""
+    view = side_view(body, side)
+    fine = view.heights
+    heights = np.maximum.reduce([fine.front[i::2, j::2] for i in (0, 1) for j in (0, 1)])  # searched at half the size
+    flush = FLUSH * view.diagonal
+    found = [_at_cut(view, heights, level, flush) for level in _cuts(heights, flush)]
+    if not found:
+        return []
+    table = np.concatenate(found)
+    cells, costs = table[:, :4].astype(int), table[:, -1]
+    area = (cells[:, 1] - cells[:, 0]) * (cells[:, 3] - cells[:, 2])
+    waiting = np.argsort(costs - 0.1 * np.log(area), kind="stable")
+    openings: list[Opening] = []
+    while len(waiting) and len(openings) < MAX_OPENINGS:
+        best = waiting[0]
+        waiting = waiting[np.abs(cells[waiting] - cells[best]).max(1) > 1]
+        cut, depth, open_share, hollow, through, cost = table[best, 4:]
+        inner = cells[best].reshape(2, 2).T
+        rims = _rim_heights(heights, cells[best])
+        level = rims[1] if rims[1] > cut + 4 * flush else cut
+        if hollow < 2 * SLIGHT and rims[3] > rims[0] + flush:
+            cost += DEFECT_COST  # a recess with no flat frame is a wall between legs, under a top
+        cost -= DEFECT_COST * (level - cut) / max(np.ptp(view.bounds[:, 2]), flush) / 2
+        outer = inner + _ledges(heights, cells[best], level, flush) * [[-1], [1]]
+        corners = fine.origin + np.array([_widened(fine.front, 2 * inner, cut - flush), 2 * outer]) * fine.pitch
+        corners[1] = np.clip(corners[1], view.bounds[0, :2], view.bounds[1, :2])
+        openings.append(
+            Opening(view, corners[0], corners[1], level, depth + level - cut, open_share, hollow, through, cost)
+        )
+    return openings
+
+
+def _cuts(heights: Floats, flush: float) -> list[float]:
+    """The heights at which the most edges lie, front first."""
+    middle = heights[1:-1, 1:-1]
+    lowest = np.minimum.reduce([heights[:-2, 1:-1], heights[2:, 1:-1], heights[1:-1, :-2], heights[1:-1, 2:]])
+    edges = np.sort(middle[middle > lowest + 2 * flush])
+    cuts: list[float] = []
+    while len(edges) >= 2 * MIN_CELLS and len(cuts) < MAX_CUTS:
+        ends = np.searchsorted(edges, edges + flush, side="right")
+        start = int((ends - np.arange(len(edges))).argmax())
+        cuts.append(float(edges[(start + ends[start]) // 2]))
+        edges = edges[np.abs(edges - cuts[-1]) > flush]
+    return sorted(cuts, reverse=True)
+
+
+def _lines(edges: Flags) -> Ints:
+    """The rows of `edges` that hold the most."""
+    counts = edges.sum(1)
+    rows = np.argsort(-counts, kind="stable")[:MAX_LINES]
+    return np.sort(rows[counts[rows] >= MIN_CELLS - 1])
+
+
+class _Border:
+    """Candidate lines for one border of a rectangle, across the first axis of the masks."""
+
+    def __init__(self, solid: Flags, backed: Flags, far: bool, floor: bool = False) -> None:
+        outward = -1 if far else 1
+        beside, beyond = np.roll(solid, outward, 0), np.roll(solid, 2 * outward, 0)
+        hard = beside & ~solid
+        soft = backed & ~solid & ~np.roll(backed, outward, 0)  # where the back wall ends, as under a hanging drawer
+        if floor:  # a doorway has no sill
+            soft[backed.any(1).argmax()] |= ~solid[backed.any(1).argmax()]
+        rows = _lines(hard | soft)
+        self.lines = rows + far
+        self._rim, self._tight = sums = np.zeros((2, len(rows), solid.shape[1] + 1), np.float32)
+        np.cumsum([(beside | beyond)[rows], (hard | soft)[rows]], axis=2, out=sums[..., 1:])
+
+    def along(self, starts: Ints, ends: Ints) -> tuple[Floats, Flags]:
+        """For each line, start and end: the share that has a rim, and whether the opening reaches the line."""
+        length = np.maximum(ends - starts[:, None], 1).astype(np.float32)
+        rim, tight = ((sums[:, None, ends] - sums[:, starts, None]) / length for sums in (self._rim, self._tight))
+        return rim, (tight >= SLIGHT) & (ends - starts[:, None] >= MIN_CELLS)
+
+
+def _at_cut(view: SideView, heights: Floats, level: float, flush: float) -> Floats:
+    """Rows of (left, right, bottom, top in cells; level, depth, three shares, cost): the rectangles at one cut."""
+    solid, backed = heights > level - flush, np.isfinite(heights)
+    left, right = (_Border(solid, backed, far) for far in (False, True))
+    bottom, top = (_Border(solid.T, backed.T, far, floor=not far) for far in (False, True))
+    (l_rim, l_ok), (r_rim, r_ok) = (border.along(bottom.lines, top.lines) for border in (left, right))
+    (b_rim, b_ok), (t_rim, t_ok) = (border.along(left.lines, right.lines) for border in (bottom, top))
+    across = b_ok.transpose(1, 2, 0)[..., None] & t_ok.transpose(1, 2, 0)[:, :, None]
+    i, j, k, m = np.nonzero(l_ok[:, None] & r_ok[None] & across)
+    rims = np.array([l_rim[i, k, m], r_rim[j, k, m], b_rim[k, i, j], t_rim[m, i, j]])
+    framed = (rims >= MOSTLY).sum(0) >= 3
+    if not framed.any():
+        return np.empty((0, 10))
+    x0, x1, y0, y1 = np.array([left.lines[i], right.lines[j], bottom.lines[k], top.lines[m]])[:, framed]
+    rims = rims[:, framed]
+
+    def mean(values: Floats | Flags) -> Floats:
+        sums = np.zeros((len(values) + 1,) * 2)
+        np.cumsum(np.cumsum(values, 1, float), 0, out=sums[1:, 1:])
+        return (sums[x1, y1] - sums[x0, y1] - sums[x1, y0] + sums[x0, y0]) / ((x1 - x0) * (y1 - y0))
+
+    back, front = view.bounds[:, 2]
+    thickness = max(front - back, flush)
+    open_share = mean(~solid)
+    depth = mean(np.where(solid, 0, level - np.maximum(heights, back))) / np.maximum(open_share, 1e-9)
+    shares = open_share, mean(heights < level - max(SLIGHT * thickness, flush)), mean(~backed)
+    defects = [
+        1 - rims.mean(0),  # no rim
+        shares[2] / 2,  # a view right through, as between legs; but a carcass may have no back
+        np.maximum(1 - open_share - SLIGHT, 0),  # wall inside the rectangle
+        np.maximum(1 - depth / (SHALLOW * thickness), 0),
+        (front - level) / thickness,  # a rim that is set back
+        (rims[2] < MOSTLY) * (y1 - y0) / len(heights),  # tall and with no sill: room for knees
+    ]
+    cost = DEFECT_COST * sum(defects)
+    table = np.column_stack([x0, x1, y0, y1, np.full(len(x0), level), depth, *shares, cost])
+    return table[open_share >= MOSTLY]
+
+
+def _rim_heights(heights: Floats, cells: Ints) -> list[float]:
+    """The median height beside each edge of a rectangle, the least first."""
+    x0, x1, y0, y1 = cells
+    edges = [heights[x0 - 1, y0:y1], heights[x1, y0:y1], heights[x0:x1, y0 - 1], heights[x0:x1, y1]]
+    return sorted(float(np.sort(edge)[len(edge) // 2]) for edge in edges)
+
+
+def _widened(heights: Floats, cells: Ints, cut: float) -> Ints:
+    """The rectangle `cells` (2, 2), with each edge a cell farther out where the coarser search had left that out."""
+    (x0, y0), (x1, y1) = cells
+    beside = [heights[x0 - 1, y0:y1], heights[x0:x1, y0 - 1], heights[x1, y0:y1], heights[x0:x1, y1]]
+    within = [heights[x0, y0:y1], heights[x0:x1, y0], heights[x1 - 1, y0:y1], heights[x0:x1, y1 - 1]]
+    free = [(out > cut).sum() <= (inside > cut).sum() for out, inside in zip(beside, within, strict=True)]
+    return cells + np.reshape(free, (2, 2)) * [[-1], [1]]
+
+
+def _ledges(heights: Floats, cells: Ints, level: float, flush: float) -> Floats:
+    """How many cells of flat rim lie beyond the least and the greatest corner of a rectangle, (2, 2)."""
+    x0, x1, y0, y1 = cells
+    across = np.sort(heights[:, np.linspace(y0, y1 - 1, 7).astype(int)], axis=1)[:, 3]
+    upward = np.sort(heights[np.linspace(x0, x1 - 1, 7).astype(int)], axis=0)[3]
+    widths = []
+    for profile in (across[:x0][::-1], upward[:y0][::-1], across[x1:], upward[y1:]):
+        flat = np.abs(profile - level) <= flush
+        width = int(flat.argmin()) if len(flat) else 0
+        shared = width < len(profile) and profile[width] < level and (profile[width:] > level - flush).any()
+        widths.append(width / 2 if shared else width)
+    return np.reshape(widths, (2, 2))

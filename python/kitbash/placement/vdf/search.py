@@ -1,0 +1,114 @@
+"""The global search of the energy: thousands of starts on a few points, then ever fewer on ever more.
+
+Placements here go from the field's frame to the parent's.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.frames import CUBE_TURNS, UP, UPRIGHT_TURNS, frame_about, random_turns
+from kitbash.geometry.transforms import affine, rotation, split_similarity, unit
+from kitbash.model.closed import spins
+from kitbash.model.mesh import Mesh
+from kitbash.placement.candidate import distinct
+from kitbash.placement.vdf.exemplar import Exemplar
+from kitbash.placement.vdf.solver import solve
+
+STARTS = 2400  # enough to find a socket that is a hundredth of its parent's area
+STAGES = ((32, 5, (6.0, 3.0), 300), (96, 8, (3.0, 1.5), 32))  # points, iterations, widening, and how many go on
+
+Costs = Callable[[Floats], Floats]  # of placements (n, 4, 4)
+
+
+def surface_points(parent: Mesh, count: int, near: Floats | None, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Points on `parent`, around `near` if it is given, and the normals there."""
+    points, faces = parent.sample(count if near is None else 8 * count, rng)
+    by_face = rng.random(len(faces)) < 1 / 3  # a small socket has little area but many triangles
+    faces[by_face] = rng.choice(np.flatnonzero(parent.areas), by_face.sum())
+    points[by_face] = parent.vertices[parent.faces[faces[by_face]]].mean(1)
+    if near is not None:
+        kept = rng.permutation(np.argsort(np.linalg.norm(points - near, axis=1))[:count])
+        points, faces = points[kept], faces[kept]
+    return points, unit(parent.area_vectors[faces])
+
+
+def start_rotations(
+    exemplar: Exemplar, parent: Mesh, normals: Floats, upright: bool, rng: np.random.Generator
+) -> Floats:
+    """One rotation for each of the parent's `normals`: by the two dominant frames, by that normal, or at random."""
+    count = len(normals)
+    level = upright & (rng.random((count, 1, 1)) < 3 / 4)
+    square = np.where(level, rng.choice(UPRIGHT_TURNS, count), rng.choice(CUBE_TURNS, count))
+    away, normals = unit(_contacts(exemplar, 64, rng)[1].mean(0) + 1e-9), normals * rng.choice([-1, 1], (count, 1))
+    spin = rotation(UP, rng.uniform(0, 2 * np.pi, count))
+    local = frame_about(normals).swapaxes(1, 2) @ spin @ frame_about(away)
+    yawed = rotation(UP, np.arctan2(normals[:, 1], normals[:, 0]) - np.arctan2(away[1], away[0]))
+    ways = [
+        parent.frame.T @ square @ exemplar.parent.frame,
+        np.where(level, yawed, local),
+        np.where(level, spin, random_turns(count, rng)),
+    ]
+    return np.array(ways)[rng.choice(3, count, p=(0.65, 0.25, 0.1)), np.arange(count)]
+
+
+def touching(exemplar: Exemplar, linear: Floats, points: Floats, rng: np.random.Generator) -> Floats:
+    """The placements with these `linear` parts that put one of the exemplar's contact points on each of `points`."""
+    return affine(linear, points - (linear @ _contacts(exemplar, len(points), rng)[0][..., None])[..., 0])
+
+
+def descend(
+    exemplar: Exemplar,
+    parent: Mesh,
+    starts: Floats,
+    favoured: Floats,
+    scales: tuple[float, float],
+    prior: Costs,
+    crossing: Costs,
+) -> Floats:
+    """Solve in stages, dropping the worse placements after each. The `favoured` starts skip the first cut."""
+    for stage, (points, iterations, widen, kept) in enumerate(STAGES):
+        solved = solve(
+            exemplar.field.thinned(points), parent.index, starts, iterations=iterations, widen=widen, scales=scales
+        )
+        costs = (solved.mismatches + solved.energies) / 2 + prior(solved.placements)
+        if stage:
+            rows = distinct(exemplar, solved.placements @ exemplar.to_field, costs, 3 * kept)
+            starts = solved.placements[rows]
+            starts = starts[np.argsort(costs[rows] + crossing(starts), kind="stable")[:kept]]
+        else:
+            starts = np.concatenate([solved.placements[np.argsort(costs, kind="stable")[:kept]], favoured])
+    return solve(exemplar.field, parent.index, starts, iterations=16, widen=(1.5, 1.0), scales=scales).placements
+
+
+def stretched(
+    exemplar: Exemplar, parent: Mesh, placement: Floats, most: float, scales: tuple[float, float], costs: Costs
+) -> Floats:
+    """`placement` with the part stretched along its own axes by a pattern search. What spins stays round."""
+    frame, reach = exemplar.parent.frame, np.log(most)
+    axles = [freedom.axis for freedom in exemplar.part.joint.freedoms if spins(freedom)]
+    axes = np.eye(3)[[np.abs(frame @ axles[0]).argmax()]] if axles else np.eye(3)
+    logs, best, least = np.zeros(3), placement, costs(placement[None])[0]
+    for step in (reach / 2, reach / 2, reach / 4, reach / 8):
+        start = split_similarity(best)[0]
+        for trial in [logs + sign * step * axis for axis in axes for sign in (1, -1)]:
+            if np.ptp(trial) <= reach + 1e-9:
+                strain = frame.T @ np.diag(np.exp(trial - trial.mean())) @ frame
+                field = exemplar.field.thinned(160).strained(strain)
+                moved = solve(
+                    field, parent.index, start, iterations=8, widen=(2, 1), scales=scales
+                ).placements @ affine(strain)
+                if (cost := costs(moved[None])[0]) < least:
+                    logs, best, least = trial, moved, cost
+    return best
+
+
+def _contacts(exemplar: Exemplar, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Points of the source's parent that the closed part lies nearest to, and the directions from them to it."""
+    field = exemplar.field
+    offsets = (field.points - field.targets)[field.poses == 0]
+    drawn = rng.choice(np.argsort(np.linalg.norm(offsets, axis=1))[: len(offsets) // 3], count)
+    return field.targets[drawn], unit(offsets[drawn] + 1e-9)

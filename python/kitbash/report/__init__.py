@@ -1,0 +1,1 @@
+"""A finished assembly with its checks and its report."""

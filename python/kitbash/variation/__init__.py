@@ -1,0 +1,1 @@
+"""New objects with the graph of a given asset."""

@@ -1,0 +1,139 @@
+"""Fill a folder with variations, on local cores or on a cluster."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+from kitbash import _core
+from kitbash.batch.cluster import Cluster
+from kitbash.batch.jobs import JobRunner
+from kitbash.batch.ledger import Variation, open_ledger
+from kitbash.batch.run import RETRIES, WAITING, Pool, Run
+from kitbash.errors import KitbashError
+from kitbash.formats.load import load
+from kitbash.geometry.device import using
+from kitbash.library.library import Library, Place
+from kitbash.model.asset import Asset
+from kitbash.output.export import Export
+from kitbash.output.folder import check_output, write_output
+from kitbash.output.paths import absolute
+from kitbash.output.staging import refuse_clashes, refuse_inputs, staged
+from kitbash.processes import Processes
+from kitbash.report.result import Result
+from kitbash.variation.instantiate import Instances, Variety
+from kitbash.viewer.contact_sheet import PAGE, PICTURE, THUMBNAIL, Card, write_sheets, write_thumbnail
+
+
+@dataclass(frozen=True)
+class Variations:
+    """A folder of objects. Each has a `name`, its parts' `sources`, and the `faults` that its checks found."""
+
+    folder: Path
+    wanted: int
+    objects: tuple[Variation, ...] = field(repr=False)
+    resumed: int  # how many of them an earlier run had made
+    warnings: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        """Whether there are as many as were wanted, and all pass their checks."""
+        return len(self.objects) >= self.wanted and not any(variation.faults for variation in self.objects)
+
+
+def write_variations(
+    file: Place,
+    library: Place | Iterable[Place],
+    count: int,
+    out: Place,
+    variety: Variety,
+    seed: int,
+    export: Export,
+    workers: int | None,
+    ray: str | None,
+    device: str,
+) -> Variations:
+    """See `vary`."""
+    folder = Path(os.path.realpath(out))
+    places = [os.fspath(place) for place in ([library] if isinstance(library, str | os.PathLike) else library)]
+    check_output(folder, export, places)
+    refuse_clashes(folder, [PAGE, PICTURE])
+    asset, parts = load(file), Library.open(places)
+    sources = {absolute(asset.file), *(entry.file for entry in parts.entries)}
+    refuse_inputs(folder, sources | asset.files)  # the sheet replaces an earlier output in `out` itself
+    own_objects = {source for source in sources if source.startswith(f"{folder}{os.sep}")}
+    parts = parts.without(own_objects)
+    notes = Instances(asset, parts, seed, variety).warnings  # it raises here what it would in every worker
+
+    settings = {**_fingerprints(asset, parts, os.path.basename), "seed": seed, **asdict(variety), **asdict(export)}
+    by_full_path = _fingerprints(asset, parts, str)  # as version 0.1 wrote them
+    waiting = folder / (WAITING + _digest(json.dumps([settings, str(folder), sorted(sources - own_objects)]).encode()))
+    runner = JobRunner(_Maker(absolute(os.fspath(file)), parts, seed, variety, export, device, folder), waiting)
+
+    def start_pool() -> Pool:
+        if ray:
+            return Cluster(runner, ray, RETRIES)
+        size = min(workers or _core.thread_count(), count)
+        return Processes(runner, size, max(_core.thread_count() // size, 1), RETRIES)
+
+    with open_ledger(folder, settings, by_full_path, sources) as ledger:
+        run = Run(folder, waiting, ledger)
+        resumed = len(ledger.objects) - len(run.missing)
+        run.fill(count, start_pool)
+        objects = tuple(variation for variation in ledger.objects if variation not in run.missing)
+        if not objects:
+            raise KitbashError(f"no object could be made: {next(iter(run.failures))}")
+        with staged(folder) as sheets:
+            write_sheets(sheets, folder, asset.name, [Card(each.name, each.sources, each.faults) for each in objects])
+    notes += [f"{len(jobs)} of the jobs failed, first job {jobs[0]}: {text}" for text, jobs in run.failures.items()]
+    return Variations(Path(out), count, objects, resumed, (*asset.warnings, *parts.warnings, *notes))
+
+
+@dataclass(frozen=True)
+class _Maker:
+    """Sent to each worker, which loads the asset once."""
+
+    file: str
+    library: Library
+    seed: int
+    variety: Variety
+    export: Export
+    device: str
+    out: Path
+
+    def __call__(self, job: int) -> Callable[[Path], None]:
+        with using(self.device):
+            return partial(self._write, self._instances.make(job))
+
+    def _write(self, result: Result, folder: Path) -> None:
+        destination = self.out / "NNNN"  # whatever number it gets, its relative paths are the same
+        write_output(folder, result.asset, result.report, result._design, self.export, result._scene, destination)
+        write_thumbnail(result.asset, folder / THUMBNAIL, result.asset if self.variety.bodies else self._asset)
+
+    @cached_property
+    def _asset(self) -> Asset:
+        return load(self.file)
+
+    @cached_property
+    def _instances(self) -> Instances:
+        return Instances(self._asset, self.library, self.seed, self.variety)
+
+
+def _fingerprints(asset: Asset, library: Library, name: Callable[[str], str]) -> dict[str, Any]:
+    """Digests of what the objects depend on. A library file counts by its `name` and its parts, not by its date."""
+    shape = b"".join(part.surface.vertices.tobytes() + part.joint.limits.tobytes() for part in asset.parts.values())
+    rows = [(name(entry.file), entry.part, entry.triangles, entry.size.round(5).tolist()) for entry in library.entries]
+    return {
+        "the asset": f"{asset.name} ({_digest(shape)})",
+        "the library": f"{len(rows)} parts ({_digest(json.dumps(rows).encode())})",
+    }
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:10]

@@ -1,0 +1,143 @@
+"""An asset's graph as a body with sockets, and the same graph on another body."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from kitbash.design.draft import assemble
+from kitbash.design.plan import Plan
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.mesh_index import crosses
+from kitbash.geometry.transforms import apply
+from kitbash.model.assembly import Placement
+from kitbash.model.asset import Asset
+from kitbash.model.part import KinematicPart
+from kitbash.placement.candidate import FAULT_COST
+from kitbash.placement.cost import overlaps
+from kitbash.placement.pipeline import socket_of, vacant_sockets
+from kitbash.placement.request import Request, Site
+from kitbash.placement.socket import Socket
+from kitbash.placement.vdf.exemplar import exemplar_of
+
+PROBE_STRETCH = 4.0  # the graph's own parts only feel for a new body's sockets, so they may take any likely shape
+MIN_COVER = 0.8  # of the area that a body's own fronts closed; with less, it would be left with holes
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """A node of the graph. `part` stands in it, and shows what is wanted there."""
+
+    parent: str
+    part: KinematicPart
+
+    @property
+    def socket(self) -> Socket:
+        return socket_of(self.part)
+
+    @property
+    def kind(self) -> tuple[str, ...]:
+        """What any part that stands here must be."""
+        return self.part.part.joint.type, self.socket.role, self.socket.front.side if self.socket.front else ""
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    """A body and the `nodes` below it, each after its parent. What is fixed to a part counts as that part."""
+
+    root: str
+    body: KinematicPart
+    nodes: Mapping[str, Node]
+
+    @staticmethod
+    def of(asset: Asset) -> Template:
+        nodes = {
+            name: Node(asset.rigid_top(part.parent), asset.part(name))
+            for name, part in asset.parts.items()
+            if part.parent is not None and part.joint.freedoms
+        }
+        return Template(asset.root, asset.part(), nodes)
+
+    @cached_property
+    def sets(self) -> list[tuple[str, ...]]:
+        """The nodes' names, grouped so that a pair of doors or a stack of drawers is one set."""
+        sets: list[list[str]] = []
+        for name, node in self.nodes.items():
+            firsts = ((members, self.nodes[members[0]]) for members in sets)
+            if like := next(
+                (m for m, first in firsts if first.parent == node.parent and first.socket.resembles(node.socket)), None
+            ):
+                like.append(name)
+            else:
+                sets.append([name])
+        return [tuple(members) for members in sets]
+
+    @cached_property
+    def shut_in(self) -> list[tuple[str, str]]:
+        """Each drawer that lies behind a door, with that door. Whatever parts they get, the two can meet."""
+        pairs = []
+        for (inner, first), (outer, second) in itertools.permutations(self.nodes.items(), 2):
+            if (first.socket.role, second.socket.role) == ("drawer", "door"):
+                door, corners = (
+                    exemplar_of(second.part),
+                    np.array(list(itertools.product((-0.3, 0.3), (-0.3, 0.3), (0, 2)))),
+                )
+                ends = apply(np.linalg.inv(door.shut) @ first.socket.box, corners)
+                pairs += [(inner, outer)] * bool(crosses(door.part.surface.index, ends[::2], ends[1::2]).any())
+        return pairs
+
+    def on(self, other: Asset) -> Template | None:
+        """The same graph, under the same names, on the body of `other`; None if that has no sockets for it."""
+        theirs = Template.of(other)
+        if self._shape(self.root) == theirs._shape(theirs.root):
+            names = self._paired(self.root, theirs, theirs.root)
+            nodes = {name: Node(own.parent, theirs.nodes[names[name]].part) for name, own in self.nodes.items()}
+            return Template(self.root, theirs.body, nodes)
+        fronts = theirs._fronts() or [
+            s.box for layout in vacant_sockets(Site(theirs.body.part.surface)).values() for s in layout
+        ]
+        if self._fronts() and not fronts:
+            return None
+        plan = Plan(other.name, {self.root: Placement(theirs.body)}, {})
+        for name, node in self.nodes.items():
+            plan = plan.adding(name, node.parent, Request(node.part, stretch=PROBE_STRETCH if node.socket.front else 1))
+        (draft,) = assemble(plan, ceiling=2 * FAULT_COST)
+        if any(fit.fault or fit.costs.get("crowding", 0) > FAULT_COST for fit in draft.candidates.values()):
+            return None
+        probed = Template(self.root, theirs.body, Template.of(draft.assembly.asset).nodes)
+        if (
+            probed._shape(self.root) != self._shape(self.root)
+            or probed._closed_area() < MIN_COVER * theirs._closed_area()
+        ):
+            return None
+        # Most of the parts must be where the body has fronts, and none where another is.
+        boxes = np.reshape(probed._fronts(), (-1, 4, 4))
+        in_place = overlaps(boxes, np.reshape(fronts, (-1, 4, 4))).max(1, initial=0) >= MIN_COVER / 2
+        apart = np.triu(overlaps(boxes, boxes), 1).max(initial=0) < MIN_COVER / 2
+        return probed if apart and (2 * in_place.sum() > len(boxes) or not len(boxes)) else None
+
+    def _children(self, parent: str) -> list[str]:
+        return sorted((name for name, node in self.nodes.items() if node.parent == parent), key=self._shape)
+
+    def _shape(self, name: str) -> str:
+        """The graph from `name` down, in a form that does not depend on names or order."""
+        kind = self.nodes[name].kind if name in self.nodes else ()
+        below = sorted(self._shape(child) for child, node in self.nodes.items() if node.parent == name)
+        return f"{kind}[{','.join(below)}]"
+
+    def _paired(self, name: str, other: Template, partner: str) -> dict[str, str]:
+        names = {name: partner}
+        for child, theirs in zip(self._children(name), other._children(partner), strict=True):
+            names |= self._paired(child, other, theirs)
+        return names
+
+    def _fronts(self) -> list[Floats]:
+        """The boxes of the doors and drawers on the body."""
+        return [node.socket.box for node in self.nodes.values() if node.socket.front and node.parent == self.root]
+
+    def _closed_area(self) -> float:
+        return sum(front.width * front.height for node in self.nodes.values() if (front := node.socket.front))

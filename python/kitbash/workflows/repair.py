@@ -1,0 +1,54 @@
+"""Re-seat or replace the misaligned parts of an asset, and leave the rest exactly as it is."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+
+from kitbash.design.draft import Draft
+from kitbash.design.sources import Sources, located
+from kitbash.edit.changes import LazyLibrary
+from kitbash.edit.repair.repairer import Repairer
+from kitbash.errors import check_seed
+from kitbash.geometry.device import using
+from kitbash.library.library import Place
+from kitbash.model.assembly import Assembly
+from kitbash.model.asset import Asset
+from kitbash.progress import track
+from kitbash.report.result import Result, conclude, with_edits
+
+
+def repair(
+    asset: Asset | Place,
+    library: Place | Iterable[Place] = "kit:",
+    *,
+    up: str | None = None,
+    seed: int = 0,
+    trim: bool = False,
+    device: str = "auto",
+) -> Result:
+    """Find the parts that float, sink in, collide, are tilted or have a wrong axis, and fix those that can be fixed.
+
+    Args:
+        asset: An asset, or anything that `load` reads.
+        library: Where a part is replaced from, if moving it is not enough.
+        up: The vertical axis of the asset's file.
+        seed, trim, device: As for `build`.
+
+    Returns:
+        The object and its report, whose `edits` say what was done. The check `sound` gives each faulty part's measures
+        before and after, and fails if a fault remains.
+
+    Raises:
+        KitbashError: The asset or the library cannot be read.
+    """
+    asset = asset if isinstance(asset, Asset) else Sources().asset(os.fspath(asset), up)
+    places = [library] if isinstance(library, str | os.PathLike) else list(library)
+    spares = LazyLibrary(list(map(located, places)), [asset.file] if asset.file else [])
+    with using(device):
+        repairer = Repairer(Assembly.of(asset), spares)
+        for name in track(list(asset.parts), "Repairing"):
+            repairer.repair_children(name)
+        draft = Draft(repairer.assembly, repairer.candidates, asset.warnings)
+        result = conclude([draft], seed=check_seed(seed), trim=trim, checks={"sound": repairer.verdict})
+    return with_edits(result, asset, repairer.edits, spares.warnings)

@@ -1,0 +1,65 @@
+"""Many different, checked objects with one asset's graph."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from kitbash.design.schema import part_options
+from kitbash.errors import KitbashError, check_seed
+from kitbash.geometry.device import check_device
+from kitbash.library.library import Place
+from kitbash.output.export import Export
+from kitbash.variation.folder import Variations, write_variations
+from kitbash.variation.instantiate import Variety
+
+
+def vary(
+    file: Place,
+    library: Place | Iterable[Place],
+    count: int,
+    out: Place,
+    *,
+    bodies: bool = False,
+    keep: Iterable[str] = (),
+    stretch: float = 1.5,
+    seed: int = 0,
+    trim: bool = False,
+    export: Export = Export(),
+    workers: int | None = None,
+    ray: str | None = None,
+    device: str = "auto",
+) -> Variations:
+    """Write different objects with one asset's graph to `out/0000`, `out/0001`, ..., with a contact sheet.
+
+    Args:
+        file: The asset whose part names, parents and joint types the objects get.
+        library: Folders of assets, single assets, or `kit:`, to take the moving parts from.
+        count: How many objects the folder should hold. Those of an earlier run are not made again.
+        out: The folder.
+        bodies: Take the bodies from the library too.
+        keep: Parts that stay the asset's own.
+        stretch: The most that one side of a door or drawer may be scaled against another.
+        seed: The same seed gives the same objects, with any workers.
+        trim: Shorten a joint's range where it would collide.
+        export: Optional files and physics settings of each object.
+        workers: The number of processes. By default one for each core.
+        ray: The address of a Ray cluster to use instead.
+        device: Where the solver runs: "auto", "cpu" or "cuda".
+
+    Returns:
+        The objects in the folder. There are fewer than `count` if the library has no more to give.
+
+    Raises:
+        KitbashError: An input is invalid or would be replaced, `out` holds objects made with other settings, or no
+            object could be made.
+    """
+    seed = check_seed(seed)
+    if count < 1 or (workers is not None and workers < 1):
+        raise KitbashError("the count and the workers must be 1 or more.")
+    if workers and ray:
+        raise KitbashError("a Ray cluster has its own workers. Give the cluster or the workers, not both.")
+    if not ray:
+        check_device(device)
+    stretch = part_options("vary", stretch=stretch).stretch
+    variety = Variety(bodies, (keep,) if isinstance(keep, str) else tuple(sorted(set(keep))), stretch, trim)
+    return write_variations(file, library, count, out, variety, seed, export, workers, ray, device)

@@ -1,1 +1,0 @@
-"""Many objects with one graph, on local cores or on a cluster."""
