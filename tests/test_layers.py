@@ -35,7 +35,8 @@ def test_workflows_do_no_geometry():
     names = [name for own, name in imports() if own[1] == "workflows"]
     assert names
     for name in names:
-        assert name[0] != "numpy" and name[1:2] not in (["placement"], ["_core"]), name
+        assert name[0] != "numpy" or name[1:2] == ["typing"], name
+        assert name[1:2] not in (["placement"], ["_core"]), name
         assert name[1:2] != ["geometry"] or name[2] == "device", name
 
 

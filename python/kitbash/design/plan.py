@@ -170,6 +170,8 @@ def _left_behind(entries: Mapping[str, PartEntry], sources: Sources) -> list[str
         if not entry.source or entry.alone:
             continue
         asset = sources.asset(entry.source, entry.up)
+        if entry.part and entry.part not in asset.parts:  # the whole file, as one part
+            continue
         members = asset.below(entry.part or asset.root, rigidly=True)
         if (hidden := [part for part in members if asset.parts[part].hidden]) not in ([], members):
             warnings.append(f"{name} leaves out {', '.join(hidden)}, which {entry.source} gives only collision shapes.")

@@ -24,7 +24,9 @@ def hint_costs(request: Request, site: Site, centres: Floats, sides: Floats | fl
     distances = np.linalg.norm(centres - request.near, axis=-1)
     if request.in_place:  # where a displaced part stands is weaker evidence than a user's hint
         return (distances / sides) ** 2
-    slack = np.minimum(distances, HINT_SLACK * sides)
+    local = site.surface.frame @ request.near
+    outside = np.linalg.norm(local - np.clip(local, *site.surface.box))  # a hint may be in the air before its socket
+    slack = np.minimum(distances, HINT_SLACK * sides + outside)
     return HINT_COST * (distances - slack) / site.surface.size + PREFERENCE * slack / sides
 
 
