@@ -6,6 +6,7 @@ import argparse
 import sys
 
 from kitbash.cli.export import add_export_options, export_options
+from kitbash.cli.loading import add_load_options, load_options
 
 HELP = "Write any asset as URDF, MJCF, GLB and a web page, ready to simulate."
 EXAMPLE = "kitbash convert cabinet/mobility.urdf -o out --usd"
@@ -13,7 +14,7 @@ EXAMPLE = "kitbash convert cabinet/mobility.urdf -o out --usd"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="an asset or a mesh")
-    parser.add_argument("--up", choices=("y", "z"), help="the axis that points up in a plain mesh")
+    add_load_options(parser)
     add_export_options(parser)
 
 
@@ -22,7 +23,7 @@ def run(args: argparse.Namespace) -> int:
     from kitbash.workflows.convert import convert
 
     export = export_options(args)
-    report = convert(load(args.file, args.up), args.out, export)
+    report = convert(load(args.file, **load_options(args)), args.out, export)
     for warning in report["warnings"]:
         print(f"warning: {warning}", file=sys.stderr)
     count = len(report["parts"])

@@ -7,6 +7,7 @@ import json
 import math
 from typing import Any
 
+from kitbash.cli.loading import add_load_options, load_options
 from kitbash.cli.table import print_table
 
 HELP = "List an asset's parts, joints, sizes and warnings."
@@ -14,7 +15,7 @@ EXAMPLE = "kitbash inspect cabinet.urdf --pose door=1.2"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="URDF, MJCF, CAGE or JoinABLe JSON, a mesh, or kit:NAME")
+    parser.add_argument("file", metavar="FILE", help="URDF, MJCF, SDF, USD, a JSON asset, a mesh, or kit:NAME")
     parser.add_argument("--json", action="store_true", help="print JSON, with each part's bounds in the world frame")
     parser.add_argument(
         "--pose",
@@ -24,14 +25,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="set a part's joint, in radians and metres; may be repeated",
     )
-    parser.add_argument("--up", choices=("y", "z"), help="the file's vertical axis, if not its format's")
+    add_load_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from kitbash.formats.load import load
     from kitbash.workflows.inspect import describe
 
-    summary = describe(load(args.file, args.up), dict(args.pose))
+    summary = describe(load(args.file, **load_options(args)), dict(args.pose))
     if args.json:
         print(json.dumps(summary))
         return 0

@@ -6,6 +6,8 @@ import argparse
 import os
 import sys
 
+from kitbash.cli.loading import add_load_options, load_options
+
 HELP = "Look at an asset or an output folder: in the browser, or as a PNG or GIF."
 EXAMPLE = "kitbash view kit:wardrobe\n  kitbash view cabinet/mobility.urdf -o cabinet.gif"
 
@@ -14,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="an asset in any format, kit:NAME, or an output folder")
     parser.add_argument("-o", "--out", help="write this .html, .png or .gif file, and open nothing")
     parser.add_argument("--by-part", action="store_true", help="colour a picture by part, not by material")
-    parser.add_argument("--up", choices=("y", "z"), help="the file's vertical axis, where it does not say")
+    add_load_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -22,7 +24,7 @@ def run(args: argparse.Namespace) -> int:
 
     from kitbash.workflows.view import view
 
-    file = view(args.file, args.out, by_part=args.by_part, up=args.up)
+    file = view(args.file, args.out, by_part=args.by_part, **load_options(args))
     print(file)
     if args.out is None and sys.stdout.isatty() and _has_screen():
         webbrowser.open(file.resolve().as_uri())

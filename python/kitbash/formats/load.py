@@ -13,8 +13,11 @@ from kitbash.formats.readers import cage, joinable, meshes, mjcf, urdf
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.readers.tree import Link, assemble
 from kitbash.formats.text import read_bytes, read_data, read_xml, recording
-from kitbash.geometry.transforms import Y_UP_TO_Z_UP, apply
+from kitbash.formats.units import check_size, real_scale
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import Y_UP_TO_Z_UP, affine, apply
 from kitbash.model.asset import Asset
+from kitbash.model.constraints import Coordinate
 
 KIT = "kit:"
 XML_SUFFIXES = (".urdf", ".xml", ".mjcf", ".xacro")
@@ -26,28 +29,33 @@ class NotAnAssetError(KitbashError):
     """A sound XML or JSON file that describes something else."""
 
 
-def load(path: str | os.PathLike[str], up: str | None = None) -> Asset:
-    """Read a URDF, MJCF, CAGE or JoinABLe file, a plain mesh, a folder with one URDF, or `kit:NAME`.
+def load(
+    path: str | os.PathLike[str], up: str | None = None, *, units: str | None = None, height: float | None = None
+) -> Asset:
+    """Read a URDF, MJCF, SDF, USD, CAGE or JoinABLe file, a plain mesh, a model's folder, or `kit:NAME`.
 
     Args:
         path: The file, folder or kit name.
         up: The file's vertical axis, "y" or "z". By default the one that the format or the file states, else z.
+        units: The unit of the file's lengths, "m", "cm", "mm" or "in", in place of the one that it states.
+        height: Scale the asset to this height in metres, with every joint at 0. Not together with `units`.
 
     Returns:
         The asset, in metres with z up. Its `warnings` list what was worked around, and its `files` what was read.
 
     Raises:
-        KitbashError: The file is missing, malformed, of an unknown kind, or past a size limit.
+        KitbashError: The file is missing, malformed, of an unknown kind, or past a size limit; or an option is wrong.
     """
     with recording() as files:
-        asset = read(Reading(os.fspath(path)), up)
-    return replace(asset, up=up, files=frozenset(files))
+        asset = read(Reading(os.fspath(path)), up, units, height)
+    return replace(asset, up=up, units=units, height=height and float(height), files=frozenset(files))
 
 
-def read(reading: Reading, up: str | None = None) -> Asset:
+def read(reading: Reading, up: str | None = None, units: str | None = None, height: float | None = None) -> Asset:
     """`load`, which leaves in `reading` the files that the asset depends on."""
     if up not in (None, "y", "z"):
         raise unknown_name("up axis", str(up), ("y", "z"), reading.file)
+    check_size(units, height, reading.file)
     if reading.file.startswith(KIT):
         from kitbash.kit import catalogue
 
@@ -56,10 +64,23 @@ def read(reading: Reading, up: str | None = None) -> Asset:
         with np.errstate(all="ignore"):  # an overflow is reported once, when the part is checked
             asset = _read_file(_entry(reading), reading)
     if (upright := TO_Z_UP.get(up or reading.up)) is not None:
-        parts = {name: part.transformed(upright) for name, part in asset.parts.items()}
-        loops = tuple(replace(loop, points=apply(upright, loop.points)) for loop in asset.loops)
-        asset = replace(asset, parts=parts, loops=loops)
+        asset = _transformed(asset, upright)
+    if (scale := real_scale(asset, units, height, reading)) != 1:
+        asset = _transformed(asset, affine(scale * np.eye(3)))
     return replace(asset, file=reading.file, warnings=(*asset.warnings, *reading.warnings))
+
+
+def _transformed(asset: Asset, matrix: Floats) -> Asset:
+    def gain(coordinate: Coordinate) -> float:
+        return asset.parts[coordinate.part].joint.freedoms[coordinate.freedom].gain(matrix)
+
+    couplings = tuple(
+        replace(each.scaled(gain(each.follower)), multiplier=each.multiplier * gain(each.follower) / gain(each.leader))
+        for each in asset.couplings
+    )
+    parts = {name: part.transformed(matrix) for name, part in asset.parts.items()}
+    loops = tuple(replace(loop, points=apply(matrix, loop.points)) for loop in asset.loops)
+    return replace(asset, parts=parts, couplings=couplings, loops=loops)
 
 
 def _entry(reading: Reading) -> Path:
@@ -84,7 +105,7 @@ def _read_file(path: Path, reading: Reading) -> Asset:
         if not model.meshes:
             raise KitbashError(f"{path}: the mesh is empty: it has no triangles.")
         reading.spend(sum(len(mesh.faces) for mesh in model.meshes))
-        reading.up = model.up
+        reading.up, reading.unit = model.up, model.unit
         if model.jointed:
             return model.jointed()
         return assemble(path.stem, [Link(path.stem, meshes=list(model.meshes))], reading)

@@ -30,6 +30,8 @@ class Asset:
     warnings: tuple[str, ...] = ()
     up: str | None = None  # the vertical axis that the file was read with, where one was given
     files: frozenset[str] = field(default=frozenset(), repr=False)  # real paths of all that was read: meshes, textures
+    units: str | None = None  # the unit that the file was read with, where one was given
+    height: float | None = None  # metres: the height that the file was scaled to, where one was given
 
     @property
     def root(self) -> str:
@@ -106,7 +108,14 @@ class Asset:
             joints = [part.joint for part in self.parts.values() if part.parent in names]
             pins = tuple(joint.freedoms[0] for joint in joints if joint.type == "revolute")
             self._taken[name] = KinematicPart(
-                whole, self._exemplar(name), self.file, self.up, pins=pins, original=self._motion(name)
+                whole,
+                self._exemplar(name),
+                self.file,
+                self.up,
+                pins=pins,
+                original=self._motion(name),
+                units=self.units,
+                height=self.height,
             )
         return self._taken[name]
 

@@ -73,6 +73,8 @@ class KinematicPart:
     rejointed: bool = False  # its joint is not the one in its file
     pins: tuple[Freedom, ...] = field(default=(), repr=False)  # the turning joints of its children there
     original: OriginalMotion | None = field(default=None, repr=False)  # None if no source shows this joint moving
+    units: str | None = None  # the unit that the file was read with, where one was given
+    height: float | None = None  # metres: the height that its asset was scaled to, where one was given
 
     def with_joint(self, joint: Joint) -> KinematicPart:
         """The part on another joint. Its exemplar is dropped: that showed how the old one moved."""

@@ -79,16 +79,16 @@ def check_sources(design: Mapping[str, Any], asset: Asset) -> tuple[set[str], li
     files: set[str] = set()
 
     @cache
-    def source(file: str, up: str | None) -> Asset | None:
+    def source(file: str, up: str | None = None, units: str | None = None, height: float | None = None) -> Asset | None:
         with suppress(KitbashError):
-            loaded = load(file, up)
+            loaded = load(file, up, units=units, height=height)
             files.update(loaded.files)
             return loaded
         return None
 
-    missing = [file for obstacles in _obstacle_lists(design) for file in obstacles if not source(file, None)]
+    missing = [file for obstacles in _obstacle_lists(design) for file in obstacles if not source(file)]
     for name, entry in design.get("parts", {}).items():
-        loaded = source(entry["from"], entry.get("up")) if "from" in entry else None
+        loaded = source(entry["from"], *map(entry.get, ("up", "units", "height"))) if "from" in entry else None
         if not (loaded and _reproduces(loaded, entry, asset.parts[name])):
             missing.append(name)
     return files, missing
@@ -122,6 +122,8 @@ def _entry(placement: Placement) -> dict[str, Any]:
         "from": str(Path(source.file).absolute()) if source.file and not source.file.startswith(KIT) else source.file,
         "part": source.part.name,
         "up": source.up,
+        "units": source.units,
+        "height": source.height,
         "alone": source.alone,
         "parent": placement.parent,
         "transform": placement.transform.tolist(),

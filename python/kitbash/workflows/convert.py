@@ -34,7 +34,8 @@ def convert(
     """
     asset = asset if isinstance(asset, Asset) else load(asset)
     model = Path(os.path.realpath(asset.file))
-    if model.parent == Path(os.path.realpath(out)) and is_replaceable(out, model.name) and not asset.up:
+    as_written = not (asset.up or asset.units or asset.height)
+    if model.parent == Path(os.path.realpath(out)) and is_replaceable(out, model.name) and as_written:
         asset = replace(asset, files=frozenset())  # the folder's own, unedited model may be written again in place
     unmoved = {"transform": np.eye(4), "scale": 1.0, "energy": 0.0}
     parts = {

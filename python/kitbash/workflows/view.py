@@ -27,6 +27,8 @@ def view(
     *,
     by_part: bool = False,
     up: str | None = None,
+    units: str | None = None,
+    height: float | None = None,
 ) -> Path:
     """Write a page, a picture or an animation of an object.
 
@@ -35,6 +37,8 @@ def view(
         out: A `.html`, `.png` or `.gif` file. By default an output folder's own page, or a page in a temporary folder.
         by_part: Colour a picture by part, not by material.
         up: The file's vertical axis, as for `load`.
+        units: The file's unit, as for `load`.
+        height: The object's height in metres, as for `load`.
 
     Returns:
         The path of the file.
@@ -54,12 +58,12 @@ def view(
         asset = source
     elif os.path.lexists(Path(source, "report.json")):
         own = Path(source, "index.html")
-        if suffix == ".html" and own.is_file():  # only that page has the task's scene
+        if suffix == ".html" and own.is_file() and not (up or units or height):  # only it has the task's scene
             return own if target is None else _write(target, own.read_bytes())
-        report, asset = _report(Path(source)), load(_model(Path(source)), up)
+        report, asset = _report(Path(source)), load(_model(Path(source)), up, units=units, height=height)
         asset = replace(asset, name=str(report.get("name", asset.name)))
     else:
-        asset = load(source, up)
+        asset = load(source, up, units=units, height=height)
 
     if target and os.path.lexists(target):
         inputs = check_sources(source._design, asset)[0] if isinstance(source, Result) else asset.files

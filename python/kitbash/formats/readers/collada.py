@@ -28,6 +28,7 @@ UP_AXES = {"X_UP": "x", "Y_UP": "y", "Z_UP": "z"}
 WRAPS: dict[str, Wrap] = {"MIRROR": "mirror", "CLAMP": "clamp", "BORDER": "clamp"}
 LUMINANCE = (0.212671, 0.715160, 0.072169)  # the weights of red, green and blue that the format gives
 MOST_NODES = 10 * MOST_PARTS  # once instances are expanded
+PLAIN = (None, np.eye(2, 3))  # no material, and no change to the texture coordinates
 
 
 def read(path: Path, reading: Reading) -> MeshFile:
@@ -43,14 +44,17 @@ def read(path: Path, reading: Reading) -> MeshFile:
         for fault in document.errors:
             reading.warn(f"{path}: something is left out: {fault}.")
         scene = document.scene or next(iter(document.scenes), None)
-        meshes = []
-        materials: dict[str | None, Material | None] = {None: None}
-        for geometry, targets, frame in _instances(scene.nodes if scene else [], np.diag([metres] * 3 + [1.0])):
+        meshes: list[Mesh] = []
+        names: list[str] = []
+        materials: dict[str | None, tuple[Material | None, Floats]] = {None: PLAIN}
+        for name, geometry, targets, frame in _instances(scene.nodes if scene else [], np.diag([metres] * 3 + [1.0])):
             for primitive in geometry.primitives:
                 if (target := targets.get(primitive.material)) not in materials:
                     materials[target] = _material(document, str(target), path, reading)
-                meshes += reading.placed(_mesh(primitive, materials[target]), frame)
-    return MeshFile(meshes, UP_AXES.get(root.findtext("asset/up_axis", "").strip().upper(), "y"))
+                meshes += reading.placed(_mesh(primitive, *materials[target]), frame)
+            names += [name] * (len(meshes) - len(names))
+    up = UP_AXES.get(root.findtext("asset/up_axis", "").strip().upper(), "y")
+    return MeshFile(meshes, up, unit=metres, names=names)
 
 
 def _prepare(root: ElementTree.Element, path: Path) -> None:
@@ -58,6 +62,10 @@ def _prepare(root: ElementTree.Element, path: Path) -> None:
     if root.tag != "COLLADA":
         raise ValueError(f"it starts with <{root.tag}>")
     root.attrib.setdefault("xmlns", "http://www.collada.org/2005/11/COLLADASchema")
+    for texture in root.iter("texture"):  # Maya and 3ds Max keep its tiling in <extra>
+        texture.attrib |= {
+            each.tag: (each.text or "").strip() for each in texture.iterfind("extra/technique/*") if ":" not in each.tag
+        }
     for element in list(root.iter()):
         element[:] = [child for child in element if child.tag not in (*UNUSED, "instance_light", "instance_camera")]
     for binding in root.iter("instance_material"):  # pycollada drops a geometry whose material is missing or broken
@@ -73,19 +81,20 @@ def _prepare(root: ElementTree.Element, path: Path) -> None:
             raise KitbashError(f"{path}, line {getattr(source, 'line', 0)}: the positions have {fault}.")
 
 
-def _instances(nodes: list[Any], frame: Floats) -> Iterator[tuple[Any, dict[str, str], Floats]]:
-    """Each use of a geometry, with the ids of its materials by symbol and its frame."""
-    stack = [(node, frame) for node in reversed(nodes)]
+def _instances(nodes: list[Any], frame: Floats) -> Iterator[tuple[str, Any, dict[str, str], Floats]]:
+    """Each use of a geometry, after its node's name, with the ids of its materials by symbol and its frame."""
+    stack = [(node, frame, "") for node in reversed(nodes)]
     for _ in range(MOST_NODES):
         if not stack:
             return
-        node, frame = stack.pop()
+        node, frame, name = stack.pop()
         if isinstance(node, collada.scene.Node):
-            stack += [(child, frame @ node.matrix) for child in reversed(node.children)]
+            name = node.xmlnode.get("name") or node.xmlnode.get("id") or name
+            stack += [(child, frame @ node.matrix, name) for child in reversed(node.children)]
         elif isinstance(node, collada.scene.GeometryNode):
-            yield node.geometry, _bindings(node), frame
+            yield name, node.geometry, _bindings(node), frame
         elif isinstance(node, collada.scene.ControllerNode) and isinstance(node.controller, collada.controller.Skin):
-            yield node.controller.geometry, _bindings(node), frame @ node.controller.bind_shape_matrix
+            yield name, node.controller.geometry, _bindings(node), frame @ node.controller.bind_shape_matrix
     raise ValueError(f"its nodes expand past the limit of {MOST_NODES:,}")
 
 
@@ -93,36 +102,45 @@ def _bindings(node: Any) -> dict[str, str]:
     return {each.get("symbol"): each.get("target", "").lstrip("#") for each in node.xmlnode.iterfind(".//{*}binding")}
 
 
-def _mesh(primitive: Any, material: Material | None) -> list[Mesh]:
+def _mesh(primitive: Any, material: Material | None, tiling: Floats) -> list[Mesh]:
     if isinstance(primitive, collada.lineset.LineSet) or primitive.vertex is None:
         return []
     mapped = len(primitive.texcoordset) and (material is None or material.maps)
-    uv = primitive.texcoordset[0][primitive.texcoord_indexset[0].ravel()] if mapped else None
+    uv = (
+        primitive.texcoordset[0][primitive.texcoord_indexset[0].ravel(), :2] @ tiling[:, :2].T + tiling[:, 2]
+        if mapped
+        else None
+    )
     sizes = np.asarray(primitive.vcounts) if hasattr(primitive, "vcounts") else None
     holes = ["hole" in ring.attrib for ring in primitive.xmlnode.iterfind("{*}p")]
-    return polygon_mesh(primitive.vertex, primitive.vertex_index.ravel(), sizes, material, uv, holes=holes)
+    colors = _vertex_colors(primitive)
+    if material and colors is not None and (colors == colors[:1]).all():
+        colors = None  # exporters fill an unpainted layer with white or black
+    return polygon_mesh(primitive.vertex, primitive.vertex_index.ravel(), sizes, material, uv, colors, holes)
 
 
-def _material(document: Any, target: str, path: Path, reading: Reading) -> Material | None:
+def _vertex_colors(primitive: Any) -> Floats | None:
+    """The first layer's red, green and blue for each corner."""
+    for offset, _, _, _, source in primitive.sources.get("COLOR", [])[:1]:
+        rows = primitive.index[..., offset].ravel()
+        if source.data.shape[1] >= 3 and ((rows >= 0) & (rows < len(source.data))).all():
+            return source.data[rows, :3]
+    return None
+
+
+def _material(document: Any, target: str, path: Path, reading: Reading) -> tuple[Material | None, Floats]:
+    """The material, and the matrix (2, 3) for the texture coordinates of its meshes."""
     if (entry := document.materials.get(target)) is None:
         reading.warn(f"{path}: the material {target!r} is missing or broken; a plain colour is used.")
-        return None
-
-    def image(value: Any) -> TextureMap | None:
-        if not isinstance(value, collada.material.Map):
-            return None
-        found = reading.texture(value.sampler.surface.image.path or "", path)
-        u, v = (
-            WRAPS.get(value.sampler.xmlnode.findtext(f".//{{*}}wrap_{axis}", "").strip(), "repeat") for axis in "st"
-        )
-        return TextureMap(found, Sampler((u, v))) if found else None
+        return PLAIN
 
     effect = entry.effect
     material = Material(str(entry.name or entry.id), _color(effect.diffuse, Material.color))
-    if diffuse := image(effect.diffuse):
-        material = replace(material, texture=diffuse.image, sampler=diffuse.sampler)
-    if (glow := image(effect.emission)) or isinstance(effect.emission, tuple):
-        material = replace(material, emissive=_color(effect.emission, (0, 0, 0, 1))[:3], emissive_map=glow)
+    slots = {"texture": effect.diffuse, "emissive_map": effect.emission}
+    maps = {field: found for field, value in slots.items() if (found := _map(value, path, reading))}
+    material, tiling = images.with_maps(material, maps)
+    if material.emissive_map or isinstance(effect.emission, tuple):
+        material = replace(material, emissive=_color(effect.emission, (0, 0, 0, 1))[:3])
 
     # The mode says which channels of <transparent> count, and whether one or zero is opaque.
     given = effect.xmlnode.find(".//{*}transparent")
@@ -133,12 +151,35 @@ def _material(document: Any, target: str, path: Path, reading: Reading) -> Mater
         effect.transparency if stated else 1
     )
     opacity = 1 - level if mode.endswith("ZERO") else level
-    if mask := image(effect.transparent):
-        material = images.with_opacity(material, mask.image, mode.startswith("A"), mode.endswith("ZERO"))
+    if mask := _map(effect.transparent, path, reading):
+        material = images.with_opacity(material, mask.map.image, mode.startswith("A"), mode.endswith("ZERO"))
     # Some exporters write the scale backwards, and none means an invisible mesh.
     if mask or not 0 < round(opacity, 6) < 1:
         opacity = material.color[3] or 1.0
-    return replace(material, color=(*material.color[:3], opacity))
+    return replace(material, color=(*material.color[:3], opacity)), tiling
+
+
+def _map(value: Any, path: Path, reading: Reading) -> images.Laid | None:
+    if not isinstance(value, collada.material.Map):
+        return None
+    name, extra = value.sampler.surface.image.path or "", value.xmlnode.attrib
+    if (image := reading.texture(name, path)) is None:
+        return None
+
+    def number(key: str, default: float = 0.0) -> float:
+        return float(extra.get(key, "").replace(",", ".") or default)
+
+    def wrap(axis: str, maya_axis: str) -> Wrap:
+        if extra.get(f"mirror{maya_axis}", "").lower() in ("1", "true"):
+            return "mirror"
+        if extra.get(f"wrap{maya_axis}", "").lower() in ("0", "false"):
+            return "clamp"
+        return WRAPS.get(value.sampler.xmlnode.findtext(f".//{{*}}wrap_{axis}", "").strip(), "repeat")
+
+    if number("rotateUV"):  # exporters differ on its unit and its centre
+        reading.warn(f"{path}: the rotation of the texture {name!r} is left out.")
+    tiling = np.array([[number("repeatU", 1), 0, number("offsetU")], [0, number("repeatV", 1), number("offsetV")]])
+    return images.Laid(TextureMap(image, Sampler((wrap("s", "U"), wrap("t", "V")))), tiling)
 
 
 def _color(value: Any, default: tuple[float, float, float, float]) -> tuple[float, float, float, float]:

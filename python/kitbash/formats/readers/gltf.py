@@ -12,7 +12,8 @@ import numpy as np
 from kitbash.formats.limits import MOST_TRIANGLES
 from kitbash.formats.readers import gltf_joints
 from kitbash.formats.readers.gltf_file import GltfFile
-from kitbash.formats.readers.gltf_materials import Materials, srgb
+from kitbash.formats.readers.gltf_materials import Materials
+from kitbash.formats.readers.images import srgb
 from kitbash.formats.readers.polygons import polygon_mesh, strip_corners
 from kitbash.formats.readers.reading import MeshFile, Reading, parsing
 from kitbash.geometry.arrays import Floats

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from kitbash.formats.readers.gltf_file import GltfFile, embedded
+from kitbash.formats.readers.images import fitted_map, srgb
 from kitbash.geometry.arrays import Floats
 from kitbash.model.mesh import AlphaMode, Material, Sampler, TextureMap, Wrap
 
@@ -17,7 +18,6 @@ ALPHA_MODES: dict[str, AlphaMode] = {"BLEND": "blend", "MASK": "mask"}
 SPECULAR_GLOSSINESS = "KHR_materials_pbrSpecularGlossiness"
 EMISSIVE_STRENGTH, TRANSMISSION = "KHR_materials_emissive_strength", "KHR_materials_transmission"
 TRANSFORM = "KHR_texture_transform"
-SAME_TEXEL = 5e-4  # of an image's side: half a texel of 1024
 # The key of each of a material's maps.
 SLOTS = {
     "texture": "baseColorTexture",
@@ -54,7 +54,7 @@ class Materials:
             matrix = replace(found, **{k: change[k] for k in ("offset", "rotation", "scale") if k in change}).matrix
             uv = coordinates @ matrix[:, :2].T + matrix[:, 2]
             first = uv if first is None else first
-            if (fitted := _fitted(found, first, uv)) is None:
+            if (fitted := fitted_map(found, first, uv)) is None:
                 self._warn(f"the {key} of {material.name!r} is left out: it has texture coordinates of its own")
             elif field == "texture":
                 maps |= {"texture": fitted.image, "sampler": fitted.sampler}
@@ -113,14 +113,6 @@ class Materials:
         return self._images[index]
 
 
-def srgb(linear: Any) -> Floats:
-    """Colours (..., 3 or 4) from glTF's linear light. Alpha stays."""
-    colors = np.clip(np.array(linear, float), 0, 1)
-    rgb = colors[..., :3]
-    colors[..., :3] = np.where(rgb <= 0.0031308, 12.92 * rgb, 1.055 * rgb ** (1 / 2.4) - 0.055)
-    return colors.round(9)  # so that white stays white
-
-
 def _number(value: Any) -> float:
     if not np.isfinite(value := float(value)):
         raise ValueError("a material has a number that is not finite")
@@ -142,15 +134,3 @@ def _factors(name: str, entry: dict[str, Any]) -> Material:
         emissive_strength=_number(entry.get("emissiveStrength", 1)),
         transmission=_number(entry.get("transmissionFactor", 0)),
     )
-
-
-def _fitted(found: TextureMap, first: Floats, uv: Floats) -> TextureMap | None:
-    """`found` under the transform that takes the coordinates `first` to `uv`, if there is one."""
-    if np.array_equal(first, uv, equal_nan=True):
-        return found
-    points, uv = np.column_stack([np.nan_to_num(first, posinf=0, neginf=0), np.ones(len(first))]), np.nan_to_num(uv)
-    (a, b, u), (c, d, v) = np.linalg.lstsq(points, uv, rcond=None)[0].T.round(7).tolist()
-    angle = float(np.arctan2(-c, a))
-    scale = (float(np.hypot(a, c)), float(b * np.sin(angle) + d * np.cos(angle)))
-    fitted = replace(found, offset=(u, v), rotation=angle + 0.0, scale=scale)
-    return fitted if np.abs(points @ fitted.matrix.T - uv).max() <= SAME_TEXEL else None

@@ -24,6 +24,7 @@ DIRECTIONS = {"XAxisJointDirection": X, "YAxisJointDirection": Y, "ZAxisJointDir
 
 def read(data: Any, path: Path, reading: Reading) -> Asset:
     """Body two is the root, since Fusion moves the first body onto the second. Of several joints, the first is read."""
+    reading.unit = CENTIMETRE
     with parsing(path, "a JoinABLe joint set"):
         if not data["joints"]:
             raise KitbashError(f"{path}: lists no joint between its two bodies.")

@@ -21,17 +21,20 @@ PNG_AND_JPEG = (b"\x89PNG", b"\xff\xd8\xff")
 
 
 class MeshFile(NamedTuple):
-    """A mesh file's triangles in its own axes, and the axis that it says is up."""
+    """A mesh file's triangles in metres and in its own axes, and the axis that it says is up."""
 
     meshes: Sequence[Mesh]
     up: str = "z"
     jointed: Callable[[], Asset] | None = None  # makes its asset, if the file holds parts and joints
+    unit: float = 1.0  # metres in the file's own unit
+    names: Sequence[str] = ()  # of the node that holds each mesh, where the reader knows it
 
 
 class Reading:
     def __init__(self, file: str) -> None:
         self.file = file
         self.up = "z"
+        self.unit = 1.0  # metres in the main file's own unit, which its reader has applied
         self.warnings: dict[str, None] = {}  # in order, each once
         self.files: set[Path] = set()  # all that were read or looked for
         self.mesh_files: dict[Path, MeshFile] = {}
