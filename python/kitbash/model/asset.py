@@ -88,25 +88,17 @@ class Asset:
         return name
 
     def part(self, name: str | None = None) -> KinematicPart:
-        """The named part (by default the root) with whatever is fixed to it, and its exemplar.
-
-        Beside links that the source draws, one that has only collision shapes adds its mass and no surface.
-        """
+        """The named part (by default the root) with whatever is fixed to it, and its exemplar."""
         name = self.root if name is None else name
         if name not in self.parts:
             raise unknown_name("part", name, self.parts, self.file or self.name)
         if name not in self._taken:
             members = [self.parts[member] for member in self.below(name, rigidly=True)]
-            masses = [member.mass for member in members if member.mass is not None]
-            drawn = [member for member in members if not member.hidden] or members
-            meshes = tuple(mesh for member in drawn for mesh in member.meshes)
-            whole = replace(members[0], meshes=meshes, mass=sum(masses) or None, hidden=drawn[0].hidden)
-            whole = whole if members[1:] else members[0]
             names = {member.name for member in members}
             joints = [part.joint for part in self.parts.values() if part.parent in names]
             pins = tuple(joint.freedoms[0] for joint in joints if joint.type == "revolute")
             self._taken[name] = KinematicPart(
-                whole, self._exemplar(name), self.file, self.up, pins=pins, original=self._motion(name)
+                Part.merged(members), self._exemplar(name), self.file, self.up, pins=pins, original=self._motion(name)
             )
         return self._taken[name]
 

@@ -13,6 +13,37 @@ from kitbash.geometry.transforms import about, apply, rotation, translation
 PARALLEL = 0.9999  # cosine above which two axes count as one line
 
 
+@dataclass(frozen=True)
+class JointPhysics:
+    """How one freedom resists and what may drive it, in SI units and radians. None is what its source does not say."""
+
+    damping: float | None = None
+    friction: float | None = None  # dry: a force or a torque
+    stiffness: float = 0.0  # of a spring
+    spring_rest: float = 0.0  # the coordinate at which the spring is slack
+    armature: float = 0.0  # the inertia of a motor's rotor, as the joint feels it
+    effort: float | None = None  # the greatest force or torque of a drive
+    velocity: float | None = None  # the greatest speed
+
+    def scaled(self, volume: float, length: float, slides: bool) -> JointPhysics:
+        """For a part with `volume` times the mass, whose travel or lever is `length` times as long.
+
+        This is Froude scaling: forces keep their ratio to weight, so what held a door shut still does.
+        """
+        time, gain, inertia = length**0.5, length if slides else 1.0, volume if slides else volume * length**2
+        force = inertia * gain / time**2
+        factors = {
+            "damping": inertia / time,
+            "friction": force,
+            "stiffness": force / gain,
+            "spring_rest": gain,
+            "armature": inertia,
+            "effort": force,
+            "velocity": gain / time,
+        }
+        return replace(self, **{key: value * factors[key] for key, value in vars(self).items() if value})
+
+
 @dataclass(frozen=True, eq=False)
 class Freedom:
     """One degree of freedom: a slide along, or a turn about, the line through `origin` along the unit `axis`."""
@@ -22,6 +53,9 @@ class Freedom:
     axis: Floats
     limits: tuple[float, float]  # metres or radians, least first; -pi to pi if continuous
     continuous: bool = False
+    physics: JointPhysics = JointPhysics()
+    start: float = 0.0  # the coordinate at which its source starts a simulation
+    name: str = ""  # of the joint in its source
 
     def motion(self, value: ArrayLike) -> Floats:
         """The rigid motions (..., 4, 4) for the coordinates `value` (...)."""
@@ -38,8 +72,16 @@ class Freedom:
         axis, gain = matrix[:3, :3] @ self.axis, self.gain(matrix)
         if not self.slides and np.linalg.det(matrix[:3, :3]) < 0:
             axis = -axis  # a mirror reverses the sense of a turn
-        limits = (self.limits[0] * gain, self.limits[1] * gain)
-        return replace(self, origin=apply(matrix, self.origin), axis=axis / np.linalg.norm(axis), limits=limits)
+        volume, along = abs(float(np.linalg.det(matrix[:3, :3]))), float(np.linalg.norm(axis))
+        length = gain if self.slides else (volume / along) ** 0.5  # for a turn, the mean stretch across its axis
+        return replace(
+            self,
+            origin=apply(matrix, self.origin),
+            axis=axis / along,
+            limits=(self.limits[0] * gain, self.limits[1] * gain),
+            physics=self.physics.scaled(volume, length, self.slides),
+            start=self.start * gain,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +89,7 @@ class Joint:
     """How a part moves against its parent: its freedoms, from the parent's side to the part's."""
 
     freedoms: tuple[Freedom, ...] = ()
+    name: str = ""  # of a fixed joint in its source
 
     @property
     def type(self) -> str:
@@ -74,4 +117,4 @@ class Joint:
         return result
 
     def transformed(self, matrix: Floats) -> Joint:
-        return Joint(tuple(freedom.transformed(matrix) for freedom in self.freedoms))
+        return Joint(tuple(freedom.transformed(matrix) for freedom in self.freedoms), self.name)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -9,10 +10,29 @@ from typing import Self
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import apply
+from kitbash.geometry.transforms import affine, apply
 from kitbash.model.constraints import Coupling, Loop
+from kitbash.model.inertia import Inertia
 from kitbash.model.joint import Freedom, Joint
 from kitbash.model.mesh import Mesh
+from kitbash.model.shape import Shape
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A link of the source that has no geometry, such as a tool centre point or ballast. It is fixed to a part."""
+
+    name: str
+    pose: Floats  # rigid, in the world frame at zero
+    joint: str = ""  # the name of its fixed joint in the source
+    inertia: Inertia | None = None  # adds to that of its part
+
+    def transformed(self, matrix: Floats) -> Frame:
+        left, _, right = np.linalg.svd(matrix[:3, :3] @ self.pose[:3, :3])
+        axes = left @ right
+        axes[:, 1] *= np.sign(np.linalg.det(axes))  # a mirrored frame stays right-handed
+        pose = affine(axes, apply(matrix, self.pose[:3, 3]))
+        return replace(self, pose=pose, inertia=self.inertia and self.inertia.transformed(matrix))
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +46,45 @@ class Part:
     label: str = ""  # what the source calls this kind of part, such as "rotation door"
     mass: float | None = None  # kilograms, where the source gives it
     hidden: bool = False  # the source draws nothing for it: its meshes are its collision shapes
+    inertia: Inertia | None = field(default=None, repr=False)  # how `mass` is spread, where the source says
+    colliders: tuple[Shape, ...] = field(default=(), repr=False)  # the source's own; without any, the meshes collide
+    friction: float | None = None  # the coefficient of sliding friction of its surface, where the source gives it
+    frames: tuple[Frame, ...] = field(default=(), repr=False)
+
+    @staticmethod
+    def merged(members: Sequence[Part]) -> Part:
+        """The first of `members` with the others, which are fixed to it.
+
+        Beside links that the source draws, one that has only collision shapes adds its mass and no surface.
+        """
+        if len(members) == 1:
+            return members[0]
+        drawn = [member for member in members if not member.hidden] or members
+        inertias = []
+        if any(member.inertia for member in members):
+            inertias = [member._mass_spread(member.mass) for member in members if member.mass]
+        colliders = []
+        if any(member.colliders for member in drawn):
+            colliders = [
+                shape if shape.friction is not None else replace(shape, friction=member.friction)
+                for member in members
+                for shape in member.colliders or [Shape(member.surface)]
+            ]
+        return replace(
+            members[0],
+            meshes=tuple(mesh for member in drawn for mesh in member.meshes),
+            mass=sum(member.mass or 0 for member in members) or None,
+            hidden=drawn[0].hidden,
+            inertia=sum(inertias[1:], inertias[0]) if inertias else None,
+            colliders=tuple(colliders),
+            frames=tuple(frame for member in members for frame in member.frames),
+        )
+
+    def _mass_spread(self, mass: float) -> Inertia:
+        """`mass` spread as the source says, or else over the surface."""
+        if self.inertia:
+            return self.inertia.with_mass(mass)
+        return Inertia.from_moment(mass, self.surface.centroid, mass * self.surface.covariance)
 
     @cached_property
     def surface(self) -> Mesh:
@@ -40,6 +99,9 @@ class Part:
             meshes=tuple(mesh.transformed(matrix) for mesh in self.meshes),
             joint=self.joint.transformed(matrix),
             mass=None if self.mass is None else self.mass * volume,
+            inertia=self.inertia and self.inertia.transformed(matrix),
+            colliders=tuple(shape.transformed(matrix) for shape in self.colliders),
+            frames=tuple(frame.transformed(matrix) for frame in self.frames),
         )
 
 

@@ -16,7 +16,9 @@ from typing import Any
 import numpy as np
 
 from kitbash.formats.writers.glb import glb_bytes
+from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
+from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Material, Mesh
 from kitbash.viewer.camera import extent, facing
 from kitbash.viewer.motion import Motion
@@ -98,8 +100,8 @@ def _model(motion: Motion, glb: bytes) -> dict[str, Any]:
             for name, part in asset.parts.items()
         ],
         "coordinates": [
-            {"part": rows[name], "driven": driven, **vars(asset.parts[name].joint.freedoms[index])}
-            for (name, index), driven in zip(kinematics.coordinates, kinematics.driven, strict=True)
+            {"part": rows[name], "driven": driven, **_freedom(asset.parts[name].joint.freedoms[index], ends)}
+            for (name, index), driven, ends in zip(kinematics.coordinates, kinematics.driven, asset.travel, strict=True)
         ],
         "couplings": [
             {**vars(c), "follower": columns[c.follower], "leader": columns[c.leader]} for c in asset.couplings
@@ -108,6 +110,18 @@ def _model(motion: Motion, glb: bytes) -> dict[str, Any]:
         "closed": motion.closed,
         "open": motion.open,
         "task": dict(zip(("keys", "circles"), motion.route, strict=True)) if motion.task else None,
+    }
+
+
+def _freedom(freedom: Freedom, travel: Floats) -> dict[str, Any]:
+    """A continuous joint that a follower's limits stop has a slider of that range."""
+    stopped = freedom.continuous and bool(np.isfinite(travel).all())
+    return {
+        "slides": freedom.slides,
+        "origin": freedom.origin,
+        "axis": freedom.axis,
+        "limits": travel if stopped else freedom.limits,
+        "continuous": freedom.continuous and not stopped,
     }
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from exported import cabinet, carcass, cuboid, door
 from kitbash.formats.physics.dynamics import COASTING, Dynamics
-from kitbash.formats.physics.inertia import DENSITY, Inertia
+from kitbash.formats.physics.inertia import DENSITY, estimate_inertia
 from kitbash.geometry.transforms import affine, rotation
 from kitbash.model.constraints import Coordinate
 from mechanisms import arm, mechanism
@@ -14,7 +14,10 @@ from mechanisms import arm, mechanism
 def test_a_box_in_two_pieces_far_from_the_origin():
     frame = affine(rotation((0.6, 0, 0.8), 1.0), (1e4, 0, 0))
     halves = [cuboid((0, 0, 0), (1, 2, 1)).transformed(frame), cuboid((0, 0, 1), (1, 2, 3)).transformed(frame)]
-    for inertia in (Inertia.of(halves, 100), Inertia.of(halves[:1], 100) + Inertia.of(halves[1:], 100)):
+    for inertia in (
+        estimate_inertia(halves, 100),
+        estimate_inertia(halves[:1], 100) + estimate_inertia(halves[1:], 100),
+    ):
         assert inertia.mass == pytest.approx(6 * DENSITY)
         np.testing.assert_allclose(inertia.centre, (frame @ (0.5, 1, 1.5, 1))[:3])
         own = frame[:3, :3].T @ inertia.tensor @ frame[:3, :3]

@@ -9,10 +9,11 @@ import numpy as np
 
 from kitbash.formats.physics.colliders import Collider, Piece
 from kitbash.formats.physics.contacts import clear_the_way
-from kitbash.formats.physics.inertia import LEAST_MASS, LEAST_MOMENT, Inertia
+from kitbash.formats.physics.inertia import LEAST_MASS, LEAST_MOMENT, estimate_inertia
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate
+from kitbash.model.inertia import Inertia
 from kitbash.model.joint import Freedom
 from kitbash.progress import track
 
@@ -61,7 +62,7 @@ class Dynamics:
         self.excluded = clear_the_way(asset, shapes, size)
         self.pieces: dict[str, tuple[Piece, ...]] = {name: shape.pieces() for name, shape in shapes.items()}
         self.inertias = {
-            name: Inertia.of([piece.mesh for piece in self.pieces[name]], size, part.mass)
+            name: estimate_inertia([piece.mesh for piece in self.pieces[name]], size, part.mass)
             for name, part in asset.parts.items()
         }
         loads = dict(self.inertias)

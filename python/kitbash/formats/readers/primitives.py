@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from kitbash.formats.readers.polygons import polygon_mesh
 from kitbash.geometry.arrays import Floats
 from kitbash.model.mesh import Mesh
+from kitbash.model.shape import Kind, Shape
 
 SEGMENTS = 32  # around a circle: it is then within 0.5% of its radius, and exact along the axes
 BOX_CORNERS = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
@@ -42,6 +43,17 @@ def capsule(radius: float, length: float, uv: bool = False) -> Mesh:
 
 def sphere(radius: float, uv: bool = False) -> Mesh:
     return capsule(radius, 0.0, uv)
+
+
+def shape(kind: Kind, size: ArrayLike) -> Shape:
+    """A primitive collision shape with the full extents `size` (3,), a capsule's caps included."""
+    extents = np.asarray(size, float)
+    radius, length = extents[0] / 2, extents[2]
+    if kind in ("box", "cylinder"):
+        mesh = box(extents) if kind == "box" else cylinder(radius, length)
+    else:
+        mesh = capsule(radius, length - 2 * radius)
+    return Shape(mesh, kind, size=extents)
 
 
 def _mapped(mesh: Mesh, uv: Floats) -> Mesh:

@@ -17,10 +17,12 @@ from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import translation
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate, Coupling, Loop
-from kitbash.model.joint import Freedom, Joint
+from kitbash.model.inertia import Inertia
+from kitbash.model.joint import Freedom, Joint, JointPhysics
 from kitbash.model.loops import circuit
 from kitbash.model.mesh import Material, Mesh
-from kitbash.model.part import Part
+from kitbash.model.part import Frame, Part
+from kitbash.model.shape import Shape
 
 MARKER = 1e-3  # metres: the side of the cube that stands in for a base without geometry
 FREE_TRAVEL = 1.0  # metres each way, for a slide without limits
@@ -39,6 +41,11 @@ class Link:
     label: str = ""
     mass: float | None = None
     hidden: bool = False  # its meshes are for collision only
+    inertia: Inertia | None = None  # see `inertia`
+    colliders: list[Shape] = field(default_factory=list)  # see `primitives.shape`; none if they only repeat `meshes`
+    friction: float | None = None  # the coefficient of sliding friction of its surface
+    pose: Floats | None = None  # with one, a link without geometry is kept as a frame of the nearest part
+    joint: str = ""  # the name of its joint, if that is fixed
 
 
 class Gear(NamedTuple):
@@ -58,7 +65,15 @@ class Pin(NamedTuple):
 
 
 def freedom(
-    slides: bool, origin: Floats, axis: Floats, limits: Sequence[float] | None, where: str, reading: Reading
+    slides: bool,
+    origin: Floats,
+    axis: Floats,
+    limits: Sequence[float] | None,
+    where: str,
+    reading: Reading,
+    physics: JointPhysics = JointPhysics(),
+    name: str = "",
+    start: float = 0.0,
 ) -> Freedom:
     """A freedom with a unit axis and ordered limits. `where` names the joint in messages."""
     length = float(np.linalg.norm(axis))
@@ -66,12 +81,25 @@ def freedom(
         raise KitbashError(f"{where} has an axis of no length, or one that is not finite. Give it a direction.")
     if limits is not None and not all(abs(end) < ENDLESS * (ENDLESS if slides else 1) for end in limits):
         limits = None
-    if limits is None and not slides:
-        return Freedom(False, origin, axis / length, (-math.pi, math.pi), continuous=True)
+    continuous = limits is None and not slides
+    if continuous:
+        limits = (-math.pi, math.pi)
     if limits is None:
         reading.warn(f"{where} slides without limits; {FREE_TRAVEL:g} m each way is assumed.")
         limits = (-FREE_TRAVEL, FREE_TRAVEL)
-    return Freedom(slides, origin, axis / length, (float(min(limits)), float(max(limits))))
+    for key, value in vars(physics).items():
+        if value and not (math.isfinite(value) and (value > 0 or key == "spring_rest")):
+            reading.warn(f"{where} has a {key.replace('_', ' ')} of {value:g}, which is ignored.")
+            physics = replace(physics, **{key: getattr(JointPhysics, key)})
+    limits = float(min(limits)), float(max(limits))
+    return Freedom(slides, origin, axis / length, limits, continuous, physics, start, name)
+
+
+def inertia(mass: float | None, frame: Floats, tensor: Floats) -> Inertia | None:
+    """Of a link whose centre of mass is at `frame` (4, 4), with `tensor` (3, 3) in those axes; None without a mass."""
+    if not (mass and 0 < mass < math.inf and np.isfinite(tensor).all()):
+        return None
+    return Inertia(mass, frame[:3, 3].copy(), frame[:3, :3] @ tensor @ frame[:3, :3].T)
 
 
 def parents_first(parents: Mapping[str, str | None], file: str) -> list[str]:
@@ -162,7 +190,21 @@ def _fold(links: Sequence[Link], reading: Reading) -> tuple[dict[str, Part], dic
         marker = primitives.box([MARKER] * 3).transformed(translation(loose[0].joint.freedoms[0].origin))
         parts = {base: Part(base, (marker,))} | parts | {part.name: replace(part, parent=base) for part in loose}
         holders[base] = base
-    return parts, holders
+    return _with_frames(parts, links, holders), holders
+
+
+def _with_frames(parts: dict[str, Part], links: Sequence[Link], holders: Mapping[str, str]) -> dict[str, Part]:
+    """`parts` with the links that have no geometry. One that is rigid with no part goes to the next, or the last."""
+    nearest = dict(holders)
+    for link in reversed(links):
+        if link.name in nearest and link.parent is not None:
+            nearest.setdefault(link.parent, nearest[link.name])
+    frames: dict[str, list[Frame]] = {}
+    for link in links if parts else ():
+        holder = nearest[link.name] = nearest.get(link.name) or nearest[str(link.parent)]
+        if not link.meshes and link.pose is not None:
+            frames.setdefault(holder, []).append(Frame(link.name, link.pose, link.joint, link.inertia))
+    return parts | {name: replace(parts[name], frames=tuple(own)) for name, own in frames.items()}
 
 
 def _part(link: Link, parent: str | None, freedoms: tuple[Freedom, ...], reading: Reading) -> Part:
@@ -175,7 +217,12 @@ def _part(link: Link, parent: str | None, freedoms: tuple[Freedom, ...], reading
         )
     if not any(np.ptp(mesh.vertices, axis=0).any() for mesh in meshes):
         raise KitbashError(f"{reading.file}: {link.name!r} is empty: its geometry has no size. Check its scale.")
-    return Part(link.name, meshes, parent, Joint(freedoms), link.label, link.mass, link.hidden)
+    if not all(np.abs(shape.mesh.vertices).max() <= MOST_METRES for shape in link.colliders):
+        raise KitbashError(f"{reading.file}: a collision shape of {link.name!r} is not finite or past {MOST_METRES:g}.")
+    joint, mass = Joint(freedoms, "" if freedoms else link.joint), link.inertia.mass if link.inertia else link.mass
+    return Part(
+        link.name, meshes, parent, joint, link.label, mass, link.hidden, link.inertia, (*link.colliders,), link.friction
+    )
 
 
 def _merged_by_look(meshes: Sequence[Mesh]) -> tuple[Mesh, ...]:

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from kitbash.formats.physics.dynamics import Dynamics
-from kitbash.formats.physics.inertia import Inertia
 from kitbash.formats.writers.names import Namespace, printable
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate
+from kitbash.model.inertia import Inertia
 from kitbash.model.joint import Freedom
 
 

@@ -8,7 +8,6 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from kitbash.formats.physics.dynamics import Dynamics
-from kitbash.formats.physics.inertia import Inertia
 from kitbash.formats.physics.poses import rest_pose
 from kitbash.formats.writers.links import Links
 from kitbash.formats.writers.markup import add, numbers, save
@@ -19,6 +18,7 @@ from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply, scale_of, translation
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate
+from kitbash.model.inertia import Inertia
 from kitbash.model.mesh import Material
 
 # Gears and pins are as stiff as the default step of 2 ms allows; MuJoCo's default would let a linkage sag.

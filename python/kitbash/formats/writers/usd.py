@@ -11,7 +11,6 @@ from pxr import Gf, Sdf, Tf, Usd, UsdGeom, UsdPhysics, UsdShade, Vt
 
 from kitbash.formats.physics.colliders import Piece
 from kitbash.formats.physics.dynamics import Drive, Dynamics
-from kitbash.formats.physics.inertia import Inertia
 from kitbash.formats.writers.links import Link, Links
 from kitbash.formats.writers.mesh_files import MeshFiles
 from kitbash.formats.writers.names import Namespace, identifier
@@ -22,6 +21,7 @@ from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import frame_about
 from kitbash.geometry.transforms import affine, translation
 from kitbash.model.asset import Asset
+from kitbash.model.inertia import Inertia
 from kitbash.model.mesh import Material, Mesh
 
 Types = Sdf.ValueTypeNames
