@@ -6,6 +6,7 @@ MOST_MESH_BYTES = 2**30  # one mesh or texture file: an OBJ of ten million trian
 MOST_TEXT_BYTES = 2**25  # one URDF, MJCF, MTL, JSON or YAML file
 MOST_TRIANGLES = 20_000_000  # in one asset, each use of a mesh counted: about 1 GB of memory
 MOST_PARTS = 10_000  # links, bodies or nodes in one asset
+MOST_PRIMS = 1_000_000  # in a USD stage, each instance counted
 MOST_NESTING = 200  # levels of JSON and YAML values
 MOST_XML_NESTING = 500  # levels of XML elements: about MuJoCo's own limit. MJCF nests each body in its parent.
 MOST_VALUES = 2_000_000  # XML elements, or YAML values once aliases are expanded

@@ -8,20 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
-from kitbash.errors import KitbashError, unknown_name
-from kitbash.formats.readers import cage, joinable, meshes, mjcf, urdf
+from kitbash.errors import KitbashError, import_extra, unknown_name
+from kitbash.formats.readers import cage, joinable, meshes, mjcf, sdf, urdf
 from kitbash.formats.readers.reading import Reading
+from kitbash.formats.readers.sdf_file import CONFIG, configured_file
 from kitbash.formats.readers.tree import Link, assemble
 from kitbash.formats.text import read_bytes, read_data, read_xml, recording
-from kitbash.formats.units import check_size, real_scale
-from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import Y_UP_TO_Z_UP, affine, apply
+from kitbash.formats.units import check_size, real_size
+from kitbash.geometry.transforms import Y_UP_TO_Z_UP
 from kitbash.model.asset import Asset
-from kitbash.model.constraints import Coordinate
 
 KIT = "kit:"
-XML_SUFFIXES = (".urdf", ".xml", ".mjcf", ".xacro")
-DESCRIPTION_SUFFIXES = (*XML_SUFFIXES, ".json")
+XML_SUFFIXES = (".urdf", ".xml", ".mjcf", ".sdf", ".xacro", ".world")
+USD_SUFFIXES = (".usd", ".usda", ".usdc", ".usdz")
+DESCRIPTION_SUFFIXES = (*XML_SUFFIXES, ".json", *USD_SUFFIXES)
+FOLDER_ENTRIES = ("*.urdf", CONFIG, "*.sdf", "*.usd", "*.usd[acz]")
 TO_Z_UP = {"y": Y_UP_TO_Z_UP, "x": np.array([[0.0, -1, 0, 0], [0, 0, -1, 0], [1, 0, 0, 0], [0, 0, 0, 1]])}
 
 
@@ -64,35 +65,23 @@ def read(reading: Reading, up: str | None = None, units: str | None = None, heig
         with np.errstate(all="ignore"):  # an overflow is reported once, when the part is checked
             asset = _read_file(_entry(reading), reading)
     if (upright := TO_Z_UP.get(up or reading.up)) is not None:
-        asset = _transformed(asset, upright)
-    if (scale := real_scale(asset, units, height, reading)) != 1:
-        asset = _transformed(asset, affine(scale * np.eye(3)))
+        asset = asset.transformed(upright)
+    asset = real_size(asset, units, height, reading)
     return replace(asset, file=reading.file, warnings=(*asset.warnings, *reading.warnings))
 
 
-def _transformed(asset: Asset, matrix: Floats) -> Asset:
-    def gain(coordinate: Coordinate) -> float:
-        return asset.parts[coordinate.part].joint.freedoms[coordinate.freedom].gain(matrix)
-
-    couplings = tuple(
-        replace(each.scaled(gain(each.follower)), multiplier=each.multiplier * gain(each.follower) / gain(each.leader))
-        for each in asset.couplings
-    )
-    parts = {name: part.transformed(matrix) for name, part in asset.parts.items()}
-    loops = tuple(replace(loop, points=apply(matrix, loop.points)) for loop in asset.loops)
-    return replace(asset, parts=parts, couplings=couplings, loops=loops)
-
-
 def _entry(reading: Reading) -> Path:
-    """The file to read. A folder stands for the one URDF in it."""
+    """The file to read. A folder stands for the one URDF in it, else its Gazebo model, else its one SDF or USD file."""
     path = Path(reading.file)
     if "\\" in reading.file and not os.path.lexists(path):
         path = Path(reading.file.replace("\\", "/"))
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-        found = sorted(path.glob("*.urdf"))
+        found = next(filter(None, (sorted(path.glob(pattern)) for pattern in FOLDER_ENTRIES)), [])
         if len(found) != 1:
-            raise KitbashError(f"{path}: is a folder with {len(found)} URDF files. Name the file to read.")
+            raise KitbashError(f"{path}: is a folder with {len(found)} URDF, SDF or USD files. Name the file to read.")
         path = found[0]
+    if path.name == CONFIG:
+        path = configured_file(path, reading.warn)
     reading.file = str(path)
     reading.files.add(path)
     return path
@@ -115,7 +104,11 @@ def _read_file(path: Path, reading: Reading) -> Asset:
             return urdf.read(root, path, reading)
         if root.tag == "mujoco":
             return mjcf.read(root, path, reading)
-        raise NotAnAssetError(f"{path}: starts with <{root.tag}>, not URDF's <robot> or MJCF's <mujoco>.")
+        if root.tag in ("sdf", "gazebo"):
+            return sdf.read(root, path, reading)
+        raise NotAnAssetError(f"{path}: starts with <{root.tag}>, not URDF's <robot>, MJCF's <mujoco> or SDF's <sdf>.")
+    if suffix in USD_SUFFIXES:
+        return import_extra("kitbash.formats.readers.usd", "usd", f"{path}: reading USD").read(path, reading)
     if suffix == ".json":
         data = read_data(path)
         for key, reader in (("diffuse_tree", cage.read), ("body_one", joinable.read)):

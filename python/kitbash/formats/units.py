@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -10,10 +11,14 @@ import numpy as np
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.formats.limits import MOST_METRES
 from kitbash.formats.readers.reading import Reading
+from kitbash.geometry.transforms import affine
 from kitbash.model.asset import Asset
+from kitbash.model.inertia import Inertia
+from kitbash.model.part import Part
 
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}  # in metres
 PLAUSIBLE = (0.015, 20.0)  # metres, of an asset's longest side: from a die to a bus
+DENSITIES = (0.1, 25_000.0)  # kg/m^3, of an asset's bounds: from a tenth of air's to above osmium's
 FLAT = 1e-6  # of the longest side: a height below this is rounding
 
 
@@ -26,21 +31,59 @@ def check_size(units: str | None, height: float | None, file: str) -> None:
         raise KitbashError(f"{file}: `height` is {height!r}. Give a number of metres above 0.")
 
 
-def real_scale(asset: Asset, units: str | None, height: float | None, reading: Reading) -> float:
-    """What brings the upright `asset` to its real size. With neither option it is 1, and an odd size is a warning."""
-    if units is not None:
-        return UNITS[units] / reading.unit
+def real_size(asset: Asset, units: str | None, height: float | None, reading: Reading) -> Asset:
+    """The upright `asset` at its real size. With neither option it stays as it is, and an odd size is a warning."""
     sides = np.ptp(asset.bounds, axis=0)
-    longest = float(sides.max())
-    if height is not None:
-        if sides[2] <= FLAT * longest:
+    if units is not None:
+        asset = _rescaled(asset, UNITS[units] / reading.unit, reading)
+    elif height is not None:
+        if sides[2] <= FLAT * sides.max():
             raise KitbashError(f"{reading.file}: is flat, so it has no height to set. Give --units, or another --up.")
-        return float(height / sides[2])
-    if not PLAUSIBLE[0] <= longest <= PLAUSIBLE[1]:
+        asset = _rescaled(asset, float(height / sides[2]), reading)
+    elif not PLAUSIBLE[0] <= (longest := float(sides.max())) <= PLAUSIBLE[1]:
         sizes = {name: longest * metres / reading.unit for name, metres in UNITS.items()}
         likely = [name for name, size in sizes.items() if PLAUSIBLE[0] <= size <= PLAUSIBLE[1]]
         likely.sort(key=lambda name: abs(math.log(sizes[name])))  # most objects are about a metre long
-        options = [f"--units {name} makes it {sizes[name]:.3g} m" for name in likely]
-        remedy = f"If that is wrong, {', '.join(options)}, or" if options else "If that is wrong, give --units, or"
-        reading.warn(f"{reading.file}: is {longest:.4g} m long, as if in other units. {remedy} --height sets its size.")
-    return 1.0
+        options = " or ".join(f"--units {name} ({sizes[name]:.3g} m)" for name in likely) or "--units"
+        reading.warn(f"{reading.file}: is {longest:.4g} m long. If its unit is misread, give {options}, or --height.")
+    if (density := _density(asset)) > DENSITIES[1]:
+        reading.warn(f"{reading.file}: its masses come to {density:.3g} kg/m^3, more than any metal. Check their unit.")
+    return asset
+
+
+def _rescaled(asset: Asset, scale: float, reading: Reading) -> Asset:
+    """Only lengths change: kilograms and newtons stay, unless the masses were worked out from the wrong size."""
+    if scale == 1:
+        return asset
+    scaled = asset.transformed(affine(scale * np.eye(3)))
+    lightest, heaviest = DENSITIES
+    if lightest <= (before := _density(asset)) <= heaviest and not lightest <= before / scale**3 <= heaviest:
+        reading.warn(f"{reading.file}: its masses only fit its old size, so they are scaled with its volume.")
+        return scaled
+    return replace(
+        scaled, parts={name: _weighing(part, asset.parts[name], scale) for name, part in scaled.parts.items()}
+    )
+
+
+def _weighing(part: Part, source: Part, scale: float) -> Part:
+    """`part`, which is `source` at `scale`, with the masses and the forces of `source`."""
+
+    def kept(inertia: Inertia | None) -> Inertia | None:
+        return inertia and inertia.with_mass(inertia.mass / scale**3)
+
+    freedoms = []
+    for freedom, old in zip(part.joint.freedoms, source.joint.freedoms, strict=True):
+        gain, physics = scale if freedom.slides else 1.0, old.physics
+        physics = replace(
+            physics, spring_rest=physics.spring_rest * gain, velocity=physics.velocity and physics.velocity * gain
+        )
+        freedoms.append(replace(freedom, physics=physics))
+    frames = tuple(replace(frame, inertia=kept(frame.inertia)) for frame in part.frames)
+    joint = replace(part.joint, freedoms=tuple(freedoms))
+    return replace(part, joint=joint, mass=source.mass, inertia=kept(part.inertia), frames=frames)
+
+
+def _density(asset: Asset) -> float:
+    """The stated masses over the volume of the bounds, in kg/m^3. A thin side counts as a tenth of the longest."""
+    sides = np.ptp(asset.bounds, axis=0)
+    return sum(part.mass or 0 for part in asset.parts.values()) / float(sides.clip(sides.max() / 10).prod())

@@ -19,7 +19,19 @@ LEVELS_UP = 5  # from src/repository/package/urdf/robots/ up to the workspace's 
 MOST_SIBLINGS = 500  # a folder with more entries is no workspace: its manifests are not read
 MANIFESTS = ("package.xml", "model.config")  # mark the top of a ROS package or a Gazebo model
 RESOURCE_FOLDERS = ("assets", "materials", "meshes", "textures")  # exporters put these beside the asset's own folder
-MESH_FILES = (".dae", ".glb", ".gltf", ".msh", ".mtl", ".obj", ".ply", ".stl")  # an asset may have hundreds
+MESH_FILES = (
+    ".dae",
+    ".glb",
+    ".gltf",
+    ".msh",
+    ".mtl",
+    ".obj",
+    ".ply",
+    ".stl",
+    ".usd",
+    ".usda",
+    ".usdc",
+)  # an asset may have hundreds
 
 
 class Finder:
@@ -69,6 +81,15 @@ class Finder:
     def beside(self, name: str, folder: Path) -> Path | None:
         """A file in `folder` with the last part of `name`: where exporters put materials and textures."""
         return self.find(name.replace("\\", "/").rpartition("/")[2], folder)
+
+    def folders(self, name: str, folder: Path) -> list[Path]:
+        """The folders that `name` may mean, the likeliest first. A bare package is never the asset's own, renamed."""
+        name = name.strip().replace("\\", "/")
+        if (uri := PACKAGE.fullmatch(name)) and not uri[2]:
+            places = self._package(uri[1], folder)
+        else:
+            places = [base / relative for base, relative in self._places(name, folder)]
+        return [place for place in places if os.path.isdir(place)]  # noqa: PTH112 (Path.is_dir may raise)
 
     def _places(self, name: str, folder: Path) -> Iterator[tuple[Path, str]]:
         """Where to look, the likeliest first."""

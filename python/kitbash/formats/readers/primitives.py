@@ -33,6 +33,12 @@ def cylinder(radius: float, length: float, uv: bool = False) -> Mesh:
     return _revolved(np.array([0, radius, radius, 0]), np.array([-1, -1, 1, 1]) * length / 2, uv)
 
 
+def cone(radius: float, length: float, uv: bool = False, top: float = 0.0) -> Mesh:
+    """Its tip points along +z, and is cut off at the radius `top`."""
+    radii, heights = ([0, radius, top, 0], [-1, -1, 1, 1]) if top else ([0, radius, 0], [-1, -1, 1])
+    return _revolved(np.array(radii, float), np.array(heights) * length / 2, uv)
+
+
 def capsule(radius: float, length: float, uv: bool = False) -> Mesh:
     """`length` is that between the centres of the caps. With `uv`, the image is wrapped on from pole to pole."""
     latitudes = np.linspace(0, np.pi / 2, SEGMENTS // 4 + 1)

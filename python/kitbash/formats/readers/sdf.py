@@ -1,0 +1,202 @@
+"""Gazebo's SDF: a model, or a world of them, as one tree of parts."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from kitbash.errors import KitbashError, unknown_name
+from kitbash.formats.readers import sdf_shapes, tree
+from kitbash.formats.readers.joint_graph import WORLD, Edge, JointGraph
+from kitbash.formats.readers.reading import Reading
+from kitbash.formats.readers.sdf_file import SdfFile, is_true, local_uri
+from kitbash.formats.readers.sdf_frames import Frames, Scope
+from kitbash.geometry.arrays import Floats
+from kitbash.model.asset import Asset
+from kitbash.model.joint import Freedom, JointPhysics
+
+# The <axis> elements of each type of joint.
+AXES = {
+    "fixed": (),
+    "ball": (),
+    "gearbox": (),
+    "revolute": ("axis",),
+    "continuous": ("axis",),
+    "prismatic": ("axis",),
+    "screw": ("axis",),
+    "universal": ("axis", "axis2"),
+    "revolute2": ("axis", "axis2"),
+}
+
+
+def read(root: Element, path: Path, reading: Reading) -> Asset:
+    return _Sdf(Frames(root, SdfFile.of(root, path, reading.warn), reading), reading).asset()
+
+
+class _Sdf:
+    def __init__(self, frames: Frames, reading: Reading) -> None:
+        self.frames, self.reading = frames, reading
+        self.edges: list[Edge] = []
+        self.gears: list[tree.Gear] = []
+        self.axes: dict[tuple[str, str], Freedom] = {}  # by the joint's full name, and "axis" or "axis2"
+
+    def asset(self) -> Asset:
+        frames = self.frames
+        if frames.missing and not frames.links:
+            raise KitbashError(f"{frames.missing[0]}, which leaves no geometry.")
+        for fault in frames.missing:
+            self.reading.warn(f"{fault}; it is left out.")
+        joints = [(joint, scope) for joint, scope in frames.joints if not self.lacks_model(joint, scope)]
+        for joint, scope in joints:
+            self.add_joint(joint, scope)
+        for joint, scope in joints:
+            self.add_gears(joint, scope)
+        static = {name for name, (_, scope) in frames.links.items() if scope.static}
+        graph = JointGraph(list(frames.links), self.edges, self.reading, static)
+        links = {name: self.link(name, *entry) for name, entry in frames.links.items()}
+        links[WORLD] = tree.Link("world" if "world" not in links else "__world__")
+        return graph.asset(frames.name, links, self.gears)
+
+    def lacks_model(self, joint: Element, scope: Scope) -> bool:
+        """Whether the joint leads into an included model that was left out."""
+        try:
+            self.ends(joint, scope)
+        except KitbashError:
+            if self.frames.missing:
+                return True
+            raise
+        return False
+
+    def ends(self, joint: Element, scope: Scope) -> list[str]:
+        return [self.frames.resolve(scope.file.text(joint, end), scope, joint) for end in ("parent", "child")]
+
+    def add_joint(self, joint: Element, scope: Scope) -> None:
+        file, name = scope.file, scope.full(scope.file.name(joint))
+        kind, where = file.name(joint, "type").lower(), f"{file.at(joint)}: joint {name!r}"
+        if kind not in AXES:
+            raise unknown_name("joint type", kind, AXES, file.at(joint))
+        parent, child = self.ends(joint, scope)
+        bodies = self.frames.body(parent), self.frames.body(child)
+        if bodies[0] == bodies[1]:
+            raise KitbashError(f"{where} joins {bodies[0] or 'world'!r} to itself. Give it two different links.")
+        frame = self.frames.pose_of(joint, scope, child)
+        freedoms = []
+        for tag in AXES[kind]:
+            axis = joint.find(tag)
+            lower, upper = (
+                file.number(axis, f"limit/{end}", v, True) for end, v in (("lower", -math.inf), ("upper", math.inf))
+            )
+            if lower == upper and kind != "continuous":
+                continue  # how a fixed joint was written before SDF had one
+            if lower > upper:
+                self.reading.warn(f"{where} has its lower limit above its upper one; they are swapped.")
+            limits = None if kind == "continuous" else (lower, upper)
+            line = kind == "prismatic", frame[:3, 3], self.direction(axis, frame, scope)
+            freedoms.append(tree.freedom(*line, limits, where, self.reading, _physics(axis, file), name))
+            self.axes[name, tag] = freedoms[-1]
+        if kind == "ball":
+            freedoms = [
+                tree.freedom(False, frame[:3, 3], axis, None, where, self.reading, name=name)
+                for axis in frame[:3, :3].T
+            ]
+        if kind == "screw" and freedoms:
+            freedoms.insert(0, self.thread(joint, file, freedoms[0], where))
+        if kind != "gearbox":
+            cut = is_true(joint.findtext("physics/simbody/must_be_loop_joint"))
+            self.edges.append(Edge(where, bodies, freedoms, frame[:3, 3], closes_loop=cut, name=name))
+
+    def direction(self, axis: Element | None, joint_frame: Floats, scope: Scope) -> Floats:
+        xyz = None if axis is None else axis.find("xyz")
+        flag = None if axis is None else axis.findtext("use_parent_model_frame")
+        if xyz is not None and (name := xyz.get("expressed_in", "").strip()):
+            joint_frame = self.frames.pose(self.frames.resolve(name, scope, xyz))
+        elif scope.file.version < (1, 5) or (scope.file.version < (1, 7) and is_true(flag)):
+            joint_frame = self.frames.pose(scope.frame)
+        return joint_frame[:3, :3] @ scope.file.numbers(axis, "xyz", 0, 0, 1)
+
+    def thread(self, joint: Element, file: SdfFile, turn: Freedom, where: str) -> Freedom:
+        """The slide of a screw, geared to its turn."""
+        if joint.find("screw_thread_pitch") is not None:  # metres for a revolution, right-handed
+            lead = file.number(joint, "screw_thread_pitch", 1) / math.tau
+        else:  # radians for a metre, left-handed
+            lead = -1 / (file.number(joint, "thread_pitch", 1) or math.inf)
+        limits = None if turn.continuous else [lead * end for end in turn.limits]
+        slide = tree.freedom(True, turn.origin, turn.axis, limits, where, self.reading)
+        self.gears.append(tree.Gear(slide, turn, lead, 0.0))
+        return slide
+
+    def add_gears(self, joint: Element, scope: Scope) -> None:
+        file, name = scope.file, scope.full(scope.file.name(joint))
+        if file.name(joint, "type").lower() == "gearbox":
+            self.add_gearbox(joint, scope)
+        for tag in ("axis", "axis2"):
+            if (mimic := joint.find(f"{tag}/mimic")) is None or (name, tag) not in self.axes:
+                continue
+            leader = self.axes.get((scope.full(file.name(mimic, "joint")), mimic.get("axis", "axis")))
+            if leader is None:
+                self.reading.warn(f"{file.at(mimic)}: <mimic> is ignored: no axis is named {mimic.get('joint')!r}.")
+                continue
+            multiplier = file.number(mimic, "multiplier", 1)
+            offset = file.number(mimic, "offset", 0) - multiplier * file.number(mimic, "reference", 0)
+            self.gears.append(tree.Gear(self.axes[name, tag], leader, multiplier, offset))
+
+    def add_gearbox(self, joint: Element, scope: Scope) -> None:
+        """It ties the turn of its child to that of its parent, both against a third link."""
+        ends = self.ends(joint, scope)
+        frame = self.frames.pose_of(joint, scope, ends[1])
+        base = self.frames.body(self.frames.resolve(scope.file.text(joint, "gearbox_reference_body"), scope, joint))
+        hinges = {edge.bodies: edge.freedoms[0] for edge in self.edges if len(edge.freedoms) == 1}
+        leader, follower = (hinges.get((base, self.frames.body(end))) for end in ends)
+        if leader is None or follower is None:
+            self.reading.warn(f"{scope.file.at(joint)}: the gearbox is left out: its links do not turn on {base!r}.")
+            return
+        first, second = (self.direction(joint.find(tag), frame, scope) for tag in ("axis", "axis2"))
+        sign = float(np.sign(first @ leader.axis) * np.sign(second @ follower.axis))
+        self.gears.append(tree.Gear(follower, leader, -sign * scope.file.number(joint, "gearbox_ratio", 1), 0.0))
+
+    def link(self, name: str, element: Element, scope: Scope) -> tree.Link:
+        file = scope.file
+        for uri in element.iterfind("*/geometry/mesh/uri"):  # a library must know that all are this asset's
+            self.reading.finder.find(local_uri((uri.text or "").strip()), file.path.parent)
+        faults: list[str] = []
+        link = tree.Link(name, pose=self.frames.pose(name))
+        for each in element.findall("visual"):
+            link.meshes += sdf_shapes.read(each, self.frames.pose_of(each, scope, name), file, self.reading, faults)
+        for each in element.findall("collision"):
+            frame = self.frames.pose_of(each, scope, name)
+            link.colliders += sdf_shapes.colliders(each, frame, file, self.reading, faults)
+        if not link.meshes:
+            link.meshes, link.hidden = [shape.mesh for shape in link.colliders], True
+        for fault in faults:
+            if not link.meshes and element.find("*/geometry/mesh") is not None:
+                raise KitbashError(f"{fault}, which leaves link {name!r} with no geometry.")
+            self.reading.warn(f"{fault}; link {name!r} is read without it.")
+        if (inertial := element.find("inertial")) is not None:
+            link.mass = max(file.number(inertial, "mass", 0), 0) or None
+        if (
+            inertial is not None
+            and (moments := inertial.find("inertia")) is not None
+            and not is_true(inertial.get("auto"))
+        ):
+            keys = [["i" + "".join(sorted(row + column)) for column in "xyz"] for row in "xyz"]
+            tensor = np.array([[file.number(moments, key, key[1] == key[2]) for key in row] for row in keys], float)
+            link.inertia = tree.inertia(link.mass, self.frames.pose_of(inertial, scope, name), tensor)
+        return link
+
+
+def _physics(axis: Element | None, file: SdfFile) -> JointPhysics:
+    def given(key: str) -> float | None:
+        """A negative or infinite limit is none."""
+        return value if 0 <= (value := file.number(axis, key, -1, endless=True)) < math.inf else None
+
+    return JointPhysics(
+        damping=given("dynamics/damping"),
+        friction=given("dynamics/friction"),
+        stiffness=given("dynamics/spring_stiffness") or 0.0,
+        spring_rest=file.number(axis, "dynamics/spring_reference", 0),
+        effort=given("limit/effort") or None,
+        velocity=given("limit/velocity") or None,
+    )

@@ -1,0 +1,213 @@
+"""USD: rigid bodies and their joints as parts, or a stage without any as one mesh."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from pxr import Gf, Tf, Usd, UsdGeom, UsdPhysics, UsdShade, UsdUtils
+
+from kitbash.errors import KitbashError
+from kitbash.formats.limits import MOST_PRIMS
+from kitbash.formats.readers import tree
+from kitbash.formats.readers.joint_graph import WORLD, Edge, JointGraph
+from kitbash.formats.readers.reading import Reading, parsing
+from kitbash.formats.readers.usd_joints import Joints, quaternion_matrix
+from kitbash.formats.readers.usd_shapes import Shapes
+from kitbash.formats.readers.usd_stage import Stage, reason
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.frames import nearest_rotation
+from kitbash.geometry.transforms import affine, apply
+from kitbash.model.asset import Asset
+from kitbash.model.mesh import Mesh
+from kitbash.model.shape import Shape
+
+MOST_NOTES = 5  # of USD's own warnings that are passed on: one fault often brings hundreds
+
+
+class _Piece(NamedTuple):
+    """One use of a geometric prim."""
+
+    prim: Any
+    frame: Floats  # in the world, in metres
+    purpose: str  # "guide" if it is invisible
+    collider: Any  # the prim that makes it one, which is itself or above it; or None
+
+
+def read(path: Path, reading: Reading) -> Asset:
+    notes = UsdUtils.CoalescingDiagnosticDelegate()  # or USD prints them
+    try:
+        with parsing(path, "USD"):
+            stage = Stage(path, reading)
+            asset = _Usd(stage).asset()
+        for note in notes.TakeUncoalescedDiagnostics()[:MOST_NOTES]:
+            reading.warn(f"{path}: USD says: {stage.named(' '.join(note.commentary.split())).rstrip('.')}.")
+    except Tf.ErrorException as error:
+        raise KitbashError(f"{path}: is not valid USD: {reason(error)}.") from None
+    finally:
+        del notes  # a traceback would keep it listening
+    return asset
+
+
+class _Usd:
+    def __init__(self, stage: Stage) -> None:
+        self.stage, self.reading, self.shapes = stage, stage.reading, Shapes(stage)
+        self.bodies: dict[str, Any] = {}  # by path
+        self.joints: list[Any] = []
+        self.pieces: list[tuple[Any, _Piece]] = []  # each with the prim that says whose it is
+        self.visited = 0  # prims, each instance counted
+        self._walk()
+
+    def asset(self) -> Asset:
+        stage, reading = self.stage, self.reading
+        reading.up, reading.unit = str(UsdGeom.GetStageUpAxis(stage.usd)).lower(), stage.metres
+        welds = self._static_bodies()
+        joints = Joints(self.joints, self._body_of, stage)
+        graph = JointGraph(list(self.bodies), [*welds, *joints.edges], reading)
+        pieces: dict[str, list[_Piece]] = {body: [] for body in (WORLD, *self.bodies)}
+        for owner, piece in self.pieces:
+            pieces[self._body_of(owner)].append(piece)
+        top = stage.usd.GetDefaultPrim()
+        if top and self.bodies and all(prim.GetPath().HasPrefix(top.GetPath()) for prim in self.bodies.values()):
+            scenery = [each for each in pieces[WORLD] if not each.prim.GetPath().HasPrefix(top.GetPath())]
+            pieces[WORLD] = [each for each in pieces[WORLD] if each.prim.GetPath().HasPrefix(top.GetPath())]
+            if any(each.purpose != "guide" for each in scenery):
+                reading.warn(f"{stage.path}: the geometry outside its default prim {top.GetPath()} is left out.")
+        links = {body: self._link(body, name, pieces[body], graph.moves[body]) for body, name in self._names().items()}
+        if not any(link.meshes for link in links.values()):
+            if stage.missing:
+                raise KitbashError(f"{stage.missing[0]}, which leaves no geometry. Put it beside the file.")
+            raise KitbashError(
+                f"{stage.path}: shows no mesh, cube, sphere, cylinder, capsule or cone, so it has no parts."
+            )
+        for fault in stage.missing:
+            reading.warn(f"{fault}; what it holds is left out.")
+        name = (top.GetDisplayName() or top.GetName()) if top and self.bodies else stage.path.stem
+        return graph.asset(name, links, joints.gears, joints.actuated)
+
+    def _walk(self) -> None:
+        for prim, piece in self._below(self.stage.usd.GetPseudoRoot(), None, "default", None):
+            if piece:
+                self.pieces.append((prim, piece))
+            elif prim.IsA(UsdPhysics.Joint) or prim.GetTypeName().endswith("Joint"):
+                if self.stage.get(prim, "physics:jointEnabled", True):
+                    self.joints.append(prim)
+            elif prim.HasAPI(UsdPhysics.RigidBodyAPI):
+                self.bodies[str(prim.GetPath())] = prim
+
+    def _below(self, top: Any, move: Floats | None, purpose: str, collider: Any) -> Iterator[tuple[Any, _Piece | None]]:
+        """Each prim from `top` down, and again with each piece that it brings. `move` is applied to their frames."""
+        stack = [(top, purpose, collider)]
+        while stack:
+            prim, purpose, collider = stack.pop()
+            self.visited += 1
+            if self.visited > MOST_PRIMS:
+                raise ValueError(f"its prims expand past the limit of {MOST_PRIMS:,}")
+            if purpose != "guide" and (own := self.stage.get(prim, "purpose", "default")) != "default":
+                purpose = own
+            if self.stage.get(prim, "visibility") == "invisible":
+                purpose = "guide"
+            if prim.HasAPI(UsdPhysics.CollisionAPI):
+                collider = prim if self.stage.get(prim, "physics:collisionEnabled", True) else None
+            yield prim, None
+            if prim.IsA(UsdGeom.PointInstancer):
+                yield from ((prim, piece) for piece in self._instances(prim, move, purpose, collider))
+                continue
+            if prim.IsA(UsdGeom.Gprim) and (purpose != "guide" or collider):
+                frame = self.stage.frame(prim)
+                yield prim, _Piece(prim, frame if move is None else move @ frame, purpose, collider)
+            stack += [
+                (each, purpose, collider) for each in prim.GetFilteredChildren(Usd.TraverseInstanceProxies())[::-1]
+            ]
+
+    def _instances(self, prim: Any, move: Floats | None, purpose: str, collider: Any) -> Iterator[_Piece]:
+        instancer, time = UsdGeom.PointInstancer(prim), self.stage.time
+        prototypes = [self.stage.usd.GetPrimAtPath(path) for path in instancer.GetPrototypesRel().GetTargets()]
+        indices = np.array(self.stage.get(prim, "protoIndices", ()), int)
+        shown = np.array(instancer.ComputeMaskAtTime(time) or [True] * len(indices), bool)
+        frame = self.stage.frame(prim) if move is None else move @ self.stage.frame(prim)
+        for index, matrix in zip(indices[shown], instancer.ComputeInstanceTransformsAtTime(time, time), strict=False):
+            placed = frame @ np.array(matrix).T @ np.linalg.inv(self.stage.frame(prototypes[index].GetParent()))
+            yield from (piece for _, piece in self._below(prototypes[index], placed, purpose, collider) if piece)
+
+    def _body_of(self, prim: Any) -> str:
+        paths = (str(path) for path in prim.GetPath().GetAncestorsRange())
+        return next((path for path in paths if path in self.bodies), WORLD)
+
+    def _static_bodies(self) -> list[Edge]:
+        """Make a body of each prim that a joint names and that is in none, and return their welds to the world."""
+        relations = [joint.GetRelationship(f"physics:body{side}") for joint in self.joints for side in (0, 1)]
+        targets = {path: self.stage.usd.GetPrimAtPath(path) for each in relations if each for path in each.GetTargets()}
+        static = {str(path): prim for path, prim in targets.items() if prim and self._body_of(prim) == WORLD}
+        self.bodies = static | self.bodies
+        return [Edge(path, (WORLD, path)) for path in static]
+
+    def _names(self) -> dict[str, str]:
+        """Each body's own name; where several share one, their paths."""
+        names = {path: prim.GetDisplayName() or prim.GetName() for path, prim in self.bodies.items()}
+        uses = Counter(names.values())
+        names = {path: name if uses[name] == 1 else path[1:] for path, name in names.items()}
+        world = "world" if self.bodies else self.stage.path.stem
+        while world in names.values():
+            world += "_"
+        return {WORLD: world} | names
+
+    def _link(self, body: str, name: str, pieces: list[_Piece], move: Floats) -> tree.Link:
+        drawn = [each for each in pieces if each.purpose in ("default", "render")]
+        if not any(each.purpose == "render" for each in pieces):  # a proxy stands in for what is rendered
+            drawn += [each for each in pieces if each.purpose == "proxy"]
+        link = tree.Link(name)
+        for piece in drawn:
+            link.meshes += self.reading.placed(self.shapes.meshes(piece.prim), move @ piece.frame)
+        solids = [(each, shape) for each in pieces if each.collider for shape in self._shapes(each, move)]
+        if not link.meshes:
+            link.meshes, link.hidden = [shape.mesh for _, shape in solids], True
+        if len(frictions := {shape.friction for _, shape in solids}) == 1:
+            link.friction = frictions.pop()
+        if {id(each) for each, _ in solids} != set(map(id, drawn)) or any(s.kind != "mesh" for _, s in solids):
+            link.colliders = [shape for _, shape in solids]
+        if body != WORLD:
+            with self.stage.parsing(self.bodies[body]):
+                self._weigh(link, self.bodies[body], solids, move)
+        return link
+
+    def _shapes(self, piece: _Piece, move: Floats) -> list[Shape]:
+        friction = self._of_material(piece.collider, "physics:dynamicFriction")
+        shapes = self.shapes.colliders(piece.prim)
+        self.reading.spend(sum(len(shape.mesh.faces) for shape in shapes))
+        return [replace(shape.transformed(move @ piece.frame), friction=friction) for shape in shapes]
+
+    def _of_material(self, prim: Any, name: str) -> float | None:
+        material = UsdShade.MaterialBindingAPI(prim).ComputeBoundMaterial("physics")[0]
+        return _positive(self.stage.get(material.GetPrim(), name, 0)) if material else None
+
+    def _weigh(self, link: tree.Link, prim: Any, solids: list[tuple[_Piece, Shape]], move: Floats) -> None:
+        """A body's own mass comes first, then those of its colliders, then their densities."""
+        stage, frame = self.stage, move @ self.stage.frame(prim)
+        link.pose = affine(nearest_rotation(frame[:3, :3]), frame[:3, 3])
+
+        def mass_of(piece: _Piece, mesh: Mesh) -> float | None:
+            densities = (_positive(stage.get(each, "physics:density", 0)) for each in (piece.collider, prim))
+            density = next(filter(None, densities), None) or self._of_material(piece.collider, "physics:density")
+            volume = abs(float(np.linalg.det(mesh.triangles - mesh.vertices[0]).sum())) / 6 / stage.metres**3
+            return _positive(stage.get(piece.prim, "physics:mass", 0)) or (density and density * volume)
+
+        if not (mass := _positive(stage.get(prim, "physics:mass", 0))):
+            masses = [mass_of(piece, shape.mesh) for piece, shape in solids]
+            mass = sum(filter(None, masses)) if all(masses) else 0
+        link.mass = mass * stage.kilograms or None
+        moments = np.array(stage.get(prim, "physics:diagonalInertia", (0, 0, 0))) * stage.kilograms * stage.metres**2
+        if moments.any():
+            centre = apply(frame, stage.get(prim, "physics:centerOfMass", (np.inf,) * 3))
+            if not np.isfinite(centre).all():  # it is left to the simulator
+                centre = Mesh.merged([s.mesh for _, s in solids]).centroid if solids else frame[:3, 3]
+            axes = link.pose[:3, :3] @ quaternion_matrix(stage.get(prim, "physics:principalAxes", Gf.Quatf(1)))
+            link.inertia = tree.inertia(link.mass, affine(axes, centre), np.diag(moments))
+
+
+def _positive(value: float) -> float | None:
+    return float(value) if 0 < value < np.inf else None
