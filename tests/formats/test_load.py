@@ -29,7 +29,7 @@ def test_the_kit_is_a_path():
 
 @pytest.mark.parametrize(
     ("name", "text", "message"),
-    [("a.step", "x", "Export it as"), ("a.xml", "<sdf/>", "<sdf>"), ("a.json", "[]", "diffuse_tree")],
+    [("a.step", "x", "Export it as"), ("a.xml", "<svg/>", "<svg>"), ("a.json", "[]", "diffuse_tree")],
 )
 def test_other_files_are_refused(tmp_path, name, text, message):
     with pytest.raises(KitbashError, match=message):
@@ -57,6 +57,6 @@ def test_a_chain_deeper_than_the_stack_loads_up_to_the_limit(tmp_path, monkeypat
 def test_urdf_and_obj_need_no_slow_import(tmp_path):
     put(tmp_path / "a.obj", box_obj())
     path = put(tmp_path / "a.urdf", robot(link("body", '<mesh filename="a.obj"/>')))
-    slow = "{'trimesh', 'scipy', 'PIL', 'mujoco', 'collada', 'yaml'}"
+    slow = "{'trimesh', 'scipy', 'PIL', 'mujoco', 'collada', 'yaml', 'pxr'}"
     code = f"import sys, kitbash; kitbash.load(sys.argv[1]); print(sorted({slow} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code, path], text=True).strip() == "[]"

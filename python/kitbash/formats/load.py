@@ -11,7 +11,7 @@ import numpy as np
 from kitbash.errors import KitbashError, import_extra, unknown_name
 from kitbash.formats.readers import cage, joinable, meshes, mjcf, sdf, urdf
 from kitbash.formats.readers.reading import Reading
-from kitbash.formats.readers.sdf_file import CONFIG, configured_file
+from kitbash.formats.readers.sdf_file import CONFIG, configured_files
 from kitbash.formats.readers.tree import Link, assemble
 from kitbash.formats.text import read_bytes, read_data, read_xml, recording
 from kitbash.formats.units import check_size, real_size
@@ -21,7 +21,7 @@ from kitbash.model.asset import Asset
 KIT = "kit:"
 XML_SUFFIXES = (".urdf", ".xml", ".mjcf", ".sdf", ".xacro", ".world")
 USD_SUFFIXES = (".usd", ".usda", ".usdc", ".usdz")
-DESCRIPTION_SUFFIXES = (*XML_SUFFIXES, ".json", *USD_SUFFIXES)
+DESCRIPTION_SUFFIXES = (*XML_SUFFIXES, ".json")
 FOLDER_ENTRIES = ("*.urdf", CONFIG, "*.sdf", "*.usd", "*.usd[acz]")
 TO_Z_UP = {"y": Y_UP_TO_Z_UP, "x": np.array([[0.0, -1, 0, 0], [0, 0, -1, 0], [1, 0, 0, 0], [0, 0, 0, 1]])}
 
@@ -81,7 +81,7 @@ def _entry(reading: Reading) -> Path:
             raise KitbashError(f"{path}: is a folder with {len(found)} URDF, SDF or USD files. Name the file to read.")
         path = found[0]
     if path.name == CONFIG:
-        path = configured_file(path, reading.warn)
+        path = configured_files(path, reading.warn)[0]
     reading.file = str(path)
     reading.files.add(path)
     return path
@@ -119,5 +119,5 @@ def _read_file(path: Path, reading: Reading) -> Asset:
         )
     read_bytes(path)  # a missing file is the better message
     meshes.refuse_fbx(path)
-    known = ", ".join((*DESCRIPTION_SUFFIXES, *meshes.SUFFIXES))
+    known = ", ".join((*DESCRIPTION_SUFFIXES, *USD_SUFFIXES, *meshes.SUFFIXES))
     raise KitbashError(f"{path}: files of this kind are not read. Export it as one of: {known}.")

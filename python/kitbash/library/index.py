@@ -37,9 +37,9 @@ def index_folder(top: str) -> Index:
     meshes = _refresh(_loose(survey.with_suffix(MESH_SUFFIXES), assets, used), survey, saved)
     saved.keep_only(descriptions | meshes)
     # An included file is a piece of the asset that includes it, if that one can be read.
-    pieces = {file for name, record in assets.items() if record.rows for file in record.files if file != name}
-    found = {name: record for name, record in assets.items() if name not in pieces}
-    records = {survey.path(name): record for name, record in sorted((found | meshes).items())}
+    found = assets | meshes
+    pieces = {file for name, record in found.items() if record.rows for file in record.files if file != name}
+    records = {survey.path(name): record for name, record in sorted(found.items()) if name not in pieces}
     return Index(records, survey.unreadable + saved.warnings)
 
 

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import os
 from collections.abc import Iterable
 from functools import cached_property
+from pathlib import Path
 
-from kitbash.formats.load import DESCRIPTION_SUFFIXES
-from kitbash.formats.readers.meshes import SUFFIXES as MESH_SUFFIXES
+from kitbash.errors import KitbashError
+from kitbash.formats.load import DESCRIPTION_SUFFIXES, USD_SUFFIXES
+from kitbash.formats.readers import meshes
+from kitbash.formats.readers.sdf_file import CONFIG, configured_files
 
+# Like a mesh, a USD file in another asset's folder is a copy or a piece of that asset.
+MESH_SUFFIXES = (*meshes.SUFFIXES, *USD_SUFFIXES)
 # Materials and textures bear on no descriptor, and they are half of a data set's files.
-WATCHED = (*DESCRIPTION_SUFFIXES, *MESH_SUFFIXES, ".bin", ".msh", "semantics.txt")
+WATCHED = (*DESCRIPTION_SUFFIXES, *MESH_SUFFIXES, ".bin", ".msh", "semantics.txt", CONFIG)
 ABSENT = (-1, 0, 0)
+SDF_OPENING = 2**14  # bytes in which a world shows its <world>
 
 
 class Survey:
@@ -55,7 +62,14 @@ class Survey:
         return path.removeprefix(prefix).replace(os.sep, "/") if path.startswith(prefix) else path
 
     def with_suffix(self, suffixes: tuple[str, ...]) -> list[str]:
-        return sorted(name for name in self.marks if name.lower().endswith(suffixes))
+        """The files that may be assets. Gazebo's worlds are none, nor are the older versions of its models."""
+        names = {name for name in self.marks if name.lower().endswith(suffixes)}
+        sdf = {name for name in names if name.lower().endswith((".sdf", ".world"))}
+        for config in {name[: name.rfind("/") + 1] + CONFIG for name in sdf} & self.marks.keys():
+            with contextlib.suppress(KitbashError):
+                newest, *others = (self.name(str(file)) for file in configured_files(Path(self.path(config))))
+                names -= set(others) - {newest}
+        return sorted(names - {name for name in sdf if _is_world(self.path(name))})
 
     def stamp(self, names: Iterable[str], broken: bool) -> str:
         """A digest of the named files' state. What a `broken` asset lacks may turn up under any name."""
@@ -65,6 +79,14 @@ class Survey:
     @cached_property
     def _listing(self) -> str:
         return digest(sorted(self.marks))
+
+
+def _is_world(path: str) -> bool:
+    with contextlib.suppress(OSError):
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                return b"<world" in file.read(SDF_OPENING)
+    return False
 
 
 def mark(path: str) -> tuple[int, int, int]:

@@ -100,12 +100,12 @@ def local_uri(uri: str) -> str:
     return f"model://{unquote(found[1])}{found[2] or ''}" if (found := FUEL.fullmatch(uri)) else uri
 
 
-def configured_file(config: Path, warn: Warn) -> Path:
-    """The SDF file of the newest version that a model.config lists."""
+def configured_files(config: Path, warn: Warn | None = None) -> list[Path]:
+    """A model's SDF files, as its model.config lists them: those that exist first, and of them the newest."""
     listed = [each for each in read_xml(config, warn).findall("sdf") if (each.text or "").strip()]
     files = [config.parent / str(each.text).strip() for each in sorted(listed, key=_version, reverse=True)]
     files.append(config.with_name("model.sdf"))
-    return next((file for file in files if os.path.isfile(file)), files[0])  # noqa: PTH113 (Path.is_file may raise)
+    return sorted(files, key=os.path.isfile, reverse=True)
 
 
 def _version(element: Element) -> tuple[int, ...]:

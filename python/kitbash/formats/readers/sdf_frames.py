@@ -15,7 +15,7 @@ from kitbash.errors import KitbashError, unknown_name
 from kitbash.formats.limits import MOST_NESTING, MOST_PARTS
 from kitbash.formats.readers.joint_graph import WORLD
 from kitbash.formats.readers.reading import Reading
-from kitbash.formats.readers.sdf_file import CONFIG, SdfFile, configured_file, is_true, local_uri
+from kitbash.formats.readers.sdf_file import CONFIG, SdfFile, configured_files, is_true, local_uri
 from kitbash.formats.text import read_xml
 from kitbash.geometry.arrays import Floats
 
@@ -175,7 +175,7 @@ class Frames:
         path = finder.find(local_uri(uri), folder)
         for home in [] if path else finder.folders(local_uri(uri), folder)[:1]:
             config = finder.find(CONFIG, home)
-            path = finder.find(str(configured_file(config, scope.file.warn)) if config else "model.sdf", home)
+            path = finder.find(str(configured_files(config)[0]) if config else "model.sdf", home)
         place = f"{scope.file.at(include)}: the model {uri!r}"
         if path is None:
             self.missing.append(f"{place} was not found (put it beside this one, or on GZ_SIM_RESOURCE_PATH)")

@@ -39,6 +39,8 @@ class Joints:
         self.stage, self.reading, self.body_of = stage, stage.reading, body_of
         self.edges: list[Edge] = []
         self._series: dict[tuple[str, str], Edge] = {}
+        scenes = stage.usd.GetPseudoRoot().GetChildren()  # MuJoCo's converter puts its settings on one of these
+        self._mjc_angle = 1 if any(stage.get(each, "mjc:compiler:angle") == "radian" for each in scenes) else DEGREE
         self.actuated: list[Freedom] = []
         self._freedoms: dict[Any, dict[str, Freedom]] = {}  # by the joint's path and the instance's name
         for prim in prims:
@@ -145,7 +147,7 @@ class Joints:
             stiffness = damping = None
         passive = first(("newton:damping", force / unit), ("mjc:damping", 1))
         if not stiffness:
-            stiffness, rest = first(("mjc:stiffness", 1)), first(("mjc:springref", 1))
+            stiffness, rest = first(("mjc:stiffness", 1)), first(("mjc:springref", 1 if dof.slides else self._mjc_angle))
         return JointPhysics(
             damping=damping if passive is None else passive,
             friction=first(
