@@ -21,6 +21,24 @@ def box_obj(size=(1, 2, 3), head=""):
     return head + "\n".join(lines) + "\n"
 
 
+def collada(unit=1, up="Z_UP", node=""):
+    return f"""<COLLADA xmlns="http://www.collada.org/2005/11/COLLADASchema" version="1.4.1">
+    <asset><unit meter="{unit}"/><up_axis>{up}</up_axis></asset>
+    <library_effects><effect id="e"><profile_COMMON><technique sid="t"><phong><diffuse><color>1 0 0 1</color></diffuse>
+    </phong></technique></profile_COMMON></effect></library_effects>
+    <library_materials><material id="red"><instance_effect url="#e"/></material></library_materials>
+    <library_geometries><geometry id="g"><mesh><source id="p">
+    <float_array id="f" count="24">{" ".join(map(str, corners().ravel()))}</float_array><technique_common>
+    <accessor source="#f" count="8" stride="3"><param name="X"/><param name="Y"/><param name="Z"/></accessor>
+    </technique_common></source><vertices id="v"><input semantic="POSITION" source="#p"/></vertices>
+    <polylist count="6" material="m"><input semantic="VERTEX" source="#v" offset="0"/><vcount>4 4 4 4 4 4</vcount>
+    <p>{" ".join(map(str, np.ravel(QUADS)))}</p></polylist></mesh></geometry></library_geometries>
+    <library_visual_scenes><visual_scene id="s"><node>{node}<instance_geometry url="#g"><bind_material>
+    <technique_common><instance_material symbol="m" target="#red"/></technique_common></bind_material>
+    </instance_geometry></node></visual_scene></library_visual_scenes>
+    <scene><instance_visual_scene url="#s"/></scene></COLLADA>"""
+
+
 def put(path, contents):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(contents.encode() if isinstance(contents, str) else contents)

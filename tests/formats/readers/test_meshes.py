@@ -16,7 +16,7 @@ from PIL import Image
 from gltf_files import png
 from kitbash import KitbashError, _core, load
 from reference.obj import triangles_by_material
-from sample_files import QUADS, TRIANGLES, box_obj, corners, link, put, robot, volume
+from sample_files import QUADS, TRIANGLES, box_obj, collada, corners, link, put, robot, volume
 
 
 def ascii_stl():
@@ -37,24 +37,6 @@ def ply(form, faces):
     if form == "ascii":
         return (head + "".join(" ".join(map(str, row)) + "\n" for _, row in rows)).encode()
     return head.encode() + b"".join(struct.pack((">" if "big" in form else "<") + code, *row) for code, row in rows)
-
-
-def collada(unit=1, up="Z_UP", node=""):
-    return f"""<COLLADA xmlns="http://www.collada.org/2005/11/COLLADASchema" version="1.4.1">
-    <asset><unit meter="{unit}"/><up_axis>{up}</up_axis></asset>
-    <library_effects><effect id="e"><profile_COMMON><technique sid="t"><phong><diffuse><color>1 0 0 1</color></diffuse>
-    </phong></technique></profile_COMMON></effect></library_effects>
-    <library_materials><material id="red"><instance_effect url="#e"/></material></library_materials>
-    <library_geometries><geometry id="g"><mesh><source id="p">
-    <float_array id="f" count="24">{" ".join(map(str, corners().ravel()))}</float_array><technique_common>
-    <accessor source="#f" count="8" stride="3"><param name="X"/><param name="Y"/><param name="Z"/></accessor>
-    </technique_common></source><vertices id="v"><input semantic="POSITION" source="#p"/></vertices>
-    <polylist count="6" material="m"><input semantic="VERTEX" source="#v" offset="0"/><vcount>4 4 4 4 4 4</vcount>
-    <p>{" ".join(map(str, np.ravel(QUADS)))}</p></polylist></mesh></geometry></library_geometries>
-    <library_visual_scenes><visual_scene id="s"><node>{node}<instance_geometry url="#g"><bind_material>
-    <technique_common><instance_material symbol="m" target="#red"/></technique_common></bind_material>
-    </instance_geometry></node></visual_scene></library_visual_scenes>
-    <scene><instance_visual_scene url="#s"/></scene></COLLADA>"""
 
 
 def gltf(**changes):
@@ -218,6 +200,37 @@ def test_a_collada_polygon_keeps_its_hole_and_its_winding(tmp_path, outline, sen
     text = re.sub(r"<vcount>.*</p>", f"{rings}<p>{outline}</p>{rings}", text, flags=re.DOTALL)
     mesh = load(put(tmp_path / "a.dae", text)).parts["a"].surface
     assert (mesh.areas.sum(), sense * mesh.area_vectors[:, 1].sum()) == pytest.approx((14 + 16 + 14,) * 2)
+
+
+def with_layer(text, semantic, names, rows):
+    """The COLLADA `text` with another row for each vertex."""
+    array = f'<float_array id="lf" count="{rows.size}">{" ".join(map(str, rows.ravel()))}</float_array>'
+    params = "".join(f'<param name="{name}"/>' for name in names)
+    accessor = f'<technique_common><accessor source="#lf">{params}</accessor></technique_common>'
+    text = text.replace("<vertices", f'<source id="l">{array}{accessor}</source><vertices')
+    return text.replace("<vcount>", f'<input semantic="{semantic}" source="#l" offset="0"/><vcount>')
+
+
+def test_collada_vertex_colours_count_unless_they_are_all_alike(tmp_path):
+    def read(colors):
+        return load(put(tmp_path / "a.dae", with_layer(collada(), "COLOR", "RGB", colors))).parts["a"].meshes[0]
+
+    mesh = read(corners() / 4)
+    assert_allclose(mesh.colors[:, :3], mesh.vertices / 4)
+    assert read(np.zeros((8, 3))).colors is None
+
+
+def test_collada_tiling(tmp_path):
+    put(tmp_path / "oak.png", png([(1, 2, 3)]))
+    extra = "<repeatU>3</repeatU><offsetV>0.5</offsetV><mirrorU>TRUE</mirrorU><wrapV>0</wrapV>"
+    texture = (
+        f'<texture texture="i" texcoord="c"><extra><technique profile="MAYA">{extra}</technique></extra></texture>'
+    )
+    images = '<library_images><image id="i"><init_from>oak.png</init_from></image></library_images><library_effects>'
+    text = collada().replace("<color>1 0 0 1</color>", texture).replace("<library_effects>", images)
+    (mesh,) = load(put(tmp_path / "a.dae", with_layer(text, "TEXCOORD", "ST", corners()[:, :2]))).parts["a"].meshes
+    assert_allclose(mesh.uv, mesh.vertices[:, :2] * (3, 1) + (0, 0.5))
+    assert mesh.material.sampler.wrap == ("mirror", "clamp")
 
 
 def test_ply_strips(tmp_path):

@@ -102,6 +102,8 @@ class _Usd:
     def _below(self, top: Any, move: Floats | None, purpose: str, collider: Any) -> Iterator[tuple[Any, _Piece | None]]:
         """Each prim from `top` down, and again with each piece that it brings. `move` is applied to their frames."""
         stack = [(top, purpose, collider)]
+        # Prototypes are often kept out of sight under a prim that is not defined.
+        wanted = Usd.TraverseInstanceProxies(Usd.PrimDefaultPredicate if move is None else Usd.PrimIsActive)
         while stack:
             prim, purpose, collider = stack.pop()
             self.visited += 1
@@ -120,9 +122,7 @@ class _Usd:
             if prim.IsA(UsdGeom.Gprim) and (purpose != "guide" or collider):
                 frame = self.stage.frame(prim)
                 yield prim, _Piece(prim, frame if move is None else move @ frame, purpose, collider)
-            stack += [
-                (each, purpose, collider) for each in prim.GetFilteredChildren(Usd.TraverseInstanceProxies())[::-1]
-            ]
+            stack += [(each, purpose, collider) for each in prim.GetFilteredChildren(wanted)[::-1]]
 
     def _instances(self, prim: Any, move: Floats | None, purpose: str, collider: Any) -> Iterator[_Piece]:
         instancer, time = UsdGeom.PointInstancer(prim), self.stage.time
@@ -130,8 +130,9 @@ class _Usd:
         indices = np.array(self.stage.get(prim, "protoIndices", ()), int)
         shown = np.array(instancer.ComputeMaskAtTime(time) or [True] * len(indices), bool)
         frame = self.stage.frame(prim) if move is None else move @ self.stage.frame(prim)
-        for index, matrix in zip(indices[shown], instancer.ComputeInstanceTransformsAtTime(time, time), strict=False):
-            placed = frame @ np.array(matrix).T @ np.linalg.inv(self.stage.frame(prototypes[index].GetParent()))
+        matrices = instancer.ComputeInstanceTransformsAtTime(time, time)  # each includes its prototype's own
+        for index, matrix in zip(indices[shown], matrices, strict=False):
+            placed = frame @ np.array(matrix).T @ np.linalg.inv(self.stage.frame(prototypes[index]))
             yield from (piece for _, piece in self._below(prototypes[index], placed, purpose, collider) if piece)
 
     def _body_of(self, prim: Any) -> str:

@@ -147,7 +147,10 @@ class Joints:
             stiffness = damping = None
         passive = first(("newton:damping", force / unit), ("mjc:damping", 1))
         if not stiffness:
-            stiffness, rest = first(("mjc:stiffness", 1)), first(("mjc:springref", 1 if dof.slides else self._mjc_angle))
+            stiffness, rest = (
+                first(("mjc:stiffness", 1)),
+                first(("mjc:springref", 1 if dof.slides else self._mjc_angle)),
+            )
         return JointPhysics(
             damping=damping if passive is None else passive,
             friction=first(
