@@ -37,7 +37,7 @@ def real_size(asset: Asset, units: str | None, height: float | None, reading: Re
     if units is not None:
         asset = _rescaled(asset, UNITS[units] / reading.unit, reading)
     elif height is not None:
-        if sides[2] <= FLAT * sides.max():
+        if sides[2] <= max(FLAT * sides.max(), 1 / MOST_METRES):
             raise KitbashError(f"{reading.file}: is flat, so it has no height to set. Give --units, or another --up.")
         asset = _rescaled(asset, float(height / sides[2]), reading)
     elif not PLAUSIBLE[0] <= (longest := float(sides.max())) <= PLAUSIBLE[1]:
@@ -86,4 +86,6 @@ def _weighing(part: Part, source: Part, scale: float) -> Part:
 def _density(asset: Asset) -> float:
     """The stated masses over the volume of the bounds, in kg/m^3. A thin side counts as a tenth of the longest."""
     sides = np.ptp(asset.bounds, axis=0)
-    return sum(part.mass or 0 for part in asset.parts.values()) / float(sides.clip(sides.max() / 10).prod())
+    return sum(part.mass or 0 for part in asset.parts.values()) / float(
+        sides.clip(max(sides.max() / 10, 1 / MOST_METRES)).prod()
+    )

@@ -45,8 +45,6 @@ class _Sdf:
 
     def asset(self) -> Asset:
         frames = self.frames
-        if frames.missing and not frames.links:
-            raise KitbashError(f"{frames.missing[0]}, which leaves no geometry.")
         for fault in frames.missing:
             self.reading.warn(f"{fault}; it is left out.")
         joints = [(joint, scope) for joint, scope in frames.joints if not self.lacks_model(joint, scope)]
@@ -57,6 +55,8 @@ class _Sdf:
         static = {name for name, (_, scope) in frames.links.items() if scope.static}
         graph = JointGraph(list(frames.links), self.edges, self.reading, static)
         links = {name: self.link(name, *entry) for name, entry in frames.links.items()}
+        if frames.missing and not any(link.meshes for link in links.values()):
+            raise KitbashError(f"{frames.missing[0]}, which leaves no geometry.")
         links[WORLD] = tree.Link("world" if "world" not in links else "__world__")
         return graph.asset(frames.name, links, self.gears)
 

@@ -127,6 +127,8 @@ class _Usd:
     def _instances(self, prim: Any, move: Floats | None, purpose: str, collider: Any) -> Iterator[_Piece]:
         instancer, time = UsdGeom.PointInstancer(prim), self.stage.time
         prototypes = [self.stage.usd.GetPrimAtPath(path) for path in instancer.GetPrototypesRel().GetTargets()]
+        if not all(prototypes):
+            raise ValueError(f"a prototype of {prim.GetPath()} does not exist")
         indices = np.array(self.stage.get(prim, "protoIndices", ()), int)
         shown = np.array(instancer.ComputeMaskAtTime(time) or [True] * len(indices), bool)
         frame = self.stage.frame(prim) if move is None else move @ self.stage.frame(prim)

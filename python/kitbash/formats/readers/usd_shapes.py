@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -23,8 +24,9 @@ KINDS: dict[str, Kind] = {"Cube": "box", "Sphere": "sphere", "Cylinder": "cylind
 class Shapes:
     def __init__(self, stage: Stage) -> None:
         self.stage, self.materials = stage, Materials(stage)
+        self.meshes = cache(self._meshes)  # a point instancer asks for the same prim many times
 
-    def meshes(self, prim: Any, drawn: bool = True) -> list[Mesh]:
+    def _meshes(self, prim: Any, drawn: bool = True) -> list[Mesh]:
         """One mesh for each material; or one without, if the prim is not `drawn`."""
         with self.stage.parsing(prim):
             look = self.materials.bound(prim) if drawn else Look(colors="")

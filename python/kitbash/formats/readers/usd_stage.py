@@ -124,7 +124,14 @@ class Stage:
         return self._layers[key]
 
     def _redirect(self, layer: Any) -> None:
-        owner = self._sources[layer.identifier]
+        owner, paths = self._sources[layer.identifier], list[Any]()
+        layer.Traverse(Sdf.Path.absoluteRootPath, paths.append)
+        for each in (each for each in paths if each.IsPrimPath() or each.IsPrimVariantSelectionPath()):
+            if not (spec := layer.GetObjectAtPath(each)):  # USD would abort the process on it
+                raise KitbashError(f"{owner}: is damaged at {each}. Export it again.")
+            if spec.HasInfo("clips"):
+                self.reading.warn(f"{owner}: its value clips are left out.")
+                spec.ClearInfo("clips")
         for name in filter(None, layer.GetCompositionAssetDependencies()):
             path = self._member(name, owner) or self.reading.finder.find(name, self._on_disk(owner).parent)
             if path and path.suffix.lower() in LAYER_SUFFIXES:
@@ -132,13 +139,6 @@ class Stage:
             else:
                 self.missing.append(f"{owner}: the layer {name!r} {'is not USD' if path else 'was not found'}")
                 layer.UpdateCompositionAssetDependency(name, "")
-        specs = list(layer.rootPrims)
-        while specs:
-            spec = specs.pop()
-            specs += [*spec.nameChildren, *(each.primSpec for s in spec.variantSets.values() for each in s.variantList)]
-            if spec.HasInfo("clips"):
-                self.reading.warn(f"{owner}: its value clips are left out.")
-                spec.ClearInfo("clips")
 
     def named(self, message: str) -> str:
         """A message of USD's, with files in place of the anonymous layers."""
