@@ -1,4 +1,5 @@
 // Bindings of cpp/convex.
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
@@ -29,21 +30,24 @@ void require_positive(std::initializer_list<double> lengths) {
 
 std::vector<Point> points_of(const In<double, -1, 3>& array) {
   const auto values = finite(array);
-  if (values.empty()) throw std::invalid_argument("A piece needs a vertex.");
   std::vector<Point> points;
   for (std::size_t i = 0; i < values.size(); i += 3) points.emplace_back(&values[i]);
   return points;
 }
 
-void construct(ConvexPieces* self, const std::vector<In<double, -1, 3>>& clouds, double thickness) {
+void construct(ConvexPieces* self, const std::vector<In<double, -1, 3>>& clouds, double thickness, bool locked) {
   require_positive({thickness});
   ConvexPieces made;
-  for (const auto& cloud : clouds) made.add(convex::thick_hull(points_of(cloud), thickness, thickness / 100));
+  for (const auto& cloud : clouds) {
+    if (!cloud.size()) throw std::invalid_argument("A piece needs a vertex.");
+    made.add(convex::thick_hull(points_of(cloud), thickness, thickness / 100));
+    made.pieces.back().locked = locked;
+  }
   new (self) ConvexPieces(std::move(made));
 }
 
 ConvexPieces decompose(In<double, -1, 3> vertices, In<std::int32_t, -1, 3> faces, double tolerance, double thickness,
-                       double deepest, int most_cuts) {
+                       double deepest, int most_cuts, std::optional<In<double, -1, 3>> keep_free) {
   const Released released;
   require_positive({tolerance, thickness});
   const std::vector<Point> points = points_of(vertices);
@@ -52,8 +56,14 @@ ConvexPieces decompose(In<double, -1, 3> vertices, In<std::int32_t, -1, 3> faces
   soup.reserve(at.size() / 3);
   for (std::size_t i = 0; i < at.size(); i += 3) soup.push_back({points[at[i]], points[at[i + 1]], points[at[i + 2]]});
   ConvexPieces made;
-  for (auto& shape : convex::decompose(soup, {tolerance, thickness, deepest, most_cuts})) made.add(std::move(shape));
+  const std::vector<Point> free = keep_free ? points_of(*keep_free) : std::vector<Point>{};
+  for (auto& shape : convex::decompose(soup, {tolerance, thickness, deepest, most_cuts}, free))
+    made.add(std::move(shape));
   return made;
+}
+
+void extend(ConvexPieces& self, ConvexPieces other) {
+  std::ranges::move(other.pieces, std::back_inserter(self.pieces));
 }
 
 bool shave(ConvexPieces& still, ConvexPieces& moving, In<double, -1, 4, 4> matrices, double gap, double depth) {
@@ -70,7 +80,7 @@ bool shave(ConvexPieces& still, ConvexPieces& moving, In<double, -1, 4, 4> matri
 
 auto meshes(const ConvexPieces& self) {
   std::vector<std::tuple<Out<double>, Out<std::int32_t>>> result;
-  for (const auto& [shape, original] : self.pieces) {
+  for (const auto& [shape, original, locked] : self.pieces) {
     result.emplace_back(copied<double>(shape.vertices, {shape.vertices.size(), 3}),
                         copied<std::int32_t>(shape.faces, {shape.faces.size(), 3}));
   }
@@ -82,12 +92,14 @@ auto meshes(const ConvexPieces& self) {
 void bind_convex(nb::module_& module) {
   using namespace nb::literals;
   nb::class_<ConvexPieces>(module, "ConvexPieces", "The convex colliders of one part.")
-      .def("__init__", construct, "clouds"_a, "thickness"_a, "The hulls of `clouds`, none thinner than `thickness`.")
+      .def("__init__", construct, "clouds"_a, "thickness"_a, "locked"_a = false,
+           "The hulls of `clouds`, none thinner than `thickness`. If `locked`, they are never shaved.")
+      .def("extend", extend, "other"_a, "Append copies of the pieces of `other`.")
       .def("__len__", [](const ConvexPieces& self) { return self.pieces.size(); })
       .def("meshes", meshes, "The vertices and the faces of each piece.")
       .def("shave", shave, "moving"_a, "motions"_a, "gap"_a, "depth"_a, "Cut both back until they pass, if they can.");
   module.def("decompose", decompose, "vertices"_a, "faces"_a, "tolerance"_a, "thickness"_a, "deepest"_a, "most_cuts"_a,
-             "Convex pieces that cover a soup and leave its hollows empty.");
+             "keep_free"_a = nb::none(), "Convex pieces that cover a soup and leave its hollows empty.");
 }
 
 }  // namespace kitbash::bindings

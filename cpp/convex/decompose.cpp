@@ -142,8 +142,9 @@ void square_off(Polytope& piece, const Surface& surface, double tolerance) {
 
 }  // namespace
 
-std::vector<Polytope> decompose(const Soup& soup, const Fineness& fineness) {
-  const Surface surface(soup, fineness.deepest);  // of every triangle, or rays would slip out
+std::vector<Polytope> decompose(const Soup& soup, const Fineness& fineness, const std::vector<Point>& keep_free) {
+  Surface surface(soup, fineness.deepest);               // of every triangle, or rays would slip out
+  surface.keep_free(keep_free, fineness.thickness / 2);  // a thickened sheet would cover any that are nearer
   Soup kept = thinned(soup, kGrain * fineness.tolerance);
   std::vector<Polytope> pieces = cut_up(std::move(kept), surface, fineness);
   join(pieces, surface, fineness.tolerance);

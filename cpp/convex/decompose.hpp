@@ -15,6 +15,7 @@ struct Fineness {
 // Cuts the soup, the deepest hollow first, until each side's hull holds no empty space; joins neighbours whose common
 // hull holds none either; and squares off the pieces that are nearly boxes. Walls are sought along the axes, so give
 // the soup in its dominant frame. It must have a triangle, and may be unwelded, double-sided or self-intersecting.
-std::vector<Polytope> decompose(const Soup& soup, const Fineness& fineness);
+// Those of `keep_free` that are empty space stay outside every piece, even where the tolerance would let it fill them.
+std::vector<Polytope> decompose(const Soup& soup, const Fineness& fineness, const std::vector<Point>& keep_free);
 
 }  // namespace kitbash::convex

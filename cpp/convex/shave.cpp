@@ -38,6 +38,7 @@ void sweep(const Polytope& shape, const Step& step, std::vector<Point>& swept) {
 
 // How much more `piece` may lose on the side that `direction` points to.
 double spare(const Piece& piece, const Point& direction, const Shave& limits) {
+  if (piece.locked) return 0;
   const double front = reach(piece.shape.vertices, direction), back = reach(piece.shape.vertices, -direction);
   const double lost = reach(piece.original, direction) - front;
   return std::max(0.0, std::min(limits.depth - lost, front + back - kThinnest * limits.gap));

@@ -10,6 +10,7 @@ namespace kitbash::convex {
 struct Piece {
   Polytope shape;
   std::vector<Point> original;  // its vertices before any shaving
+  bool locked = false;          // it may not be shaved
 
   explicit Piece(Polytope polytope) : shape(std::move(polytope)), original(shape.vertices) {}
 };

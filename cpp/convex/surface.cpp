@@ -50,10 +50,31 @@ bool Surface::solid(const Point& point, double depth) const {
   return depth <= deepest_ && std::ranges::all_of(kWaysOut, blocked);
 }
 
+void Surface::keep_free(const std::vector<Point>& points, double margin) {
+  for (const Point& point : points) {
+    if (const double depth = distance(point); depth > margin && !solid(point, depth))
+      kept_free_.push_back({point, depth});
+  }
+  std::ranges::stable_sort(kept_free_, std::greater{}, &Hollow::depth);
+}
+
+std::optional<Hollow> Surface::kept_free_in(const Polytope& piece) const {
+  const Box box = bounds(piece.vertices);
+  for (const Hollow& free : kept_free_) {
+    const auto behind = [&](const auto& face) {
+      return piece.cross(face).dot(free.point - piece.vertices[face[0]]) <= 0;
+    };
+    if (box.contains(free.point) && std::ranges::all_of(piece.faces, behind)) return free;
+  }
+  return {};
+}
+
 std::optional<Hollow> Surface::hollow(const Polytope& piece, double tolerance, bool deep) const {
   Point middle = Point::Zero();
   for (const Point& vertex : piece.vertices) middle += vertex / double(piece.vertices.size());
-  std::optional<Hollow> found;
+  std::optional<Hollow> found = kept_free_in(piece);
+  if (found) found->depth += tolerance;  // so that it ranks among the hollows that the tolerance does not allow
+  if (found && !deep) return found;
   const auto probe = [&](const Point& point) {
     const double depth = distance(point);
     if (depth > (found ? found->depth : tolerance) && !solid(point, depth)) found = {point, depth};

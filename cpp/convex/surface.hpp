@@ -20,6 +20,9 @@ class Surface {
   // An enclosed point farther than `deepest` from every triangle is empty all the same: it is in a closed compartment.
   Surface(const Soup& soup, double deepest);
 
+  // From now on, each of `points` that is empty by more than `margin` is a hollow of any piece that holds it.
+  void keep_free(const std::vector<Point>& points, double margin);
+
   // A point of `piece` that is empty by more than `tolerance`, if one is found. Its faces are searched down to patches
   // about as wide as `tolerance`. If `deep`, the search goes on among the faces' centres for the deepest.
   std::optional<Hollow> hollow(const Polytope& piece, double tolerance, bool deep) const;
@@ -29,11 +32,13 @@ class Surface {
  private:
   std::int32_t nearest(const Point& point, std::int32_t guess) const;
   double distance(const Point& point, std::int32_t slot) const;
+  std::optional<Hollow> kept_free_in(const Polytope& piece) const;
   bool solid(const Point& point, double depth) const;
   std::optional<Hollow> hollow(const Triangle& patch, double tolerance, std::int32_t guess) const;
 
   Bvh bvh_;
   double deepest_;
+  std::vector<Hollow> kept_free_;  // the deepest first
 };
 
 }  // namespace kitbash::convex

@@ -32,6 +32,10 @@ def add_export_options(parser: argparse.ArgumentParser, default_out: str | None 
         "or CoACD's pieces (slow; needs the 'coacd' extra)",
     )
     group.add_argument("--free-root", action="store_true", help="do not weld the root to the world in MJCF and USD")
+    group.add_argument("--actuators", action="store_true", help="give each joint a position drive in MJCF and USD")
+    group.add_argument(
+        "--keep-names", action="store_true", help="keep the source's joint names, and its empty links as frames"
+    )
 
 
 def export_options(args: argparse.Namespace, *sources: str) -> Export:

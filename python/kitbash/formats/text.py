@@ -31,6 +31,9 @@ MARKS = (
 UNMARKED = ((re.compile(rb"(?:[^\0]\0){4}"), "utf-16-le"), (re.compile(rb"(?:\0[^\0]){4}"), "utf-16-be"))
 DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,99}encoding\s*=\s*["']([\w.-]+)""")
 DECLARATION_OR_COMMENT = re.compile(r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|<\?xml\s.*?(?:\?>|\Z)|<!--.*?(?:-->|\Z)", re.DOTALL)
+VALUE = re.compile("|".join(f"{quote}[^{quote}]*+{quote}" for quote in "\"'"))
+TAG = re.compile(rf"""<[\w:.-]++(?:\s*+[\w:.-]++\s*+=\s*+(?:{VALUE.pattern}))++""")  # up to its last attribute
+BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)")
 LFS_POINTER = b"version https://git-lfs"
 
 _files_read: ContextVar[set[str] | None] = ContextVar("files_read", default=None)
@@ -143,10 +146,27 @@ def parse_json(text: str, path: Path) -> Any:
 def read_xml(path: Path, warn: Warn | None = None, most: int = MOST_TEXT_BYTES) -> Element:
     """The root of an XML file. Entities are refused, and prefixes stay in the tags, declared or not.
 
-    What simulators' parsers forgive is forgiven: anything in a comment, and blank lines before the declaration.
+    What simulators' parsers forgive is forgiven: anything in a comment, blank lines before the declaration, attributes
+    with no space between them, and a bare `&` or `<` in a value.
     """
     text = decode(read_bytes(path, most), path, warn)
     text = DECLARATION_OR_COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+    try:
+        return _parse_xml(text, path)
+    except expat.ExpatError:
+        text = TAG.sub(lambda tag: VALUE.sub(_well_formed, tag[0]), text)
+    try:
+        return _parse_xml(text, path)
+    except expat.ExpatError as error:
+        reason = expat.ErrorString(error.code) if text.strip() else "the file is empty"
+        raise KitbashError(f"{path}, line {error.lineno}: not valid XML: {reason}.") from None
+
+
+def _well_formed(value: re.Match[str]) -> str:
+    return BARE_AMPERSAND.sub("&amp;", value[0]).replace("<", "&lt;") + " "
+
+
+def _parse_xml(text: str, path: Path) -> Element:
     builder, parser = ElementTree.TreeBuilder(element_factory=Element), expat.ParserCreate()
     depth = count = 0
 
@@ -171,11 +191,7 @@ def read_xml(path: Path, warn: Warn | None = None, most: int = MOST_TEXT_BYTES) 
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
     parser.EntityDeclHandler = lambda *_: refuse("XML entities are not expanded. Write each entity's value in place")
-    try:
-        parser.Parse(text, True)
-    except expat.ExpatError as error:
-        reason = expat.ErrorString(error.code) if text.strip() else "the file is empty"
-        raise KitbashError(f"{path}, line {error.lineno}: not valid XML: {reason}.") from None
+    parser.Parse(text, True)
     root = builder.close()
     assert isinstance(root, Element)
     return root

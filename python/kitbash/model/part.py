@@ -20,12 +20,13 @@ from kitbash.model.shape import Shape
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """A link of the source that has no geometry, such as a tool centre point or ballast. It is fixed to a part."""
+    """A link of the source that has no geometry, such as a tool centre point or ballast."""
 
     name: str
     pose: Floats  # rigid, in the world frame at zero
     joint: str = ""  # the name of its fixed joint in the source
     inertia: Inertia | None = None  # adds to that of its part
+    after: int | None = None  # for a link within its part's joint, how many of the freedoms move it
 
     def transformed(self, matrix: Floats) -> Frame:
         left, _, right = np.linalg.svd(matrix[:3, :3] @ self.pose[:3, :3])
@@ -44,7 +45,7 @@ class Part:
     parent: str | None = None
     joint: Joint = field(default_factory=Joint, repr=False)
     label: str = ""  # what the source calls this kind of part, such as "rotation door"
-    mass: float | None = None  # kilograms, where the source gives it
+    mass: float | None = None  # kilograms, where the source gives it; 0 if that of the part above includes it
     hidden: bool = False  # the source draws nothing for it: its meshes are its collision shapes
     inertia: Inertia | None = field(default=None, repr=False)  # how `mass` is spread, where the source says
     colliders: tuple[Shape, ...] = field(default=(), repr=False)  # the source's own; without any, the meshes collide

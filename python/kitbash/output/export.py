@@ -19,6 +19,8 @@ class Export:
         gif: Also write an animation, `preview.gif`.
         colliders: Convex `pieces` that keep hollows, one `hull` for each part, or the pieces of `coacd`.
         free_root: Let the root move in MJCF and USD, where it is otherwise welded to the world.
+        actuators: Give each driven joint a position drive in MJCF and USD.
+        keep_names: Keep the sources' joint names, and their links without geometry as frames.
 
     Raises:
         KitbashError: `colliders` is none of those three.
@@ -29,6 +31,8 @@ class Export:
     gif: bool = False
     colliders: str = "pieces"
     free_root: bool = False
+    actuators: bool = False
+    keep_names: bool = False
 
     def __post_init__(self) -> None:
         if self.colliders not in COLLIDERS:

@@ -16,10 +16,11 @@ from kitbash.errors import KitbashError, import_extra
 from kitbash.formats.load import load
 from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.writers.glb import glb_bytes
+from kitbash.formats.writers.links import name_warnings
 from kitbash.formats.writers.losses import material_warnings
 from kitbash.formats.writers.mesh_files import MeshFiles
 from kitbash.formats.writers.mjcf import mjcf_warnings, write_mjcf
-from kitbash.formats.writers.urdf import NO_LOOPS, write_urdf
+from kitbash.formats.writers.urdf import urdf_warnings, write_urdf
 from kitbash.model.asset import Asset
 from kitbash.output.export import Export
 from kitbash.output.resolved import check_sources, with_relative_paths
@@ -70,26 +71,26 @@ def write_output(
     written["simulation"] = dynamics.as_json()
     warnings = [*written["warnings"], *mjcf_warnings(asset, export.free_root)]
     warnings += material_warnings(asset, ["glb", "urdf", "mjcf"] + ["usd"] * export.usd)
-    if asset.loops:
-        warnings.append(NO_LOOPS)
+    warnings += urdf_warnings(asset) + dynamics.warnings
     if missing:
         warnings.append(
             f"design.yaml is not written, since no file holds {', '.join(missing)} as used here. For a design that"
             " rebuilds, store the asset with `convert` and start from that file."
         )
-    written["warnings"] = list(dict.fromkeys(warnings))
+    options = export.free_root, export.actuators, export.keep_names
     with staged(out) as folder:
         files = MeshFiles(folder, asset, dynamics)
         links = {
-            "urdf": write_urdf(folder / "model.urdf", asset, dynamics, files),
-            "mjcf": write_mjcf(folder / "model.xml", asset, dynamics, files, export.free_root),
+            "urdf": write_urdf(folder / "model.urdf", asset, dynamics, files, export.keep_names),
+            "mjcf": write_mjcf(folder / "model.xml", asset, dynamics, files, *options),
         }
         if export.usd:
             from kitbash.formats.writers.usd import write_usd
 
-            links["usd"] = write_usd(folder / "model.usd", asset, dynamics, files, export.free_root)
+            links["usd"] = write_usd(folder / "model.usd", asset, dynamics, files, *options)
+        written["warnings"] = list(dict.fromkeys(warnings + name_warnings(asset, links, export.keep_names)))
         written["names"] = {kind: named.names() for kind, named in links.items()}
-        (folder / "model.glb").write_bytes(glb := glb_bytes(asset))
+        (folder / "model.glb").write_bytes(glb := glb_bytes(asset, dynamics.marks, export.keep_names))
         (folder / "index.html").write_bytes(page(asset, written, scene, glb).encode())
         if export.png:
             (folder / "preview.png").write_bytes(picture.png(asset, scene))

@@ -64,7 +64,7 @@ def test_a_carcass_is_a_box_for_each_panel_however_it_is_turned_and_stored(seed)
     mesh = Mesh(soup, np.arange(len(soup), dtype=np.int32).reshape(-1, 3)).transformed(frame)
     pieces = pieces_of(mesh)
     assert len(pieces) == 6
-    assert all(piece.box for piece in pieces)
+    assert all(piece.shape.kind == "box" for piece in pieces)
     assert covered(hulls(pieces), mesh.vertices, 1e-3 * mesh.diagonal).all()
     inside = rng.uniform(0.05, 0.95, (200, 3))
     assert not covered(hulls(pieces), apply(frame, inside[np.abs(inside[:, 2] - height) > 0.05])).any()

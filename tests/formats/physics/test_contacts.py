@@ -49,7 +49,7 @@ def test_a_tight_drawer_keeps_its_contacts_and_its_boxes(oversize):
     dynamics = Dynamics(asset)
     assert not dynamics.excluded
     assert -1e-3 < deepest(asset, dynamics, "drawer") < 0
-    assert all(piece.box for pieces in dynamics.pieces.values() for piece in pieces)
+    assert all(piece.shape.kind == "box" for pieces in dynamics.pieces.values() for piece in pieces)
 
 
 def test_a_door_hinged_through_its_middle_is_shaved():

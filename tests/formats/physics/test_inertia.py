@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from exported import cabinet, carcass, cuboid, door
-from kitbash.formats.physics.dynamics import COASTING, Dynamics
+from kitbash.formats.physics.drives import COASTING
+from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.physics.inertia import DENSITY, estimate_inertia
 from kitbash.geometry.transforms import affine, rotation
 from kitbash.model.constraints import Coordinate

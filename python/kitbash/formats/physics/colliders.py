@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kitbash import _core
 from kitbash.formats.physics.coacd import coacd_pieces
@@ -14,15 +16,19 @@ from kitbash.geometry.frames import dominant_frame
 from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import affine, apply
 from kitbash.model.mesh import Mesh
+from kitbash.model.shape import Shape
 
 # As shares of the object's diagonal, unless they say otherwise:
-TOLERANCE = 0.01  # of the part's diagonal: how far a piece may reach into empty space. A handle's gap stays open.
+TOLERANCE = 0.01  # of the part's diagonal: how far a piece may reach into empty space
 FINEST = 0.004  # the least tolerance, which keeps a knob from taking as many pieces as a carcass
 THICKNESS = 0.002  # given to a sheet
 DEEPEST = 0.04  # half the thickest panel: in a part that holds others, a deeper enclosed space is a compartment
 SQUARE = 2e-5  # of its longest side: how far a piece's corners may be from those of the box that stands for it
 MOST_CUTS = 96  # for a part as large as the object; smaller ones get fewer
 FEWEST_CUTS = 12
+HANDLE_CUTS = 16  # more for each handle, to keep the room for fingers free
+HOLLOW = 0.1  # of its diagonal: a source's collision mesh with no deeper hollow is meant as its hull
+THINNEST = 1e-4  # a source's collision shape that is thinner is a sheet
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,37 +37,86 @@ class Piece:
 
     mesh: Mesh
     frame: Floats  # the dominant frame of its part
+    friction: float | None = None
+    source: Shape | None = None  # the source's own shape, of which `mesh` is a coarse hull
 
     @cached_property
-    def box(self) -> tuple[Floats, Floats] | None:
-        """Its pose (4, 4) and its sides (3,), if it is a box."""
+    def shape(self) -> Shape:
+        """What to write: the source's shape, a box, or else the mesh."""
+        if self.source:
+            return replace(self.source, mesh=Mesh(self.source.mesh.vertices, self.source.mesh.faces))
         low, high = self.mesh.bounds_in(self.frame)
         about = self.mesh.vertices @ self.frame.T - (low + high) / 2
         at_corner = (np.abs(about) >= (high - low) / 2 - SQUARE * (high - low).max()).all(1)
         if len({tuple(octant) for octant in (about[at_corner] > 0).tolist()}) < 8:
-            return None
-        return affine(self.frame.T, (low + high) / 2 @ self.frame), high - low
+            return Shape(self.mesh)
+        return Shape(self.mesh, "box", affine(self.frame.T, (low + high) / 2 @ self.frame), high - low)
 
 
 class Collider:
-    """The pieces of one part's `surface`, in an object whose diagonal is `size`. They can still be shaved."""
+    """The pieces of one part's `surface`, in an object whose diagonal is `size`. They can still be shaved.
 
-    def __init__(self, surface: Mesh, size: float, method: str = "pieces", holds_parts: bool = False) -> None:
+    With the default `method`, the source's own `shapes` stand for the surface: those that are convex are kept as they
+    are, and the others are cut up. No piece that is cut holds an empty point of any of `finger_rooms`, each (n, 3).
+    """
+
+    def __init__(
+        self,
+        surface: Mesh,
+        size: float,
+        method: str = "pieces",
+        holds_parts: bool = False,
+        shapes: Sequence[Shape] = (),
+        finger_rooms: Sequence[Floats] = (),
+    ) -> None:
+        shapes = shapes if shapes and method == "pieces" else ()
+        whole = Mesh.merged([shape.mesh for shape in shapes] or [surface])
         # Not `surface.frame`, which stays level when it nearly fits: walls are found only if they are square to this.
-        frame = dominant_frame(surface.area_vectors, surface.areas, level=False)
-        self.to_world = affine(frame.T, surface.bounds.mean(0))
+        frame = dominant_frame(whole.area_vectors, whole.areas, level=False)
+        self.to_world = affine(frame.T, whole.bounds.mean(0))
         self.from_world = np.linalg.inv(self.to_world)
-        vertices = apply(self.from_world, surface.vertices)
-        self.bounds = np.array([(column.min(), column.max()) for column in vertices.T]).T  # in its own frame
-        diagonal = float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
-        tolerance, thickness = max(TOLERANCE * diagonal, FINEST * size), THICKNESS * size
-        cuts = 0 if method == "hull" else int(np.clip(1.5 * MOST_CUTS * diagonal / size, FEWEST_CUTS, MOST_CUTS))
-        faces = np.asarray(surface.faces, np.int32)
-        deepest = DEEPEST * size if holds_parts else np.inf
-        self.native = call(_core.decompose, packed(vertices, "vertices"), faces, tolerance, thickness, deepest, cuts)
-        if method == "coacd" and len(self.native) > 1:
-            self.native = _core.ConvexPieces(coacd_pieces(vertices, surface.faces), thickness)
+        self.bounds = whole.bounds_in(frame) - frame @ whole.bounds.mean(0)  # in its own frame
+        self._size, self._deepest = size, DEEPEST * size if holds_parts else np.inf
+        self._free = packed(apply(self.from_world, np.concatenate([np.empty((0, 3)), *finger_rooms])), "points")
 
-    def pieces(self) -> tuple[Piece, ...]:
+        diagonal = float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
+        tolerance = max(TOLERANCE * diagonal, FINEST * size)
+        cuts = int(np.clip(1.5 * MOST_CUTS * diagonal / size, FEWEST_CUTS, MOST_CUTS)) + HANDLE_CUTS * len(finger_rooms)
+        kept = [shape for shape in shapes if self._is_convex(shape, tolerance)]
+        clouds = [self._vertices(shape.mesh) for shape in kept]
+        self.native = call(_core.ConvexPieces, clouds, THINNEST * size, locked=True)
+        self._origins: list[tuple[float | None, Shape | None]] = [(shape.friction, shape) for shape in kept]
+
+        rest: dict[float | None, list[Mesh]] = {} if shapes else {None: [surface]}
+        for shape in (shape for shape in shapes if shape not in kept):
+            rest.setdefault(shape.friction, []).append(shape.mesh)
+        for friction, meshes in rest.items():
+            pieces = self._decompose(mesh := Mesh.merged(meshes), tolerance, 0 if method == "hull" else cuts)
+            if method == "coacd" and len(pieces) > 1:
+                pieces = _core.ConvexPieces(coacd_pieces(self._vertices(mesh), mesh.faces), THICKNESS * size)
+            self.native.extend(pieces)
+            self._origins += [(friction, None)] * len(pieces)
+
+    def pieces(self, friction: float | None = None) -> tuple[Piece, ...]:
+        """`friction` is for those whose shape had none of its own."""
         frame = self.to_world[:3, :3].T
-        return tuple(Piece(Mesh(apply(self.to_world, v), faces), frame) for v, faces in self.native.meshes())
+        return tuple(
+            Piece(Mesh(apply(self.to_world, vertices), faces), frame, friction if own is None else own, shape)
+            for (vertices, faces), (own, shape) in zip(self.native.meshes(), self._origins, strict=True)
+        )
+
+    def _is_convex(self, shape: Shape, tolerance: float) -> bool:
+        """Whether a simulator can take `shape` as it is: its hull has a volume, and fills no hollow that matters."""
+        if shape.kind != "mesh":
+            return bool(shape.size.min() > 0)
+        points = shape.mesh.vertices - shape.mesh.vertices.mean(0)
+        if np.ptp(points @ np.linalg.eigh(points.T @ points)[1][:, 0]) < THINNEST * self._size:
+            return False
+        return len(self._decompose(shape.mesh, max(HOLLOW * shape.mesh.diagonal, tolerance), FEWEST_CUTS)) == 1
+
+    def _decompose(self, mesh: Mesh, tolerance: float, cuts: int) -> _core.ConvexPieces:
+        vertices, faces, thickness = self._vertices(mesh), np.asarray(mesh.faces, np.int32), THICKNESS * self._size
+        return call(_core.decompose, vertices, faces, tolerance, thickness, self._deepest, cuts, self._free)
+
+    def _vertices(self, mesh: Mesh) -> NDArray[np.float64]:
+        return packed(apply(self.from_world, mesh.vertices), "vertices")

@@ -9,12 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from kitbash.formats.physics.colliders import Collider
-from kitbash.formats.physics.poses import open_pose, rest_pose
+from kitbash.formats.physics.poses import finite_travel, open_pose, rest_pose
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.native import packed
 from kitbash.geometry.transforms import apply
 from kitbash.model.asset import Asset
-from kitbash.model.closed import closed_pose
 from kitbash.model.kinematics import Kinematics
 
 GAP = 2e-4  # of the object's size: left between colliders, since a trace of overlap is enough friction to jam
@@ -26,17 +25,17 @@ STILL = 1e-9  # metres or radians: a coordinate that changes less does not move
 Pair = tuple[str, str]
 
 
-def clear_the_way(asset: Asset, colliders: Mapping[str, Collider], size: float) -> list[Pair]:
+def clear_the_way(asset: Asset, colliders: Mapping[str, Collider], size: float, closed: Floats) -> list[Pair]:
     """Shave `colliders`, and return the pairs of parts whose contact must be off.
 
     Those are the parts that overlap at rest or closed; that overlap as the joints between them move; and siblings that
     block a joint whether they are closed or open. A door that only has to be opened first keeps its contact, and so
-    does an arm that can fold onto itself.
+    does an arm that can fold onto itself. A source's own shapes are not shaved.
     """
     kinematics = asset.kinematics
     if not kinematics.coordinates:
         return []
-    contacts, closed = _Contacts(asset, colliders, size), closed_pose(asset)
+    contacts = _Contacts(asset, colliders, size)
     for pose in np.unique([closed, rest_pose(kinematics)], axis=0):
         contacts.exclude(contacts.blocking(pose[None]))
     opened = open_pose(kinematics, closed)
@@ -52,6 +51,7 @@ class _Contacts:
 
     def __init__(self, asset: Asset, colliders: Mapping[str, Collider], size: float) -> None:
         self.asset, self.colliders, self.size, self.names = asset, colliders, size, list(asset.parts)
+        self.limits = finite_travel(asset)
         self.excluded: dict[Pair, None] = {}
         self.group: dict[str | None, str | None] = {None: None}  # of each part
         self.above: dict[str | None, str | None] = {None: None}  # the group that each group hangs on
@@ -141,7 +141,7 @@ class _Contacts:
     def _poses(self, pose: Floats, column: int) -> Floats:
         """The ends and middles of steps through the range of `column`, in which no joint turns by much over TURN."""
         kinematics = self.asset.kinematics
-        low, high = kinematics.limits[column]
+        low, high = self.limits[column]
 
         def spread(steps: int) -> Floats:
             poses = np.tile(pose, (2 * steps + 1, 1))

@@ -2,88 +2,87 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from kitbash.formats.physics.colliders import Collider, Piece
+from kitbash.formats.physics.compartments import find_compartments
 from kitbash.formats.physics.contacts import clear_the_way
-from kitbash.formats.physics.inertia import LEAST_MASS, LEAST_MOMENT, estimate_inertia
+from kitbash.formats.physics.drives import find_drives
+from kitbash.formats.physics.handles import find_handles
+from kitbash.formats.physics.inertia import LEAST_MASS, LEAST_MOMENT, is_possible, made_possible, part_inertia
+from kitbash.formats.physics.marks import Mark
+from kitbash.formats.writers.names import identifier, listed
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
-from kitbash.model.constraints import Coordinate
+from kitbash.model.closed import closed_pose
 from kitbash.model.inertia import Inertia
-from kitbash.model.joint import Freedom
 from kitbash.progress import track
 
-GRAVITY = 9.81  # m/s^2
-COASTING = 0.5  # seconds in which damping slows a joint to 1/e of its speed
-STROKE = 0.5  # seconds in which a joint may cross its range
-RESERVE = 2.0  # a joint's effort over what it needs to lift its load and reach its speed
 EMPTY_LINK = 0.01  # of the mass of the part that it leads to: much less makes solvers stiff
 MAX_SIZE_RATIO = 10  # of the size that tolerances follow to the largest part's, or a long chain's links would swell
 
 
-@dataclass(frozen=True)
-class Drive:
-    """How one freedom resists and what it may be asked for, in SI units and radians."""
-
-    damping: float
-    effort: float
-    velocity: float
-
-    @staticmethod
-    def of(freedom: Freedom, load: Inertia) -> Drive:
-        """For a `freedom` that carries `load`."""
-        span = freedom.limits[1] - freedom.limits[0]
-        radius = np.sqrt(np.trace(load.about(freedom.origin)) / load.mass)
-        if freedom.slides:
-            inertia, weight = load.mass, load.mass * GRAVITY
-            velocity = max(span, np.sqrt(np.trace(load.tensor) / load.mass)) / STROKE
-        else:
-            inertia = float(freedom.axis @ load.about(freedom.origin) @ freedom.axis)
-            weight = load.mass * GRAVITY * radius
-            velocity = max(span, 1.0) / STROKE
-        return Drive(inertia / COASTING, RESERVE * (weight + inertia * velocity / COASTING), velocity)
-
-
 class Dynamics:
-    """The colliders and the inertia of each part, the drive of each coordinate, and the pairs that must not touch."""
+    """Each part's colliders and inertia, each coordinate's drive, the pairs that must not touch, and the marks."""
 
     def __init__(self, asset: Asset, colliders: str = "pieces") -> None:
         largest = max(part.surface.diagonal for part in asset.parts.values())
         size = min(asset.diagonal, MAX_SIZE_RATIO * largest) or 1.0
-        holders, parts = _holders(asset), asset.parts.items()
+        closed, holders, parts = closed_pose(asset), _holders(asset), asset.parts.items()
+        handles = find_handles(asset, closed)
+        self.marks = _named([handle.mark for handle in handles] + find_compartments(asset, closed))
+        rooms: dict[str, list[Floats]] = {}
+        for handle in handles:
+            rooms.setdefault(handle.mark.part, []).append(handle.finger_room())
         shapes = {
-            name: Collider(part.surface, size, colliders, name in holders)
+            name: Collider(
+                part.surface, size, colliders, name in holders, part.colliders, rooms.get(asset.rigid_top(name), ())
+            )
             for name, part in (track(parts, "Decomposing") if colliders == "coacd" else parts)
         }
-        self.excluded = clear_the_way(asset, shapes, size)
-        self.pieces: dict[str, tuple[Piece, ...]] = {name: shape.pieces() for name, shape in shapes.items()}
-        self.inertias = {
-            name: estimate_inertia([piece.mesh for piece in self.pieces[name]], size, part.mass)
-            for name, part in asset.parts.items()
+        self.excluded = clear_the_way(asset, shapes, size, closed)
+        self.pieces: dict[str, tuple[Piece, ...]] = {name: shapes[name].pieces(part.friction) for name, part in parts}
+        self.inertias = {name: part_inertia(part, [p.mesh for p in self.pieces[name]], size) for name, part in parts}
+        # The source's empty links within joints, by their part and the number of its freedoms that move them.
+        self.empty_links = {
+            (name, frame.after): made_possible(frame.inertia)
+            for name, part in parts
+            for frame in part.frames
+            if frame.inertia and frame.after is not None
         }
-        loads = dict(self.inertias)
-        for name, part in reversed(list(asset.parts.items())):
-            if part.parent is not None:
-                loads[part.parent] += loads[name]
-        self.drives = {
-            Coordinate(name, index): Drive.of(freedom, loads[name])
-            for name, part in asset.parts.items()
-            for index, freedom in enumerate(part.joint.freedoms)
-        }
+        self.drives = find_drives(asset, self.inertias)
+        self.warnings = []
+        if impossible := [name for name, part in parts if part.inertia and not is_possible(part.inertia)]:
+            self.warnings.append(
+                f"No body can have the inertia that the source gives {listed(impossible)}. "
+                "The mass and its centre are kept, and the rest is estimated from the shape."
+            )
 
-    def token_inertia(self, origin: Floats, coordinate: Coordinate | None) -> Inertia:
-        """For the empty link at `origin` that `coordinate` moves, or for the base."""
-        served = self.inertias[coordinate.part] if coordinate else next(iter(self.inertias.values()))
+    def empty_link_inertia(self, origin: Floats, part: str, after: int) -> Inertia:
+        """For the empty link at `origin` that the first `after` freedoms of `part` move."""
+        if (part, after) in self.empty_links:
+            return self.empty_links[part, after]
+        served = self.inertias[part]
         moment = max(EMPTY_LINK * np.trace(served.tensor) / 3, LEAST_MOMENT)
         return Inertia(max(EMPTY_LINK * served.mass, LEAST_MASS), origin, moment * np.eye(3))
 
     def as_json(self) -> dict[str, Any]:
         parts = {name: {"mass": self.inertias[name].mass, "colliders": len(self.pieces[name])} for name in self.pieces}
-        return {"parts": parts, "excluded_contacts": [list(pair) for pair in self.excluded]}
+        marks = {name: mark.as_json() for name, mark in self.marks.items()}
+        return {"parts": parts, "excluded_contacts": [list(pair) for pair in self.excluded], "marks": marks}
+
+
+def _named(marks: list[Mark]) -> dict[str, Mark]:
+    """`marks` as PART_handle_0, PART_compartment_0 and so on, in a spelling that every format accepts."""
+    named, counts = {}, Counter[str]()
+    for mark in marks:
+        stem = f"{identifier(mark.part)}_{mark.kind}"
+        named[f"{stem}_{counts[stem]}"] = mark
+        counts[stem] += 1
+    return named
 
 
 def _holders(asset: Asset) -> set[str]:

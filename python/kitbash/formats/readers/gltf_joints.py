@@ -14,11 +14,13 @@ from kitbash.formats.readers import tree
 from kitbash.formats.readers.gltf_file import GltfFile
 from kitbash.formats.readers.reading import parsing
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import apply
+from kitbash.geometry.transforms import apply, translation
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Loop
-from kitbash.model.joint import Freedom
+from kitbash.model.inertia import Inertia
+from kitbash.model.joint import Freedom, JointPhysics
 from kitbash.model.mesh import Mesh
+from kitbash.model.part import Frame
 
 LINEAR = 1e-5  # radians or metres by which a geared joint's keys may miss their line: they are single precision
 
@@ -55,8 +57,13 @@ def asset(file: GltfFile, nodes: dict[int, Node]) -> Asset:
         whole = tree.assemble(str(name), links, file.reading, gears)
         if top is None:
             return whole
+        parts = dict(whole.parts)
+        for index, own in extras.items():
+            if "frames" in own and (part := parts.get(str(own.get("part")))):
+                frames = tuple(_frame(entry).transformed(nodes[index].frame) for entry in own["frames"])
+                parts[part.name] = replace(part, frames=frames)
         loops = tuple(_loop(entry, nodes[top].frame, whole) for entry in extras[top]["loops"])
-        return replace(whole, loops=loops, category=str(extras[top].get("category", "")))
+        return replace(whole, parts=parts, loops=loops, category=str(extras[top].get("category", "")))
 
 
 def _extras(node: Any) -> dict[str, Any]:
@@ -91,19 +98,35 @@ def _links(
         if "part" in own or _moves(own):
             link = tree.Link(str(own.get("part", unused(f"node_{index}"))), link.name, label=str(own.get("label", "")))
             link.mass, link.hidden = max(_finite(own.get("mass", 0)), 0) or None, bool(own.get("hidden"))
+            if link.mass and (inertia := _inertia(own.get("inertia"))):
+                link.inertia = inertia.transformed(node.frame).with_mass(link.mass)
+            link.friction = max(_finite(own["friction"]), 0) if "friction" in own else None
             links.append(link)
         if _moves(own):
             slides, axis = bool(own["slides"]), node.frame[:3, :3] @ own["axis"]
-            limits = np.reshape(_finite(own["limits"]), 2) * (np.linalg.norm(axis).round(12) if slides else 1)
+            gain = np.linalg.norm(axis).round(12) if slides else 1
+            limits = None if own.get("continuous") else (np.reshape(_finite(own["limits"]), 2) * gain).tolist()
+            physics = JointPhysics(**{key: float(_finite(value)) for key, value in own.get("physics", {}).items()})
+            given = physics, str(own.get("joint", "")), float(_finite(own.get("start", 0)) * gain)
             where = f"{file.path}: the joint of {link.name!r}"
-            freedoms[index] = tree.freedom(
-                slides, node.frame[:3, 3], axis, None if own.get("continuous") else limits.tolist(), where, file.reading
-            )
+            freedoms[index] = tree.freedom(slides, node.frame[:3, 3], axis, limits, where, file.reading, *given)
             link.freedoms = [freedoms[index]]
         link.meshes += node.meshes
         holders[index] = link
     tree.parents_first({link.name: link.parent for link in links}, str(file.path))  # for its limit
     return links, freedoms
+
+
+def _inertia(entry: Any) -> Inertia | None:
+    if not entry:
+        return None
+    centre, tensor = np.reshape(_finite(entry["centre"]), 3), np.reshape(_finite(entry["tensor"]), (3, 3))
+    return tree.inertia(float(entry["mass"]), translation(centre), tensor)
+
+
+def _frame(entry: Any) -> Frame:
+    pose, after = np.reshape(_finite(entry["pose"]), (4, 4)), None if entry["after"] is None else int(entry["after"])
+    return Frame(str(entry["name"]), pose, str(entry["joint"]), _inertia(entry["inertia"]), after)
 
 
 def _loop(entry: Any, frame: Floats, whole: Asset) -> Loop:

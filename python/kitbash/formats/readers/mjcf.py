@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -13,16 +13,20 @@ from kitbash.errors import KitbashError
 from kitbash.formats.limits import MOST_PARTS
 from kitbash.formats.readers import primitives, tree
 from kitbash.formats.readers.mjcf_equalities import gears, pins
+from kitbash.formats.readers.mjcf_physics import actuator_efforts, joint_physics
 from kitbash.formats.readers.mjcf_source import Source
 from kitbash.formats.readers.polygons import polygon_mesh
 from kitbash.formats.readers.reading import Reading
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine
 from kitbash.model.asset import Asset
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Material, Mesh
+from kitbash.model.shape import Kind, Shape
 
 SHOWN_GROUPS = 3  # MuJoCo's viewer starts with the groups below this
 DEFAULT_RGBA = (0.5, 0.5, 0.5, 1.0)  # a geom of any other colour overrides its material's
+DEFAULT_FRICTION = 1.0
 ORNAMENT = 0.5  # visual geoms under this share of the colliding ones' diagonal adorn them, and do not replace them
 
 
@@ -41,6 +45,7 @@ class _Mjcf:
         except (ValueError, self.mujoco.FatalError) as error:
             raise source.fault(error) from None
         self.shapes: dict[tuple[int, Material], list[Mesh]] = {}
+        self.efforts = actuator_efforts(source, reading)
 
     def compile(self, spec: Any) -> None:
         if len(spec.bodies) > MOST_PARTS:
@@ -54,7 +59,7 @@ class _Mjcf:
             names = list(material.textures)
             self.textures[material.name] = next((name for name in names if name in self.source.textures), None)
             material.textures = ["" if name in self.source.textures else name for name in names]
-        colliding = [geom for geom in spec.geoms if geom.contype or geom.conaffinity]
+        colliding = [geom for geom in spec.geoms if geom.contype or geom.conaffinity or geom.name in self.source.paired]
         for geom in colliding:
             geom.contype = geom.conaffinity = 0  # which spares the convex hulls
         self.model = model = spec.compile()
@@ -67,7 +72,7 @@ class _Mjcf:
         self.mujoco.mj_kinematics(model, self.data)
 
     def asset(self) -> Asset:
-        model = self.model
+        model, data = self.model, self.data
         taken = {model.body(body).name for body in range(model.nbody)}
         freedoms = [self.freedoms(joint) for joint in range(model.njnt)]
         links: list[tree.Link] = []
@@ -79,8 +84,13 @@ class _Mjcf:
             joints = range(model.body_jntadr[body], model.body_jntadr[body] + model.body_jntnum[body])
             parent = links[model.body_parentid[body]].name if body else None
             own = [freedom for joint in joints for freedom in freedoms[joint]]
-            mass = float(model.body_mass[body]) if model.body_mass[body] > 1e-9 else None
-            links.append(tree.Link(name, parent, self.geometry(body, name), own, mass=mass))
+            links.append(link := tree.Link(name, parent, self.geometry(body, name), own))
+            link.colliders = [shape for geom in self.geoms(body) if (shape := self.collider(geom))]
+            if model.body_mass[body] > 1e-9:
+                centre = affine(data.ximat[body].reshape(3, 3), data.xipos[body])
+                link.inertia = tree.inertia(float(model.body_mass[body]), centre, np.diag(model.body_inertia[body]))
+            if body and (model.body(body).name or link.inertia):
+                link.pose = affine(data.xmat[body].reshape(3, 3), data.xpos[body])
         actuated = [joint for joint in range(model.njnt) if model.joint(joint).name in self.source.actuated]
         driven = [freedom for joint in actuated for freedom in freedoms[joint]]
         ties = gears(model, freedoms, actuated, self.reading)
@@ -99,15 +109,20 @@ class _Mjcf:
         axes = [data.xaxis[joint]]
         if kind == kinds.mjJNT_BALL:
             axes, limits = list(data.xmat[body].reshape(3, 3).T), limits and [-limits[1], limits[1]]
-        origin = data.xanchor[joint].copy()
-        return [
-            tree.freedom(bool(kind == kinds.mjJNT_SLIDE), origin, axis, limits, where, self.reading) for axis in axes
-        ]
+        origin, slides, name = data.xanchor[joint].copy(), bool(kind == kinds.mjJNT_SLIDE), model.joint(joint).name
+        physics = joint_physics(model, joint, self.source, self.efforts)
+        start = 0.0 if kind == kinds.mjJNT_BALL else float(model.qpos0[model.jnt_qposadr[joint]])
+        return [tree.freedom(slides, origin, axis, limits, where, self.reading, physics, name, start) for axis in axes]
+
+    def geoms(self, body: int) -> list[int]:
+        """The body's geoms but for markers, which can be neither seen nor touched."""
+        first = self.model.body_geomadr[body]
+        geoms = range(first, first + self.model.body_geomnum[body])
+        return [geom for geom in geoms if geom in self.colliding or self.rgba(geom)[3] > 0]
 
     def geometry(self, body: int, name: str) -> list[Mesh]:
         """The geoms that are there to be seen; if there are none, all."""
-        model = self.model
-        geoms = range(model.body_geomadr[body], model.body_geomadr[body] + model.body_geomnum[body])
+        model, geoms = self.model, self.geoms(body)
         shown = [geom for geom in geoms if model.geom_group[geom] < SHOWN_GROUPS and self.rgba(geom)[3] > 0]
         meshes = {geom: self.geom(geom, name) for geom in shown or geoms}
         visual_groups = {model.geom_group[geom] for geom in meshes if geom not in self.colliding}
@@ -126,29 +141,57 @@ class _Mjcf:
             metallic, roughness = float(self.model.mat_metallic[index]), float(self.model.mat_roughness[index])
             name = self.model.material(index).name
             material = Material(name, metallic=max(metallic, 0), roughness=roughness if roughness >= 0 else 0.7)
-            texture = self.source.textures.get(self.textures.get(name) or "")
-            if texture is not None and texture.get("file"):
+            if (texture := self.texture(geom)) is not None:
                 material = replace(material, texture=self.source.image(texture))
+                if not material.texture and texture.get("builtin", "none") != "none":
+                    rgba[:3] *= _builtin_color(texture)
+                    self.reading.warn(f"{self.source.path}: the built-in texture of {name!r} is read as one colour.")
         red, green, blue, alpha = np.clip(rgba, 0, 1).round(6).tolist()
         return replace(material, color=(red, green, blue, alpha or 1.0))
 
+    def texture(self, geom: int) -> Element | None:
+        index = self.model.geom_matid[geom]
+        return None if index < 0 else self.source.textures.get(self.textures.get(self.model.material(index).name) or "")
+
+    def kind(self, geom: int) -> Any:
+        return self.mujoco.mjtGeom(self.model.geom_type[geom]).name.removeprefix("mjGEOM_").lower()
+
+    def pose(self, geom: int) -> Floats:
+        return affine(self.data.geom_xmat[geom].reshape(3, 3), self.data.geom_xpos[geom])
+
     def geom(self, geom: int, body: str) -> list[Mesh]:
-        model, material = self.model, self.material(geom)
-        kind = self.mujoco.mjtGeom(model.geom_type[geom]).name.removeprefix("mjGEOM_").lower()
-        size, scale = model.geom_size[geom], np.ones(3)
-        if kind in ("mesh", "sdf"):
-            shapes = self.mesh(model.geom_dataid[geom], material)
-        elif kind in ("sphere", "ellipsoid"):
-            shapes, scale = [primitives.sphere(1)], size[[0, 0, 0]] if kind == "sphere" else size
-        elif kind in ("cylinder", "capsule"):
-            shapes = [(primitives.cylinder if kind == "cylinder" else primitives.capsule)(size[0], 2 * size[1])]
-        elif kind == "box":
-            shapes = [primitives.box(2 * size)]
-        else:
+        if not (shapes := self.surface(geom, self.material(geom))):
+            kind = self.kind(geom)
             self.reading.warn(f"{self.source.path}: a {kind} of {body!r} is ground, not part of an object: left out.")
+        return self.reading.placed(shapes, self.pose(geom))
+
+    def collider(self, geom: int) -> Shape | None:
+        if geom not in self.colliding or not (shapes := self.surface(geom, Material())):
+            return None
+        friction = float(self.model.geom_friction[geom, 0])
+        shape = Shape(mesh := Mesh.merged(shapes))
+        if (kind := self.kind(geom)) in get_args(Kind) and kind != "mesh":
+            shape = primitives.shape(kind, np.ptp(mesh.bounds, axis=0))
+        self.reading.spend(len(mesh.faces))
+        return replace(shape.transformed(self.pose(geom)), friction=None if friction == DEFAULT_FRICTION else friction)
+
+    def surface(self, geom: int, material: Material) -> list[Mesh]:
+        """The geom in its own frame; nothing for a plane or a height field."""
+        kind, size, mapped = self.kind(geom), self.model.geom_size[geom], material.texture is not None
+        if kind in ("mesh", "sdf"):
+            return self.mesh(self.model.geom_dataid[geom], material)
+        if kind in ("sphere", "ellipsoid"):
+            radii = size[[0, 0, 0]] if kind == "sphere" else size
+            shape = primitives.sphere(1, mapped).transformed(affine(np.diag(radii)))
+        elif kind in ("cylinder", "capsule"):
+            shape = (primitives.cylinder if kind == "cylinder" else primitives.capsule)(size[0], 2 * size[1], mapped)
+        elif kind == "box":
+            shape = primitives.box(2 * size, mapped)
+        else:
             return []
-        frame = affine(self.data.geom_xmat[geom].reshape(3, 3) * scale, self.data.geom_xpos[geom])
-        return self.reading.placed([replace(shape, material=material) for shape in shapes], frame)
+        if shape.uv is not None and (texture := self.texture(geom)) is not None and texture.get("type") == "2d":
+            shape = replace(shape, uv=shape.uv * self.model.mat_texrepeat[self.model.geom_matid[geom]])
+        return [replace(shape, material=material)]
 
     def mesh(self, index: int, material: Material) -> list[Mesh]:
         model = self.model
@@ -159,5 +202,28 @@ class _Mjcf:
             if material.texture and model.mesh_texcoordadr[index] >= 0:
                 uv = model.mesh_texcoord[model.mesh_texcoordadr[index] + model.mesh_facetexcoord[faces].ravel()]
                 uv = uv * [1, -1] + [0, 1]
-            self.shapes[index, material] = polygon_mesh(positions, model.mesh_face[faces].ravel(), uv=uv)
+            shapes = polygon_mesh(positions, model.mesh_face[faces].ravel(), uv=uv)
+            if material.texture and uv is None:  # MuJoCo would project the texture onto the mesh
+                shapes = [_projected(shape) for shape in shapes]
+            self.shapes[index, material] = [replace(shape, material=material) for shape in shapes]
         return self.shapes[index, material]
+
+
+def _projected(mesh: Mesh) -> Mesh:
+    """`mesh` with an image on each side of its box, and each face showing the side that it looks towards."""
+    across = np.array([(1, 2), (0, 2), (0, 1)])[np.abs(mesh.area_vectors).argmax(1)]
+    corners = (mesh.triangles - mesh.bounds[0]) / np.maximum(np.ptp(mesh.bounds, axis=0), np.finfo(float).tiny)
+    uv = np.take_along_axis(corners, across[:, None], axis=2)
+    return polygon_mesh(mesh.vertices, mesh.faces.ravel(), uv=uv.reshape(-1, 2))[0]
+
+
+def _builtin_color(texture: Element) -> Floats:
+    """The mean colour of a texture that MuJoCo generates from one or two."""
+    defaults = {"rgb1": 0.8} if texture.get("builtin") == "flat" else {"rgb1": 0.8, "rgb2": 0.5}
+    colors = []
+    for key, default in defaults.items():
+        try:
+            colors.append(np.array(texture.get(key, "").split(), float).reshape(3))
+        except ValueError:
+            colors.append(np.full(3, default))
+    return np.nan_to_num(np.mean(colors, axis=0))

@@ -16,6 +16,7 @@ from kitbash.formats.text import read_bytes, read_xml
 
 # These bear on no shape and no joint, and they are where files for another version of MuJoCo fail.
 UNUSED = {"actuator", "sensor", "option", "size", "visual", "statistic", "keyframe", "contact", "custom"}
+SKIPPED = ("texture", "light")  # wherever they stand; a light may name a texture
 REPEATERS = ("replicate", "composite", "flexcomp")
 MOST_COPIES = 10 * MOST_PARTS  # of elements that MuJoCo would repeat
 
@@ -31,6 +32,13 @@ class Source:
         self._include(root, path, 0, 1)
         self.settings = {key: value for each in root.findall("compiler") for key, value in each.items()}
         self.actuated = {each.get("joint") or each.get("jointinparent") for each in root.findall("actuator/*")}
+        self.paired = {each.get(key) for each in root.findall("contact/pair") for key in ("geom1", "geom2")}
+        self.numerics = {each.get("name"): each.get("data", "") for each in root.findall("custom/numeric")}
+        # The joints that state a damping or a friction, be it zero.
+        self.damped = {each.get("name") for each in root.iter("joint") if {"damping", "frictionloss"} & {*each.attrib}}
+        drives = Element("mujoco")  # MuJoCo parses this without the bodies that it names
+        drives[:] = root.findall("default") + root.findall("actuator")
+        self.actuator_text = "".join(text for text, _ in self._lines(drives))
         self.textures = {
             each.get("name") or Path(each.get("file", "").replace("\\", "/")).stem: each
             for each in root.findall("asset/texture")
@@ -53,14 +61,17 @@ class Source:
         return KitbashError(f"{place}: MuJoCo cannot compile it: {message}.")
 
     def image(self, texture: Element) -> bytes | None:
-        name = self._name(texture, "texturedir")
+        """The texture's file; of a cube with one for each side, the first. None if MuJoCo would generate it."""
+        if (key := next((key for key, value in texture.items() if key.startswith("file") and value), None)) is None:
+            return None
+        name = self._name(texture, "texturedir", key)
         return self.reading.texture(name, self.path if self._find(name, self.path) else self._files[texture])
 
     def _at(self, element: Element) -> str:
         return f"{self._files[element]}, line {getattr(element, 'line', 0)}"
 
-    def _name(self, element: Element, setting: str) -> str:
-        name = element.get("file", "").replace("\\", "/")
+    def _name(self, element: Element, setting: str, key: str = "file") -> str:
+        name = element.get(key, "").replace("\\", "/")
         folder = self.settings.get(setting, self.settings.get("assetdir", "")).replace("\\", "/")
         return str(Path(folder, Path(name).name if self.settings.get("strippath") == "true" else name))
 
@@ -114,6 +125,6 @@ class Source:
             return
         yield f"<{element.tag}{attributes}>", element
         for child in element:
-            if child.tag != "texture":
+            if child.tag not in SKIPPED:
                 yield from self._lines(child)
         yield f"</{element.tag}>", element

@@ -179,7 +179,9 @@ def _fold(links: Sequence[Link], reading: Reading) -> tuple[dict[str, Part], dic
         for link in members:
             nearest = holders.get(link.parent or "", above) if link is not members[0] else above
             if link.meshes and link is not first:
-                parts[link.name] = _part(link, nearest, (), reading)
+                part = _part(link, nearest, (), reading)
+                weightless = part.mass is None and first and parts[first.name].mass  # as a cover on a robot's link
+                parts[link.name] = replace(part, mass=0.0) if weightless else part
             hangs[link.name] = (link.name if link.meshes else nearest, pending)
             if first:
                 holders[link.name] = link.name if link.meshes else str(nearest)
@@ -203,7 +205,12 @@ def _with_frames(parts: dict[str, Part], links: Sequence[Link], holders: Mapping
     for link in links if parts else ():
         holder = nearest[link.name] = nearest.get(link.name) or nearest[str(link.parent)]
         if not link.meshes and link.pose is not None:
-            frames.setdefault(holder, []).append(Frame(link.name, link.pose, link.joint, link.inertia))
+            freedoms, after = parts[holder].joint.freedoms, None
+            if link.name not in holders and link.freedoms and link.freedoms[-1] in freedoms[:-1]:
+                after = freedoms.index(link.freedoms[-1]) + 1
+            elif link.parent is None and freedoms:
+                after = 0
+            frames.setdefault(holder, []).append(Frame(link.name, link.pose, link.joint, link.inertia, after))
     return parts | {name: replace(parts[name], frames=tuple(own)) for name, own in frames.items()}
 
 

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, get_args
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -15,19 +17,36 @@ from kitbash.formats.readers import meshes, partnet, primitives, tree
 from kitbash.formats.readers.reading import Reading
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
-from kitbash.model.joint import Freedom
+from kitbash.model.inertia import Inertia
+from kitbash.model.joint import Freedom, JointPhysics
 from kitbash.model.mesh import Material, Mesh
+from kitbash.model.shape import Kind, Shape
 
 JOINT_TYPES = ("fixed", "revolute", "continuous", "prismatic", "planar", "spherical", "floating")
 SHAPES = ("mesh", "box", "cylinder", "sphere", "capsule", "plane")
+PRIMITIVES: dict[str, Kind] = {kind: kind for kind in get_args(Kind) if kind != "mesh"}
 XACRO = re.compile(r"\$\{|\$\((?!find |optenv )")
 OPTENV = re.compile(r"\$\(optenv +\S+ ([^)]*)\)")
 STRAY_POINT = re.compile(r"(\.\d+)\.(?!\S)")
+MOMENTS = ("ixx", "ixy", "ixz", "ixy", "iyy", "iyz", "ixz", "iyz", "izz")
+TRANSPARENT = re.compile(r"\s*(\S+\s+){3}0*\.?0+\.?\s*")  # an rgba
 GROUND = (30.0, 30.0, 0.0)  # metres: the patch that stands for PyBullet's endless plane
 
 
 def read(robot: Element, path: Path, reading: Reading) -> Asset:
     return _Urdf(robot, path, reading).asset()
+
+
+def _mesh_files(link: Element, tag: str) -> list[str] | None:
+    """The file, scale and origin of each of the link's `tag` shapes, as text; None unless all are meshes."""
+    found = []
+    for element in link.findall(tag):
+        origin = [sorted(each.items()) for each in element.findall("origin")]
+        for shape in element.findall("geometry/*"):
+            if shape.tag != "mesh":
+                return None
+            found.append(repr((sorted(shape.items()), origin)))
+    return sorted(found)
 
 
 class _Urdf:
@@ -53,9 +72,13 @@ class _Urdf:
             joint, element = joints.get(name), self.links[name]
             frame = frames[name] = frames[parents[name]] @ self.origin(joint)
             freedoms = [] if joint is None else self.freedoms(joint, frame)
-            geometry = self.geometry(element, frame)
-            label, hidden = labels.get(name, ""), element.find("visual/geometry/*") is None
-            links[name] = tree.Link(name, parents[name], geometry, freedoms, label, self.mass(element), hidden)
+            link = links[name] = tree.Link(name, parents[name], freedoms=freedoms, label=labels.get(name, ""))
+            link.joint = "" if joint is None else joint.get("name", "").strip()
+            link.pose = None if name == "world" else frame
+            link.inertia, link.friction = self.inertia(element, frame), self.friction(element)
+            if freedoms or joint is None or not self.is_marker(element):
+                link.meshes, link.colliders = self.geometry(element, frame)
+                link.hidden = element.find("visual/geometry/*") is None
         gears = self.gears({joint: links[child].freedoms for child, joint in joints.items()})
         asset = tree.assemble(self.robot.get("name") or self.path.stem, list(links.values()), self.reading, gears)
         return replace(asset, category=category)
@@ -163,8 +186,12 @@ class _Urdf:
         if kind in ("fixed", "floating"):
             return []
 
+        physics, name = self.physics(joint), joint.get("name", "").strip()
+        start = self.optional(joint.find("kitbash"), "start") or 0.0
+
         def make(slides: bool, axis: Floats, limits: list[float] | None = None) -> Freedom:
-            return tree.freedom(slides, frame[:3, 3], frame[:3, :3] @ axis, limits, where, self.reading)
+            axis = frame[:3, :3] @ axis
+            return tree.freedom(slides, frame[:3, 3], axis, limits, where, self.reading, physics, name, start)
 
         if kind == "spherical":
             return [make(False, axis) for axis in np.eye(3)]
@@ -174,6 +201,26 @@ class _Urdf:
             turn = make(False, axis)
             return [make(True, across), make(True, np.cross(axis, across)), turn]
         return [make(kind == "prismatic", axis, None if kind == "continuous" else self.limits(joint, where))]
+
+    def optional(self, element: Element | None, key: str) -> float | None:
+        """A number that bears on no shape, so that a bad one is only left out."""
+        if element is None or not element.get(key, "").strip():
+            return None
+        try:
+            value = self.numbers(element, key, 1)[0]
+        except KitbashError as error:
+            self.reading.warn(f"{error} It is ignored.")
+            return None
+        return value if math.isfinite(value) else None
+
+    def physics(self, joint: Element) -> JointPhysics:
+        """An effort or a velocity of zero is how exporters write none. `<kitbash>` has what URDF has no place for."""
+        limit, dynamics, extra = (joint.find(tag) for tag in ("limit", "dynamics", "kitbash"))
+        given: dict[str, Any] = {key: self.optional(limit, key) or None for key in ("effort", "velocity")}
+        if dynamics is not None:
+            given |= {key: self.optional(dynamics, key) or 0.0 for key in ("damping", "friction")}
+        given |= {key: self.optional(extra, key) or 0.0 for key in ("stiffness", "spring_rest", "armature")}
+        return JointPhysics(**given)
 
     def limits(self, joint: Element, where: str) -> list[float] | None:
         limit = joint.find("limit")
@@ -201,27 +248,62 @@ class _Urdf:
             gears.append(tree.Gear(own[0], named[leader][0], multiplier, offset))
         return gears
 
-    def mass(self, link: Element) -> float | None:
+    def inertia(self, link: Element, frame: Floats) -> Inertia | None:
         mass = self.numbers(link.find("inertial/mass"), "value", 1, "0")[0]
-        return mass if mass > 0 else None
+        tensor = np.reshape([self.optional(link.find("inertial/inertia"), key) or 0.0 for key in MOMENTS], (3, 3))
+        return tree.inertia(mass, frame @ self.origin(link.find("inertial")), tensor)
 
-    def geometry(self, link: Element, frame: Floats) -> list[Mesh]:
-        """The link's visual meshes, else its collision meshes. A missing file is an error only if none is left."""
-        found: list[Mesh] = []
+    def friction(self, link: Element) -> float | None:
+        """As PyBullet writes it."""
+        value = self.optional(link.find("contact/lateral_friction"), "value")
+        return None if value is None else max(value, 0.0)
+
+    def is_marker(self, link: Element) -> bool:
+        """Whether the link can be neither seen nor touched."""
+
+        def transparent(visual: Element) -> bool:
+            material = self.defined(visual.find(".//material"))
+            color = None if material is None else material.find("color")
+            return color is not None and bool(TRANSPARENT.fullmatch(color.get("rgba", "")))
+
+        return link.find("collision/geometry/*") is None and all(map(transparent, link.findall("visual")))
+
+    def geometry(self, link: Element, frame: Floats) -> tuple[list[Mesh], list[Shape]]:
+        """The link's visual meshes, else its collision meshes; and its collision shapes, unless they are those meshes.
+
+        A missing file is an error only if no mesh is left.
+        """
         faults: list[str] = []
-        for tag in ("visual", "collision"):
-            if tag == "collision" and found:
-                break
-            for element in link.findall(tag):
-                for shape in (each for each in element.findall("geometry/*") if each.tag != "material"):
-                    own, scale = self.shape(shape, faults)
-                    placed = self.reading.placed(own, frame @ self.origin(element) * [*scale, 1])
-                    found += self.painted(placed, element.find(".//material"))
+        found = [mesh for _, _, own in self.shapes(link, "visual", frame, faults) for mesh in own]
+        visual, collision = (_mesh_files(link, tag) for tag in ("visual", "collision"))
+        colliders: list[Shape] = []
+        if not found or collision is None or collision != visual:
+            known = len(faults)
+            shapes = list(self.shapes(link, "collision", frame, faults))
+            if not faults[known:] and (found or collision is None):  # with one missing, they would leave a hole
+                colliders = [self.collider(*shape) for shape in shapes]
+            found = found or [mesh for _, _, own in shapes for mesh in own]
         if faults and not found:
             raise KitbashError(f"{faults[0]}, which leaves link {link.get('name')!r} with no geometry.")
         for fault in faults:
             self.reading.warn(f"{fault}; link {link.get('name')!r} is read without it.")
-        return found
+        return found, colliders
+
+    def shapes(
+        self, link: Element, tag: str, frame: Floats, faults: list[str]
+    ) -> Iterator[tuple[Element, Floats, list[Mesh]]]:
+        """Each shape under the link's `tag` elements that has a size, its pose, and its meshes in the world."""
+        for element in link.findall(tag):
+            for shape in (each for each in element.findall("geometry/*") if each.tag != "material"):
+                (own, scale), pose = self.shape(shape, faults), frame @ self.origin(element)
+                if placed := self.reading.placed(own, pose * [*scale, 1]):
+                    yield shape, pose, self.painted(placed, element.find(".//material"))
+
+    def collider(self, shape: Element, pose: Floats, own: list[Mesh]) -> Shape:
+        mesh = Mesh.merged(own)
+        if (kind := PRIMITIVES.get(shape.tag.rpartition(":")[2])) is None:
+            return Shape(mesh)
+        return primitives.shape(kind, np.ptp(mesh.bounds_in(pose[:3, :3].T), axis=0)).transformed(pose)
 
     def shape(self, shape: Element, faults: list[str]) -> tuple[list[Mesh], list[float]]:
         """The shape's meshes and their scale; or none, and the reason in `faults`."""
@@ -248,10 +330,13 @@ class _Urdf:
             return [], [1.0] * 3
         return [mesh] if np.ptp(mesh.vertices) else [], [1.0] * 3  # a shape of no size is a placeholder
 
+    def defined(self, material: Element | None) -> Element | None:
+        """`material`, or the definition that it only names."""
+        return self.materials.get(material.get("name")) if material is not None and not len(material) else material
+
     def painted(self, own: list[Mesh], material: Element | None) -> list[Mesh]:
         """`own` in the visual's material, unless their file gave them more than one plain colour."""
-        if material is not None and not len(material):
-            material = self.materials.get(material.get("name"))
+        material = self.defined(material)
         if material is None or len(own) != 1 or own[0].colors is not None or (own[0].material or Material).texture:
             return own
         color, image = material.find("color"), material.find("texture[@filename]")

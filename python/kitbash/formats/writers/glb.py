@@ -5,19 +5,25 @@ from __future__ import annotations
 import json
 import struct
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from kitbash.formats.physics.marks import Mark
 from kitbash.formats.physics.poses import rest_pose
 from kitbash.formats.readers.gltf_materials import EMISSIVE_STRENGTH, SLOTS, TRANSFORM, TRANSMISSION, WRAPS
 from kitbash.formats.writers.links import Link, Links
 from kitbash.formats.writers.names import printable
+from kitbash.formats.writers.rotations import quaternion
 from kitbash.formats.writers.surfaces import by_side, image_type, linear, shaded, tangents
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
+from kitbash.model.inertia import Inertia
+from kitbash.model.joint import JointPhysics
 from kitbash.model.mesh import Material, Mesh, Sampler, TextureMap
+from kitbash.model.part import Part
 
 Z_UP_TO_Y_UP = [-(0.5**0.5), 0.0, 0.0, 0.5**0.5]
 SECONDS = 4.0  # of one animation
@@ -29,14 +35,15 @@ COMPONENTS = {"float32": 5126, "uint32": 5125, "uint16": 5123}
 WRAP_CODES = {wrap: code for code, wrap in WRAPS.items()}
 
 
-def glb_bytes(asset: Asset) -> bytes:
+def glb_bytes(asset: Asset, marks: Mapping[str, Mark] | None = None, keep_names: bool = False) -> bytes:
     """The GLB file of `asset`.
 
     One top node turns z up into y up, and has the extras `category` and `loops`; below it is a node for each link.
-    A part's node has `part`, and any `label`, `mass` or `hidden`. A node that moves has `coordinate` (its place in a
-    pose), `slides`, `axis`, `limits` and `continuous`, and `follows` if it is geared to another.
+    A part's node has `part`, and any `label`, `mass`, `inertia`, `friction`, `frames` or `hidden`. A node that moves
+    has `coordinate` (its place in a pose), `slides`, `axis`, `limits` and `continuous`; `follows` if it is geared to
+    another; and any `physics`, `start` or `joint`, a name. The node of a mark has `mark` and `size`.
     """
-    document, links = _Document(), Links(asset)
+    document, links = _Document(), Links(asset, keep_names=keep_names)
     nodes = document.lists["nodes"]
     loops = [{"parts": loop.parts, "points": loop.points.tolist(), "passive": loop.passive} for loop in asset.loops]
     extras = {"category": asset.category, "loops": loops}
@@ -50,7 +57,7 @@ def glb_bytes(asset: Asset) -> bytes:
             primitives = [document.primitive(*surface, link.origin) for surface in by_side(part)]
             node["mesh"] = document.add("meshes", name=link.name, primitives=primitives)
             node["extras"]["part"] = link.part
-            node["extras"] |= {key: value for key in ("label", "mass", "hidden") if (value := getattr(part, key))}
+            node["extras"] |= _part_extras(part, link)
         if link.freedom and link.coordinate:
             node["extras"] |= {
                 "coordinate": asset.kinematics.columns[link.coordinate],
@@ -59,6 +66,9 @@ def glb_bytes(asset: Asset) -> bytes:
                 "limits": [float(limit) for limit in link.freedom.limits],
                 "continuous": bool(link.freedom.continuous),
             }
+            given = {k: value for k, value in vars(link.freedom.physics).items() if value != getattr(JointPhysics, k)}
+            extra = {"physics": given, "start": link.freedom.start, "joint": link.joint * keep_names}
+            node["extras"] |= {key: value for key, value in extra.items() if value}
             if gear := couplings.get(link.coordinate):
                 node["extras"]["follows"] = {
                     "coordinate": asset.kinematics.columns[gear.leader],
@@ -67,6 +77,13 @@ def glb_bytes(asset: Asset) -> bytes:
                 }
         indices[link] = document.add("nodes", **node)
         nodes[indices[link.parent]].setdefault("children", []).append(indices[link])
+    frames: list[tuple[Link, str, Floats, Any]] = [(each.parent, each.name, each.pose, None) for each in links.frames]
+    for name, mark in (marks or {}).items():
+        link = links.of_part[mark.part]
+        frames.append((link, name, link.local(mark.pose), {"mark": mark.kind, "size": mark.size.tolist()}))
+    for link, name, pose, own in frames:
+        place = {"translation": pose[:3, 3].tolist(), "rotation": np.roll(quaternion(pose[:3, :3]), -1).tolist()}
+        nodes[indices[link]].setdefault("children", []).append(document.add("nodes", name=name, **place, extras=own))
     document.add("scenes", nodes=[0])
 
     moving, rest = (
@@ -81,6 +98,27 @@ def glb_bytes(asset: Asset) -> bytes:
         if tracks := [(indices[moving[i]], moving[i], poses[:, i]) for i in np.flatnonzero(np.ptp(poses, axis=0))]:
             document.animation(moving[column].joint, tracks)
     return document.pack()
+
+
+def _part_extras(part: Part, link: Link) -> dict[str, Any]:
+    """What the source says of `part`, in the frame of its `link`."""
+
+    def spread(inertia: Inertia | None) -> dict[str, Any] | None:
+        if inertia is None:
+            return None
+        return {
+            "mass": inertia.mass,
+            "centre": (inertia.centre - link.origin).tolist(),
+            "tensor": inertia.tensor.tolist(),
+        }
+
+    frames = [
+        {**vars(frame), "pose": link.local(frame.pose).tolist(), "inertia": spread(frame.inertia)}
+        for frame in part.frames
+    ]
+    given = {"label": part.label, "hidden": part.hidden, "inertia": spread(part.inertia), "frames": frames}
+    numbers = {"mass": part.mass, "friction": part.friction}
+    return {key: value for key, value in given.items() if value} | {k: v for k, v in numbers.items() if v is not None}
 
 
 def _slides(link: Link) -> bool:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from kitbash.formats.physics.dynamics import Dynamics
-from kitbash.formats.writers.names import Namespace, printable
+from kitbash.formats.writers.names import Namespace, listed, printable
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import translation
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate
 from kitbash.model.inertia import Inertia
@@ -33,39 +35,78 @@ class Link:
         """Where it stands in its parent's frame."""
         return self.origin if self.parent is None else self.origin - self.parent.origin
 
+    def local(self, pose: Floats) -> Floats:
+        """A `pose` (4, 4) in the world frame at zero, in this link's frame."""
+        return translation(-self.origin) @ pose
+
     def inertia(self, dynamics: Dynamics) -> Inertia:
-        return (
-            dynamics.token_inertia(self.origin, self.coordinate) if self.part is None else dynamics.inertias[self.part]
-        )
+        if self.part is not None:
+            return dynamics.inertias[self.part]
+        if self.coordinate is None:
+            return dynamics.empty_link_inertia(self.origin, next(iter(dynamics.inertias)), 0)
+        return dynamics.empty_link_inertia(self.origin, self.coordinate.part, self.coordinate.freedom + 1)
+
+
+class FrameLink(NamedTuple):
+    """A source's link without geometry, fixed to a part's link. Its mass is counted in that part's."""
+
+    name: str
+    joint: str
+    parent: Link
+    pose: Floats  # in its parent's frame
 
 
 class Links:
-    """All links, parents first. An empty base comes first where the asset has no single root that stands still."""
+    """All links, parents first. An empty base comes first where the asset has no single root that stands still.
 
-    def __init__(self, asset: Asset, spell: Callable[[str], str] = printable, reserved: Iterable[str] = ()) -> None:
+    With `keep_names`, joints and empty links are named as in their sources, and `frames` has the other empty links.
+    """
+
+    def __init__(
+        self,
+        asset: Asset,
+        spell: Callable[[str], str] = printable,
+        reserved: Iterable[str] = (),
+        keep_names: bool = False,
+    ) -> None:
         namespace = Namespace(spell, reserved)
-        names = namespace.claim_all(asset.parts)
-        roots = [part for part in asset.parts.values() if part.parent is None]
-        base = Link(namespace.claim("base"), np.zeros(3)) if roots[1:] or roots[0].joint.freedoms else None
+        names, parts = namespace.claim_all(asset.parts), asset.parts.values()
+        joints = Namespace(spell, reserved) if keep_names else namespace  # a source may name a joint like its link
+        frames = [(part.name, frame) for part in parts for frame in part.frames if keep_names]
+        empty = {(name, frame.after): frame.name for name, frame in frames}
+        roots = [part for part in parts if part.parent is None]
+        base = None
+        if roots[1:] or roots[0].joint.freedoms:
+            base = Link(namespace.claim(empty.get((asset.root, 0), "base")), np.zeros(3))
         self.all: list[Link] = [base] if base else []
         self.of_part: dict[str, Link] = {}
         for name, part in asset.parts.items():
             above, stem = base if part.parent is None else self.of_part[part.parent], names[name]
             *leading, last = part.joint.freedoms or (None,)
             for index, freedom in enumerate([*leading, last]):
-                carries = index == len(leading)
+                carries, given = index == len(leading), (freedom or part.joint).name if keep_names else ""
                 above = Link(
-                    stem if carries else namespace.claim(f"{stem}_link_{index}"),
+                    stem if carries else namespace.claim(empty.get((name, index + 1), f"{stem}_link_{index}")),
                     freedom.origin if freedom else above.origin if above else np.zeros(3),
                     above,
                     name if carries else None,
-                    namespace.claim(f"{stem}_joint_{index}" if leading else f"{stem}_joint") if above else "",
+                    joints.claim(given or (f"{stem}_joint_{index}" if leading else f"{stem}_joint")) if above else "",
                     freedom,
                     Coordinate(name, index) if freedom else None,
                 )
                 self.all.append(above)
             self.of_part[name] = self.all[-1]
         self.of_coordinate = {link.coordinate: link for link in self.all if link.coordinate}
+        self.frames = [
+            FrameLink(
+                namespace.claim(frame.name),
+                joints.claim(frame.joint or f"{frame.name}_joint"),
+                self.of_part[name],
+                self.of_part[name].local(frame.pose),
+            )
+            for name, frame in frames
+            if frame.after is None
+        ]
 
     def names(self) -> dict[str, dict[str, str | list[str]]]:
         """For the report: each part's link and joints."""
@@ -73,3 +114,22 @@ class Links:
         for coordinate, link in self.of_coordinate.items():
             joints[coordinate.part].append(link.joint)
         return {name: {"link": link.name, "joints": joints[name]} for name, link in self.of_part.items()}
+
+
+def name_warnings(asset: Asset, formats: Mapping[str, Links], keep_names: bool) -> list[str]:
+    """Which names the `formats` do not keep. Joints and empty links count only where `asset` is a file's, unchanged."""
+    warnings = []
+    if asset.file and not keep_names:
+        links = Links(asset).of_coordinate.values()
+        joints = [link.freedom.name for link in links if link.freedom and link.freedom.name not in ("", link.joint)]
+        frames = [frame.name for part in asset.parts.values() for frame in part.frames if frame.after is None]
+        changes = [f"joints are renamed to PART_joint ({listed(joints)})"] * bool(joints)
+        changes += [f"links without geometry are left out ({listed(frames)})"] * bool(frames)
+        warnings += [f"The source's {' and its '.join(changes)}. --keep-names keeps them."] * bool(changes)
+    for kind, named in formats.items():
+        pairs = [(name, link.name) for name, link in named.of_part.items()]
+        if keep_names:
+            pairs += [(link.freedom.name, link.joint) for link in named.all if link.freedom and link.freedom.name]
+        if changed := [old for old, new in pairs if old != new]:
+            warnings.append(f"{kind.upper()} needs other names for {listed(changed)}: see `names` in report.json.")
+    return warnings

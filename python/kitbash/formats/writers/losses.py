@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
+from kitbash.formats.writers.names import listed
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
 
 NEAREST = 9728  # glTF's code for a filter that shows texels as squares
-MOST_NAMED = 5  # materials in one warning
 SIMULATORS = ("URDF", "MJCF")  # one colour and one repeating texture for each mesh
 
 # A feature, the formats that lose it, and whether a mesh in its material has it. GLB loses none.
@@ -49,5 +49,4 @@ def material_warnings(asset: Asset, formats: Iterable[str]) -> list[str]:
 
 def _listed(names: Iterable[str]) -> str:
     distinct = list(dict.fromkeys(names))
-    more = f" and {len(distinct) - MOST_NAMED} more" if distinct[MOST_NAMED:] else ""
-    return f"material{'s' * (len(distinct) > 1)} {', '.join(map(repr, distinct[:MOST_NAMED]))}{more}"
+    return f"material{'s' * (len(distinct) > 1)} {listed(distinct)}"

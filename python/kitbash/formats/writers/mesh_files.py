@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from kitbash import _core
+from kitbash.formats.physics.colliders import Piece
 from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.writers.links import Links
 from kitbash.formats.writers.markup import numbers
@@ -42,7 +43,7 @@ class Visual:
 
 
 class MeshFiles:
-    """Writes under `folder` the `visuals` of each part, and the `hulls` of the colliders that are not boxes."""
+    """Writes under `folder` the `visuals` of each part, and the `hulls` of colliders that URDF has no shape for."""
 
     def __init__(self, folder: Path, asset: Asset, dynamics: Dynamics) -> None:
         self._folder = folder
@@ -54,11 +55,11 @@ class MeshFiles:
         (folder / FOLDER).mkdir(exist_ok=True)
         origins = {name: link.origin for name, link in Links(asset).of_part.items()}
         self.visuals = {name: self._visuals(part, origins[name]) for name, part in asset.parts.items()}
-        self.hulls = {
-            piece: self._obj(f"{identifier(name)}_hull_{number}", piece.mesh.transformed(translation(-origins[name])))
-            for name, pieces in dynamics.pieces.items()
-            for number, piece in enumerate(piece for piece in pieces if piece.box is None)
-        }
+        self.hulls: dict[Piece, str] = {}
+        for name, pieces in dynamics.pieces.items():
+            for number, piece in enumerate(piece for piece in pieces if piece.shape.kind in ("mesh", "capsule")):
+                mesh = piece.shape.mesh.transformed(translation(-origins[name]))
+                self.hulls[piece] = self._obj(f"{identifier(name)}_hull_{number}", mesh)
 
     def _visuals(self, part: Part, origin: Floats) -> list[Visual]:
         """Write the meshes of `part`, about `origin`."""

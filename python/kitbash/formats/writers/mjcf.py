@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import xml.etree.ElementTree as ET
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import numpy as np
 
 from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.physics.poses import rest_pose
+from kitbash.formats.readers.mjcf_physics import VELOCITY
 from kitbash.formats.writers.links import Links
 from kitbash.formats.writers.markup import add, numbers, save
 from kitbash.formats.writers.mesh_files import MeshFiles
@@ -20,9 +22,13 @@ from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate
 from kitbash.model.inertia import Inertia
 from kitbash.model.mesh import Material
+from kitbash.model.shape import Shape
 
 # Gears and pins are as stiff as the default step of 2 ms allows; MuJoCo's default would let a linkage sag.
 STIFF = {"solref": "0.004 1", "solimp": "0.99 0.999 0.001"}
+# With MuJoCo's default, dry friction is soft: a door that it should hold creeps open.
+STICKY = {"solreffriction": "0.004 1", "solimpfriction": "0.9999 0.9999 0.001"}
+MARK_COLORS = {"handle": (1, 0.3, 0.1, 0.6), "compartment": (0.1, 0.6, 1, 0.25)}
 NARROWEST = 1e-9  # of a joint's range: MuJoCo refuses limits that are equal
 MAX_BODY_DEPTH = 496  # MuJoCo's XML parser refuses bodies that nest deeper
 
@@ -37,16 +43,29 @@ def mjcf_warnings(asset: Asset, free_root: bool = False) -> list[str]:
     return [f"model.xml nests {depth} bodies, and MuJoCo reads at most {MAX_BODY_DEPTH}. Use model.urdf."]
 
 
-def write_mjcf(file: Path, asset: Asset, dynamics: Dynamics, files: MeshFiles, free_root: bool = False) -> Links:
+def write_mjcf(
+    file: Path,
+    asset: Asset,
+    dynamics: Dynamics,
+    files: MeshFiles,
+    free_root: bool = False,
+    actuators: bool = False,
+    keep_names: bool = False,
+) -> Links:
     """Write `file` beside the folder of `files`. Returns the links as it names them."""
-    model = _Model(asset, dynamics, files, free_root)
+    model = _Model(asset, dynamics, files, free_root, Links(asset, reserved=["world"], keep_names=keep_names))
     for name in asset.parts:
         model.add_body(name)
+    model.add_frames()
     model.add_constraints()
-    if (model.rest != model.reference).any():  # zero is outside a limit, or breaks a coupling
+    model.add_velocity_limits()
+    if actuators:
+        model.add_actuators()
+    if model.rest.any():  # the model starts there anyway, but its actuators' targets start at zero
         root = [0, 0, 0, 1, 0, 0, 0] if free_root else []
         order = [asset.kinematics.columns[coordinate] for coordinate in model.coordinates_in_order()]
-        add(add(model.root, "keyframe"), "key", name="rest", qpos=[*root, *model.rest[order]])
+        targets = model.rest[asset.kinematics.driven] if actuators else None
+        add(add(model.root, "keyframe"), "key", name="rest", qpos=[*root, *model.rest[order]], ctrl=targets)
     save(model.root, file)
     return model.links
 
@@ -54,13 +73,10 @@ def write_mjcf(file: Path, asset: Asset, dynamics: Dynamics, files: MeshFiles, f
 class _Model:
     """Each part is one body with all of its joints, so the empty links of URDF are not needed."""
 
-    def __init__(self, asset: Asset, dynamics: Dynamics, files: MeshFiles, free_root: bool) -> None:
-        self.asset, self.dynamics, self.files = asset, dynamics, files
-        self.links = Links(asset, reserved=["world"])
-        self.rest = rest_pose(asset.kinematics)
-        # Loops may be open at zero, and would snap shut either way round. Their model is built closed, with `ref`.
-        self.reference = self.rest if asset.loops else np.zeros_like(self.rest)
-        self.motions = dict(zip(asset.parts, asset.kinematics.motions(self.reference), strict=True))
+    def __init__(self, asset: Asset, dynamics: Dynamics, files: MeshFiles, free_root: bool, links: Links) -> None:
+        self.asset, self.dynamics, self.files, self.links = asset, dynamics, files, links
+        self.rest = rest_pose(asset.kinematics)  # the model is built in this pose, which its joints carry as `ref`
+        self.motions = dict(zip(asset.parts, asset.kinematics.motions(self.rest), strict=True))
 
         self.root = ET.Element("mujoco", model=printable(asset.name))
         add(self.root, "compiler", angle="radian", autolimits="true")
@@ -82,6 +98,8 @@ class _Model:
         part, link = self.asset.parts[name], self.links.of_part[name]
         above = np.eye(4) if part.parent is None else self._pose(part.parent)
         pose, inertia = np.linalg.solve(above, self._pose(name)), self.dynamics.inertias[name]
+        between = [self.dynamics.empty_links.get((name, after)) for after in range(1, len(part.joint.freedoms))]
+        inertia = sum(filter(None, between), inertia)
         body = self.bodies[name] = self._body(self.bodies[part.parent], link.name, pose, inertia, link.origin)
         self._add_joints(body, name)
         for visual in self.files.visuals[name]:
@@ -90,11 +108,42 @@ class _Model:
                 mesh, material = self._mesh(visual.file, scale), self._material(visual.material)
                 add(body, "geom", class_=self.visual, mesh=mesh, material=material, **_placed(visual.transform))
         for piece in self.dynamics.pieces[name]:
-            if piece.box:
-                place = _placed(translation(-link.origin) @ piece.box[0])
-                add(body, "geom", class_=self.collision, type="box", size=piece.box[1] / 2, **place)
-            else:
-                add(body, "geom", class_=self.collision, mesh=self._mesh(self.files.hulls[piece]))
+            shape = piece.shape
+            geom: dict[str, Any] = {"type": shape.kind, "size": _size(shape), **_placed(link.local(shape.pose))}
+            if shape.kind == "mesh":
+                geom = {"mesh": self._mesh(self.files.hulls[piece])}
+            add(body, "geom", class_=self.collision, **geom, friction=piece.friction)
+
+    def add_frames(self) -> None:
+        for frame in self.links.frames:
+            add(self.bodies[frame.parent.part], "body", name=frame.name, **_placed(frame.pose))
+        for name, mark in self.dynamics.marks.items():
+            place, color = _placed(self.links.of_part[mark.part].local(mark.pose)), MARK_COLORS[mark.kind]
+            add(self.bodies[mark.part], "site", name=name, type="box", size=mark.size / 2, **place, rgba=color, group=4)
+
+    def add_velocity_limits(self) -> None:
+        """Those that a source gave. MuJoCo does not enforce them."""
+        limits = {link.joint: link.freedom.physics.velocity for link in self.links.all if link.freedom}
+        custom = add(self.root, "custom") if any(limits.values()) else self.root
+        for joint in filter(limits.get, limits):
+            add(custom, "numeric", name=VELOCITY + joint, data=limits[joint])
+
+    def add_actuators(self) -> None:
+        section, kinematics = add(self.root, "actuator"), self.asset.kinematics
+        for column in np.flatnonzero(kinematics.driven):
+            link = self.links.of_coordinate[coordinate := kinematics.coordinates[column]]
+            drive, (low, high) = self.dynamics.drives[coordinate], self.asset.travel[column]
+            effort = link.freedom.physics.effort if link.freedom else None
+            add(
+                section,
+                "position",
+                name=link.joint,
+                joint=link.joint,
+                kp=drive.kp,
+                kv=drive.kv,
+                ctrlrange=(low, high) if 0 < high - low < np.inf else None,
+                forcerange=(-effort, effort) if effort else None,
+            )
 
     def add_constraints(self) -> None:
         asset, links = self.asset, self.links
@@ -104,7 +153,7 @@ class _Model:
         equality = add(self.root, "equality") if asset.couplings or asset.loops else self.root
         for coupling in asset.couplings:
             pair = coupling.follower, coupling.leader
-            follower, leader = (self.reference[asset.kinematics.columns[coordinate]] for coordinate in pair)
+            follower, leader = (self.rest[asset.kinematics.columns[coordinate]] for coordinate in pair)
             terms = [coupling.multiplier * leader + coupling.offset - follower, coupling.multiplier, 0, 0, 0]
             first, second = (links.of_coordinate[coordinate].joint for coordinate in pair)
             add(equality, "joint", joint1=first, joint2=second, polycoef=terms, **STIFF)
@@ -134,12 +183,12 @@ class _Model:
         return body
 
     def _add_joints(self, body: ET.Element, name: str) -> None:
-        joint, values = self.asset.parts[name].joint, self.reference[self.asset.kinematics.span(name)]
+        joint, values = self.asset.parts[name].joint, self.rest[self.asset.kinematics.span(name)]
         # Takes a freedom to the body's frame at the reference pose, where the freedoms before it have moved it.
         to_body = translation(-self.links.of_part[name].origin) @ np.linalg.inv(joint.motion(values))
         for index, (freedom, value) in enumerate(zip(joint.freedoms, values, strict=True)):
             to_body = to_body @ freedom.motion(value)
-            low, high = freedom.limits
+            (low, high), given, drive = freedom.limits, freedom.physics, self.dynamics.drives[Coordinate(name, index)]
             add(
                 body,
                 "joint",
@@ -149,7 +198,13 @@ class _Model:
                 axis=(to_body[:3, :3] @ freedom.axis).round(14),
                 range=None if freedom.continuous and not freedom.slides else (low, max(high, low + NARROWEST)),
                 ref=value or None,
-                damping=f"{self.dynamics.drives[Coordinate(name, index)].damping:.3g}",
+                damping=drive.damping,
+                frictionloss=drive.friction or None,
+                stiffness=given.stiffness or None,
+                springref=given.spring_rest or None,
+                armature=given.armature or None,
+                actuatorfrcrange=(-given.effort, given.effort) if given.effort else None,
+                **(STICKY if drive.friction else {}),
             )
 
     def _mesh(self, file: str, scale: float = 1.0) -> str:
@@ -171,6 +226,13 @@ class _Model:
             finish = {"metallic": material.metallic, "roughness": material.roughness}
             add(self.assets, "material", name=material.name, rgba=numbers(material.color, 6), texture=texture, **finish)
         return material.name
+
+
+def _size(shape: Shape) -> Floats:
+    """A primitive's `size`, as MuJoCo counts it."""
+    half = shape.size / 2
+    lengths = {"sphere": [], "cylinder": [half[2]], "capsule": [max(half[2] - half[0], NARROWEST)]}
+    return np.array([half[0], *lengths[shape.kind]]) if shape.kind in lengths else half
 
 
 def _placed(transform: Floats) -> dict[str, Floats | None]:

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 
 LONGEST = 64  # characters of an identifier: it becomes a file's name, and Windows paths end at 260
+MOST_NAMED = 5  # in one message
 DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)  # Windows opens these in place of a file
 
 
@@ -20,6 +21,13 @@ def identifier(name: str) -> str:
 def printable(name: str) -> str:
     """`name` with only those characters changed that an XML attribute cannot keep."""
     return re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", "_", name.strip()) or "part"
+
+
+def listed(names: Iterable[str]) -> str:
+    """The first few of `names`, for a message."""
+    distinct = list(dict.fromkeys(names))
+    more = f" and {len(distinct) - MOST_NAMED} more" if distinct[MOST_NAMED:] else ""
+    return ", ".join(map(repr, distinct[:MOST_NAMED])) + more
 
 
 class Namespace:

@@ -8,21 +8,33 @@ from pathlib import Path
 import numpy as np
 
 from kitbash.formats.physics.dynamics import Dynamics
+from kitbash.formats.physics.inertia import LEAST_MASS, LEAST_MOMENT
 from kitbash.formats.writers.links import Link, Links
 from kitbash.formats.writers.markup import add, numbers, save
 from kitbash.formats.writers.mesh_files import MeshFiles
-from kitbash.formats.writers.names import printable
+from kitbash.formats.writers.names import listed, printable
 from kitbash.formats.writers.rotations import roll_pitch_yaw
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import scale_of
 from kitbash.model.asset import Asset
+from kitbash.model.inertia import Inertia
 
 NO_LOOPS = "URDF has no closed loops: model.urdf holds the tree alone. Simulate model.xml, which has them."
+FRAME_INERTIA = Inertia(LEAST_MASS, np.zeros(3), LEAST_MOMENT * np.eye(3))  # PyBullet gives a link without one 1 kg
 MOMENTS = {"ixx": (0, 0), "ixy": (0, 1), "ixz": (0, 2), "iyy": (1, 1), "iyz": (1, 2), "izz": (2, 2)}
 
 
-def write_urdf(file: Path, asset: Asset, dynamics: Dynamics, files: MeshFiles) -> Links:
+def urdf_warnings(asset: Asset) -> list[str]:
+    """What a simulator will not find in the URDF of `asset`."""
+    joints = [(name, freedom) for name, part in asset.parts.items() for freedom in part.joint.freedoms]
+    lost = [name for name, freedom in joints if freedom.physics.stiffness or freedom.physics.armature or freedom.start]
+    message = f"URDF has no springs, armatures or starting values, as on {listed(lost)}. model.xml has them."
+    return [NO_LOOPS] * bool(asset.loops) + [message] * bool(lost)
+
+
+def write_urdf(file: Path, asset: Asset, dynamics: Dynamics, files: MeshFiles, keep_names: bool = False) -> Links:
     """Write `file` beside the folder of `files`. Returns the links as it names them."""
-    links, robot = Links(asset), ET.Element("robot", name=printable(asset.name))
+    links, robot = Links(asset, keep_names=keep_names), ET.Element("robot", name=printable(asset.name))
     if asset.loops:
         robot.append(ET.Comment(NO_LOOPS))  # type: ignore[arg-type, unused-ignore]
     joints = {}
@@ -30,6 +42,12 @@ def write_urdf(file: Path, asset: Asset, dynamics: Dynamics, files: MeshFiles) -
         _add_link(robot, link, dynamics, files)
         if link.parent:
             joints[link.coordinate] = _add_joint(robot, link, link.parent, dynamics)
+    for frame in links.frames:
+        _add_inertial(add(robot, "link", name=frame.name), FRAME_INERTIA, np.zeros(3))
+        joint = add(robot, "joint", name=frame.joint, type="fixed")
+        add(joint, "parent", link=frame.parent.name)
+        add(joint, "child", link=frame.name)
+        _add_origin(joint, frame.pose)
     for coupling in asset.couplings:
         leader = links.of_coordinate[coupling.leader].joint
         add(joints[coupling.follower], "mimic", joint=leader, multiplier=coupling.multiplier, offset=coupling.offset)
@@ -39,10 +57,7 @@ def write_urdf(file: Path, asset: Asset, dynamics: Dynamics, files: MeshFiles) -
 
 def _add_link(robot: ET.Element, link: Link, dynamics: Dynamics, files: MeshFiles) -> None:
     element = add(robot, "link", name=link.name)
-    inertial, inertia = add(element, "inertial"), link.inertia(dynamics)
-    add(inertial, "origin", xyz=inertia.centre - link.origin, rpy="0 0 0")
-    add(inertial, "mass", value=inertia.mass)
-    add(inertial, "inertia", **{key: inertia.tensor[place] for key, place in MOMENTS.items()})
+    _add_inertial(element, link.inertia(dynamics), link.origin)
     if link.part is None:
         return
     for visual in files.visuals[link.part]:
@@ -54,13 +69,27 @@ def _add_link(robot: ET.Element, link: Link, dynamics: Dynamics, files: MeshFile
         if texture := files.texture(visual.material):
             add(material, "texture", filename=texture)
     for piece in dynamics.pieces[link.part]:
-        collision = add(element, "collision")
-        if piece.box:
-            pose, sides = piece.box
-            add(collision, "origin", xyz=pose[:3, 3] - link.origin, rpy=roll_pitch_yaw(pose[:3, :3]))
-            add(add(collision, "geometry"), "box", size=sides)
-        else:
+        collision, shape = add(element, "collision"), piece.shape
+        if piece in files.hulls:
             add(add(collision, "geometry"), "mesh", filename=files.hulls[piece])
+            continue
+        _add_origin(collision, link.local(shape.pose))
+        radius, length = shape.size[0] / 2, shape.size[2] if shape.kind == "cylinder" else None
+        sizes = {"size": shape.size} if shape.kind == "box" else {"radius": radius, "length": length}
+        add(add(collision, "geometry"), shape.kind, **sizes)
+    if frictions := [piece.friction for piece in dynamics.pieces[link.part] if piece.friction is not None]:
+        add(add(element, "contact"), "lateral_friction", value=max(frictions))  # PyBullet's: one for each link
+
+
+def _add_inertial(link: ET.Element, inertia: Inertia, origin: Floats) -> None:
+    inertial = add(link, "inertial")
+    add(inertial, "origin", xyz=inertia.centre - origin, rpy="0 0 0")
+    add(inertial, "mass", value=inertia.mass)
+    add(inertial, "inertia", **{key: inertia.tensor[place] for key, place in MOMENTS.items()})
+
+
+def _add_origin(element: ET.Element, pose: Floats) -> None:
+    add(element, "origin", xyz=pose[:3, 3], rpy=roll_pitch_yaw(pose[:3, :3]))
 
 
 def _add_joint(robot: ET.Element, link: Link, parent: Link, dynamics: Dynamics) -> ET.Element:
@@ -73,6 +102,9 @@ def _add_joint(robot: ET.Element, link: Link, parent: Link, dynamics: Dynamics) 
         lower, upper = (None, None) if joint.get("type") == "continuous" else freedom.limits
         drive = dynamics.drives[link.coordinate]
         add(joint, "axis", xyz=freedom.axis)
-        add(joint, "limit", lower=lower, upper=upper, effort=f"{drive.effort:.3g}", velocity=f"{drive.velocity:.3g}")
-        add(joint, "dynamics", damping=f"{drive.damping:.3g}", friction="0")
+        add(joint, "limit", lower=lower, upper=upper, effort=drive.effort, velocity=drive.velocity)
+        add(joint, "dynamics", damping=drive.damping, friction=drive.friction)
+        given = {key: getattr(freedom.physics, key) for key in ("stiffness", "spring_rest", "armature")}
+        if extra := {key: value for key, value in (given | {"start": freedom.start}).items() if value}:
+            add(joint, "kitbash", **extra)  # simulators pass over it, and kitbash reads it back
     return joint

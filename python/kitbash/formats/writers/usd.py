@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,9 @@ import numpy as np
 from pxr import Gf, Sdf, Tf, Usd, UsdGeom, UsdPhysics, UsdShade, Vt
 
 from kitbash.formats.physics.colliders import Piece
-from kitbash.formats.physics.dynamics import Drive, Dynamics
+from kitbash.formats.physics.dynamics import Dynamics
+from kitbash.formats.physics.poses import rest_pose
+from kitbash.formats.readers.tree import ENDLESS
 from kitbash.formats.writers.links import Link, Links
 from kitbash.formats.writers.mesh_files import MeshFiles
 from kitbash.formats.writers.names import Namespace, identifier
@@ -19,17 +21,26 @@ from kitbash.formats.writers.surfaces import by_side, linear, shaded
 from kitbash.formats.writers.usd_materials import define_material
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import frame_about
-from kitbash.geometry.transforms import affine, translation
+from kitbash.geometry.transforms import affine
 from kitbash.model.asset import Asset
 from kitbash.model.inertia import Inertia
 from kitbash.model.mesh import Material, Mesh
 
 Types = Sdf.ValueTypeNames
+UNLIMITED = 2 * ENDLESS  # radians each way for a geared joint that has no end: PhysX ignores a mimic without limits
 
 
-def write_usd(file: Path, asset: Asset, dynamics: Dynamics, files: MeshFiles, free_root: bool = False) -> Links:
+def write_usd(
+    file: Path,
+    asset: Asset,
+    dynamics: Dynamics,
+    files: MeshFiles,
+    free_root: bool = False,
+    actuators: bool = False,
+    keep_names: bool = False,
+) -> Links:
     """Write `file` beside the folder of `files`, whose textures it uses. Returns the links as it names them."""
-    scene = _Scene(asset, files)
+    scene = _Scene(asset, files, keep_names)
     links = scene.links
     for link in links.all:
         scene.add_body(link, link.inertia(dynamics))
@@ -38,7 +49,16 @@ def write_usd(file: Path, asset: Asset, dynamics: Dynamics, files: MeshFiles, fr
             for number, piece in enumerate(dynamics.pieces[link.part]):
                 scene.add_collider(link, number, piece)
         if link.parent or not free_root:
-            scene.add_joint(link, dynamics.drives[link.coordinate] if link.coordinate else None)
+            scene.add_joint(link, dynamics, actuators)
+    root = scene.path(links.all[0]) if free_root else scene.top  # or PhysX picks a floating root by itself
+    UsdPhysics.ArticulationRootAPI.Apply(scene.stage.GetPrimAtPath(root))
+    for frame in links.frames:
+        scene.add_frame(frame.parent, frame.name, frame.pose)
+    for name, mark in dynamics.marks.items():
+        link = links.of_part[mark.part]
+        prim = scene.add_frame(link, name, link.local(mark.pose))
+        prim.CreateAttribute("kitbash:mark", Types.Token).Set(mark.kind)
+        prim.CreateAttribute("kitbash:size", Types.Float3).Set(_vector(mark.size))
     for first, second in dynamics.excluded:
         filtered = UsdPhysics.FilteredPairsAPI.Apply(scene.stage.GetPrimAtPath(scene.path(links.of_part[first])))
         filtered.CreateFilteredPairsRel().AddTarget(scene.path(links.of_part[second]))
@@ -53,9 +73,11 @@ def write_usd(file: Path, asset: Asset, dynamics: Dynamics, files: MeshFiles, fr
 class _Scene:
     """The links stand side by side under one articulation root, since rigid bodies may not be nested."""
 
-    def __init__(self, asset: Asset, files: MeshFiles) -> None:
+    def __init__(self, asset: Asset, files: MeshFiles, keep_names: bool) -> None:
         self.asset, self.files = asset, files
-        self.links = Links(asset, identifier, reserved=["joints", "materials", "world_joint"])
+        self.links = Links(asset, identifier, reserved=["joints", "materials", "world_joint"], keep_names=keep_names)
+        self.rest = rest_pose(asset.kinematics)
+        self.geared = {end for coupling in asset.couplings for end in (coupling.follower, coupling.leader)}
         self.stage = Usd.Stage.CreateInMemory()
         UsdGeom.SetStageUpAxis(self.stage, UsdGeom.Tokens.z)
         UsdGeom.SetStageMetersPerUnit(self.stage, 1.0)
@@ -64,10 +86,10 @@ class _Scene:
         top = UsdGeom.Xform.Define(self.stage, self.top).GetPrim()
         self.stage.SetDefaultPrim(top)
         Usd.ModelAPI(top).SetKind("component")
-        UsdPhysics.ArticulationRootAPI.Apply(top)
         for scope in ("joints", "materials"):
             UsdGeom.Scope.Define(self.stage, f"{self.top}/{scope}")
         self._materials: dict[tuple[Material, bool], Any] = {}
+        self._frictions: dict[float, Any] = {}
         self._material_names = Namespace(identifier)
 
     def path(self, link: Link) -> str:
@@ -98,43 +120,74 @@ class _Scene:
             UsdShade.MaterialBindingAPI.Apply(prim.GetPrim()).Bind(self._material(material, mesh.colors is not None))
 
     def add_collider(self, link: Link, number: int, piece: Piece) -> None:
-        path = f"{self.path(link)}/collider_{number}"
-        if piece.box:
-            prim = UsdGeom.Cube.Define(self.stage, path)
-            prim.CreateSizeAttr(1.0)
-            prim.CreateExtentAttr([(-0.5,) * 3, (0.5,) * 3])
-            pose = translation(-link.origin) @ piece.box[0] @ affine(np.diag(piece.box[1]))
-            prim.AddTransformOp().Set(Gf.Matrix4d(pose.T.tolist()))
-        else:
-            prim = self._mesh(path, Mesh(piece.mesh.vertices - link.origin, piece.mesh.faces))
+        path, shape = f"{self.path(link)}/collider_{number}", piece.shape
+        if shape.kind == "mesh":
+            prim = self._mesh(path, Mesh(shape.mesh.vertices - link.origin, shape.mesh.faces))
             UsdPhysics.MeshCollisionAPI.Apply(prim.GetPrim()).CreateApproximationAttr(UsdPhysics.Tokens.convexHull)
+        else:
+            pose, size = link.local(shape.pose), shape.size
+            if shape.kind == "box":
+                prim, pose, size = UsdGeom.Cube.Define(self.stage, path), pose @ affine(np.diag(size)), np.ones(3)
+                prim.CreateSizeAttr(1.0)
+            else:
+                prim = getattr(UsdGeom, shape.kind.title()).Define(self.stage, path)
+                prim.CreateRadiusAttr(float(size[0] / 2))
+            if shape.kind in ("cylinder", "capsule"):
+                prim.CreateHeightAttr(float(size[2] - size[0] * (shape.kind == "capsule")))
+            prim.CreateExtentAttr([_vector(-size / 2), _vector(size / 2)])
+            prim.AddTransformOp().Set(Gf.Matrix4d(pose.T.tolist()))
         prim.CreatePurposeAttr(UsdGeom.Tokens.guide)
         UsdPhysics.CollisionAPI.Apply(prim.GetPrim())
+        if piece.friction is not None:
+            binding = UsdShade.MaterialBindingAPI.Apply(prim.GetPrim())
+            binding.Bind(self._friction(piece.friction), materialPurpose="physics")
 
-    def add_joint(self, link: Link, drive: Drive | None) -> None:
+    def add_frame(self, link: Link, name: str, pose: Floats) -> Any:
+        taken = self.stage.GetPrimAtPath(self.path(link)).GetAllChildrenNames()
+        frame = UsdGeom.Xform.Define(self.stage, f"{self.path(link)}/{Namespace(str, taken).claim(name)}")
+        frame.AddTransformOp().Set(Gf.Matrix4d(pose.T.tolist()))
+        return frame.GetPrim()
+
+    def add_joint(self, link: Link, dynamics: Dynamics, actuators: bool) -> None:
         freedom = link.freedom
         kind = "Fixed" if not freedom else "Prismatic" if freedom.slides else "Revolute"
         joint = self._joint(kind, link.joint or "world_joint", [(link.parent, link.origin), (link, link.origin)])
-        if not (freedom and drive):
+        if not (freedom and link.coordinate):
             return
         joint.CreateAxisAttr("Z")
         joint.CreateLocalRot0Attr(turn := _turn(frame_about(freedom.axis).T))
         joint.CreateLocalRot1Attr(turn)
-        if freedom.slides or not freedom.continuous:
-            joint.CreateLowerLimitAttr(float(freedom.limits[0] * _unit(link)))
-            joint.CreateUpperLimitAttr(float(freedom.limits[1] * _unit(link)))
-        damper = UsdPhysics.DriveAPI.Apply(joint.GetPrim(), "linear" if freedom.slides else "angular")
-        damper.CreateStiffnessAttr(0.0)
-        damper.CreateDampingAttr(float(drive.damping / _unit(link)))
-        damper.CreateMaxForceAttr(float(drive.effort))
+        column, unit = self.asset.kinematics.columns[link.coordinate], _unit(link)
+        limits = np.array(freedom.limits) if freedom.slides or not freedom.continuous else None
+        if limits is None and link.coordinate in self.geared:
+            limits = np.nan_to_num(self.asset.travel[column], posinf=UNLIMITED, neginf=-UNLIMITED)
+        if limits is not None:
+            joint.CreateLowerLimitAttr(float(limits[0] * unit))
+            joint.CreateUpperLimitAttr(float(limits[1] * unit))
+
+        # One drive is the damper, the spring and the actuator together.
+        drive, given, start = dynamics.drives[link.coordinate], freedom.physics, self.rest[column]
+        kp, kv = (drive.kp, drive.kv) if actuators and self.asset.kinematics.driven[column] else (0.0, 0.0)
+        prim, axis = joint.GetPrim(), "linear" if freedom.slides else "angular"
+        api = UsdPhysics.DriveAPI.Apply(prim, axis)
+        api.CreateStiffnessAttr(float((given.stiffness + kp) / unit))
+        api.CreateDampingAttr(float((drive.damping + kv) / unit))
+        api.CreateMaxForceAttr(float(drive.effort))
+        if kp or given.stiffness:
+            api.CreateTargetPositionAttr(float((start if kp else given.spring_rest) * unit))
+        physx = {"staticFrictionEffort": drive.friction, "dynamicFrictionEffort": drive.friction}
+        physx |= {"armature": given.armature} | ({"maxJointVelocity": given.velocity * unit} if given.velocity else {})
+        _apply(prim, f"PhysxJointAxisAPI:{axis}", f"physxJointAxis:{axis}", physx)
+        if start:
+            _apply(prim, f"PhysicsJointStateAPI:{axis}", f"state:{axis}:physics", {"position": start * unit})
 
     def add_constraints(self) -> None:
         for coupling in self.asset.couplings:  # UsdPhysics has no gears. PhysX holds follower + g leader + offset = 0.
             follower, leader = (self.links.of_coordinate[c] for c in (coupling.follower, coupling.leader))
             prim = self.stage.GetPrimAtPath(f"{self.top}/joints/{follower.joint}")
-            prim.AddAppliedSchema("PhysxMimicJointAPI:rotZ")
-            for key, value in {"gearing": coupling.multiplier / _unit(leader), "offset": coupling.offset}.items():
-                prim.CreateAttribute(f"physxMimicJoint:rotZ:{key}", Types.Float).Set(float(-value * _unit(follower)))
+            terms = {"gearing": coupling.multiplier / _unit(leader), "offset": coupling.offset}
+            values = {key: -value * _unit(follower) for key, value in terms.items()}
+            _apply(prim, "PhysxMimicJointAPI:rotZ", "physxMimicJoint:rotZ", values)
             target = f"{self.top}/joints/{leader.joint}"
             prim.CreateRelationship("physxMimicJoint:rotZ:referenceJoint").AddTarget(target)
         for number, loop in enumerate(self.asset.loops):
@@ -160,11 +213,27 @@ class _Scene:
         prim.CreateSubdivisionSchemeAttr(UsdGeom.Tokens.none)
         return prim
 
+    def _friction(self, friction: float) -> Any:
+        if friction not in self._frictions:
+            path = f"{self.top}/materials/{self._material_names.claim('friction')}"
+            self._frictions[friction] = UsdShade.Material.Define(self.stage, path)
+            api = UsdPhysics.MaterialAPI.Apply(self._frictions[friction].GetPrim())
+            api.CreateStaticFrictionAttr(friction)
+            api.CreateDynamicFrictionAttr(friction)
+        return self._frictions[friction]
+
     def _material(self, material: Material, painted: bool) -> Any:
         if (key := (material, painted)) not in self._materials:
             path = f"{self.top}/materials/{self._material_names.claim(material.name)}"
             self._materials[key] = define_material(self.stage, path, material, painted, self.files)
         return self._materials[key]
+
+
+def _apply(prim: Any, schema: str, prefix: str, values: Mapping[str, float]) -> None:
+    """Apply one of PhysX's schemas, which usd-core does not know."""
+    prim.AddAppliedSchema(schema)
+    for key, value in values.items():
+        prim.CreateAttribute(f"{prefix}:{key}", Types.Float).Set(float(value))
 
 
 def _unit(link: Link) -> float:

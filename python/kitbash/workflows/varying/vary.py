@@ -119,7 +119,8 @@ def vary(
         size = min(workers or _core.thread_count(), count)
         return Processes(runner, size, max(_core.thread_count() // size, 1), RETRIES)
 
-    with open_ledger(folder, settings, by_full_path, sources) as ledger:
+    unwritten = {key: None for key in ("actuators", "keep_names") if not settings[key]}  # 0.1 had them off
+    with open_ledger(folder, settings, by_full_path | unwritten, sources) as ledger:
         run = Run(folder, waiting, ledger)
         resumed = len(ledger.objects) - len(run.missing)
         run.fill(count, start_pool)

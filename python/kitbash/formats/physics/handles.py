@@ -1,0 +1,205 @@
+"""Find handles by their shape: narrow things that stand out from the face of a door, a drawer or a lid."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from kitbash import _core
+from kitbash.formats.physics.marks import Mark
+from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.mesh_index import raycast
+from kitbash.geometry.native import call, packed
+from kitbash.geometry.transforms import affine, apply, translation
+from kitbash.model.asset import Asset
+from kitbash.model.closed import spins
+from kitbash.model.joint import Freedom
+from kitbash.model.mesh import Mesh
+
+CELLS = 128  # along each side of a face's height map
+CLOSE_CELLS = 32  # and of the one that measures a handle
+WIDEST = 0.12  # metres: what is wider than this both ways is more than a hand can span
+LOWEST = 0.012  # metres: what stands out less gives a fingertip no hold
+FINGER = 0.02  # metres: the room kept free on each side of a handle
+LEAST_FACE = 5  # times a handle's area: the face that it stands on
+FLAT = 0.1  # slope under which a cell of a face is flat; most of a face must be, unlike a robot's link
+PANEL = 0.25  # of its width: a sliding part that is thinner is a door, which is held from the side
+LEAST_LEVER = 0.35  # of the part's reach from its hinge: what is nearer is the hinge itself
+AS_HIGH = 0.6  # of the highest handle's height: lower things beside it are trim
+AS_LONG = 0.35  # of the longest one's length: shorter things beside it are dials
+SMALL_CHILD = 0.4  # of a part's diagonal: a smaller moving child, such as a lever, may be its handle
+MOST_PEAKS = 8  # looked at on one face
+MOST_HANDLES = 4  # on one face
+
+
+class Handle(NamedTuple):
+    mark: Mark
+    height: float  # of its front above the face
+
+    def finger_room(self) -> Floats:
+        """Points (n, 3) that fill the space around the handle and behind it."""
+        length, width, thickness = self.mark.size
+        along = np.linspace(-0.5, 0.5, 24) * (length + FINGER)
+        across = np.linspace(-0.5, 0.5, 9) * (width + 2 * FINGER)
+        into = np.linspace(0.1, 0.9, 7) * self.height - thickness / 2
+        return apply(self.mark.pose, np.stack(np.meshgrid(along, across, into), -1).reshape(-1, 3))
+
+
+def find_handles(asset: Asset, closed: Floats) -> list[Handle]:
+    """The handles of the moving parts that can be reached in the pose `closed`."""
+    levers: dict[str, list[str]] = {}
+    parents = {part.parent for part in asset.parts.values()}
+    for name, part in asset.parts.items():
+        if part.parent is not None and part.joint.freedoms and name not in parents:
+            levers.setdefault(asset.rigid_top(part.parent), []).append(name)
+    handles = []
+    for name, part in asset.parts.items():
+        freedom = next((each for each in part.joint.freedoms if not spins(each)), None)
+        if freedom is None or part.parent is None:
+            continue
+        whole, values = asset.part(name), closed[asset.kinematics.span(name)]
+        own, body = whole.part.surface, whole.exemplar
+        if body is None or not own.areas.any():
+            continue
+        small = [c for c in levers.get(name, []) if asset.parts[c].surface.diagonal < SMALL_CHILD * own.diagonal]
+        surface = Mesh.merged([own, *(asset.parts[child].surface for child in small)])
+        shut = part.joint.motion(values)
+        for outward in _sides(own, freedom, values[part.joint.freedoms.index(freedom)]):
+            found = [each for each in _protrusions(name, surface, own.frame, outward) if _has_lever(each, own, freedom)]
+            for handle in _best([each for each in found if _is_exposed(shut @ each.mark.pose, body)]):
+                owner = _nearest(asset, [name, *small], handle.mark.pose[:3, 3]) if small else name
+                handles.append(handle._replace(mark=replace(handle.mark, part=owner)))
+    return handles
+
+
+def _sides(surface: Mesh, freedom: Freedom, closed: float) -> list[Floats]:
+    """The directions, among the part's own axes, in which it may carry a handle."""
+    frame, sides = surface.frame, np.ptp(surface.box, axis=0)
+    opening = freedom.axis if freedom.slides else np.cross(freedom.axis, surface.centroid - freedom.origin)
+    along, thin = np.abs(frame @ opening).argmax(), sides.argmin()
+    if not freedom.slides:
+        return [frame[along], -frame[along]]
+    outward = frame[along] * np.copysign(1, (frame[along] @ opening) * (sum(freedom.limits) - 2 * closed))
+    is_door = thin != along and sides[thin] < PANEL * np.median(sides)
+    return [outward, frame[thin], -frame[thin]] if is_door else [outward]
+
+
+def _protrusions(part: str, surface: Mesh, frame: Floats, outward: Floats) -> Iterator[Handle]:
+    """What stands out from the face towards `outward`, and is narrow enough to grasp. Highest first."""
+    first = frame[np.abs(frame @ outward).argmax() - 2]
+    view = np.array([first, np.cross(outward, first), outward])
+    low, high = surface.bounds_in(view)[:, :2]
+    if (high - low).min() < 2 * FINGER:
+        return
+    heights, cell = _height_map(surface, view, low, high, CELLS), (high - low) / CELLS
+    seen, widest = np.isfinite(heights), min(WIDEST, 0.6 * (high - low).min())
+    # A morphological opening takes away whatever is narrower than its window, and leaves the face.
+    window = (widest / cell / 2).astype(int)
+    face = _dilated(np.where(seen, -_dilated(np.where(seen, -heights, -np.inf), window), -np.inf), window)
+    face = np.where(seen, face, np.nan)
+    if (np.hypot(*np.gradient(face, *cell)) < FLAT).sum() < seen.sum() / 2:
+        return
+    raised = np.where(seen, heights - face, 0)
+    for _ in range(MOST_PEAKS):
+        peak = np.unravel_index(raised.argmax(), raised.shape)
+        if (height := float(raised[peak])) < LOWEST:
+            return
+        level = heights[peak] - height / 2
+        region = _flood((heights > level) & (heights - face > height / 2), peak)
+        fresh = (raised[region] > 0).all()  # or it is the foot of a higher one
+        raised[_dilated(region, (1, 1))] = 0
+        if fresh and LEAST_FACE * region.sum() < seen.sum():
+            cells = np.argwhere(region)
+            bounds = low + cell * (cells.min(0) - 0.5), low + cell * (cells.max(0) + 1.5)
+            if (grip := _grip(surface, view, *bounds, level, height)) and grip[1][1] <= widest:
+                yield Handle(Mark("handle", part, *grip), height)
+
+
+def _grip(
+    surface: Mesh, view: Floats, low: Floats, high: Floats, level: float, height: float
+) -> tuple[Floats, Floats] | None:
+    """The pose and the sides of what rises above `level` between the corners `low` and `high` of `view`."""
+    heights, cell = _height_map(surface, view, low, high, CLOSE_CELLS), (high - low) / CLOSE_CELLS
+    points = low + cell * (np.argwhere(heights > level) + 0.5)
+    if len(points) < 3:
+        return None
+    # Along the face's own axes, unless a bar lies askew: a round knob has no direction of its own.
+    turns = [np.eye(2), np.linalg.eigh(np.cov(points.T))[1].T]
+    square, fitted = (np.ptp(points @ turn.T, axis=0).prod() for turn in turns)
+    turn = turns[int(fitted < square / 2)]
+    spans = np.ptp(points @ turn.T, axis=0)
+    along = turn[int(spans[1] > 1.2 * spans[0])]
+    turn = np.array([along, [along[1], -along[0]]])
+    flat = points @ turn.T
+    centre, (length, width) = (flat.min(0) + flat.max(0)) / 2, np.ptp(flat, axis=0)
+    middle = flat[np.abs(flat[:, 0] - centre[0]) <= max(width / 2, np.abs(flat[:, 0] - centre[0]).min()), 1]
+    centre[1] = (middle.min() + middle.max()) / 2  # a curved bar is not at the centre of its box
+    axes = np.vstack([turn @ view[:2], -view[2]])
+    above = centre @ axes[:2] + (heights.max() + height) * view[2]
+    front = float(raycast(surface.index, above, axes[2])[0])
+    if not front < heights.max() + height - level:
+        return None  # a ring, or a frame
+    skin = height / 50
+    behind = float(raycast(surface.index, above + (front + skin) * axes[2], axes[2])[0]) + skin
+    thickness = min(behind, np.ptp(middle) or width, 0.6 * height)
+    return affine(axes.T, above + (front + thickness / 2) * axes[2]), np.array([length, np.ptp(middle), thickness])
+
+
+def _height_map(surface: Mesh, view: Floats, low: Floats, high: Floats, cells: int) -> Floats:
+    """How far `surface` reaches along the last row of `view`, between two corners in the first two; else -inf."""
+    to_cells = affine(np.diag([*(cells / (high - low)), 1])) @ translation([*-low, 0]) @ affine(view)
+    faces = np.asarray(surface.faces, np.int32)
+    return call(_core.relief, packed(surface.vertices, "vertices"), faces, to_cells[None], cells)[0].astype(float)
+
+
+def _dilated(grid: np.ndarray, radii: Sequence[int]) -> np.ndarray:
+    """The greatest value of `grid` within `radii` cells along each axis."""
+    for radius in radii:
+        done = 0
+        while (step := min(done + 1, radius - done)) > 0:
+            wider = grid.copy()
+            wider[step:] = np.maximum(wider[step:], grid[:-step])
+            wider[:-step] = np.maximum(wider[:-step], grid[step:])
+            grid, done = wider, done + step
+        grid = grid.T
+    return grid
+
+
+def _flood(mask: Flags, seed: tuple[np.intp, ...]) -> Flags:
+    """The cells of `mask` that are connected to `seed`."""
+    region, count = np.zeros_like(mask), 0
+    region[seed] = True
+    while count < (count := int(region.sum())):
+        for _ in range(2):  # whole runs of cells at a time, along the rows and then the columns
+            runs = np.cumsum(~mask, axis=1) + np.arange(len(mask))[:, None] * (len(mask) + 1)
+            reached = np.zeros(runs[-1, -1] + 1, bool)
+            reached[runs[region]] = True
+            region, mask = (mask & reached[runs]).T, mask.T
+    return region
+
+
+def _has_lever(handle: Handle, surface: Mesh, freedom: Freedom) -> bool:
+    if freedom.slides:
+        return True
+    approach = handle.mark.pose[:3, 2]
+    lever = np.cross(freedom.axis, approach)  # across the face, away from the hinge or towards it
+    reach = np.abs(surface.bounds_in(np.array([lever, freedom.axis, approach]))[:, 0] - lever @ freedom.origin).max()
+    return bool(abs(lever @ (handle.mark.pose[:3, 3] - freedom.origin)) >= LEAST_LEVER * reach)
+
+
+def _is_exposed(pose: Floats, body: Mesh) -> bool:
+    """Whether a hand can come at `pose` from outside `body`, unlike at a shelf inside a door."""
+    return bool(np.isinf(raycast(body.index, pose[:3, 3], -pose[:3, 2])[0]))
+
+
+def _best(found: list[Handle]) -> list[Handle]:
+    found = [handle for handle in found if handle.height >= AS_HIGH * found[0].height]
+    longest = max((handle.mark.size[0] for handle in found), default=0)
+    return [handle for handle in found if handle.mark.size[0] >= AS_LONG * longest][:MOST_HANDLES]
+
+
+def _nearest(asset: Asset, names: Sequence[str], point: Floats) -> str:
+    return min(names, key=lambda name: float(asset.part(name).part.surface.index.closest(point).distances))
