@@ -14,7 +14,7 @@ from kitbash.formats.readers.reading import Reading
 from kitbash.formats.readers.sdf_file import CONFIG, configured_files
 from kitbash.formats.readers.tree import Link, assemble
 from kitbash.formats.text import read_bytes, read_data, read_xml, recording
-from kitbash.formats.units import check_size, real_size
+from kitbash.formats.units import check_size, real_size, transformed
 from kitbash.geometry.transforms import Y_UP_TO_Z_UP
 from kitbash.model.asset import Asset
 
@@ -65,7 +65,7 @@ def read(reading: Reading, up: str | None = None, units: str | None = None, heig
         with np.errstate(all="ignore"):  # an overflow is reported once, when the part is checked
             asset = _read_file(_entry(reading), reading)
     if (upright := TO_Z_UP.get(up or reading.up)) is not None:
-        asset = asset.transformed(upright)
+        asset = transformed(asset, upright)
     asset = real_size(asset, units, height, reading)
     return replace(asset, file=reading.file, warnings=(*asset.warnings, *reading.warnings))
 

@@ -11,8 +11,10 @@ import numpy as np
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.formats.limits import MOST_METRES
 from kitbash.formats.readers.reading import Reading
-from kitbash.geometry.transforms import affine
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import affine, apply
 from kitbash.model.asset import Asset
+from kitbash.model.constraints import Coordinate
 from kitbash.model.inertia import Inertia
 from kitbash.model.part import Part
 
@@ -51,11 +53,26 @@ def real_size(asset: Asset, units: str | None, height: float | None, reading: Re
     return asset
 
 
+def transformed(asset: Asset, matrix: Floats) -> Asset:
+    """A copy under the affine `matrix`, at the same density."""
+
+    def gain(coordinate: Coordinate) -> float:
+        return asset.parts[coordinate.part].joint.freedoms[coordinate.freedom].gain(matrix)
+
+    scaled = [each.scaled(gain(each.follower)) for each in asset.couplings]
+    return replace(
+        asset,
+        parts={name: part.transformed(matrix) for name, part in asset.parts.items()},
+        couplings=tuple(replace(each, multiplier=each.multiplier / gain(each.leader)) for each in scaled),
+        loops=tuple(replace(loop, points=apply(matrix, loop.points)) for loop in asset.loops),
+    )
+
+
 def _rescaled(asset: Asset, scale: float, reading: Reading) -> Asset:
     """Only lengths change: kilograms and newtons stay, unless the masses were worked out from the wrong size."""
     if scale == 1:
         return asset
-    scaled = asset.transformed(affine(scale * np.eye(3)))
+    scaled = transformed(asset, affine(scale * np.eye(3)))
     lightest, heaviest = DENSITIES
     if lightest <= (before := _density(asset)) <= heaviest and not lightest <= before / scale**3 <= heaviest:
         reading.warn(f"{reading.file}: its masses only fit its old size, so they are scaled with its volume.")

@@ -58,12 +58,6 @@ def dominant_frame(area_vectors: Floats, areas: Floats, level: bool = True) -> F
     return nearest_turn(tilted, np.eye(3))
 
 
-def nearest_rotation(linear: Floats) -> Floats:
-    """The rotation nearest to the matrix (3, 3), or to its opposite if that is a mirror."""
-    left, _, right = np.linalg.svd(linear)
-    return left @ right * np.sign(np.linalg.det(left @ right))
-
-
 def nearest_turn(frame: Floats, to: Floats) -> Floats:
     """`frame` with its axes renamed so that it is as near as can be to the frame `to`."""
     turned = CUBE_TURNS @ frame

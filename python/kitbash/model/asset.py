@@ -75,20 +75,6 @@ class Asset:
     def diagonal(self) -> float:
         return float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
 
-    def transformed(self, matrix: Floats) -> Asset:
-        """A copy under the affine `matrix`, at the same density."""
-
-        def gain(coordinate: Coordinate) -> float:
-            return self.parts[coordinate.part].joint.freedoms[coordinate.freedom].gain(matrix)
-
-        scaled = [each.scaled(gain(each.follower)) for each in self.couplings]
-        return replace(
-            self,
-            parts={name: part.transformed(matrix) for name, part in self.parts.items()},
-            couplings=tuple(replace(each, multiplier=each.multiplier / gain(each.leader)) for each in scaled),
-            loops=tuple(replace(loop, points=apply(matrix, loop.points)) for loop in self.loops),
-        )
-
     def below(self, name: str, rigidly: bool = False) -> list[str]:
         """`name` and its descendants, parents first; if `rigidly`, only those that are fixed to it."""
         found = {name: None}

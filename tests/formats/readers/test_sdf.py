@@ -118,8 +118,12 @@ def test_nested_included_and_merged_models(tmp_path):
         "palm": "base",
     }
     assert_allclose([centre(asset, "left::palm"), centre(asset, "palm")], [(4, 1, 3), (-4, 0, 0)])
-    (warning,) = asset.warnings
-    assert "'model://camera' was not found" in warning and str(hand) in asset.files
+    first, second = asset.warnings
+    assert (
+        "'model://camera' was not found" in first
+        and "'to_camera_link' is left out" in second
+        and str(hand) in asset.files
+    )
 
 
 def test_every_type_of_joint(read):

@@ -11,10 +11,12 @@ from PIL import Image
 from pxr import Sdf
 
 import kitbash
-from exported import assert_same_points, menagerie, moved_points, random_asset, some_pose
+from exported import assert_same_points, cabinet, door, menagerie, moved_points, random_asset, some_pose
 from gltf_files import full_material, png
 from kitbash import KitbashError, load
-from kitbash.formats.readers import usd
+from kitbash.formats.readers import primitives, usd
+from kitbash.geometry.transforms import affine, rotation
+from kitbash.model.joint import Joint, JointPhysics
 from mechanisms import jansen_leg
 from sample_files import QUADS, corners, posed_bounds, put, volume
 
@@ -254,7 +256,7 @@ def test_physics_is_brought_to_metres_kilograms_and_radians(read):
     drive = "\n".join(
         f"float drive:angular:physics:{each}" for each in ("stiffness = 200", "damping = 100", "targetPosition = 90")
     )
-    servo = f"{drive}\nfloat drive:angular:physics:maxForce = 50000"
+    servo = f"{drive}\nfloat drive:angular:physics:maxForce = 5000"
     bodies = body("a", mass, f"quatf physics:principalAxes = {QUARTER}", solid), body("b", dense), body("c")
     asset = read(
         *bodies, rubber, joint("Revolute", "a", "b", drive), joint("Revolute", "a", "c", servo), head='upAxis = "Z"'
@@ -268,7 +270,7 @@ def test_physics_is_brought_to_metres_kilograms_and_radians(read):
     assert (spring.stiffness, spring.damping, spring.spring_rest) == pytest.approx(
         (*np.degrees([0.02, 0.01]), math.pi / 2)
     )
-    assert (motor.stiffness, motor.effort) == (0, pytest.approx(5))
+    assert (motor.stiffness, motor.effort) == (0, pytest.approx(0.5))
 
 
 def test_a_hinge_closes_a_loop_so_that_a_slide_need_not(read):
@@ -312,6 +314,18 @@ def test_our_own_usd_reads_back(tmp_path, make):
     found = back.posed_vertices({names[name]: pose[asset.kinematics.span(name)] for name in names})
     for name, points in moved_points(asset, pose).items():
         assert_same_points(found[names[name]], points, 1e-3)
+
+
+def test_our_own_physics_reads_back(tmp_path):
+    physics = JointPhysics(damping=2, friction=0.5, stiffness=3, spring_rest=0.25, armature=0.1, effort=40, velocity=6)
+    hinge = replace(door().joint.freedoms[0], physics=physics, start=0.5)
+    knob = primitives.shape("capsule", (0.1, 0.1, 0.3)).transformed(affine(rotation((1, 0, 0), 1), (0.9, -0.3, 0.5)))
+    part = replace(door(), joint=Joint((hinge,)), mass=4, colliders=(knob,), friction=0.25)
+    twin = round_trip(cabinet(part), tmp_path)[0].parts["door"]
+    (freedom,), (shape,) = twin.joint.freedoms, twin.colliders
+    assert vars(freedom.physics) == pytest.approx(vars(physics))
+    assert (freedom.start, twin.mass, twin.friction, shape.kind) == pytest.approx((0.5, 4, 0.25, "capsule"))
+    assert_allclose([*shape.pose, [*shape.size, 0]], [*knob.pose, [*knob.size, 0]], atol=1e-6)
 
 
 def test_our_own_materials_read_back(tmp_path):

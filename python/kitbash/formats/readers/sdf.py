@@ -14,9 +14,12 @@ from kitbash.formats.readers.joint_graph import WORLD, Edge, JointGraph
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.readers.sdf_file import SdfFile, is_true, local_uri
 from kitbash.formats.readers.sdf_frames import Frames, Scope
+from kitbash.formats.readers.urdf import MOMENTS
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 from kitbash.model.joint import Freedom, JointPhysics
+from kitbash.model.mesh import Mesh
+from kitbash.model.shape import Shape
 
 # The <axis> elements of each type of joint.
 AXES = {
@@ -65,9 +68,10 @@ class _Sdf:
         try:
             self.ends(joint, scope)
         except KitbashError:
-            if self.frames.missing:
-                return True
-            raise
+            if not self.frames.missing:
+                raise
+            self.reading.warn(f"{scope.file.at(joint)}: joint {joint.get('name')!r} is left out: it lacks a link.")
+            return True
         return False
 
     def ends(self, joint: Element, scope: Scope) -> list[str]:
@@ -165,26 +169,32 @@ class _Sdf:
         link = tree.Link(name, pose=self.frames.pose(name))
         for each in element.findall("visual"):
             link.meshes += sdf_shapes.read(each, self.frames.pose_of(each, scope, name), file, self.reading, faults)
+        known, shapes = len(faults), []
         for each in element.findall("collision"):
-            frame = self.frames.pose_of(each, scope, name)
-            link.colliders += sdf_shapes.colliders(each, frame, file, self.reading, faults)
+            shapes += sdf_shapes.colliders(each, self.frames.pose_of(each, scope, name), file, self.reading, faults)
         if not link.meshes:
-            link.meshes, link.hidden = [shape.mesh for shape in link.colliders], True
+            link.meshes, link.hidden = [shape.mesh for shape in shapes], True
+        if len(frictions := {shape.friction for shape in shapes}) == 1:
+            link.friction = frictions.pop()
+        if not faults[known:] and not _repeats(shapes, link.meshes):  # with one missing, they would leave a hole
+            link.colliders = shapes
         for fault in faults:
             if not link.meshes and element.find("*/geometry/mesh") is not None:
                 raise KitbashError(f"{fault}, which leaves link {name!r} with no geometry.")
             self.reading.warn(f"{fault}; link {name!r} is read without it.")
         if (inertial := element.find("inertial")) is not None:
             link.mass = max(file.number(inertial, "mass", 0), 0) or None
-        if (
-            inertial is not None
-            and (moments := inertial.find("inertia")) is not None
-            and not is_true(inertial.get("auto"))
-        ):
-            keys = [["i" + "".join(sorted(row + column)) for column in "xyz"] for row in "xyz"]
-            tensor = np.array([[file.number(moments, key, key[1] == key[2]) for key in row] for row in keys], float)
-            link.inertia = tree.inertia(link.mass, self.frames.pose_of(inertial, scope, name), tensor)
+            if not is_true(inertial.get("auto")):
+                tensor = np.reshape([file.number(inertial, f"inertia/{key}", 0) for key in MOMENTS], (3, 3))
+                link.inertia = tree.inertia(link.mass, self.frames.pose_of(inertial, scope, name), tensor)
         return link
+
+
+def _repeats(shapes: list[Shape], meshes: list[Mesh]) -> bool:
+    """Whether the collision shapes are just the visual meshes again."""
+    if not shapes or any(shape.kind != "mesh" for shape in shapes):
+        return False
+    return np.array_equal(Mesh.merged([shape.mesh for shape in shapes]).vertices, Mesh.merged(meshes).vertices)
 
 
 def _physics(axis: Element | None, file: SdfFile) -> JointPhysics:

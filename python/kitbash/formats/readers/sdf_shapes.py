@@ -12,12 +12,11 @@ from kitbash.formats.readers import meshes, primitives, sdf_materials
 from kitbash.formats.readers.polygons import polygon_mesh
 from kitbash.formats.readers.reading import Reading, parsing
 from kitbash.formats.readers.sdf_file import SdfFile, is_true, local_uri
+from kitbash.formats.readers.urdf import PRIMITIVES
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, translation
 from kitbash.model.mesh import Material, Mesh
-from kitbash.model.shape import Kind, Shape
-
-KINDS: dict[str, Kind] = {"box": "box", "sphere": "sphere", "cylinder": "cylinder", "capsule": "capsule"}
+from kitbash.model.shape import Shape
 
 
 def read(element: Element, frame: Floats, file: SdfFile, reading: Reading, faults: list[str]) -> list[Mesh]:
@@ -45,7 +44,7 @@ def colliders(element: Element, frame: Floats, file: SdfFile, reading: Reading, 
     if not own or shape is None:
         return []
     mesh, friction = Mesh.merged(own), file.number(element, "surface/friction/ode/mu", -1, endless=True)
-    kind = KINDS.get(shape.tag)
+    kind = PRIMITIVES.get(shape.tag)
     whole = Shape(mesh, kind, size=np.ptp(mesh.bounds, axis=0)) if kind else Shape(mesh)
     return [replace(whole.transformed(frame), friction=friction if 0 <= friction < np.inf else None)]
 

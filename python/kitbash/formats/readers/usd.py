@@ -16,11 +16,10 @@ from kitbash.formats.limits import MOST_PRIMS
 from kitbash.formats.readers import tree
 from kitbash.formats.readers.joint_graph import WORLD, Edge, JointGraph
 from kitbash.formats.readers.reading import Reading, parsing
-from kitbash.formats.readers.usd_joints import Joints, quaternion_matrix
+from kitbash.formats.readers.usd_joints import Joints, nearest_rotation, quaternion_matrix
 from kitbash.formats.readers.usd_shapes import Shapes
 from kitbash.formats.readers.usd_stage import Stage, reason
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import nearest_rotation
 from kitbash.geometry.transforms import affine, apply
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
@@ -204,10 +203,10 @@ class _Usd:
             mass = sum(filter(None, masses)) if all(masses) else 0
         link.mass = mass * stage.kilograms or None
         moments = np.array(stage.get(prim, "physics:diagonalInertia", (0, 0, 0))) * stage.kilograms * stage.metres**2
-        if moments.any():
-            centre = apply(frame, stage.get(prim, "physics:centerOfMass", (np.inf,) * 3))
-            if not np.isfinite(centre).all():  # it is left to the simulator
-                centre = Mesh.merged([s.mesh for _, s in solids]).centroid if solids else frame[:3, 3]
+        centre = apply(frame, stage.get(prim, "physics:centerOfMass", (np.inf,) * 3))
+        if moments.any() and not np.isfinite(centre).all():  # it is left to the simulator
+            centre = Mesh.merged([shape.mesh for _, shape in solids]).centroid if solids else frame[:3, 3]
+        if np.isfinite(centre).all():
             axes = link.pose[:3, :3] @ quaternion_matrix(stage.get(prim, "physics:principalAxes", Gf.Quatf(1)))
             link.inertia = tree.inertia(link.mass, affine(axes, centre), np.diag(moments))
 

@@ -14,7 +14,6 @@ from kitbash.formats.readers import tree
 from kitbash.formats.readers.joint_graph import WORLD, Edge
 from kitbash.formats.readers.usd_stage import Stage
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import nearest_rotation
 from kitbash.geometry.transforms import affine, apply
 from kitbash.model.joint import Freedom, Joint, JointPhysics
 
@@ -142,8 +141,10 @@ class Joints:
         effort = first((f"{drive}:maxForce", force), ("urdf:limit:effort", 1))
         stiffness, damping = first((f"{drive}:stiffness", force / unit)), first((f"{drive}:damping", force / unit))
         rest = first((f"{drive}:targetPosition", unit))
-        # A stiff drive of limited force is a servo, whose gains belong to its controller. Any other is passive.
-        if (stiffness and effort) or self.stage.get(prim, f"{drive}:type") == "acceleration":
+        # A drive that reaches its greatest force within the joint's travel is no spring but a servo.
+        stretch = max(abs(end * unit - (rest or 0)) for end in (dof.low, dof.high))
+        saturates = stiffness and effort and stiffness * (stretch if dof.slides else min(stretch, math.pi)) > effort
+        if saturates or self.stage.get(prim, f"{drive}:type") == "acceleration":
             stiffness = damping = None
         passive = first(("newton:damping", force / unit), ("mjc:damping", 1))
         if not stiffness:
@@ -196,6 +197,12 @@ class Joints:
         """The axis is named only where a joint has several."""
         own = self._freedoms.get(joint, {})
         return next(iter(own.values())) if len(own) == 1 else own.get(instance)
+
+
+def nearest_rotation(linear: Floats) -> Floats:
+    """The rotation nearest to the matrix (3, 3), or to its opposite if that is a mirror."""
+    left, _, right = np.linalg.svd(linear)
+    return left @ right * np.sign(np.linalg.det(left @ right))
 
 
 def quaternion_matrix(quaternion: Any) -> Floats:

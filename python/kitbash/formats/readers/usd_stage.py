@@ -126,9 +126,9 @@ class Stage:
     def _redirect(self, layer: Any) -> None:
         owner, paths = self._sources[layer.identifier], list[Any]()
         layer.Traverse(Sdf.Path.absoluteRootPath, paths.append)
-        for each in (each for each in paths if each.IsPrimPath() or each.IsPrimVariantSelectionPath()):
+        for each in (each for each in paths if each.isEmpty or each.IsPrimPath() or each.IsPrimVariantSelectionPath()):
             if not (spec := layer.GetObjectAtPath(each)):  # USD would abort the process on it
-                raise KitbashError(f"{owner}: is damaged at {each}. Export it again.")
+                raise KitbashError(f"{owner}: is damaged: a prim is listed but not stored. Export it again.")
             if spec.HasInfo("clips"):
                 self.reading.warn(f"{owner}: its value clips are left out.")
                 spec.ClearInfo("clips")
@@ -153,6 +153,8 @@ def _parsed(data: bytes, path: Path, reading: Reading) -> Any:
                 layer = Sdf.Layer.OpenAsAnonymous(str(copy), tag="layer.usdc")
         else:
             text = decode(data, path, reading.warn).lstrip()
+            if not text:
+                raise KitbashError(f"{path}: the file is empty.")
             if not text.startswith("#usda"):
                 raise KitbashError(f"{path}: is not USD: it starts with neither '#usda' nor '{CRATE.decode()}'.")
             layer = Sdf.Layer.CreateAnonymous("layer.usda")
