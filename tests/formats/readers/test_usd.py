@@ -294,6 +294,12 @@ def test_what_is_guessed_is_said(read):
         assert sum(words in warning for warning in asset.warnings) == 1
 
 
+def test_a_part_has_its_display_name_or_its_path_if_the_name_is_shared(read):
+    named = prim("Xform", "T_r", box(), meta='displayName = "Tür"', api=["PhysicsRigidBodyAPI"])
+    asset = read(named, prim("Xform", "left", body("leg")), prim("Xform", "right", body("leg")))
+    assert list(asset.parts) == ["Tür", "left/leg", "right/leg"]
+
+
 def round_trip(asset, folder):
     report = kitbash.convert(asset, folder, kitbash.Export(usd=True))
     return load(folder / "model.usd"), report
