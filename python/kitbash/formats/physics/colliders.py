@@ -27,7 +27,7 @@ SQUARE = 2e-5  # of its longest side: how far a piece's corners may be from thos
 MOST_CUTS = 96  # for a part as large as the object; smaller ones get fewer
 FEWEST_CUTS = 12
 HANDLE_CUTS = 16  # more for each handle, to keep the room for fingers free
-HOLLOW = 0.1  # of its diagonal: a source's collision mesh with no deeper hollow is meant as its hull
+HOLLOW = 0.15  # of its diagonal: a source's collision mesh with no deeper hollow is meant as its hull
 THINNEST = 1e-4  # a source's collision shape that is thinner is a sheet
 
 
@@ -76,7 +76,7 @@ class Collider:
         self.to_world = affine(frame.T, whole.bounds.mean(0))
         self.from_world = np.linalg.inv(self.to_world)
         self.bounds = whole.bounds_in(frame) - frame @ whole.bounds.mean(0)  # in its own frame
-        self._size, self._deepest = size, DEEPEST * size if holds_parts else np.inf
+        self._size, deepest = size, DEEPEST * size if holds_parts else np.inf
         self._free = packed(apply(self.from_world, np.concatenate([np.empty((0, 3)), *finger_rooms])), "points")
 
         diagonal = float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
@@ -91,7 +91,7 @@ class Collider:
         for shape in (shape for shape in shapes if shape not in kept):
             rest.setdefault(shape.friction, []).append(shape.mesh)
         for friction, meshes in rest.items():
-            pieces = self._decompose(mesh := Mesh.merged(meshes), tolerance, 0 if method == "hull" else cuts)
+            pieces = self._decompose(mesh := Mesh.merged(meshes), tolerance, 0 if method == "hull" else cuts, deepest)
             if method == "coacd" and len(pieces) > 1:
                 pieces = _core.ConvexPieces(coacd_pieces(self._vertices(mesh), mesh.faces), THICKNESS * size)
             self.native.extend(pieces)
@@ -114,9 +114,9 @@ class Collider:
             return False
         return len(self._decompose(shape.mesh, max(HOLLOW * shape.mesh.diagonal, tolerance), FEWEST_CUTS)) == 1
 
-    def _decompose(self, mesh: Mesh, tolerance: float, cuts: int) -> _core.ConvexPieces:
+    def _decompose(self, mesh: Mesh, tolerance: float, cuts: int, deepest: float = np.inf) -> _core.ConvexPieces:
         vertices, faces, thickness = self._vertices(mesh), np.asarray(mesh.faces, np.int32), THICKNESS * self._size
-        return call(_core.decompose, vertices, faces, tolerance, thickness, self._deepest, cuts, self._free)
+        return call(_core.decompose, vertices, faces, tolerance, thickness, deepest, cuts, self._free)
 
     def _vertices(self, mesh: Mesh) -> NDArray[np.float64]:
         return packed(apply(self.from_world, mesh.vertices), "vertices")

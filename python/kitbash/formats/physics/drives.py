@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kitbash.formats.physics.chains import LIMB, chain_lengths
 from kitbash.formats.physics.poses import finite_travel, rest_pose
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
@@ -49,7 +50,7 @@ def find_drives(asset: Asset, inertias: Mapping[str, Inertia]) -> dict[Coordinat
     for name, part in reversed(list(asset.parts.items())):
         if part.parent is not None:
             loads[part.parent] += loads[name]
-    rest, limits, arms = rest_pose(kinematics), finite_travel(asset), _arms(asset)
+    rest, limits, chains = rest_pose(kinematics), finite_travel(asset), chain_lengths(asset)
     pulls = _gravity(
         asset, inertias, np.vstack([rest, kinematics.complete(np.linspace(limits[:, 0], limits[:, 1], POSES))])
     )
@@ -66,7 +67,7 @@ def find_drives(asset: Asset, inertias: Mapping[str, Inertia]) -> dict[Coordinat
         reach = 1.0 if freedom.slides else np.sqrt(3) * radius  # of a panel that is hinged at an edge
         held = worst[column] if HOLD * worst[column] <= HAND * reach else at_rest[column]
         friction = (RUNNER if freedom.slides else BEARING) * load.mass * GRAVITY * radius
-        motorised = name in arms and freedom.physics.effort and asset.parts[name].mass
+        motorised = chains[name] >= LIMB and freedom.physics.effort  # a robot is held up by its motors
         frictions[column] = _chosen(freedom.physics.friction, 0.0 if motorised else friction + HOLD * held)
         masses[column] = mass + freedom.physics.armature
         weights[column] = load.mass * GRAVITY * (1 if freedom.slides else _radius(load, freedom.origin))
@@ -98,13 +99,6 @@ def _chosen(given: float | None, guess: float) -> float:
 
 def _radius(load: Inertia, point: Floats) -> float:
     return float(np.sqrt(np.trace(load.about(point)) / load.mass))
-
-
-def _arms(asset: Asset) -> set[str]:
-    """The parts whose joint is in series with another. With a mass and a motor from its source, that is a robot's."""
-    moving = [part for part in asset.parts.values() if part.joint.freedoms and part.parent is not None]
-    pairs = [(part.name, asset.rigid_top(str(part.parent))) for part in moving]
-    return {name for pair in pairs if asset.parts[pair[1]].joint.freedoms for name in pair}
 
 
 def _gravity(asset: Asset, inertias: Mapping[str, Inertia], poses: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,11 @@ from kitbash.formats.physics.inertia import LEAST_MASS, LEAST_MOMENT, is_possibl
 from kitbash.formats.physics.marks import Mark
 from kitbash.formats.writers.names import identifier, listed
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.mesh_index import raycast
 from kitbash.model.asset import Asset
 from kitbash.model.closed import closed_pose
 from kitbash.model.inertia import Inertia
+from kitbash.model.mesh import Mesh
 from kitbash.progress import track
 
 EMPTY_LINK = 0.01  # of the mass of the part that it leads to: much less makes solvers stiff
@@ -54,12 +57,7 @@ class Dynamics:
             if frame.inertia and frame.after is not None
         }
         self.drives = find_drives(asset, self.inertias)
-        self.warnings = []
-        if impossible := [name for name, part in parts if part.inertia and not is_possible(part.inertia)]:
-            self.warnings.append(
-                f"No body can have the inertia that the source gives {listed(impossible)}. "
-                "The mass and its centre are kept, and the rest is estimated from the shape."
-            )
+        self.warnings = _warnings(asset, self.marks, colliders)
 
     def empty_link_inertia(self, origin: Floats, part: str, after: int) -> Inertia:
         """For the empty link at `origin` that the first `after` freedoms of `part` move."""
@@ -73,6 +71,26 @@ class Dynamics:
         parts = {name: {"mass": self.inertias[name].mass, "colliders": len(self.pieces[name])} for name in self.pieces}
         marks = {name: mark.as_json() for name, mark in self.marks.items()}
         return {"parts": parts, "excluded_contacts": [list(pair) for pair in self.excluded], "marks": marks}
+
+
+def _warnings(asset: Asset, marks: Mapping[str, Mark], colliders: str) -> list[str]:
+    warnings = []
+    if impossible := [name for name, part in asset.parts.items() if part.inertia and not is_possible(part.inertia)]:
+        warnings.append(
+            f"No body can have the inertia that the source gives {listed(impossible)}. "
+            "The mass and its centre are kept, and the rest is estimated from the shape."
+        )
+    untouchable = []
+    for name, mark in marks.items():
+        if mark.kind == "handle" and colliders == "pieces" and (shapes := asset.part(mark.part).part.colliders):
+            closing, own = mark.pose[:3, 1], Mesh.merged([shape.mesh for shape in shapes])
+            untouchable += [name] * bool(np.isinf(raycast(own.index, mark.pose[:3, 3], [closing, -closing])[0]).all())
+    if untouchable:
+        warnings.append(
+            f"The source's collision shapes leave out {listed(untouchable)}, so a gripper will pass through. "
+            "Add a shape there, or remove the link's shapes to have them made."
+        )
+    return warnings
 
 
 def _named(marks: list[Mark]) -> dict[str, Mark]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash import _core
+from kitbash.formats.physics.chains import LIMB, chain_lengths
 from kitbash.formats.physics.marks import Mark
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.mesh_index import raycast
@@ -22,11 +23,11 @@ from kitbash.model.mesh import Mesh
 CELLS = 128  # along each side of a face's height map
 CLOSE_CELLS = 32  # and of the one that measures a handle
 WIDEST = 0.12  # metres: what is wider than this both ways is more than a hand can span
-LOWEST = 0.012  # metres: what stands out less gives a fingertip no hold
+LOWEST = 0.01  # metres: what stands out less gives a fingertip no hold
 FINGER = 0.02  # metres: the room kept free on each side of a handle
 LEAST_FACE = 5  # times a handle's area: the face that it stands on
-FLAT = 0.1  # slope under which a cell of a face is flat; most of a face must be, unlike a robot's link
-PANEL = 0.25  # of its width: a sliding part that is thinner is a door, which is held from the side
+FLAT = 0.25  # slope under which a cell of a face is flat; most of a face must be, unlike a rod's
+PANEL = 0.25  # of its width: an upright sliding part that is thinner is a door, which is held from the side
 LEAST_LEVER = 0.35  # of the part's reach from its hinge: what is nearer is the hinge itself
 AS_HIGH = 0.6  # of the highest handle's height: lower things beside it are trim
 AS_LONG = 0.35  # of the longest one's length: shorter things beside it are dials
@@ -55,10 +56,10 @@ def find_handles(asset: Asset, closed: Floats) -> list[Handle]:
     for name, part in asset.parts.items():
         if part.parent is not None and part.joint.freedoms and name not in parents:
             levers.setdefault(asset.rigid_top(part.parent), []).append(name)
-    handles = []
+    handles, chains = [], chain_lengths(asset)
     for name, part in asset.parts.items():
         freedom = next((each for each in part.joint.freedoms if not spins(each)), None)
-        if freedom is None or part.parent is None:
+        if freedom is None or part.parent is None or chains[name] >= LIMB:
             continue
         whole, values = asset.part(name), closed[asset.kinematics.span(name)]
         own, body = whole.part.surface, whole.exemplar
@@ -83,7 +84,7 @@ def _sides(surface: Mesh, freedom: Freedom, closed: float) -> list[Floats]:
     if not freedom.slides:
         return [frame[along], -frame[along]]
     outward = frame[along] * np.copysign(1, (frame[along] @ opening) * (sum(freedom.limits) - 2 * closed))
-    is_door = thin != along and sides[thin] < PANEL * np.median(sides)
+    is_door = thin not in (along, 2) and sides[thin] < PANEL * np.median(sides)
     return [outward, frame[thin], -frame[thin]] if is_door else [outward]
 
 
@@ -96,12 +97,12 @@ def _protrusions(part: str, surface: Mesh, frame: Floats, outward: Floats) -> It
         return
     heights, cell = _height_map(surface, view, low, high, CELLS), (high - low) / CELLS
     seen, widest = np.isfinite(heights), min(WIDEST, 0.6 * (high - low).min())
+    if (np.hypot(*np.gradient(np.where(seen, heights, np.nan), *cell)) < FLAT).sum() < seen.sum() / 2:
+        return
     # A morphological opening takes away whatever is narrower than its window, and leaves the face.
     window = (widest / cell / 2).astype(int)
     face = _dilated(np.where(seen, -_dilated(np.where(seen, -heights, -np.inf), window), -np.inf), window)
     face = np.where(seen, face, np.nan)
-    if (np.hypot(*np.gradient(face, *cell)) < FLAT).sum() < seen.sum() / 2:
-        return
     raised = np.where(seen, heights - face, 0)
     for _ in range(MOST_PEAKS):
         peak = np.unravel_index(raised.argmax(), raised.shape)

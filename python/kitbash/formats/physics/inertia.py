@@ -13,7 +13,7 @@ from kitbash.model.part import Part
 
 DENSITY = 500.0  # kg/m^3: pine, or a ribbed plastic moulding
 WALL = 0.015  # of the object's diagonal: a piece more than twice this thick weighs as if it were hollow
-THICKEST_WALL = 0.007  # metres: the most that WALL comes to. A larger cupboard is not made of thicker boards.
+THICKEST_WALL = 0.006  # metres: the most that WALL comes to. A larger cupboard is not made of thicker boards.
 LEAST_MASS = 1e-6  # kg
 LEAST_MOMENT = 1e-12  # kg m^2; MuJoCo refuses a thousandth of it
 ROUNDING = 0.01  # by which a plate's moments, written to a few digits, may break the triangle inequality

@@ -35,12 +35,12 @@ def actuator_efforts(source: Source, reading: Reading) -> dict[str, float]:
 
 
 def joint_physics(model: Any, joint: int, source: Source, efforts: Mapping[str, float]) -> JointPhysics:
-    """Of a joint that is not free. One that resists in no way, and does not say so, is left for kitbash to choose."""
+    """Of a joint that is not free."""
     own = model.joint(joint)
     damping, friction, stiffness, armature = (
         float(np.ravel(values)[0]) for values in (own.damping, own.frictionloss, own.stiffness, own.armature)
     )
-    described = damping or friction or stiffness or armature or (own.name and own.name in source.damped)
+    described = source.has_dynamics or damping or friction  # an attached model may have its own
     effort = min(_bound(model.jnt_actfrclimited[joint], model.jnt_actfrcrange[joint]), efforts.get(own.name, np.inf))
     velocity = None
     with suppress(KeyError, ValueError):

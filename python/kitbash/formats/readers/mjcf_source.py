@@ -17,6 +17,7 @@ from kitbash.formats.text import read_bytes, read_xml
 # These bear on no shape and no joint, and they are where files for another version of MuJoCo fail.
 UNUSED = {"actuator", "sensor", "option", "size", "visual", "statistic", "keyframe", "contact", "custom"}
 SKIPPED = ("texture", "light")  # wherever they stand; a light may name a texture
+RESISTANCE = {"damping", "frictionloss", "stiffness", "armature"}
 REPEATERS = ("replicate", "composite", "flexcomp")
 MOST_COPIES = 10 * MOST_PARTS  # of elements that MuJoCo would repeat
 
@@ -34,8 +35,8 @@ class Source:
         self.actuated = {each.get("joint") or each.get("jointinparent") for each in root.findall("actuator/*")}
         self.paired = {each.get(key) for each in root.findall("contact/pair") for key in ("geom1", "geom2")}
         self.numerics = {each.get("name"): each.get("data", "") for each in root.findall("custom/numeric")}
-        # The joints that state a damping or a friction, be it zero.
-        self.damped = {each.get("name") for each in root.iter("joint") if {"damping", "frictionloss"} & {*each.attrib}}
+        # A file that says how any joint resists, or drives one, means the zeros that it leaves to MuJoCo.
+        self.has_dynamics = bool(self.actuated) or any(RESISTANCE & {*each.attrib} for each in root.iter("joint"))
         drives = Element("mujoco")  # MuJoCo parses this without the bodies that it names
         drives[:] = root.findall("default") + root.findall("actuator")
         self.actuator_text = "".join(text for text, _ in self._lines(drives))

@@ -37,7 +37,7 @@ def read(robot: Element, path: Path, reading: Reading) -> Asset:
     return _Urdf(robot, path, reading).asset()
 
 
-def _mesh_files(link: Element, tag: str) -> list[str] | None:
+def _mesh_files(link: Element, tag: str) -> set[str] | None:
     """The file, scale and origin of each of the link's `tag` shapes, as text; None unless all are meshes."""
     found = []
     for element in link.findall(tag):
@@ -46,7 +46,7 @@ def _mesh_files(link: Element, tag: str) -> list[str] | None:
             if shape.tag != "mesh":
                 return None
             found.append(repr((sorted(shape.items()), origin)))
-    return sorted(found)
+    return set(found)
 
 
 class _Urdf:
@@ -269,7 +269,7 @@ class _Urdf:
         return link.find("collision/geometry/*") is None and all(map(transparent, link.findall("visual")))
 
     def geometry(self, link: Element, frame: Floats) -> tuple[list[Mesh], list[Shape]]:
-        """The link's visual meshes, else its collision meshes; and its collision shapes, unless they are those meshes.
+        """The link's visual meshes, else its collision meshes; and its collision shapes, unless they only repeat those.
 
         A missing file is an error only if no mesh is left.
         """
@@ -277,7 +277,7 @@ class _Urdf:
         found = [mesh for _, _, own in self.shapes(link, "visual", frame, faults) for mesh in own]
         visual, collision = (_mesh_files(link, tag) for tag in ("visual", "collision"))
         colliders: list[Shape] = []
-        if not found or collision is None or collision != visual:
+        if not found or collision is None or not collision <= (visual or set()):
             known = len(faults)
             shapes = list(self.shapes(link, "collision", frame, faults))
             if not faults[known:] and (found or collision is None):  # with one missing, they would leave a hole
