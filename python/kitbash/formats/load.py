@@ -8,17 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
-from kitbash.errors import KitbashError, unknown_name
-from kitbash.formats.readers import cage, joinable, meshes, mjcf, urdf
+from kitbash.errors import KitbashError, import_extra, unknown_name
+from kitbash.formats.readers import cage, joinable, meshes, mjcf, sdf, urdf
 from kitbash.formats.readers.reading import Reading
+from kitbash.formats.readers.sdf_file import CONFIG, configured_files
 from kitbash.formats.readers.tree import Link, assemble
 from kitbash.formats.text import read_bytes, read_data, read_xml, recording
-from kitbash.geometry.transforms import Y_UP_TO_Z_UP, apply
+from kitbash.formats.units import check_size, real_size, transformed
+from kitbash.geometry.transforms import Y_UP_TO_Z_UP
 from kitbash.model.asset import Asset
 
 KIT = "kit:"
-XML_SUFFIXES = (".urdf", ".xml", ".mjcf", ".xacro")
+XML_SUFFIXES = (".urdf", ".xml", ".mjcf", ".sdf", ".xacro", ".world")
+USD_SUFFIXES = (".usd", ".usda", ".usdc", ".usdz")
 DESCRIPTION_SUFFIXES = (*XML_SUFFIXES, ".json")
+FOLDER_ENTRIES = ("*.urdf", CONFIG, "*.sdf", "*.usd", "*.usd[acz]")
 TO_Z_UP = {"y": Y_UP_TO_Z_UP, "x": np.array([[0.0, -1, 0, 0], [0, 0, -1, 0], [1, 0, 0, 0], [0, 0, 0, 1]])}
 
 
@@ -26,28 +30,33 @@ class NotAnAssetError(KitbashError):
     """A sound XML or JSON file that describes something else."""
 
 
-def load(path: str | os.PathLike[str], up: str | None = None) -> Asset:
-    """Read a URDF, MJCF, CAGE or JoinABLe file, a plain mesh, a folder with one URDF, or `kit:NAME`.
+def load(
+    path: str | os.PathLike[str], up: str | None = None, *, units: str | None = None, height: float | None = None
+) -> Asset:
+    """Read a URDF, MJCF, SDF, USD, CAGE or JoinABLe file, a plain mesh, a model's folder, or `kit:NAME`.
 
     Args:
         path: The file, folder or kit name.
         up: The file's vertical axis, "y" or "z". By default the one that the format or the file states, else z.
+        units: The unit of the file's lengths, "m", "cm", "mm" or "in", in place of the one that it states.
+        height: Scale the asset to this height in metres, with every joint at 0. Not together with `units`.
 
     Returns:
         The asset, in metres with z up. Its `warnings` list what was worked around, and its `files` what was read.
 
     Raises:
-        KitbashError: The file is missing, malformed, of an unknown kind, or past a size limit.
+        KitbashError: The file is missing, malformed, of an unknown kind, or past a size limit; or an option is wrong.
     """
     with recording() as files:
-        asset = read(Reading(os.fspath(path)), up)
-    return replace(asset, up=up, files=frozenset(files))
+        asset = read(Reading(os.fspath(path)), up, units, height)
+    return replace(asset, up=up, units=units, height=height and float(height), files=frozenset(files))
 
 
-def read(reading: Reading, up: str | None = None) -> Asset:
+def read(reading: Reading, up: str | None = None, units: str | None = None, height: float | None = None) -> Asset:
     """`load`, which leaves in `reading` the files that the asset depends on."""
     if up not in (None, "y", "z"):
         raise unknown_name("up axis", str(up), ("y", "z"), reading.file)
+    check_size(units, height, reading.file)
     if reading.file.startswith(KIT):
         from kitbash.kit import catalogue
 
@@ -56,22 +65,23 @@ def read(reading: Reading, up: str | None = None) -> Asset:
         with np.errstate(all="ignore"):  # an overflow is reported once, when the part is checked
             asset = _read_file(_entry(reading), reading)
     if (upright := TO_Z_UP.get(up or reading.up)) is not None:
-        parts = {name: part.transformed(upright) for name, part in asset.parts.items()}
-        loops = tuple(replace(loop, points=apply(upright, loop.points)) for loop in asset.loops)
-        asset = replace(asset, parts=parts, loops=loops)
+        asset = transformed(asset, upright)
+    asset = real_size(asset, units, height, reading)
     return replace(asset, file=reading.file, warnings=(*asset.warnings, *reading.warnings))
 
 
 def _entry(reading: Reading) -> Path:
-    """The file to read. A folder stands for the one URDF in it."""
+    """The file to read. A folder stands for the one URDF in it, else its Gazebo model, else its one SDF or USD file."""
     path = Path(reading.file)
     if "\\" in reading.file and not os.path.lexists(path):
         path = Path(reading.file.replace("\\", "/"))
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-        found = sorted(path.glob("*.urdf"))
+        found = next(filter(None, (sorted(path.glob(pattern)) for pattern in FOLDER_ENTRIES)), [])
         if len(found) != 1:
-            raise KitbashError(f"{path}: is a folder with {len(found)} URDF files. Name the file to read.")
+            raise KitbashError(f"{path}: is a folder with {len(found)} URDF, SDF or USD files. Name the file to read.")
         path = found[0]
+    if path.name == CONFIG:
+        path = configured_files(path, reading.warn)[0]
     reading.file = str(path)
     reading.files.add(path)
     return path
@@ -84,7 +94,7 @@ def _read_file(path: Path, reading: Reading) -> Asset:
         if not model.meshes:
             raise KitbashError(f"{path}: the mesh is empty: it has no triangles.")
         reading.spend(sum(len(mesh.faces) for mesh in model.meshes))
-        reading.up = model.up
+        reading.up, reading.unit = model.up, model.unit
         if model.jointed:
             return model.jointed()
         return assemble(path.stem, [Link(path.stem, meshes=list(model.meshes))], reading)
@@ -94,7 +104,11 @@ def _read_file(path: Path, reading: Reading) -> Asset:
             return urdf.read(root, path, reading)
         if root.tag == "mujoco":
             return mjcf.read(root, path, reading)
-        raise NotAnAssetError(f"{path}: starts with <{root.tag}>, not URDF's <robot> or MJCF's <mujoco>.")
+        if root.tag in ("sdf", "gazebo"):
+            return sdf.read(root, path, reading)
+        raise NotAnAssetError(f"{path}: starts with <{root.tag}>, not URDF's <robot>, MJCF's <mujoco> or SDF's <sdf>.")
+    if suffix in USD_SUFFIXES:
+        return import_extra("kitbash.formats.readers.usd", "usd", f"{path}: reading USD").read(path, reading)
     if suffix == ".json":
         data = read_data(path)
         for key, reader in (("diffuse_tree", cage.read), ("body_one", joinable.read)):
@@ -105,5 +119,5 @@ def _read_file(path: Path, reading: Reading) -> Asset:
         )
     read_bytes(path)  # a missing file is the better message
     meshes.refuse_fbx(path)
-    known = ", ".join((*DESCRIPTION_SUFFIXES, *meshes.SUFFIXES))
+    known = ", ".join((*DESCRIPTION_SUFFIXES, *USD_SUFFIXES, *meshes.SUFFIXES))
     raise KitbashError(f"{path}: files of this kind are not read. Export it as one of: {known}.")
