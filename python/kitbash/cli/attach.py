@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 
 from kitbash.cli.export import add_export_options, export_options
+from kitbash.cli.loading import add_load_options, load_options
 from kitbash.cli.searching import add_search_options, deliver, search_options
 
 HELP = "Put one part of an asset onto a body, with no design file."
@@ -14,7 +15,7 @@ EXAMPLE = "kitbash attach kit:table:door kit:cabinet --count 2 -o out"
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("part", metavar="FILE:PART", help="the part to take; `kitbash inspect FILE` lists them")
     parser.add_argument("body", metavar="BODY", help="a mesh or an asset; or FILE:PART, for that part by itself")
-    parser.add_argument("--up", choices=("y", "z"), help="the axis that points up in BODY")
+    add_load_options(parser, "BODY")
     parser.add_argument("--count", type=int, default=1, metavar="N", help="how many copies (default: 1)")
     parser.add_argument("--near", type=float, nargs=3, metavar=("X", "Y", "Z"), help="roughly where it goes")
     parser.add_argument(
@@ -31,5 +32,7 @@ def run(args: argparse.Namespace) -> int:
     from kitbash.workflows.attach import attach
 
     export = export_options(args, split_part(args.part)[0], split_part(args.body)[0])
-    options = {name: getattr(args, name) for name in ("up", "count", "near", "upright", "stretch", "mirror")}
-    return deliver(attach(args.part, args.body, **options, **search_options(args)), args.out, export)
+    options = {name: getattr(args, name) for name in ("count", "near", "upright", "stretch", "mirror")}
+    return deliver(
+        attach(args.part, args.body, **options, **load_options(args), **search_options(args)), args.out, export
+    )

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from kitbash.design.schema import Design, PartEntry
-from kitbash.design.sources import Sources, split_part
+from kitbash.design.sources import Loading, Sources, split_part
 from kitbash.errors import KitbashError, prefixed, unknown_name
 from kitbash.geometry.transforms import unit
 from kitbash.model.assembly import Assembly, Placement
@@ -72,11 +72,11 @@ def copy_names(name: str, count: int) -> list[str]:
     return [name] if count == 1 else [f"{name}_{number}" for number in range(1, count + 1)]
 
 
-def standing(body: Body, sources: Sources, up: str | None = None) -> Plan:
+def standing(body: Body, sources: Sources, loading: Loading = Loading()) -> Plan:
     """The plan in which `body` stands as it is, ready to take more parts."""
     if not isinstance(body, Asset | KinematicPart):
         file, name = split_part(os.fspath(body))
-        body = sources.asset(file, up) if name is None else sources.asset(file, up).part(name)
+        body = sources.asset(file, loading) if name is None else sources.asset(file, loading).part(name)
     if isinstance(body, KinematicPart):
         return Plan(body.part.name, {body.part.name: Placement(body)}, {}, warnings=tuple(sources.warnings))
     return replace(Plan.of(Assembly.of(body)), warnings=(*sources.warnings, *body.warnings))
@@ -122,7 +122,7 @@ def plan_of(design: Design, sources: Sources, found: Mapping[str, KinematicPart]
 
 
 def _taken(entry: PartEntry, sources: Sources) -> KinematicPart:
-    asset = sources.asset(entry.source or "", entry.up)
+    asset = sources.asset(entry.source or "", entry.loading)
     if asset.file.lower().endswith(".glb") and entry.part == Path(asset.file).stem and entry.part not in asset.parts:
         # Version 0.1 read its own GLB files as one part, named after the file.
         meshes = tuple(mesh for part in asset.parts.values() for mesh in part.meshes)
@@ -154,7 +154,7 @@ def _limited(source: KinematicPart, entry: PartEntry) -> KinematicPart:
 
 
 def _why_no_exemplar(entry: PartEntry, sources: Sources) -> str:
-    others = list(sources.asset(entry.source or "", entry.up).parts)[1:]
+    others = list(sources.asset(entry.source or "", entry.loading).parts)[1:]
     remedy = (
         f"Name one of its other parts with `part` ({', '.join(others[:20])})"
         if others
@@ -169,7 +169,7 @@ def _left_behind(entries: Mapping[str, PartEntry], sources: Sources) -> list[str
     for name, entry in entries.items():
         if not entry.source or entry.alone:
             continue
-        asset = sources.asset(entry.source, entry.up)
+        asset = sources.asset(entry.source, entry.loading)
         if entry.part and entry.part not in asset.parts:  # the whole file, as one part
             continue
         members = asset.below(entry.part or asset.root, rigidly=True)

@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
 from kitbash.design.links import CouplingEntry, LoopEntry
-from kitbash.design.sources import located
+from kitbash.design.sources import Loading, Units, located
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.formats.limits import MOST_PARTS
 from kitbash.formats.text import read_data
@@ -62,6 +62,8 @@ class PartEntry(Entry):
     part: Text | None = Field(None, description="The part of that asset. By default its root.")
     find: FindEntry | None = Field(None, description="In place of `from`: take the part from the library.")
     up: Literal["y", "z"] | None = Field(None, description="The vertical axis of the file.")
+    units: Units | None = Field(None, description="The unit of the file, if not its format's.")
+    height: Positive | None = Field(None, description="In place of `units`: scale the whole file to this many metres.")
     parent: Text | None = Field(None, description="The part that it attaches to. The root has none.")
     count: int = Field(1, ge=1, le=64, description="Copies, named NAME_1, NAME_2, ...")
     near: Point | None = Field(None, description="Roughly where it goes, in the assembly's frame.")
@@ -82,12 +84,16 @@ class PartEntry(Entry):
     )
     alone: bool = Field(False, description="Leave behind what is fixed to the part in its source.")
 
+    @property
+    def loading(self) -> Loading:
+        return Loading(self.up, self.units, self.height)
+
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if (self.source is None) == (self.find is None):
             raise ValueError("give either `from` or `find`")
-        if self.find and (self.part or self.transform or self.up):
-            raise ValueError("`part`, `up` and `transform` go with `from`, not with `find`")
+        if self.find and (self.part or self.transform or any(self.loading)):
+            raise ValueError("`part`, `up`, `units`, `height` and `transform` go with `from`, not with `find`")
         if self.joint and not (self.transform and self.parent):
             raise ValueError("a `joint` needs a `parent` and a `transform`, since no source shows where it attaches")
         if self.span and (self.transform or self.count > 1 or (self.parent and not self.near)):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 from kitbash.errors import KitbashError
 from kitbash.formats.load import KIT, load
@@ -32,18 +33,29 @@ def split_part(text: str) -> tuple[str, str | None]:
     return text[:cut], text[cut + 1 :]
 
 
+Units = Literal["m", "cm", "mm", "in"]
+
+
+class Loading(NamedTuple):
+    """How a file is to be read: the keywords of `load`."""
+
+    up: str | None = None
+    units: str | None = None
+    height: float | None = None
+
+
 class Sources:
     """Parts of one file must come from one reading of it: that is how siblings know that they stood together."""
 
     def __init__(self, folder: Path = Path()) -> None:
         self.folder = folder
-        self._assets: dict[tuple[str, str | None], Asset] = {}
+        self._assets: dict[tuple[str, Loading], Asset] = {}
 
-    def asset(self, name: str, up: str | None = None) -> Asset:
+    def asset(self, name: str, loading: Loading = Loading()) -> Asset:
         file = located(name, self.folder)
-        key = (absolute(file), up)
+        key = (absolute(file), loading)
         if key not in self._assets:
-            self._assets[key] = load(file, up)
+            self._assets[key] = load(file, **loading._asdict())
         return self._assets[key]
 
     def named_part(self, text: str) -> KinematicPart:

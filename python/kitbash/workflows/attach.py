@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from kitbash.design.draft import assemble
 from kitbash.design.plan import Body, copy_names, request_of, standing
 from kitbash.design.schema import part_options
-from kitbash.design.sources import Sources
+from kitbash.design.sources import Loading, Sources
 from kitbash.errors import check_seed
 from kitbash.geometry.device import using
 from kitbash.model.part import KinematicPart
@@ -19,6 +19,8 @@ def attach(
     parent: Body,
     *,
     up: str | None = None,
+    units: str | None = None,
+    height: float | None = None,
     count: int = 1,
     near: Sequence[float] | None = None,
     upright: bool = True,
@@ -34,7 +36,7 @@ def attach(
     Args:
         part: `asset.part(name)`, or "FILE:PART".
         parent: An asset or its file, which keeps the parts that it has; or one part by itself, given as `part` is.
-        up: The vertical axis of the parent's file.
+        up, units, height: How to read the parent's file, as for `load`.
         count, near, upright, stretch, mirror: As for a part of a design.
         seed, pick, trim, device: As for `build`. The alternatives are other sockets, or other layouts of the copies.
 
@@ -47,7 +49,7 @@ def attach(
     entry = part_options("attach", count=count, near=near, upright=upright, stretch=stretch, mirror=mirror)
     sources = Sources()
     source = sources.named_part(part) if isinstance(part, str) else part
-    plan = standing(parent, sources, up)
+    plan = standing(parent, sources, Loading(up, units, height))
     for name in copy_names(source.part.name, entry.count):
         plan = plan.adding(plan.free_name(name), plan.root, request_of(source, entry))
     with using(device):

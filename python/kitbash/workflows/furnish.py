@@ -8,7 +8,7 @@ from dataclasses import replace
 from kitbash.design.furnish import furnished
 from kitbash.design.plan import Body, standing
 from kitbash.design.schema import part_options
-from kitbash.design.sources import Sources
+from kitbash.design.sources import Loading, Sources
 from kitbash.errors import check_seed
 from kitbash.geometry.device import using
 from kitbash.library.library import Library, Place
@@ -20,6 +20,8 @@ def furnish(
     library: Place | Iterable[Place] = "kit:",
     *,
     up: str | None = None,
+    units: str | None = None,
+    height: float | None = None,
     stretch: float = 1.5,
     seed: int = 0,
     pick: int = 1,
@@ -31,7 +33,7 @@ def furnish(
     Args:
         body: A mesh or an asset, or its file.
         library: Folders of assets, single assets, or `kit:`.
-        up: The vertical axis of the body's file.
+        up, units, height: How to read the body's file, as for `load`.
         stretch: The most that one side of a part may be scaled against another.
         seed, pick, trim, device: As for `build`. The alternatives are other layouts.
 
@@ -41,7 +43,10 @@ def furnish(
     Raises:
         KitbashError: The body or the library cannot be read, or an option is out of range.
     """
-    stretch, plan = part_options("furnish", stretch=stretch).stretch, standing(body, Sources(), up)
+    stretch, plan = (
+        part_options("furnish", stretch=stretch).stretch,
+        standing(body, Sources(), Loading(up, units, height)),
+    )
     with using(device):
         parts = Library.open(library)
         layouts = furnished(replace(plan, warnings=(*plan.warnings, *parts.warnings)), parts, stretch, check_seed(seed))

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 
 from kitbash.design.draft import Draft
-from kitbash.design.sources import Sources, located
+from kitbash.design.sources import Loading, Sources, located
 from kitbash.edit.changes import LazyLibrary
 from kitbash.edit.repair.repairer import Repairer
 from kitbash.errors import check_seed
@@ -23,6 +23,8 @@ def repair(
     library: Place | Iterable[Place] = "kit:",
     *,
     up: str | None = None,
+    units: str | None = None,
+    height: float | None = None,
     seed: int = 0,
     trim: bool = False,
     device: str = "auto",
@@ -32,7 +34,7 @@ def repair(
     Args:
         asset: An asset, or anything that `load` reads.
         library: Where a part is replaced from, if moving it is not enough.
-        up: The vertical axis of the asset's file.
+        up, units, height: How to read the asset's file, as for `load`.
         seed, trim, device: As for `build`.
 
     Returns:
@@ -42,7 +44,7 @@ def repair(
     Raises:
         KitbashError: The asset or the library cannot be read.
     """
-    asset = asset if isinstance(asset, Asset) else Sources().asset(os.fspath(asset), up)
+    asset = asset if isinstance(asset, Asset) else Sources().asset(os.fspath(asset), Loading(up, units, height))
     places = [library] if isinstance(library, str | os.PathLike) else list(library)
     spares = LazyLibrary(list(map(located, places)), [asset.file] if asset.file else [])
     with using(device):

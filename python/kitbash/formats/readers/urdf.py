@@ -72,7 +72,7 @@ class _Urdf:
             joint, element = joints.get(name), self.links[name]
             frame = frames[name] = frames[parents[name]] @ self.origin(joint)
             freedoms = [] if joint is None else self.freedoms(joint, frame)
-            link = links[name] = tree.Link(name, parents[name], variety=freedoms, label=labels.get(name, ""))
+            link = links[name] = tree.Link(name, parents[name], freedoms=freedoms, label=labels.get(name, ""))
             link.joint = "" if joint is None else joint.get("name", "").strip()
             link.pose = None if name == "world" else frame
             link.inertia, link.friction = self.inertia(element, frame), self.friction(element)

@@ -98,6 +98,8 @@ class _Scene:
     def add_body(self, link: Link, inertia: Inertia) -> None:
         body = UsdGeom.Xform.Define(self.stage, self.path(link))
         body.AddTranslateOp().Set(Gf.Vec3d(*link.origin.tolist()))
+        if link.part not in (None, link.name):  # a prim's name is plain ASCII
+            body.GetPrim().SetDisplayName(link.part)
         UsdPhysics.RigidBodyAPI.Apply(body.GetPrim())
         mass, (moments, axes) = UsdPhysics.MassAPI.Apply(body.GetPrim()), inertia.principal()
         mass.CreateMassAttr(float(inertia.mass))
