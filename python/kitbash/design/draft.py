@@ -9,10 +9,12 @@ import numpy as np
 
 from kitbash.design.plan import Plan
 from kitbash.model.assembly import Assembly
-from kitbash.placement.candidate import Candidate
+from kitbash.placement.candidate import SHARPNESS, Candidate
 from kitbash.placement.pipeline import place
 from kitbash.placement.request import Site
 from kitbash.progress import track
+
+BUSY_COST = 0.25  # for a parent that carries a moving part already: the free end of a chain is likelier
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,8 @@ class Draft:
     def of(plan: Plan, candidates: Mapping[str, Candidate]) -> Draft:
         placed = {name: replace(plan.placements[name], transform=fit.transform) for name, fit in candidates.items()}
         assembly = Assembly(plan.name, {**plan.placements, **placed}, plan.couplings, plan.loops)
+        for subtree in plan.subtrees:
+            assembly = subtree.tied(assembly)
         return Draft(assembly, candidates, plan.warnings)
 
     @property
@@ -37,6 +41,8 @@ class Draft:
 
 def assemble(plan: Plan, seed: int = 0, most: int = 1, ceiling: float = np.inf) -> list[Draft]:
     """Up to `most` drafts, the best first. They differ in the first family that is placed. See `place`."""
+    if plan.unparented:
+        return _on_best_parents(plan, seed, most, ceiling)
     families = {
         name: [child for child in plan.requests if plan.placements[child].parent == name] for name in plan.placements
     }
@@ -53,3 +59,25 @@ def assemble(plan: Plan, seed: int = 0, most: int = 1, ceiling: float = np.inf) 
             grown += [candidates | dict(zip(children, arrangement, strict=True)) for arrangement in arrangements]
         found = grown
     return [Draft.of(plan, candidates) for candidates in found]
+
+
+def _on_best_parents(plan: Plan, seed: int, most: int, ceiling: float) -> list[Draft]:
+    """Try the first unparented copies on each rigid body that stands before them. The bodies share the confidence."""
+    names, order = plan.unparented[0], list(plan.placements)
+    busy = {
+        own.parent for name, own in plan.placements.items() if name not in plan.requests and own.placed.joint.freedoms
+    }
+    tried = {}
+    for parent in order[: order.index(names[0])]:
+        if parent == plan.root or plan.placements[parent].placed.joint.freedoms:
+            moved = {name: replace(plan.placements[name], parent=parent) for name in names}
+            variant = replace(plan, placements={**plan.placements, **moved}, unparented=plan.unparented[1:])
+            tried[parent] = assemble(variant, seed, most, ceiling)
+    costs = np.array([drafts[0].cost + BUSY_COST * len(names) * (parent in busy) for parent, drafts in tried.items()])
+    chances, found = np.exp(SHARPNESS * (costs.min() - costs)), []
+    for (parent, drafts), share in zip(tried.items(), (chances / chances.sum()).tolist(), strict=True):
+        for draft in drafts:
+            fits = {name: draft.candidates[name].charged(busy_parent=BUSY_COST * (parent in busy)) for name in names}
+            shared = {name: replace(fit, confidence=share * (fit.confidence or 0)) for name, fit in fits.items()}
+            found.append(replace(draft, candidates={**draft.candidates, **shared}))
+    return sorted(found, key=lambda draft: draft.cost)[:most]

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from kitbash.design.children import Subtree, moving_below
 from kitbash.design.schema import Design, PartEntry
-from kitbash.design.sources import Loading, Sources, split_part
+from kitbash.design.sources import Loading, Sources, located, split_part
 from kitbash.errors import KitbashError, prefixed, unknown_name
+from kitbash.formats.load import KIT
 from kitbash.geometry.transforms import unit
+from kitbash.library.lazy import LazyLibrary
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coupling, Loop
@@ -22,6 +26,7 @@ from kitbash.placement.request import Request
 from kitbash.placement.sockets.pin import frame_scale
 
 Body = Asset | KinematicPart | str | os.PathLike[str]
+AUTO = "auto"  # as a parent, unless a part has that name: the one that suits best
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +39,8 @@ class Plan:
     couplings: tuple[Coupling, ...] = ()
     loops: tuple[Loop, ...] = ()
     warnings: tuple[str, ...] = ()
+    subtrees: tuple[Subtree, ...] = ()  # parts that came with their children
+    unparented: tuple[tuple[str, ...], ...] = ()  # copies that stand on the root only until their best parent is found
 
     @staticmethod
     def of(assembly: Assembly) -> Plan:
@@ -48,6 +55,16 @@ class Plan:
         placements = {**self.placements, name: Placement(request.part, parent)}
         return replace(self, placements=placements, requests={**self.requests, name: replace(request, name=name)})
 
+    def with_children(self, name: str, asset: Asset, reserved: Collection[str] = ()) -> Plan:
+        """The plan with all that moves on the named part in its source, `asset`. They take no `reserved` name."""
+        plan, names = self, {self.placements[name].source.part.name: name}
+        subtree = Subtree(asset, names)
+        for child in moving_below(asset, next(iter(names))):
+            names[child] = plan.free_name(child, reserved)
+            parent = subtree.name_of(asset.parts[child].parent or "") or name
+            plan = plan.adding(names[child], parent, Request(asset.part(child), carried=True))
+        return replace(plan, subtrees=(*plan.subtrees, subtree))
+
     def without(self, name: str) -> Plan:
         """The plan less the named part, all below it, and what tied them to the rest."""
         gone = {name}
@@ -60,12 +77,13 @@ class Plan:
             requests={other: request for other, request in self.requests.items() if other not in gone},
             couplings=tuple(c for c in self.couplings if not gone & {c.follower.part, c.leader.part}),
             loops=tuple(loop for loop in self.loops if not gone & {*loop.parts, *loop.passive}),
+            subtrees=tuple(subtree for subtree in self.subtrees if gone.isdisjoint(subtree.names.values())),
         )
 
-    def free_name(self, wanted: str) -> str:
+    def free_name(self, wanted: str, reserved: Collection[str] = ()) -> str:
         """`wanted`, with a number if a part has that name already."""
-        names = (wanted, *(f"{wanted}_{number}" for number in range(2, len(self.placements) + 3)))
-        return next(name for name in names if name not in self.placements)
+        names = (wanted, *(f"{wanted}_{number}" for number in range(2, len(self.placements) + len(reserved) + 3)))
+        return next(name for name in names if name not in self.placements and name not in reserved)
 
 
 def copy_names(name: str, count: int) -> list[str]:
@@ -82,11 +100,13 @@ def standing(body: Body, sources: Sources, loading: Loading = Loading()) -> Plan
     return replace(Plan.of(Assembly.of(body)), warnings=(*sources.warnings, *body.warnings))
 
 
-def request_of(source: KinematicPart, entry: PartEntry) -> Request:
+def request_of(source: KinematicPart, entry: PartEntry, folder: Path = Path()) -> Request:
     """A link that is to be found is as thick as the box that was asked for, along its joint's axis."""
     find = entry.find
     thickness = find.size[int(np.abs(find.axis).argmax())] if find and find.size and find.axis else None
-    return Request(source, entry.near, entry.upright, entry.stretch, entry.mirror, entry.span, thickness)
+    library = LazyLibrary([*(located(place, folder) for place in entry.library), KIT])
+    options = (entry.near, entry.upright, entry.stretch, entry.mirror, entry.span, thickness, entry.scale)
+    return Request(source, *options, examples=partial(library.like, source))
 
 
 def plan_of(design: Design, sources: Sources, found: Mapping[str, KinematicPart]) -> Plan:
@@ -96,15 +116,18 @@ def plan_of(design: Design, sources: Sources, found: Mapping[str, KinematicPart]
         plan = replace(Plan.of(Assembly.of(sources.asset(design.asset))), name=plan.name)
         plan, entries = _making_room(plan, entries)
     copies = {name: [name] for name in plan.placements}
+    free = [name for name, entry in entries.items() if entry.parent == AUTO and AUTO not in (*entries, *copies)]
+    if root := next(iter([*copies, *(name for name, entry in entries.items() if entry.parent is None)]), None):
+        entries |= {name: entries[name].model_copy(update={"parent": root}) for name in free}
     for name in _parents_first(entries, list(plan.placements)):
         entry, place = entries[name], f"parts.{name}"
         with prefixed(place):
             source = _limited(found[name] if entry.find else _taken(entry, sources), entry)
             scale = frame_scale(source, entry.span) if entry.span and entry.parent is None else 1.0
+            request = request_of(source, entry, sources.folder)
         # Each copy of a parent gets its own copies of the children.
         parents: list[str | None] = [None] if entry.parent is None else [*copies[entry.parent]]
         copies[name] = copy_names(name, entry.count * len(parents))
-        request = request_of(source, entry)
         for index, copy in enumerate(copies[name]):
             if copy in plan.placements or (copy != name and copy in entries):
                 raise KitbashError(f"{place}: its copy {copy!r} has the name of another part. Rename one of them.")
@@ -118,6 +141,12 @@ def plan_of(design: Design, sources: Sources, found: Mapping[str, KinematicPart]
                 raise KitbashError(f"{place}: {_why_no_exemplar(entry, sources)}")
             else:
                 plan = plan.adding(copy, parent, request)
+            if entry.children:
+                plan = plan.with_children(
+                    copy, sources.asset(entry.source or "", entry.loading), {*entries, *copies[name]}
+                )
+        if name in free and not entry.transform:
+            plan = replace(plan, unparented=(*plan.unparented, tuple(copies[name])))
     return replace(plan, warnings=(*sources.warnings, *plan.warnings, *_left_behind(entries, sources)))
 
 
@@ -175,7 +204,7 @@ def _left_behind(entries: Mapping[str, PartEntry], sources: Sources) -> list[str
         members = asset.below(entry.part or asset.root, rigidly=True)
         if (hidden := [part for part in members if asset.parts[part].hidden]) not in ([], members):
             warnings.append(f"{name} leaves out {', '.join(hidden)}, which {entry.source} gives only collision shapes.")
-        if entry.part is None:
+        if entry.part is None and not entry.children:
             used = {other.part for other in entries.values() if other.source == entry.source}
             moving = [
                 part for part, own in asset.parts.items() if own.parent and own.joint.freedoms and part not in used

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
 
 from kitbash.design.links import CouplingEntry, LoopEntry
 from kitbash.design.sources import Loading, Units, located
@@ -26,6 +26,7 @@ from kitbash.output.resolved import VERSION
 DesignSource = str | os.PathLike[str] | Mapping[str, Any]
 Row = tuple[Number, Number, Number, Number]
 Text = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+Folders = Annotated[tuple[Text, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 
 
 class FindEntry(Entry):
@@ -64,12 +65,17 @@ class PartEntry(Entry):
     up: Literal["y", "z"] | None = Field(None, description="The vertical axis of the file.")
     units: Units | None = Field(None, description="The unit of the file, if not its format's.")
     height: Positive | None = Field(None, description="In place of `units`: scale the whole file to this many metres.")
-    parent: Text | None = Field(None, description="The part that it attaches to. The root has none.")
+    parent: Text | None = Field(
+        None, description="The part that it attaches to, or auto for the one that suits it best. The root has none."
+    )
     count: int = Field(1, ge=1, le=64, description="Copies, named NAME_1, NAME_2, ...")
     near: Point | None = Field(None, description="Roughly where it goes, in the assembly's frame.")
     upright: bool = Field(True, description="Prefer to keep the source's up.")
     stretch: float = Field(1.0, ge=1, le=10, description="The most that one side may be scaled against another.")
     mirror: bool = Field(True, description="A door may be mirrored, to put its hinge on the other side.")
+    scale: Positive | None = Field(None, description="Hold its size at this many times the source's.")
+    children: bool = Field(False, description="Bring along what moves on it in its source, with their couplings.")
+    library: Folders = Field((), description="More assets whose parts may show where it goes. The kit always does.")
     span: Positive | None = Field(
         None, description="A link's length between its pins. It is scaled to that, and hung on a pin of its parent."
     )
@@ -100,6 +106,12 @@ class PartEntry(Entry):
             raise ValueError(
                 "a link with a `span` needs `near`, roughly its middle, and takes no `transform` or `count`"
             )
+        if self.scale and (self.span or self.transform or not self.parent):
+            raise ValueError(
+                "`scale` is for a part that is searched for: it needs a `parent`, and no `span` or `transform`"
+            )
+        if self.children and (self.find or self.alone):
+            raise ValueError("`children` goes with `from`, and not with `find` or `alone`")
         if self.transform and self.count > 1:
             raise ValueError("copies can't share one `transform`; list them one by one")
         if self.transform and (
@@ -114,17 +126,12 @@ class Design(Entry):
 
     version: Literal[1] = Field(1, description="Of the format.")
     name: Text | None = Field(None, description="Of the object. By default the file's.")
-    library: tuple[Text, ...] = Field((), description="Folders of assets, or kit:, for `find` and for edits.")
+    library: Folders = Field((), description="Folders of assets, or kit:, for `find` and for edits.")
     asset: Text | None = Field(None, description="Start with this asset's parts, names and graph, where they are.")
     parts: dict[Text, PartEntry] = Field({}, description="By name.")
     loops: tuple[LoopEntry, ...] = ()
     couplings: tuple[CouplingEntry, ...] = ()
     objectives: tuple[Any, ...] = Field((), description="Each is one key, the objective's kind, with its settings.")
-
-    @field_validator("library", mode="before")
-    @classmethod
-    def _one_folder_will_do(cls, value: Any) -> Any:
-        return [value] if isinstance(value, str) else value
 
 
 def json_schema() -> dict[str, Any]:
@@ -141,7 +148,8 @@ def json_schema() -> dict[str, Any]:
                 "additionalProperties": False,
             }
         )
-    schema["properties"]["library"]["type"] = ["array", "string"]
+    for owner in (schema, schema["$defs"]["PartEntry"]):
+        owner["properties"]["library"]["type"] = ["array", "string"]
     schema["properties"]["objectives"]["items"] = {"oneOf": kinds}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
@@ -175,7 +183,11 @@ def part_options(where: str, **options: Any) -> PartEntry:
 def design_inputs(file: str) -> list[str]:
     """The assets, libraries and obstacles that the design in `file` names."""
     design, folder, _ = read_design(file)
-    names = [design.asset, *design.library, *(entry.source for entry in design.parts.values())]
+    names = [
+        design.asset,
+        *design.library,
+        *(n for entry in design.parts.values() for n in (entry.source, *entry.library)),
+    ]
     obstacles = [str(name) for entry in design.objectives if isinstance(entry, Avoid) for name in entry.obstacles]
     return list(dict.fromkeys([*(located(name, folder) for name in names if name), *obstacles]))
 

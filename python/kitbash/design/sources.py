@@ -66,6 +66,12 @@ class Sources:
             raise KitbashError(f"{text}: name the part to take, as FILE:PART. Its parts: {others}.")
         return self.asset(file).part(name)
 
+    def known(self, part: KinematicPart) -> Asset | None:
+        """The asset that `part` is of, if that was read here."""
+        return next(
+            (own for own in self._assets.values() if own.file == part.file and part.part.name in own.parts), None
+        )
+
     @property
     def warnings(self) -> list[str]:
         return [warning for asset in self._assets.values() for warning in asset.warnings]

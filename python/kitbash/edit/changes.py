@@ -2,45 +2,19 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from kitbash.design.plan import Plan
-from kitbash.errors import KitbashError
-from kitbash.formats.load import KIT
 from kitbash.geometry.arrays import Floats
-from kitbash.library.library import Library
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.joint import Joint
 from kitbash.model.part import KinematicPart
 from kitbash.placement.request import Site
 from kitbash.placement.socket import Remount
-
-
-@dataclass
-class LazyLibrary:
-    """A library that is indexed only when a part is wanted from it: most edits need none."""
-
-    places: Sequence[str]
-    exclude: Sequence[str] = ()
-
-    def __post_init__(self) -> None:
-        for place in self.places:
-            if not place.startswith(KIT) and not os.path.lexists(place):
-                raise KitbashError(f"{place}: no such library folder.")
-
-    @cached_property
-    def parts(self) -> Library:
-        return Library.open(self.places, self.exclude)
-
-    @property
-    def warnings(self) -> Sequence[str]:
-        return self.parts.warnings if "parts" in vars(self) else ()
 
 
 def is_tied(assembly: Assembly, name: str) -> bool:

@@ -13,7 +13,7 @@ from kitbash.objectives.variants import Variants
 from kitbash.optimize.choices import SocketChoices
 from kitbash.optimize.referee import Referee
 from kitbash.optimize.sliding import SlidingPart
-from kitbash.placement.assess import assessed
+from kitbash.placement.pipeline import appraised
 from kitbash.placement.candidate import Candidate
 from kitbash.sampling import kernel
 from kitbash.sampling.langevin import JUMPING, Samples
@@ -97,7 +97,7 @@ class Landscape:
         for (name, part), own in zip(self.parts.items(), state, strict=True):
             request, transform = self._choices.requests[name], part.transforms(own)
             alone = replace(self._choices.sites[name], others=None)  # what else it may meet is for the certificate
-            (now,) = assessed(request, alone, transform[None], "sampling")
+            now = appraised(request, alone, transform)
             fault = now.fault and found[name].fault
             found[name] = replace(found[name], transform=transform, energy=now.energy, found_by="sampling", fault=fault)
         return found

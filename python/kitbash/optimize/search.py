@@ -81,7 +81,10 @@ def optimize_design(
 ) -> tuple[dict[str, Request], Outcome]:
     """The requests and the outcome of the first set of parts that does the design's task, or else comes nearest."""
     drafts = [replace(draft, assembly=linked(draft.assembly, design.loops, design.couplings)) for _, draft in attached]
-    free = [{name: request for name, request in plan.requests.items() if not request.span} for plan, _ in attached]
+    free = [
+        {name: request for name, request in plan.requests.items() if not (request.span or request.carried)}
+        for plan, _ in attached
+    ]
     if not design.objectives and not drafts[0].assembly.loops:
         return free[0], Outcome(drafts, [])
     tried = []

@@ -12,6 +12,8 @@ from kitbash.geometry.transforms import apply
 from kitbash.placement.vdf.exemplar import Exemplar
 
 FAULT_COST = 1.0  # a serious doubt, which is the unit of every cost
+SHARPNESS = 8.0  # a placement is e times less likely for each 1 / SHARPNESS of cost
+DOUBTFUL = 0.5  # a placement with less confidence is a guess
 SAME_PLACE = 0.2  # of each side of a part's box: placements that differ by less share one socket
 
 
@@ -24,6 +26,7 @@ class Candidate:
     costs: Mapping[str, float] = field(default_factory=dict)  # by the name of the term
     fault: str = ""  # why this is no proper fit, if it is not
     energy: float | None = None  # the VDF energy, from 0 to 1, if it was measured
+    confidence: float | None = None  # from 0 to 1, that this is a right place; by default it follows from the cost
 
     @property
     def cost(self) -> float:

@@ -9,15 +9,19 @@ from functools import cache
 
 import numpy as np
 
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import about, scale_of
 from kitbash.memo import memoized
 from kitbash.model.part import KinematicPart
 from kitbash.placement.candidate import FAULT_COST, Candidate, same_place
+from kitbash.placement.cost import LOOSE
 from kitbash.placement.request import Request, Site
 from kitbash.placement.select import UNPLACED_COST, Selector
 from kitbash.placement.socket import Front, Layout, Measure, Remount, Socket
 from kitbash.placement.sockets import KINDS
 
 Arrangement = list[Candidate]  # one for each request
+MEASURED_DOUBT = 4 * FAULT_COST  # the cost at which a part in a measured socket is as often wrong as right
 
 
 def place(requests: Sequence[Request], site: Site, most: int = 1, ceiling: float = np.inf) -> list[Arrangement]:
@@ -31,7 +35,7 @@ def place(requests: Sequence[Request], site: Site, most: int = 1, ceiling: float
 
     @cache
     def exact_cost(layout: Layout) -> float:  # a mirror image fits about as well, and would double the work
-        fits = (socket.fit(replace(group[0], mirror=False), site)[0] for group, socket in layout.sockets)
+        fits = (_fits(socket, replace(group[0], mirror=False), site)[0] for group, socket in layout.sockets)
         return sum(sum(fit.costs.values()) for fit in fits)
 
     for kind in KINDS:
@@ -52,10 +56,22 @@ def place(requests: Sequence[Request], site: Site, most: int = 1, ceiling: float
 
 
 def measured(request: Request, candidate: Candidate, site: Site) -> Candidate:
-    """`candidate` with its VDF energy, unless the part's exemplar is no evidence."""
-    if request.in_place or candidate.energy is not None:
+    """`candidate` with its confidence and its VDF energy, unless the part's exemplar is no evidence."""
+    if request.in_place:
+        return candidate
+    if candidate.confidence is None:  # its socket was measured, so another that is as good is just as right
+        own = candidate.cost - candidate.costs.get("hint", 0.0)
+        candidate = replace(candidate, confidence=float(1 - np.tanh((own - MEASURED_DOUBT) / 2)) / 2)
+    if candidate.fault:
+        candidate = replace(candidate, confidence=0.0)
+    if candidate.energy is not None:
         return candidate
     return replace(candidate, energy=float(request.exemplar.energies(candidate.transform[None], site.surface)[0][0]))
+
+
+def appraised(request: Request, site: Site, transform: Floats) -> Candidate:
+    """The candidate that puts the part at `transform`, however that was found."""
+    return next(found for kind in KINDS if (found := kind.appraised(request, site, transform)))
 
 
 @memoized
@@ -84,6 +100,22 @@ def remounts(part: KinematicPart, site: Site) -> list[Remount]:
     return [remount for kind in KINDS for remount in kind.remounts(part, site)]
 
 
+def _fits(socket: Socket, request: Request, site: Site) -> list[Candidate]:
+    """`socket.fit`, but at the request's own scale, whatever size the socket would give the part."""
+    found = []
+    for fit in socket.fit(request, site):
+        suited = float(scale_of(fit.transform))
+        if request.scale and not np.isclose(suited, request.scale, rtol=1e-9):
+            misfit = abs(np.log(request.scale / suited))
+            transform = fit.transform @ about(np.eye(3) * request.scale / suited, request.exemplar.front)
+            fault = f"its socket takes it at {suited:.3g} times its size, not {request.scale:g}" * bool(misfit > LOOSE)
+            fit = replace(
+                fit.charged(held=FAULT_COST * misfit), transform=transform, energy=None, fault=fit.fault or fault
+            )
+        found.append(fit)
+    return found
+
+
 def _arranged(
     requests: Sequence[Request], chosen: Sequence[Layout], offered: Sequence[Layout], site: Site
 ) -> Arrangement:
@@ -96,7 +128,7 @@ def _arranged(
         for number, (group, socket) in enumerate(sockets)
         for index, request in enumerate(requests)
         if request in group
-        for fitted in socket.fit(request, crowded)[:1]
+        for fitted in _fits(socket, request, crowded)[:1]
     ]
     filled = set()
     for *_, index, number, fitted in sorted(fits, key=lambda fit: fit[:2]):
@@ -111,7 +143,7 @@ def _left_over(request: Request, layouts: Sequence[Layout], site: Site) -> Candi
     for layout in sorted(layouts, key=lambda layout: layout.estimate / len(layout.sockets)):
         for group, socket in layout.sockets:
             if request in group:
-                best = socket.fit(request, site)[0]
+                best = _fits(socket, request, site)[0]
                 return replace(
                     best.charged(unplaced=UNPLACED_COST),
                     fault=best.fault or "every socket that suits it is taken by a sibling",
@@ -133,7 +165,7 @@ def _alternatives(
         if len(found) >= most:
             break
         if len(requests) == 1 and chosen:  # one part by itself is offered in each way that it can sit
-            options = [[candidate] for candidate in chosen[0].sockets[0][1].fit(requests[0], site)]
+            options = [[candidate] for candidate in _fits(chosen[0].sockets[0][1], requests[0], site)]
         else:
             options = [_arranged(requests, chosen, layouts, site)]
         for option in options:

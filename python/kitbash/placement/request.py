@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -26,6 +26,10 @@ class Request:
     mirror: bool = True  # the part may be mirrored, as a door is to put its hinge on the other side
     span: float | None = None  # a link's length from its joint to its far pin; it then goes on a pin of its parent
     thickness: float | None = None  # of such a link, along its pins; by default it scales with the rest
+    scale: float | None = None  # holds the size at this many times the source's
+    carried: bool = False  # it came with its parent, and stays on it as it was
+    # Other parts of its role, whose sources may be more like the new parent. They are read only if need be.
+    examples: Callable[[], Sequence[KinematicPart]] = field(default=tuple, compare=False)
     in_place: bool = False  # it is displaced on this very parent: prefer small moves, and distrust its exemplar
     name: str = field(default="", compare=False)  # of the part in its design, for messages
 
@@ -62,6 +66,12 @@ class Site:
             placements[parent],
             seed,
         )
+
+    @property
+    def swings(self) -> bool:
+        """Whether the parent turns on a joint of its own, as a robot's link does. Which way is up then says little."""
+        parent = self.parent
+        return bool(parent and parent.parent and any(not freedom.slides for freedom in parent.placed.joint.freedoms))
 
     @cached_property
     def occupied(self) -> Floats:

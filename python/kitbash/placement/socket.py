@@ -110,6 +110,10 @@ class SocketKind:
         """Promising ways to place some of the requested parts, each at most `counts` times."""
         return []
 
+    def appraised(self, request: Request, site: Site, transform: Floats) -> Candidate | None:
+        """The candidate that puts the part at `transform`, if this kind can put a cost on any placement."""
+        return None
+
     def occupied(self, part: KinematicPart) -> Socket | None:
         """The socket that `part` occupies on its exemplar, if it is of this kind."""
         return None

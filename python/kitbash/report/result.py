@@ -25,11 +25,11 @@ from kitbash.output.folder import REPORT_VERSION, write_output
 from kitbash.output.paths import absolute
 from kitbash.output.resolved import resolved_design
 from kitbash.placement.candidate import Candidate
+from kitbash.report.fit import fit_verdict, ghosts, guesses
 from kitbash.report.objectives import assess
 from kitbash.viewer.scene import Scene
 
 LISTED = 6  # alternative sockets that `attach` ranks
-WEAK = 0.35  # a searched socket that costs more leaves about a third of the field unmatched
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +92,12 @@ def conclude(
     obstacles = [mesh for objective in avoided for mesh in objective.meshes]
     margin = min((objective.margin for objective in avoided), default=0.0)  # each objective holds to its own as well
     assembly, nudges, collision = resolve(draft.assembly, draft.candidates, obstacles, margin, trim)
-    checks = {**(checks or {}), "fit": _fit(draft), "rooted": rooted(assembly.asset), "collision": collision}
+    doubtful = [] if objectives else guesses(draft)  # a task decides where its parts go
+    fit = fit_verdict(drafts, pick, doubtful)
+    checks = {**(checks or {}), "fit": fit, "rooted": rooted(assembly.asset), "collision": collision}
     results, scene = assess(assembly, objectives) if objectives or assembly.loops else ([], None)
+    if doubtful:
+        scene = replace(scene or Scene(), ghosts=ghosts(drafts, pick, doubtful))
     report: dict[str, Any] = {
         "version": REPORT_VERSION,
         "name": assembly.name,
@@ -103,7 +107,7 @@ def conclude(
         "objectives": [result.as_json() for result in results],
         "history": list(history),
         "adjustments": nudges,
-        "warnings": list(dict.fromkeys([*draft.warnings, *([] if objectives else _guesses(draft))])),
+        "warnings": list(dict.fromkeys(draft.warnings)),
         "pick": pick,
         "alternatives": [_alternative(other) for other in drafts],
     }
@@ -117,24 +121,6 @@ def with_edits(result: Result, before: Asset, edits: Sequence[str], warnings: Se
     return replace(result, report={**result.report, "edits": list(edits), "warnings": warnings}, _scene=scene)
 
 
-def _fit(draft: Draft) -> Verdict:
-    faults = {name: fit.fault for name, fit in draft.candidates.items() if fit.fault}
-    if not faults:
-        return Verdict(True, "fits", "Every part found a socket.")
-    parents = {name: draft.assembly.placements[name].parent for name in faults}
-    message = " ".join(f"{name} does not fit {parents[name]}: {fault}." for name, fault in faults.items())
-    return Verdict(False, "misfit", message, {"parts": list(faults)})
-
-
-def _guesses(draft: Draft) -> list[str]:
-    """A warning for the parts whose place is no fault, yet rests on little."""
-    weak = [
-        name for name, fit in draft.candidates.items() if fit.found_by == "field" and not fit.fault and fit.cost > WEAK
-    ]
-    doubt = "little on the parent resembles where it was in its source, so its place is a guess. Look at it"
-    return [f"{', '.join(weak)}: {doubt}; give `near`, or take a part from a more similar socket."] if weak else []
-
-
 def _part(placement: Placement, candidate: Candidate | None) -> dict[str, Any]:
     stretches = np.linalg.svd(placement.transform[:3, :3], compute_uv=False)
     return {
@@ -146,7 +132,11 @@ def _part(placement: Placement, candidate: Candidate | None) -> dict[str, Any]:
         "mirrored": bool(np.linalg.det(placement.transform) < 0),
         "energy": candidate and candidate.energy,
         **(
-            {"found_by": candidate.found_by, "costs": {k: float(v) for k, v in candidate.costs.items() if v}}
+            {
+                "found_by": candidate.found_by,
+                "confidence": candidate.confidence,
+                "costs": {k: float(v) for k, v in candidate.costs.items() if v},
+            }
             if candidate
             else {}
         ),

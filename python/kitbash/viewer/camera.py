@@ -75,5 +75,6 @@ def extent(motion: Motion, poses: Floats, scene: Scene) -> Floats:
         few = np.concatenate([vertices[:: 1 + len(vertices) // MOST_POINTS], vertices[extremes]])
         points.append(apply(motions, few).reshape(-1, 3))
     boxes = [box.center + np.outer((-0.5, 0.5), box.size) for box in scene.boxes]
+    boxes += [ghost.bounds for _, ghost in scene.ghosts]
     boxes += [mesh.bounds for mesh in scene.obstacles if mesh.diagonal < LARGEST_OBSTACLE * asset.diagonal]
     return np.concatenate([*points, *(np.array(list(itertools.product(*bounds.T))) for bounds in boxes)])

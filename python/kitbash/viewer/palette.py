@@ -23,6 +23,7 @@ SCENE = {
     "box": _rgb("2f6fde"),
     "region": _rgb("30a46c"),
 }
+GHOSTS = (_rgb("8e4ec6"), _rgb("12a594"), _rgb("f76b15"))
 
 
 def part_colors(asset: Asset) -> dict[str, Color]:

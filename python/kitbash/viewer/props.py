@@ -9,12 +9,12 @@ import numpy as np
 
 from kitbash.kit.shapes import cylinder, sphere, tube
 from kitbash.model.mesh import Material, Mesh
-from kitbash.viewer.palette import SCENE
+from kitbash.viewer.palette import GHOSTS, SCENE
 from kitbash.viewer.scene import Scene
 
 TARGET_RADIUS = 0.013  # in diagonals of the asset
 LINE_RADIUS = 0.0025
-ALPHA = {"obstacle": 0.45, "region": 0.3}  # the asset must show through these
+ALPHA = {"obstacle": 0.45, "region": 0.3, "ghost": 0.3}  # the asset must show through these
 
 
 def props(scene: Scene, diagonal: float) -> dict[str, Mesh]:
@@ -36,6 +36,8 @@ def props(scene: Scene, diagonal: float) -> dict[str, Mesh]:
         "region": [Mesh(np.asarray(quad, float), np.array([(0, 1, 2), (0, 2, 3)], np.int32)) for quad in scene.regions],
     }
     finishes = {kind: Material(kind, (*SCENE[kind], ALPHA.get(kind, 1.0))) for kind in kinds}
+    for (pick, ghost), color in zip(scene.ghosts, GHOSTS, strict=False):
+        kinds[f"pick_{pick}"], finishes[f"pick_{pick}"] = [ghost], Material(f"pick_{pick}", (*color, ALPHA["ghost"]))
     return {
         kind: replace(Mesh.merged(meshes), material=finishes[kind], uv=None, colors=None)
         for kind, meshes in kinds.items()

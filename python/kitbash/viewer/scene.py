@@ -29,6 +29,7 @@ class Scene:
     regions: tuple[Floats, ...] = ()  # each a quad's corners in order, (4, 3)
     poses: tuple[Floats, ...] = ()  # the motion that does the task, as complete poses (d,); one pose for a reach
     before: Asset | None = None  # the asset before its graph was edited or its parts repaired
+    ghosts: tuple[tuple[int, Mesh], ...] = ()  # where a doubtful part would be under other values of `pick`
 
     @staticmethod
     def merged(scenes: Iterable[Scene]) -> Scene:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from kitbash.design.attaching import attaching
 from kitbash.design.draft import assemble
-from kitbash.design.plan import Body, copy_names, request_of, standing
+from kitbash.design.plan import AUTO, Body, standing
 from kitbash.design.schema import part_options
 from kitbash.design.sources import Loading, Sources
 from kitbash.errors import check_seed
 from kitbash.geometry.device import using
+from kitbash.library.library import Place
 from kitbash.model.part import KinematicPart
 from kitbash.report.result import LISTED, Result, conclude
 
@@ -26,6 +28,10 @@ def attach(
     upright: bool = True,
     stretch: float = 1.0,
     mirror: bool = True,
+    to: str | None = None,
+    scale: float | None = None,
+    children: bool = False,
+    library: Place | Sequence[Place] = (),
     seed: int = 0,
     pick: int = 1,
     trim: bool = False,
@@ -37,20 +43,30 @@ def attach(
         part: `asset.part(name)`, or "FILE:PART".
         parent: An asset or its file, which keeps the parts that it has; or one part by itself, given as `part` is.
         up, units, height: How to read the parent's file, as for `load`.
-        count, near, upright, stretch, mirror: As for a part of a design.
+        count, near, upright, stretch, mirror, scale, children, library: As for a part of a design.
+        to: The part of `parent` that takes it, or "auto" for the one that suits it best. By default the root.
         seed, pick, trim, device: As for `build`. The alternatives are other sockets, or other layouts of the copies.
 
     Returns:
-        The object and its report. A part that does not fit is still placed, and fails the check `fit`.
+        The object and its report. A part that does not fit, or whose place is a guess, is still placed, and fails the check `fit`.
 
     Raises:
         KitbashError: A file cannot be read, a name is unknown, or an option is out of range.
     """
-    entry = part_options("attach", count=count, near=near, upright=upright, stretch=stretch, mirror=mirror)
+    entry = part_options(
+        "attach",
+        parent=AUTO if to is None else to,
+        count=count,
+        near=near,
+        upright=upright,
+        stretch=stretch,
+        mirror=mirror,
+        scale=scale,
+        children=children,
+        library=library,
+    )
     sources = Sources()
     source = sources.named_part(part) if isinstance(part, str) else part
-    plan = standing(parent, sources, Loading(up, units, height))
-    for name in copy_names(source.part.name, entry.count):
-        plan = plan.adding(plan.free_name(name), plan.root, request_of(source, entry))
+    plan = attaching(standing(parent, sources, Loading(up, units, height)), source, entry, to, sources)
     with using(device):
         return conclude(assemble(plan, check_seed(seed), max(pick, LISTED)), pick, seed=seed, trim=trim)

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 
 from kitbash.design.draft import Draft
 from kitbash.design.sources import Loading, Sources, located
-from kitbash.edit.changes import LazyLibrary
 from kitbash.edit.repair.repairer import Repairer
 from kitbash.errors import check_seed
 from kitbash.geometry.device import using
+from kitbash.library.lazy import LazyLibrary
 from kitbash.library.library import Place
 from kitbash.model.assembly import Assembly
 from kitbash.model.asset import Asset

@@ -8,11 +8,11 @@ from numbers import Integral
 from kitbash.design.find import drafted
 from kitbash.design.schema import DesignSource, read_design
 from kitbash.design.sources import Sources, located
-from kitbash.edit.changes import LazyLibrary
 from kitbash.edit.retarget.graph import Graph
 from kitbash.edit.retarget.search import EditSearch, ScoredGraph
 from kitbash.errors import KitbashError, check_seed, prefixed
 from kitbash.geometry.device import using
+from kitbash.library.lazy import LazyLibrary
 from kitbash.optimize.search import Budget, optimize_design
 from kitbash.report.result import Result, with_edits
 

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from kitbash.edit.changes import LazyLibrary, carries_others, is_tied, origin_of, remounted, replaced, site_of
+from kitbash.edit.changes import carries_others, is_tied, origin_of, remounted, replaced, site_of
 from kitbash.edit.repair.diagnosis import faults, improves, seating
 from kitbash.edit.repair.squaring import angle, squaring_rotation
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import about, apply, scale_of
+from kitbash.library.lazy import LazyLibrary
 from kitbash.library.retrieval import fitted_parts
 from kitbash.model.assembly import Assembly
 from kitbash.model.verdict import Verdict

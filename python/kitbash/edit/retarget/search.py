@@ -9,11 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from kitbash.edit.changes import LazyLibrary, is_tied
+from kitbash.edit.changes import is_tied
 from kitbash.edit.retarget.branches import REMOVE_COST, Branch
 from kitbash.edit.retarget.graph import Graph, Proposal
 from kitbash.edit.retarget.in_socket import remountings, substitutions
 from kitbash.errors import KitbashError
+from kitbash.library.lazy import LazyLibrary
 from kitbash.objectives.objective import Objective
 from kitbash.objectives.task import Task
 from kitbash.optimize.search import MAX_DESIGNS, Budget

@@ -46,13 +46,13 @@ class JointSocket(Socket):
         """The VDF settles what the boxes leave open, such as which face is out."""
         old, new = self.example, request.exemplar
         there, here = describe(old.part, old.closed), describe(new.part, new.closed)
-        scale = np.linalg.norm(there.size) / np.linalg.norm(here.size)
+        scale = request.scale or np.linalg.norm(there.size) / np.linalg.norm(here.size)
         rotations, sides = there.frame.T @ CUBE_TURNS @ here.frame, scale * np.abs(CUBE_TURNS) @ here.size
         offsets = (scale * CUBE_TURNS @ here.pivot - there.pivot) / there.size.max()
         misfits = UNLIKE * (np.log(sides / there.size) ** 2 + offsets**2).sum(1) + PREFERENCE * (1 - rotations[:, 2, 2])
         transforms, shapes = [], []
         for row in np.flatnonzero((np.abs(CUBE_TURNS @ here.axis @ there.axis) > 0.5) | (not there.axis.any())):
-            for shrink in SHRINKS:
+            for shrink in SHRINKS[: 1 if request.scale else None]:
                 linear = shrink * scale * rotations[row]
                 offset = there.centre + there.pivot @ there.frame - linear @ (here.centre + here.pivot @ here.frame)
                 slack = np.abs(there.axis) @ (there.size - shrink * sides[row]) / 2 * there.axis @ there.frame

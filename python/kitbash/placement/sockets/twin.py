@@ -8,13 +8,13 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import CUBE_TURNS, is_upright
-from kitbash.geometry.transforms import affine, apply, reflection, rotation, unit
+from kitbash.geometry.transforms import affine, apply, reflection, rotation, scale_of, unit
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
 from kitbash.placement.candidate import FAULT_COST, Candidate
 from kitbash.placement.cost import PREFERENCE, crossing_costs, placed_hint_costs
 from kitbash.placement.request import Request, Site
-from kitbash.placement.socket import Layout, SocketKind
+from kitbash.placement.socket import Fitted, Layout, SocketKind
 from kitbash.placement.vdf.solver import Field, solve
 
 SIMILAR = 0.25  # parents whose log spreads differ by more, once scaled, are not worth registering
@@ -27,9 +27,10 @@ class Twins(SocketKind):
         return np.inf if request.in_place or request.span else -FAULT_COST
 
     def layouts(self, counts: Mapping[Request, int], site: Site) -> list[Layout]:
-        found = []
-        for source in dict.fromkeys(request.exemplar.parent for request in counts):
-            family = [request for request in counts if request.exemplar.parent is source]
+        found = [_carried(request, site) for request in counts if request.carried]
+        searched = [request for request in counts if not request.carried]
+        for source in dict.fromkeys(request.exemplar.parent for request in searched):
+            family = [request for request in searched if request.exemplar.parent is source]
             options = [_free(fitted, site) for fitted in _families(family, source, site)]
             if fitted := max(options, key=len, default=[]):  # siblings share one registration
                 images = [
@@ -37,6 +38,15 @@ class Twins(SocketKind):
                 ]
                 found += [Layout.of(site, fitted), *(Layout.of(site, [pair]) for pair in images)]
         return found
+
+
+def _carried(request: Request, site: Site) -> Layout:
+    """The part as it stood on the parent that it came with. It takes no room from its siblings, which did too."""
+    assert site.parent is not None
+    transform = site.parent.transform
+    candidate = Candidate(transform, "twin", {"twin": -FAULT_COST}, confidence=1.0)
+    point = affine(np.eye(3) * WIDTH * site.surface.size, apply(transform, request.exemplar.centre))
+    return Layout([((request,), Fitted(candidate, transform @ request.exemplar.box))], point[None], candidate.cost)
 
 
 def _free(fitted: Sequence[tuple[Request, Candidate]], site: Site) -> list[tuple[Request, Candidate]]:
@@ -52,6 +62,8 @@ def _families(family: Sequence[Request], source: Mesh, site: Site) -> list[list[
         (site.parent.transform[None], np.zeros(1)) if site.parent and at_home else registrations(source, site.surface)
     )
     kept = (misfits < 2 * EXACT) & (is_upright(transforms) | at_home | (not any(request.upright for request in family)))
+    for held in {request.scale for request in family if request.scale}:
+        kept &= np.isclose(scale_of(transforms), held, rtol=WIDTH)
     if not kept.any():
         return []
     transforms, misfits = transforms[kept], misfits[kept] - 1e-4 * unit(transforms[kept, :3, 2])[:, 2]

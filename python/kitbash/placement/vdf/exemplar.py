@@ -71,6 +71,39 @@ class Exemplar:
         return apply(self.box, np.sign(travel) * (np.arange(3) == np.abs(travel).argmax()) / 2)
 
     @cached_property
+    def spins(self) -> bool:
+        """Whether it turns right round, so that no angle about its axis is better than another."""
+        return any(map(spins, self.part.joint.freedoms))
+
+    @cached_property
+    def axis(self) -> Floats:
+        """Of its first turning freedom, or else its first; for a fixed part, the way from its contact to its centre."""
+        if freedoms := self.part.joint.freedoms:
+            return min(freedoms, key=lambda freedom: freedom.slides).axis
+        away = self.parent.frame @ (self.centre - self.contact)
+        return self.parent.frame[np.abs(away).argmax()]
+
+    @cached_property
+    def contact(self) -> Floats:
+        """The middle of the parent's surface where the part comes nearest to it, over its whole motion."""
+        gaps = np.linalg.norm(self.field.points - self.field.targets, axis=1)
+        nearest = apply(self.from_field, self.field.targets[gaps <= np.quantile(gaps, 2 * NEAR)]) @ self.parent.frame.T
+        return np.quantile(nearest, [NEAR / 2, 1 - NEAR / 2], axis=0).mean(0) @ self.parent.frame
+
+    @cached_property
+    def pivot(self) -> Floats:
+        """The point of its axis that is nearest to `contact`; that itself, if it does not turn."""
+        origin = next((freedom.origin for freedom in self.part.joint.freedoms if not freedom.slides), self.contact)
+        return origin + self.axis * (self.axis @ (self.contact - origin))
+
+    @cached_property
+    def surroundings(self) -> tuple[Floats, Floats]:
+        """Points in and around the closed part's box, and their distances from the parent in part diagonals."""
+        cube = np.random.default_rng(0).uniform(-0.5, 0.5, (POINTS // 4, 3))
+        points = self.centre + cube * (self.sides + self.diagonal / 2) @ self.parent.frame
+        return points, self.parent.index.closest(points).distances / self.diagonal
+
+    @cached_property
     def field(self) -> Field:
         return self.sampled_field(POSES, POINTS)
 

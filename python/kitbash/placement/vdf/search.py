@@ -11,8 +11,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import CUBE_TURNS, UP, UPRIGHT_TURNS, frame_about, random_turns
-from kitbash.geometry.transforms import affine, rotation, split_similarity, unit
-from kitbash.model.closed import spins
+from kitbash.geometry.transforms import affine, rotation, scale_of, split_similarity, unit
 from kitbash.model.mesh import Mesh
 from kitbash.placement.candidate import distinct
 from kitbash.placement.vdf.exemplar import Exemplar
@@ -84,31 +83,23 @@ def descend(
     return solve(exemplar.field, parent.index, starts, iterations=16, widen=(1.5, 1.0), scales=scales).placements
 
 
-def stretched(
-    exemplar: Exemplar, parent: Mesh, placement: Floats, most: float, scales: tuple[float, float], costs: Costs
-) -> Floats:
-    """`placement` with the part stretched along its own axes by a pattern search. What spins stays round."""
-    frame, reach = exemplar.parent.frame, np.log(most)
-    axles = [freedom.axis for freedom in exemplar.part.joint.freedoms if spins(freedom)]
-    axes = np.eye(3)[[np.abs(frame @ axles[0]).argmax()]] if axles else np.eye(3)
-    logs, best, least = np.zeros(3), placement, costs(placement[None])[0]
-    for step in (reach / 2, reach / 2, reach / 4, reach / 8):
-        start = split_similarity(best)[0]
-        for trial in [logs + sign * step * axis for axis in axes for sign in (1, -1)]:
-            if np.ptp(trial) <= reach + 1e-9:
-                strain = frame.T @ np.diag(np.exp(trial - trial.mean())) @ frame
-                field = exemplar.field.thinned(160).strained(strain)
-                moved = solve(
-                    field, parent.index, start, iterations=8, widen=(2, 1), scales=scales
-                ).placements @ affine(strain)
-                if (cost := costs(moved[None])[0]) < least:
-                    logs, best, least = trial, moved, cost
-    return best
-
-
 def _contacts(exemplar: Exemplar, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Points of the source's parent that the closed part lies nearest to, and the directions from them to it."""
     field = exemplar.field
     offsets = (field.points - field.targets)[field.poses == 0]
     drawn = rng.choice(np.argsort(np.linalg.norm(offsets, axis=1))[: len(offsets) // 3], count)
     return field.targets[drawn], unit(offsets[drawn] + 1e-9)
+
+
+def seated(exemplar: Exemplar, parent: Mesh, transforms: Floats, resize: bool) -> Floats:
+    """`transforms` from the source's frame, solved for their translations and, if `resize`, their scales too."""
+    found, free = np.empty_like(transforms), (False,) * 3 + (True,) * 3 + (resize,)
+    split = [split_similarity(transform @ exemplar.from_field) for transform in transforms]
+    strains, rows = np.unique([strain.round(9) + 0.0 for _, strain in split], axis=0, return_inverse=True)
+    for number, strain in enumerate(strains):
+        starts = np.array([split[row][0] for row in np.flatnonzero(rows.ravel() == number)])
+        sizes = scale_of(starts)
+        field, scales = exemplar.field.thinned(160).strained(strain), (sizes.min() / 1.5, sizes.max() * 1.5)
+        solved = solve(field, parent.index, starts, iterations=12, widen=(4, 1), scales=scales, free=free)
+        found[rows.ravel() == number] = solved.placements @ affine(strain) @ exemplar.to_field
+    return found

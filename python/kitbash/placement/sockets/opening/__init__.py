@@ -37,6 +37,15 @@ class Openings(SocketKind):
     def front(self, part: KinematicPart) -> Front | None:
         return panel.front if (panel := panel_of(part, False)) else None
 
+    def needs_opening(self, part: KinematicPart) -> bool:
+        """Whether `part` is a full, upright door or drawer front, which would be no use on a wall."""
+        panel = panel_of(part, False)
+        if panel is None or panel.front.side != "sideways":
+            return False
+        return bool(
+            np.isfinite(panel.heights.front).mean() > 3 / 4 and panel.size[:2].min() > panel.size[:2].max() / 12
+        )
+
     def vacant(self, site: Site) -> dict[str, list[Socket]]:
         return vacant_slots(site)
 

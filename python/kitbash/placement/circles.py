@@ -1,0 +1,130 @@
+"""Round features of a surface: necks, flanges, stubs, bores and wheel arches.
+
+From a point inside one, a fan of rays across its axis ends on a circle. So fans are cast from many points, and each is
+moved to the centre of the circle that fits its hits, a few times over.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kitbash.geometry.arrays import Flags, Floats, Ints
+from kitbash.geometry.frames import frame_about
+from kitbash.geometry.mesh_index import raycast
+from kitbash.geometry.transforms import unit
+from kitbash.memo import memoized
+from kitbash.model.mesh import Mesh
+
+RAYS = 24  # of a fan
+FAN = np.column_stack([wave(np.arange(RAYS) * 2 * np.pi / RAYS) for wave in (np.cos, np.sin)])
+STARTS = 240  # fans about each axis
+ROUND = 0.06  # of the radius: a hit this near the circle is on it, which admits a polygon of seven sides
+MIN_ARC = 9  # rays in a row that must end on the circle; a square has no more than two
+
+
+class Circle(NamedTuple):
+    """The end of a round feature, as seen from outside."""
+
+    centre: Floats  # in the plane of its end
+    axis: Floats  # points away from the body
+    radius: float
+    depth: float  # of the hollow within it; zero if it is solid, infinite if it goes right through
+    arc: float  # share of the full circle that is there
+    gap: Floats  # the unit direction of the middle of what is missing; zero if little is
+
+
+@memoized
+def find_circles(body: Mesh) -> list[Circle]:
+    """The ends of the round features about each axis of the body's frame."""
+    return [circle for axis in body.frame for circle in circles_about(body, fan_starts(body, axis, STARTS), axis)]
+
+
+def fan_starts(body: Mesh, axis: Floats, count: int, low: bool = False) -> Floats:
+    """Up to `count` points midway across the solids and hollows whose walls run along `axis`; or only `low` ones."""
+    rng = np.random.default_rng(0)
+    walls = np.abs(body.area_vectors @ axis) < body.areas / 2
+    walls &= (not low) | (body.triangles[..., 2].min(1) < body.bounds[:, 2].mean())
+    if not walls.any():
+        return np.empty((0, 3))
+    points, faces = spread_points(body, walls, count, rng)
+    normals = body.area_vectors[faces] * rng.choice([-1, 1], (count, 1))
+    across = unit(normals - np.outer(normals @ axis, axis))
+    origins = points + 1e-4 * body.size * across
+    steps = raycast(body.index, origins, across)[0] / 2
+    return origins + np.where(np.isfinite(steps), steps, body.size * rng.uniform(0.02, 0.15, count))[:, None] * across
+
+
+def spread_points(body: Mesh, faces: Flags, count: int, rng: np.random.Generator) -> tuple[Floats, Ints]:
+    """Points on the flagged faces, and the face of each. A socket is small, so small faces get more than their share."""
+    chances = faces * (body.areas / body.areas[faces].sum() + (body.areas > 0) / faces.sum())
+    drawn = rng.choice(len(chances), count, p=chances / chances.sum())
+    return np.einsum("ij,ijk->ik", rng.dirichlet(np.ones(3), count), body.vertices[body.faces[drawn]]), drawn
+
+
+def sections(body: Mesh, starts: Floats, axis: Floats) -> tuple[Floats, Floats, Flags, Ints]:
+    """The round sections that fans from `starts` lead to: centres, radii, which rays end on them, and on what faces."""
+    plane, centres = frame_about(axis)[:2], starts
+    for least in (MIN_ARC // 2, MIN_ARC - 2, MIN_ARC):
+        distances, faces = raycast(body.index, centres[:, None], FAN @ plane)
+        offsets, radii, on = _fitted(distances, body.size)
+        kept = _longest_run(on) >= least
+        centres, radii, on, faces = (centres + offsets @ plane)[kept], radii[kept], on[kept], faces[kept]
+    return centres, radii, on, faces
+
+
+def circles_about(body: Mesh, starts: Floats, axis: Floats) -> list[Circle]:
+    """The distinct ends of the round features along `axis` that fans from `starts` (n, 3) lead to, the fullest first."""
+    plane, (centres, radii, on, faces) = frame_about(axis)[:2], sections(body, starts, axis)
+    arcs, found = on.mean(1), list[Circle]()
+    spokes = radii[:, None, None] * (FAN @ plane)
+    for direction in (axis, -axis):
+        # The heights of the surface just inside, on and just outside the circle, above its centre, seen from outside.
+        far = (
+            centres[:, None, None]
+            + 2 * body.size * direction
+            + spokes[:, None] * [[[0.8]], [[1 + ROUND / 2]], [[1.15]]]
+        )
+        heights = 2 * body.size - raycast(body.index, far, -direction)[0]
+        walls = ((body.vertices[body.faces[faces]] - centres[:, None, None]) @ direction).max(2)  # which may be sheets
+        heights = np.sort(np.where(on[:, None], np.concatenate([heights, walls[:, None]], axis=1), np.inf), axis=2)
+        inside, rim, outside, wall = np.take_along_axis(heights, on.sum(1)[:, None, None] // 2, 2)[..., 0].T
+        ends = np.maximum.reduce([inside, rim, outside, wall])
+        beyond = raycast(body.index, (centres + (ends + radii / 4)[:, None] * direction)[:, None], FAN @ plane)[0]
+        goes_on = (np.abs(beyond / radii[:, None] - 1) < ROUND).mean(1) > arcs / 2
+        visible = (np.minimum(inside, outside) < ROUND * radii) & ~goes_on
+        for row in np.argsort(ends / radii - 4 * arcs, kind="stable"):
+            centre = centres[row] + ends[row] * direction
+            alike = (
+                other.axis is direction
+                and np.linalg.norm(other.centre - centre) + abs(other.radius - radii[row]) < radii[row] / 3
+                for other in found
+            )
+            if visible[row] and not any(alike):
+                gap = unit(-(on[row] @ FAN) @ plane) * (arcs[row] < 0.8)
+                found.append(Circle(centre, direction, float(radii[row]), ends[row] - inside[row], arcs[row], gap))
+    return found
+
+
+def _fitted(distances: Floats, size: float) -> tuple[Floats, Floats, Flags]:
+    """For each fan's `distances` (n, rays): the circle's offset (n, 2) and radius, and which hits lie on it."""
+    scales = np.minimum(np.sort(distances, axis=1)[:, RAYS // 4, None], size) + 1e-4 * size
+    near = distances < 2.5 * scales
+    hits = np.where(near, distances / scales, 0)[..., None] * FAN
+    design, squares = np.concatenate([2 * hits, np.ones((*near.shape, 1))], axis=2), (hits**2).sum(2)
+    weights = near / (0.5 + squares)
+    for width in (4 * ROUND, 2 * ROUND, ROUND, ROUND):  # the algebraic fit of Kasa, reweighted
+        weighted = design.swapaxes(1, 2) * weights[:, None]
+        solution = np.linalg.solve(weighted @ design + 1e-9 * np.eye(3), weighted @ squares[..., None])[..., 0]
+        centres = solution[:, :2]
+        radii = np.sqrt(np.maximum(solution[:, 2] + (centres**2).sum(1), 1e-6))
+        errors = np.abs(np.linalg.norm(hits - centres[:, None], axis=2) / radii[:, None] - 1)
+        weights = near * np.exp(-((errors / width) ** 2))
+    inside = np.linalg.norm(centres, axis=1, keepdims=True) < 0.7 * radii[:, None]
+    return centres * scales, radii * scales[:, 0], near & inside & (errors < ROUND)
+
+
+def _longest_run(on: Flags) -> Floats:
+    twice, steps = np.tile(on, 2), np.arange(2 * RAYS)
+    return (steps - np.maximum.accumulate(np.where(twice, -1, steps), axis=1)).max(1, initial=0)

@@ -1,0 +1,97 @@
+"""Round sockets for a part that sat on the end of one: a cap on a neck, a knob on a boss, a tool on a flange.
+
+The circle in the source goes onto each circle of the new parent, so the axis and the size are measured.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.frames import CUBE_TURNS, frame_about
+from kitbash.geometry.transforms import affine, apply
+from kitbash.memo import memoized
+from kitbash.model.mesh import Mesh
+from kitbash.placement.circles import Circle, circles_about, find_circles
+from kitbash.placement.request import Request, Site
+from kitbash.placement.vdf.exemplar import Exemplar
+
+MAX_CIRCLES = 24  # of the parent's, the largest and fullest
+
+
+def neck_placements(request: Request, site: Site) -> Floats:
+    """Transforms (n, 4, 4) that put the part on the parent's circles as it sat on its source's."""
+    exemplar, found = request.exemplar, []
+    if (own := own_circle(exemplar)) is None:
+        return np.empty((0, 4, 4))
+    circles = sorted(_outermost(site.surface), key=lambda circle: -circle.radius * circle.arc**2)
+    if near := request.near:
+        circles.sort(key=lambda circle: float(np.linalg.norm(circle.centre - near)))
+    source = _frame(own.axis, exemplar.parent.frame)
+    for circle in [circle for circle in circles if circle.arc > 0.5][:MAX_CIRCLES]:
+        scale = request.scale or circle.radius / own.radius
+        rotations = _frame(circle.axis, site.surface.frame).T @ CUBE_TURNS[CUBE_TURNS[:, 2, 2] > 0] @ source
+        rotations = rotations[np.argsort(-rotations[:, 2, 2].round(3), kind="stable")][
+            : 1 if _is_round(exemplar) else 4
+        ]
+        found.append(affine(scale * rotations, circle.centre - scale * rotations @ own.centre))
+    return np.concatenate([np.empty((0, 4, 4)), *found])
+
+
+def off_circle(request: Request, site: Site, transforms: Floats) -> Floats:
+    """From 0 to 1, how far each transform leaves the source's circle from any of the parent's; 0 if it had none."""
+    if (own := own_circle(request.exemplar)) is None:
+        return np.zeros(len(transforms))
+    circles = _outermost(site.surface)
+    centres, axes = (np.reshape([getattr(circle, name) for circle in circles], (-1, 3)) for name in ("centre", "axis"))
+    radii, linear = np.array([circle.radius for circle in circles]), transforms[:, :3, :3]
+    scales = np.linalg.norm(linear @ frame_about(own.axis)[0], axis=1)[:, None]
+    errors = np.linalg.norm(apply(transforms, own.centre)[:, None] - centres, axis=2) / (scales * own.radius)
+    errors += np.linalg.norm(
+        (linear @ own.axis / np.linalg.norm(linear @ own.axis, axis=1, keepdims=True))[:, None] - axes, axis=2
+    )
+    errors += np.abs(np.log(radii / (scales * own.radius))) * (request.scale is None)
+    return np.tanh(errors.min(1, initial=np.inf))
+
+
+@memoized
+def own_circle(exemplar: Exemplar) -> Circle | None:
+    """The end of the round feature of the source's parent that the part sat on, along the part's own axis."""
+    axis, origin = exemplar.axis, exemplar.pivot
+    starts = origin + np.outer(np.linspace(-0.3, 0.3, 32) ** 3 * 12 * exemplar.diagonal, axis)
+    circles = [
+        circle
+        for circle in circles_about(exemplar.parent, starts, axis)
+        if circle.arc > 0.7
+        and np.linalg.norm(np.cross(circle.centre - origin, axis)) < circle.radius / 2
+        and abs(axis @ (circle.centre - origin)) < 1.5 * circle.radius
+        and (exemplar.centre - circle.centre) @ circle.axis > -circle.radius
+    ]
+    # Of several steps, the outermost, and of rings at one level, the widest.
+    return max(circles, key=lambda circle: (circle.centre - origin) @ circle.axis + circle.radius / 2, default=None)
+
+
+@memoized
+def _outermost(body: Mesh) -> list[Circle]:
+    """The circles of `body`, less each bore that lies just within a wall, since `own_circle` takes the widest too."""
+    circles = find_circles(body)
+
+    def encloses(outer: Circle, inner: Circle) -> bool:
+        concentric = outer.axis @ inner.axis > 0.9 and np.linalg.norm(outer.centre - inner.centre) < inner.radius / 2
+        return bool(concentric and outer.arc > 0.7 and inner.radius < outer.radius < 2 * inner.radius)
+
+    return [inner for inner in circles if not any(encloses(outer, inner) for outer in circles)]
+
+
+def _is_round(exemplar: Exemplar) -> bool:
+    """Whether a quarter turn about its axis leaves its box as it is."""
+    offset = np.linalg.norm(np.cross(exemplar.centre - exemplar.contact, exemplar.axis))
+    sides = np.delete(exemplar.sides, np.abs(exemplar.parent.frame @ exemplar.axis).argmax())
+    return bool(offset + np.ptp(sides) < sides.max() / 6)
+
+
+def _frame(axis: Floats, near: Floats) -> Floats:
+    """The frame whose third axis is `axis`, and whose first is nearest to one of the frame `near`."""
+    first = near[np.abs(near @ axis).argmin()]
+    first = (first - axis * (axis @ first)) / np.linalg.norm(np.cross(first, axis))
+    return np.array([first, np.cross(axis, first), axis])
