@@ -1,4 +1,4 @@
-"""Convex decomposition by CoACD (Wei et al. 2022). It takes seconds to minutes a part, so its results are cached."""
+"""Convex decomposition by CoACD (Wei et al. 2022). It takes tens of seconds a part, so its results are cached."""
 
 from __future__ import annotations
 
@@ -12,12 +12,20 @@ from typing import Any
 
 import numpy as np
 
+from kitbash import _core
 from kitbash.errors import KitbashError, import_extra
 from kitbash.formats.cache import cache_folder
 from kitbash.geometry.arrays import Floats, Ints
 
-# CoACD's own threshold is 0.05, and its search is five times as long.
-SETTINGS = {"threshold": 0.04, "preprocess_resolution": 80, "mcts_iterations": 60, "mcts_nodes": 10, "seed": 0}
+# CoACD remeshes a soup densely, and its own, far wider search then takes many minutes on a plain carcass.
+SETTINGS = {
+    "preprocess_resolution": 40,
+    "resolution": 500,
+    "mcts_iterations": 10,
+    "mcts_nodes": 4,
+    "mcts_max_depth": 2,
+    "seed": 0,
+}
 DECIMALS = 6  # of the mesh at unit size: the same part, moved or scaled, then has the same key
 
 
@@ -42,12 +50,16 @@ def coacd_pieces(vertices: Floats, faces: Ints) -> list[Any]:
 def _decompose(vertices: Floats, faces: Ints) -> list[Any]:
     """Run CoACD on a thread of its own, since it does not look up for Ctrl-C."""
     coacd = import_extra("coacd", "coacd", "Decomposing with CoACD")
+    threadpoolctl = import_extra("threadpoolctl", "coacd", "Decomposing with CoACD")
+    threads = _core.thread_count()
     coacd.set_log_level("off")
     result: Future[list[Any]] = Future()
 
     def run() -> None:
         try:
-            result.set_result([piece for piece, _ in coacd.run_coacd(coacd.Mesh(vertices, faces), **SETTINGS)])
+            with threadpoolctl.threadpool_limits(threads, "openmp"):  # OpenMP keeps this for each thread
+                pieces = coacd.run_coacd(coacd.Mesh(vertices, faces), **SETTINGS)
+            result.set_result([piece for piece, _ in pieces])
         except Exception as error:
             result.set_exception(error)
 
