@@ -10,9 +10,11 @@ from exported import carcass, cuboid
 from kitbash import MeshIndex, _core
 from kitbash.formats.physics import coacd
 from kitbash.formats.physics.colliders import Collider
+from kitbash.formats.readers import primitives
 from kitbash.geometry.frames import random_turns
 from kitbash.geometry.transforms import affine, apply
 from kitbash.model.mesh import Mesh
+from kitbash.model.shape import Shape
 from reference import scenes
 from reference.convex import covered
 
@@ -97,6 +99,23 @@ def test_a_closed_box_is_solid_unless_it_holds_other_parts():
     closed = cuboid((0, 0, 0), (1, 1, 1))
     assert len(pieces_of(closed)) == 1
     assert not covered(hulls(pieces_of(closed, holds_parts=True)), np.full((1, 3), 0.5)).any()
+
+
+def test_points_to_keep_free_stay_outside_whatever_the_tolerance():
+    notched = Mesh.merged([cuboid((0, 0, 0), (1, 1, 0.1)), cuboid((0.4, 0.4, 0.1), (0.6, 0.6, 0.12))])
+    points = np.array([(0.37, 0.5, 0.11), (0.5, 0.63, 0.11), (0.5, 0.5, 0.05)])
+    for free, expected in ((None, [True, True, True]), (points, [False, False, True])):
+        pieces = _core.decompose(notched.vertices, notched.faces, 0.05, 0.002, np.inf, 12, free)
+        assert covered([vertices for vertices, _ in pieces.meshes()], points).tolist() == expected
+
+
+def test_a_source_s_convex_shapes_are_kept_and_its_hollow_ones_are_cut():
+    ball = primitives.shape("sphere", (0.2, 0.2, 0.2))
+    wedge = Shape(Mesh(*scenes.box(np.zeros(3), np.ones(3))).transformed(affine(np.triu(np.ones((3, 3))))))
+    hollow = Shape(carcass().surface, friction=0.4)
+    pieces = pieces_of(carcass().surface, shapes=[ball, hollow, wedge])
+    assert [piece.source for piece in pieces] == [ball, wedge] + [None] * 5
+    assert [piece.friction for piece in pieces] == [None, None] + [0.4] * 5
 
 
 def test_one_hull_on_request():

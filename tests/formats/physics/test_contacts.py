@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,6 +8,7 @@ from hypothesis import strategies as st
 from exported import cabinet, door, drawer
 from kitbash import _core
 from kitbash.formats.physics.dynamics import Dynamics
+from kitbash.formats.readers import primitives
 from kitbash.geometry.transforms import about, apply, rotation, translation, unit
 from kitbash.kit.parts import hinge
 from mechanisms import block, mechanism
@@ -50,6 +53,20 @@ def test_a_tight_drawer_keeps_its_contacts_and_its_boxes(oversize):
     assert not dynamics.excluded
     assert -1e-3 < deepest(asset, dynamics, "drawer") < 0
     assert all(piece.shape.kind == "box" for pieces in dynamics.pieces.values() for piece in pieces)
+
+
+def with_own_shape(part):
+    low, high = part.surface.bounds
+    return replace(part, colliders=(primitives.shape("box", high - low).transformed(translation((low + high) / 2)),))
+
+
+@pytest.mark.parametrize(("oversize", "excluded"), [(0.004, []), (0.05, [("body", "drawer")])])
+def test_a_source_s_shape_is_never_shaved_and_never_jams_in_a_new_body(oversize, excluded):
+    dynamics = Dynamics(asset := cabinet(own := with_own_shape(drawer(oversize))))
+    (piece,) = dynamics.pieces["drawer"]
+    np.testing.assert_allclose(piece.mesh.bounds, own.surface.bounds, atol=1e-9)
+    assert dynamics.excluded == excluded
+    assert excluded or deepest(asset, dynamics, "drawer") < 0
 
 
 def test_a_door_hinged_through_its_middle_is_shaved():

@@ -9,27 +9,32 @@ from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.physics.inertia import DENSITY, estimate_inertia
 from kitbash.geometry.transforms import affine, rotation
 from kitbash.model.constraints import Coordinate
-from mechanisms import arm, mechanism
+from mechanisms import arm, block, mechanism
 
 
 def test_a_box_in_two_pieces_far_from_the_origin():
-    frame = affine(rotation((0.6, 0, 0.8), 1.0), (1e4, 0, 0))
+    frame = affine(0.01 * (turn := rotation((0.6, 0, 0.8), 1.0)), (100, 0, 0))
     halves = [cuboid((0, 0, 0), (1, 2, 1)).transformed(frame), cuboid((0, 0, 1), (1, 2, 3)).transformed(frame)]
     for inertia in (
         estimate_inertia(halves, 100),
         estimate_inertia(halves[:1], 100) + estimate_inertia(halves[1:], 100),
     ):
-        assert inertia.mass == pytest.approx(6 * DENSITY)
+        assert inertia.mass == pytest.approx(6e-6 * DENSITY)
         np.testing.assert_allclose(inertia.centre, (frame @ (0.5, 1, 1.5, 1))[:3])
-        own = frame[:3, :3].T @ inertia.tensor @ frame[:3, :3]
-        np.testing.assert_allclose(own, inertia.mass / 12 * np.diag([13, 10, 5]), atol=1e-6)
+        own = turn.T @ inertia.tensor @ turn / 1e-4
+        np.testing.assert_allclose(own, inertia.mass / 12 * np.diag([13, 10, 5]), atol=1e-7)
 
 
 def test_a_soup_weighs_what_its_panels_do():
-    body = carcass()
+    body = carcass(wall=0.01)
     backs = tuple(replace(mesh, faces=mesh.faces[:, ::-1]) for mesh in body.meshes)
     mass = Dynamics(mechanism(replace(body, meshes=body.meshes + backs))).inertias["body"].mass
-    assert mass == pytest.approx(DENSITY * (1 - 0.96 * 0.96 * 0.98), rel=0.04)
+    assert mass == pytest.approx(DENSITY * (1 - 0.98 * 0.98 * 0.99), rel=0.04)
+
+
+def test_a_solid_block_weighs_as_a_box_of_boards():
+    mass = Dynamics(mechanism(block("drawer", (0, 0, 0), (0.8, 0.5, 0.3)))).inertias["drawer"].mass
+    assert mass == pytest.approx(4.74)  # 1.58 m^2 of 6 mm, where solid pine would be 60 kg
 
 
 def test_a_known_mass_is_kept_and_scales():

@@ -28,6 +28,7 @@ def push(model, data, joint, goal, seconds=1.5):
     goals[model.joint(joint).id] = goal
     for _ in range(int(seconds / model.opt.timestep)):
         data.qfrc_applied = model.dof_M0 * (100 * (goals - data.qpos) - 20 * data.qvel) + data.qfrc_bias
+        data.qfrc_applied += model.dof_frictionloss * np.sign(goals - data.qpos)
         mujoco.mj_step(model, data)
     assert not data.warning.number.any()
     return data.joint(joint).qpos[0]
@@ -67,6 +68,42 @@ def test_the_rest_keyframe_is_within_the_limits(written):
     assert data.joint("Tür_joint").qpos[0] == pytest.approx(0.1)
     mujoco.mj_forward(model, data)
     assert np.abs(data.efc_pos).max() < 1e-8
+
+
+def test_a_model_starts_within_its_limits_with_no_keyframe(written):
+    model = mujoco.MjModel.from_xml_path(str(written[1] / "model.xml"))
+    np.testing.assert_allclose(model.qpos0, model.key("rest").qpos)
+
+
+@pytest.mark.parametrize("name", ["oven", "microwave", "bin"])
+@pytest.mark.parametrize("share", [0, 0.5])
+def test_left_alone_nothing_moves(tmp_path, name, share):
+    model, data = simulation(kitbash.load(f"kit:{name}"), tmp_path)
+    start = data.qpos[:] = share * model.jnt_range[:, 1]
+    mujoco.mj_step(model, data, 1000)
+    assert np.abs(data.qpos - start).max() < 0.002
+
+
+def test_a_hand_opens_and_lifts_an_oven_door(tmp_path):
+    model, data = simulation(kitbash.load("kit:oven"), tmp_path)
+    handle, hinge = data.site("door_handle_0"), data.joint("door_joint")
+    for newtons, end in ((-20, np.pi / 2), (60, 0)):
+        while abs(hinge.qpos[0] - end) > 0.05:
+            data.qfrc_applied, force = 0, newtons * handle.xmat[2::3]
+            mujoco.mj_applyFT(model, data, force, np.zeros(3), handle.xpos, model.body("door").id, data.qfrc_applied)
+            mujoco.mj_step(model, data)
+            assert data.time < 3
+
+
+def test_actuators_reach_their_targets_and_followers_have_none(tmp_path):
+    assert simulation(arm(), tmp_path)[0].nu == 0
+    geared = replace(arm(), couplings=(Coupling(Coordinate("link1"), Coordinate("link0"), 0.5),))
+    assert simulation(geared, tmp_path, actuators=True)[0].actuator("link0_joint").trnid[0] == 0
+    assert simulation(geared, tmp_path, actuators=True)[0].nu == geared.kinematics.driven.sum()
+    model, data = simulation(kitbash.load("kit:oven"), tmp_path, actuators=True)
+    data.ctrl = 0.6 * model.actuator_ctrlrange[:, 1]
+    mujoco.mj_step(model, data, 500)
+    np.testing.assert_allclose(data.actuator_length, data.ctrl, rtol=0.02)
 
 
 def test_a_door_blocks_a_drawer_until_it_is_open(tmp_path):

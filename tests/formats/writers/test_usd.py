@@ -1,5 +1,6 @@
 """USD, opened with usd-core."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,9 @@ from pxr import Gf, Usd, UsdGeom, UsdPhysics, UsdShade
 import kitbash
 from exported import assert_same_points, cabinet, drawer, menagerie, moved_points, some_pose
 from kitbash.geometry.transforms import affine, apply, rotation, translation
-from mechanisms import jansen_leg
+from kitbash.kit.parts import hinge
+from kitbash.model.constraints import Coordinate, Coupling
+from mechanisms import block, jansen_leg
 
 
 def stage_of(asset, folder, **options):
@@ -43,6 +46,8 @@ def test_the_joints_pose_every_mesh(tmp_path):
             motion = translation(axis * value) if slides else affine(rotation(axis, value))
             limits = [prim.GetAttribute(f"physics:{end}Limit").Get() for end in ("lower", "upper")]
             expected = (-np.inf, np.inf) if freedom.continuous else freedom.limits
+            if coordinate[0] in ("a_b", "扉"):
+                expected = (-2000, 2000)  # geared, so PhysX wants limits
             assert (limits if slides else np.radians(limits)) == pytest.approx(expected)
         parents = joint.GetBody0Rel().GetTargets()
         inner = frame(joint.GetLocalPos0Attr(), joint.GetLocalRot0Attr())
@@ -82,3 +87,14 @@ def test_loops_are_pins_outside_the_articulation(tmp_path):
         True
     ] * 3
     assert not of_kind(stage, UsdPhysics.FixedJoint)
+    (root,) = [prim for prim in stage.Traverse() if prim.HasAPI(UsdPhysics.ArticulationRootAPI)]
+    assert root.HasAPI(UsdPhysics.RigidBodyAPI)
+    assert root.GetName() == jansen_leg().root
+
+
+def test_a_motor_that_its_rack_stops_has_that_range(tmp_path):
+    motor = block("motor", (0, 0, 1.1), (0.1, 0.1, 1.2), "body", hinge((0, 0, 1), (0, 0, 1)))
+    asset = replace(cabinet(motor, drawer()), couplings=(Coupling(Coordinate("drawer"), Coordinate("motor"), 0.02),))
+    stage, _ = stage_of(asset, tmp_path)
+    (joint,) = of_kind(stage, UsdPhysics.RevoluteJoint)
+    assert np.radians([joint.GetLowerLimitAttr().Get(), joint.GetUpperLimitAttr().Get()]) == pytest.approx([0, 40])
