@@ -58,7 +58,8 @@ def find_compartments(asset: Asset, closed: Floats) -> list[Mark]:
         seeds, rooms = _enclosed(own, frame, taken, 0 if slides else SHALLOW)
         if not len(seeds):
             continue
-        obstacles = np.concatenate([_triangle_boxes(surfaces[other], matrix) for other, matrix in near.items()])
+        triangles = [_triangle_boxes(surfaces[other], matrix) for other, matrix in near.items()]
+        obstacles = np.concatenate([*triangles, np.reshape(taken, (-1, 2, 3))])
         boxes = sorted(_boxes(own, frame, seeds, rooms, obstacles), key=lambda box: list(box[0, ::-1].round(3)))
         marks[:0] = [Mark("compartment", name, affine(frame.T, b.mean(0) @ frame), b[1] - b[0]) for b in boxes]
         if boxes and slides:
