@@ -166,6 +166,15 @@ def test_a_copy_four_times_the_size_moves_alike_in_twice_the_time(oven, tmp_path
     np.testing.assert_allclose(*ends, rtol=0.02)
 
 
+def test_an_empty_base_s_mass_stays_on_the_ground(tmp_path):
+    links = link("foot", 3) + link("plate", 4) + link("arm", 2, box="1 1 1")
+    joints = joint("a", "foot", "plate") + joint("b", "plate", "arm", "revolute", LIMIT)
+    (tmp_path / "a.urdf").write_text(f"<robot>{links}{joints}</robot>")
+    kitbash.convert(tmp_path / "a.urdf", tmp_path / "out", kitbash.Export(keep_names=True))
+    written = ET.parse(tmp_path / "out/model.urdf").findall("link")
+    assert {each.get("name"): each.find("inertial/mass").get("value") for each in written} == {"foot": "7", "arm": "2"}
+
+
 def test_an_impossible_inertia_keeps_its_mass_and_centre(tmp_path):
     (tmp_path / "a.urdf").write_text(f"<robot>{link('a', 2, '0 0 .1', (1, 1, 5), box='1 1 1')}</robot>")
     assert "No body can have" in kitbash.convert(tmp_path / "a.urdf", tmp_path / "out")["warnings"][0]

@@ -50,12 +50,11 @@ class Dynamics:
         self.pieces: dict[str, tuple[Piece, ...]] = {name: shapes[name].pieces(part.friction) for name, part in parts}
         self.inertias = {name: part_inertia(part, [p.mesh for p in self.pieces[name]], size) for name, part in parts}
         # The source's empty links within joints, by their part and the number of its freedoms that move them.
-        self.empty_links = {
-            (name, frame.after): made_possible(frame.inertia)
-            for name, part in parts
-            for frame in part.frames
-            if frame.inertia and frame.after is not None
-        }
+        self.empty_links: dict[tuple[str, int], Inertia] = {}
+        for name, frame in ((name, frame) for name, part in parts for frame in part.frames):
+            if frame.inertia and frame.after is not None:
+                other = self.empty_links.get((name, frame.after))
+                self.empty_links[name, frame.after] = made_possible(frame.inertia + other if other else frame.inertia)
         self.drives = find_drives(asset, self.inertias)
         self.warnings = _warnings(asset, self.marks, colliders)
 

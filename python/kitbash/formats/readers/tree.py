@@ -191,7 +191,7 @@ def _fold(links: Sequence[Link], reading: Reading) -> tuple[dict[str, Part], dic
         reading.warn(f"{base!r} has no geometry but holds several moving parts; a 1 mm cube stands in for it.")
         marker = primitives.box([MARKER] * 3).transformed(translation(loose[0].joint.freedoms[0].origin))
         parts = {base: Part(base, (marker,))} | parts | {part.name: replace(part, parent=base) for part in loose}
-        holders[base] = base
+        holders |= {link.name: base for link in bodies[base]}
     return _with_frames(parts, links, holders), holders
 
 
@@ -202,14 +202,16 @@ def _with_frames(parts: dict[str, Part], links: Sequence[Link], holders: Mapping
         if link.name in nearest and link.parent is not None:
             nearest.setdefault(link.parent, nearest[link.name])
     frames: dict[str, list[Frame]] = {}
+    afters: dict[str | None, int | None] = {None: 0}
     for link in links if parts else ():
         holder = nearest[link.name] = nearest.get(link.name) or nearest[str(link.parent)]
-        if not link.meshes and link.pose is not None:
-            freedoms, after = parts[holder].joint.freedoms, None
-            if link.name not in holders and link.freedoms and link.freedoms[-1] in freedoms[:-1]:
-                after = freedoms.index(link.freedoms[-1]) + 1
-            elif link.parent is None and freedoms:
-                after = 0
+        after = None if link.name in holders else afters[link.parent]
+        if link.freedoms:
+            leading = parts[holder].joint.freedoms[:-1]
+            within = link.name not in holders and link.freedoms[-1] in leading
+            after = leading.index(link.freedoms[-1]) + 1 if within else None
+        afters[link.name] = after
+        if not link.meshes and link.pose is not None and (link.inertia or link.name not in parts):
             frames.setdefault(holder, []).append(Frame(link.name, link.pose, link.joint, link.inertia, after))
     return parts | {name: replace(parts[name], frames=tuple(own)) for name, own in frames.items()}
 

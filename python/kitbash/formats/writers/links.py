@@ -73,7 +73,7 @@ class Links:
         names, parts = namespace.claim_all(asset.parts), asset.parts.values()
         joints = Namespace(spell, reserved) if keep_names else namespace  # a source may name a joint like its link
         frames = [(part.name, frame) for part in parts for frame in part.frames if keep_names]
-        empty = {(name, frame.after): frame.name for name, frame in frames}
+        empty = {(name, frame.after): frame.name for name, frame in reversed(frames)}
         roots = [part for part in parts if part.parent is None]
         base = None
         if roots[1:] or roots[0].joint.freedoms:
