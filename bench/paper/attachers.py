@@ -13,7 +13,7 @@ from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
 from kitbash.placement.pipeline import place
 from kitbash.placement.request import Request, Site
-from kitbash.placement.sockets.surface import SurfaceSearch
+from kitbash.placement.sockets.surface.anywhere import SurfaceSearch
 from kitbash.placement.vdf.exemplar import POINTS, exemplar_of
 from kitbash.placement.vdf.solver import solve
 
@@ -37,7 +37,7 @@ def registered(part: KinematicPart, parent: Mesh, start: Floats, keep_gaps: bool
 
 def searched(part: KinematicPart, parent: Mesh, seed: int, upright: bool = True) -> Floats:
     """The global search of the field alone, which knows nothing of openings."""
-    return SurfaceSearch(Request(part, upright=upright), Site(parent)).run(np.random.default_rng(seed))[0].transform
+    return SurfaceSearch(Request(part, upright=upright), Site(parent)).run(np.random.default_rng(seed))[0]
 
 
 def attached(part: KinematicPart, parent: Mesh, seed: int) -> Floats:

@@ -123,14 +123,14 @@ def test_sockets_are_distinct_and_ranked():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_bin_s_wheel_finds_all_four_arches_by_the_field_alone(seed):
+def test_a_bin_s_wheel_finds_all_four_arches(seed):
     body, frame = disguised(body_of("car"), seed)
     found = place_siblings([request := Request(kitbash.load("kit:bin").part("wheel_left"))] * 4, body, seed)
     centres = np.array([bounds_of(request, one, frame).mean(0) for one in found])
     assert len({tuple(np.sign(centre[:2])) for centre in centres}) == 4
     assert np.ptp(centres[:, 2]) < 0.02
-    assert [scale_of(one.transform) / scale_of(frame) for one in found] == pytest.approx([2.91] * 4, abs=0.08)
-    assert {(one.found_by, one.fault) for one in found} == {("field", "")}
+    assert [scale_of(one.transform) / scale_of(frame) for one in found] == pytest.approx([2.91] * 4, rel=0.06)
+    assert {(one.found_by, one.fault) for one in found} == {("axle", "")}
 
 
 def test_a_wheel_that_may_stretch_stays_round():

@@ -170,10 +170,10 @@ def test_a_body_with_no_area_is_refused_by_name(tmp_path):
         kitbash.attach("kit:table:door", tmp_path / "line.obj")
 
 
-def test_a_weak_match_is_warned_of_and_a_close_one_is_not(tmp_path):
+def test_a_weak_match_fails_fit_and_a_close_one_does_not(tmp_path):
     post = write_obj(tmp_path / "post.obj", boxes(((0, 0, 0), (0.1, 0.1, 1))))
-    assert any("is a guess" in warning for warning in kitbash.attach("kit:bin:wheel_left", post).report["warnings"])
-    assert not kitbash.attach("kit:bin:wheel_left", "kit:car").report["warnings"]
+    assert "is a guess" in kitbash.attach("kit:bin:wheel_left", post).report["checks"]["fit"]["message"]
+    assert kitbash.attach("kit:bin:wheel_left", "kit:car").ok
 
 
 def test_copies_can_be_picked_in_another_layout():

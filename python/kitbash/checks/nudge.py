@@ -34,8 +34,13 @@ class Nudge(NamedTuple):
     shift: float  # metres that its centre moves
 
 
-def least_nudge(assembly: Assembly, name: str, pairs: Sequence[Pair], margin: float) -> Nudge | None:
-    """The least change to the named part and all below it that clears `pairs`; None if no small one does."""
+def least_nudge(
+    assembly: Assembly, name: str, pairs: Sequence[Pair], margin: float, held: bool = False
+) -> Nudge | None:
+    """The least change to the named part and all below it that clears `pairs`; None if no small one does.
+
+    A part whose size is `held` is only shifted.
+    """
     placement = assembly.placements[name]
     part, exemplar = placement.source.part, placement.source.exemplar
     frame = part.surface.frame
@@ -52,7 +57,7 @@ def least_nudge(assembly: Assembly, name: str, pairs: Sequence[Pair], margin: fl
 
     def first_clear(changes: Floats, below: float) -> Floats | None:
         sizes = np.linalg.norm(changes, axis=1)
-        kept = np.flatnonzero((changes[:, 0] >= 0) & (sizes <= below))
+        kept = np.flatnonzero((changes[:, 0] == 0 if held else changes[:, 0] >= 0) & (sizes <= below))
         changes = changes[kept[np.argsort(sizes[kept], kind="stable")]]
         index = nudger.first_clear(packed(maps(changes), "nudges"), STEPS)
         return None if index is None else changes[index]

@@ -26,17 +26,18 @@ def resolve(
     obstacles: Sequence[Mesh] = (),
     margin: float = 0.0,
     trim: bool = False,
+    held: Collection[str] = (),
 ) -> tuple[Assembly, list[str], Verdict]:
     """The assembly with its `movable` parts nudged clear where they can be, a note on each change, and its verdict.
 
     If collisions remain and narrower joint ranges would end them, the verdict offers those under `trim`, or, if
-    `trim` is set, they are applied. A part that is clear is never moved, unless its parent is.
+    `trim` is set, they are applied. A part that is clear is never moved, unless its parent is. None of `held` is shrunk.
     """
     for name in movable:
         if name not in assembly.placements:
             raise unknown_name("part", name, assembly.placements)
     state = _Surveyed(assembly, obstacles, margin, _by_names(survey(assembly, obstacles, margin)))
-    state, nudges = _nudge_all(state, [name for name in assembly.placements if name in movable])
+    state, nudges = _nudge_all(state, [name for name in assembly.placements if name in movable], held)
     notes = [f"{name} was {_describe(nudge)} to clear a collision." for name, nudge in nudges.items()]
 
     ranges = clear_ranges(state.pairs(state.failures), movable, margin) if state.failures else {}
@@ -80,7 +81,7 @@ class _Surveyed:
         return replace(self, assembly=assembly, outcomes=self.outcomes | fresh)
 
 
-def _nudge_all(state: _Surveyed, names: list[str]) -> tuple[_Surveyed, dict[str, Nudge]]:
+def _nudge_all(state: _Surveyed, names: list[str], held: Collection[str]) -> tuple[_Surveyed, dict[str, Nudge]]:
     """Each part is nudged at most once. One that finds no room tries again if another has moved since."""
     nudges: dict[str, Nudge] = {}
     tried_after: dict[str, int] = {}
@@ -88,7 +89,7 @@ def _nudge_all(state: _Surveyed, names: list[str]) -> tuple[_Surveyed, dict[str,
         if not state.failures or name in nudges or tried_after.get(name) == len(nudges):
             continue
         tried_after[name] = len(nudges)
-        for nudge in _proposals(state, name):
+        for nudge in _proposals(state, name, any(part in held for part in state.assembly.asset.below(name))):
             after = state.changed(state.assembly.moved(name, nudge.change), [name])
             if set(after.failures) < set(state.failures) and (not after.floating or after.floating <= state.floating):
                 state, nudges[name] = after, nudge
@@ -96,7 +97,7 @@ def _nudge_all(state: _Surveyed, names: list[str]) -> tuple[_Surveyed, dict[str,
     return state, nudges
 
 
-def _proposals(state: _Surveyed, name: str) -> Iterator[Nudge]:
+def _proposals(state: _Surveyed, name: str, held: bool) -> Iterator[Nudge]:
     """Changes that clear all of the part's pairs; failing that, all but those with other moving parts."""
     carried = set(state.assembly.asset.below(name))
     if any(carried.intersection(loop.parts) for loop in state.assembly.loops):
@@ -116,7 +117,7 @@ def _proposals(state: _Surveyed, name: str) -> Iterator[Nudge]:
             return
         for ignored in [left_alone | unmoved, left_alone] if unmoved else [left_alone]:
             pairs = state.pairs([names for names in own if names not in ignored])
-            if (nudge := least_nudge(state.assembly, name, pairs, state.margin)) is None:
+            if (nudge := least_nudge(state.assembly, name, pairs, state.margin, held)) is None:
                 break
             yield nudge
 

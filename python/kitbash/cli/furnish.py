@@ -8,7 +8,7 @@ from kitbash.cli.export import add_export_options, export_options
 from kitbash.cli.loading import add_load_options, load_options
 from kitbash.cli.searching import add_library_option, add_search_options, deliver, search_options
 
-HELP = "Find a bare body's empty sockets, and fill them with doors and drawers from a library."
+HELP = "Find a bare body's empty sockets, and fill them with doors, drawers, wheels and lids from a library."
 EXAMPLE = "kitbash furnish kit:cabinet --library kit: -o out"
 
 

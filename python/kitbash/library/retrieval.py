@@ -26,6 +26,7 @@ def likely_parts(socket: Socket, library: Library, most: int) -> list[Match]:
         return library.closing(front.width, front.height, front.depth, front.kind, front.side, hinges, most)
     assert socket.example is not None
     query = Query.like(KinematicPart(socket.example.part, socket.example.parent))
+    query = replace(query, joint=None) if socket.any_joint else query
     return library.nearest(replace(query, text=socket.example.part.label), most) or library.nearest(query, most)
 
 

@@ -27,6 +27,7 @@ class Candidate:
     fault: str = ""  # why this is no proper fit, if it is not
     energy: float | None = None  # the VDF energy, from 0 to 1, if it was measured
     confidence: float | None = None  # from 0 to 1, that this is a right place; by default it follows from the cost
+    held: bool = False  # its size was given, and must stay
 
     @property
     def cost(self) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.frames import frame_about
 from kitbash.geometry.mesh_index import raycast
-from kitbash.geometry.transforms import unit
+from kitbash.geometry.transforms import apply, unit
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
 
@@ -105,6 +105,14 @@ def circles_about(body: Mesh, starts: Floats, axis: Floats) -> list[Circle]:
                 gap = unit(-(on[row] @ FAN) @ plane) * (arcs[row] < 0.8)
                 found.append(Circle(centre, direction, float(radii[row]), ends[row] - inside[row], arcs[row], gap))
     return found
+
+
+def drum(box: Floats) -> Mesh:
+    """The cylinder's wall within the image of a unit cube under `box` (4, 4), about its third axis."""
+    rims = np.concatenate([np.column_stack([FAN / 2, np.full(RAYS, end)]) for end in (-0.5, 0.5)])
+    here, there = np.arange(RAYS), np.roll(np.arange(RAYS), -1)
+    faces = np.column_stack([here, there, here + RAYS, there, there + RAYS, here + RAYS])
+    return Mesh(apply(box, rims), faces.reshape(-1, 3).astype(np.int32))
 
 
 def _fitted(distances: Floats, size: float) -> tuple[Floats, Floats, Flags]:

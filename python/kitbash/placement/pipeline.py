@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,7 +15,7 @@ from kitbash.geometry.transforms import about, scale_of
 from kitbash.memo import memoized
 from kitbash.model.part import KinematicPart
 from kitbash.placement.candidate import FAULT_COST, Candidate, same_place
-from kitbash.placement.cost import LOOSE
+from kitbash.placement.cost import LOOSE, overlaps
 from kitbash.placement.request import Request, Site
 from kitbash.placement.select import UNPLACED_COST, Selector
 from kitbash.placement.socket import Front, Layout, Measure, Remount, Socket
@@ -62,8 +63,8 @@ def measured(request: Request, candidate: Candidate, site: Site) -> Candidate:
     if candidate.confidence is None:  # its socket was measured, so another that is as good is just as right
         own = candidate.cost - candidate.costs.get("hint", 0.0)
         candidate = replace(candidate, confidence=float(1 - np.tanh((own - MEASURED_DOUBT) / 2)) / 2)
-    if candidate.fault:
-        candidate = replace(candidate, confidence=0.0)
+    held = request.carried or request.scale is not None
+    candidate = replace(candidate, confidence=0.0 if candidate.fault else candidate.confidence, held=held)
     if candidate.energy is not None:
         return candidate
     return replace(candidate, energy=float(request.exemplar.energies(candidate.transform[None], site.surface)[0][0]))
@@ -87,7 +88,15 @@ def front_of(part: KinematicPart) -> Front | None:
 
 def vacant_sockets(site: Site) -> dict[str, list[Socket]]:
     """Ways to fill the site's empty sockets, by their descriptions; the likeliest first."""
-    return {description: sockets for kind in KINDS for description, sockets in kind.vacant(site).items()}
+    found: dict[str, list[Socket]] = {}
+    for ways in (kind.vacant(site) for kind in reversed(KINDS)):  # a wheel arch or a round mouth is an opening too
+        joined = {}
+        for (first, taken), (second, sockets) in itertools.product(found.items(), ways.items()):
+            shares = overlaps(*(np.array([socket.box for socket in group]) for group in (sockets, taken)))
+            if free := [socket for socket, own in zip(sockets, shares, strict=True) if own.max() < LOOSE]:
+                joined[f"{first}; {second}"] = taken + free
+        found = joined | found | ways
+    return found
 
 
 def socket_measures(part: KinematicPart, site: Site) -> list[Measure]:

@@ -57,6 +57,7 @@ class Socket(ABC):
     # What to ask a library for: a part that closes this rectangle, or else one that is like this example.
     front: Front | None = None
     example: Exemplar | None = None
+    any_joint = False  # the part need not have the example's type of joint
 
     @abstractmethod
     def fit(self, request: Request, site: Site) -> list[Candidate]:

@@ -91,7 +91,8 @@ def conclude(
     avoided = [objective for objective in objectives if isinstance(objective, Avoid)]
     obstacles = [mesh for objective in avoided for mesh in objective.meshes]
     margin = min((objective.margin for objective in avoided), default=0.0)  # each objective holds to its own as well
-    assembly, nudges, collision = resolve(draft.assembly, draft.candidates, obstacles, margin, trim)
+    held = [name for name, candidate in draft.candidates.items() if candidate.held]
+    assembly, nudges, collision = resolve(draft.assembly, draft.candidates, obstacles, margin, trim, held)
     doubtful = [] if objectives else guesses(draft)  # a task decides where its parts go
     fit = fit_verdict(drafts, pick, doubtful)
     checks = {**(checks or {}), "fit": fit, "rooted": rooted(assembly.asset), "collision": collision}

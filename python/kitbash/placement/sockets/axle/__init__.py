@@ -13,13 +13,13 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import UP
-from kitbash.geometry.transforms import affine, apply, unit
+from kitbash.geometry.transforms import affine, unit
 from kitbash.memo import memoized
 from kitbash.model.joint import Freedom, Joint
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart, Part
 from kitbash.placement.candidate import Candidate
-from kitbash.placement.circles import FAN
+from kitbash.placement.circles import drum
 from kitbash.placement.cost import LOOSE, PREFERENCE, crossing_costs, overlaps, placed_hint_costs
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Layout, Socket, SocketKind
@@ -93,16 +93,8 @@ class WheelSocket(Socket):
     @cached_property
     def example(self) -> Exemplar:  # type: ignore[override]
         """A plain tyre."""
-        rims = np.concatenate([np.column_stack([FAN / 2, np.full(len(FAN), end)]) for end in (-0.5, 0.5)])
-        here, there = np.arange(len(FAN)), np.roll(np.arange(len(FAN)), -1)
-        faces = np.column_stack([here, there, here + len(FAN), there, there + len(FAN), here + len(FAN)])
         joint = Joint((Freedom(False, self.box[:3, 3], self.mount.axis, (-np.pi, np.pi), continuous=True),))
-        tyre = Part(
-            self.role,
-            (Mesh(apply(self.box, rims), faces.reshape(-1, 3).astype(np.int32)),),
-            joint=joint,
-            label=self.role,
-        )
+        tyre = Part(self.role, (drum(self.box),), joint=joint, label=self.role)
         return Exemplar(KinematicPart(tyre, self.body))
 
     def fit(self, request: Request, site: Site) -> list[Candidate]:

@@ -17,7 +17,7 @@ from kitbash.placement.candidate import DOUBTFUL, FAULT_COST, SHARPNESS, Candida
 from kitbash.placement.cost import PREFERENCE, crossing_costs, placed_hint_costs
 from kitbash.placement.request import Request, Site
 from kitbash.placement.select import UNPLACED_COST
-from kitbash.placement.socket import Layout, SocketKind
+from kitbash.placement.socket import Layout, Socket, SocketKind
 from kitbash.placement.sockets.axle import Axles
 from kitbash.placement.sockets.joint import Joints
 from kitbash.placement.sockets.opening import Openings
@@ -25,6 +25,7 @@ from kitbash.placement.sockets.surface.alike import overlay_placements
 from kitbash.placement.sockets.surface.anywhere import SurfaceSearch
 from kitbash.placement.sockets.surface.confidence import is_exact, weighed
 from kitbash.placement.sockets.surface.measures import measures
+from kitbash.placement.sockets.surface.mouth import vacant_mouth
 from kitbash.placement.sockets.surface.neck import neck_placements
 from kitbash.placement.sockets.surface.overlay import overlays
 from kitbash.placement.sockets.surface.weights import WEIGHTS
@@ -60,6 +61,9 @@ class Surfaces(SocketKind):
                     )
                 layouts.append(Layout.of(site, [(request, fit)]))
         return layouts
+
+    def vacant(self, site: Site) -> dict[str, list[Socket]]:
+        return {"on its mouth": [mouth]} if (mouth := vacant_mouth(site)) else {}
 
     def appraised(self, request: Request, site: Site, transform: Floats) -> Candidate:
         return assessed(request, site, {"field": transform[None]})[0]

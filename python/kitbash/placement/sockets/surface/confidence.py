@@ -15,22 +15,23 @@ from kitbash.placement.sockets.surface.weights import NOWHERE
 from kitbash.placement.sockets.twin import EXACT
 from kitbash.placement.symmetry import symmetries
 
-LISTED = 8  # distinct places that are kept for each copy
+LISTED = 32  # distinct places that are kept, and two more for each copy: a task may need any of a row of holes
 
 
 def weighed(request: Request, site: Site, found: Sequence[Candidate], count: int) -> list[Candidate]:
     """The best distinct ones of `found`, each with its confidence as one of `count` copies.
 
     Placements that are near each other, or alike by the parent's symmetry, are one answer. Sockets that the part's VDF
-    matches exactly are all right answers, and no rivals.
+    matches exactly are all right answers, and no rivals, if they are few.
     """
     exemplar, transforms = request.exemplar, np.array([candidate.transform for candidate in found])
     costs = np.array([candidate.cost for candidate in found])
     costs += crowding_costs(transforms @ exemplar.box, site.occupied).sum(1)
-    rows, chances = distinct(exemplar, transforms, costs, LISTED * count), np.exp(SHARPNESS * (costs.min() - costs))
+    rows, chances = distinct(exemplar, transforms, costs, LISTED + 2 * count), np.exp(SHARPNESS * (costs.min() - costs))
     likely = np.flatnonzero(chances > 1e-4)
     images = (symmetries(site.surface)[:, None] @ transforms[likely]).reshape(-1, 4, 4)
     exact = np.array([is_exact(candidate) for candidate in found])
+    exact &= exact[rows].mean() < 3 / 4 or request.near is not None  # a knob matches all over a plain wall
 
     def agreeing(row: int) -> Flags:
         flags = (exact & exact[row]) | (np.arange(len(found)) == row)
@@ -50,4 +51,5 @@ def weighed(request: Request, site: Site, found: Sequence[Candidate], count: int
 
 
 def is_exact(candidate: Candidate) -> bool:
-    return candidate.energy is not None and candidate.energy < EXACT / 2
+    """Whether the VDF matches, and not just because the part is tiny on something flat."""
+    return candidate.energy is not None and candidate.energy < EXACT / 2 and candidate.costs.get("missing", 0) < EXACT

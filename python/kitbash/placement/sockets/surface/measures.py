@@ -32,12 +32,13 @@ def measures(request: Request, site: Site, transforms: Floats) -> tuple[Floats, 
     stretches = np.linalg.svd(transforms[:, :3, :3], compute_uv=False)
     laid = overlays(exemplar.parent, body, request.upright and not site.swings)
     likeness = 1 - laid.mismatches.min()  # the parents as wholes count as far as they are alike
-    inexact = np.tanh(2 * mismatches / EXACT)  # and the very socket of the source needs little other evidence
+    missing = np.maximum(changes, 0).mean(1)  # surface that the source had near the part
+    inexact = np.tanh(2 * (mismatches + missing) / EXACT)  # the very socket of the source needs little other evidence
     return energies, {
         "field": mismatches,
         "inexact": inexact,
         "crossing": crossing_costs(request, site, transforms) / CROSSING_COST,
-        "missing": np.maximum(changes, 0).mean(1),  # surface that the source had near the part
+        "missing": missing,
         "extra": np.maximum(-changes, 0).mean(1),
         "hidden": np.maximum(
             _hidden(exemplar, [body, site.others], transforms) - _hidden(exemplar, [exemplar.parent], np.eye(4)[None]),
@@ -45,7 +46,7 @@ def measures(request: Request, site: Site, transforms: Floats) -> tuple[Floats, 
         ),
         "stretch": np.log(stretches[:, 0] / stretches[:, 2]),
         "tilt": request.upright * tilts(request, transforms) / (4 if site.swings else 1),
-        "off_circle": off_circle(request, site, transforms),
+        "off_circle": inexact * off_circle(request, site, transforms),
         "plain": inexact * _plainness(exemplar, body, transforms),
         "unlike": inexact * (1 - likeness),
         **{

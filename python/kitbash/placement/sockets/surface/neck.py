@@ -9,10 +9,11 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import CUBE_TURNS, frame_about
-from kitbash.geometry.transforms import affine, apply
+from kitbash.geometry.mesh_index import raycast
+from kitbash.geometry.transforms import affine, apply, unit
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
-from kitbash.placement.circles import Circle, circles_about, find_circles
+from kitbash.placement.circles import FAN, ROUND, Circle, circles_about, find_circles
 from kitbash.placement.request import Request, Site
 from kitbash.placement.vdf.exemplar import Exemplar
 
@@ -21,28 +22,32 @@ MAX_CIRCLES = 24  # of the parent's, the largest and fullest
 
 def neck_placements(request: Request, site: Site) -> Floats:
     """Transforms (n, 4, 4) that put the part on the parent's circles as it sat on its source's."""
-    exemplar, found = request.exemplar, []
-    if (own := own_circle(exemplar)) is None:
+    if own_circle(request.exemplar) is None:
         return np.empty((0, 4, 4))
-    circles = sorted(_outermost(site.surface), key=lambda circle: -circle.radius * circle.arc**2)
+    circles = sorted(outermost(site.surface), key=lambda circle: -circle.radius * circle.arc**2)
     if near := request.near:
         circles.sort(key=lambda circle: float(np.linalg.norm(circle.centre - near)))
-    source = _frame(own.axis, exemplar.parent.frame)
-    for circle in [circle for circle in circles if circle.arc > 0.5][:MAX_CIRCLES]:
-        scale = request.scale or circle.radius / own.radius
-        rotations = _frame(circle.axis, site.surface.frame).T @ CUBE_TURNS[CUBE_TURNS[:, 2, 2] > 0] @ source
-        rotations = rotations[np.argsort(-rotations[:, 2, 2].round(3), kind="stable")][
-            : 1 if _is_round(exemplar) else 4
-        ]
-        found.append(affine(scale * rotations, circle.centre - scale * rotations @ own.centre))
-    return np.concatenate([np.empty((0, 4, 4)), *found])
+    full = [circle for circle in circles if circle.arc > 0.5][:MAX_CIRCLES]
+    return np.concatenate([np.empty((0, 4, 4)), *(on_circle(request, site, circle) for circle in full)])
+
+
+def on_circle(request: Request, site: Site, circle: Circle) -> Floats:
+    """Transforms (n, 4, 4), the most upright first: one for a round part, else one for each quarter turn."""
+    exemplar = request.exemplar
+    if (own := own_circle(exemplar)) is None:
+        return np.empty((0, 4, 4))
+    quarters = CUBE_TURNS[CUBE_TURNS[:, 2, 2] > 0]
+    rotations = _frame(circle.axis, site.surface.frame).T @ quarters @ _frame(own.axis, exemplar.parent.frame)
+    rotations = rotations[np.argsort(-rotations[:, 2, 2].round(3), kind="stable")][: 1 if is_round(exemplar) else 4]
+    linear = (request.scale or circle.radius / own.radius) * rotations
+    return affine(linear, circle.centre - linear @ own.centre)
 
 
 def off_circle(request: Request, site: Site, transforms: Floats) -> Floats:
     """From 0 to 1, how far each transform leaves the source's circle from any of the parent's; 0 if it had none."""
     if (own := own_circle(request.exemplar)) is None:
         return np.zeros(len(transforms))
-    circles = _outermost(site.surface)
+    circles = outermost(site.surface)
     centres, axes = (np.reshape([getattr(circle, name) for circle in circles], (-1, 3)) for name in ("centre", "axis"))
     radii, linear = np.array([circle.radius for circle in circles]), transforms[:, :3, :3]
     scales = np.linalg.norm(linear @ frame_about(own.axis)[0], axis=1)[:, None]
@@ -51,7 +56,13 @@ def off_circle(request: Request, site: Site, transforms: Floats) -> Floats:
         (linear @ own.axis / np.linalg.norm(linear @ own.axis, axis=1, keepdims=True))[:, None] - axes, axis=2
     )
     errors += np.abs(np.log(radii / (scales * own.radius))) * (request.scale is None)
-    return np.tanh(errors.min(1, initial=np.inf))
+    # A small circle may have been missed, so the section just under the end is compared too.
+    start, spokes = own.centre - own.radius / 8 * own.axis, FAN @ frame_about(own.axis)[:2]
+    had = raycast(request.exemplar.parent.index, start, spokes)[0]
+    rays = spokes[on := np.abs(had / own.radius - 1) < 2 * ROUND] @ linear.swapaxes(1, 2)
+    now = raycast(site.surface.index, apply(transforms, start)[:, None], unit(rays))[0] / np.linalg.norm(rays, axis=2)
+    changes = np.minimum(np.abs(now / had[on] - 1) / (2 * ROUND), 1).mean(1) if on.mean() > 1 / 2 else 1
+    return np.minimum(np.tanh(errors.min(1, initial=np.inf)), changes)
 
 
 @memoized
@@ -72,7 +83,7 @@ def own_circle(exemplar: Exemplar) -> Circle | None:
 
 
 @memoized
-def _outermost(body: Mesh) -> list[Circle]:
+def outermost(body: Mesh) -> list[Circle]:
     """The circles of `body`, less each bore that lies just within a wall, since `own_circle` takes the widest too."""
     circles = find_circles(body)
 
@@ -83,7 +94,7 @@ def _outermost(body: Mesh) -> list[Circle]:
     return [inner for inner in circles if not any(encloses(outer, inner) for outer in circles)]
 
 
-def _is_round(exemplar: Exemplar) -> bool:
+def is_round(exemplar: Exemplar) -> bool:
     """Whether a quarter turn about its axis leaves its box as it is."""
     offset = np.linalg.norm(np.cross(exemplar.centre - exemplar.contact, exemplar.axis))
     sides = np.delete(exemplar.sides, np.abs(exemplar.parent.frame @ exemplar.axis).argmax())
