@@ -31,7 +31,8 @@ def resolve(
     """The assembly with its `movable` parts nudged clear where they can be, a note on each change, and its verdict.
 
     If collisions remain and narrower joint ranges would end them, the verdict offers those under `trim`, or, if
-    `trim` is set, they are applied. A part that is clear is never moved, unless its parent is. None of `held` is shrunk.
+    `trim` is set, they are applied. A part that is clear is never moved, unless its parent is.
+    None of `held` is shrunk.
     """
     for name in movable:
         if name not in assembly.placements:

@@ -107,7 +107,9 @@ class SocketChoices:
 
 
 def _sockets(request: Request, site: Site, most: int) -> list[Candidate]:
-    return [candidate for (candidate,) in place([request], site, most) if not candidate.fault]
+    """The best places, and a spread of the others: along a pole, the best are all near each other."""
+    found = [candidate for (candidate,) in place([request], site, 3 * most) if not candidate.fault]
+    return found[: most // 2] + found[most // 2 :: max(len(found) // most * 2, 1)]
 
 
 def _aimed(request: Request, site: Site, centre: Floats) -> list[Candidate]:

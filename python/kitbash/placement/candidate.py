@@ -33,6 +33,11 @@ class Candidate:
     def cost(self) -> float:
         return float(sum(self.costs.values())) + FAULT_COST * bool(self.fault)
 
+    @property
+    def is_guess(self) -> bool:
+        """Whether it has no fault, and yet is more likely wrong than right."""
+        return not self.fault and self.confidence is not None and self.confidence < DOUBTFUL
+
     def charged(self, **costs: float) -> Candidate:
         """A copy with these terms added or replaced."""
         return replace(self, costs={**self.costs, **costs})

@@ -57,7 +57,7 @@ def fan_starts(body: Mesh, axis: Floats, count: int, low: bool = False) -> Float
 
 
 def spread_points(body: Mesh, faces: Flags, count: int, rng: np.random.Generator) -> tuple[Floats, Ints]:
-    """Points on the flagged faces, and the face of each. A socket is small, so small faces get more than their share."""
+    """Points on the flagged faces, and the face of each. Sockets are small, so small faces get more of them."""
     chances = faces * (body.areas / body.areas[faces].sum() + (body.areas > 0) / faces.sum())
     drawn = rng.choice(len(chances), count, p=chances / chances.sum())
     return np.einsum("ij,ijk->ik", rng.dirichlet(np.ones(3), count), body.vertices[body.faces[drawn]]), drawn
@@ -75,7 +75,7 @@ def sections(body: Mesh, starts: Floats, axis: Floats) -> tuple[Floats, Floats, 
 
 
 def circles_about(body: Mesh, starts: Floats, axis: Floats) -> list[Circle]:
-    """The distinct ends of the round features along `axis` that fans from `starts` (n, 3) lead to, the fullest first."""
+    """The distinct ends of the round features along `axis` that fans from `starts` (n, 3) lead to."""
     plane, (centres, radii, on, faces) = frame_about(axis)[:2], sections(body, starts, axis)
     arcs, found = on.mean(1), list[Circle]()
     spokes = radii[:, None, None] * (FAN @ plane)

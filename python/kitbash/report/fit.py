@@ -7,18 +7,9 @@ from collections.abc import Sequence
 from kitbash.design.draft import Draft
 from kitbash.model.mesh import Mesh
 from kitbash.model.verdict import Verdict
-from kitbash.placement.candidate import DOUBTFUL, FAULT_COST
+from kitbash.placement.candidate import FAULT_COST
 
 SHOWN = 3  # other places that are named for a guess
-
-
-def guesses(draft: Draft) -> list[str]:
-    """The parts whose place has no fault, and yet is more likely wrong than right."""
-    return [
-        name
-        for name, fit in draft.candidates.items()
-        if not fit.fault and fit.confidence is not None and fit.confidence < DOUBTFUL
-    ]
 
 
 def fit_verdict(drafts: Sequence[Draft], pick: int, doubtful: Sequence[str]) -> Verdict:

@@ -25,7 +25,7 @@ from kitbash.output.folder import REPORT_VERSION, write_output
 from kitbash.output.paths import absolute
 from kitbash.output.resolved import resolved_design
 from kitbash.placement.candidate import Candidate
-from kitbash.report.fit import fit_verdict, ghosts, guesses
+from kitbash.report.fit import fit_verdict, ghosts
 from kitbash.report.objectives import assess
 from kitbash.viewer.scene import Scene
 
@@ -93,7 +93,8 @@ def conclude(
     margin = min((objective.margin for objective in avoided), default=0.0)  # each objective holds to its own as well
     held = [name for name, candidate in draft.candidates.items() if candidate.held]
     assembly, nudges, collision = resolve(draft.assembly, draft.candidates, obstacles, margin, trim, held)
-    doubtful = [] if objectives else guesses(draft)  # a task decides where its parts go
+    # A task decides where its parts go.
+    doubtful = [name for name, candidate in draft.candidates.items() if candidate.is_guess and not objectives]
     fit = fit_verdict(drafts, pick, doubtful)
     checks = {**(checks or {}), "fit": fit, "rooted": rooted(assembly.asset), "collision": collision}
     results, scene = assess(assembly, objectives) if objectives or assembly.loops else ([], None)

@@ -48,7 +48,7 @@ def attach(
         seed, pick, trim, device: As for `build`. The alternatives are other sockets, or other layouts of the copies.
 
     Returns:
-        The object and its report. A part that does not fit, or whose place is a guess, is still placed, and fails the check `fit`.
+        The object and its report. A misfit or a guess is still placed, and fails the check `fit`.
 
     Raises:
         KitbashError: A file cannot be read, a name is unknown, or an option is out of range.

@@ -11,7 +11,7 @@ from kitbash.design.plan import Plan
 from kitbash.model.assembly import Assembly
 from kitbash.objectives.cover import Cover
 from kitbash.objectives.objective import Objective
-from kitbash.placement.candidate import Candidate
+from kitbash.placement.candidate import FAULT_COST, Candidate
 from kitbash.placement.request import Request
 
 
@@ -32,8 +32,10 @@ class Graph:
 
     @property
     def misfit(self) -> float:
-        """The attachment energy that the edits have added."""
-        return max(sum(fit.energy or 0 for fit in self.draft.candidates.values()) - self.energy_before, 0)
+        """The attachment energy that the edits have added. A part that has shrunk into any corner has little of it."""
+        fits = self.draft.candidates.values()
+        poor = sum(fit.is_guess and fit.cost > FAULT_COST / 2 for fit in fits) * bool(self.edits)
+        return max(sum(fit.energy or 0 for fit in fits) - self.energy_before, 0) + poor / 4
 
     def holding(self, assembly: Assembly, placed: Collection[str] = ()) -> Graph:
         """The graph with another assembly, in which the parts `placed` stand where an edit has put them."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import about, scale_of
-from kitbash.placement.candidate import DOUBTFUL, FAULT_COST, SHARPNESS, Candidate
+from kitbash.placement.candidate import FAULT_COST, SHARPNESS, Candidate
 from kitbash.placement.cost import PREFERENCE, crossing_costs, placed_hint_costs
 from kitbash.placement.request import Request, Site
 from kitbash.placement.select import UNPLACED_COST
@@ -28,7 +28,7 @@ from kitbash.placement.sockets.surface.measures import measures
 from kitbash.placement.sockets.surface.mouth import vacant_mouth
 from kitbash.placement.sockets.surface.neck import neck_placements
 from kitbash.placement.sockets.surface.overlay import overlays
-from kitbash.placement.sockets.surface.weights import WEIGHTS
+from kitbash.placement.sockets.surface.weights import NOWHERE, WEIGHTS
 from kitbash.placement.symmetry import symmetries
 from kitbash.placement.vdf.search import seated
 
@@ -51,7 +51,7 @@ class Surfaces(SocketKind):
             found = weighed(request, site, assessed(request, site, proposals(request, site)), count)
             if count > 1:
                 found = _at_one_size(request, site, found)
-            if (found[0].confidence or 0) < DOUBTFUL:
+            if found[0].is_guess or found[0].cost > 3 / 4 * NOWHERE:
                 found += _by_examples(request, site, found[0].cost)
             penalty = self.least_cost(request)
             for fit in found:
@@ -124,6 +124,7 @@ def _by_examples(request: Request, site: Site, to_beat: float) -> list[Candidate
         return float(overlays(asked.exemplar.parent, site.surface, asked.upright).mismatches.min())
 
     others = [Request(example, request.near, request.upright) for example in request.examples()]
+    others = [other for other in others if Axles().least_cost(other) == Axles().least_cost(request)]
     found = []
     for other in sorted((other for other in others if unlike(other) < unlike(request) / 2), key=unlike)[:2]:
         best = weighed(other, site, assessed(other, site, proposals(other, site, anywhere=False)), 1)[0]

@@ -15,7 +15,7 @@ from kitbash.placement.sockets.surface.weights import NOWHERE
 from kitbash.placement.sockets.twin import EXACT
 from kitbash.placement.symmetry import symmetries
 
-LISTED = 32  # distinct places that are kept, and two more for each copy: a task may need any of a row of holes
+LISTED = 64  # distinct places that are kept, and two more for each copy: a task may need any of a row of holes
 
 
 def weighed(request: Request, site: Site, found: Sequence[Candidate], count: int) -> list[Candidate]:
@@ -31,7 +31,7 @@ def weighed(request: Request, site: Site, found: Sequence[Candidate], count: int
     likely = np.flatnonzero(chances > 1e-4)
     images = (symmetries(site.surface)[:, None] @ transforms[likely]).reshape(-1, 4, 4)
     exact = np.array([is_exact(candidate) for candidate in found])
-    exact &= exact[rows].mean() < 3 / 4 or request.near is not None  # a knob matches all over a plain wall
+    exact &= exact[rows].sum() < LISTED / 2 or request.near is not None  # a knob matches all over a plain wall
 
     def agreeing(row: int) -> Flags:
         flags = (exact & exact[row]) | (np.arange(len(found)) == row)

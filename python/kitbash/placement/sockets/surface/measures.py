@@ -64,7 +64,7 @@ def tilts(request: Request, transforms: Floats) -> Floats:
 
 
 def _hidden(exemplar: Exemplar, meshes: Sequence[Mesh | None], transforms: Floats) -> Floats:
-    """The share of rays from the closed part that end on one of `meshes`. A part inside a hollow body crosses nothing."""
+    """The share of rays from the closed part that end on one of `meshes`. A buried part crosses nothing."""
     points = apply(exemplar.shut, exemplar.part.surface.sample(48, np.random.default_rng(0))[0])
     rays = np.random.default_rng(0).normal(size=points.shape) @ transforms[:, :3, :3].swapaxes(1, 2)
     hits = [np.isfinite(raycast(mesh.index, apply(transforms, points), unit(rays))[0]) for mesh in meshes if mesh]

@@ -31,7 +31,7 @@ class Overlays(NamedTuple):
 
 @memoized
 def overlays(source: Mesh, target: Mesh, upright: bool) -> Overlays:
-    """One for each rotation of one box onto the other: of the bodies' dominant frames, and of their widest directions."""
+    """One for each rotation of one box onto the other, in the dominant frames and in the widest."""
     pairs = [(source.frame, target.frame)]
     widest = _widest_frame(source), _widest_frame(target)
     if max(np.abs(new @ old.T).max(1).min() < 0.99 for new, old in zip(widest, pairs[0], strict=True)):
@@ -89,7 +89,7 @@ def details(body: Mesh) -> tuple[Floats, Floats]:
 
 @memoized
 def _widest_frame(body: Mesh) -> Floats:
-    """`body.frame`, unless the body is round: then turned about its third axis to where it is widest, as at its lugs."""
+    """`body.frame`, unless the body is round: then rotated to where it is widest, as at its lugs."""
     frames = rotation([0, 0, 1], np.radians(range(0, 90, 3))) @ body.frame
     widths = np.array([np.ptp(body.bounds_in(frame)[:, :2], axis=0) for frame in frames])
     return frames[widths.max(1).argmax()] if widths.min() > 0.8 * widths.max() else body.frame
