@@ -16,6 +16,7 @@ from kitbash.model.inertia import Inertia
 from kitbash.model.joint import Freedom, Joint
 from kitbash.model.mesh import Mesh
 from kitbash.model.shape import Shape
+from kitbash.model.warp import Warp
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +139,8 @@ class KinematicPart:
     original: OriginalMotion | None = field(default=None, repr=False)  # None if no source shows this joint moving
     units: str | None = None  # the unit that the file was read with, where one was given
     height: float | None = None  # metres: the height that its asset was scaled to, where one was given
+    warp: Warp | None = field(default=None, repr=False)  # if it was tailored: what made it of `unwarped`
+    unwarped: KinematicPart | None = field(default=None, repr=False)
 
     def with_joint(self, joint: Joint) -> KinematicPart:
         """The part on another joint. Its exemplar is dropped: that showed how the old one moved."""

@@ -1,0 +1,34 @@
+"""A piecewise-linear resizing along three axes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Warp:
+    """Each axis has knots (n, 2): rising pairs of a coordinate before and after.
+
+    `slopes` are those of the detail, which also hold beyond the knots and set the scale of textures that tile.
+
+    Triangles that reach below `split` on the third axis take the knots `box` along the first two. That sizes a drawer's
+    box apart from its front.
+    """
+
+    frame: Floats  # the rotation whose rows are the axes
+    knots: tuple[Floats, ...]
+    slopes: tuple[float, ...]
+    split: float = -np.inf
+    box: tuple[Floats, ...] = ()
+
+    def apply(self, points: Floats, in_box: bool = False) -> Floats:
+        """Where `points` (..., 3) go."""
+        local = points @ self.frame.T
+        for axis, knots in enumerate((*self.box, self.knots[2]) if in_box else self.knots):
+            along, slope = local[..., axis], self.slopes[axis]
+            local[..., axis] = slope * along + np.interp(along, knots[:, 0], knots[:, 1] - slope * knots[:, 0])
+        return local @ self.frame

@@ -1,0 +1,129 @@
+"""Give a part's main surfaces the finish of a body: the material that most of its outside shows."""
+
+from __future__ import annotations
+
+import io
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats, Ints
+from kitbash.geometry.mesh_index import raycast
+from kitbash.model.mesh import Material, Mesh
+from kitbash.model.part import Part
+from kitbash.tailor.texture import gradients, tiles, with_corner_uv
+
+RAYS = 24  # along each side of a view
+MAIN = 0.15  # share of a part's face that a main surface covers; handles and trim cover less
+OPAQUE = 0.95  # alpha below which a material is glass
+LEAF = 0.25  # of its middle side: a thinner part is seen from its flat side, whichever way it slides
+
+
+@dataclass(frozen=True, eq=False)
+class Finish:
+    """A material, and how its images are laid on a wall."""
+
+    material: Material
+    color: Floats  # (3,): how it looks on average, in sRGB
+    tiling: Floats | None = None  # (2, 2), from metres across and up a wall to texture coordinates
+
+    @staticmethod
+    def of(meshes: Sequence[Mesh], directions: Floats | None = None) -> Finish | None:
+        """The opaque finish that shows most from the `directions` (n, 3): by default, the four sides and above.
+
+        None if that surface has neither a material nor colours. An image that does not tile, such as an atlas, cannot
+        be laid on another shape, so its colour stands in for it.
+        """
+        surface = Mesh.merged(meshes)
+        directions = np.vstack([surface.frame, -surface.frame[:2]]) if directions is None else directions
+        owners, faces = _seen(meshes, surface, directions)
+        shown = Counter(meshes[owner].material for owner in owners if not _is_glass(meshes[owner].material))
+        if not shown:
+            return None
+        material = shown.most_common(1)[0][0]
+        owner = Counter(owner for owner in owners if meshes[owner].material == material).most_common(1)[0][0]
+        mesh, faces = meshes[owner], faces[owners == owner]
+        if material is None and mesh.colors is None:
+            return None
+        material = material or Material("finish", (1, 1, 1, 1))
+        tint = np.array(material.color[:3])
+        if mesh.colors is not None:
+            tint = tint * np.median(mesh.colors[mesh.faces[faces], :3], axis=(0, 1))
+        color = tint * _image_color(mesh, faces)
+        if mesh.uv is not None and tiles(mesh):
+            face = mesh.faces[[np.bincount(faces).argmax()]]
+            wall = _wall_axes(mesh.area_vectors[[np.bincount(faces).argmax()]], surface.frame)
+            tiling = (wall @ gradients(mesh.vertices[face], mesh.uv[face]))[0]
+            return Finish(replace(material, color=(*tint.tolist(), 1.0)), color, tiling)
+        bare = dict.fromkeys(material.maps) | ({"emissive": (0, 0, 0)} if material.emissive_map else {})
+        bare |= {"metallic": 0.0} if material.metallic_roughness_map else {}  # the factor is 1 only to pass the map on
+        return Finish(replace(material, color=(*color.tolist(), 1.0), **bare), color)  # type: ignore[arg-type]
+
+    def on(self, mesh: Mesh, frame: Floats | None = None) -> Mesh:
+        """All of `mesh` in this finish, at the texture's own scale. Images are projected along the rows of `frame`."""
+        mesh = Mesh(mesh.vertices, mesh.faces, self.material)
+        if self.tiling is None:
+            return mesh
+        walls = _wall_axes(mesh.area_vectors, mesh.frame if frame is None else frame)
+        return with_corner_uv(mesh, mesh.triangles @ walls.swapaxes(1, 2) @ self.tiling)
+
+
+def refinished(part: Part, finish: Finish, inside: Floats) -> Part:
+    """`part` with `finish` on the main materials of its face. Handles, glass, trim and a drawer's box keep their own.
+
+    `inside` is a point within the body: the face is the side that is turned away from it.
+    """
+    surface = part.surface
+    owners, _ = _seen(part.meshes, surface, outward(part, inside)[None])
+    shown = Counter(part.meshes[owner].material for owner in owners)
+    main = {material for material, count in shown.items() if count >= MAIN * len(owners) and not _is_glass(material)}
+    meshes = (finish.on(mesh, surface.frame) if mesh.material in main else mesh for mesh in part.meshes)
+    return replace(part, meshes=tuple(meshes))
+
+
+def outward(part: Part, inside: Floats) -> Floats:
+    """The direction that `part` faces at rest: a drawer's slide, or else its thinnest axis; away from `inside`."""
+    surface = part.surface
+    sides, slides = np.ptp(surface.box, axis=0), [freedom.axis for freedom in part.joint.freedoms if freedom.slides]
+    axis = slides[0] if slides and not (sides[:2].min() < LEAF * np.median(sides)) else surface.frame[sides.argmin()]
+    return axis if axis @ (surface.box.mean(0) @ surface.frame - inside) >= 0 else -axis
+
+
+def _seen(meshes: Sequence[Mesh], surface: Mesh, directions: Floats) -> tuple[Ints, Ints]:
+    """The mesh, and the face in it, that each ray of a grid from each of `directions` meets first."""
+    grid, hits = (np.indices((RAYS, RAYS)).reshape(2, -1).T + 0.5) / RAYS, []
+    for direction in directions:
+        axis = np.abs(surface.frame @ direction).argmax()
+        view = np.roll(surface.frame, 2 - axis, axis=0) * np.sign(surface.frame[axis] @ direction)
+        low, high = surface.bounds_in(view)
+        starts = (low[:2] + grid * (high - low)[:2]) @ view[:2] + (high[2] + surface.size) * view[2]
+        hits.append(raycast(surface.index, starts, -view[2])[1])
+    faces, firsts = np.concatenate(hits), np.cumsum([0] + [len(mesh.faces) for mesh in meshes])
+    owners = np.searchsorted(firsts, faces[faces >= 0], side="right") - 1
+    return owners, faces[faces >= 0] - firsts[owners]
+
+
+def _is_glass(material: Material | None) -> bool:
+    return material is not None and min(material.color[3], 1 - material.transmission) < OPAQUE
+
+
+def _wall_axes(normals: Floats, frame: Floats) -> Floats:
+    """The directions across and up (m, 2, 3) the side of a box in `frame` that each of `normals` is nearest to."""
+    return frame[np.array([[1, 2], [0, 2], [0, 1]])[np.abs(normals @ frame.T).argmax(1)]]
+
+
+def _image_color(mesh: Mesh, faces: Ints) -> Floats:
+    """The median colour of the texture over `faces`; white if there is none."""
+    if mesh.uv is None or mesh.material is None or not mesh.material.texture:
+        return np.ones(3)
+    from PIL import Image
+
+    with Image.open(io.BytesIO(mesh.material.texture)) as image:
+        image.draft("RGB", (128, 128))
+        pixels = np.asarray(image.convert("RGB"))
+    weights = np.random.default_rng(0).dirichlet(np.ones(3), len(faces))
+    uv = np.einsum("ij,ijk->ik", weights, mesh.uv[mesh.faces[faces]]) * [1, -1] % 1
+    columns, rows = (uv * (np.array(pixels.shape[1::-1]) - 1)).round().astype(int).T
+    return np.median(pixels[rows, columns], axis=0) / 255
