@@ -91,7 +91,7 @@ def _placed_as_in_source(pair: Pair) -> bool:
 
 def _aligned(a: Placement, b: Placement) -> bool:
     """Whether both are from one file, and their transforms agree to within `DEPTH` all over the smaller."""
-    if not same_file(a, b):
+    if not same_file(a, b) or a.source.warp or b.source.warp:  # a tailored part is no longer as it was in that file
         return False
     smaller = min(a.source.part.surface, b.source.part.surface, key=lambda surface: surface.diagonal)
     corners = np.array(list(itertools.product(*smaller.bounds.T)))

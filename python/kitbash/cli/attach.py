@@ -23,6 +23,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--no-upright", dest="upright", action="store_false", help="do not prefer the source's up")
     parser.add_argument("--no-mirror", dest="mirror", action="store_false", help="keep a door's hinge on its own side")
+    parser.add_argument("--tailor", action="store_true", help="resize it to its socket by its structure")
+    parser.add_argument("--finish", choices=("own", "body"), default="own", help="whose materials (default: own)")
     add_search_options(parser, pick="socket")
     add_export_options(parser)
 
@@ -32,7 +34,9 @@ def run(args: argparse.Namespace) -> int:
     from kitbash.workflows.attach import attach
 
     export = export_options(args, split_part(args.part)[0], split_part(args.body)[0])
-    options = {name: getattr(args, name) for name in ("count", "near", "upright", "stretch", "mirror")}
+    options = {
+        name: getattr(args, name) for name in ("count", "near", "upright", "stretch", "mirror", "tailor", "finish")
+    }
     return deliver(
         attach(args.part, args.body, **options, **load_options(args), **search_options(args)), args.out, export
     )

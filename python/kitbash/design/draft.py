@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from kitbash.design.plan import Plan
-from kitbash.model.assembly import Assembly
+from kitbash.model.assembly import Assembly, Placement
 from kitbash.placement.candidate import Candidate
 from kitbash.placement.pipeline import place
 from kitbash.placement.request import Site
 from kitbash.progress import track
+from kitbash.tailor.resize import unstretched
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +27,20 @@ class Draft:
 
     @staticmethod
     def of(plan: Plan, candidates: Mapping[str, Candidate]) -> Draft:
-        placed = {name: replace(plan.placements[name], transform=fit.transform) for name, fit in candidates.items()}
+        placed = {name: _placed(plan, name, fit) for name, fit in candidates.items()}
         assembly = Assembly(plan.name, {**plan.placements, **placed}, plan.couplings, plan.loops)
         return Draft(assembly, candidates, plan.warnings)
 
     @property
     def cost(self) -> float:
         return sum(candidate.cost for candidate in self.candidates.values())
+
+
+def _placed(plan: Plan, name: str, fit: Candidate) -> Placement:
+    source = fit.tailored or plan.placements[name].source
+    if name in plan.requests and plan.requests[name].tailor and not fit.tailored:
+        source = unstretched(source.unwarped or source, fit.transform)
+    return replace(plan.placements[name], source=source, transform=fit.transform)
 
 
 def assemble(plan: Plan, seed: int = 0, most: int = 1, ceiling: float = np.inf) -> list[Draft]:

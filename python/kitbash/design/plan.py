@@ -11,6 +11,7 @@ import numpy as np
 
 from kitbash.design.schema import Design, PartEntry
 from kitbash.design.sources import Loading, Sources, split_part
+from kitbash.design.tailoring import with_tailoring
 from kitbash.errors import KitbashError, prefixed, unknown_name
 from kitbash.geometry.transforms import unit
 from kitbash.model.assembly import Assembly, Placement
@@ -20,6 +21,7 @@ from kitbash.model.joint import Freedom, Joint
 from kitbash.model.part import KinematicPart, Part
 from kitbash.placement.request import Request
 from kitbash.placement.sockets.pin import frame_scale
+from kitbash.tailor.resize import warped
 
 Body = Asset | KinematicPart | str | os.PathLike[str]
 
@@ -45,7 +47,7 @@ class Plan:
         return next(iter(self.placements))
 
     def adding(self, name: str, parent: str, request: Request) -> Plan:
-        placements = {**self.placements, name: Placement(request.part, parent)}
+        placements = {**self.placements, name: Placement(request.part, parent, finish=request.finish)}
         return replace(self, placements=placements, requests={**self.requests, name: replace(request, name=name)})
 
     def without(self, name: str) -> Plan:
@@ -86,7 +88,8 @@ def request_of(source: KinematicPart, entry: PartEntry) -> Request:
     """A link that is to be found is as thick as the box that was asked for, along its joint's axis."""
     find = entry.find
     thickness = find.size[int(np.abs(find.axis).argmax())] if find and find.size and find.axis else None
-    return Request(source, entry.near, entry.upright, entry.stretch, entry.mirror, entry.span, thickness)
+    request = Request(source, entry.near, entry.upright, entry.stretch, entry.mirror, entry.span, thickness)
+    return with_tailoring(request, entry.tailor, entry.finish)
 
 
 def plan_of(design: Design, sources: Sources, found: Mapping[str, KinematicPart]) -> Plan:
@@ -111,7 +114,7 @@ def plan_of(design: Design, sources: Sources, found: Mapping[str, KinematicPart]
             copies[copy], parent = copies.get(copy, [copy]), parents[index // entry.count]
             if parent is None or entry.transform:
                 placement = Placement(
-                    source, parent, np.array(entry.transform or np.diag([scale, scale, scale, 1]), float)
+                    source, parent, np.array(entry.transform or np.diag([scale, scale, scale, 1]), float), entry.finish
                 )
                 plan = replace(plan, placements={**plan.placements, copy: placement})
             elif source.exemplar is None:
@@ -128,6 +131,7 @@ def _taken(entry: PartEntry, sources: Sources) -> KinematicPart:
         meshes = tuple(mesh for part in asset.parts.values() for mesh in part.meshes)
         asset = replace(asset, parts={entry.part: Part(entry.part, meshes)}, couplings=(), loops=())
     source = asset.lone_part(entry.part or asset.root) if entry.alone else asset.part(entry.part)
+    source = warped(source, entry.warp.warp) if entry.warp else source
     if entry.joint is None:
         return source
     freedoms = (

@@ -14,6 +14,7 @@ from pydantic import BaseModel, Field, ValidationError, field_validator, model_v
 
 from kitbash.design.links import CouplingEntry, LoopEntry
 from kitbash.design.sources import Loading, Units, located
+from kitbash.design.tailoring import WarpEntry
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.formats.limits import MOST_PARTS
 from kitbash.formats.text import read_data
@@ -69,6 +70,10 @@ class PartEntry(Entry):
     near: Point | None = Field(None, description="Roughly where it goes, in the assembly's frame.")
     upright: bool = Field(True, description="Prefer to keep the source's up.")
     stretch: float = Field(1.0, ge=1, le=10, description="The most that one side may be scaled against another.")
+    tailor: bool = Field(False, description="Resize it to its socket by its structure.")
+    finish: Literal["own", "body"] = Field(
+        "own", description="Keep its materials, or give its main surfaces the body's."
+    )
     mirror: bool = Field(True, description="A door may be mirrored, to put its hinge on the other side.")
     span: Positive | None = Field(
         None, description="A link's length between its pins. It is scaled to that, and hung on a pin of its parent."
@@ -76,6 +81,7 @@ class PartEntry(Entry):
     transform: tuple[Row, Row, Row, Row] | None = Field(
         None, description="Put it here and do not search: from the source's frame at rest to the assembly's."
     )
+    warp: WarpEntry | None = Field(None, description="How it was tailored, before its `transform`.")
     limits: tuple[tuple[Number, Number], ...] | None = Field(
         None, description="In place of the source's limits, and in its units: a pair for each freedom of the joint."
     )
@@ -96,6 +102,8 @@ class PartEntry(Entry):
             raise ValueError("`part`, `up`, `units`, `height` and `transform` go with `from`, not with `find`")
         if self.joint and not (self.transform and self.parent):
             raise ValueError("a `joint` needs a `parent` and a `transform`, since no source shows where it attaches")
+        if self.warp and not self.transform:
+            raise ValueError("a `warp` needs the `transform` that it was written with; remove it to search again")
         if self.span and (self.transform or self.count > 1 or (self.parent and not self.near)):
             raise ValueError(
                 "a link with a `span` needs `near`, roughly its middle, and takes no `transform` or `count`"

@@ -23,6 +23,7 @@ class Placement:
     source: KinematicPart
     parent: str | None = None
     transform: Floats = field(default_factory=lambda: np.eye(4))  # from the source's world frame to the assembly's
+    finish: str = "own"  # or "body": it takes the root's, once the object is finished
 
     @cached_property
     def placed(self) -> Part:

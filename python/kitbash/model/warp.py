@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +26,18 @@ class Warp:
     slopes: tuple[float, ...]
     split: float = -np.inf
     box: tuple[Floats, ...] = ()
+
+    @staticmethod
+    def from_json(data: Mapping[str, Any]) -> Warp:
+        knots, box = (tuple(np.array(axis, float) for axis in data.get(key, ())) for key in ("knots", "box"))
+        return Warp(
+            np.array(data["frame"], float), knots, tuple(data["slopes"]), data["split"] if box else -np.inf, box
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        knots, box = ([axis.tolist() for axis in axes] for axes in (self.knots, self.box))
+        whole = {"frame": self.frame.tolist(), "knots": knots, "slopes": list(map(float, self.slopes))}
+        return whole | ({"split": float(self.split), "box": box} if box else {})
 
     def apply(self, points: Floats, in_box: bool = False) -> Floats:
         """Where `points` (..., 3) go."""

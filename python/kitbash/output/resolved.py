@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,9 +19,12 @@ from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.asset import Asset
 from kitbash.model.part import Part
+from kitbash.model.warp import Warp
 from kitbash.objectives.catalogue import KINDS
 from kitbash.objectives.objective import Objective
 from kitbash.output.paths import relative
+from kitbash.tailor.finish import in_body_finish
+from kitbash.tailor.resize import warped_part
 
 VERSION = 1  # of the design format
 
@@ -89,7 +93,7 @@ def check_sources(design: Mapping[str, Any], asset: Asset) -> tuple[set[str], li
     missing = [file for obstacles in _obstacle_lists(design) for file in obstacles if not source(file)]
     for name, entry in design.get("parts", {}).items():
         loaded = source(entry["from"], *map(entry.get, ("up", "units", "height"))) if "from" in entry else None
-        if not (loaded and _reproduces(loaded, entry, asset.parts[name])):
+        if not (loaded and _reproduces(loaded, entry, asset.parts[name], asset)):
             missing.append(name)
     return files, missing
 
@@ -98,12 +102,15 @@ def _obstacle_lists(design: Mapping[str, Any]) -> list[list[str]]:
     return [entry["avoid"].get("obstacles", []) for entry in design.get("objectives", ()) if "avoid" in entry]
 
 
-def _reproduces(source: Asset, entry: Mapping[str, Any], built: Part) -> bool:
-    """Whether the design's `entry` makes `built` from `source`."""
+def _reproduces(source: Asset, entry: Mapping[str, Any], built: Part, asset: Asset) -> bool:
+    """Whether the design's `entry` makes `built`, a part of `asset`, from `source`."""
     if entry["part"] not in source.parts:
         return False
     taken = source.lone_part(entry["part"]) if entry.get("alone") else source.part(entry["part"])
-    rebuilt = taken.part.transformed(np.array(entry["transform"]))
+    rebuilt = warped_part(taken.part, Warp.from_json(entry["warp"])) if "warp" in entry else taken.part
+    rebuilt = rebuilt.transformed(np.array(entry["transform"]))
+    if "finish" in entry:
+        rebuilt = in_body_finish(replace(rebuilt, name=built.name, parent=built.parent, joint=built.joint), asset)
     if [mesh.material for mesh in rebuilt.meshes] != [mesh.material for mesh in built.meshes]:
         return False
 
@@ -127,6 +134,8 @@ def _entry(placement: Placement) -> dict[str, Any]:
         "alone": source.alone,
         "parent": placement.parent,
         "transform": placement.transform.tolist(),
+        "warp": source.warp and source.warp.as_json(),
+        "finish": placement.finish != "own" and placement.finish,
         "limits": source.part.joint.limits.tolist(),
     }
     if source.rejointed:

@@ -9,6 +9,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.transforms import apply
+from kitbash.model.part import KinematicPart
 from kitbash.placement.vdf.exemplar import Exemplar
 
 FAULT_COST = 1.0  # a serious doubt, which is the unit of every cost
@@ -24,6 +25,7 @@ class Candidate:
     costs: Mapping[str, float] = field(default_factory=dict)  # by the name of the term
     fault: str = ""  # why this is no proper fit, if it is not
     energy: float | None = None  # the VDF energy, from 0 to 1, if it was measured
+    tailored: KinematicPart | None = field(default=None, repr=False)  # what `transform` places, if not the part itself
 
     @property
     def cost(self) -> float:

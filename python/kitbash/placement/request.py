@@ -27,6 +27,8 @@ class Request:
     span: float | None = None  # a link's length from its joint to its far pin; it then goes on a pin of its parent
     thickness: float | None = None  # of such a link, along its pins; by default it scales with the rest
     in_place: bool = False  # it is displaced on this very parent: prefer small moves, and distrust its exemplar
+    tailor: bool = False  # resize it by its structure, and not by an affine stretch
+    finish: str = field(default="own", compare=False)  # or "body"; it has no bearing on the place
     name: str = field(default="", compare=False)  # of the part in its design, for messages
 
     @property

@@ -26,6 +26,7 @@ from kitbash.output.paths import absolute
 from kitbash.output.resolved import resolved_design
 from kitbash.placement.candidate import Candidate
 from kitbash.report.objectives import assess
+from kitbash.tailor.finish import finished
 from kitbash.viewer.scene import Scene
 
 LISTED = 6  # alternative sockets that `attach` ranks
@@ -107,7 +108,9 @@ def conclude(
         "pick": pick,
         "alternatives": [_alternative(other) for other in drafts],
     }
-    return Result(assembly.asset, report, resolved_design(assembly, objectives), scene)
+    asset, unfinished = finished(assembly)
+    report["warnings"] += unfinished
+    return Result(asset, report, resolved_design(assembly, objectives), scene)
 
 
 def with_edits(result: Result, before: Asset, edits: Sequence[str], warnings: Sequence[str]) -> Result:
@@ -144,6 +147,7 @@ def _part(placement: Placement, candidate: Candidate | None) -> dict[str, Any]:
         "scale": float(scale_of(placement.transform)),
         "stretch": round(float(stretches[0] / stretches[2]), 6),
         "mirrored": bool(np.linalg.det(placement.transform) < 0),
+        **({"tailored": True} if placement.source.warp else {}),
         "energy": candidate and candidate.energy,
         **(
             {"found_by": candidate.found_by, "costs": {k: float(v) for k, v in candidate.costs.items() if v}}

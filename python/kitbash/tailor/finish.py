@@ -11,6 +11,9 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.mesh_index import raycast
+from kitbash.memo import memoized
+from kitbash.model.assembly import Assembly
+from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
 from kitbash.tailor.texture import gradients, tiles, with_corner_uv
@@ -68,6 +71,29 @@ class Finish:
             return mesh
         walls = _wall_axes(mesh.area_vectors, mesh.frame if frame is None else frame)
         return with_corner_uv(mesh, mesh.triangles @ walls.swapaxes(1, 2) @ self.tiling)
+
+
+def finished(assembly: Assembly) -> tuple[Asset, list[str]]:
+    """The object with the body's finish on the parts that ask for it, and a warning if the body has none."""
+    asset, names = assembly.asset, [name for name, own in assembly.placements.items() if own.finish == "body"]
+    if not names:
+        return asset, []
+    if body_finish(asset) is None:
+        return asset, [f"{asset.root} has no material or colour to match, so {', '.join(names)} kept their own."]
+    return replace(
+        asset, parts={**asset.parts, **{name: in_body_finish(asset.parts[name], asset) for name in names}}
+    ), []
+
+
+@memoized
+def body_finish(asset: Asset) -> Finish | None:
+    return Finish.of(asset.parts[asset.root].meshes)
+
+
+def in_body_finish(part: Part, asset: Asset) -> Part:
+    """`part` in the finish of the root of `asset`, if that has one and is another part."""
+    finish, body = body_finish(asset), asset.parts[asset.root].surface
+    return refinished(part, finish, body.box.mean(0) @ body.frame) if finish and part.parent else part
 
 
 def refinished(part: Part, finish: Finish, inside: Floats) -> Part:

@@ -26,6 +26,8 @@ def attach(
     upright: bool = True,
     stretch: float = 1.0,
     mirror: bool = True,
+    tailor: bool = False,
+    finish: str = "own",
     seed: int = 0,
     pick: int = 1,
     trim: bool = False,
@@ -37,7 +39,7 @@ def attach(
         part: `asset.part(name)`, or "FILE:PART".
         parent: An asset or its file, which keeps the parts that it has; or one part by itself, given as `part` is.
         up, units, height: How to read the parent's file, as for `load`.
-        count, near, upright, stretch, mirror: As for a part of a design.
+        count, near, upright, stretch, mirror, tailor, finish: As for a part of a design.
         seed, pick, trim, device: As for `build`. The alternatives are other sockets, or other layouts of the copies.
 
     Returns:
@@ -46,7 +48,9 @@ def attach(
     Raises:
         KitbashError: A file cannot be read, a name is unknown, or an option is out of range.
     """
-    entry = part_options("attach", count=count, near=near, upright=upright, stretch=stretch, mirror=mirror)
+    entry = part_options(
+        "attach", count=count, near=near, upright=upright, stretch=stretch, mirror=mirror, tailor=tailor, finish=finish
+    )
     sources = Sources()
     source = sources.named_part(part) if isinstance(part, str) else part
     plan = standing(parent, sources, Loading(up, units, height))

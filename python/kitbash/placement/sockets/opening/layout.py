@@ -17,6 +17,7 @@ from kitbash.placement.sockets.opening.detect import DEFECT_COST, FLUSH, Opening
 from kitbash.placement.sockets.opening.panel import Panel, panel_of
 from kitbash.placement.sockets.opening.side_view import nearest_side, side_view, sides_for
 from kitbash.placement.sockets.opening.slot import BOARD, LAPS, Slot, faces
+from kitbash.placement.sockets.opening.tailored import MAX_TAILORING
 from kitbash.placement.sockets.opening.tiling import MAX_TILINGS, Tiling, tilings
 
 ALIKE = 0.04  # panels whose log proportions differ by less are interchangeable
@@ -36,7 +37,7 @@ class _Group:
     sides: tuple[int, ...]
 
     def takes(self, other: _Group) -> bool:
-        own, theirs = ((g.sides, g.panel.pulls_out, g.requests[0].near, g.requests[0].stretch) for g in (self, other))
+        own, theirs = ((g.sides, g.panel.pulls_out, g.requests[0].near, _give(g.requests[0])) for g in (self, other))
         shape = np.log(self.panel.size / other.panel.size)
         return own == theirs and np.ptp(shape[:2]) < ALIKE and (not self.panel.pulls_out or np.ptp(shape) < 3 * ALIKE)
 
@@ -76,6 +77,11 @@ def _groups(requests: Sequence[Request], body: Mesh) -> list[_Group]:
         else:
             groups.append(new)
     return groups
+
+
+def _give(request: Request) -> float:
+    """The most that one side of the panel may be resized against another."""
+    return MAX_TAILORING if request.tailor else request.stretch
 
 
 def _plain_wall(body: Mesh, side: int) -> Opening:
@@ -142,7 +148,7 @@ class _Table:
         strips = []
         for (index, count), thickness in zip(tiling.strips, thicknesses / thicknesses.sum(), strict=True):
             request, panel, share = self.groups[index].requests[0], self.groups[index].panel, thickness / count
-            give, scale = np.log(request.stretch), np.sqrt(sizes.prod(-1) * share / panel.size[:2].prod())
+            give, scale = np.log(_give(request)), np.sqrt(sizes.prod(-1) * share / panel.size[:2].prod())
             resized = np.log(scale * request.exemplar.parent.size / self.site.surface.size)
             terms = {
                 "opening": self.costs[index][columns] - UNUSUAL_COST * np.log(share) + 2 * PREFERENCE * (share < 1),
@@ -196,7 +202,7 @@ class _Table:
             )
             costs["seams"] = 0.0 if extra else -3 * PREFERENCE * _on_dividers(slot, face)
             if panel.pulls_out:  # a shelf or a post may run through its slot
-                depth = panel.size[2] * side / panel.size[:2].min() / request.stretch
+                depth = panel.size[2] * side / panel.size[:2].min() / _give(request)
                 costs["obstructed"] = MISFIT_COST / 2 * max(0.7 - (slot.level - slot.back_wall) / depth, 0)
             pairs.append((group, replace(slot, costs=costs)))
         return pairs

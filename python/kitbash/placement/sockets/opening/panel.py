@@ -70,6 +70,13 @@ class Panel:
     def is_leaf(self) -> bool:
         return bool(self.size[2] < THIN * self.size[:2].min())
 
+    @cached_property
+    def is_round(self) -> bool:
+        """Whether its outline is a disc, as a porthole's is. No change of proportions suits that."""
+        seen = np.isfinite(self.heights.front)
+        disc = np.hypot(*((np.indices(seen.shape) + 0.5) / len(seen) - 0.5)) < 0.5
+        return bool(np.ptp(np.log(self.size[:2])) < SLIGHT and seen[~disc].mean() < 2 * SLIGHT < seen[disc].mean())
+
     @property
     def travel(self) -> float:
         """The way from the closed value to the open one, with its sign."""

@@ -1,33 +1,29 @@
-"""The socket for one panel, and seating a panel in it: as large as fits, as far in as it goes, and at most flush."""
+"""The socket for one panel, and what a panel's seat in it costs."""
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from kitbash.geometry.arrays import Floats, Ints
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply
-from kitbash.memo import memoized
 from kitbash.placement.candidate import Candidate
 from kitbash.placement.cost import PREFERENCE
-from kitbash.placement.height_map import standoffs
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Front, Socket
 from kitbash.placement.sockets.opening.detect import FLUSH, Opening
 from kitbash.placement.sockets.opening.panel import EDGES, Panel, panel_of
+from kitbash.placement.sockets.opening.seat import BOARD, Seat, shared_area, stretched_seat
 from kitbash.placement.sockets.opening.side_view import SideView, nearest_side, side_view
+from kitbash.placement.sockets.opening.tailored import tailored_seat
 from kitbash.placement.vdf.exemplar import THINNEST_BOX, Exemplar
 
-SHRINKS = np.array([1, 0.985, 0.96, 0.93, 0.89, 0.84, 0.77, 0.68])  # of the largest size that the slot allows
 LAPS = (0.0, 0.07, 0.25)  # of the aperture's side that a face may lap over each ledge: inset, lipped and full overlay
-GAP = 0.002  # face diagonals, between a panel and what it rests against
-BOARD = 0.03  # face diagonals: the usual thickness of a front, and so how far one may stand out or be moved out
-STANDOFF_COST = 6.0  # for each face diagonal that a panel stands out beyond that, against 1 for missing its slot
 AWKWARD_COST = 0.3  # for a hinge beside a neighbour, upside down, or not where the panel that it replaces had it
 MAX_SEAT_COST = 0.7  # a panel that is seated worse does not fit
+MAX_BARE = 0.25  # share of its aperture that a front may leave uncovered: a gap of 7% all round
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,15 +101,21 @@ class Slot(Socket):
         return np.array_equal(mine, theirs) and bool(np.ptp(np.log(self.sides / other.sides)) < THINNEST_BOX)
 
     def fit(self, request: Request, site: Site) -> list[Candidate]:
-        if (panel := panel_of(request.part, request.in_place)) is None:
+        source = (request.tailor and request.part.unwarped) or request.part
+        if (panel := panel_of(source, request.in_place)) is None:
             return []
         slot, found = self, []
         if request.in_place and np.allclose(self.sides, panel.size[:2], rtol=BOARD, atol=0):  # it was only moved
             slot = replace(self, face=(face := self.face.mean(0) + panel.heights.window), limit=face)
         for mirrored in (False, True) if request.mirror and panel.hinge.any() else (False,):
-            transform, cost = _seated(slot, panel, request.stretch, mirrored)
-            costs = {**self.costs, "seat": cost, "hinge": self._hinge_cost(panel, mirrored, site)}
-            found.append(Candidate(transform, "opening", costs, self._fault(panel, cost, request)))
+            if request.tailor and not panel.is_round:
+                seat = tailored_seat(slot, source, panel, slot.view.diagonal / request.exemplar.parent.size, mirrored)
+            else:
+                seat = stretched_seat(slot, panel, 1.0 if request.tailor else request.stretch, mirrored)
+            costs = {**self.costs, "seat": seat.cost, "hinge": self._hinge_cost(panel, mirrored, site)}
+            found.append(
+                Candidate(seat.transform, "opening", costs, self._fault(panel, seat, request), tailored=seat.tailored)
+            )
         return sorted(found, key=lambda candidate: candidate.cost)
 
     def _hinge_cost(self, panel: Panel, mirrored: bool, site: Site) -> float:
@@ -125,30 +127,31 @@ class Slot(Socket):
         overturned = mirrored and abs(edge @ panel.frame[:2, 2]) > 0.5
         return PREFERENCE * mirrored + AWKWARD_COST * (int(crowded) + int(overturned))
 
-    def _fault(self, panel: Panel, cost: float, request: Request) -> str:
+    def _fault(self, panel: Panel, seat: Seat, request: Request) -> str:
         if self.blind and panel.pulls_out:
             return "its best place is a recess with no hole behind it, so it passes through the wall; cut the opening"
         if self.whole_fronts_only and not panel.is_whole_front(request.exemplar.parent):
             return "it is not a whole door or drawer"
-        return "its proportions suit none of the free openings; allow it some `stretch`" * (cost > MAX_SEAT_COST)
+        if seat.cost > MAX_SEAT_COST and seat.tailored:
+            return "something stands in its way in each of the free openings"
+        if seat.cost > MAX_SEAT_COST:
+            return "its proportions suit none of the free openings; allow it some `stretch`, or `tailor` it"
+        placed = apply(
+            affine(self.view.frame) @ seat.transform @ np.linalg.inv(panel.to_panel),
+            np.pad(panel.heights.window, ((0, 0), (0, 1))),
+        )
+        bare = 1 - shared_area(np.sort(placed[:, :2], axis=0), self.aperture) / shared_area(
+            self.aperture, self.aperture
+        )
+        return (
+            f"it leaves {bare:.0%} of its opening bare; `tailor` it" if bare > MAX_BARE and not panel.is_round else ""
+        )
 
 
 def faces(opening: Opening) -> Floats:
     """The rectangles (3, 2, 2) that an opening's panels may cover together, one for each of the `LAPS`."""
     laps = np.array(LAPS)[:, None, None] * (opening.inner[1] - opening.inner[0]) * [[-1], [1]]
     return np.clip(opening.inner + laps, np.minimum(*opening.outer), np.maximum(*opening.outer))
-
-
-def shared_area(first: Floats, second: Floats) -> Floats:
-    """Of rectangles (..., 2, 2)."""
-    low, high = np.maximum(first[..., 0, :], second[..., 0, :]), np.minimum(first[..., 1, :], second[..., 1, :])
-    return np.maximum(high - low, 0).prod(-1)
-
-
-def iou(first: Floats, second: Floats) -> Floats:
-    """The intersection over the union of rectangles (..., 2, 2)."""
-    shared = shared_area(first, second)
-    return shared / (shared_area(first, first) + shared_area(second, second) - shared)
 
 
 def _rim_level(view: SideView, face: Floats, panel: Panel) -> float:
@@ -165,70 +168,3 @@ def _rim_level(view: SideView, face: Floats, panel: Panel) -> float:
     ]
     rim = max(np.sort(edge)[len(edge) // 2] for edge in edges)
     return float(min(rim, panel.level)) if rim > panel.level - panel.size[:2].min() / 2 else panel.level
-
-
-@memoized
-def _seated(slot: Slot, panel: Panel, stretch: float, mirrored: bool) -> tuple[Floats, float]:
-    """The best of a few hundred sizes and positions, each pushed in against the body; and its cost."""
-    body, back, diagonal = slot.view.heights, slot.view.bounds[0, 2], np.linalg.norm(slot.sides)
-    flip = np.where(mirrored & (panel.hinge != 0), -1.0, 1.0)
-    scales, centres = _trials(panel, slot, stretch, flip)
-    if panel.pulls_out:
-        room = slot.level - max(slot.back_wall, back) - 2 * GAP * diagonal
-        deepest, shallowest = scales[:, :2].min(1) * stretch, scales[:, :2].max(1) / stretch
-        scales[:, 2] = np.clip(np.minimum(room / panel.size[2], scales[:, 2]), shallowest, deepest)
-        body = replace(body, front=np.full_like(body.front, -np.inf)) if slot.blind else body
-    signed, sizes = scales * [*flip, 1], scales * panel.size
-    free = np.minimum(sizes[:, 2] / diagonal, (1 if panel.pulls_out else 2) * BOARD) + BOARD / 3
-    misses = 1 - iou(slot.face, centres[:, None] + sizes[:, None, :2] * [[-0.5], [0.5]])
-    misses += PREFERENCE * np.ptp(np.log(scales), axis=1)
-
-    def costs(heights: Floats, rows: Ints) -> Floats:
-        proud = (heights - slot.level) / diagonal
-        return misses[rows] + STANDOFF_COST * (np.maximum(proud - free[rows], 0) + PREFERENCE * proud)
-
-    heights, closed_costs = np.zeros(len(misses)), np.full(len(misses), np.inf)
-    batches = np.array_split(np.argsort(misses, kind="stable"), max(len(misses) // (3 * len(SHRINKS)), 1))
-    for rows in batches:
-        if misses[rows[0]] > closed_costs.min() + 2 * PREFERENCE:
-            break  # no later trial can make up for its miss
-        lowest = np.maximum(slot.level, back + sizes[rows, 2]) if panel.pulls_out else slot.level
-        heights[rows] = np.maximum(standoffs(body, panel.heights, signed[rows], centres[rows]) + GAP * diagonal, lowest)
-        closed_costs[rows] = costs(heights[rows], rows)
-    rows = np.argsort(closed_costs, kind="stable")[: len(batches[0])]
-    swinging = standoffs(body, panel.swept, signed[rows], centres[rows]) + GAP * diagonal
-    blocked = swinging > heights[rows] + BOARD * diagonal
-    moved_out = np.where(blocked, heights[rows], np.maximum(swinging, heights[rows]))
-    totals = costs(moved_out, rows) + 2 * PREFERENCE * blocked
-    best = totals.argmin()
-    placed = affine(np.diag(signed[rows[best]]), [*centres[rows[best]], moved_out[best]])
-    return affine(slot.view.frame.T) @ placed @ panel.to_panel, float(totals[best])
-
-
-def _trials(panel: Panel, slot: Slot, stretch: float, flip: Floats) -> tuple[Floats, Floats]:
-    """Scales (k, 3) and centres (k, 2) that keep the panel within the slot's limit."""
-    size, room = panel.size[:2], slot.limit[1] - slot.limit[0]
-    wanted = slot.sides / size
-    passage = slot.aperture + slot.view.heights.pitch * [[0.1], [-0.1]]
-    tub = np.sort(panel.tub * flip, axis=0)
-    through = np.clip((passage[1] - passage[0]) / (tub[1] - tub[0]), wanted / 5, wanted)
-    middle = np.sqrt(wanted.prod())
-    covering = np.clip(wanted, middle / np.sqrt(stretch), middle * np.sqrt(stretch))
-    covering *= min(1, (room / size / covering).min())
-    within = [np.minimum(scale, scale.min() * stretch) for scale in (wanted, through)]
-    shrinks = [(a, a) for a in SHRINKS] + [pair for a in SHRINKS[1:6] for pair in ((1, a), (a, 1)) if stretch > 1]
-    scales = (np.array([covering, *within])[:, None] * shrinks).reshape(-1, 2)
-    scales = np.unique(np.minimum(scales, scales.min(1, keepdims=True) * stretch), axis=0)
-
-    half, rims = scales * size / 2, tub[:, None] * scales
-    centred = np.broadcast_to(slot.face.mean(0), scales.shape)
-    threaded = np.clip(centred, passage[0] - rims[0], np.maximum(passage[1] - rims[1], passage[0] - rims[0]))
-    slack = np.maximum(np.abs(slot.sides / 2 - half), 0.01 * half)
-    shifted = [centred + slack * step for step in itertools.product((0, -1, 1), repeat=2)]
-    centres = np.array([threaded, passage.mean(0) - rims.mean(0), *shifted])
-    centres = np.clip(centres, slot.limit[0] + half, slot.limit[1] - half)
-    trials = np.unique(np.column_stack([np.tile(scales, (len(centres), 1)), centres.reshape(-1, 2)]), axis=0)
-    scales = trials[:, :2]
-    # A door's thickness follows its span across the hinge: its swing then stays the same shape.
-    depth = np.abs(panel.hinge) @ scales.T if panel.hinge.any() else np.sqrt(scales.prod(1))
-    return np.column_stack([scales, depth]), trials[:, 2:]

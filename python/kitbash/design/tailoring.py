@@ -1,0 +1,46 @@
+"""The keys `tailor`, `finish` and `warp` of a part."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from kitbash.model.warp import Warp
+from kitbash.objectives.objective import Entry, Number, Point, Positive
+from kitbash.placement.request import Request
+
+TAILORED_STRETCH = 1.5  # the least that the search may reshape a tailored part by, where no opening gives its sides
+
+Knots = Annotated[tuple[tuple[Number, Number], ...], Field(min_length=2)]
+
+
+class WarpEntry(Entry):
+    """A piecewise-linear map along each of three axes, in the source's frame at rest."""
+
+    frame: tuple[Point, Point, Point] = Field(description="The axes: unit vectors at right angles.")
+    knots: tuple[Knots, Knots, Knots] = Field(description="For each axis, rising pairs of [before, after].")
+    slopes: tuple[Positive, Positive, Positive] = Field(description="Beyond the knots, and of textures that tile.")
+    split: Number | None = Field(None, description="Triangles that reach below this on the third axis are the box.")
+    box: tuple[Knots, Knots] | None = Field(None, description="The knots of a drawer's box, on the first two axes.")
+
+    @property
+    def warp(self) -> Warp:
+        return Warp.from_json(self.model_dump(exclude_none=True))
+
+    @model_validator(mode="after")
+    def _is_one_to_one(self) -> Self:
+        if not np.allclose(np.array(self.frame) @ np.transpose(self.frame), np.eye(3), atol=1e-4):
+            raise ValueError("the rows of `frame` must be unit vectors at right angles")
+        if not all((np.diff(knots, axis=0) > 0).all() for knots in (*self.knots, *(self.box or ()))):
+            raise ValueError("both numbers must rise from each knot to the next")
+        if (self.split is None) != (self.box is None):
+            raise ValueError("give both `split` and `box`, or neither")
+        return self
+
+
+def with_tailoring(request: Request, tailor: bool, finish: str) -> Request:
+    stretch = max(request.stretch, TAILORED_STRETCH) if tailor and not request.span else request.stretch
+    return replace(request, stretch=stretch, tailor=tailor, finish=finish)

@@ -1,0 +1,118 @@
+"""Seat a panel in its slot under an affine map: as large as fits, as far in as it goes, and at most flush."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats, Ints
+from kitbash.geometry.transforms import affine
+from kitbash.memo import memoized
+from kitbash.model.part import KinematicPart
+from kitbash.placement.cost import PREFERENCE
+from kitbash.placement.height_map import standoffs
+from kitbash.placement.sockets.opening.panel import Panel
+
+if TYPE_CHECKING:
+    from kitbash.placement.sockets.opening.slot import Slot
+
+SHRINKS = np.array([1, 0.985, 0.96, 0.93, 0.89, 0.84, 0.77, 0.68])  # of the largest size that the slot allows
+GAP = 0.002  # face diagonals, between a panel and what it rests against
+BOARD = 0.03  # face diagonals: the usual thickness of a front, and so how far one may stand out or be moved out
+STANDOFF_COST = 6.0  # for each face diagonal that a panel stands out beyond that, against 1 for missing its slot
+
+
+class Seat(NamedTuple):
+    transform: Floats
+    cost: float
+    tailored: KinematicPart | None = None
+
+
+def shared_area(first: Floats, second: Floats) -> Floats:
+    """Of rectangles (..., 2, 2)."""
+    low, high = np.maximum(first[..., 0, :], second[..., 0, :]), np.minimum(first[..., 1, :], second[..., 1, :])
+    return np.maximum(high - low, 0).prod(-1)
+
+
+def iou(first: Floats, second: Floats) -> Floats:
+    """The intersection over the union of rectangles (..., 2, 2)."""
+    shared = shared_area(first, second)
+    return shared / (shared_area(first, first) + shared_area(second, second) - shared)
+
+
+@memoized
+def stretched_seat(slot: Slot, panel: Panel, stretch: float, mirrored: bool) -> Seat:
+    """The best of a few hundred sizes and positions."""
+    back, diagonal = slot.view.bounds[0, 2], np.linalg.norm(slot.sides)
+    flip = np.where(mirrored & (panel.hinge != 0), -1.0, 1.0)
+    scales, centres = _trials(panel, slot, stretch, flip)
+    if panel.pulls_out:
+        room = slot.level - max(slot.back_wall, back) - 2 * GAP * diagonal
+        deepest, shallowest = scales[:, :2].min(1) * stretch, scales[:, :2].max(1) / stretch
+        scales[:, 2] = np.clip(np.minimum(room / panel.size[2], scales[:, 2]), shallowest, deepest)
+    return Seat(*best_seat(slot, panel, scales, centres, flip, PREFERENCE * np.ptp(np.log(scales), axis=1)))
+
+
+def best_seat(
+    slot: Slot, panel: Panel, scales: Floats, centres: Floats, flip: Floats, extra: Floats | float = 0.0
+) -> tuple[Floats, float]:
+    """The transform and the cost of the best of `scales` (k, 3) and `centres` (k, 2), each pushed in against the body."""
+    body, back, diagonal = slot.view.heights, slot.view.bounds[0, 2], np.linalg.norm(slot.sides)
+    if panel.pulls_out and slot.blind:
+        body = replace(body, front=np.full_like(body.front, -np.inf))
+    signed, sizes = scales * [*flip, 1], scales * panel.size
+    free = np.minimum(sizes[:, 2] / diagonal, (1 if panel.pulls_out else 2) * BOARD) + BOARD / 3
+    misses = 1 - iou(slot.face, centres[:, None] + sizes[:, None, :2] * [[-0.5], [0.5]]) + extra
+
+    def costs(heights: Floats, rows: Ints) -> Floats:
+        proud = (heights - slot.level) / diagonal
+        return misses[rows] + STANDOFF_COST * (np.maximum(proud - free[rows], 0) + PREFERENCE * proud)
+
+    heights, closed_costs = np.zeros(len(misses)), np.full(len(misses), np.inf)
+    batches = np.array_split(np.argsort(misses, kind="stable"), max(len(misses) // (3 * len(SHRINKS)), 1))
+    for rows in batches:
+        if misses[rows[0]] > closed_costs.min() + 2 * PREFERENCE:
+            break  # no later trial can make up for its miss
+        lowest = np.maximum(slot.level, back + sizes[rows, 2]) if panel.pulls_out else slot.level
+        heights[rows] = np.maximum(standoffs(body, panel.heights, signed[rows], centres[rows]) + GAP * diagonal, lowest)
+        closed_costs[rows] = costs(heights[rows], rows)
+    rows = np.argsort(closed_costs, kind="stable")[: len(batches[0])]
+    swinging = standoffs(body, panel.swept, signed[rows], centres[rows]) + GAP * diagonal
+    blocked = swinging > heights[rows] + BOARD * diagonal
+    moved_out = np.where(blocked, heights[rows], np.maximum(swinging, heights[rows]))
+    totals = costs(moved_out, rows) + 2 * PREFERENCE * blocked
+    best = totals.argmin()
+    placed = affine(np.diag(signed[rows[best]]), [*centres[rows[best]], moved_out[best]])
+    return affine(slot.view.frame.T) @ placed @ panel.to_panel, float(totals[best])
+
+
+def _trials(panel: Panel, slot: Slot, stretch: float, flip: Floats) -> tuple[Floats, Floats]:
+    """Scales (k, 3) and centres (k, 2) that keep the panel within the slot's limit."""
+    size, room = panel.size[:2], slot.limit[1] - slot.limit[0]
+    wanted = slot.sides / size
+    passage = slot.aperture + slot.view.heights.pitch * [[0.1], [-0.1]]
+    tub = np.sort(panel.tub * flip, axis=0)
+    through = np.clip((passage[1] - passage[0]) / (tub[1] - tub[0]), wanted / 5, wanted)
+    middle = np.sqrt(wanted.prod())
+    covering = np.clip(wanted, middle / np.sqrt(stretch), middle * np.sqrt(stretch))
+    covering *= min(1, (room / size / covering).min())
+    within = [np.minimum(scale, scale.min() * stretch) for scale in (wanted, through)]
+    shrinks = [(a, a) for a in SHRINKS] + [pair for a in SHRINKS[1:6] for pair in ((1, a), (a, 1)) if stretch > 1]
+    scales = (np.array([covering, *within])[:, None] * shrinks).reshape(-1, 2)
+    scales = np.unique(np.minimum(scales, scales.min(1, keepdims=True) * stretch), axis=0)
+
+    half, rims = scales * size / 2, tub[:, None] * scales
+    centred = np.broadcast_to(slot.face.mean(0), scales.shape)
+    threaded = np.clip(centred, passage[0] - rims[0], np.maximum(passage[1] - rims[1], passage[0] - rims[0]))
+    slack = np.maximum(np.abs(slot.sides / 2 - half), 0.01 * half)
+    shifted = [centred + slack * step for step in itertools.product((0, -1, 1), repeat=2)]
+    centres = np.array([threaded, passage.mean(0) - rims.mean(0), *shifted])
+    centres = np.clip(centres, slot.limit[0] + half, slot.limit[1] - half)
+    trials = np.unique(np.column_stack([np.tile(scales, (len(centres), 1)), centres.reshape(-1, 2)]), axis=0)
+    scales = trials[:, :2]
+    # A door's thickness follows its span across the hinge: its swing then stays the same shape.
+    depth = np.abs(panel.hinge) @ scales.T if panel.hinge.any() else np.sqrt(scales.prod(1))
+    return np.column_stack([scales, depth]), trials[:, 2:]

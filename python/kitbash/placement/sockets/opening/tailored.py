@@ -1,0 +1,125 @@
+"""Tailor a panel to its slot: the front to the opening, and a drawer's box to the cavity behind it."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import affine, translation
+from kitbash.memo import memoized
+from kitbash.model.part import KinematicPart
+from kitbash.placement.sockets.opening.panel import Panel
+from kitbash.placement.sockets.opening.seat import BOARD, GAP, Seat, best_seat
+from kitbash.placement.sockets.opening.side_view import CELLS
+from kitbash.tailor.front import FrontStructure
+from kitbash.tailor.resize import warped
+
+if TYPE_CHECKING:
+    from kitbash.placement.sockets.opening.slot import Slot
+
+MAX_TAILORING = 4.0  # the most that one side is resized against the other; beyond it a drawer is a door in all but name
+INSETS = (0.0, 0.012, 0.04, 0.1)  # of its side: how far an edge may be drawn back from what stands in its way
+SAME_UNITS = 1.25  # bodies whose sizes differ by less are taken to be at one scale, so that handles keep their size
+DETAIL_RANGE = 1.6  # the most that detail is scaled against the front as a whole
+DEPTHS = (1.0, 0.85, 0.7, 0.5)  # shares of the cavity's depth that a box may take, if something stands farther in
+MIN_PASSAGE = 0.35  # of the aperture's area: a box that must be smaller has a shelf or a post in its way
+
+
+@memoized
+def tailored_seat(slot: Slot, source: KinematicPart, panel: Panel, body_scale: float, mirrored: bool) -> Seat:
+    """`source`, which is `panel`, made for `slot` on a body `body_scale` times as large as its own."""
+    structure, flip = _structure(panel), np.where(mirrored & (panel.hinge != 0), -1.0, 1.0)
+    scale = float(np.sqrt((slot.sides / panel.size[:2]).prod()))
+    detail = np.clip(1, body_scale / SAME_UNITS, body_scale * SAME_UNITS)
+    detail = np.clip(detail, scale / DETAIL_RANGE, scale * DETAIL_RANGE)
+    detail = min(detail, structure.largest_detail(slot.sides * (1 - 2 * INSETS[-1])))
+
+    faces = _faces(slot)
+    scales = np.column_stack([np.ptp(faces, axis=1) / panel.size[:2], np.full(len(faces), detail)])
+    leaf = _front_board(panel) if structure.box else panel
+    transform, cost = best_seat(slot, leaf, scales, faces.mean(1), flip)
+    placed = affine(slot.view.frame) @ transform @ np.linalg.inv(panel.to_panel)
+    scales, centre = np.abs(placed.diagonal()[:3]), placed[:3, 3]
+
+    box = None
+    if structure.box:
+        passage, back = _passage(slot, centre[:2] + scales[:2] * panel.size[:2] * [[-0.5], [0.5]])
+        cost += 2 * max(1 - np.ptp(passage, axis=0).prod() / np.ptp(slot.aperture, axis=0).prod() / MIN_PASSAGE, 0)
+        box = _box_in(passage - centre[:2], structure.box_rectangle * scales[:2])
+        scales[2] = min((centre[2] - back) / panel.size[2], MAX_TAILORING * scale)
+    elif panel.hinge.any():  # a map that is alike in all directions across a hinge commutes with the swing
+        scales[2] = np.abs(panel.hinge) @ scales[:2]
+    part = warped(source, structure.warp(scales, detail, box))
+
+    # The warp has moved the pivot, and with it the closed pose of a door that is ajar at rest.
+    drift = (panel.part.joint.motion(panel.closed) - part.part.joint.motion(panel.closed))[:3, 3]
+    to_panel = panel.to_panel @ translation(drift)
+    return Seat(affine(slot.view.frame.T) @ affine(np.diag(scales * [*flip, 1]), centre) @ to_panel, cost, part)
+
+
+@memoized
+def _structure(panel: Panel) -> FrontStructure:
+    view = panel.to_panel @ panel.part.joint.motion(panel.closed)
+    return FrontStructure.of(panel.part.surface, view, panel.size, panel.pulls_out)
+
+
+@memoized
+def _front_board(panel: Panel) -> Panel:
+    """A drawer without its box."""
+    thickness, heights = _structure(panel).thickness, panel.heights
+    heights = replace(heights, back=np.maximum(heights.back, -thickness))
+    return replace(panel, size=np.array([*panel.size[:2], thickness]), heights=heights)
+
+
+def _faces(slot: Slot) -> Floats:
+    """The rectangles (k, 2, 2) that the front may take. An edge that does not lap over its rim gets a gap."""
+    pitch = slot.view.heights.pitch
+    inset = (np.abs(slot.face - slot.aperture) < pitch) & (slot.limit != slot.face)
+    insets = np.reshape(list(itertools.product(INSETS, repeat=4)), (-1, 2, 2)) * slot.sides
+    return slot.face + np.maximum(insets, inset * pitch / 2) * [[1], [-1]]
+
+
+def _passage(slot: Slot, face: Floats) -> tuple[Floats, float]:
+    """The roomiest free rectangle (2, 2) behind `face`, and the height that it is free down to."""
+    heights, margin = slot.view.heights, GAP * np.linalg.norm(slot.sides)
+    within = np.clip(slot.aperture, *face)
+    back = max(slot.back_wall, slot.view.bounds[0, 2], slot.level - slot.depth if slot.example else -np.inf)
+    room = max(slot.level - back - 4 * margin, BOARD * slot.sides.min())
+    low, high = np.clip(np.round(heights.cells(within)), 0, CELLS).astype(int)
+    best = (0.0, within, slot.level - room)
+    for depth in () if slot.blind else room * np.array(DEPTHS):
+        if depth * np.ptp(within, axis=0).prod() <= best[0]:
+            break
+        cells = _free_rectangle(heights.front[low[0] : high[0], low[1] : high[1]] > slot.level - depth - margin)
+        free = np.clip(heights.origin + (low + cells) * heights.pitch, *within)
+        if (volume := depth * np.ptp(free, axis=0).prod()) > best[0]:
+            best = (volume, free, slot.level - depth)
+    return best[1] + np.minimum(margin, np.ptp(best[1], axis=0) / 4) * [[1], [-1]], best[2]
+
+
+def _free_rectangle(blocked: np.ndarray) -> np.ndarray:
+    """A large rectangle (2, 2) of cells with none `blocked`: the most blocked border is peeled off until it is so."""
+    sums = np.pad(blocked.cumsum(0).cumsum(1), (1, 0))
+    edges = [0, 0, *blocked.shape]
+
+    def share(x0: int, y0: int, x1: int, y1: int) -> float:
+        return (sums.item(x1, y1) - sums.item(x0, y1) - sums.item(x1, y0) + sums.item(x0, y0)) / ((x1 - x0) * (y1 - y0))
+
+    while edges[0] < edges[2] and edges[1] < edges[3] and share(*edges):
+        x0, y0, x1, y1 = edges
+        borders = [share(x0, y0, x0 + 1, y1), share(x0, y0, x1, y0 + 1)]
+        borders += [share(x1 - 1, y0, x1, y1), share(x0, y1 - 1, x1, y1)]
+        worst = borders.index(max(borders))
+        edges[worst] += 1 if worst < 2 else -1
+    return np.reshape(edges, (2, 2))
+
+
+def _box_in(passage: Floats, box: Floats) -> Floats:
+    """`box` (2, 2) as wide as `passage`, and at its own height as far as that lies within it."""
+    height = min(box[1, 1] - box[0, 1], passage[1, 1] - passage[0, 1])
+    bottom = np.clip(box[0, 1], passage[0, 1], passage[1, 1] - height)
+    return np.column_stack([passage[:, 0], [bottom, bottom + height]])
