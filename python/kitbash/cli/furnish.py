@@ -7,6 +7,7 @@ import argparse
 from kitbash.cli.export import add_export_options, export_options
 from kitbash.cli.loading import add_load_options, load_options
 from kitbash.cli.searching import add_library_option, add_search_options, deliver, search_options
+from kitbash.cli.tailoring import add_tailoring_options, tailoring_options
 
 HELP = "Find a bare body's empty sockets, and fill them with doors and drawers from a library."
 EXAMPLE = "kitbash furnish kit:cabinet --library kit: -o out"
@@ -16,13 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("body", metavar="BODY", help="a mesh or an asset; or FILE:PART, for that part by itself")
     add_library_option(parser, "assets")
     add_load_options(parser, "BODY")
-    parser.add_argument(
-        "--stretch",
-        type=float,
-        default=1.5,
-        metavar="S",
-        help="let one side be scaled up to S times another (default: 1.5)",
-    )
+    add_tailoring_options(parser)
     add_search_options(parser, pick="layout")
     add_export_options(parser)
 
@@ -33,6 +28,6 @@ def run(args: argparse.Namespace) -> int:
 
     export = export_options(args, split_part(args.body)[0], *args.library or ())
     result = furnish(
-        args.body, args.library or "kit:", stretch=args.stretch, **load_options(args), **search_options(args)
+        args.body, args.library or "kit:", **tailoring_options(args), **load_options(args), **search_options(args)
     )
     return deliver(result, args.out, export)

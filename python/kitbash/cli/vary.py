@@ -7,6 +7,7 @@ import sys
 
 from kitbash.cli.export import add_export_options, export_options
 from kitbash.cli.searching import MOST_WARNINGS, UNMET, add_library_option, add_search_options, natural, search_options
+from kitbash.cli.tailoring import add_tailoring_options, tailoring_options
 
 HELP = "Make many different, checked objects with one asset's graph, from a library's parts."
 EXAMPLE = "kitbash vary kit:table --library kit: -n 12 -o out"
@@ -20,9 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--keep", action="append", default=[], metavar="PART", help="a part not to vary; may be repeated"
     )
-    parser.add_argument(
-        "--stretch", type=float, default=1.5, metavar="S", help="the most that a front is stretched (default: 1.5)"
-    )
+    add_tailoring_options(parser)
     parser.add_argument("--workers", type=natural, metavar="N", help="processes to use (default: one for each core)")
     parser.add_argument("--ray", metavar="ADDRESS", help="run on this Ray cluster (needs the 'ray' extra)")
     add_search_options(parser)
@@ -32,8 +31,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from kitbash.workflows.vary import vary
 
-    options = {name: getattr(args, name) for name in ("bodies", "keep", "stretch", "workers", "ray")}
-    options |= {"export": export_options(args), **search_options(args)}
+    options = {name: getattr(args, name) for name in ("bodies", "keep", "workers", "ray")}
+    options |= {"export": export_options(args), **tailoring_options(args), **search_options(args)}
     made = vary(args.file, args.library or "kit:", args.count, args.out, **options)
     failed = [f"{one.name} FAILED: {' '.join(one.faults)}" for one in made.objects if one.faults]
     for lines in ([f"warning: {warning}" for warning in made.warnings], failed):
@@ -43,9 +42,8 @@ def run(args: argparse.Namespace) -> int:
             print(f"... and {len(lines) - MOST_WARNINGS} more", file=sys.stderr)
     total = len(made.objects)
     if total < made.wanted:
-        remedy = (
-            "Add to it" + ("" if args.bodies else ", vary the body too with --bodies") + ", or allow more --stretch"
-        )
+        remedy = "Add to it" + ", or vary the body too with --bodies" * (not args.bodies)
+        remedy += ", or allow more --stretch" * (args.tailor is False)
         print(f"The library gave only {total} of {made.wanted} different objects. {remedy}.", file=sys.stderr)
     earlier = f", {made.resumed} of them from before" if made.resumed else ""
     print(f"{total} different object{'s' * (total != 1)}{earlier}. Rooted and proved clear: {total - len(failed)}.")

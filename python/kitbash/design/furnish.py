@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from kitbash.design.draft import Draft
 from kitbash.design.plan import Plan, copy_names
+from kitbash.design.schema import PartEntry
 from kitbash.library.library import Library, Match
 from kitbash.library.retrieval import fitted_parts
 from kitbash.model.verdict import Verdict
@@ -18,11 +19,16 @@ from kitbash.placement.pipeline import measured, vacant_sockets
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Socket
 from kitbash.progress import track
+from kitbash.tailor.finish import Finish
+
+# Each is the squared log of the change of proportions that is as bad.
+OTHER_STYLE = 0.8  # for a second style of handle on one body
+UNUSUAL = 0.4  # for a part of any but the library's commonest kind of object, as a safe's door is among cupboards
 
 
-def furnished(plan: Plan, library: Library, stretch: float, seed: int) -> list[tuple[Draft, Verdict]]:
+def furnished(plan: Plan, library: Library, options: PartEntry, seed: int) -> list[tuple[Draft, Verdict]]:
     """Each way to fill the root's vacant sockets with its verdict, the complete ones first. There is always one."""
-    furnisher = _Furnisher(plan, library, stretch, seed)
+    furnisher = _Furnisher(plan, library, options, seed)
     if layouts := vacant_sockets(furnisher.site):
         filled = [furnisher.fill(*layout) for layout in track(layouts.items(), "Furnishing")]
         return sorted(filled, key=lambda pair: not pair[1].passed)
@@ -31,21 +37,30 @@ def furnished(plan: Plan, library: Library, stretch: float, seed: int) -> list[t
 
 
 class _Furnisher:
-    def __init__(self, plan: Plan, library: Library, stretch: float, seed: int) -> None:
-        self._plan, self._library, self._stretch, self._rng = plan, library, stretch, np.random.default_rng(seed)
+    def __init__(self, plan: Plan, library: Library, options: PartEntry, seed: int) -> None:
+        self._plan, self._library, self._options, self._rng = plan, library, options, np.random.default_rng(seed)
         self.site = Site.of(plan.placements, plan.root, seed)
+        self._finish = Finish.of(plan.placements[plan.root].placed.meshes)
+        self._kinds: dict[str, set[str]] = defaultdict(set)
+        for entry in library.entries:
+            self._kinds[entry.file] |= {entry.opening.kind} if entry.opening else set()
+        categories = {entry.file: entry.category for entry in library.entries if entry.opening}
+        self._usual_category = max(categories.values(), key=Counter(categories.values()).__getitem__, default="")
         self._chosen: dict[Socket, Request | None] = {}
 
     def fill(self, description: str, sockets: Sequence[Socket]) -> tuple[Draft, Verdict]:
         plan, candidates, counts, empty = self._plan, {}, Counter(socket.role for socket in sockets), Counter[str]()
         site = replace(self.site, reserved=np.array([socket.box for socket in sockets]))
         names = {role: iter(copy_names(role, count)) for role, count in counts.items()}
+        kinds = {socket.front.kind for socket in sockets if socket.front}
         for socket in sockets:
-            if (request := self._part_for(socket)) is None:
+            if (request := self._part_for(socket, kinds)) is None:
                 empty[socket.role] += 1
                 continue
             name = plan.free_name(next(names[socket.role]))
-            plan = plan.adding(name, plan.root, request)
+            plan = plan.adding(
+                name, plan.root, replace(request, finish=self._options.finish if self._finish else "own")
+            )
             candidates[name] = measured(request, socket.fit(request, site)[0], site)
         draft = replace(Draft.of(plan, candidates), description=f"{_listed(counts)}: {description}")
         if empty:
@@ -53,18 +68,26 @@ class _Furnisher:
             return draft, Verdict(False, "unfilled", lack)
         return draft, Verdict(True, "filled", f"Filled with {_listed(counts)}.")
 
-    def _part_for(self, socket: Socket) -> Request | None:
-        """The part that sits best. Sockets of one role and size take the same one."""
+    def _part_for(self, socket: Socket, kinds: set[str]) -> Request | None:
+        """The part that sits best. Sockets of one role and size take the same one.
+
+        Tailored parts come from one asset if possible, which is best one with all the `kinds` of front that are wanted.
+        """
         for other, request in self._chosen.items():
             sides = np.linalg.norm([socket.box[:3, :3], other.box[:3, :3]], axis=1)
             if other.role == socket.role and np.allclose(sides[0], sides[1], rtol=2 * PREFERENCE, atol=0):
                 return request
-        used = {request.part.file for request in self._chosen.values() if request}
+        used, tailor = {request.part.file for request in self._chosen.values() if request}, self._options.tailor
 
         def bias(match: Match) -> float:  # parts of one asset match each other; the seed breaks near ties
-            return PREFERENCE * (self._rng.random() / 2 - 2 * (match.entry.file in used))
+            entry, tie = match.entry, PREFERENCE * self._rng.random() / 2
+            if not tailor:
+                return tie - 2 * PREFERENCE * (entry.file in used)
+            lacking = len(kinds - self._kinds[entry.file])
+            unusual = entry.category != self._usual_category
+            return tie + OTHER_STYLE * (lacking - (entry.file in used)) + UNUSUAL * unusual
 
-        found = fitted_parts(socket, self.site, self._library, self._stretch, bias)
+        found = fitted_parts(socket, self.site, self._library, self._options.stretch, bias, self._options.tailor)
         self._chosen[socket] = found[0][0] if found else None
         return self._chosen[socket]
 

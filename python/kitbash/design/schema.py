@@ -71,9 +71,7 @@ class PartEntry(Entry):
     upright: bool = Field(True, description="Prefer to keep the source's up.")
     stretch: float = Field(1.0, ge=1, le=10, description="The most that one side may be scaled against another.")
     tailor: bool = Field(False, description="Resize it to its socket by its structure.")
-    finish: Literal["own", "body"] = Field(
-        "own", description="Keep its materials, or give its main surfaces the body's."
-    )
+    finish: Literal["own", "body"] = Field("own", description="Whose materials its main surfaces have.")
     mirror: bool = Field(True, description="A door may be mirrored, to put its hinge on the other side.")
     span: Positive | None = Field(
         None, description="A link's length between its pins. It is scaled to that, and hung on a pin of its parent."

@@ -14,6 +14,7 @@ from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Socket
 
 FITTED = 4  # parts that are fitted to a socket, of the nearest in proportions
+TAILORED = 200  # parts that are ranked for a socket, if they are to be tailored
 STRETCH = 1.5  # the most for a part that the user did not choose; beyond it a handle looks squashed
 
 
@@ -30,14 +31,25 @@ def likely_parts(socket: Socket, library: Library, most: int) -> list[Match]:
 
 
 def fitted_parts(
-    socket: Socket, site: Site, library: Library, stretch: float = STRETCH, bias: Callable[[Match], float] = lambda _: 0
+    socket: Socket,
+    site: Site,
+    library: Library,
+    stretch: float = STRETCH,
+    bias: Callable[[Match], float] = lambda _: 0,
+    tailor: bool = False,
 ) -> list[tuple[Request, Candidate]]:
     """Each way for a few likely parts to sit in `socket` with no fault, the best first. `bias` adds to a cost."""
-    biased = [(bias(match), match) for match in likely_parts(socket, library, 6 * FITTED)]
+    # Any proportions will do for tailoring, so the bias has more parts to choose from.
+    matches = likely_parts(socket, library, TAILORED if tailor else 6 * FITTED)
+    biased = [(bias(match), match) for match in matches]
     found: list[tuple[Request, Candidate]] = []
     for extra, match in sorted(biased, key=lambda pair: pair[0] + pair[1].distance):
-        request = Request(match.entry.load(), stretch=stretch)
-        fits = [fit.charged(preference=extra) for fit in socket.fit(request, site) if not fit.fault]
+        request = Request(match.entry.load(), stretch=stretch, tailor=tailor)
+        fits = [
+            fit.charged(preference=extra + tailor * match.distance)
+            for fit in socket.fit(request, site)
+            if not fit.fault
+        ]
         found += [(request, measured(request, fit, site)) for fit in fits]
         if len(dict(found)) == FITTED:
             break

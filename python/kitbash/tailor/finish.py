@@ -20,6 +20,8 @@ from kitbash.tailor.texture import gradients, tiles, with_corner_uv
 
 RAYS = 24  # along each side of a view
 MAIN = 0.15  # share of a part's face that a main surface covers; handles and trim cover less
+SKIN = 0.15  # share of a body's depth: what lies farther in is its lining
+ALIKE = 0.12  # in sRGB: a rail that differs less from the main surface is the same wood, with its grain turned
 OPAQUE = 0.95  # alpha below which a material is glass
 LEAF = 0.25  # of its middle side: a thinner part is seen from its flat side, whichever way it slides
 
@@ -29,19 +31,17 @@ class Finish:
     """A material, and how its images are laid on a wall."""
 
     material: Material
-    color: Floats  # (3,): how it looks on average, in sRGB
     tiling: Floats | None = None  # (2, 2), from metres across and up a wall to texture coordinates
 
     @staticmethod
-    def of(meshes: Sequence[Mesh], directions: Floats | None = None) -> Finish | None:
-        """The opaque finish that shows most from the `directions` (n, 3): by default, the four sides and above.
+    def of(meshes: Sequence[Mesh]) -> Finish | None:
+        """The opaque finish that shows most on the outside of the four walls and the top.
 
         None if that surface has neither a material nor colours. An image that does not tile, such as an atlas, cannot
         be laid on another shape, so its colour stands in for it.
         """
         surface = Mesh.merged(meshes)
-        directions = np.vstack([surface.frame, -surface.frame[:2]]) if directions is None else directions
-        owners, faces = _seen(meshes, surface, directions)
+        owners, faces = _seen(meshes, surface, np.vstack([surface.frame, -surface.frame[:2]]), SKIN)
         shown = Counter(meshes[owner].material for owner in owners if not _is_glass(meshes[owner].material))
         if not shown:
             return None
@@ -50,19 +50,16 @@ class Finish:
         mesh, faces = meshes[owner], faces[owners == owner]
         if material is None and mesh.colors is None:
             return None
-        material = material or Material("finish", (1, 1, 1, 1))
-        tint = np.array(material.color[:3])
-        if mesh.colors is not None:
-            tint = tint * np.median(mesh.colors[mesh.faces[faces], :3], axis=(0, 1))
+        material, tint = material or Material("finish"), _tint(mesh, faces)
         color = tint * _image_color(mesh, faces)
         if mesh.uv is not None and tiles(mesh):
             face = mesh.faces[[np.bincount(faces).argmax()]]
             wall = _wall_axes(mesh.area_vectors[[np.bincount(faces).argmax()]], surface.frame)
             tiling = (wall @ gradients(mesh.vertices[face], mesh.uv[face]))[0]
-            return Finish(replace(material, color=(*tint.tolist(), 1.0)), color, tiling)
+            return Finish(replace(material, color=(*tint.tolist(), 1.0)), tiling)
         bare = dict.fromkeys(material.maps) | ({"emissive": (0, 0, 0)} if material.emissive_map else {})
         bare |= {"metallic": 0.0} if material.metallic_roughness_map else {}  # the factor is 1 only to pass the map on
-        return Finish(replace(material, color=(*color.tolist(), 1.0), **bare), color)  # type: ignore[arg-type]
+        return Finish(replace(material, color=(*color.tolist(), 1.0), **bare))  # type: ignore[arg-type]
 
     def on(self, mesh: Mesh, frame: Floats | None = None) -> Mesh:
         """All of `mesh` in this finish, at the texture's own scale. Images are projected along the rows of `frame`."""
@@ -102,9 +99,15 @@ def refinished(part: Part, finish: Finish, inside: Floats) -> Part:
     `inside` is a point within the body: the face is the side that is turned away from it.
     """
     surface = part.surface
-    owners, _ = _seen(part.meshes, surface, outward(part, inside)[None])
+    owners, faces = _seen(part.meshes, surface, outward(part, inside)[None])
     shown = Counter(part.meshes[owner].material for owner in owners)
-    main = {material for material, count in shown.items() if count >= MAIN * len(owners) and not _is_glass(material)}
+    colors = {
+        mesh.material: _tint(mesh, faces[owners == index]) * _image_color(mesh, faces[owners == index])
+        for index, mesh in enumerate(part.meshes)
+        if index in owners and not _is_glass(mesh.material)
+    }
+    large = [color for material, color in colors.items() if shown[material] >= MAIN * len(owners)]
+    main = {material for material, color in colors.items() if any(np.abs(color - c).max() < ALIKE for c in large)}
     meshes = (finish.on(mesh, surface.frame) if mesh.material in main else mesh for mesh in part.meshes)
     return replace(part, meshes=tuple(meshes))
 
@@ -117,15 +120,19 @@ def outward(part: Part, inside: Floats) -> Floats:
     return axis if axis @ (surface.box.mean(0) @ surface.frame - inside) >= 0 else -axis
 
 
-def _seen(meshes: Sequence[Mesh], surface: Mesh, directions: Floats) -> tuple[Ints, Ints]:
-    """The mesh, and the face in it, that each ray of a grid from each of `directions` meets first."""
+def _seen(meshes: Sequence[Mesh], surface: Mesh, directions: Floats, skin: float = 1.0) -> tuple[Ints, Ints]:
+    """The mesh, and the face in it, that each ray of a grid from each of `directions` meets first.
+
+    Hits deeper than the share `skin` of the way through, from the nearest, are left out.
+    """
     grid, hits = (np.indices((RAYS, RAYS)).reshape(2, -1).T + 0.5) / RAYS, []
     for direction in directions:
         axis = np.abs(surface.frame @ direction).argmax()
         view = np.roll(surface.frame, 2 - axis, axis=0) * np.sign(surface.frame[axis] @ direction)
         low, high = surface.bounds_in(view)
         starts = (low[:2] + grid * (high - low)[:2]) @ view[:2] + (high[2] + surface.size) * view[2]
-        hits.append(raycast(surface.index, starts, -view[2])[1])
+        distances, faces = raycast(surface.index, starts, -view[2])
+        hits.append(faces[distances <= distances.min() + skin * (high[2] - low[2])])
     faces, firsts = np.concatenate(hits), np.cumsum([0] + [len(mesh.faces) for mesh in meshes])
     owners = np.searchsorted(firsts, faces[faces >= 0], side="right") - 1
     return owners, faces[faces >= 0] - firsts[owners]
@@ -138,6 +145,12 @@ def _is_glass(material: Material | None) -> bool:
 def _wall_axes(normals: Floats, frame: Floats) -> Floats:
     """The directions across and up (m, 2, 3) the side of a box in `frame` that each of `normals` is nearest to."""
     return frame[np.array([[1, 2], [0, 2], [0, 1]])[np.abs(normals @ frame.T).argmax(1)]]
+
+
+def _tint(mesh: Mesh, faces: Ints) -> Floats:
+    """The colour of `faces`, but for their texture."""
+    tint = np.array(mesh.material.color[:3]) if mesh.material else np.ones(3)
+    return tint if mesh.colors is None else tint * np.median(mesh.colors[mesh.faces[faces], :3], axis=(0, 1))
 
 
 def _image_color(mesh: Mesh, faces: Ints) -> Floats:

@@ -6,6 +6,7 @@ import hashlib
 import json
 import os
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -14,7 +15,7 @@ from typing import Any
 from kitbash import _core
 from kitbash.batch.cluster import Cluster
 from kitbash.batch.jobs import JobRunner
-from kitbash.batch.ledger import Variation, open_ledger
+from kitbash.batch.ledger import LEDGER, Variation, open_ledger
 from kitbash.batch.run import RETRIES, WAITING, Pool, Run
 from kitbash.errors import KitbashError
 from kitbash.formats.load import load
@@ -29,6 +30,8 @@ from kitbash.processes import Processes
 from kitbash.report.result import Result
 from kitbash.variation.instantiate import Instances, Variety
 from kitbash.viewer.contact_sheet import PAGE, PICTURE, THUMBNAIL, Card, write_sheets, write_thumbnail
+
+UNTAILORED = {"tailor": False, "finish": "own"}  # how version 0.1 made its objects
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,16 @@ class Variations:
     def ok(self) -> bool:
         """Whether there are as many as were wanted, and all pass their checks."""
         return len(self.objects) >= self.wanted and not any(variation.faults for variation in self.objects)
+
+
+def tailoring_in(out: Place, tailor: bool | None, finish: str | None) -> tuple[bool, str]:
+    """The two settings. One that is None is as the objects in `out` were made, or the default if there are none."""
+    begun: dict[str, Any] = {"tailor": True, "finish": "body"}
+    with suppress(OSError, ValueError, TypeError, KeyError), (Path(out) / LEDGER).open("rb") as ledger:
+        settings = json.loads(ledger.readline())["settings"]  # `open_ledger` reports a damaged one
+        if ledger.readline():
+            begun = UNTAILORED | settings
+    return begun["tailor"] if tailor is None else tailor, begun["finish"] if finish is None else finish
 
 
 def write_variations(
@@ -83,6 +96,7 @@ def write_variations(
         return Processes(runner, size, max(_core.thread_count() // size, 1), RETRIES)
 
     unwritten = {key: None for key in ("actuators", "keep_names") if not settings[key]}  # 0.1 had them off
+    unwritten |= {key: None for key, value in UNTAILORED.items() if settings[key] == value}
     with open_ledger(folder, settings, by_full_path | unwritten, sources) as ledger:
         run = Run(folder, waiting, ledger)
         resumed = len(ledger.objects) - len(run.missing)

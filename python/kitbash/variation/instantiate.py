@@ -25,11 +25,13 @@ from kitbash.placement.pipeline import measured
 from kitbash.placement.request import Request, Site
 from kitbash.placement.vdf.exemplar import exemplar_of
 from kitbash.report.result import Result, conclude
+from kitbash.tailor.finish import Finish
 from kitbash.variation.donors import bodies_for, parts_for
 from kitbash.variation.template import Node, Template
 
 TRIES = 12  # sets of parts that are checked for one object, a third of them on one body; real cabinets take one or two
 GOOD_FIT = 0.25  # the cost of a panel that leaves about a tenth of its slot open and stands a little proud
+TAILORED_RESHAPING = 2.5  # a front that needs more was designed for another use
 CACHED_PARTS = 160  # in memory, with a fifth as many bodies
 
 Names = tuple[str, ...]
@@ -43,6 +45,13 @@ class Variety:
     keep: Names = ()  # parts that stay the asset's own
     stretch: float = 1.5  # the most that one side of a panel may be scaled against another
     trim: bool = False  # shorten a joint's range where it would collide
+    tailor: bool = False  # resize parts by their structure
+    finish: str = "own"  # or "body"
+
+    @property
+    def reshaping(self) -> float:
+        """How far a part's proportions may be from its socket's."""
+        return max(self.stretch, TAILORED_RESHAPING) if self.tailor else self.stretch
 
 
 def instantiate(asset: Asset, library: Library, seed: int = 0, variety: Variety = Variety(bodies=True)) -> Result:
@@ -147,7 +156,7 @@ class Instances:
             [self._seed, list(template.nodes).index(name), len(template.body.part.surface.faces)]
         )
         library = self._library.without([template.body.file])
-        return parts_for(template.nodes[name], self._asset.category, library, self._variety.stretch, rng)
+        return parts_for(template.nodes[name], self._asset.category, library, self._variety.reshaping, rng)
 
     def _attempts(self, template: Template, lap: int, offset: int) -> Iterator[tuple[Result, int]]:
         """One set of parts after another, with the number of its faults; each lacks some that were to blame before."""
@@ -200,26 +209,31 @@ class Instances:
         alone = self._drafted(Template(template.root, template.body, nodes), dict.fromkeys(names, entry))
         return 0.0 if conclude([alone], trim=self._variety.trim).ok else FAULT_COST / 2 + cost
 
+    def _request(self, part: KinematicPart) -> Request:
+        return Request(part, stretch=self._variety.stretch, tailor=self._variety.tailor)
+
     def _placed(self, node: Node, part: Entry | KinematicPart) -> Candidate:
         source = self._load(part) if isinstance(part, Entry) else part
-        request, site = Request(source, stretch=self._variety.stretch), Site(exemplar_of(node.part).parent)
+        request, site = self._request(source), Site(exemplar_of(node.part).parent)
         fits = node.socket.fit(request, site) or [Candidate(np.eye(4), "none", fault="it is not of the right sort")]
         return measured(request, fits[0], site)
 
     def _drafted(self, template: Template, entries: Mapping[str, Entry]) -> Draft:
         """The template with `entries` in their nodes and the kept parts in the rest, at the size of the asset."""
-        placements, candidates = {template.root: Placement(template.body)}, {}
+        placements, requests, candidates = {template.root: Placement(template.body)}, {}, {}
+        finish = self._variety.finish if Finish.of(template.body.part.meshes) else "own"
         for name, node in template.nodes.items():
             part = self._load(entries[name]) if name in entries else self._own.nodes[name].part
-            placements[name] = Placement(part, node.parent)
+            placements[name] = Placement(part, node.parent, finish="own" if part is node.part else finish)
             if part is not node.part:
+                requests[name] = self._request(part)
                 candidates[name] = self._placed(node, entries.get(name, part))
         loose = [
             f"{name} is a poor fit, but the library has no better."
             for name, fit in candidates.items()
             if fit.cost > GOOD_FIT
         ]
-        draft = Draft.of(Plan(self._asset.name, placements, {}, warnings=(*self.warnings, *loose)), candidates)
+        draft = Draft.of(Plan(self._asset.name, placements, requests, warnings=(*self.warnings, *loose)), candidates)
         scale = self._own.body.part.surface.diagonal / template.body.part.surface.diagonal
         return replace(draft, assembly=draft.assembly.moved(template.root, affine(scale * np.eye(3))))
 

@@ -23,6 +23,8 @@ def furnish(
     units: str | None = None,
     height: float | None = None,
     stretch: float = 1.5,
+    tailor: bool = True,
+    finish: str = "body",
     seed: int = 0,
     pick: int = 1,
     trim: bool = False,
@@ -34,7 +36,9 @@ def furnish(
         body: A mesh or an asset, or its file.
         library: Folders of assets, single assets, or `kit:`.
         up, units, height: How to read the body's file, as for `load`.
-        stretch: The most that one side of a part may be scaled against another.
+        stretch: The most that one side of a part may be scaled against another, if it is not tailored.
+        tailor: Resize the parts to their sockets by their structure, and stop doors before they would collide.
+        finish: "body" gives their main surfaces the body's material, if it has one. "own" keeps theirs.
         seed, pick, trim, device: As for `build`. The alternatives are other layouts.
 
     Returns:
@@ -43,12 +47,10 @@ def furnish(
     Raises:
         KitbashError: The body or the library cannot be read, or an option is out of range.
     """
-    stretch, plan = (
-        part_options("furnish", stretch=stretch).stretch,
-        standing(body, Sources(), Loading(up, units, height)),
-    )
+    options = part_options("furnish", stretch=stretch, tailor=tailor, finish=finish)
+    plan = standing(body, Sources(), Loading(up, units, height))
     with using(device):
         parts = Library.open(library)
-        layouts = furnished(replace(plan, warnings=(*plan.warnings, *parts.warnings)), parts, stretch, check_seed(seed))
+        layouts = furnished(replace(plan, warnings=(*plan.warnings, *parts.warnings)), parts, options, check_seed(seed))
         checks = {"sockets": picked(layouts, pick)[1]}
-        return conclude([draft for draft, _ in layouts], pick, seed=seed, trim=trim, checks=checks)
+        return conclude([draft for draft, _ in layouts], pick, seed=seed, trim=trim or tailor, checks=checks)

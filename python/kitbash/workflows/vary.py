@@ -9,7 +9,7 @@ from kitbash.errors import KitbashError, check_seed
 from kitbash.geometry.device import check_device
 from kitbash.library.library import Place
 from kitbash.output.export import Export
-from kitbash.variation.folder import Variations, write_variations
+from kitbash.variation.folder import Variations, tailoring_in, write_variations
 from kitbash.variation.instantiate import Variety
 
 
@@ -22,6 +22,8 @@ def vary(
     bodies: bool = False,
     keep: Iterable[str] = (),
     stretch: float = 1.5,
+    tailor: bool | None = None,
+    finish: str | None = None,
     seed: int = 0,
     trim: bool = False,
     export: Export = Export(),
@@ -38,7 +40,10 @@ def vary(
         out: The folder.
         bodies: Take the bodies from the library too.
         keep: Parts that stay the asset's own.
-        stretch: The most that one side of a door or drawer may be scaled against another.
+        stretch: The most that one side of a door or drawer may be scaled against another, if it is not tailored.
+        tailor: Resize the parts to their sockets by their structure. By default yes, or as the folder was begun.
+        finish: "body" gives their main surfaces the body's material, if it has one; "own" keeps theirs. By default
+            "body", or as the folder was begun.
         seed: The same seed gives the same objects, with any workers.
         trim: Shorten a joint's range where it would collide.
         export: Optional files and physics settings of each object.
@@ -60,6 +65,8 @@ def vary(
         raise KitbashError("a Ray cluster has its own workers. Give the cluster or the workers, not both.")
     if not ray:
         check_device(device)
-    stretch = part_options("vary", stretch=stretch).stretch
-    variety = Variety(bodies, (keep,) if isinstance(keep, str) else tuple(sorted(set(keep))), stretch, trim)
+    tailor, finish = tailoring_in(out, tailor, finish)
+    options = part_options("vary", stretch=stretch, tailor=tailor, finish=finish)
+    kept = (keep,) if isinstance(keep, str) else tuple(sorted(set(keep)))
+    variety = Variety(bodies, kept, options.stretch, trim, options.tailor, options.finish)
     return write_variations(file, library, count, out, variety, seed, export, workers, ray, device)

@@ -15,7 +15,7 @@ from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Front, Layout, Measure, Remount, Socket, SocketKind
 from kitbash.placement.sockets.opening.layout import layouts
 from kitbash.placement.sockets.opening.measure import misjointed, seating
-from kitbash.placement.sockets.opening.panel import panel_of
+from kitbash.placement.sockets.opening.panel import panel_of, requested_panel
 from kitbash.placement.sockets.opening.remount import other_mountings, right_mountings
 from kitbash.placement.sockets.opening.slot import Slot
 from kitbash.placement.sockets.opening.vacant import vacant_slots
@@ -24,7 +24,7 @@ from kitbash.placement.vdf.exemplar import exemplar_of
 
 class Openings(SocketKind):
     def least_cost(self, request: Request) -> float:
-        return 0.0 if panel_of(request.part, request.in_place) else np.inf
+        return 0.0 if requested_panel(request) else np.inf
 
     def layouts(self, counts: Mapping[Request, int], site: Site) -> list[Layout]:
         # What the siblings leave uncovered is an opening too, though no divider frames it.

@@ -14,10 +14,11 @@ from kitbash.placement.cost import PREFERENCE, covered, crowding_costs, hint_cos
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Layout
 from kitbash.placement.sockets.opening.detect import DEFECT_COST, FLUSH, Opening, find_openings
-from kitbash.placement.sockets.opening.panel import Panel, panel_of
+from kitbash.placement.sockets.opening.panel import Panel, requested_panel
+from kitbash.placement.sockets.opening.seams import lipped_face, snapped
+from kitbash.placement.sockets.opening.seat import BOARD
 from kitbash.placement.sockets.opening.side_view import nearest_side, side_view, sides_for
-from kitbash.placement.sockets.opening.slot import BOARD, LAPS, Slot, faces
-from kitbash.placement.sockets.opening.tailored import MAX_TAILORING
+from kitbash.placement.sockets.opening.slot import LAPS, Slot, faces
 from kitbash.placement.sockets.opening.tiling import MAX_TILINGS, Tiling, tilings
 
 ALIKE = 0.04  # panels whose log proportions differ by less are interchangeable
@@ -26,6 +27,8 @@ MAX_CELLS = 6  # along each side, when a lone panel takes only a part of an open
 MISFIT_COST = 4.0  # for each unit of log size by which a panel cannot be made to fit
 UNUSUAL_COST = 0.35  # for each unit of log size by which a fit is possible but unusual
 PARTIAL_COST = 0.7  # for leaving the rest of an opening empty
+TAILORED_GIVE = 2.2  # a front that must change its proportions by more was made for another kind of opening
+EVENNESS = 0.6  # from 0 to 1: how far tailored panels of one kind tend to equal shares, from their own proportions
 
 
 @dataclass(eq=False)
@@ -36,8 +39,17 @@ class _Group:
     panel: Panel
     sides: tuple[int, ...]
 
+    @property
+    def tailor(self) -> bool:
+        return self.requests[0].tailor
+
+    @property
+    def give(self) -> float:
+        """The most that one side may be resized against another."""
+        return TAILORED_GIVE if self.tailor else self.requests[0].stretch
+
     def takes(self, other: _Group) -> bool:
-        own, theirs = ((g.sides, g.panel.pulls_out, g.requests[0].near, _give(g.requests[0])) for g in (self, other))
+        own, theirs = ((g.sides, g.panel.pulls_out, g.tailor, g.requests[0].near, g.give) for g in (self, other))
         shape = np.log(self.panel.size / other.panel.size)
         return own == theirs and np.ptp(shape[:2]) < ALIKE and (not self.panel.pulls_out or np.ptp(shape) < 3 * ALIKE)
 
@@ -68,7 +80,7 @@ def layouts(counts: Mapping[Request, int], site: Site, body: Mesh) -> list[Layou
 def _groups(requests: Sequence[Request], body: Mesh) -> list[_Group]:
     groups: list[_Group] = []
     for request in requests:
-        panel = panel_of(request.part, request.in_place)
+        panel = requested_panel(request)
         assert panel is not None
         sides = (nearest_side(body, panel.frame),) if request.in_place else sides_for(panel.frame, request.upright)
         new = _Group([request], panel, sides)
@@ -77,11 +89,6 @@ def _groups(requests: Sequence[Request], body: Mesh) -> list[_Group]:
         else:
             groups.append(new)
     return groups
-
-
-def _give(request: Request) -> float:
-    """The most that one side of the panel may be resized against another."""
-    return MAX_TAILORING if request.tailor else request.stretch
 
 
 def _plain_wall(body: Mesh, side: int) -> Opening:
@@ -139,7 +146,8 @@ class _Table:
         )
         costs += np.tile([PREFERENCE, 0, PREFERENCE], len(found))
         sides = np.repeat([side for side, _ in found], len(LAPS))
-        self.costs = [np.where(np.isin(sides, group.sides), costs, np.inf) for group in groups]
+        unlipped = np.tile([np.inf, 0, np.inf], len(found))  # a tailored front always has a lip, where there is a ledge
+        self.costs = [np.where(np.isin(sides, g.sides), costs, np.inf) + (unlipped if g.tailor else 0) for g in groups]
 
     def terms(self, tiling: Tiling, columns: slice | int = slice(None)) -> list[dict[str, Floats]]:
         """The cost terms of one panel of each strip, from sizes alone."""
@@ -148,13 +156,16 @@ class _Table:
         strips = []
         for (index, count), thickness in zip(tiling.strips, thicknesses / thicknesses.sum(), strict=True):
             request, panel, share = self.groups[index].requests[0], self.groups[index].panel, thickness / count
-            give, scale = np.log(_give(request)), np.sqrt(sizes.prod(-1) * share / panel.size[:2].prod())
+            give, scale = np.log(self.groups[index].give), np.sqrt(sizes.prod(-1) * share / panel.size[:2].prod())
             resized = np.log(scale * request.exemplar.parent.size / self.site.surface.size)
             terms = {
                 "opening": self.costs[index][columns] - UNUSUAL_COST * np.log(share) + 2 * PREFERENCE * (share < 1),
                 "proportions": UNUSUAL_COST * np.minimum(misfit, give) + MISFIT_COST * np.maximum(misfit - give, 0),
                 "scale": np.abs(resized) if request.in_place else UNUSUAL_COST * resized**2,
             }
+            if request.tailor:  # a slight change of shape is free, and handles keep their size at any scale
+                terms["proportions"] += UNUSUAL_COST * (misfit**2 - np.minimum(misfit, give))
+                terms["scale"] = terms["scale"] / 2
             if panel.pulls_out:
                 excess = np.log(scale * panel.size[2] / self.depths[columns])
                 terms["depth"] = MISFIT_COST * np.maximum(excess - np.maximum(give - misfit / 2, 0), 0)
@@ -187,9 +198,14 @@ class _Table:
         face, strips, pairs = self.faces[column], zip(tiling.strips, self.terms(tiling, column), strict=True), []
         shared = [terms for (_, count), terms in strips for _ in range(count)]
         cells, near = tiling.cells(self.aspects), self.groups[tiling.strips[0][0]].requests[0].near
+        groups = [self.groups[index] for index, _ in tiling.strips]
+        if all(group.tailor for group in groups):
+            cells = tiling.cells(self.aspects, EVENNESS * (len({group.panel.pulls_out for group in groups}) == 1))
+            face = lipped_face(self.openings[column], cells)
+            cells = cells if extra else snapped(cells, self.openings[column], face)
         if extra and near:  # a lone panel may also go just where its hint is
             half = np.ptp(cells[0][1], axis=0) / 2
-            middle = np.clip(((self.frames[column] @ near)[:2] - face[0]) / self.sizes[column], half, 1 - half)
+            middle = np.clip(((self.frames[column] @ near)[:2] - face[0]) / np.ptp(face, axis=0), half, 1 - half)
             cells, shared = [*cells, (cells[0][0], np.array([middle - half, middle + half]))], [*shared, shared[0]]
         for (index, cell), terms in zip(cells, shared, strict=True):
             group, slot = self.groups[index], Slot.within(self.openings[column], face, cell)
@@ -202,7 +218,7 @@ class _Table:
             )
             costs["seams"] = 0.0 if extra else -3 * PREFERENCE * _on_dividers(slot, face)
             if panel.pulls_out:  # a shelf or a post may run through its slot
-                depth = panel.size[2] * side / panel.size[:2].min() / _give(request)
+                depth = panel.size[2] * side / panel.size[:2].min() / group.give
                 costs["obstructed"] = MISFIT_COST / 2 * max(0.7 - (slot.level - slot.back_wall) / depth, 0)
             pairs.append((group, replace(slot, costs=costs)))
         return pairs

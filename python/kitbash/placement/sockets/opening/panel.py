@@ -15,6 +15,7 @@ from kitbash.model.closed import spins
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart, Part
 from kitbash.placement.height_map import HeightMap
+from kitbash.placement.request import Request
 from kitbash.placement.socket import Front
 from kitbash.placement.sockets.opening.detect import SLIGHT
 from kitbash.placement.sockets.opening.side_view import CELLS
@@ -167,6 +168,15 @@ def panel_of(source: KinematicPart, displaced: bool) -> Panel | None:
         if panel.is_exposed(exemplar.parent) if displaced else panel.closes_opening(exemplar.parent):
             return panel
     return None
+
+
+def requested_panel(request: Request) -> Panel | None:
+    """The part of `request` as a panel. A tailored drawer need not have had a rim, as one under a table top has not."""
+    source = (request.tailor and request.part.unwarped) or request.part
+    if (panel := panel_of(source, request.in_place)) or not request.tailor:
+        return panel
+    panel = panel_of(source, True)
+    return panel if panel and panel.pulls_out and panel.is_whole_front(request.exemplar.parent) else None
 
 
 def opens(part: Part) -> bool:

@@ -28,6 +28,8 @@ STANDOFF_COST = 6.0  # for each face diagonal that a panel stands out beyond tha
 class Seat(NamedTuple):
     transform: Floats
     cost: float
+    face: Floats  # the rectangle (2, 2) that the front covers, in the slot's view
+    level: float  # and its height there
     tailored: KinematicPart | None = None
 
 
@@ -53,13 +55,13 @@ def stretched_seat(slot: Slot, panel: Panel, stretch: float, mirrored: bool) -> 
         room = slot.level - max(slot.back_wall, back) - 2 * GAP * diagonal
         deepest, shallowest = scales[:, :2].min(1) * stretch, scales[:, :2].max(1) / stretch
         scales[:, 2] = np.clip(np.minimum(room / panel.size[2], scales[:, 2]), shallowest, deepest)
-    return Seat(*best_seat(slot, panel, scales, centres, flip, PREFERENCE * np.ptp(np.log(scales), axis=1)))
+    return best_seat(slot, panel, scales, centres, flip, PREFERENCE * np.ptp(np.log(scales), axis=1))
 
 
 def best_seat(
     slot: Slot, panel: Panel, scales: Floats, centres: Floats, flip: Floats, extra: Floats | float = 0.0
-) -> tuple[Floats, float]:
-    """The transform and the cost of the best of `scales` (k, 3) and `centres` (k, 2), each pushed in against the body."""
+) -> Seat:
+    """The best of `scales` (k, 3) and `centres` (k, 2), pushed in against the body."""
     body, back, diagonal = slot.view.heights, slot.view.bounds[0, 2], np.linalg.norm(slot.sides)
     if panel.pulls_out and slot.blind:
         body = replace(body, front=np.full_like(body.front, -np.inf))
@@ -86,7 +88,8 @@ def best_seat(
     totals = costs(moved_out, rows) + 2 * PREFERENCE * blocked
     best = totals.argmin()
     placed = affine(np.diag(signed[rows[best]]), [*centres[rows[best]], moved_out[best]])
-    return affine(slot.view.frame.T) @ placed @ panel.to_panel, float(totals[best])
+    face = centres[rows[best]] + sizes[rows[best], :2] * [[-0.5], [0.5]]
+    return Seat(affine(slot.view.frame.T) @ placed @ panel.to_panel, float(totals[best]), face, float(moved_out[best]))
 
 
 def _trials(panel: Panel, slot: Slot, stretch: float, flip: Floats) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ from kitbash.placement.cost import PREFERENCE
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Front, Socket
 from kitbash.placement.sockets.opening.detect import FLUSH, Opening
-from kitbash.placement.sockets.opening.panel import EDGES, Panel, panel_of
+from kitbash.placement.sockets.opening.panel import EDGES, Panel, requested_panel
 from kitbash.placement.sockets.opening.seat import BOARD, Seat, shared_area, stretched_seat
 from kitbash.placement.sockets.opening.side_view import SideView, nearest_side, side_view
 from kitbash.placement.sockets.opening.tailored import tailored_seat
@@ -41,6 +41,7 @@ class Slot(Socket):
     front: Front | None = None
     example: Exemplar | None = None
     whole_fronts_only: bool = False
+    paired: bool = False  # it is one of two doors that meet in the middle, so its hinge is where `front` says
     rigid = True
 
     @staticmethod
@@ -101,26 +102,25 @@ class Slot(Socket):
         return np.array_equal(mine, theirs) and bool(np.ptp(np.log(self.sides / other.sides)) < THINNEST_BOX)
 
     def fit(self, request: Request, site: Site) -> list[Candidate]:
-        source = (request.tailor and request.part.unwarped) or request.part
-        if (panel := panel_of(source, request.in_place)) is None:
+        if (panel := requested_panel(request)) is None:
             return []
         slot, found = self, []
         if request.in_place and np.allclose(self.sides, panel.size[:2], rtol=BOARD, atol=0):  # it was only moved
             slot = replace(self, face=(face := self.face.mean(0) + panel.heights.window), limit=face)
         for mirrored in (False, True) if request.mirror and panel.hinge.any() else (False,):
             if request.tailor and not panel.is_round:
+                source = request.part.unwarped or request.part
                 seat = tailored_seat(slot, source, panel, slot.view.diagonal / request.exemplar.parent.size, mirrored)
             else:
                 seat = stretched_seat(slot, panel, 1.0 if request.tailor else request.stretch, mirrored)
             costs = {**self.costs, "seat": seat.cost, "hinge": self._hinge_cost(panel, mirrored, site)}
-            found.append(
-                Candidate(seat.transform, "opening", costs, self._fault(panel, seat, request), tailored=seat.tailored)
-            )
+            fault = self._fault(panel, seat, request)
+            found.append(Candidate(seat.transform, "opening", costs, fault, tailored=seat.tailored))
         return sorted(found, key=lambda candidate: candidate.cost)
 
     def _hinge_cost(self, panel: Panel, mirrored: bool, site: Site) -> float:
         edge = panel.hinge * (-1 if mirrored else 1)
-        if self.example and self.front:
+        if self.front and (self.example or self.paired):
             return AWKWARD_COST * bool(edge @ EDGES.get(self.front.hinge, (0, 0)) < 0)
         beside = apply(self.box_to(0), np.array([[*(0.75 * edge + step * edge[::-1]), 0.0] for step in (-0.25, 0.25)]))
         crowded = edge.any() and (np.abs(apply(np.linalg.inv(site.occupied), beside)) < 0.5).all(-1).any()
@@ -136,16 +136,8 @@ class Slot(Socket):
             return "something stands in its way in each of the free openings"
         if seat.cost > MAX_SEAT_COST:
             return "its proportions suit none of the free openings; allow it some `stretch`, or `tailor` it"
-        placed = apply(
-            affine(self.view.frame) @ seat.transform @ np.linalg.inv(panel.to_panel),
-            np.pad(panel.heights.window, ((0, 0), (0, 1))),
-        )
-        bare = 1 - shared_area(np.sort(placed[:, :2], axis=0), self.aperture) / shared_area(
-            self.aperture, self.aperture
-        )
-        return (
-            f"it leaves {bare:.0%} of its opening bare; `tailor` it" if bare > MAX_BARE and not panel.is_round else ""
-        )
+        bare = 1 - shared_area(seat.face, self.aperture) / shared_area(self.aperture, self.aperture)
+        return f"it leaves {bare:.0%} of its opening bare; `tailor` it" if bare > MAX_BARE else ""
 
 
 def faces(opening: Opening) -> Floats:

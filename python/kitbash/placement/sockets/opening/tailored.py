@@ -21,7 +21,7 @@ from kitbash.tailor.resize import warped
 if TYPE_CHECKING:
     from kitbash.placement.sockets.opening.slot import Slot
 
-MAX_TAILORING = 4.0  # the most that one side is resized against the other; beyond it a drawer is a door in all but name
+MAX_DEEPENING = 4.0  # the most that a drawer's depth is scaled against its front
 INSETS = (0.0, 0.012, 0.04, 0.1)  # of its side: how far an edge may be drawn back from what stands in its way
 SAME_UNITS = 1.25  # bodies whose sizes differ by less are taken to be at one scale, so that handles keep their size
 DETAIL_RANGE = 1.6  # the most that detail is scaled against the front as a whole
@@ -41,24 +41,22 @@ def tailored_seat(slot: Slot, source: KinematicPart, panel: Panel, body_scale: f
     faces = _faces(slot)
     scales = np.column_stack([np.ptp(faces, axis=1) / panel.size[:2], np.full(len(faces), detail)])
     leaf = _front_board(panel) if structure.box else panel
-    transform, cost = best_seat(slot, leaf, scales, faces.mean(1), flip)
-    placed = affine(slot.view.frame) @ transform @ np.linalg.inv(panel.to_panel)
-    scales, centre = np.abs(placed.diagonal()[:3]), placed[:3, 3]
-
-    box = None
+    seat = best_seat(slot, leaf, scales, faces.mean(1), flip)
+    scales = np.array([*np.ptp(seat.face, axis=0) / panel.size[:2], detail])
+    centre, cost, box = np.array([*seat.face.mean(0), seat.level]), seat.cost, None
     if structure.box:
-        passage, back = _passage(slot, centre[:2] + scales[:2] * panel.size[:2] * [[-0.5], [0.5]])
+        passage, back = _passage(slot, seat.face)
         cost += 2 * max(1 - np.ptp(passage, axis=0).prod() / np.ptp(slot.aperture, axis=0).prod() / MIN_PASSAGE, 0)
         box = _box_in(passage - centre[:2], structure.box_rectangle * scales[:2])
-        scales[2] = min((centre[2] - back) / panel.size[2], MAX_TAILORING * scale)
+        scales[2] = min((centre[2] - back) / panel.size[2], MAX_DEEPENING * scale)
     elif panel.hinge.any():  # a map that is alike in all directions across a hinge commutes with the swing
         scales[2] = np.abs(panel.hinge) @ scales[:2]
     part = warped(source, structure.warp(scales, detail, box))
 
     # The warp has moved the pivot, and with it the closed pose of a door that is ajar at rest.
     drift = (panel.part.joint.motion(panel.closed) - part.part.joint.motion(panel.closed))[:3, 3]
-    to_panel = panel.to_panel @ translation(drift)
-    return Seat(affine(slot.view.frame.T) @ affine(np.diag(scales * [*flip, 1]), centre) @ to_panel, cost, part)
+    placed = affine(np.diag(scales * [*flip, 1]), centre) @ panel.to_panel @ translation(drift)
+    return seat._replace(transform=affine(slot.view.frame.T) @ placed, cost=cost, tailored=part)
 
 
 @memoized

@@ -34,9 +34,9 @@ class Tiling:
     def aspect(self, aspects: Floats) -> float:
         return float(self.thicknesses(aspects).sum() ** (-1 if self.axis else 1))
 
-    def cells(self, aspects: Floats) -> list[tuple[int, Floats]]:
-        """Each panel's group, and its rectangle (2, 2) within the unit square."""
-        edges = np.cumsum([0, *self.thicknesses(aspects)])
+    def cells(self, aspects: Floats, evenness: float = 0.0) -> list[tuple[int, Floats]]:
+        """Each panel's group, and its rectangle (2, 2) within the unit square. At `evenness` 1, strips are equal."""
+        edges = np.cumsum([0, *self.thicknesses(aspects) ** (1 - evenness)])
         edges /= edges[-1]
         cells = []
         for (group, count), start, end in zip(self.strips, edges, edges[1:], strict=False):

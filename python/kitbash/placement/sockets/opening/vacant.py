@@ -124,10 +124,13 @@ def _drawers(opening: Opening, stacked: bool = True) -> list[Slot]:
 
 
 def _divided(opening: Opening, kind: str, across: int, up: int, side: str = "sideways") -> list[Slot]:
-    """Equal slots over the opening's lipped face, from the top left."""
-    slots = [Slot.within(opening, faces(opening)[1], cell) for _, cell in Tiling.grid(across, up).cells(np.ones(1))]
-    hinge = "left" if (kind, side) == ("door", "sideways") else ""
-    return [
-        replace(slot, front=Front(kind, side, slot.sides[0], slot.sides[1], slot.depth, hinge), whole_fronts_only=True)
-        for slot in sorted(slots, key=lambda slot: (-slot.face[0, 1], slot.face[0, 0]))
-    ]
+    """Equal slots over the opening's lipped face, from the top left. Doors side by side meet in pairs."""
+    cells = sorted((cell for _, cell in Tiling.grid(across, up).cells(np.ones(1))), key=lambda c: (-c[0, 1], c[0, 0]))
+    slots = []
+    for index, cell in enumerate(cells):
+        slot, hung = Slot.within(opening, faces(opening)[1], cell), (kind, side) == ("door", "sideways")
+        front = Front(
+            kind, side, slot.sides[0], slot.sides[1], slot.depth, ("left", "right")[index % across % 2] * hung
+        )
+        slots.append(replace(slot, front=front, whole_fronts_only=True, paired=hung and across > 1))
+    return slots
