@@ -45,6 +45,7 @@ def fitted_parts(
     found: list[tuple[Request, Candidate]] = []
     for extra, match in sorted(biased, key=lambda pair: pair[0] + pair[1].distance):
         request = Request(match.entry.load(), stretch=stretch, tailor=tailor)
+        extra += tailor * match.distance  # a tailored seat shows nothing of how far the proportions were off
         fits = [
             fit.charged(preference=extra + tailor * match.distance)
             for fit in socket.fit(request, site)

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kitbash.geometry.arrays import Floats, Ints
-from kitbash.geometry.mesh_index import raycast
+from kitbash.geometry.mesh_index import MeshIndex, raycast
+from kitbash.geometry.transforms import unit
 from kitbash.memo import memoized
 from kitbash.model.assembly import Assembly
 from kitbash.model.asset import Asset
@@ -126,12 +127,15 @@ def _seen(meshes: Sequence[Mesh], surface: Mesh, directions: Floats, skin: float
     Hits deeper than the share `skin` of the way through, from the nearest, are left out.
     """
     grid, hits = (np.indices((RAYS, RAYS)).reshape(2, -1).T + 0.5) / RAYS, []
+    # Two-sided models lay a face of another material back to back with each face. A ray must meet the one facing it.
+    lifted = surface.triangles + 1e-4 * surface.size * unit(surface.area_vectors)[:, None]
+    index = MeshIndex(lifted.reshape(-1, 3), np.arange(3 * len(lifted)).reshape(-1, 3))
     for direction in directions:
         axis = np.abs(surface.frame @ direction).argmax()
         view = np.roll(surface.frame, 2 - axis, axis=0) * np.sign(surface.frame[axis] @ direction)
         low, high = surface.bounds_in(view)
         starts = (low[:2] + grid * (high - low)[:2]) @ view[:2] + (high[2] + surface.size) * view[2]
-        distances, faces = raycast(surface.index, starts, -view[2])
+        distances, faces = raycast(index, starts, -view[2])
         hits.append(faces[distances <= distances.min() + skin * (high[2] - low[2])])
     faces, firsts = np.concatenate(hits), np.cumsum([0] + [len(mesh.faces) for mesh in meshes])
     owners = np.searchsorted(firsts, faces[faces >= 0], side="right") - 1

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 from kitbash.design.furnish import furnished
 from kitbash.design.plan import Body, standing
@@ -13,6 +14,8 @@ from kitbash.errors import check_seed
 from kitbash.geometry.device import using
 from kitbash.library.library import Library, Place
 from kitbash.report.result import Result, conclude, picked
+
+LEAST_SWING = 1.1  # radians: a door that is stopped sooner is in the way of a hand
 
 
 def furnish(
@@ -53,4 +56,13 @@ def furnish(
         parts = Library.open(library)
         layouts = furnished(replace(plan, warnings=(*plan.warnings, *parts.warnings)), parts, options, check_seed(seed))
         checks = {"sockets": picked(layouts, pick)[1]}
-        return conclude([draft for draft, _ in layouts], pick, seed=seed, trim=trim or tailor, checks=checks)
+        concluded = partial(conclude, [draft for draft, _ in layouts], pick, seed=seed, checks=checks)
+        result = concluded(trim=trim)
+        return concluded(trim=True) if tailor and _needs_only_door_stops(result) else result
+
+
+def _needs_only_door_stops(result: Result) -> bool:
+    """Whether the trim that would clear its collisions leaves every part that it touches a door that opens well."""
+    offer = result.report["checks"]["collision"].get("trim", {})
+    doors = all(result.asset.parts[name].joint.type == "revolute" for name in offer)
+    return bool(offer) and doors and all(high - low >= LEAST_SWING for ((low, high),) in offer.values())

@@ -9,16 +9,18 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply
+from kitbash.model.mesh import Mesh
 from kitbash.placement.candidate import Candidate
 from kitbash.placement.cost import PREFERENCE
+from kitbash.placement.height_map import HeightMap
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Front, Socket
-from kitbash.placement.sockets.opening.detect import FLUSH, Opening
+from kitbash.placement.sockets.opening.detect import FLUSH, MOSTLY, SLIGHT, Opening
 from kitbash.placement.sockets.opening.panel import EDGES, Panel, requested_panel
 from kitbash.placement.sockets.opening.seat import BOARD, Seat, shared_area, stretched_seat
 from kitbash.placement.sockets.opening.side_view import SideView, nearest_side, side_view
-from kitbash.placement.sockets.opening.tailored import tailored_seat
-from kitbash.placement.vdf.exemplar import THINNEST_BOX, Exemplar
+from kitbash.placement.sockets.opening.tailored import DETAIL_RANGE, tailored_seat
+from kitbash.placement.vdf.exemplar import THINNEST_BOX, Exemplar, exemplar_of
 
 LAPS = (0.0, 0.07, 0.25)  # of the aperture's side that a face may lap over each ledge: inset, lipped and full overlay
 AWKWARD_COST = 0.3  # for a hinge beside a neighbour, upside down, or not where the panel that it replaces had it
@@ -107,6 +109,10 @@ class Slot(Socket):
         slot, found = self, []
         if request.in_place and np.allclose(self.sides, panel.size[:2], rtol=BOARD, atol=0):  # it was only moved
             slot = replace(self, face=(face := self.face.mean(0) + panel.heights.window), limit=face)
+        if request.tailor and panel.pulls_out and (cover := self._door_back(site)) < np.inf:
+            # A tray behind a door lies within the opening, and far enough in for its handle.
+            standing_out = panel.heights.front.max() * DETAIL_RANGE * np.sqrt((self.sides / panel.size[:2]).prod())
+            slot = replace(self, face=self.aperture, limit=self.aperture, level=min(cover, self.level) - standing_out)
         for mirrored in (False, True) if request.mirror and panel.hinge.any() else (False,):
             if request.tailor and not panel.is_round:
                 source = request.part.unwarped or request.part
@@ -117,6 +123,15 @@ class Slot(Socket):
             fault = self._fault(panel, seat, request)
             found.append(Candidate(seat.transform, "opening", costs, fault, tailored=seat.tailored))
         return sorted(found, key=lambda candidate: candidate.cost)
+
+    def _door_back(self, site: Site) -> float:
+        """The height of the back of the siblings that stand before most of the slot; inf if none do."""
+        if not site.siblings:
+            return np.inf
+        shut = [s.source.part.surface.transformed(s.transform @ exemplar_of(s.source).shut) for s in site.siblings]
+        backs = HeightMap.of(Mesh.merged(shut), affine(self.view.frame)[None], self.aperture, 16).back
+        backs = backs[np.isfinite(backs) & (backs > self.level - SLIGHT * self.depth)]
+        return float(backs.min()) if len(backs) > MOSTLY * 16**2 else np.inf
 
     def _hinge_cost(self, panel: Panel, mirrored: bool, site: Site) -> float:
         edge = panel.hinge * (-1 if mirrored else 1)

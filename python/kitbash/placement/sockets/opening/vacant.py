@@ -129,8 +129,7 @@ def _divided(opening: Opening, kind: str, across: int, up: int, side: str = "sid
     slots = []
     for index, cell in enumerate(cells):
         slot, hung = Slot.within(opening, faces(opening)[1], cell), (kind, side) == ("door", "sideways")
-        front = Front(
-            kind, side, slot.sides[0], slot.sides[1], slot.depth, ("left", "right")[index % across % 2] * hung
-        )
+        hinge = ("left", "right")[index % across % 2] * hung
+        front = Front(kind, side, slot.sides[0], slot.sides[1], slot.depth, hinge)
         slots.append(replace(slot, front=front, whole_fronts_only=True, paired=hung and across > 1))
     return slots

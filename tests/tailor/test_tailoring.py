@@ -1,0 +1,133 @@
+"""Tailoring and finish, from the workflows to the rebuilt design."""
+
+import json
+
+import numpy as np
+import pytest
+import yaml
+
+import kitbash
+from kitbash.kit.shapes import box
+from kitbash.model.asset import Asset
+from kitbash.model.closed import closed_pose
+from kitbash.model.mesh import Material, Mesh
+from kitbash.model.part import Part
+
+RED = Material("red", (0.8, 0.1, 0.1, 1.0))
+
+
+def carcass(width, height, depth=0.5, runners=0.0, material=RED):
+    """Boards 20 mm thick around an opening from the origin to (width, 0, height) that faces -y."""
+    corners = [
+        ((-0.02, 0, -0.02), (0, depth, height + 0.02)),
+        ((width, 0, -0.02), (width + 0.02, depth, height + 0.02)),
+        ((0, 0, -0.02), (width, depth, 0)),
+        ((0, 0, height), (width, depth, height + 0.02)),
+        ((0, depth - 0.02, 0), (width, depth, height)),
+    ]
+    if runners:
+        corners += [((x, 0.03, 0.04), (x + runners, depth, 0.07)) for x in (0, width - runners)]
+    boards = [box(low, high, RED) for low, high in corners]
+    return Asset("carcass", {"body": Part("body", tuple(Mesh(b.vertices, b.faces, material) for b in boards))})
+
+
+def of_material(part, material):
+    return Mesh.merged([mesh for mesh in part.meshes if mesh.material == material])
+
+
+def test_a_front_covers_the_opening_while_its_box_clears_the_runners():
+    old = kitbash.load("kit:table").part("drawer").part
+    result = kitbash.attach("kit:table:drawer", carcass(0.5, 0.2, runners=0.05), tailor=True)
+    assert result.ok and result.report["checks"]["collision"]["verdict"] == "clear"
+    vertices = result.asset.parts["drawer"].surface.vertices
+    front, tray = vertices[vertices[:, 1] < 0], vertices[vertices[:, 1] > 0.1]
+    assert (front.min(0)[[0, 2]] <= 0).all() and (front.max(0)[[0, 2]] >= (0.5, 0.2)).all()
+    assert [tray[:, 0].min(), tray[:, 0].max(), tray[:, 1].max()] == pytest.approx([0.05, 0.45, 0.48], abs=0.008)
+    handle = old.meshes[-1].material
+    scales = np.ptp(of_material(result.asset.parts["drawer"], handle).bounds, axis=0) / np.ptp(
+        of_material(old, handle).bounds, axis=0
+    )
+    assert scales[1] == pytest.approx(scales[2], rel=0.01)
+
+    # The report's transform takes the source's box to the tailored one.
+    placed = old.transformed(np.array(result.report["parts"]["drawer"]["transform"]))
+    assert placed.surface.bounds == pytest.approx(result.asset.parts["drawer"].surface.bounds, abs=0.02)
+
+
+def test_an_untailored_drawer_that_leaves_a_hole_does_not_fit():
+    result = kitbash.attach("kit:table:drawer", carcass(0.5, 0.13, 0.6, runners=0.07), stretch=1.2)
+    assert "bare" in result.report["checks"]["fit"]["message"]
+
+
+def test_a_tray_stands_behind_a_door():
+    closed = kitbash.attach("kit:table:door", carcass(0.45, 0.5), tailor=True).asset
+    result = kitbash.attach("kit:table:drawer", closed, tailor=True, near=(0.22, 0, 0.06))
+    assert not closed_pose(result.asset).any()
+    assert result.report["checks"]["fit"]["passed"]
+    low, high = result.asset.parts["drawer"].surface.bounds
+    assert low[1] >= closed.parts["door"].surface.bounds[1, 1] and low[0] > 0 and high[0] < 0.45
+
+
+def test_a_tailored_and_finished_design_rebuilds_exactly(tmp_path):
+    entry = {"parent": "body", "tailor": True, "finish": "body"}
+    parts = {
+        "body": {"from": "kit:cabinet"},
+        "door": {"from": "kit:bureau", "part": "door_left", "count": 2, **entry},
+        "drawer": {"from": "kit:table", "part": "drawer", "count": 2, **entry},
+    }
+    first = kitbash.build({"parts": parts})
+    first.save(tmp_path, kitbash.Export(colliders="hull"))
+    again = kitbash.build(tmp_path / "design.yaml")
+    assert first.ok and again.ok and not first.report["warnings"]
+    for name, part in first.asset.parts.items():
+        assert again.asset.parts[name].surface.vertices == pytest.approx(part.surface.vertices, abs=1e-9)
+        assert again.asset.parts[name].joint.limits == pytest.approx(part.joint.limits)
+        assert [mesh.material for mesh in again.asset.parts[name].meshes] == [mesh.material for mesh in part.meshes]
+    assert all(again.report["parts"][name]["tailored"] for name in ("door_1", "drawer_2"))
+
+    design = yaml.safe_load((tmp_path / "design.yaml").read_text())
+    design["parts"]["door_1"]["warp"]["knots"][0].reverse()
+    with pytest.raises(kitbash.KitbashError, match=r"parts\.door_1\.warp: both numbers must rise"):
+        kitbash.build(design)
+
+
+def test_a_body_with_no_finish_is_reported_only_when_one_was_asked_for():
+    bare = carcass(0.45, 0.6, material=None)
+    assert "no material" in kitbash.attach("kit:table:door", bare, tailor=True, finish="body").report["warnings"][0]
+    assert not kitbash.furnish(bare).report["warnings"]
+
+
+def test_furnish_tailors_and_matches_unless_told_not_to():
+    def door(**options):
+        result = kitbash.furnish(carcass(0.45, 0.6), **options)
+        materials = {mesh.material for mesh in result.asset.parts["door"].meshes}
+        return "tailored" in result.report["parts"]["door"], RED in materials, len(materials) > 1
+
+    assert door() == (True, True, True)
+    assert door(tailor=False, finish="own") == (False, False, True)
+
+
+def test_furnished_doors_meet_in_pairs():
+    asset = kitbash.furnish(carcass(1.6, 0.6)).asset
+    hinges = sorted(part.joint.freedoms[0].origin[0] for part in asset.parts.values() if part.parent)
+    assert hinges == pytest.approx([0, 0.8, 0.8, 1.6], abs=0.05)
+
+
+def test_vary_goes_on_as_its_folder_was_begun(tmp_path):
+    def vary(count, **options):
+        kitbash.vary("kit:table", "kit:", count, tmp_path, workers=1, export=kitbash.Export(colliders="hull"), **options)
+        parts = json.loads((tmp_path / f"{count - 1:04}/report.json").read_text())["parts"]
+        return any("tailored" in part for part in parts.values())
+
+    assert not vary(1, tailor=False) and not vary(2)
+    with pytest.raises(kitbash.KitbashError, match="tailor was False, and is now True"):
+        vary(3, tailor=True)
+
+
+def test_a_tailored_part_can_be_given_a_task():
+    parts = {
+        "body": {"from": "kit:cabinet"},
+        "drawer": {"from": "kit:table", "part": "drawer", "parent": "body", "tailor": True},
+    }
+    result = kitbash.build({"parts": parts, "objectives": [{"reach": {"part": "drawer", "target": [0.2, -0.4, 0.3]}}]})
+    assert result.report["parts"]["drawer"]["tailored"] and result.report["checks"]["collision"]["passed"]
