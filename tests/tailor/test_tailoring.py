@@ -1,17 +1,23 @@
 """Tailoring and finish, from the workflows to the rebuilt design."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import yaml
 
 import kitbash
+from kitbash.checks.certificate import certify
+from kitbash.kit.parts import slide
 from kitbash.kit.shapes import box
+from kitbash.model.assembly import Assembly
 from kitbash.model.asset import Asset
 from kitbash.model.closed import closed_pose
+from kitbash.model.joint import Joint
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
+from kitbash.tailor.resize import unstretched
 
 RED = Material("red", (0.8, 0.1, 0.1, 1.0))
 
@@ -115,7 +121,7 @@ def test_furnished_doors_meet_in_pairs():
 
 def test_vary_goes_on_as_its_folder_was_begun(tmp_path):
     def vary(count, **options):
-        kitbash.vary("kit:table", "kit:", count, tmp_path, workers=1, export=kitbash.Export(colliders="hull"), **options)
+        kitbash.vary("kit:table", "kit:", count, tmp_path, workers=1, **options)
         parts = json.loads((tmp_path / f"{count - 1:04}/report.json").read_text())["parts"]
         return any("tailored" in part for part in parts.values())
 
@@ -131,3 +137,23 @@ def test_a_tailored_part_can_be_given_a_task():
     }
     result = kitbash.build({"parts": parts, "objectives": [{"reach": {"part": "drawer", "target": [0.2, -0.4, 0.3]}}]})
     assert result.report["parts"]["drawer"]["tailored"] and result.report["checks"]["collision"]["passed"]
+
+
+def test_a_door_that_is_ajar_at_rest_closes_where_a_shut_one_does():
+    shut = kitbash.load("kit:table").part("door")
+    (hinge,) = shut.part.joint.freedoms
+    meshes = tuple(mesh.transformed(hinge.motion(0.6)) for mesh in shut.part.meshes)
+    joint = Joint((replace(hinge, limits=(-0.6, hinge.limits[1] - 0.6)),))
+    ajar = replace(shut, part=replace(shut.part, meshes=meshes, joint=joint))
+    first, second = (kitbash.attach(part, carcass(0.5, 0.4), tailor=True, mirror=False).asset for part in (shut, ajar))
+    closed = second.posed_vertices({"door": [-0.6]})["door"]
+    assert closed == pytest.approx(first.parts["door"].surface.vertices, abs=1e-3)
+
+
+def test_contact_in_the_source_does_not_excuse_a_warped_part():
+    bar = Part("bar", (box((0.1, -0.1, 0.1), (0.2, 0.6, 0.2), RED),), "body", slide((0, 0, 0), (0, -1, 0), (0, 0.05)))
+    assembly = Assembly.of(Asset("pierced", {**carcass(0.5, 0.4).parts, "bar": bar}))
+    own = assembly.placements["bar"]
+    wider = replace(own, source=unstretched(own.source, np.diag([1.2, 1, 1, 1])))
+    assert certify(assembly).passed
+    assert not certify(replace(assembly, placements={**assembly.placements, "bar": wider})).passed

@@ -46,11 +46,7 @@ def fitted_parts(
     for extra, match in sorted(biased, key=lambda pair: pair[0] + pair[1].distance):
         request = Request(match.entry.load(), stretch=stretch, tailor=tailor)
         extra += tailor * match.distance  # a tailored seat shows nothing of how far the proportions were off
-        fits = [
-            fit.charged(preference=extra + tailor * match.distance)
-            for fit in socket.fit(request, site)
-            if not fit.fault
-        ]
+        fits = [fit.charged(preference=extra) for fit in socket.fit(request, site) if not fit.fault]
         found += [(request, measured(request, fit, site)) for fit in fits]
         if len(dict(found)) == FITTED:
             break

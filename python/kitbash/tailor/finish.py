@@ -22,7 +22,7 @@ from kitbash.tailor.texture import gradients, tiles, with_corner_uv
 RAYS = 24  # along each side of a view
 MAIN = 0.15  # share of a part's face that a main surface covers; handles and trim cover less
 SKIN = 0.15  # share of a body's depth: what lies farther in is its lining
-ALIKE = 0.12  # in sRGB: a rail that differs less from the main surface is the same wood, with its grain turned
+ALIKE = 0.12  # in sRGB and metalness: a rail that differs less from the main surface is the same wood
 OPAQUE = 0.95  # alpha below which a material is glass
 LEAF = 0.25  # of its middle side: a thinner part is seen from its flat side, whichever way it slides
 
@@ -107,6 +107,7 @@ def refinished(part: Part, finish: Finish, inside: Floats) -> Part:
         for index, mesh in enumerate(part.meshes)
         if index in owners and not _is_glass(mesh.material)
     }
+    colors = {material: np.append(color, material.metallic if material else 0) for material, color in colors.items()}
     large = [color for material, color in colors.items() if shown[material] >= MAIN * len(owners)]
     main = {material for material, color in colors.items() if any(np.abs(color - c).max() < ALIKE for c in large)}
     meshes = (finish.on(mesh, surface.frame) if mesh.material in main else mesh for mesh in part.meshes)
