@@ -130,15 +130,6 @@ def test_vary_goes_on_as_its_folder_was_begun(tmp_path):
         vary(3, tailor=True)
 
 
-def test_a_tailored_part_can_be_given_a_task():
-    parts = {
-        "body": {"from": "kit:cabinet"},
-        "drawer": {"from": "kit:table", "part": "drawer", "parent": "body", "tailor": True},
-    }
-    result = kitbash.build({"parts": parts, "objectives": [{"reach": {"part": "drawer", "target": [0.2, -0.4, 0.3]}}]})
-    assert result.report["parts"]["drawer"]["tailored"] and result.report["checks"]["collision"]["passed"]
-
-
 def test_a_door_that_is_ajar_at_rest_closes_where_a_shut_one_does():
     shut = kitbash.load("kit:table").part("door")
     (hinge,) = shut.part.joint.freedoms

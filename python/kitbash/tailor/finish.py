@@ -60,7 +60,7 @@ class Finish:
             return Finish(replace(material, color=(*tint.tolist(), 1.0)), tiling)
         bare = dict.fromkeys(material.maps) | ({"emissive": (0, 0, 0)} if material.emissive_map else {})
         bare |= {"metallic": 0.0} if material.metallic_roughness_map else {}  # the factor is 1 only to pass the map on
-        return Finish(replace(material, color=(*color.tolist(), 1.0), **bare))  # type: ignore[arg-type]
+        return Finish(replace(material, color=(*color.tolist(), 1.0), **bare))
 
     def on(self, mesh: Mesh, frame: Floats | None = None) -> Mesh:
         """All of `mesh` in this finish, at the texture's own scale. Images are projected along the rows of `frame`."""

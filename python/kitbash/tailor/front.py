@@ -62,14 +62,14 @@ class FrontStructure:
         slopes, offset = detail / scales, self.view[:3, 3]
 
         def across(stretches: tuple[Stretches, ...], rectangle: Floats) -> tuple[Floats, ...]:
-            return tuple(stretches[i].knots(*rectangle[:, i], slopes[i]) - offset[i] for i in range(2))
+            return tuple(stretches[i].knots(rectangle[:, i], slopes[i]) - offset[i] for i in range(2))
 
         front = across(self.front, self.size[:2] * [[-0.5], [0.5]])
         if not self.box or box is None:
             depth = np.array([[-self.size[2]], [0]]) * [1, slopes[2]]
             return Warp(self.view[:3, :3], (*front, depth - offset[2]), tuple(slopes))
         back, split = self.box[2].edges[[0, -1]]
-        depth = self.box[2].knots(back, max(split * slopes[2], back / 2), slopes[2]) - offset[2]
+        depth = self.box[2].knots(np.array([back, max(split * slopes[2], back / 2)]), slopes[2]) - offset[2]
         return Warp(
             self.view[:3, :3], (*front, depth), tuple(slopes), split - offset[2], across(self.box, box / scales[:2])
         )

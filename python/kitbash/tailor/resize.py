@@ -89,7 +89,7 @@ def _stretches(part: Part, frame: Floats) -> list[Stretches]:
 
 def _within_box(stretches: list[Stretches], frame: Floats, scales: Floats, detail: float) -> Warp:
     """The warp that keeps the box, and leaves the detail at the scale `detail` once the axes are scaled by `scales`."""
-    knots = (along.knots(*along.edges[[0, -1]], detail / scale) for along, scale in zip(stretches, scales, strict=True))
+    knots = (along.knots(along.edges[[0, -1]], detail / scale) for along, scale in zip(stretches, scales, strict=True))
     return Warp(frame, tuple(knots), tuple(detail / scales))
 
 

@@ -56,8 +56,9 @@ class Stretches:
         """The least length that leaves the detail as it is."""
         return float(np.diff(self.edges) @ np.where(self.plain, SHORTEST, 1))
 
-    def knots(self, start: float, end: float, detail: float = 1.0) -> Floats:
-        """The knots (n + 1, 2) that take the extent to `start`..`end`, and scale the detail by `detail` if it fits."""
+    def knots(self, ends: Floats, detail: float) -> Floats:
+        """The knots (n + 1, 2) that take the extent to `ends` (2,), and scale the detail by `detail` if it fits."""
+        start, end = ends
         lengths, detail = np.diff(self.edges), min(detail, (end - start) / self.shortest)
         slope = (end - start - detail * lengths[~self.plain].sum()) / lengths[self.plain].sum()
         return np.column_stack([self.edges, start + np.cumsum([0, *lengths * np.where(self.plain, slope, detail)])])
