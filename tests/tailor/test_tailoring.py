@@ -148,3 +148,13 @@ def test_contact_in_the_source_does_not_excuse_a_warped_part():
     wider = replace(own, source=unstretched(own.source, np.diag([1.2, 1, 1, 1])))
     assert certify(assembly).passed
     assert not certify(replace(assembly, placements={**assembly.placements, "bar": wider})).passed
+
+
+def test_a_hinge_that_would_swing_the_door_into_its_jamb_moves_to_the_edge():
+    door = kitbash.load("kit:table").part("door")
+    (hinge,) = door.part.joint.freedoms
+    inward = (door.part.surface.centroid - hinge.origin) * [0.3, 0, 0] + [0, 0.015, 0]
+    door = replace(door, part=replace(door.part, joint=Joint((replace(hinge, origin=hinge.origin + inward),))))
+    result = kitbash.attach(door, carcass(0.5, 0.4), tailor=True)
+    assert result.ok and not result.report["adjustments"]
+    assert abs(result.asset.parts["door"].joint.freedoms[0].origin[0] - 0.25) == pytest.approx(0.27, abs=0.01)

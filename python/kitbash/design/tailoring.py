@@ -25,6 +25,7 @@ class WarpEntry(Entry):
     slopes: tuple[Positive, Positive, Positive] = Field(description="Beyond the knots, and of textures that tile.")
     split: Number | None = Field(None, description="Triangles that reach below this on the third axis are the box.")
     box: tuple[Knots, Knots] | None = Field(None, description="The knots of a drawer's box, on the first two axes.")
+    pivot: Point | None = Field(None, description="Where the joint is moved to, before the warp.")
 
     @property
     def warp(self) -> Warp:

@@ -26,17 +26,18 @@ class Warp:
     slopes: tuple[float, ...]
     split: float = -np.inf
     box: tuple[Floats, ...] = ()
+    pivot: Floats | None = None  # a point, before the warp, that the joint is moved to
 
     @staticmethod
     def from_json(data: Mapping[str, Any]) -> Warp:
         knots, box = (tuple(np.array(axis, float) for axis in data.get(key, ())) for key in ("knots", "box"))
-        return Warp(
-            np.array(data["frame"], float), knots, tuple(data["slopes"]), data["split"] if box else -np.inf, box
-        )
+        split, pivot = data["split"] if box else -np.inf, np.array(data["pivot"], float) if "pivot" in data else None
+        return Warp(np.array(data["frame"], float), knots, tuple(data["slopes"]), split, box, pivot)
 
     def as_json(self) -> dict[str, Any]:
         knots, box = ([axis.tolist() for axis in axes] for axes in (self.knots, self.box))
         whole = {"frame": self.frame.tolist(), "knots": knots, "slopes": list(map(float, self.slopes))}
+        whole |= {} if self.pivot is None else {"pivot": self.pivot.tolist()}
         return whole | ({"split": float(self.split), "box": box} if box else {})
 
     def apply(self, points: Floats, in_box: bool = False) -> Floats:

@@ -70,11 +70,12 @@ def warped(source: KinematicPart, warp: Warp) -> KinematicPart:
 def warped_part(part: Part, warp: Warp) -> Part:
     """`part` under `warp`, with its joint's pivots and its frames. Limits stay as they are."""
     volume = float(np.prod([np.ptp(knots[:, 1]) / np.ptp(knots[:, 0]) for knots in warp.knots]))
+    freedoms = tuple(_carried(freedom, warp, warp.pivot) for freedom in part.joint.freedoms)
     frames = (replace(f, pose=affine(f.pose[:3, :3], warp.apply(f.pose[:3, 3])), inertia=None) for f in part.frames)
     return replace(
         part,
         meshes=tuple(piece for mesh in part.meshes for piece in _warped_pieces(mesh, warp)),
-        joint=replace(part.joint, freedoms=tuple(_carried(freedom, warp) for freedom in part.joint.freedoms)),
+        joint=replace(part.joint, freedoms=freedoms),
         mass=part.mass and part.mass * volume,
         inertia=None,
         colliders=(),
@@ -93,8 +94,8 @@ def _within_box(stretches: list[Stretches], frame: Floats, scales: Floats, detai
     return Warp(frame, tuple(knots), tuple(detail / scales))
 
 
-def _carried(freedom: Freedom, warp: Warp) -> Freedom:
-    return replace(freedom, origin=warp.apply(freedom.origin))
+def _carried(freedom: Freedom, warp: Warp, origin: Floats | None = None) -> Freedom:
+    return replace(freedom, origin=warp.apply(freedom.origin if origin is None else origin))
 
 
 def _warped_pieces(mesh: Mesh, warp: Warp) -> Iterator[Mesh]:

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import affine, translation
+from kitbash.geometry.transforms import affine, apply, translation
 from kitbash.memo import memoized
-from kitbash.model.part import KinematicPart
-from kitbash.placement.sockets.opening.panel import Panel
+from kitbash.model.joint import Joint
+from kitbash.model.part import KinematicPart, Part
+from kitbash.placement.sockets.opening.panel import THIN, Panel
 from kitbash.placement.sockets.opening.seat import BOARD, GAP, Seat, best_seat
 from kitbash.placement.sockets.opening.side_view import CELLS
 from kitbash.tailor.front import FrontStructure
@@ -40,7 +41,8 @@ def tailored_seat(slot: Slot, source: KinematicPart, panel: Panel, body_scale: f
 
     faces = _faces(slot)
     scales = np.column_stack([np.ptp(faces, axis=1) / panel.size[:2], np.full(len(faces), detail)])
-    leaf = _front_board(panel) if structure.box else panel
+    pivot = _better_pivot(panel)
+    leaf = _front_board(panel) if structure.box else panel if pivot is None else _rehung(panel)
     seat = best_seat(slot, leaf, scales, faces.mean(1), flip)
     scales = np.array([*np.ptp(seat.face, axis=0) / panel.size[:2], detail])
     centre, cost, box = np.array([*seat.face.mean(0), seat.level]), seat.cost, None
@@ -51,11 +53,9 @@ def tailored_seat(slot: Slot, source: KinematicPart, panel: Panel, body_scale: f
         scales[2] = min((centre[2] - back) / panel.size[2], MAX_DEEPENING * scale)
     elif panel.hinge.any():  # a map that is alike in all directions across a hinge commutes with the swing
         scales[2] = np.abs(panel.hinge) @ scales[:2]
-    part = warped(source, structure.warp(scales, detail, box))
+    part = warped(source, replace(structure.warp(scales, detail, box), pivot=pivot))
 
-    # The warp has moved the pivot, and with it the closed pose of a door that is ajar at rest.
-    drift = (panel.part.joint.motion(panel.closed) - part.part.joint.motion(panel.closed))[:3, 3]
-    placed = affine(np.diag(scales * [*flip, 1]), centre) @ panel.to_panel @ translation(drift)
+    placed = affine(np.diag(scales * [*flip, 1]), centre) @ _closing_alike(panel, part.part)
     return seat._replace(transform=affine(slot.view.frame.T) @ placed, cost=cost, tailored=part)
 
 
@@ -71,6 +71,34 @@ def _front_board(panel: Panel) -> Panel:
     thickness, heights = _structure(panel).thickness, panel.heights
     heights = replace(heights, back=np.maximum(heights.back, -thickness))
     return replace(panel, size=np.array([*panel.size[:2], thickness]), heights=heights)
+
+
+def _better_pivot(panel: Panel) -> Floats | None:
+    """The front of a door's hinged edge, at rest, if its own hinge lies behind or within that.
+
+    Such a hinge needs the room that its own body left for it. From the front edge, a door swings clear of any jamb.
+    """
+    (freedom,), edge = panel.part.joint.freedoms, panel.hinge * panel.size[:2] / 2
+    if freedom.slides or panel.size[2] > (1 if panel.front.side == "up" else 2) * THIN * panel.size[:2].min():
+        return None
+    own = apply(panel.to_panel, freedom.origin)
+    if own[2] >= -GAP * panel.size.max() and (edge - own[:2]) @ panel.hinge < BOARD * panel.size.max():
+        return None
+    return apply(np.linalg.inv(_structure(panel).view), np.array([*edge, 0]))
+
+
+@memoized
+def _rehung(panel: Panel) -> Panel:
+    (freedom,), pivot = panel.part.joint.freedoms, _better_pivot(panel)
+    assert pivot is not None
+    part = replace(panel.part, joint=Joint((replace(freedom, origin=pivot),)))
+    return replace(panel, part=part, to_panel=_closing_alike(panel, part))
+
+
+def _closing_alike(panel: Panel, part: Part) -> Floats:
+    """`to_panel` for `part`, whose pivot has moved. That shifts the closed pose of a door that is ajar at rest."""
+    drift = panel.part.joint.motion(panel.closed) - part.joint.motion(panel.closed)
+    return panel.to_panel @ translation(drift[:3, 3])
 
 
 def _faces(slot: Slot) -> Floats:
