@@ -9,6 +9,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.transforms import apply
+from kitbash.model.part import KinematicPart
 from kitbash.placement.vdf.exemplar import Exemplar
 
 FAULT_COST = 1.0  # a serious doubt, which is the unit of every cost
@@ -28,6 +29,7 @@ class Candidate:
     energy: float | None = None  # the VDF energy, from 0 to 1, if it was measured
     confidence: float | None = None  # from 0 to 1, that this is a right place; by default it follows from the cost
     held: bool = False  # its size was given, and must stay
+    tailored: KinematicPart | None = field(default=None, repr=False)  # what `transform` places, if not the part itself
 
     @property
     def cost(self) -> float:

@@ -31,6 +31,8 @@ class Request:
     # Other parts of its role, whose sources may be more like the new parent. They are read only if need be.
     examples: Callable[[], Sequence[KinematicPart]] = field(default=tuple, compare=False)
     in_place: bool = False  # it is displaced on this very parent: prefer small moves, and distrust its exemplar
+    tailor: bool = False  # resize it by its structure, and not by an affine stretch
+    finish: str = field(default="own", compare=False)  # or "body"; it has no bearing on the place
     name: str = field(default="", compare=False)  # of the part in its design, for messages
 
     @property

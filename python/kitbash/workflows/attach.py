@@ -32,6 +32,8 @@ def attach(
     scale: float | None = None,
     children: bool = False,
     library: Place | Sequence[Place] = (),
+    tailor: bool = False,
+    finish: str = "own",
     seed: int = 0,
     pick: int = 1,
     trim: bool = False,
@@ -43,7 +45,7 @@ def attach(
         part: `asset.part(name)`, or "FILE:PART".
         parent: An asset or its file, which keeps the parts that it has; or one part by itself, given as `part` is.
         up, units, height: How to read the parent's file, as for `load`.
-        count, near, upright, stretch, mirror, scale, children, library: As for a part of a design.
+        count, near, upright, stretch, mirror, scale, children, library, tailor, finish: As for a part of a design.
         to: The part of `parent` that takes it, or "auto" for the one that suits it best. By default the root.
         seed, pick, trim, device: As for `build`. The alternatives are other sockets, or other layouts of the copies.
 
@@ -64,6 +66,8 @@ def attach(
         scale=scale,
         children=children,
         library=library,
+        tailor=tailor,
+        finish=finish,
     )
     sources = Sources()
     source = sources.named_part(part) if isinstance(part, str) else part

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 from kitbash.design.furnish import furnished
 from kitbash.design.plan import Body, standing
@@ -14,6 +15,8 @@ from kitbash.geometry.device import using
 from kitbash.library.library import Library, Place
 from kitbash.report.result import Result, conclude, picked
 
+LEAST_SWING = 1.1  # radians: a door that is stopped sooner is in the way of a hand
+
 
 def furnish(
     body: Body,
@@ -23,6 +26,8 @@ def furnish(
     units: str | None = None,
     height: float | None = None,
     stretch: float = 1.5,
+    tailor: bool = True,
+    finish: str = "body",
     seed: int = 0,
     pick: int = 1,
     trim: bool = False,
@@ -34,7 +39,9 @@ def furnish(
         body: A mesh or an asset, or its file.
         library: Folders of assets, single assets, or `kit:`.
         up, units, height: How to read the body's file, as for `load`.
-        stretch: The most that one side of a part may be scaled against another.
+        stretch: The most that one side of a part may be scaled against another, if it is not tailored.
+        tailor: Resize the parts to their sockets by their structure, and stop doors before they would collide.
+        finish: "body" gives their main surfaces the body's material, if it has one. "own" keeps theirs.
         seed, pick, trim, device: As for `build`. The alternatives are other layouts.
 
     Returns:
@@ -43,12 +50,19 @@ def furnish(
     Raises:
         KitbashError: The body or the library cannot be read, or an option is out of range.
     """
-    stretch, plan = (
-        part_options("furnish", stretch=stretch).stretch,
-        standing(body, Sources(), Loading(up, units, height)),
-    )
+    options = part_options("furnish", stretch=stretch, tailor=tailor, finish=finish)
+    plan = standing(body, Sources(), Loading(up, units, height))
     with using(device):
         parts = Library.open(library)
-        layouts = furnished(replace(plan, warnings=(*plan.warnings, *parts.warnings)), parts, stretch, check_seed(seed))
+        layouts = furnished(replace(plan, warnings=(*plan.warnings, *parts.warnings)), parts, options, check_seed(seed))
         checks = {"sockets": picked(layouts, pick)[1]}
-        return conclude([draft for draft, _ in layouts], pick, seed=seed, trim=trim, checks=checks)
+        concluded = partial(conclude, [draft for draft, _ in layouts], pick, seed=seed, checks=checks)
+        result = concluded(trim=trim)
+        return concluded(trim=True) if tailor and _needs_only_door_stops(result) else result
+
+
+def _needs_only_door_stops(result: Result) -> bool:
+    """Whether the trim that would clear its collisions leaves every part that it touches a door that opens well."""
+    offer = result.report["checks"]["collision"].get("trim", {})
+    doors = all(result.asset.parts[name].joint.type == "revolute" for name in offer)
+    return bool(offer) and doors and all(high - low >= LEAST_SWING for ((low, high),) in offer.values())
