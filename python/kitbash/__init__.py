@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from kitbash.optimize.search import Budget as Budget
     from kitbash.output.export import Export as Export
     from kitbash.report.result import Result as Result
+    from kitbash.workflows.articulate import articulate as articulate
     from kitbash.workflows.attach import attach as attach
     from kitbash.workflows.build import build as build
     from kitbash.workflows.convert import convert as convert
@@ -42,6 +43,7 @@ _HOMES = {
     "KitbashError": "errors",
     "MeshIndex": "geometry.mesh_index",
     "Result": "report.result",
+    "articulate": "workflows.articulate",
     "attach": "workflows.attach",
     "build": "workflows.build",
     "evaluate": "workflows.evaluate",

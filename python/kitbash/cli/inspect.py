@@ -38,6 +38,10 @@ def run(args: argparse.Namespace) -> int:
         return 0
     rows = [_row(name, part) for name, part in summary["parts"].items()]
     print_table(("part", "parent", "joint", "limits", "size (m)", "triangles", "label"), rows)
+    if nodes := summary.get("nodes"):
+        print("\nTake one of its nodes as FILE:NODE.")
+        rows = [[name, _size(node), f"{node['triangles']:,}"] for name, node in nodes.items()]
+        print_table(("node", "size (m)", "triangles"), rows)
     for loop in summary["loops"]:
         print(f"loop: {' is pinned to '.join(loop)}")
     for warning in summary["warnings"]:
@@ -61,5 +65,8 @@ def _row(name: str, part: dict[str, Any]) -> list[str]:
     limits = ", ".join(f"{low:.3g} to {high:.3g}" for low, high in joint["limits"])
     if "follows" in joint:
         limits += f" (follows {', '.join(joint['follows'])})"
-    size = " x ".join(f"{high - low:.3g}" for low, high in zip(*part["bounds"], strict=True))
-    return [name, part["parent"] or "", joint["type"], limits, size, f"{part['triangles']:,}", part["label"]]
+    return [name, part["parent"] or "", joint["type"], limits, _size(part), f"{part['triangles']:,}", part["label"]]
+
+
+def _size(part: dict[str, Any]) -> str:
+    return " x ".join(f"{high - low:.3g}" for low, high in zip(*part["bounds"], strict=True))

@@ -14,6 +14,7 @@ from kitbash.errors import KitbashError
 # In the order of --help. Each is a module here with HELP, EXAMPLE, configure(parser) and run(args) -> exit code.
 COMMANDS: tuple[str, ...] = (
     "demo",
+    "articulate",
     "furnish",
     "vary",
     "attach",

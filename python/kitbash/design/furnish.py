@@ -27,6 +27,7 @@ def furnished(plan: Plan, library: Library, stretch: float, seed: int) -> list[t
         filled = [furnisher.fill(*layout) for layout in track(layouts.items(), "Furnishing")]
         return sorted(filled, key=lambda pair: not pair[1].passed)
     message = f"{plan.root} has no empty socket, so nothing was added. A socket is a cavity with a rim around it."
+    message += " If its doors and drawers are modelled shut, `kitbash articulate` makes them open."
     return [(Draft.of(plan, {}), Verdict(False, "none", message))]
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from kitbash.design.articulated import opened
 from kitbash.design.schema import Design, PartEntry
 from kitbash.design.sources import Loading, Sources, split_part
 from kitbash.errors import KitbashError, prefixed, unknown_name
@@ -95,6 +96,12 @@ def plan_of(design: Design, sources: Sources, found: Mapping[str, KinematicPart]
     if design.asset:
         plan = replace(Plan.of(Assembly.of(sources.asset(design.asset))), name=plan.name)
         plan, entries = _making_room(plan, entries)
+    if design.articulate:
+        if design.asset:
+            raise KitbashError("`asset` and `articulate` both give the body. Remove one of them.")
+        with prefixed("articulate"):
+            assembly, notes = opened(design.articulate, sources)
+        plan, entries = _making_room(replace(Plan.of(assembly), name=plan.name, warnings=tuple(notes)), entries)
     copies = {name: [name] for name in plan.placements}
     for name in _parents_first(entries, list(plan.placements)):
         entry, place = entries[name], f"parts.{name}"
@@ -170,7 +177,7 @@ def _left_behind(entries: Mapping[str, PartEntry], sources: Sources) -> list[str
         if not entry.source or entry.alone:
             continue
         asset = sources.asset(entry.source, entry.loading)
-        if entry.part and entry.part not in asset.parts:  # the whole file, as one part
+        if entry.part and entry.part not in asset.parts:  # a node, or the whole file as one part
             continue
         members = asset.below(entry.part or asset.root, rigidly=True)
         if (hidden := [part for part in members if asset.parts[part].hidden]) not in ([], members):

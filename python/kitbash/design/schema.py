@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 
+from kitbash.articulation.entry import ArticulateEntry
 from kitbash.design.links import CouplingEntry, LoopEntry
 from kitbash.design.sources import Loading, Units, located
 from kitbash.errors import KitbashError, unknown_name
@@ -116,6 +117,7 @@ class Design(Entry):
     name: Text | None = Field(None, description="Of the object. By default the file's.")
     library: tuple[Text, ...] = Field((), description="Folders of assets, or kit:, for `find` and for edits.")
     asset: Text | None = Field(None, description="Start with this asset's parts, names and graph, where they are.")
+    articulate: ArticulateEntry | None = Field(None, description="In place of `asset`: a static mesh, made to open.")
     parts: dict[Text, PartEntry] = Field({}, description="By name.")
     loops: tuple[LoopEntry, ...] = ()
     couplings: tuple[CouplingEntry, ...] = ()
@@ -152,7 +154,7 @@ def read_design(design: DesignSource) -> tuple[Design, Path, str]:
         data, folder, where = _texts(design), Path(), "design"
     else:
         data, folder, where = read_data(Path(design)), Path(design).parent, os.fspath(design)
-    if not isinstance(data, dict) or not (data.get("parts") or data.get("asset")):
+    if not isinstance(data, dict) or not (data.get("parts") or data.get("asset") or data.get("articulate")):
         if isinstance(data, dict):
             validated(Design, data, where)
         raise KitbashError(
@@ -176,6 +178,7 @@ def design_inputs(file: str) -> list[str]:
     """The assets, libraries and obstacles that the design in `file` names."""
     design, folder, _ = read_design(file)
     names = [design.asset, *design.library, *(entry.source for entry in design.parts.values())]
+    names += [design.articulate.source, *design.articulate.library] if design.articulate else []
     obstacles = [str(name) for entry in design.objectives if isinstance(entry, Avoid) for name in entry.obstacles]
     return list(dict.fromkeys([*(located(name, folder) for name in names if name), *obstacles]))
 

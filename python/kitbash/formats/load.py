@@ -97,7 +97,8 @@ def _read_file(path: Path, reading: Reading) -> Asset:
         reading.up, reading.unit = model.up, model.unit
         if model.jointed:
             return model.jointed()
-        return assemble(path.stem, [Link(path.stem, meshes=list(model.meshes))], reading)
+        asset = assemble(path.stem, [Link(path.stem, meshes=list(model.meshes))], reading)
+        return replace(asset, nodes=meshes.by_node(model, asset.root))
     if suffix in XML_SUFFIXES:
         root = read_xml(path, reading.warn)
         if root.tag == "robot":

@@ -65,6 +65,7 @@ def transformed(asset: Asset, matrix: Floats) -> Asset:
         parts={name: part.transformed(matrix) for name, part in asset.parts.items()},
         couplings=tuple(replace(each, multiplier=each.multiplier / gain(each.leader)) for each in scaled),
         loops=tuple(replace(loop, points=apply(matrix, loop.points)) for loop in asset.loops),
+        nodes={name: tuple(mesh.transformed(matrix) for mesh in meshes) for name, meshes in asset.nodes.items()},
     )
 
 

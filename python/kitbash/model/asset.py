@@ -32,6 +32,7 @@ class Asset:
     files: frozenset[str] = field(default=frozenset(), repr=False)  # real paths of all that was read: meshes, textures
     units: str | None = None  # the unit that the file was read with, where one was given
     height: float | None = None  # metres: the height that the file was scaled to, where one was given
+    nodes: Mapping[str, tuple[Mesh, ...]] = field(default_factory=dict, repr=False)  # a scene's one part, by node
 
     @property
     def root(self) -> str:
@@ -90,10 +91,14 @@ class Asset:
         return name
 
     def part(self, name: str | None = None) -> KinematicPart:
-        """The named part (by default the root) with whatever is fixed to it, and its exemplar."""
+        """The named part (by default the root) with whatever is fixed to it, and its exemplar; or the named node."""
         name = self.root if name is None else name
+        if name not in self.parts and name in self.nodes:
+            rest = Mesh.merged([mesh for other, meshes in self.nodes.items() if other != name for mesh in meshes])
+            node = Part(name, self.nodes[name], self.root)
+            return KinematicPart(node, rest, self.file, self.up, units=self.units, height=self.height)
         if name not in self.parts:
-            raise unknown_name("part", name, self.parts, self.file or self.name)
+            raise unknown_name("part", name, {**self.parts, **self.nodes}, self.file or self.name)
         if name not in self._taken:
             members = [self.parts[member] for member in self.below(name, rigidly=True)]
             names = {member.name for member in members}
@@ -114,7 +119,11 @@ class Asset:
     def lone_part(self, name: str) -> KinematicPart:
         """As `part`, but without what is fixed to it."""
         whole = self.part(name)
-        return whole if whole.part is self.parts[name] else replace(whole, part=self.parts[name], alone=True)
+        return (
+            whole
+            if whole.part is self.parts.get(name, whole.part)
+            else replace(whole, part=self.parts[name], alone=True)
+        )
 
     def posed_vertices(self, pose: Mapping[str, Sequence[float]] | None = None) -> dict[str, Floats]:
         """Each part's vertices, with the named parts' joints at the given values and the others at zero."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from functools import cache
@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from kitbash.articulation.entry import CutPart
 from kitbash.errors import KitbashError
 from kitbash.formats.load import KIT, load
 from kitbash.geometry.arrays import Floats
@@ -27,11 +28,12 @@ VERSION = 1  # of the design format
 
 def resolved_design(assembly: Assembly, objectives: Sequence[Objective] = ()) -> dict[str, Any]:
     """The design, with absolute paths. Objectives that are Python callables cannot be written, and are left out."""
-    placements = assembly.placements
+    placements, (cut, articulate) = assembly.placements, _articulated(assembly)
     design = {
         "version": VERSION,
         "name": assembly.name,
-        "parts": {name: _entry(placement) for name, placement in placements.items()},
+        "articulate": articulate,
+        "parts": {name: _entry(placement) for name, placement in placements.items() if name not in cut},
         "couplings": [
             {
                 "follower": gear.follower.part,
@@ -66,6 +68,9 @@ def with_relative_paths(design: Mapping[str, Any], folder: Path) -> dict[str, An
     design = deepcopy(dict(design))
     for entry in design.get("parts", {}).values():
         entry["from"] = relative(entry["from"], folder)
+    if entry := design.get("articulate"):
+        entry["from"] = relative(entry["from"], folder)
+        entry["library"] = [relative(place, folder) for place in entry["library"]]
     for obstacles in _obstacle_lists(design):
         obstacles[:] = [relative(file, folder) for file in obstacles]
     return design
@@ -87,11 +92,25 @@ def check_sources(design: Mapping[str, Any], asset: Asset) -> tuple[set[str], li
         return None
 
     missing = [file for obstacles in _obstacle_lists(design) for file in obstacles if not source(file)]
+    if (entry := design.get("articulate")) and not source(entry["from"], *map(entry.get, ("up", "units", "height"))):
+        missing.append(asset.root)
     for name, entry in design.get("parts", {}).items():
         loaded = source(entry["from"], *map(entry.get, ("up", "units", "height"))) if "from" in entry else None
         if not (loaded and _reproduces(loaded, entry, asset.parts[name])):
             missing.append(name)
     return files, missing
+
+
+def _articulated(assembly: Assembly) -> tuple[Collection[str], dict[str, Any]]:
+    """The parts that an `articulate` entry makes, and that entry; nothing unless all stand just as it made them."""
+    root = next(iter(assembly.placements.values())).source
+    if not isinstance(root, CutPart):
+        return (), {}
+    for name, part in root.made.items():
+        own = assembly.placements.get(name)
+        if not (own and own.source.part is part and own.parent == part.parent and (own.transform == np.eye(4)).all()):
+            return (), {}
+    return root.made, root.entry.model_dump(mode="json", by_alias=True, exclude_none=True)
 
 
 def _obstacle_lists(design: Mapping[str, Any]) -> list[list[str]]:
@@ -100,7 +119,7 @@ def _obstacle_lists(design: Mapping[str, Any]) -> list[list[str]]:
 
 def _reproduces(source: Asset, entry: Mapping[str, Any], built: Part) -> bool:
     """Whether the design's `entry` makes `built` from `source`."""
-    if entry["part"] not in source.parts:
+    if entry["part"] not in source.parts and entry["part"] not in source.nodes:
         return False
     taken = source.lone_part(entry["part"]) if entry.get("alone") else source.part(entry["part"])
     rebuilt = taken.part.transformed(np.array(entry["transform"]))

@@ -33,4 +33,7 @@ def describe(asset: Asset, pose: Mapping[str, Sequence[float]]) -> dict[str, Any
         joint: Any = parts[coupling.follower.part]["joint"]
         joint.setdefault("follows", []).append(coupling.leader.part)
     loops = list(dict.fromkeys(loop.parts for loop in asset.loops))
-    return {"name": asset.name, "category": asset.category, "parts": parts, "loops": loops, "warnings": warnings}
+    summary = {"name": asset.name, "category": asset.category, "parts": parts, "loops": loops, "warnings": warnings}
+    surfaces = {name: Mesh.merged(meshes) for name, meshes in asset.nodes.items()}
+    nodes = {name: {"bounds": own.bounds.tolist(), "triangles": len(own.faces)} for name, own in surfaces.items()}
+    return summary | ({"nodes": nodes} if nodes else {})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -28,7 +29,10 @@ def read(path: Path, reading: Reading) -> MeshFile:
         file = GltfFile(path, reading)
         nodes = _Scene(file).nodes()
         jointed = partial(gltf_joints.asset, file, nodes) if gltf_joints.has_parts(file) else None
-    return MeshFile([mesh for node in nodes.values() for mesh in node.meshes], "y", jointed)
+        names = {index: str(file.item("nodes", index).get("name") or "node") for index in nodes if nodes[index].meshes}
+    uses = Counter(names.values())
+    held = [name if uses[name] == 1 else f"{name}_{i}" for i, name in names.items() for _ in nodes[i].meshes]
+    return MeshFile([mesh for node in nodes.values() for mesh in node.meshes], "y", jointed, names=held)
 
 
 class _Scene:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from kitbash.errors import KitbashError
 from kitbash.formats.readers.reading import MeshFile, Reading
+from kitbash.model.mesh import Mesh
 
 # The module that reads each suffix. It is imported on first use, since some stand on slow libraries.
 READERS = {".obj": "obj", ".stl": "stl", ".ply": "ply", ".dae": "collada", ".glb": "gltf", ".gltf": "gltf"}
@@ -33,3 +34,11 @@ def read(path: Path, reading: Reading) -> MeshFile:
         reading.mesh_files[path] = reader.read(path, reading)
         reading.triangles = before  # a scene counts its instances as it goes; they are counted again where it is used
     return reading.mesh_files[path]
+
+
+def by_node(file: MeshFile, root: str) -> dict[str, tuple[Mesh, ...]]:
+    """The file's meshes under the names of their nodes, if it has several. The name `root` is taken, by the whole."""
+    nodes: dict[str, list[Mesh]] = {}
+    for name, mesh in zip(file.names, file.meshes, strict=False):
+        nodes.setdefault(f"{name}_node" if name == root else name or "node", []).append(mesh)
+    return {name: tuple(meshes) for name, meshes in nodes.items()} if len(nodes) > 1 else {}

@@ -217,7 +217,7 @@ def _with_frames(parts: dict[str, Part], links: Sequence[Link], holders: Mapping
 def _part(link: Link, parent: str | None, freedoms: tuple[Freedom, ...], reading: Reading) -> Part:
     if Joint(freedoms).type == "cylindrical" and np.allclose(np.cross(freedoms[0].axis, freedoms[1].axis), 0):
         freedoms = tuple(sorted(freedoms, key=lambda each: not each.slides))  # they commute: the slide goes first
-    meshes = _merged_by_look(link.meshes)
+    meshes = merged_by_look(link.meshes)
     if not all(np.abs(mesh.vertices).max() <= MOST_METRES for mesh in meshes):
         raise KitbashError(
             f"{reading.file}: {link.name!r} has coordinates that are not finite or past {MOST_METRES:g}."
@@ -232,7 +232,7 @@ def _part(link: Link, parent: str | None, freedoms: tuple[Freedom, ...], reading
     )
 
 
-def _merged_by_look(meshes: Sequence[Mesh]) -> tuple[Mesh, ...]:
+def merged_by_look(meshes: Sequence[Mesh]) -> tuple[Mesh, ...]:
     """One mesh for each material, whatever the materials are called."""
     groups: dict[tuple[Material | None, bool, bool], list[Mesh]] = {}
     for mesh in meshes:

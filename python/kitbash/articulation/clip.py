@@ -1,0 +1,75 @@
+"""Split triangle soups by a convex region. Unlike a boolean, this needs no inside, and it keeps uv and colours."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from kitbash.geometry.arrays import Flags, Floats
+from kitbash.model.mesh import Mesh
+
+
+def box_planes(low: Floats, high: Floats) -> Floats:
+    """The planes (6, 4) of a box. A point is inside where `planes @ (x, y, z, 1)` is nowhere positive."""
+    return np.column_stack([np.vstack([-np.eye(3), np.eye(3)]), np.concatenate([low, -high])])
+
+
+def selected(mesh: Mesh, faces: Flags) -> list[Mesh]:
+    """The mesh of the chosen faces, if there are any."""
+    if faces.all() or not faces.any():
+        return [mesh] * int(faces.any())
+    used = np.zeros(len(mesh.vertices), bool)
+    used[mesh.faces[faces]] = True
+    uv, colors = (None if values is None else values[used] for values in (mesh.uv, mesh.colors))
+    renumbered = (np.cumsum(used, dtype=np.int32) - 1)[mesh.faces[faces]]
+    return [Mesh(mesh.vertices[used], renumbered, mesh.material, uv, colors)]
+
+
+def split(meshes: Sequence[Mesh], planes: Floats) -> tuple[list[Mesh], list[Mesh]]:
+    """What of `meshes` is inside all of `planes` (k, 4), of which there are at most 64; and the rest."""
+    inside, outside = list[Mesh](), list[Mesh]()
+    bits = np.uint64(1) << np.arange(len(planes), dtype=np.uint64)
+    for mesh in meshes:
+        a, b, c = ((mesh.vertices @ planes[:, :3].T > -planes[:, 3]) @ bits)[mesh.faces.T]
+        within, beyond = (a | b | c) == 0, (a & b & c) != 0
+        columns = [values for values in (mesh.vertices, mesh.uv, mesh.colors) if values is not None]
+        crossing = np.concatenate([values[mesh.faces[~within & ~beyond]] for values in columns], axis=2)
+        shed = []
+        for plane in planes:
+            crossing, rest = _halves(crossing, crossing[..., :3] @ plane[:3] + plane[3])
+            shed.append(rest)
+        inside += _extended(mesh, within, crossing)
+        outside += _extended(mesh, beyond, np.concatenate(shed))
+    return inside, outside
+
+
+def _halves(triangles: Floats, heights: Floats) -> tuple[Floats, Floats]:
+    """The parts of `triangles` (m, 3, n) at which their corners' `heights` (m, 3) are not positive, and are."""
+    above = heights > 0
+    count = above.sum(1)
+    rows = np.flatnonzero(count % 3)
+    lone_above = count[rows] == 1
+    order = rows[:, None], ((above[rows] == lone_above[:, None]).argmax(1)[:, None] + np.arange(3)) % 3
+    (a, b, c), (ha, hb, hc) = triangles[order].swapaxes(0, 1), heights[order].T[..., None]
+    ab, ac = a + (b - a) * ha / (ha - hb), a + (c - a) * ha / (ha - hc)
+    cut = np.concatenate([np.stack(corners, axis=1) for corners in ((a, ab, ac), (ab, b, c), (ab, c, ac))])
+    cut_above = np.concatenate([lone_above, ~lone_above, ~lone_above])
+    return np.concatenate([triangles[count == 0], cut[~cut_above]]), np.concatenate(
+        [triangles[count == 3], cut[cut_above]]
+    )
+
+
+def _extended(mesh: Mesh, faces: Flags, triangles: Floats) -> list[Mesh]:
+    """The chosen `faces` of `mesh`, and `triangles` whose corners hold their position, uv and colour."""
+    kept = selected(mesh, faces)
+    if not len(triangles):
+        return kept
+    rows, corners = np.unique(triangles.reshape(-1, triangles.shape[2]), axis=0, return_inverse=True)
+    uv = None if mesh.uv is None else np.vstack([*(own.uv for own in kept if own.uv is not None), rows[:, 3:5]])
+    colors = None
+    if mesh.colors is not None:
+        colors = np.vstack([*(own.colors for own in kept if own.colors is not None), rows[:, -mesh.colors.shape[1] :]])
+    whole = Mesh.merged([*kept, Mesh(rows[:, :3].copy(), corners.reshape(-1, 3).astype(np.int32))])
+    return [replace(whole, material=mesh.material, uv=uv, colors=colors)]

@@ -1,0 +1,194 @@
+"""Cut a front out of a static mesh, with the clearance that lets it move. Lengths are in the cells of its side."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kitbash.articulation import sheets
+from kitbash.articulation.clip import box_planes, selected, split
+from kitbash.articulation.elevation import CELLS, Elevation
+from kitbash.articulation.entry import FrontEntry
+from kitbash.articulation.panel import RIM, Panel
+from kitbash.articulation.static import StaticMesh
+from kitbash.articulation.wheels import members
+from kitbash.errors import KitbashError
+from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.transforms import apply
+from kitbash.model.joint import Freedom
+from kitbash.model.mesh import Mesh
+from kitbash.tailor.finish import Finish
+
+KERF = 0.15  # cells of clearance round a front: 0.4 mm on a mesh a metre across
+SLACK = 0.03  # cells by which a cut passes outside a face that it is to take
+THINNEST = 3.0  # cells: the thickness of a front that was only a sheet
+THICKEST = 0.15  # of the mesh's depth: what lies deeper behind a face is not part of it
+FAR = 2.0 * CELLS
+SWING = np.pi / 2
+WHEEL_SIDES = 32  # of the prism that is cleared round a wheel
+# For each hinge: the axis across it, and which end of that it is at.
+HINGES = {"left": (0, 0), "right": (0, 1), "bottom": (1, 0), "top": (1, 1)}
+
+
+@dataclass(frozen=True, eq=False)
+class Seat:
+    """Where a front is cut from."""
+
+    front: FrontEntry
+    panel: Panel
+    back: float  # the height of the cut behind it
+    loose: Flags  # the pieces that go with it whole
+    solid: bool = False  # it has a back of its own
+    boxed: bool = False  # it is a drawer, and has a box of its own
+
+    @staticmethod
+    def of(static: StaticMesh, front: FrontEntry) -> Seat:
+        view = static.view(static.side(np.array(front.facing)))
+        centre, half = view.cells(front.centre), np.array(front.size) / view.pitch / 2
+        outline = np.clip([centre[:2] - half, centre[:2] + half], 0, np.array(view.heights.shape) - 1)
+        panel = Panel(view, outline.ravel())
+        if panel.size.min() < 2 * RIM or not panel.levels[1]:
+            raise KitbashError(
+                "its `centre` and `size` cover too little of the mesh, seen from `facing`. Correct them."
+            )
+        if front.joint == "spin":
+            if not (loose := members(static.pieces, view, centre, 2 * half.max())).any():
+                raise KitbashError("no piece of the mesh lies within this wheel. Correct its `centre` and `size`.")
+            return Seat(front, panel, view.boxes[loose, 0, 2].min(), loose)
+        low, high = view.boxes[:, 0], view.boxes[:, 1]
+        within = ((low[:, :2] > outline[0] - 1) & (high[:, :2] < outline[1] + 1)).all(1)
+        back, solid = _back(static, panel)
+        if front.joint == "slide":
+            behind = within & (low[:, 2] > 2) & (high[:, 2] > back - 2 * THINNEST)
+            behind |= within & (low[:, 2] > low[behind, 2].min(initial=FAR) - 1)
+            if _is_box(static, panel, behind, back):
+                return Seat(front, panel, back, behind, solid, True)
+        return Seat(front, panel, back, within & (low[:, 2] > back - 2 * SLACK), solid)
+
+
+@dataclass(frozen=True, eq=False)
+class Leaf:
+    """A front that is cut free."""
+
+    seat: Seat
+    meshes: list[Mesh]
+    bounds: Floats  # (2, 3), before it was given its clearance
+    ring: Floats  # (n, 3): its outermost points, anticlockwise from the right, in 16 directions
+
+
+def pieces_of(static: StaticMesh, chosen: Flags) -> list[Mesh]:
+    ends = np.cumsum([len(mesh.faces) for mesh in static.meshes])
+    faces = np.split(chosen[static.pieces.labels], ends[:-1])
+    return [own for mesh, flags in zip(static.meshes, faces, strict=True) for own in selected(mesh, flags)]
+
+
+def cut(seat: Seat, loose: Sequence[Mesh], body: Sequence[Mesh]) -> tuple[Leaf, list[Mesh]]:
+    """The front, which has the pieces `loose` and all of `body` that is in its seat; and what is left of `body`."""
+    view, outline = seat.panel.view, seat.panel.outline
+    if seat.front.joint == "spin":
+        return _wheel(seat, loose, body)
+    low, high = np.append(outline[:2] - SLACK, seat.back), np.append(outline[2:] + SLACK, FAR)
+    taken, rest = split(body, view.planes(box_planes(low, high)))
+    if not (taken := [*loose, *taken]):
+        raise KitbashError("nothing is left of the mesh there: another front has taken it. Delete one of the two.")
+    points = view.cells(Mesh.merged(taken).vertices)
+    bounds = np.array([points.min(0), points.max(0)])
+    if seat.boxed:  # whatever reaches into the way of the box
+        box = points[points[:, 2] < seat.back - 1]
+        rest = split(rest, view.planes(box_planes(box.min(0) - SLACK, np.append(box.max(0)[:2] + SLACK, FAR))))[1]
+    turns = np.exp(2j * np.pi * (np.arange(16) + 0.01) / 16)
+    slab = points[points[:, 2] > seat.back - 2 * SLACK]
+    ring = slab[(slab[:, :2] @ np.array([turns.real, turns.imag])).argmax(0)]
+    if not seat.solid:
+        inset = ring[:, :2] - SLACK * np.sign(ring[:, :2] - bounds.mean(0)[:2])
+        lower, upper = sheets.at(inset, seat.back), sheets.at(inset, np.minimum(ring[:, 2], seat.panel.face))
+        taken += sheets.sheet(
+            view, [sheets.cap(lower[::-1]), sheets.band(lower, upper)], Finish.of(taken, view.frame[2:])
+        )
+    eased = [replace(mesh, vertices=_eased(seat, bounds, mesh.vertices)) for mesh in taken]
+    return Leaf(seat, eased, bounds, ring), rest
+
+
+def hung(leaf: Leaf, body: Mesh) -> tuple[list[Mesh], Freedom]:
+    """A door on a hinge at the outer edge of its face. About that line it stays within its own outline as it opens.
+
+    As a joiner does, the edge that opens is planed back where it would otherwise catch.
+    """
+    seat, panel, view = leaf.seat, leaf.seat.panel, leaf.seat.panel.view
+    across, end = HINGES[seat.front.hinge or ""]
+    toward = 1 - 2 * end  # from the hinge to the edge that opens
+    pivot = leaf.bounds.mean(0)
+    edges = np.clip(leaf.bounds[:, across], *panel.outline[across::2]) + [KERF, -KERF]
+    pivot[across], pivot[2] = edges[end], max(panel.face, panel.inner_rim[across + 2 * end]) + KERF
+    axis = np.cross(toward * np.eye(3)[across], (0, 0, 1)) @ view.frame
+    freedom = Freedom(False, apply(view.to_world, pivot), axis, (0.0, SWING))
+    beside = np.linspace(leaf.bounds[0], leaf.bounds[1], 24)
+    beside[:, across], beside[:, 2] = edges[1 - end] + toward * RIM / 2, FAR
+    if FAR - view.reach(body, beside, (0, 0, -1)).min() < seat.back + KERF:
+        return leaf.meshes, freedom
+    meshes = []
+    for mesh in leaf.meshes:
+        points = view.cells(mesh.vertices)
+        room = np.sqrt(np.maximum(np.ptp(edges) ** 2 - np.minimum(points[:, 2] - pivot[2], 0) ** 2, 0))
+        points[:, across] = pivot[across] + toward * np.minimum(toward * (points[:, across] - pivot[across]), room)
+        meshes.append(replace(mesh, vertices=apply(view.to_world, points)))
+    return meshes, freedom
+
+
+def _back(static: StaticMesh, panel: Panel) -> tuple[float, bool]:
+    """The height at which a front ends, and whether it has a back there."""
+    view, deepest = panel.view, panel.face - THICKEST * panel.view.depth
+    if panel.piece is not None:
+        back = view.boxes[panel.piece, 0, 2]
+        thickest = (3 if panel.piece in static.pieces.names else 1.5) * THICKEST * view.depth
+        if 1 < panel.face - back < thickest and back < panel.levels[0]:
+            own = view.reach(
+                Mesh.merged(pieces_of(static, np.arange(len(view.boxes)) == panel.piece)), panel.grid(0), (0, 0, 1)
+            )
+            return back + SLACK, bool(np.median(own) < panel.levels[1] - 0.5)
+    lowest, around = max(min(panel.levels[0], panel.inner_rim.min()), deepest), panel.rim(RIM)
+    back = min(panel.face - THINNEST, lowest - 0.5, around[around > deepest].min(initial=FAR) - 0.5)
+    inner = (
+        lowest
+        - 0.3
+        - np.quantile(view.reach(static.surface, panel.grid(lowest - 0.3, 0.8), (0, 0, -1)), 0.6, method="lower")
+    )
+    return (min(back, inner - SLACK) if inner > deepest else back), False
+
+
+def _is_box(static: StaticMesh, panel: Panel, pieces: Flags, back: float) -> bool:
+    """Whether `pieces` make a floor and three walls behind the front, and no ceiling."""
+    if not pieces.any():
+        return False
+    view = panel.view
+    start = np.append(panel.centre - [0, 0.1 * panel.size[1]], back - 0.15 * view.depth)
+    ways = [(0, -1, 0), (-1, 0, 0), (1, 0, 0), (0, 0, -1), (0, 1, 0)]
+    return np.isfinite(view.reach(Mesh.merged(pieces_of(static, pieces)), start, ways)).tolist() == [1, 1, 1, 1, 0]
+
+
+def _eased(seat: Seat, bounds: Floats, vertices: Floats) -> Floats:
+    """A front's `vertices`, drawn in from the edges of its seat and lifted off it by the kerf."""
+    view, outline = seat.panel.view, seat.panel.outline
+    low, high = np.maximum(bounds[0, :2], outline[:2]) + KERF, np.minimum(bounds[1, :2], outline[2:]) - KERF
+    points = view.cells(vertices)
+    points[:, :2] = low + (points[:, :2] - bounds[0, :2]) * (high - low) / np.maximum(np.ptp(bounds, axis=0)[:2], KERF)
+    points[:, 2] += KERF
+    if seat.boxed:  # the box is narrower than the front, and needs the whole kerf too
+        box, middle = points[:, 2] < seat.back - 1, (low + high) / 2
+        points[box, :2] -= KERF * np.sign(points[box, :2] - middle)
+    return apply(view.to_world, points)
+
+
+def _wheel(seat: Seat, loose: Sequence[Mesh], body: Sequence[Mesh]) -> tuple[Leaf, list[Mesh]]:
+    """Artists sink wheels into the body, where it does not show. That much of the body is cut away."""
+    view: Elevation = seat.panel.view
+    points = view.cells(Mesh.merged(loose).vertices)
+    bounds, centre = np.array([points.min(0), points.max(0)]), seat.panel.centre
+    radius = np.linalg.norm(points[:, :2] - centre, axis=1).max() + KERF
+    turns = np.exp(2j * np.pi * np.arange(WHEEL_SIDES) / WHEEL_SIDES)
+    normals = np.column_stack([turns.real, turns.imag, np.zeros(WHEEL_SIDES)])
+    rim = np.column_stack([normals, -normals[:, :2] @ centre - radius])
+    planes = np.vstack([box_planes(bounds[0] - KERF, bounds[1] + KERF)[2::3], rim])
+    return Leaf(seat, list(loose), bounds, np.zeros((0, 3))), split(body, view.planes(planes))[1]

@@ -1,0 +1,55 @@
+"""A box for a drawer that has none: a library's drawer, less its front, resized to the compartment."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kitbash.articulation.clip import split
+from kitbash.articulation.cut import KERF
+from kitbash.articulation.elevation import Elevation
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.mesh_index import raycast
+from kitbash.geometry.transforms import affine, translation, unit
+from kitbash.library.library import Library
+from kitbash.model.mesh import Mesh
+from kitbash.model.part import KinematicPart, Part
+from kitbash.tailor.finish import Finish, outward
+from kitbash.tailor.resize import resized
+
+PLAY = 0.6  # cells between a box and its compartment
+RIM = 0.85  # of the compartment's height: where the walls of the box end
+TRIED = 8  # of the library's nearest drawers
+
+
+def drawer_box(library: Library, view: Elevation, room: Floats, finish: Finish | None) -> list[Mesh]:
+    """The box for the compartment `room` (2, 3), which is in the cells of `view`. Empty if the library has none."""
+    play = min(PLAY, 0.1 * np.ptp(room, axis=0).min())
+    low, high = room[0] + play, room[1] + [-play, -play, 2 * KERF]
+    high[1] = low[1] + RIM * (high[1] - low[1])
+    sides = (high - low) * view.pitch
+    for match in library.closing(*sides.tolist(), kind="drawer", most=TRIED):
+        if (box := _without_front(match.entry.load())) is None:
+            continue
+        detail = float(np.median(sides / np.ptp(box.surface.bounds, axis=0)))
+        box = resized(box, sides, np.eye(3), min(detail, sides[1] / np.ptp(box.surface.bounds[:, 1])))
+        shift = view.origin + view.pitch * (low + high) / 2 - box.surface.bounds.mean(0)
+        placed = box.transformed(affine(view.frame.T) @ translation(shift))
+        return [
+            finish.on(placed.surface, view.frame) if finish else Mesh(placed.surface.vertices, placed.surface.faces)
+        ]
+    return []
+
+
+def _without_front(source: KinematicPart) -> Part | None:
+    """The drawer's box, with y up and z outward; None unless it has a floor, three walls and an open top."""
+    assert source.exemplar is not None
+    out = outward(source.part, source.exemplar.centroid)
+    right = unit(np.cross((0, 0, 1), out))
+    surface = source.part.surface.transformed(affine(np.array([right, np.cross(out, right), out])))
+    ways = np.vstack([np.eye(3), -np.eye(3)])
+    start = surface.bounds.mean(0) - [0, 0.1 * np.ptp(surface.bounds[:, 1]), 0]
+    reach = raycast(surface.index, start, ways)[0]
+    if np.isfinite(reach).tolist() != [1, 0, 1, 1, 1, 1]:
+        return None
+    behind = np.array([[0, 0, 1, -(start[2] + 0.98 * reach[2])]])
+    return Part("box", tuple(split([surface], behind)[0]))

@@ -1,0 +1,97 @@
+"""One side of a mesh as a draughtsman would draw it: heights, pieces and seams on a square grid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kitbash.articulation.pieces import Pieces
+from kitbash.geometry.arrays import Flags, Floats, Ints
+from kitbash.geometry.mesh_index import raycast
+from kitbash.geometry.transforms import affine, apply
+from kitbash.model.mesh import Mesh
+
+CELLS = 360  # along the mesh's diagonal
+BORDER = 6  # empty cells all round, so that the silhouette is a seam like any other
+KINK = 0.01  # a change of slope between cells that is a seam; a gently bowed door has a third of it
+NOISE = 6  # times the median change of slope, which on a scan is its noise
+SUNK = 2.0  # cells by which a crease may lie below the surface beside it, and still show
+
+
+@dataclass(frozen=True, eq=False)
+class Elevation:
+    """The view down the third row of `frame`: x right, y up, z outward. Cell (i, j) is at `origin + (i, j) * pitch`."""
+
+    frame: Floats
+    origin: Floats  # (3,); its z is the back of the mesh
+    pitch: float
+    heights: Floats  # in cells above `origin`; 0 where the view is empty
+    labels: Ints  # the piece that shows in each cell; -1 where none does
+    seams: tuple[Flags, Flags]  # the cells on upright seams, and those on level ones
+    boxes: Floats  # (p, 2, 3): the bounds of the pieces, in cells
+    creases: Floats  # (k, 2, 3): those that show and run along x or y, in cells
+
+    @staticmethod
+    def of(pieces: Pieces, frame: Floats) -> Elevation:
+        from scipy import ndimage
+
+        surface = pieces.surface
+        (low, high), pitch = surface.bounds_in(frame), surface.size / CELLS
+        shape = np.ceil((high - low)[:2] / pitch).astype(int) + 2 * BORDER
+        origin = np.append((low + high)[:2] / 2 - pitch * (shape - 1) / 2, low[2] - pitch)
+        top = (high[2] - origin[2]) / pitch + 1
+        starts = np.stack([*np.indices(tuple(shape)), np.full(shape, top)], axis=-1)
+        distances, faces = raycast(surface.index, (origin + pitch * starts) @ frame, -frame[2])
+        heights = np.where(faces < 0, 0, top - distances / pitch)
+        labels = np.where(faces < 0, -1, pieces.labels[faces])
+
+        creases, lowest = (pieces.creases @ frame.T - origin) / pitch, ndimage.minimum_filter(heights, 3)
+        seams, shown = [], []
+        for across in (0, 1):
+            kinks = np.abs(ndimage.correlate1d(heights, [1, -2, 1], across))
+            seam = kinks > max(KINK, NOISE * np.median(kinks[faces >= 0]) if (faces >= 0).any() else 0)
+            seam |= labels != np.roll(labels, 1, across)
+            runs = np.abs(creases[:, 1] - creases[:, 0])
+            straight = creases[runs[:, 1 - across] > np.maximum(10 * runs[:, across], 2)]
+            owners, points = _dotted(straight)
+            i, j = np.rint(points[:, :2]).astype(int).T
+            shows = points[:, 2] > lowest[i, j] - SUNK
+            seam[i[shows], j[shows]] = True
+            seams.append(seam)
+            shown.append(straight[np.unique(owners[shows])])
+        boxes = (pieces.bounds_in(frame) - origin) / pitch
+        return Elevation(frame, origin, pitch, heights, labels, (seams[0], seams[1]), boxes, np.concatenate(shown))
+
+    @property
+    def to_world(self) -> Floats:
+        """The similarity (4, 4) from cells to the mesh's own frame."""
+        return affine(self.pitch * self.frame.T, self.origin @ self.frame)
+
+    @cached_property
+    def depth(self) -> float:
+        """Of the whole mesh, in cells."""
+        return float(self.boxes[:, 1, 2].max())
+
+    def cells(self, points: ArrayLike) -> Floats:
+        return (np.asarray(points) @ self.frame.T - self.origin) / self.pitch
+
+    def planes(self, planes: Floats) -> Floats:
+        """`planes` (k, 4), given in cells, in the mesh's own frame."""
+        return planes @ np.linalg.inv(self.to_world)
+
+    def reach(self, surface: Mesh, starts: ArrayLike, directions: ArrayLike) -> Floats:
+        """How far rays go before they meet `surface`; inf for a miss. All is in cells."""
+        rays = apply(self.to_world, starts), np.asarray(directions, float) @ self.frame
+        return raycast(surface.index, *rays)[0] / self.pitch
+
+
+def _dotted(segments: Floats) -> tuple[Ints, Floats]:
+    """Points less than a cell apart along `segments` (k, 2, 3), after the segment that each is on."""
+    counts = np.linalg.norm(segments[:, 1, :2] - segments[:, 0, :2], axis=1).astype(int) + 2
+    owners = np.repeat(np.arange(len(segments)), counts)
+    shares = (np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]) / (counts[owners] - 1)
+    return owners, segments[owners, 0] + shares[:, None] * (segments[owners, 1] - segments[owners, 0])

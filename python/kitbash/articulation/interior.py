@@ -1,0 +1,80 @@
+"""What lies behind a front: the room that the body has, or a compartment that is made. Lengths are in cells."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from kitbash.articulation import sheets
+from kitbash.articulation.cut import FAR, KERF, SLACK, Leaf
+from kitbash.geometry.arrays import Floats
+from kitbash.model.mesh import Mesh
+from kitbash.tailor.finish import Finish
+
+WALL = 2.5  # cells between a compartment and the outline of its front, or the outside of the body
+ROOMY = 0.3  # of the body's depth: the least that counts as room
+OPEN = 0.7  # share of the middle of an opening that must have that room; shelves take the rest
+STEPS = 40  # along the depth, at which the outside of the body is measured
+
+
+def has_room(leaf: Leaf, body: Mesh) -> bool:
+    """Whether the body has an inside there. The far wall of an empty shell does not count: it has only one face."""
+    panel, view = leaf.seat.panel, leaf.seat.panel.view
+    ends = leaf.seat.back - SLACK - view.reach(body, panel.grid(leaf.seat.back - SLACK), (0, 0, -1))
+    outside = view.reach(body, panel.grid(0), (0, 0, 1))
+    return bool(np.mean(ends < panel.face - ROOMY * view.depth) > OPEN and np.mean(ends > outside + 0.1) > 0.5)
+
+
+def compartment(leaf: Leaf, body: Mesh, others: Sequence[Leaf]) -> Floats | None:
+    """The largest box (2, 3) behind the front that stays within the body, and leaves the `others` their share."""
+    panel, view, back = leaf.seat.panel, leaf.seat.panel.view, leaf.seat.back
+    upper_right, upper_left, lower_left, lower_right = leaf.ring[2::4, :2]
+    low = np.maximum(lower_left, (upper_left[0], lower_right[1]))
+    high = np.minimum(upper_right, (lower_right[0], upper_left[1]))
+    wall = min(WALL, 0.1 * (high - low).min())
+    low, high = low + wall, high - wall
+    outside = view.reach(body, panel.grid(0, 0.8), (0, 0, 1))
+    far = np.quantile(outside[outside < back], 0.8) + wall if (outside < back).any() else back
+    for other in others:
+        if other.seat.front.joint != "spin" and other.seat.panel.view is not view:
+            box = view.cells(Mesh.merged(other.meshes).vertices)
+            if (box.min(0)[:2] < high).all() and (box.max(0)[:2] > low).all():
+                far = max(far, view.depth / 2 + wall)
+    if back - far < 2 * WALL or wall <= 0:
+        return None
+    depths, inside = np.linspace(back - 1, far, STEPS), np.ones(STEPS, bool)
+    for axis in (0, 1):
+        for sign, edge in ((-1, low), (1, high)):
+            starts = sheets.at(np.tile(panel.centre, (STEPS, 1)), depths)
+            starts[:, axis] = sign * FAR
+            extent = FAR - view.reach(body, starts, -sign * np.eye(3)[axis])  # of the body, outward
+            usual = np.median(extent[: STEPS // 2])
+            if usual > sign * edge[axis] - 0.35 * (high - low)[axis]:  # or else the body is open on that side
+                edge[axis] = sign * min(sign * edge[axis], usual - wall / 2)
+                inside &= extent > sign * edge[axis] - 1
+    inside[: STEPS // 3] = True
+    return np.array([[*low, depths[np.cumprod(inside).sum() - 1]], [*high, back]])
+
+
+def lining(leaf: Leaf, room: Floats, finish: Finish | None) -> list[Mesh]:
+    """The walls of the compartment `room`, and the ledge between its mouth and the outline of the front."""
+    (low, high), ring = room, sheets.corners(*room)
+    mouth, end = sheets.at(ring, high[2] - SLACK), sheets.at(ring, low[2])
+    ledge = sheets.at(leaf.ring, high[2] - SLACK), sheets.at(np.clip(leaf.ring, low, high), high[2] - SLACK)
+    return sheets.sheet(leaf.seat.panel.view, [sheets.band(*ledge), sheets.band(mouth, end), sheets.cap(end)], finish)
+
+
+def reveal(leaf: Leaf, body: Mesh, finish: Finish | None) -> list[Mesh]:
+    """The faces that close the cut round an inset front, as high as the body stands beside it."""
+    panel, back = leaf.seat.panel, leaf.seat.back
+    low, high = panel.outline[:2] - 2 * SLACK, panel.outline[2:] + 2 * SLACK
+    ring, beside = sheets.corners(low, high), sheets.corners(low - KERF, high + KERF)
+    faces = []
+    for edge in range(4):
+        ends = [edge, (edge + 1) % 4]
+        starts = sheets.at(np.linspace(*beside[ends], 11)[1:-1], FAR)
+        top = min(FAR - panel.view.reach(body, starts, (0, 0, -1)).max(), panel.face)
+        if top > back:
+            faces.append(sheets.cap(np.vstack([sheets.at(ring[ends], top), sheets.at(ring[ends[::-1]], back)])))
+    return sheets.sheet(panel.view, faces, finish) if faces else []

@@ -1,0 +1,103 @@
+"""A rectangle on one side of a mesh that may be a front: its face, its handles and its piece."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from kitbash.articulation.elevation import Elevation
+from kitbash.articulation.outlines import likeness
+from kitbash.geometry.arrays import Flags, Floats
+
+PROUD = 2.2  # cells by which a handle stands off its front; a raised field has less
+RIM = 3  # cells from an outline at which the heights on either side of it are read, clear of its bevel
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """An outline on an elevation, and what lies within it. Lengths are in cells."""
+
+    view: Elevation
+    outline: Floats  # left, bottom, right, top
+
+    @property
+    def size(self) -> Floats:
+        return self.outline[2:] - self.outline[:2]
+
+    @property
+    def centre(self) -> Floats:
+        return (self.outline[2:] + self.outline[:2]) / 2
+
+    @cached_property
+    def cells(self) -> list[int]:
+        return np.rint(self.outline).astype(int).tolist()
+
+    @cached_property
+    def window(self) -> tuple[slice, slice]:
+        left, bottom, right, top = self.cells
+        return slice(left + 2, right - 1), slice(bottom + 2, top - 1)
+
+    def rim(self, outward: int) -> Floats:
+        """The median heights along the left, bottom, right and top of the outline grown by `outward`."""
+        left, bottom, right, top = self.cells
+        upright = self.view.heights[:, bottom:top].take([left - outward, right + outward], axis=0, mode="clip")
+        level = self.view.heights[left:right].take([bottom - outward, top + outward], axis=1, mode="clip").T
+        return np.column_stack([quantile(upright, 0.5), quantile(level, 0.5)]).ravel()
+
+    @cached_property
+    def inner_rim(self) -> Floats:
+        return self.rim(-RIM)
+
+    @cached_property
+    def levels(self) -> Floats:
+        """The heights below which a twentieth and a half of it lie."""
+        return quantile(self.view.heights[self.window][::2, ::2].ravel(), np.array([0.05, 0.5]))
+
+    @cached_property
+    def face(self) -> float:
+        """The height of its face: of its frame, if it has a sunken field."""
+        return float(max(self.levels[1], np.sort(self.inner_rim)[1]))
+
+    @cached_property
+    def proud(self) -> Flags:
+        return self.view.heights[self.window] > self.face + PROUD
+
+    @cached_property
+    def grips(self) -> Floats:
+        """The bounds (k, 4) of what stands proud of the face, as shares of the sides, the most prominent first.
+
+        A lip or a moulding, which runs from edge to edge along the outline, is left out.
+        """
+        from scipy import ndimage
+
+        if not self.proud.any():
+            return np.zeros((0, 4))
+        labels, _ = ndimage.label(self.proud)
+        rise, found = self.view.heights[self.window] - self.face, []
+        for label, (across, up) in enumerate(ndimage.find_objects(labels), 1):
+            box = np.array([across.start, up.start, across.stop, up.stop]) / np.tile(labels.shape, 2)
+            own = rise[across, up][labels[across, up] == label]
+            if len(own) > 2 and np.count_nonzero(box % 1 == 0) < 3 and (box[2:] - box[:2]).prod() < 0.45:
+                found.append((own.max() ** 2 * len(own) ** 0.5, box))
+        found.sort(key=lambda pair: -pair[0])
+        return np.reshape([box for bulk, box in found if bulk > 0.3 * found[0][0]], (-1, 4))
+
+    def grid(self, height: float, share: float = 0.6) -> Floats:
+        """Points (49, 3) at `height`, spread over the middle `share` of each side."""
+        steps = share * (np.indices((7, 7)).reshape(2, -1).T / 6 - 0.5)
+        return np.column_stack([self.centre + steps * self.size, np.full(len(steps), height)])
+
+    @cached_property
+    def piece(self) -> int | None:
+        """The piece that has this outline and shows within it, if there is one."""
+        labels = self.view.labels[self.window][::2, ::2]
+        shown = np.unique(labels[labels >= 0])
+        alike = likeness(self.outline[None], self.view.boxes[shown, :, :2].reshape(-1, 4))[0]
+        return int(shown[alike.argmax()]) if len(shown) and alike.max() > 0.9 else None
+
+
+def quantile(values: Floats, share: Floats | float) -> Floats:
+    """Along the last axis, without interpolation. On small arrays it is many times as fast as NumPy's."""
+    return np.sort(values)[..., (np.asarray(share) * values.shape[-1]).astype(int)]
