@@ -72,7 +72,7 @@ def _parts(static: StaticMesh, entry: ArticulateEntry) -> tuple[dict[str, Part],
         if front.joint == "spin":
             freedom = Freedom(False, centre, view.frame[2], (-np.pi, np.pi), continuous=True)
         elif front.joint == "hinge":
-            meshes, freedom = hung(leaf, static.surface)
+            meshes, freedom = hung(leaf)
         else:
             depth = seat.back - (leaf.bounds if room is None else room)[0, 2]
             if room is not None:

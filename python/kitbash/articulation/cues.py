@@ -13,32 +13,7 @@ from kitbash.geometry.arrays import Floats
 from kitbash.articulation.panel import RIM, Panel, quantile
 
 # The log odds that each cue adds. They are a logistic regression on real furniture: see docs/articulate.md.
-WEIGHTS = {
-    "prior": -1.1,
-    "handle": 2.4,
-    "many handles": -1.0,
-    "cut handle": -0.6,
-    "lip": -0.3,
-    "bumpy": -2.0,
-    "divided": -2.6,
-    "strip": -0.6,
-    "undrawn": -1.9,
-    "gaps": -1.5,
-    "silhouette": -1.2,
-    "open sides": -0.2,
-    "sunken": -1.5,
-    "slab": 2.5,
-    "symmetric": -1.1,
-    "narrow": -1.6,
-    "small": -1.2,
-    "plinth": -1.3,
-    "crown": -0.7,
-    "field": 0.8,
-    "twin": 0.8,
-    "handled row": 0.2,
-    "holds two": -0.3,
-    "handles elsewhere": -0.9,
-}
+WEIGHTS = {'prior': -0.7, 'drawer box': 1.8, 'hollow': 0.4, 'board over a hollow': -0.4, 'layered': -0.5, 'bare slab': -0.3, 'dials': -0.0, 'sloped': -0.1, 'central handle': -0.2, 'bar': -0.2, 'tall handle': 1.6, 'whole side': -1.3, 'post': 0.0, 'handle': 1.3, 'many handles': -0.5, 'cut handle': -0.7, 'lip': 0.1, 'bumpy': -2.1, 'divided': -2.4, 'strip': -0.8, 'undrawn': -2.0, 'gaps': -1.0, 'silhouette': -0.4, 'open sides': 0.0, 'raised': 0.2, 'sunken': -1.1, 'uneven': 0.2, 'set back': -0.3, 'slab': 2.3, 'box': 0.3, 'symmetric': -1.0, 'narrow': -1.6, 'small': -2.0, 'plinth': -1.3, 'crown': -0.9, 'field': 0.6, 'twin': 0.2, 'twins': 0.5, 'bare twin': -0.1, 'handled row': 0.3, 'field of another': -0.3, 'part of a handled one': 0.2, 'holds a handled one': -0.0, 'holds two': -0.1, 'holds a raised one': -0.1, 'handles elsewhere': -0.8}
 
 
 def cues(panels: list[Panel], seams: Seams, opposite: Elevation) -> dict[str, Floats]:
@@ -54,6 +29,8 @@ def cues(panels: list[Panel], seams: Seams, opposite: Elevation) -> dict[str, Fl
     aligned = np.abs(boxes[:, None, :2] - boxes[:, :2]) < 3
     handled = (found["handle"] > 0) & whole
     found["twin"] = (apart & alike.all(2) & aligned.any(2) & whole).any(1)
+    found["twins"] = (apart & alike.all(2) & aligned.any(2) & whole).sum(1) > 1
+    found["bare twin"] = found["twin"] & (found["handle"] == 0)
     found["handled row"] = (apart & (alike & aligned).any(2) & handled).any(1)
     found["field of another"] = (holds.T & whole & (found["silhouette"] < 1) & (area[:, None] > 0.35 * area)).any(1)
     found["part of a handled one"] = (holds.T & handled).any(1) & ~handled
@@ -84,6 +61,21 @@ def _own_cues(panel: Panel, seams: Seams, opposite: Elevation) -> dict[str, floa
     body = view.heights[::4, ::4]
     return {
         "prior": 1,
+        "drawer box": panel.has_box,
+        "hollow": panel.hollow,
+        "board over a hollow": panel.hollow * (panel.layers == 1),
+        "layered": panel.layers > 1,
+        "bare slab": depth < 0.25 * whole_depth and not len(grips) and panel.hollow < 0.5,
+        "dials": len(grips) > 1
+        and np.ptp((grips[:, 1] + grips[:, 3]) * height) > np.ptp((grips[:, 0] + grips[:, 2]) * width)
+        and height > 2 * width,
+        "sloped": min(np.abs(panel.inner_rim[:2] - panel.inner_rim[2:]).max() / 4, 1),
+        "central handle": len(grips) > 0 and abs(grips[:, ::2].mean() - 0.5) < 0.04,
+        "bar": len(grips) > 0
+        and ((grips[0, 2:] - grips[0, :2]) * panel.size).max() > 3 * ((grips[0, 2:] - grips[0, :2]) * panel.size).min(),
+        "tall handle": min((view.heights[panel.window].max() - panel.face) / 10, 1) * (len(grips) > 0),
+        "whole side": width * height > 0.85 * np.count_nonzero(view.heights),
+        "post": np.clip(np.log(height / width / 2.5) / 0.7, 0, 1),
         "handle": len(grips) > 0,
         "many handles": len(grips) > 2,
         "cut handle": len(grips) > 0 and (grips[0] % 1 == 0).any(),

@@ -9,9 +9,10 @@ import numpy as np
 
 from kitbash.articulation import sheets
 from kitbash.articulation.clip import box_planes, selected, split
-from kitbash.articulation.elevation import CELLS, Elevation
+from kitbash.articulation.elevation import FAR, Elevation
 from kitbash.articulation.entry import FrontEntry
-from kitbash.articulation.panel import RIM, Panel
+from kitbash.articulation.outlines import areas, overlaps
+from kitbash.articulation.panel import PROUD, RIM, THICKEST, Panel
 from kitbash.articulation.static import StaticMesh
 from kitbash.articulation.wheels import members
 from kitbash.errors import KitbashError
@@ -24,8 +25,6 @@ from kitbash.tailor.finish import Finish
 KERF = 0.15  # cells of clearance round a front: 0.4 mm on a mesh a metre across
 SLACK = 0.03  # cells by which a cut passes outside a face that it is to take
 THINNEST = 3.0  # cells: the thickness of a front that was only a sheet
-THICKEST = 0.15  # of the mesh's depth: what lies deeper behind a face is not part of it
-FAR = 2.0 * CELLS
 SWING = np.pi / 2
 WHEEL_SIDES = 32  # of the prism that is cleared round a wheel
 # For each hinge: the axis across it, and which end of that it is at.
@@ -60,6 +59,7 @@ class Seat:
         low, high = view.boxes[:, 0], view.boxes[:, 1]
         within = ((low[:, :2] > outline[0] - 1) & (high[:, :2] < outline[1] + 1)).all(1)
         back, solid = _back(static, panel)
+        within |= _handles(panel)
         if front.joint == "slide":
             behind = within & (low[:, 2] > 2) & (high[:, 2] > back - 2 * THINNEST)
             behind |= within & (low[:, 2] > low[behind, 2].min(initial=FAR) - 1)
@@ -94,6 +94,7 @@ def cut(seat: Seat, loose: Sequence[Mesh], body: Sequence[Mesh]) -> tuple[Leaf, 
     if not (taken := [*loose, *taken]):
         raise KitbashError("nothing is left of the mesh there: another front has taken it. Delete one of the two.")
     points = view.cells(Mesh.merged(taken).vertices)
+    points = points[((points[:, :2] > low[:2] - 1) & (points[:, :2] < high[:2] + 1)).all(1)]
     bounds = np.array([points.min(0), points.max(0)])
     if seat.boxed:  # whatever reaches into the way of the box
         box = points[points[:, 2] < seat.back - 1]
@@ -111,7 +112,7 @@ def cut(seat: Seat, loose: Sequence[Mesh], body: Sequence[Mesh]) -> tuple[Leaf, 
     return Leaf(seat, eased, bounds, ring), rest
 
 
-def hung(leaf: Leaf, body: Mesh) -> tuple[list[Mesh], Freedom]:
+def hung(leaf: Leaf) -> tuple[list[Mesh], Freedom]:
     """A door on a hinge at the outer edge of its face. About that line it stays within its own outline as it opens.
 
     As a joiner does, the edge that opens is planed back where it would otherwise catch.
@@ -121,18 +122,24 @@ def hung(leaf: Leaf, body: Mesh) -> tuple[list[Mesh], Freedom]:
     toward = 1 - 2 * end  # from the hinge to the edge that opens
     pivot = leaf.bounds.mean(0)
     edges = np.clip(leaf.bounds[:, across], *panel.outline[across::2]) + [KERF, -KERF]
-    pivot[across], pivot[2] = edges[end], max(panel.face, panel.inner_rim[across + 2 * end]) + KERF
+    points = view.cells(Mesh.merged(leaf.meshes).vertices)
+    stands = points[:, 2] - np.abs(points[:, across] - edges[end])  # a knuckle or a moulding moves the hinge out
+    pivot[across], pivot[2] = edges[end], max(panel.face + KERF, stands.max())
     axis = np.cross(toward * np.eye(3)[across], (0, 0, 1)) @ view.frame
     freedom = Freedom(False, apply(view.to_world, pivot), axis, (0.0, SWING))
-    beside = np.linspace(leaf.bounds[0], leaf.bounds[1], 24)
-    beside[:, across], beside[:, 2] = edges[1 - end] + toward * RIM / 2, FAR
-    if FAR - view.reach(body, beside, (0, 0, -1)).min() < seat.back + KERF:
+    width = np.ptp(edges)
+    overshoot = np.hypot(width, pivot[2] - leaf.bounds[0, 2]) - width
+    beside = np.tile(np.linspace(leaf.bounds[0], leaf.bounds[1], 48), (6, 1, 1))
+    beside[..., across] = edges[1 - end] + toward * np.linspace(3 * KERF, 2 * overshoot + 1, 6)[:, None]
+    beside[..., 2] = FAR
+    if FAR - view.reach(view.surface, beside, (0, 0, -1)).min() < leaf.bounds[0, 2] + KERF:
         return leaf.meshes, freedom
     meshes = []
     for mesh in leaf.meshes:
         points = view.cells(mesh.vertices)
-        room = np.sqrt(np.maximum(np.ptp(edges) ** 2 - np.minimum(points[:, 2] - pivot[2], 0) ** 2, 0))
-        points[:, across] = pivot[across] + toward * np.minimum(toward * (points[:, across] - pivot[across]), room)
+        along, behind = toward * (points[:, across] - pivot[across]), np.minimum(points[:, 2] - pivot[2], 0)
+        planed = np.minimum(along, np.sqrt(np.maximum(width**2 - behind**2, 0)))
+        points[:, across] = pivot[across] + toward * np.where(along > width + KERF, along, planed)
         meshes.append(replace(mesh, vertices=apply(view.to_world, points)))
     return meshes, freedom
 
@@ -156,6 +163,17 @@ def _back(static: StaticMesh, panel: Panel) -> tuple[float, bool]:
         - np.quantile(view.reach(static.surface, panel.grid(lowest - 0.3, 0.8), (0, 0, -1)), 0.6, method="lower")
     )
     return (min(back, inner - SLACK) if inner > deepest else back), False
+
+
+def _handles(panel: Panel) -> Flags:
+    """The small pieces that stand on a front, and those that touch them: a lever may reach past its edge."""
+    low, high = panel.view.boxes[:, 0], panel.view.boxes[:, 1]
+    flat = panel.view.boxes[..., :2].reshape(-1, 4)
+    small = (low[:, 2] > panel.face - 0.5) & ((high - low)[:, :2] < panel.size).all(1)
+    found = small & (overlaps(panel.outline[None], flat)[0] > 0.5 * areas(flat))
+    afloat = np.flatnonzero(small & ~found & (low[:, 2] > panel.face + PROUD))
+    found[afloat] = (overlaps(flat[afloat], flat[found]) > 0).any(1)
+    return found
 
 
 def _is_box(static: StaticMesh, panel: Panel, pieces: Flags, back: float) -> bool:

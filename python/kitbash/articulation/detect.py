@@ -24,7 +24,7 @@ from kitbash.model.verdict import Verdict
 # In log odds.
 TAKEN = -0.5  # a front is cut above this: a false one is easier to delete than a missed one is to add
 SURE = 1.0  # and is reported as doubtful below this
-MENTIONED = -1.2  # one that is not cut is reported above this
+MENTIONED = -2.0  # one that is not cut is reported above this
 SECOND_SIDE = 2.5  # few things open on two sides, so a front on another side needs this much
 NAMED = 2.5  # what a node adds whose name says that it opens
 OPENS = re.compile("door|drawer|lid|flap|hatch", re.IGNORECASE)
@@ -50,7 +50,7 @@ def detect(static: StaticMesh) -> tuple[dict[str, Finding], list[FrontEntry]]:
     rolling = _wheels(static)
     least = [SECOND_SIDE if rolling else TAKEN] + [SECOND_SIDE] * 3
     taken = [[one for one in side if one.odds > bar] for side, bar in zip(sides, least, strict=True)]
-    found = [finding for side in taken for finding in _findings(static, side)]
+    found = [finding for side in taken for finding in _findings(side)]
     passed_over = [_entry(one.panel, "slide") for one in sides[0] if one.odds <= least[0] and not rolling]
     if not any(one.odds > SURE for one in taken[0]) and (lid := _lid(static)):
         found, passed_over = [lid], [finding.front for finding in found]
@@ -112,11 +112,11 @@ def _promise(side: list[Scored]) -> float:
     return side[0].odds + 0.3 * sum(max(one.odds - TAKEN, 0) for one in side) if side else -np.inf
 
 
-def _findings(static: StaticMesh, side: list[Scored]) -> list[Finding]:
+def _findings(side: list[Scored]) -> list[Finding]:
     side = sorted(side, key=lambda one: (-round(one.panel.outline[3] / 8), one.panel.outline[0]))  # as one reads
     exact, found = _parted([_snapped(one.panel) for one in side]), []
     for (panel, odds), outline in zip(side, exact, strict=True):
-        hinge, doubt = motion_of(panel, [other for other, _ in side if other is not panel], static.surface)
+        hinge, doubt = motion_of(panel, [other for other, _ in side if other is not panel])
         doubt = "it may be a fixed panel" if odds < SURE else doubt
         front = _entry(Panel(panel.view, outline), "hinge" if hinge else "slide", hinge)
         found.append(Finding(front, round(float(1 / (1 + np.exp(-odds))), 2), doubt))

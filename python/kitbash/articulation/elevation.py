@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 from kitbash.articulation.pieces import Pieces
 from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.mesh_index import raycast
-from kitbash.geometry.transforms import affine, apply
+from kitbash.geometry.transforms import affine
 from kitbash.model.mesh import Mesh
 
 CELLS = 360  # along the mesh's diagonal
+FAR = 2.0 * CELLS  # a coordinate that is outside the mesh
 BORDER = 6  # empty cells all round, so that the silhouette is a seam like any other
 KINK = 0.01  # a change of slope between cells that is a seam; a gently bowed door has a third of it
 NOISE = 6  # times the median change of slope, which on a scan is its noise
@@ -26,6 +27,7 @@ SUNK = 2.0  # cells by which a crease may lie below the surface beside it, and s
 class Elevation:
     """The view down the third row of `frame`: x right, y up, z outward. Cell (i, j) is at `origin + (i, j) * pitch`."""
 
+    surface: Mesh
     frame: Floats
     origin: Floats  # (3,); its z is the back of the mesh
     pitch: float
@@ -64,7 +66,8 @@ class Elevation:
             seams.append(seam)
             shown.append(straight[np.unique(owners[shows])])
         boxes = (pieces.bounds_in(frame) - origin) / pitch
-        return Elevation(frame, origin, pitch, heights, labels, (seams[0], seams[1]), boxes, np.concatenate(shown))
+        upright, level = seams
+        return Elevation(surface, frame, origin, pitch, heights, labels, (upright, level), boxes, np.concatenate(shown))
 
     @property
     def to_world(self) -> Floats:
@@ -85,7 +88,7 @@ class Elevation:
 
     def reach(self, surface: Mesh, starts: ArrayLike, directions: ArrayLike) -> Floats:
         """How far rays go before they meet `surface`; inf for a miss. All is in cells."""
-        rays = apply(self.to_world, starts), np.asarray(directions, float) @ self.frame
+        rays = (self.origin + self.pitch * np.asarray(starts)) @ self.frame, np.asarray(directions, float) @ self.frame
         return raycast(surface.index, *rays)[0] / self.pitch
 
 

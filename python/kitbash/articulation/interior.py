@@ -7,13 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from kitbash.articulation import sheets
-from kitbash.articulation.cut import FAR, KERF, SLACK, Leaf
+from kitbash.articulation.cut import KERF, SLACK, Leaf
+from kitbash.articulation.elevation import FAR
+from kitbash.articulation.panel import ROOMY
 from kitbash.geometry.arrays import Floats
 from kitbash.model.mesh import Mesh
 from kitbash.tailor.finish import Finish
 
 WALL = 2.5  # cells between a compartment and the outline of its front, or the outside of the body
-ROOMY = 0.3  # of the body's depth: the least that counts as room
 OPEN = 0.7  # share of the middle of an opening that must have that room; shelves take the rest
 STEPS = 40  # along the depth, at which the outside of the body is measured
 

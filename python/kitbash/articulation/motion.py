@@ -9,7 +9,6 @@ import numpy as np
 
 from kitbash.articulation.entry import Hinge
 from kitbash.articulation.panel import Panel
-from kitbash.model.mesh import Mesh
 
 OFF_CENTRE = 0.13  # of a side: a handle that is farther from the middle marks the edge that opens
 WIDE = 1.25  # width over height, above which a front with a central handle is a drawer
@@ -21,45 +20,39 @@ class Motion(NamedTuple):
     doubt: str = ""
 
 
-def motion_of(panel: Panel, others: Sequence[Panel], surface: Mesh) -> Motion:
+def motion_of(panel: Panel, others: Sequence[Panel]) -> Motion:
     """`others` are the other fronts of its side."""
     (width, height), grips = panel.size, panel.grips
     tall = height / np.ptp(panel.view.boxes[..., 1])
-    if has_box(panel, surface):
+    if panel.has_box:
         return Motion(None)
     if not len(grips):
-        if width > WIDE * height and tall < FLAP:
-            return Motion(None, "it has no handle, so that it slides is a guess")
-        if side := _away_from_twin(panel, others):
+        if side := width < WIDE * height and _away_from_twin(panel, others):
             return Motion(side)
-        return Motion(_nearer_end(panel), "it has no handle, so the side of its hinge is a guess")
+        if width > WIDE * height and (tall < FLAP or others):
+            return Motion(None, "it has no handle, so that it slides is a guess")
+        side = "bottom" if width > 2 * height else _nearer_end(panel)
+        return Motion(side, "it has no handle, so the side of its hinge is a guess")
+    for side, edge in (("left", grips[:, 0] == 0), ("right", grips[:, 2] == 1)):
+        if (edge & (grips[:, 3] < 0.4)).any() and (edge & (grips[:, 1] > 0.6)).any():  # the hinges themselves
+            return Motion(side)
     low, high = grips[:, :2].min(0), grips[:, 2:].max(0)
-    if len(grips) > 1 and np.ptp(grips[:, 1] + grips[:, 3]) > 0.2:  # hinges or ornaments, and not a pair of knobs
+    if len(grips) > 1 and np.ptp(grips[:, 1] + grips[:, 3]) > 0.2:  # ornaments, and not a pair of knobs
         low, high = grips[0, :2], grips[0, 2:]
-    (x, y), (long, high_up) = (low + high) / 2 - 0.5, (high - low) * panel.size
+    (x, y), (across, up) = (low + high) / 2 - 0.5, (high - low) * panel.size
     if abs(x) > OFF_CENTRE:
         return Motion("left" if x > 0 else "right")
-    if high_up > 2 * long or (abs(y) < 2 * OFF_CENTRE and width < WIDE * height and tall > 1.5 * FLAP):
+    upright = height > WIDE * width or (width < WIDE * height and tall > 1.5 * FLAP and abs(y) < 2 * OFF_CENTRE)
+    if up > 2 * across or (upright and tall > FLAP):
         side = _away_from_twin(panel, others) or ("left" if x > -0.02 else "right")
         return Motion(side, "its handle is in the middle, so the side of its hinge is a guess")
     if y < -2 * OFF_CENTRE:
         return Motion("top")
+    if y > 1.5 * OFF_CENTRE and across > 0.6 * width and tall > FLAP / 2:
+        return Motion("bottom", "" if tall > FLAP else "it may be a deep drawer, and not a flap")
     if y > 1.5 * OFF_CENTRE and tall > FLAP and not any(_stacked(panel, other) for other in others):
         return Motion("bottom")
-    if y > 1.5 * OFF_CENTRE and long > 0.6 * width and tall > FLAP / 2:
-        return Motion("bottom", "it may be a deep drawer, and not a flap")
     return Motion(None)
-
-
-def has_box(panel: Panel, surface: Mesh) -> bool:
-    """Whether there is a floor behind it, between two walls that end below its top: a carcass's walls go on."""
-    view, (width, height) = panel.view, panel.size
-    start = np.array([*panel.centre - [0, 0.15 * height], panel.face - 0.25 * view.depth])
-    floor, ceiling = view.reach(surface, start, [(0, -1, 0), (0, 1, 0)])
-    above = start + np.array([0, min(ceiling, 0.65 * height) - 0.3, 0])
-    lower, upper = view.reach(surface, [[start], [above]], [(-1, 0, 0), (1, 0, 0)])
-    walls = (lower < 0.5 * width).all() and (lower > 0.3 * width).all() and np.ptp(lower) < 0.05 * width
-    return bool(walls and floor < 0.37 * height and (upper > lower + 1).all() and width > 0.8 * height)
 
 
 def _stacked(panel: Panel, other: Panel) -> bool:

@@ -7,11 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from kitbash.articulation.elevation import Elevation
+from kitbash.articulation.elevation import FAR, Elevation
 from kitbash.articulation.outlines import likeness
 from kitbash.geometry.arrays import Flags, Floats
 
 PROUD = 2.2  # cells by which a handle stands off its front; a raised field has less
+THICKEST = 0.15  # of the mesh's depth: what lies deeper behind a face is not part of it
+ROOMY = 0.3  # of the mesh's depth: the least that counts as room
 RIM = 3  # cells from an outline at which the heights on either side of it are read, clear of its bevel
 
 
@@ -96,6 +98,36 @@ class Panel:
         shown = np.unique(labels[labels >= 0])
         alike = likeness(self.outline[None], self.view.boxes[shown, :, :2].reshape(-1, 4))[0]
         return int(shown[alike.argmax()]) if len(shown) and alike.max() > 0.9 else None
+
+    @cached_property
+    def has_box(self) -> bool:
+        """Whether there is a floor behind it, between two walls that end below its top: a carcass's walls go on."""
+        view, (width, height) = self.view, self.size
+        start = np.array([*self.centre - [0, 0.15 * height], self.face - 0.25 * view.depth])
+        floor, ceiling = view.reach(view.surface, start, [(0, -1, 0), (0, 1, 0)])
+        above = start + np.array([0, min(ceiling, 0.65 * height) - 0.3, 0])
+        lower, upper = view.reach(view.surface, [[start], [above]], [(-1, 0, 0), (1, 0, 0)])
+        walls = (lower < 0.5 * width).all() and (lower > 0.3 * width).all() and np.ptp(lower) < 0.05 * width
+        return bool(walls and floor < 0.37 * height and (upper > lower + 1).all() and width > 0.8 * height)
+
+    @cached_property
+    def hollow(self) -> float:
+        """The share of it that has a cavity behind it, with a back wall of its own. An empty shell has none."""
+        view = self.view
+        start = self.levels[0] - THICKEST * view.depth
+        ends = start - view.reach(view.surface, self.grid(start), (0, 0, -1))
+        outside = view.reach(view.surface, self.grid(0), (0, 0, 1))
+        return float(np.mean((ends < self.face - ROOMY * view.depth) & (ends > outside + 0.1)))
+
+    @cached_property
+    def layers(self) -> int:
+        """How many surfaces lie just behind its face: none for a sheet, one for a board, more for a plate on a wall."""
+        view, points, count = self.view, self.grid(FAR)[::4], 0
+        for count in range(-1, 3):
+            points[:, 2] -= np.minimum(view.reach(view.surface, points, (0, 0, -1)), FAR) + 0.02
+            if np.median(points[:, 2]) < self.levels[1] - THICKEST * view.depth:
+                break
+        return max(count, 0)
 
 
 def quantile(values: Floats, share: Floats | float) -> Floats:

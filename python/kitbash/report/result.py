@@ -123,6 +123,8 @@ def _fit(draft: Draft) -> Verdict:
         return Verdict(True, "fits", "Every part found a socket.")
     parents = {name: draft.assembly.placements[name].parent for name in faults}
     message = " ".join(f"{name} does not fit {parents[name]}: {fault}." for name, fault in faults.items())
+    if any("no free opening" in fault for fault in faults.values()):
+        message += " If a body's own doors and drawers are modelled shut, `kitbash articulate` makes them open."
     return Verdict(False, "misfit", message, {"parts": list(faults)})
 
 
