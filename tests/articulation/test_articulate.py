@@ -199,11 +199,22 @@ def test_a_hinge_that_no_handle_shows_is_a_doubt(tmp_path):
 
 
 def test_a_name_alone_opens_nothing(tmp_path):
-    nodes = {
-        "case": [block((-0.3, 0, 0), (0.3, 0.5, 0.9))],
-        "door": [cylinder((0, 0, 0.5), (0, -0.1, 0.5), 0.01, BIRCH)],
-    }
-    assert not joints(kitbash.articulate(scene(tmp_path / "peg.glb", nodes)))
+    nodes = {"case": [block((-0.3, 0, 0), (0.3, 0.5, 0.9))], "door": [block((-0.02, -0.002, 0.4), (0.02, 0, 0.5))]}
+    assert not joints(kitbash.articulate(scene(tmp_path / "label.glb", nodes)))
+
+
+def test_a_plate_on_a_wall_and_a_row_of_dials_stay_shut(tmp_path):
+    hob = [block((-0.4, 0, 0), (0.4, 0.6, 0.5)), block((-0.35, -0.01, 0.04), (0.35, 0, 0.3))]
+    hob.append(block((-0.38, -0.02, 0.34), (0.38, 0, 0.48)))
+    hob += [cylinder((x, -0.02, 0.41), (x, -0.05, 0.41), 0.03, BIRCH) for x in (-0.27, -0.09, 0.09, 0.27)]
+    assert not joints(kitbash.articulate(saved(tmp_path / "hob.obj", hob)))
+
+
+def test_handles_part_fronts_that_no_seam_does(tmp_path):
+    handles = [block((0.03 * side, -0.03, 0.2), (0.05 * side, 0, 0.35)) for side in (-1, 1)]
+    result = kitbash.articulate(saved(tmp_path / "flush.obj", [block((-0.4, 0, 0), (0.4, 0.3, 0.7)), *handles]))
+    assert np.allclose([door.origin[0] for door in joints(result).values()], (-0.4, 0.4), atol=0.005)
+    assert "its outline is a guess" in result.report["checks"]["fronts"]["message"] and not result.ok
 
 
 def test_a_lid_is_hinged_opposite_its_handle(tmp_path):

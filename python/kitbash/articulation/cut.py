@@ -12,7 +12,7 @@ from kitbash.articulation.clip import box_planes, selected, split
 from kitbash.articulation.elevation import FAR, Elevation
 from kitbash.articulation.entry import FrontEntry
 from kitbash.articulation.outlines import areas, overlaps
-from kitbash.articulation.panel import PROUD, RIM, THICKEST, Panel
+from kitbash.articulation.panel import PROUD, RIM, Panel
 from kitbash.articulation.static import StaticMesh
 from kitbash.articulation.wheels import members
 from kitbash.errors import KitbashError
@@ -25,6 +25,7 @@ from kitbash.tailor.finish import Finish
 KERF = 0.15  # cells of clearance round a front: 0.4 mm on a mesh a metre across
 SLACK = 0.03  # cells by which a cut passes outside a face that it is to take
 THINNEST = 3.0  # cells: the thickness of a front that was only a sheet
+THICKEST = 0.15  # of the mesh's depth: what lies deeper behind a face is not part of it
 SWING = np.pi / 2
 WHEEL_SIDES = 32  # of the prism that is cleared round a wheel
 # For each hinge: the axis across it, and which end of that it is at.
@@ -121,7 +122,7 @@ def hung(leaf: Leaf) -> tuple[list[Mesh], Freedom]:
     across, end = HINGES[seat.front.hinge or ""]
     toward = 1 - 2 * end  # from the hinge to the edge that opens
     pivot = leaf.bounds.mean(0)
-    edges = np.clip(leaf.bounds[:, across], *panel.outline[across::2]) + [KERF, -KERF]
+    edges = np.clip(leaf.bounds[:, across], *panel.outline[across::2]) + np.array([KERF, -KERF])
     points = view.cells(Mesh.merged(leaf.meshes).vertices)
     stands = points[:, 2] - np.abs(points[:, across] - edges[end])  # a knuckle or a moulding moves the hinge out
     pivot[across], pivot[2] = edges[end], max(panel.face + KERF, stands.max())
@@ -132,7 +133,7 @@ def hung(leaf: Leaf) -> tuple[list[Mesh], Freedom]:
     beside = np.tile(np.linspace(leaf.bounds[0], leaf.bounds[1], 48), (6, 1, 1))
     beside[..., across] = edges[1 - end] + toward * np.linspace(3 * KERF, 2 * overshoot + 1, 6)[:, None]
     beside[..., 2] = FAR
-    if FAR - view.reach(view.surface, beside, (0, 0, -1)).min() < leaf.bounds[0, 2] + KERF:
+    if FAR - view.reach(view.pieces.surface, beside, (0, 0, -1)).min() < leaf.bounds[0, 2] + KERF:
         return leaf.meshes, freedom
     meshes = []
     for mesh in leaf.meshes:
@@ -154,7 +155,7 @@ def _back(static: StaticMesh, panel: Panel) -> tuple[float, bool]:
             own = view.reach(
                 Mesh.merged(pieces_of(static, np.arange(len(view.boxes)) == panel.piece)), panel.grid(0), (0, 0, 1)
             )
-            return back + SLACK, bool(np.median(own) < panel.levels[1] - 0.5)
+            return float(back + SLACK), bool(np.median(own) < panel.levels[1] - 0.5)
     lowest, around = max(min(panel.levels[0], panel.inner_rim.min()), deepest), panel.rim(RIM)
     back = min(panel.face - THINNEST, lowest - 0.5, around[around > deepest].min(initial=FAR) - 0.5)
     inner = (
@@ -162,7 +163,7 @@ def _back(static: StaticMesh, panel: Panel) -> tuple[float, bool]:
         - 0.3
         - np.quantile(view.reach(static.surface, panel.grid(lowest - 0.3, 0.8), (0, 0, -1)), 0.6, method="lower")
     )
-    return (min(back, inner - SLACK) if inner > deepest else back), False
+    return float(min(back, inner - SLACK) if inner > deepest else back), False
 
 
 def _handles(panel: Panel) -> Flags:

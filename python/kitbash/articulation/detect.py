@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from kitbash.articulation.cues import WEIGHTS, cues
+from kitbash.articulation.divide import divided
 from kitbash.articulation.elevation import Elevation
 from kitbash.articulation.entry import FrontEntry, Hinge
 from kitbash.articulation.motion import motion_of
@@ -22,10 +23,13 @@ from kitbash.geometry.transforms import apply
 from kitbash.model.verdict import Verdict
 
 # In log odds.
-TAKEN = -0.5  # a front is cut above this: a false one is easier to delete than a missed one is to add
-SURE = 1.0  # and is reported as doubtful below this
-MENTIONED = -2.0  # one that is not cut is reported above this
-SECOND_SIDE = 2.5  # few things open on two sides, so a front on another side needs this much
+TAKEN = -1.5  # a front is cut above this: a false one is easier to delete than a missed one is to add
+LONE = -0.5  # or above this, if it is the only one and has no handle
+SURE = 0.5  # it is reported as doubtful below this
+OUTSHONE = 2.0  # one that is more likely not, and this far below the best of its side, is only reported
+MENTIONED = -1.0  # as long as it is above this
+SECOND_SIDE = 2.5  # few things open on two sides, so a front on another needs this much, unless the two are alike
+SEAMLESS = 1.0  # below this, a panel with several handles is taken for several fronts
 NAMED = 2.5  # what a node adds whose name says that it opens
 OPENS = re.compile("door|drawer|lid|flap|hatch", re.IGNORECASE)
 
@@ -42,16 +46,22 @@ class Finding(NamedTuple):
 class Scored(NamedTuple):
     panel: Panel
     odds: float
+    seamless: bool  # only its handle parts it from a neighbour
 
 
 def detect(static: StaticMesh) -> tuple[dict[str, Finding], list[FrontEntry]]:
     """The fronts by name; and what may be fronts too, but is left shut."""
     sides = sorted((_chosen(static, side) for side in WALLS), key=_promise, reverse=True)
     rolling = _wheels(static)
-    least = [SECOND_SIDE if rolling else TAKEN] + [SECOND_SIDE] * 3
-    taken = [[one for one in side if one.odds > bar] for side, bar in zip(sides, least, strict=True)]
+    best = max((one.odds for one in sides[0]), default=TAKEN)
+    least = SECOND_SIDE if rolling else max(TAKEN, min(best - OUTSHONE, 0))
+    taken = [[one for one in sides[0] if one.odds > least]]
+    if len(taken[0]) == 1 and best < LONE and not len(sides[0][0].panel.grips):
+        taken = [[]]
+    taken += [[one for one in side if one.odds > SECOND_SIDE or _repeats(one, taken[0])] for side in sides[1:]]
     found = [finding for side in taken for finding in _findings(side)]
-    passed_over = [_entry(one.panel, "slide") for one in sides[0] if one.odds <= least[0] and not rolling]
+    shut = [] if rolling else [one for one in sides[0] if one not in taken[0] and one.odds > MENTIONED]
+    passed_over = [_entry(one.panel, "slide") for one in shut]
     if not any(one.odds > SURE for one in taken[0]) and (lid := _lid(static)):
         found, passed_over = [lid], [finding.front for finding in found]
     found += rolling
@@ -98,9 +108,18 @@ def _chosen(static: StaticMesh, side: int) -> list[Scored]:
     odds += sum(weight * strengths[cue] for cue, weight in WEIGHTS.items())
     clashes, chosen = overlaps(boxes, boxes) > CLASH * np.minimum.outer(areas(boxes), areas(boxes)), list[int]()
     for index in np.argsort(-odds, kind="stable").tolist():
-        if odds[index] > MENTIONED and not clashes[index, chosen].any():
+        if odds[index] > TAKEN and not clashes[index, chosen].any():
             chosen.append(index)
-    return [Scored(panels[index], float(odds[index])) for index in chosen]
+    found = []
+    for index in chosen:
+        fronts = divided(panels[index]) if not strengths["slab"][index] and odds[index] < SEAMLESS else [panels[index]]
+        found += [Scored(front, float(odds[index]), len(fronts) > 1) for front in fronts]
+    return found
+
+
+def _repeats(one: Scored, others: list[Scored]) -> bool:
+    """Whether it has a handle, and the size of one of `others`."""
+    return bool(len(one.panel.grips)) and any(np.abs(one.panel.size - other.panel.size).max() < 2 for other in others)
 
 
 def _is_named(static: StaticMesh, panel: Panel) -> bool:
@@ -115,9 +134,10 @@ def _promise(side: list[Scored]) -> float:
 def _findings(side: list[Scored]) -> list[Finding]:
     side = sorted(side, key=lambda one: (-round(one.panel.outline[3] / 8), one.panel.outline[0]))  # as one reads
     exact, found = _parted([_snapped(one.panel) for one in side]), []
-    for (panel, odds), outline in zip(side, exact, strict=True):
-        hinge, doubt = motion_of(panel, [other for other, _ in side if other is not panel])
+    for (panel, odds, seamless), outline in zip(side, exact, strict=True):
+        hinge, doubt = motion_of(panel, [other for other, *_ in side if other is not panel])
         doubt = "it may be a fixed panel" if odds < SURE else doubt
+        doubt = "no seam shows where it ends, so its outline is a guess" if seamless else doubt
         front = _entry(Panel(panel.view, outline), "hinge" if hinge else "slide", hinge)
         found.append(Finding(front, round(float(1 / (1 + np.exp(-odds))), 2), doubt))
     return found

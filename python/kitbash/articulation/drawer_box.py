@@ -27,7 +27,7 @@ def drawer_box(library: Library, view: Elevation, room: Floats, finish: Finish |
     low, high = room[0] + play, room[1] + [-play, -play, 2 * KERF]
     high[1] = low[1] + RIM * (high[1] - low[1])
     sides = (high - low) * view.pitch
-    for match in library.closing(*sides.tolist(), kind="drawer", most=TRIED):
+    for match in library.closing(sides[0], sides[1], sides[2], "drawer", most=TRIED):
         if (box := _without_front(match.entry.load())) is None:
             continue
         detail = float(np.median(sides / np.ptp(box.surface.bounds, axis=0)))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-
 from functools import cached_property
 
 import numpy as np
@@ -27,7 +26,7 @@ SUNK = 2.0  # cells by which a crease may lie below the surface beside it, and s
 class Elevation:
     """The view down the third row of `frame`: x right, y up, z outward. Cell (i, j) is at `origin + (i, j) * pitch`."""
 
-    surface: Mesh
+    pieces: Pieces
     frame: Floats
     origin: Floats  # (3,); its z is the back of the mesh
     pitch: float
@@ -67,7 +66,7 @@ class Elevation:
             shown.append(straight[np.unique(owners[shows])])
         boxes = (pieces.bounds_in(frame) - origin) / pitch
         upright, level = seams
-        return Elevation(surface, frame, origin, pitch, heights, labels, (upright, level), boxes, np.concatenate(shown))
+        return Elevation(pieces, frame, origin, pitch, heights, labels, (upright, level), boxes, np.concatenate(shown))
 
     @property
     def to_world(self) -> Floats:
@@ -75,9 +74,13 @@ class Elevation:
         return affine(self.pitch * self.frame.T, self.origin @ self.frame)
 
     @cached_property
+    def bounds(self) -> Floats:
+        """Of the whole mesh, in cells, (2, 3)."""
+        return np.array([self.boxes[:, 0].min(0), self.boxes[:, 1].max(0)])
+
+    @property
     def depth(self) -> float:
-        """Of the whole mesh, in cells."""
-        return float(self.boxes[:, 1, 2].max())
+        return float(self.bounds[1, 2])
 
     def cells(self, points: ArrayLike) -> Floats:
         return (np.asarray(points) @ self.frame.T - self.origin) / self.pitch
@@ -88,8 +91,17 @@ class Elevation:
 
     def reach(self, surface: Mesh, starts: ArrayLike, directions: ArrayLike) -> Floats:
         """How far rays go before they meet `surface`; inf for a miss. All is in cells."""
-        rays = (self.origin + self.pitch * np.asarray(starts)) @ self.frame, np.asarray(directions, float) @ self.frame
-        return raycast(surface.index, *rays)[0] / self.pitch
+        return self._cast(surface, starts, directions)[0]
+
+    def hit(self, starts: ArrayLike, directions: ArrayLike) -> tuple[Floats, Ints]:
+        """How far rays go before they meet the mesh itself, and the piece that they meet."""
+        distances, faces = self._cast(self.pieces.surface, starts, directions)
+        return distances, self.pieces.labels[faces]
+
+    def _cast(self, surface: Mesh, starts: ArrayLike, directions: ArrayLike) -> tuple[Floats, Ints]:
+        origins = (self.origin + self.pitch * np.asarray(starts)) @ self.frame
+        distances, faces = raycast(surface.index, origins, np.asarray(directions, float) @ self.frame)
+        return distances / self.pitch, faces
 
 
 def _dotted(segments: Floats) -> tuple[Ints, Floats]:

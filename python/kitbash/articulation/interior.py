@@ -9,12 +9,12 @@ import numpy as np
 from kitbash.articulation import sheets
 from kitbash.articulation.cut import KERF, SLACK, Leaf
 from kitbash.articulation.elevation import FAR
-from kitbash.articulation.panel import ROOMY
 from kitbash.geometry.arrays import Floats
 from kitbash.model.mesh import Mesh
 from kitbash.tailor.finish import Finish
 
 WALL = 2.5  # cells between a compartment and the outline of its front, or the outside of the body
+ROOMY = 0.3  # of the mesh's depth: the least that counts as room
 OPEN = 0.7  # share of the middle of an opening that must have that room; shelves take the rest
 STEPS = 40  # along the depth, at which the outside of the body is measured
 
@@ -74,7 +74,7 @@ def reveal(leaf: Leaf, body: Mesh, finish: Finish | None) -> list[Mesh]:
     faces = []
     for edge in range(4):
         ends = [edge, (edge + 1) % 4]
-        starts = sheets.at(np.linspace(*beside[ends], 11)[1:-1], FAR)
+        starts = sheets.at(np.linspace(beside[edge], beside[ends[1]], 11)[1:-1], FAR)
         top = min(FAR - panel.view.reach(body, starts, (0, 0, -1)).max(), panel.face)
         if top > back:
             faces.append(sheets.cap(np.vstack([sheets.at(ring[ends], top), sheets.at(ring[ends[::-1]], back)])))

@@ -9,6 +9,7 @@ import numpy as np
 
 from kitbash.articulation.entry import Hinge
 from kitbash.articulation.panel import Panel
+from kitbash.geometry.arrays import Flags
 
 OFF_CENTRE = 0.13  # of a side: a handle that is farther from the middle marks the edge that opens
 WIDE = 1.25  # width over height, above which a front with a central handle is a drawer
@@ -23,17 +24,18 @@ class Motion(NamedTuple):
 def motion_of(panel: Panel, others: Sequence[Panel]) -> Motion:
     """`others` are the other fronts of its side."""
     (width, height), grips = panel.size, panel.grips
-    tall = height / np.ptp(panel.view.boxes[..., 1])
+    tall = height / np.ptp(panel.view.bounds[:, 1])
     if panel.has_box:
         return Motion(None)
     if not len(grips):
-        if side := width < WIDE * height and _away_from_twin(panel, others):
+        if width < WIDE * height and (side := _away_from_twin(panel, others)):
             return Motion(side)
         if width > WIDE * height and (tall < FLAP or others):
             return Motion(None, "it has no handle, so that it slides is a guess")
         side = "bottom" if width > 2 * height else _nearer_end(panel)
         return Motion(side, "it has no handle, so the side of its hinge is a guess")
-    for side, edge in (("left", grips[:, 0] == 0), ("right", grips[:, 2] == 1)):
+    edges: dict[Hinge, Flags] = {"left": grips[:, 0] < 0.02, "right": grips[:, 2] > 0.98}
+    for side, edge in edges.items():
         if (edge & (grips[:, 3] < 0.4)).any() and (edge & (grips[:, 1] > 0.6)).any():  # the hinges themselves
             return Motion(side)
     low, high = grips[:, :2].min(0), grips[:, 2:].max(0)

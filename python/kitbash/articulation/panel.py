@@ -7,13 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from kitbash.articulation.elevation import FAR, Elevation
+from kitbash.articulation.elevation import Elevation
 from kitbash.articulation.outlines import likeness
 from kitbash.geometry.arrays import Flags, Floats
 
 PROUD = 2.2  # cells by which a handle stands off its front; a raised field has less
-THICKEST = 0.15  # of the mesh's depth: what lies deeper behind a face is not part of it
-ROOMY = 0.3  # of the mesh's depth: the least that counts as room
 RIM = 3  # cells from an outline at which the heights on either side of it are read, clear of its bevel
 
 
@@ -81,7 +79,7 @@ class Panel:
         for label, (across, up) in enumerate(ndimage.find_objects(labels), 1):
             box = np.array([across.start, up.start, across.stop, up.stop]) / np.tile(labels.shape, 2)
             own = rise[across, up][labels[across, up] == label]
-            if len(own) > 2 and np.count_nonzero(box % 1 == 0) < 3 and (box[2:] - box[:2]).prod() < 0.45:
+            if len(own) > 2 and np.count_nonzero(np.abs(box - 0.5) > 0.485) < 3 and (box[2:] - box[:2]).prod() < 0.45:
                 found.append((own.max() ** 2 * len(own) ** 0.5, box))
         found.sort(key=lambda pair: -pair[0])
         return np.reshape([box for bulk, box in found if bulk > 0.3 * found[0][0]], (-1, 4))
@@ -104,30 +102,24 @@ class Panel:
         """Whether there is a floor behind it, between two walls that end below its top: a carcass's walls go on."""
         view, (width, height) = self.view, self.size
         start = np.array([*self.centre - [0, 0.15 * height], self.face - 0.25 * view.depth])
-        floor, ceiling = view.reach(view.surface, start, [(0, -1, 0), (0, 1, 0)])
+        floor, ceiling = view.reach(view.pieces.surface, start, [(0, -1, 0), (0, 1, 0)])
         above = start + np.array([0, min(ceiling, 0.65 * height) - 0.3, 0])
-        lower, upper = view.reach(view.surface, [[start], [above]], [(-1, 0, 0), (1, 0, 0)])
+        lower, upper = view.reach(view.pieces.surface, [[start], [above]], [(-1, 0, 0), (1, 0, 0)])
         walls = (lower < 0.5 * width).all() and (lower > 0.3 * width).all() and np.ptp(lower) < 0.05 * width
         return bool(walls and floor < 0.37 * height and (upper > lower + 1).all() and width > 0.8 * height)
 
-    @cached_property
-    def hollow(self) -> float:
-        """The share of it that has a cavity behind it, with a back wall of its own. An empty shell has none."""
-        view = self.view
-        start = self.levels[0] - THICKEST * view.depth
-        ends = start - view.reach(view.surface, self.grid(start), (0, 0, -1))
-        outside = view.reach(view.surface, self.grid(0), (0, 0, 1))
-        return float(np.mean((ends < self.face - ROOMY * view.depth) & (ends > outside + 0.1)))
-
-    @cached_property
-    def layers(self) -> int:
-        """How many surfaces lie just behind its face: none for a sheet, one for a board, more for a plate on a wall."""
-        view, points, count = self.view, self.grid(FAR)[::4], 0
-        for count in range(-1, 3):
-            points[:, 2] -= np.minimum(view.reach(view.surface, points, (0, 0, -1)), FAR) + 0.02
-            if np.median(points[:, 2]) < self.levels[1] - THICKEST * view.depth:
-                break
-        return max(count, 0)
+    @property
+    def lies_on_a_wall(self) -> bool:
+        """Whether it is a piece with the face of a larger one right behind most of it."""
+        if self.piece is None:
+            return False
+        view, starts = self.view, self.grid(self.view.boxes[self.piece, 0, 2] - 1)
+        # One ray starts just behind the piece and comes forward; one starts within it and goes back.
+        inner = self.grid(self.levels[0] - 0.1)
+        hits = [view.hit(starts, (0, 0, 1)), view.hit(inner, (0, 0, -1))]
+        larger = (np.ptp(view.boxes[..., :2], axis=1) > self.size + RIM).all(1)
+        near = inner[0, 2] - starts[0, 2]
+        return any(np.mean((reach < near) & larger[piece]) > 0.8 for reach, piece in hits)
 
 
 def quantile(values: Floats, share: Floats | float) -> Floats:
