@@ -17,7 +17,7 @@ from kitbash.articulation.interior import compartment, has_room, lining, reveal
 from kitbash.articulation.static import StaticMesh
 from kitbash.checks.certificate import survey
 from kitbash.checks.trim import clear_ranges, trimmed
-from kitbash.errors import KitbashError, prefixed
+from kitbash.errors import KitbashError
 from kitbash.formats.load import KIT
 from kitbash.formats.readers.tree import merged_by_look
 from kitbash.geometry.transforms import apply
@@ -30,6 +30,14 @@ from kitbash.tailor.finish import Finish
 
 TRAVEL = 0.75  # of its box's depth: how far a drawer comes out
 UNBOXED = 0.3  # of the mesh's depth: how far a front slides that has no box
+
+
+class FrontError(KitbashError):
+    """A front that cannot be cut."""
+
+    def __init__(self, name: str, reason: str) -> None:
+        super().__init__(f"fronts.{name}: {reason}")
+        self.name = name
 
 
 def articulated(static: StaticMesh, entry: ArticulateEntry) -> tuple[Assembly, list[str]]:
@@ -66,7 +74,7 @@ def _parts(static: StaticMesh, entry: ArticulateEntry) -> tuple[dict[str, Part],
             if not (seat.boxed or (front.joint == "hinge" and has_room(leaf, bare))):
                 room = compartment(leaf, bare, list(leaves.values()))
         if room is not None:
-            body = split(body, view.planes(box_planes(room[0], room[1] + [0, 0, KERF])))[1]
+            body = split(body, view.planes(box_planes(room.box[0], room.box[1] + [0, 0, KERF])))[1]
             added += lining(leaf, room, finish)
         centre = apply(view.to_world, [*seat.panel.centre, leaf.bounds[:, 2].mean()])
         if front.joint == "spin":
@@ -74,11 +82,11 @@ def _parts(static: StaticMesh, entry: ArticulateEntry) -> tuple[dict[str, Part],
         elif front.joint == "hinge":
             meshes, freedom = hung(leaf)
         else:
-            depth = seat.back - (leaf.bounds if room is None else room)[0, 2]
+            depth = seat.back - (leaf.bounds if room is None else room.box)[0, 2]
             if room is not None:
-                if not (box := drawer_box(library(entry.library), view, room, finish)):
+                if not (box := drawer_box(library(entry.library), view, room.box, finish)):
                     warnings.append("The library has no drawer with a box, so the kit's is used.")
-                meshes = meshes + (box or drawer_box(library((KIT,)), view, room, finish))
+                meshes = meshes + (box or drawer_box(library((KIT,)), view, room.box, finish))
             elif not seat.boxed:
                 warnings.append(f"{name} has no box: the body has no depth behind it.")
                 depth = UNBOXED * view.depth
@@ -90,15 +98,17 @@ def _parts(static: StaticMesh, entry: ArticulateEntry) -> tuple[dict[str, Part],
 def _leaves(static: StaticMesh, entry: ArticulateEntry) -> tuple[Mapping[str, Leaf], list[Mesh]]:
     """Each front cut free, and what is left. A piece goes to the first front that it could belong to."""
     free, seats, leaves = np.ones(static.pieces.labels.max() + 1, bool), {}, {}
-    for name, front in entry.fronts.items():
-        with prefixed(f"fronts.{name}"):
+    name = ""
+    try:
+        for name, front in entry.fronts.items():
             seat = Seat.of(static, front)
-        seats[name] = seat, pieces_of(static, seat.loose & free)
-        free &= ~seat.loose
-    body = pieces_of(static, free)
-    for name, (seat, loose) in seats.items():
-        with prefixed(f"fronts.{name}"):
+            seats[name] = seat, pieces_of(static, seat.loose & free)
+            free &= ~seat.loose
+        body = pieces_of(static, free)
+        for name, (seat, loose) in seats.items():
             leaves[name], body = cut(seat, loose, body)
+    except KitbashError as error:
+        raise FrontError(name, str(error)) from None
     if not body:
-        raise KitbashError("the fronts take the whole mesh, and leave no body. Make them smaller.")
+        raise FrontError(name, "with it the fronts take the whole mesh, and leave no body. Make it smaller.")
     return leaves, body

@@ -9,33 +9,36 @@ from kitbash.articulation.outlines import Seams, areas, overlaps
 from kitbash.articulation.panel import RIM, Panel
 from kitbash.geometry.arrays import Floats
 
-# The log odds that each cue adds at full strength, from a logistic regression on real furniture (docs/articulate.md).
+# The log odds that each cue adds at full strength, from a logistic regression on real objects (docs/articulate.md).
 WEIGHTS = {
-    "prior": -0.7,
-    "slab": 2.2,  # a thin piece has this outline
-    "drawer box": 1.8,
+    "prior": -0.9,
+    "slab": 2.3,  # a thin piece has this outline
+    "drawer box": 1.6,
     "handle": 1.1,
-    "tall handle": 1.5,
-    "many handles": -0.5,
-    "cut handle": -0.7,  # the outline runs through it
-    "handles elsewhere": -0.7,  # other panels have one, and this has none
-    "field": 0.7,  # a frame round a sunken middle
+    "tall handle": 1.7,
+    "many handles": -0.4,
+    "cut handle": -0.6,  # the outline runs through it
+    "handles elsewhere": -0.5,  # other panels have one, and this has none
+    "field": 0.9,  # a frame round a sunken middle
     "twins": 0.6,  # two more of its size are in line with it
-    "handled row": 0.3,
-    "bumpy": -2.1,
-    "divided": -2.3,  # a seam crosses its middle from edge to edge
+    "handled row": 0.4,
+    "bumpy": -1.9,
+    "divided": -2.2,  # a seam crosses its middle from edge to edge
     "strip": -0.8,  # or crosses it anywhere
-    "undrawn": -2.0,  # part of the outline is no seam
-    "gaps": -1.0,  # one can see into it
-    "sunken": -1.3,
-    "silhouette": -0.4,
-    "whole side": -1.2,
+    "undrawn": -1.8,  # part of the outline is no seam
+    "gaps": -0.8,  # one can see into it
+    "curved": -1.1,
+    "open behind": -0.7,  # no walls stand round the space behind it
+    "no box": -1.1,  # little of the whole mesh is square
+    "sunken": -1.1,
+    "silhouette": -0.3,
+    "whole side": -1.1,
     "symmetric": -1.0,  # the opposite side looks the same there
-    "narrow": -1.6,
-    "small": -1.9,
+    "narrow": -1.4,
+    "small": -1.7,
     "plinth": -1.3,
     "crown": -0.8,
-    # That furniture has too few of these two to fit them. Each is set to cancel a slab or a handle.
+    # Those objects have too few of these two to fit them. Each is set to cancel a slab or a handle.
     "plate": -3.5,  # it has no handle, and lies on an unbroken wall
     "dials": -3.5,
 }
@@ -87,11 +90,14 @@ def _seam_cues(panel: Panel, seams: Seams) -> dict[str, float]:
 def _shape_cues(panel: Panel, opposite: Elevation) -> dict[str, float]:
     view, (width, height), outer = panel.view, panel.size, panel.rim(RIM)
     heights, behind = view.heights[panel.window][::2, ::2], opposite.heights[::-1][panel.window][::2, ::2]
-    floor, ceiling = view.bounds[:, 1]
+    (floor, ceiling), inside = view.bounds[:, 1], [*panel.centre, panel.face - 0.3 * view.depth]
     return {
         "slab": panel.piece is not None and np.ptp(view.boxes[panel.piece, :, 2]) < 0.25 * view.depth,
         "drawer box": panel.has_box,
         "field": panel.face - panel.levels[1],
+        "curved": (np.hypot(np.diff(heights, axis=0)[:, 1:], np.diff(heights, axis=1)[1:]) > 0.1).sum() / heights.size,
+        "open behind": np.isinf(view.hit(inside, np.vstack([np.eye(3)[:2], -np.eye(3)[:2]]))[0]).mean() * 2,
+        "no box": (0.8 - view.pieces.squareness) / 0.5,
         "gaps": (heights < 0.6 * panel.face).mean() / 0.15,
         "sunken": (panel.inner_rim < outer - 0.5).mean(),
         "silhouette": float((outer < 0.5 * panel.face).all()),

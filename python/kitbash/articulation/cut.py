@@ -9,10 +9,10 @@ import numpy as np
 
 from kitbash.articulation import sheets
 from kitbash.articulation.clip import box_planes, selected, split
-from kitbash.articulation.elevation import FAR, Elevation
+from kitbash.articulation.elevation import FAR
 from kitbash.articulation.entry import FrontEntry
 from kitbash.articulation.outlines import areas, overlaps
-from kitbash.articulation.panel import PROUD, RIM, Panel
+from kitbash.articulation.panel import PROUD, RIM, Panel, quantile
 from kitbash.articulation.static import StaticMesh
 from kitbash.articulation.wheels import members
 from kitbash.errors import KitbashError
@@ -49,7 +49,7 @@ class Seat:
         centre, half = view.cells(front.centre), np.array(front.size) / view.pitch / 2
         outline = np.clip([centre[:2] - half, centre[:2] + half], 0, np.array(view.heights.shape) - 1)
         panel = Panel(view, outline.ravel())
-        if panel.size.min() < 2 * RIM or not panel.levels[1]:
+        if not panel.is_solid:
             raise KitbashError(
                 "its `centre` and `size` cover too little of the mesh, seen from `facing`. Correct them."
             )
@@ -92,16 +92,15 @@ def cut(seat: Seat, loose: Sequence[Mesh], body: Sequence[Mesh]) -> tuple[Leaf, 
         return _wheel(seat, loose, body)
     low, high = np.append(outline[:2] - SLACK, seat.back), np.append(outline[2:] + SLACK, FAR)
     taken, rest = split(body, view.planes(box_planes(low, high)))
-    if not (taken := [*loose, *taken]):
-        raise KitbashError("nothing is left of the mesh there: another front has taken it. Delete one of the two.")
-    points = view.cells(Mesh.merged(taken).vertices)
+    taken = [*loose, *taken]
+    points = view.cells(Mesh.merged(taken).vertices) if taken else np.zeros((0, 3))
     points = points[((points[:, :2] > low[:2] - 1) & (points[:, :2] < high[:2] + 1)).all(1)]
+    if not len(slab := points[points[:, 2] > seat.back - 2 * SLACK]):
+        raise KitbashError("nothing is left of the mesh there: another front has taken it. Delete one of the two.")
     bounds = np.array([points.min(0), points.max(0)])
-    if seat.boxed:  # whatever reaches into the way of the box
-        box = points[points[:, 2] < seat.back - 1]
+    if seat.boxed and len(box := points[points[:, 2] < seat.back - 1]):  # clear the way of the box
         rest = split(rest, view.planes(box_planes(box.min(0) - SLACK, np.append(box.max(0)[:2] + SLACK, FAR))))[1]
     turns = np.exp(2j * np.pi * (np.arange(16) + 0.01) / 16)
-    slab = points[points[:, 2] > seat.back - 2 * SLACK]
     ring = slab[(slab[:, :2] @ np.array([turns.real, turns.imag])).argmax(0)]
     if not seat.solid:
         inset = ring[:, :2] - SLACK * np.sign(ring[:, :2] - bounds.mean(0)[:2])
@@ -156,8 +155,11 @@ def _back(static: StaticMesh, panel: Panel) -> tuple[float, bool]:
                 Mesh.merged(pieces_of(static, np.arange(len(view.boxes)) == panel.piece)), panel.grid(0), (0, 0, 1)
             )
             return float(back + SLACK), bool(np.median(own) < panel.levels[1] - 0.5)
-    lowest, around = max(min(panel.levels[0], panel.inner_rim.min()), deepest), panel.rim(RIM)
-    back = min(panel.face - THINNEST, lowest - 0.5, around[around > deepest].min(initial=FAR) - 0.5)
+    heights, around = view.heights[panel.window], panel.rim(RIM)
+    lowest = min(quantile(heights[heights > deepest], 0.05), max(np.sort(panel.inner_rim)[1], deepest))
+    walls = around[(around > deepest) & (around < panel.face - 1)]  # that it stands on, if two sides show the same
+    walls = walls[(np.abs(walls[:, None] - walls) < 1.5).sum(1) > 1]
+    back = min(panel.face - THINNEST, lowest - 0.5, walls.min(initial=FAR) - 0.5)
     inner = (
         lowest
         - 0.3
@@ -173,7 +175,7 @@ def _handles(panel: Panel) -> Flags:
     small = (low[:, 2] > panel.face - 0.5) & ((high - low)[:, :2] < panel.size).all(1)
     found = small & (overlaps(panel.outline[None], flat)[0] > 0.5 * areas(flat))
     afloat = np.flatnonzero(small & ~found & (low[:, 2] > panel.face + PROUD))
-    found[afloat] = (overlaps(flat[afloat], flat[found]) > 0).any(1)
+    found[afloat] = (overlaps(flat[afloat] + np.array([-1, -1, 1, 1]), flat[found]) > 0).any(1)
     return found
 
 
@@ -202,7 +204,9 @@ def _eased(seat: Seat, bounds: Floats, vertices: Floats) -> Floats:
 
 def _wheel(seat: Seat, loose: Sequence[Mesh], body: Sequence[Mesh]) -> tuple[Leaf, list[Mesh]]:
     """Artists sink wheels into the body, where it does not show. That much of the body is cut away."""
-    view: Elevation = seat.panel.view
+    view = seat.panel.view
+    if not loose:
+        raise KitbashError("another front has taken this wheel. Delete one of the two.")
     points = view.cells(Mesh.merged(loose).vertices)
     bounds, centre = np.array([points.min(0), points.max(0)]), seat.panel.centre
     radius = np.linalg.norm(points[:, :2] - centre, axis=1).max() + KERF

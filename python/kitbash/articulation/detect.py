@@ -23,11 +23,10 @@ from kitbash.geometry.transforms import apply
 from kitbash.model.verdict import Verdict
 
 # In log odds.
-TAKEN = -1.5  # a front is cut above this: a false one is easier to delete than a missed one is to add
+TAKEN = -1.2  # a front is cut above this: a false one is easier to delete than a missed one is to add
 LONE = -0.5  # or above this, if it is the only one and has no handle
 SURE = 0.5  # it is reported as doubtful below this
 OUTSHONE = 2.0  # one that is more likely not, and this far below the best of its side, is only reported
-MENTIONED = -1.0  # as long as it is above this
 SECOND_SIDE = 2.5  # few things open on two sides, so a front on another needs this much, unless the two are alike
 SEAMLESS = 1.0  # below this, a panel with several handles is taken for several fronts
 NAMED = 2.5  # what a node adds whose name says that it opens
@@ -60,7 +59,7 @@ def detect(static: StaticMesh) -> tuple[dict[str, Finding], list[FrontEntry]]:
         taken = [[]]
     taken += [[one for one in side if one.odds > SECOND_SIDE or _repeats(one, taken[0])] for side in sides[1:]]
     found = [finding for side in taken for finding in _findings(side)]
-    shut = [] if rolling else [one for one in sides[0] if one not in taken[0] and one.odds > MENTIONED]
+    shut = [] if rolling else [one for one in sides[0] if one not in taken[0]]
     passed_over = [_entry(one.panel, "slide") for one in shut]
     if not any(one.odds > SURE for one in taken[0]) and (lid := _lid(static)):
         found, passed_over = [lid], [finding.front for finding in found]
@@ -99,10 +98,10 @@ def _chosen(static: StaticMesh, side: int) -> list[Scored]:
     """The likeliest panels of a wall that do not overlap."""
     view = static.view(side)
     seams = Seams(view)
-    boxes = outlines(view, seams)
-    if not len(boxes):
+    panels = [panel for box in outlines(view, seams) if (panel := Panel(view, box).under_top()).is_solid]
+    if not panels:
         return []
-    panels = [Panel(view, box) for box in boxes]
+    boxes = np.array([panel.outline for panel in panels])
     strengths = cues(panels, seams, static.view((side + 2) % 4))
     odds = NAMED * np.array([_is_named(static, panel) for panel in panels])
     odds += sum(weight * strengths[cue] for cue, weight in WEIGHTS.items())
@@ -118,8 +117,10 @@ def _chosen(static: StaticMesh, side: int) -> list[Scored]:
 
 
 def _repeats(one: Scored, others: list[Scored]) -> bool:
-    """Whether it has a handle, and the size of one of `others`."""
-    return bool(len(one.panel.grips)) and any(np.abs(one.panel.size - other.panel.size).max() < 2 for other in others)
+    """Whether it has a handle or a box, and the size of one of `others`."""
+    return bool(len(one.panel.grips) or one.panel.has_box) and any(
+        np.abs(one.panel.size - other.panel.size).max() < 2 for other in others
+    )
 
 
 def _is_named(static: StaticMesh, panel: Panel) -> bool:
@@ -178,7 +179,7 @@ def _lid(static: StaticMesh) -> Finding | None:
     view, surface = static.view(TOP), static.surface
     for box in sorted(outlines(view, Seams(view)), key=lambda box: -areas(box[None])[0]):
         panel = Panel(view, box)
-        if panel.piece is None or panel.size.prod() < 0.4 * np.count_nonzero(view.heights):
+        if not panel.is_solid or panel.piece is None or panel.size.prod() < 0.4 * np.count_nonzero(view.heights):
             continue
         underside, middle = view.boxes[panel.piece, 0, 2], panel.grid(0)
         middle[:, 2] = 0.6 * underside

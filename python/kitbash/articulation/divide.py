@@ -16,7 +16,7 @@ def divided(panel: Panel) -> list[Panel]:
     """The fronts that a set of like handles implies, by cuts from edge to edge; else `panel` itself."""
     grips = panel.grips
     lengths = ((grips[:, 2:] - grips[:, :2]) * panel.size).max(1)
-    if len(grips) < 2 or np.ptp(lengths) > ALIKE * lengths.max():
+    if len(grips) < 2 or (np.abs(grips - 0.5) > 0.48).any() or np.ptp(lengths) > ALIKE * lengths.max():
         return [panel]
     for axis in (1, 0):
         ordered = grips[np.argsort(grips[:, axis])]
@@ -40,4 +40,5 @@ def _are_two(panel: Panel) -> bool:
 
 
 def _could_open(half: Panel, whole: Panel) -> bool:
-    return bool(np.hypot(*half.size) > SHORTEST and (half.size > 0.15 * whole.size).all() and len(half.grips))
+    large = np.hypot(*half.size) > SHORTEST and (half.size > whole.size * (0.28, 0.15)).all()
+    return bool(large and half.is_solid and len(half.grips))

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from kitbash.articulation import sheets
 from kitbash.articulation.cut import KERF, SLACK, Leaf
 from kitbash.articulation.elevation import FAR
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.arrays import Flags, Floats
 from kitbash.model.mesh import Mesh
 from kitbash.tailor.finish import Finish
 
@@ -17,6 +18,11 @@ WALL = 2.5  # cells between a compartment and the outline of its front, or the o
 ROOMY = 0.3  # of the mesh's depth: the least that counts as room
 OPEN = 0.7  # share of the middle of an opening that must have that room; shelves take the rest
 STEPS = 40  # along the depth, at which the outside of the body is measured
+
+
+class Compartment(NamedTuple):
+    box: Floats  # (2, 3)
+    walled: Flags  # (4,): whether the body closes it at the bottom, the right, the top and the left
 
 
 def has_room(leaf: Leaf, body: Mesh) -> bool:
@@ -27,8 +33,8 @@ def has_room(leaf: Leaf, body: Mesh) -> bool:
     return bool(np.mean(ends < panel.face - ROOMY * view.depth) > OPEN and np.mean(ends > outside + 0.1) > 0.5)
 
 
-def compartment(leaf: Leaf, body: Mesh, others: Sequence[Leaf]) -> Floats | None:
-    """The largest box (2, 3) behind the front that stays within the body, and leaves the `others` their share."""
+def compartment(leaf: Leaf, body: Mesh, others: Sequence[Leaf]) -> Compartment | None:
+    """The largest box behind the front that stays within the body, and leaves the `others` their share."""
     panel, view, back = leaf.seat.panel, leaf.seat.panel.view, leaf.seat.back
     upper_right, upper_left, lower_left, lower_right = leaf.ring[2::4, :2]
     low = np.maximum(lower_left, (upper_left[0], lower_right[1]))
@@ -44,26 +50,31 @@ def compartment(leaf: Leaf, body: Mesh, others: Sequence[Leaf]) -> Floats | None
                 far = max(far, view.depth / 2 + wall)
     if back - far < 2 * WALL or wall <= 0:
         return None
-    depths, inside = np.linspace(back - 1, far, STEPS), np.ones(STEPS, bool)
-    for axis in (0, 1):
-        for sign, edge in ((-1, low), (1, high)):
-            starts = sheets.at(np.tile(panel.centre, (STEPS, 1)), depths)
-            starts[:, axis] = sign * FAR
-            extent = FAR - view.reach(body, starts, -sign * np.eye(3)[axis])  # of the body, outward
-            usual = np.median(extent[: STEPS // 2])
-            if usual > sign * edge[axis] - 0.35 * (high - low)[axis]:  # or else the body is open on that side
-                edge[axis] = sign * min(sign * edge[axis], usual - wall / 2)
-                inside &= extent > sign * edge[axis] - 1
+    depths, inside, walled = np.linspace(back - 1, far, STEPS), np.ones(STEPS, bool), np.zeros(4, bool)
+    for side, (axis, sign, edge) in enumerate(((1, -1, low), (0, 1, high), (1, 1, high), (0, -1, low))):
+        starts = sheets.at(np.tile(panel.centre, (STEPS, 1)), depths)
+        starts[:, axis] = sign * FAR
+        extent = FAR - view.reach(body, starts, -sign * np.eye(3)[axis])  # of the body, outward
+        usual = np.median(extent[: STEPS // 2])
+        walled[side] = usual > sign * edge[axis] - 0.35 * (high - low)[axis]
+        if walled[side]:
+            edge[axis] = sign * min(sign * edge[axis], usual - wall / 2)
+            inside &= extent > sign * edge[axis] - 1
     inside[: STEPS // 3] = True
-    return np.array([[*low, depths[np.cumprod(inside).sum() - 1]], [*high, back]])
+    return Compartment(np.array([[*low, depths[np.cumprod(inside).sum() - 1]], [*high, back]]), walled)
 
 
-def lining(leaf: Leaf, room: Floats, finish: Finish | None) -> list[Mesh]:
-    """The walls of the compartment `room`, and the ledge between its mouth and the outline of the front."""
-    (low, high), ring = room, sheets.corners(*room)
+def lining(leaf: Leaf, room: Compartment, finish: Finish | None) -> list[Mesh]:
+    """The walls of `room`, and the ledge between its mouth and the outline of the front.
+
+    Where the body is open a wall would show, and is left out; but behind a door there is always a floor.
+    """
+    (low, high), ring, walled = room.box, sheets.corners(*room.box), room.walled.copy()
+    walled[0] |= leaf.seat.front.joint == "hinge"
     mouth, end = sheets.at(ring, high[2] - SLACK), sheets.at(ring, low[2])
     ledge = sheets.at(leaf.ring, high[2] - SLACK), sheets.at(np.clip(leaf.ring, low, high), high[2] - SLACK)
-    return sheets.sheet(leaf.seat.panel.view, [sheets.band(*ledge), sheets.band(mouth, end), sheets.cap(end)], finish)
+    faces = [sheets.band(*ledge), sheets.band(mouth, end)[np.tile(walled, 2)], sheets.cap(end)]
+    return sheets.sheet(leaf.seat.panel.view, faces, finish)
 
 
 def reveal(leaf: Leaf, body: Mesh, finish: Finish | None) -> list[Mesh]:

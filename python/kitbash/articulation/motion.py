@@ -44,7 +44,7 @@ def motion_of(panel: Panel, others: Sequence[Panel]) -> Motion:
     (x, y), (across, up) = (low + high) / 2 - 0.5, (high - low) * panel.size
     if abs(x) > OFF_CENTRE:
         return Motion("left" if x > 0 else "right")
-    upright = height > WIDE * width or (width < WIDE * height and tall > 1.5 * FLAP and abs(y) < 2 * OFF_CENTRE)
+    upright = height > 2 * width or (width < WIDE * height and tall > 1.5 * FLAP and abs(y) < 2 * OFF_CENTRE)
     if up > 2 * across or (upright and tall > FLAP):
         side = _away_from_twin(panel, others) or ("left" if x > -0.02 else "right")
         return Motion(side, "its handle is in the middle, so the side of its hinge is a guess")

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from kitbash.articulation.elevation import Elevation
-from kitbash.articulation.outlines import likeness
+from kitbash.articulation.outlines import SMALLEST, likeness
 from kitbash.geometry.arrays import Flags, Floats
 
 PROUD = 2.2  # cells by which a handle stands off its front; a raised field has less
@@ -45,6 +45,19 @@ class Panel:
         upright = self.view.heights[:, bottom:top].take([left - outward, right + outward], axis=0, mode="clip")
         level = self.view.heights[left:right].take([bottom - outward, top + outward], axis=1, mode="clip").T
         return np.column_stack([quantile(upright, 0.5), quantile(level, 0.5)]).ravel()
+
+    @property
+    def is_solid(self) -> bool:
+        """Whether it is large enough to measure, and most of it is on the mesh."""
+        return bool(self.size.min() >= 2 * RIM and self.levels[1] > 0)
+
+    def under_top(self) -> Panel:
+        """The panel less the edge of a table top or a worktop, if its outline has taken that in."""
+        overhang = self.proud.mean(0)[::-1] > 0.95
+        if self.rim(RIM)[3] or not overhang[:RIM].any():
+            return self
+        rows = RIM + int(overhang[RIM:].argmin())
+        return Panel(self.view, self.outline - [0, 0, 0, rows + 2]) if self.size[1] - rows > SMALLEST else self
 
     @cached_property
     def inner_rim(self) -> Floats:

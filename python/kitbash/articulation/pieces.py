@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -46,6 +47,13 @@ class Pieces:
         used, labels = np.unique(labels, return_inverse=True)
         names = {piece: names[label] for piece, label in enumerate(used.tolist()) if label in names}
         return Pieces(surface, labels, surface.vertices[first[_creases(surface, edges)]], names)
+
+    @cached_property
+    def squareness(self) -> float:
+        """The share of the area that faces along an axis of the mesh's frame."""
+        surface = self.surface
+        square = np.abs(surface.area_vectors @ surface.frame.T).max(1) > 0.995 * surface.areas
+        return float(surface.areas[square].sum() / surface.areas.sum())
 
     def bounds_in(self, frame: Floats) -> Floats:
         """Each piece's least and greatest corner along the rows of `frame`, (p, 2, 3)."""

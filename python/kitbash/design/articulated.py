@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from kitbash.articulation.assemble import articulated
+from kitbash.articulation.assemble import FrontError, articulated
 from kitbash.articulation.detect import detect, verdict
 from kitbash.articulation.entry import ArticulateEntry
 from kitbash.articulation.static import StaticMesh
@@ -21,9 +21,14 @@ def discovered(entry: ArticulateEntry, sources: Sources) -> tuple[Assembly, list
     """The object with the fronts that its mesh shows, warnings, and how sure those fronts are."""
     static, entry = _read(entry, sources)
     found, passed_over = detect(static)
-    fronts = {name: finding.front for name, finding in found.items()}
-    assembly, warnings = articulated(static, entry.model_copy(update={"fronts": fronts}))
-    return assembly, [*sources.warnings, *warnings], verdict(found, passed_over)
+    while True:
+        fronts = {name: finding.front for name, finding in found.items()}
+        try:
+            assembly, warnings = articulated(static, entry.model_copy(update={"fronts": fronts}))
+        except FrontError as error:  # the guess was wrong, and not the input
+            passed_over.append(found.pop(error.name).front)
+        else:
+            return assembly, [*sources.warnings, *warnings], verdict(found, passed_over)
 
 
 def _read(entry: ArticulateEntry, sources: Sources) -> tuple[StaticMesh, ArticulateEntry]:

@@ -104,7 +104,7 @@ def _mesh(shape: Element, file: SdfFile, reading: Reading, faults: list[str]) ->
         return list(model.meshes)
     own = [mesh for mesh, node in zip(model.meshes, model.names, strict=False) if node == name]
     if not own:
-        why = "has no" if model.names else "is not COLLADA, so it cannot give the"
+        why = "has no" if model.names else "is not COLLADA or glTF, so it cannot give the"
         faults.append(f"{file.at(shape)}: the mesh {uri!r} {why} submesh {name!r}")
     elif is_true(shape.findtext("submesh/center")):
         own = [mesh.transformed(translation(-Mesh.merged(own).bounds.mean(0))) for mesh in own]
