@@ -101,13 +101,9 @@ def cut(seat: Seat, loose: Sequence[Mesh], body: Sequence[Mesh]) -> tuple[Leaf, 
     if seat.boxed and len(box := points[points[:, 2] < seat.back - 1]):  # clear the way of the box
         rest = split(rest, view.planes(box_planes(box.min(0) - SLACK, np.append(box.max(0)[:2] + SLACK, FAR))))[1]
     turns = np.exp(2j * np.pi * (np.arange(16) + 0.01) / 16)
-    ring = slab[(slab[:, :2] @ np.array([turns.real, turns.imag])).argmax(0)]
+    ring = slab[(slab @ np.array([turns.real, turns.imag, np.zeros(16)])).argmax(0)]
     if not seat.solid:
-        inset = ring[:, :2] - SLACK * np.sign(ring[:, :2] - bounds.mean(0)[:2])
-        lower, upper = sheets.at(inset, seat.back), sheets.at(inset, np.minimum(ring[:, 2], seat.panel.face))
-        taken += sheets.sheet(
-            view, [sheets.cap(lower[::-1]), sheets.band(lower, upper)], Finish.of(taken, view.frame[2:])
-        )
+        taken += _backing(seat, taken, ring)
     eased = [replace(mesh, vertices=_eased(seat, bounds, mesh.vertices)) for mesh in taken]
     return Leaf(seat, eased, bounds, ring), rest
 
@@ -166,6 +162,16 @@ def _back(static: StaticMesh, panel: Panel) -> tuple[float, bool]:
         - np.quantile(view.reach(static.surface, panel.grid(lowest - 0.3, 0.8), (0, 0, -1)), 0.6, method="lower")
     )
     return float(min(back, inner - SLACK) if inner > deepest else back), False
+
+
+def _backing(seat: Seat, meshes: Sequence[Mesh], ring: Floats) -> list[Mesh]:
+    """A back and edges for a sheet, just within its outline `ring`."""
+    view, inward = seat.panel.view, np.sign(seat.panel.centre - ring[:, :2])
+    back, probes = sheets.at(ring[:, :2] + SLACK * inward, seat.back), sheets.at(ring[:, :2] + KERF * inward, FAR)
+    along = np.linspace(probes, np.roll(probes, -1, 0), 9)[1:-1]
+    tops = np.clip(FAR - view.reach(Mesh.merged(meshes), along, (0, 0, -1)).max(0), seat.back, seat.panel.face)
+    edges = [sheets.wall(back[i], back[(i + 1) % len(back)], seat.back, top) for i, top in enumerate(tops)]
+    return sheets.sheet(view, [sheets.cap(back[::-1]), *edges], Finish.of(meshes, view.frame[2:]))
 
 
 def _handles(panel: Panel) -> Flags:

@@ -24,7 +24,7 @@ from kitbash.model.verdict import Verdict
 
 # In log odds.
 TAKEN = -1.2  # a front is cut above this: a false one is easier to delete than a missed one is to add
-LONE = -0.5  # or above this, if it is the only one and has no handle
+LONE = -0.5  # or above this, if it is the only one and no handle lies wholly within it
 SURE = 0.5  # it is reported as doubtful below this
 OUTSHONE = 2.0  # one that is more likely not, and this far below the best of its side, is only reported
 SECOND_SIDE = 2.5  # few things open on two sides, so a front on another needs this much, unless the two are alike
@@ -33,6 +33,7 @@ NAMED = 2.5  # what a node adds whose name says that it opens
 OPENS = re.compile("door|drawer|lid|flap|hatch", re.IGNORECASE)
 
 SNAP = 1.6  # cells within which an outline moves out to a crease
+BEVEL = 10  # cells: the widest bevel, which goes with its front
 CLASH = 0.15  # share of the smaller of two fronts that they may have in common
 
 
@@ -55,7 +56,7 @@ def detect(static: StaticMesh) -> tuple[dict[str, Finding], list[FrontEntry]]:
     best = max((one.odds for one in sides[0]), default=TAKEN)
     least = SECOND_SIDE if rolling else max(TAKEN, min(best - OUTSHONE, 0))
     taken = [[one for one in sides[0] if one.odds > least]]
-    if len(taken[0]) == 1 and best < LONE and not len(sides[0][0].panel.grips):
+    if len(taken[0]) == 1 and best < LONE and not (sides[0][0].panel.grips % 1).all(1).any():
         taken = [[]]
     taken += [[one for one in side if one.odds > SECOND_SIDE or _repeats(one, taken[0])] for side in sides[1:]]
     found = [finding for side in taken for finding in _findings(side)]
@@ -150,9 +151,11 @@ def _snapped(panel: Panel) -> Floats:
     if panel.piece is not None:
         return view.boxes[panel.piece, :, :2].ravel()
     low, high, beside = view.creases.min(1), view.creases.max(1), panel.rim(RIM)
+    profiles = np.array([panel.rim(outward) for outward in range(-1, BEVEL + 2)])
     for edge in range(4):
         axis, outward = edge % 2, 1 if edge > 1 else -1
         start, end = panel.outline[1 - axis :: 2]
+        outline[edge] = panel.cells[edge] + outward * _bevel(profiles[:, edge])
         shared = np.minimum(high[:, 1 - axis], end) - np.maximum(low[:, 1 - axis], start)
         near = (np.abs(view.creases[..., axis] - outline[edge]).max(1) < SNAP) & (shared > 0.3 * (end - start))
         if not beside[edge]:  # on the silhouette, all that is there goes along
@@ -160,6 +163,14 @@ def _snapped(panel: Panel) -> Floats:
         elif near.any():
             outline[edge] = outward * (outward * view.creases[near][..., axis]).max()
     return outline
+
+
+def _bevel(profile: Floats) -> int:
+    """The width of the slope that falls away from an outline. `profile` has the heights from a cell within it."""
+    falls = -np.diff(profile)[1:] > 0.1
+    start = int(not falls[0])
+    width = start + int(np.cumprod(falls[start:]).sum())
+    return width if start < width < BEVEL else 0
 
 
 def _parted(boxes: list[Floats]) -> list[Floats]:

@@ -84,9 +84,9 @@ def reveal(leaf: Leaf, body: Mesh, finish: Finish | None) -> list[Mesh]:
     ring, beside = sheets.corners(low, high), sheets.corners(low - KERF, high + KERF)
     faces = []
     for edge in range(4):
-        ends = [edge, (edge + 1) % 4]
-        starts = sheets.at(np.linspace(beside[edge], beside[ends[1]], 11)[1:-1], FAR)
+        after = (edge + 1) % 4
+        starts = sheets.at(np.linspace(beside[edge], beside[after], 11)[1:-1], FAR)
         top = min(FAR - panel.view.reach(body, starts, (0, 0, -1)).max(), panel.face)
         if top > back:
-            faces.append(sheets.cap(np.vstack([sheets.at(ring[ends], top), sheets.at(ring[ends[::-1]], back)])))
+            faces.append(sheets.wall(ring[after], ring[edge], back, top))
     return sheets.sheet(panel.view, faces, finish) if faces else []

@@ -92,7 +92,11 @@ class Panel:
         for label, (across, up) in enumerate(ndimage.find_objects(labels), 1):
             box = np.array([across.start, up.start, across.stop, up.stop]) / np.tile(labels.shape, 2)
             own = rise[across, up][labels[across, up] == label]
-            if len(own) > 2 and np.count_nonzero(np.abs(box - 0.5) > 0.485) < 3 and (box[2:] - box[:2]).prod() < 0.45:
+            if (
+                2 < len(own) < 0.2 * labels.size
+                and np.count_nonzero(np.abs(box - 0.5) > 0.485) < 3
+                and (box[2:] - box[:2]).prod() < 0.45
+            ):
                 found.append((own.max() ** 2 * len(own) ** 0.5, box))
         found.sort(key=lambda pair: -pair[0])
         return np.reshape([box for bulk, box in found if bulk > 0.3 * found[0][0]], (-1, 4))

@@ -27,6 +27,11 @@ def cap(ring: Floats) -> Floats:
     return np.stack([np.broadcast_to(ring[0], ring[2:].shape), ring[1:-1], ring[2:]], axis=1)
 
 
+def wall(start: Floats, end: Floats, bottom: float, top: float) -> Floats:
+    """Two triangles that stand on the line from `start` to `end`, and face to its right."""
+    return cap(np.vstack([at(np.array([start, end]), bottom), at(np.array([end, start]), top)]))
+
+
 def band(first: Floats, second: Floats) -> Floats:
     """Triangles between two anticlockwise rings. They face outward if the second is the higher."""
     first_on, second_on = np.roll(first, -1, 0), np.roll(second, -1, 0)
