@@ -38,9 +38,9 @@ WEIGHTS = {
     "small": -1.7,
     "plinth": -1.3,
     "crown": -0.8,
-    # Those objects have too few of these two to fit them. Each is set to cancel a slab or a handle.
+    # Those objects have too few of these two to fit them. Each is set to cancel the slab and any handle.
     "plate": -3.5,  # it has no handle, and lies on an unbroken wall
-    "dials": -3.5,
+    "dials": -5.0,
 }
 
 

@@ -152,15 +152,11 @@ def _back(static: StaticMesh, panel: Panel) -> tuple[float, bool]:
             )
             return float(back + SLACK), bool(np.median(own) < panel.levels[1] - 0.5)
     heights, around = view.heights[panel.window], panel.rim(RIM)
-    lowest = min(quantile(heights[heights > deepest], 0.05), max(np.sort(panel.inner_rim)[1], deepest))
+    lowest = min(float(quantile(heights[heights > deepest], 0.05)), max(np.sort(panel.inner_rim)[1], deepest))
     walls = around[(around > deepest) & (around < panel.face - 1)]  # that it stands on, if two sides show the same
     walls = walls[(np.abs(walls[:, None] - walls) < 1.5).sum(1) > 1]
     back = min(panel.face - THINNEST, lowest - 0.5, walls.min(initial=FAR) - 0.5)
-    inner = (
-        lowest
-        - 0.3
-        - np.quantile(view.reach(static.surface, panel.grid(lowest - 0.3, 0.8), (0, 0, -1)), 0.6, method="lower")
-    )
+    inner = lowest - 0.3 - float(quantile(view.hit(panel.grid(lowest - 0.3, 0.8), (0, 0, -1))[0], 0.58))
     return float(min(back, inner - SLACK) if inner > deepest else back), False
 
 
