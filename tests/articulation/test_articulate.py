@@ -214,6 +214,7 @@ def test_handles_part_fronts_that_no_seam_does(tmp_path):
     handles = [block((0.03 * side, -0.03, 0.2), (0.05 * side, 0, 0.35)) for side in (-1, 1)]
     result = kitbash.articulate(saved(tmp_path / "flush.obj", [block((-0.4, 0, 0), (0.4, 0.3, 0.7)), *handles]))
     assert np.allclose([door.origin[0] for door in joints(result).values()], (-0.4, 0.4), atol=0.005)
+    assert result.asset.parts["door_1"].surface.bounds[1, 1] < 0.02  # a thin door, and not a slice of the block
     assert "its outline is a guess" in result.report["checks"]["fronts"]["message"] and not result.ok
 
 

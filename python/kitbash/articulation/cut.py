@@ -47,7 +47,7 @@ class Seat:
     def of(static: StaticMesh, front: FrontEntry) -> Seat:
         view = static.view(static.side(np.array(front.facing)))
         centre, half = view.cells(front.centre), np.array(front.size) / view.pitch / 2
-        outline = np.clip([centre[:2] - half, centre[:2] + half], 0, np.array(view.heights.shape) - 1)
+        outline = np.clip([centre[:2] - half, centre[:2] + half], view.bounds[0, :2], view.bounds[1, :2])
         panel = Panel(view, outline.ravel())
         if not panel.is_solid:
             raise KitbashError(
@@ -152,12 +152,24 @@ def _back(static: StaticMesh, panel: Panel) -> tuple[float, bool]:
             )
             return float(back + SLACK), bool(np.median(own) < panel.levels[1] - 0.5)
     heights, around = view.heights[panel.window], panel.rim(RIM)
-    lowest = min(float(quantile(heights[heights > deepest], 0.05)), max(np.sort(panel.inner_rim)[1], deepest))
+    lowest = float(quantile(heights[heights > deepest], 0.05))
     walls = around[(around > deepest) & (around < panel.face - 1)]  # that it stands on, if two sides show the same
     walls = walls[(np.abs(walls[:, None] - walls) < 1.5).sum(1) > 1]
-    back = min(panel.face - THINNEST, lowest - 0.5, walls.min(initial=FAR) - 0.5)
+    back = min(panel.face - THINNEST, lowest - 0.5, walls.min(initial=FAR) - 0.5, _side_seam(panel, deepest))
     inner = lowest - 0.3 - float(quantile(view.hit(panel.grid(lowest - 0.3, 0.8), (0, 0, -1))[0], 0.58))
     return float(min(back, inner - SLACK) if inner > deepest else back), False
+
+
+def _side_seam(panel: Panel, deepest: float) -> float:
+    """Where a front reaches the left or right of the mesh: the height of the first groove or step in that wall."""
+    heights, found = np.arange(panel.face - THINNEST, deepest, -0.5), [FAR]
+    for sign, beside in zip((-1, 1), panel.rim(RIM)[::2], strict=True):
+        if beside or len(heights) < 3:
+            continue
+        starts = sheets.at(np.tile((sign * FAR, panel.centre[1]), (len(heights), 1)), heights)
+        flat = np.abs(np.diff(np.minimum(panel.view.hit(starts, (-sign, 0, 0))[0], 2 * FAR))) < SLACK
+        found += heights[2:][flat[:-1] & ~flat[1:]][:1].tolist()
+    return min(found)
 
 
 def _backing(seat: Seat, meshes: Sequence[Mesh], ring: Floats) -> list[Mesh]:
