@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from kitbash.design.articulated import opened
 from kitbash.design.children import Subtree, moving_below
 from kitbash.design.schema import Design, PartEntry
 from kitbash.design.sources import Loading, Sources, located, split_part
@@ -118,6 +119,12 @@ def plan_of(design: Design, sources: Sources, found: Mapping[str, KinematicPart]
     if design.asset:
         plan = replace(Plan.of(Assembly.of(sources.asset(design.asset))), name=plan.name)
         plan, entries = _making_room(plan, entries)
+    if design.articulate:
+        if design.asset:
+            raise KitbashError("`asset` and `articulate` both give the body. Remove one of them.")
+        with prefixed("articulate"):
+            assembly, notes = opened(design.articulate, sources)
+        plan, entries = _making_room(replace(Plan.of(assembly), name=plan.name, warnings=tuple(notes)), entries)
     copies = {name: [name] for name in plan.placements}
     free = [name for name, entry in entries.items() if entry.parent == AUTO and AUTO not in (*entries, *copies)]
     if root := next(iter([*copies, *(name for name, entry in entries.items() if entry.parent is None)]), None):
@@ -203,7 +210,7 @@ def _left_behind(entries: Mapping[str, PartEntry], sources: Sources) -> list[str
         if not entry.source or entry.alone:
             continue
         asset = sources.asset(entry.source, entry.loading)
-        if entry.part and entry.part not in asset.parts:  # the whole file, as one part
+        if entry.part and entry.part not in asset.parts:  # a node, or the whole file as one part
             continue
         members = asset.below(entry.part or asset.root, rigidly=True)
         if (hidden := [part for part in members if asset.parts[part].hidden]) not in ([], members):

@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
 
+from kitbash.articulation.entry import ArticulateEntry
 from kitbash.design.links import CouplingEntry, LoopEntry
 from kitbash.design.sources import Loading, Units, located
 from kitbash.design.tailoring import WarpEntry
@@ -134,6 +135,7 @@ class Design(Entry):
     name: Text | None = Field(None, description="Of the object. By default the file's.")
     library: Folders = Field((), description="Folders of assets, or kit:, for `find` and for edits.")
     asset: Text | None = Field(None, description="Start with this asset's parts, names and graph, where they are.")
+    articulate: ArticulateEntry | None = Field(None, description="In place of `asset`: a static mesh, made to open.")
     parts: dict[Text, PartEntry] = Field({}, description="By name.")
     loops: tuple[LoopEntry, ...] = ()
     couplings: tuple[CouplingEntry, ...] = ()
@@ -166,7 +168,7 @@ def read_design(design: DesignSource) -> tuple[Design, Path, str]:
         data, folder, where = _texts(design), Path(), "design"
     else:
         data, folder, where = read_data(Path(design)), Path(design).parent, os.fspath(design)
-    if not isinstance(data, dict) or not (data.get("parts") or data.get("asset")):
+    if not isinstance(data, dict) or not (data.get("parts") or data.get("asset") or data.get("articulate")):
         if isinstance(data, dict):
             validated(Design, data, where)
         raise KitbashError(
@@ -194,6 +196,7 @@ def design_inputs(file: str) -> list[str]:
         *design.library,
         *(n for entry in design.parts.values() for n in (entry.source, *entry.library)),
     ]
+    names += [design.articulate.source, *design.articulate.library] if design.articulate else []
     obstacles = [str(name) for entry in design.objectives if isinstance(entry, Avoid) for name in entry.obstacles]
     return list(dict.fromkeys([*(located(name, folder) for name in names if name), *obstacles]))
 

@@ -1,0 +1,231 @@
+"""Cut a front out of a static mesh, with the clearance that lets it move. Lengths are in the cells of its side."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kitbash.articulation import sheets
+from kitbash.articulation.clip import box_planes, selected, split
+from kitbash.articulation.elevation import FAR
+from kitbash.articulation.entry import FrontEntry
+from kitbash.articulation.outlines import areas, overlaps
+from kitbash.articulation.panel import PROUD, RIM, Panel, quantile
+from kitbash.articulation.static import StaticMesh
+from kitbash.articulation.wheels import members
+from kitbash.errors import KitbashError
+from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.transforms import apply
+from kitbash.model.joint import Freedom
+from kitbash.model.mesh import Mesh
+from kitbash.tailor.finish import Finish
+
+KERF = 0.15  # cells of clearance round a front: 0.4 mm on a mesh a metre across
+SLACK = 0.03  # cells by which a cut passes outside a face that it is to take
+THINNEST = 3.0  # cells: the thickness of a front that was only a sheet
+THICKEST = 0.15  # of the mesh's depth: what lies deeper behind a face is not part of it
+SWING = np.pi / 2
+WHEEL_SIDES = 32  # of the prism that is cleared round a wheel
+# For each hinge: the axis across it, and which end of that it is at.
+HINGES = {"left": (0, 0), "right": (0, 1), "bottom": (1, 0), "top": (1, 1)}
+
+
+@dataclass(frozen=True, eq=False)
+class Seat:
+    """Where a front is cut from."""
+
+    front: FrontEntry
+    panel: Panel
+    back: float  # the height of the cut behind it
+    loose: Flags  # the pieces that go with it whole
+    solid: bool = False  # it has a back of its own
+    boxed: bool = False  # it is a drawer, and has a box of its own
+
+    @staticmethod
+    def of(static: StaticMesh, front: FrontEntry) -> Seat:
+        view = static.view(static.side(np.array(front.facing)))
+        centre, half = view.cells(front.centre), np.array(front.size) / view.pitch / 2
+        outline = np.clip([centre[:2] - half, centre[:2] + half], view.bounds[0, :2], view.bounds[1, :2])
+        panel = Panel(view, outline.ravel())
+        if not panel.is_solid:
+            raise KitbashError(
+                "its `centre` and `size` cover too little of the mesh, seen from `facing`. Correct them."
+            )
+        if front.joint == "spin":
+            if not (loose := members(static.pieces, view, centre, 2 * half.max())).any():
+                raise KitbashError("no piece of the mesh lies within this wheel. Correct its `centre` and `size`.")
+            return Seat(front, panel, view.boxes[loose, 0, 2].min(), loose)
+        low, high = view.boxes[:, 0], view.boxes[:, 1]
+        within = ((low[:, :2] > outline[0] - 1) & (high[:, :2] < outline[1] + 1)).all(1)
+        back, solid = _back(static, panel)
+        within |= _handles(panel)
+        if front.joint == "slide":
+            behind = within & (low[:, 2] > 2) & (high[:, 2] > back - 2 * THINNEST)
+            behind |= within & (low[:, 2] > low[behind, 2].min(initial=FAR) - 1)
+            if _is_box(static, panel, behind, back):
+                return Seat(front, panel, back, behind, solid, True)
+        return Seat(front, panel, back, within & (low[:, 2] > back - 2 * SLACK), solid)
+
+
+@dataclass(frozen=True, eq=False)
+class Leaf:
+    """A front that is cut free."""
+
+    seat: Seat
+    meshes: list[Mesh]
+    bounds: Floats  # (2, 3), before it was given its clearance
+    ring: Floats  # (n, 3): its outermost points, anticlockwise from the right, in 16 directions
+
+
+def pieces_of(static: StaticMesh, chosen: Flags) -> list[Mesh]:
+    ends = np.cumsum([len(mesh.faces) for mesh in static.meshes])
+    faces = np.split(chosen[static.pieces.labels], ends[:-1])
+    return [own for mesh, flags in zip(static.meshes, faces, strict=True) for own in selected(mesh, flags)]
+
+
+def cut(seat: Seat, loose: Sequence[Mesh], body: Sequence[Mesh]) -> tuple[Leaf, list[Mesh]]:
+    """The front, which has the pieces `loose` and all of `body` that is in its seat; and what is left of `body`."""
+    view, outline = seat.panel.view, seat.panel.outline
+    if seat.front.joint == "spin":
+        return _wheel(seat, loose, body)
+    low, high = np.append(outline[:2] - SLACK, seat.back), np.append(outline[2:] + SLACK, FAR)
+    taken, rest = split(body, view.planes(box_planes(low, high)))
+    taken = [*loose, *taken]
+    points = view.cells(Mesh.merged(taken).vertices) if taken else np.zeros((0, 3))
+    points = points[((points[:, :2] > low[:2] - 1) & (points[:, :2] < high[:2] + 1)).all(1)]
+    if not len(slab := points[points[:, 2] > seat.back - 2 * SLACK]):
+        raise KitbashError("nothing is left of the mesh there: another front has taken it. Delete one of the two.")
+    bounds = np.array([points.min(0), points.max(0)])
+    if seat.boxed and len(box := points[points[:, 2] < seat.back - 1]):  # clear the way of the box
+        rest = split(rest, view.planes(box_planes(box.min(0) - SLACK, np.append(box.max(0)[:2] + SLACK, FAR))))[1]
+    turns = np.exp(2j * np.pi * (np.arange(16) + 0.01) / 16)
+    ring = slab[(slab @ np.array([turns.real, turns.imag, np.zeros(16)])).argmax(0)]
+    if not seat.solid:
+        taken += _backing(seat, taken, ring)
+    eased = [replace(mesh, vertices=_eased(seat, bounds, mesh.vertices)) for mesh in taken]
+    return Leaf(seat, eased, bounds, ring), rest
+
+
+def hung(leaf: Leaf) -> tuple[list[Mesh], Freedom]:
+    """A door on a hinge at the outer edge of its face. About that line it stays within its own outline as it opens.
+
+    As a joiner does, the edge that opens is planed back where it would otherwise catch.
+    """
+    seat, panel, view = leaf.seat, leaf.seat.panel, leaf.seat.panel.view
+    across, end = HINGES[seat.front.hinge or ""]
+    toward = 1 - 2 * end  # from the hinge to the edge that opens
+    pivot = leaf.bounds.mean(0)
+    edges = np.clip(leaf.bounds[:, across], *panel.outline[across::2]) + np.array([KERF, -KERF])
+    points = view.cells(Mesh.merged(leaf.meshes).vertices)
+    stands = points[:, 2] - np.abs(points[:, across] - edges[end])  # a knuckle or a moulding moves the hinge out
+    pivot[across], pivot[2] = edges[end], max(panel.face + KERF, stands.max())
+    axis = np.cross(toward * np.eye(3)[across], (0, 0, 1)) @ view.frame
+    freedom = Freedom(False, apply(view.to_world, pivot), axis, (0.0, SWING))
+    width = np.ptp(edges)
+    overshoot = np.hypot(width, pivot[2] - leaf.bounds[0, 2]) - width
+    beside = np.tile(np.linspace(leaf.bounds[0], leaf.bounds[1], 48), (6, 1, 1))
+    beside[..., across] = edges[1 - end] + toward * np.linspace(3 * KERF, 2 * overshoot + 1, 6)[:, None]
+    beside[..., 2] = FAR
+    if FAR - view.reach(view.pieces.surface, beside, (0, 0, -1)).min() < leaf.bounds[0, 2] + KERF:
+        return leaf.meshes, freedom
+    meshes = []
+    for mesh in leaf.meshes:
+        points = view.cells(mesh.vertices)
+        along, behind = toward * (points[:, across] - pivot[across]), np.minimum(points[:, 2] - pivot[2], 0)
+        planed = np.minimum(along, np.sqrt(np.maximum(width**2 - behind**2, 0)))
+        points[:, across] = pivot[across] + toward * np.where(along > width + KERF, along, planed)
+        meshes.append(replace(mesh, vertices=apply(view.to_world, points)))
+    return meshes, freedom
+
+
+def _back(static: StaticMesh, panel: Panel) -> tuple[float, bool]:
+    """The height at which a front ends, and whether it has a back there."""
+    view, deepest = panel.view, panel.face - THICKEST * panel.view.depth
+    if panel.piece is not None:
+        back = view.boxes[panel.piece, 0, 2]
+        thickest = (3 if panel.piece in static.pieces.names else 1.5) * THICKEST * view.depth
+        if 1 < panel.face - back < thickest and back < panel.levels[0]:
+            own = view.reach(
+                Mesh.merged(pieces_of(static, np.arange(len(view.boxes)) == panel.piece)), panel.grid(0), (0, 0, 1)
+            )
+            return float(back + SLACK), bool(np.median(own) < panel.levels[1] - 0.5)
+    heights, around = view.heights[panel.window], panel.rim(RIM)
+    lowest = float(quantile(heights[heights > deepest], 0.05))
+    walls = around[(around > deepest) & (around < panel.face - 1)]  # that it stands on, if two sides show the same
+    walls = walls[(np.abs(walls[:, None] - walls) < 1.5).sum(1) > 1]
+    back = min(panel.face - THINNEST, lowest - 0.5, walls.min(initial=FAR) - 0.5, _side_seam(panel, deepest))
+    inner = lowest - 0.3 - float(quantile(view.hit(panel.grid(lowest - 0.3, 0.8), (0, 0, -1))[0], 0.58))
+    return float(min(back, inner - SLACK) if inner > deepest else back), False
+
+
+def _side_seam(panel: Panel, deepest: float) -> float:
+    """Where a front reaches the left or right of the mesh: the height of the first groove or step in that wall."""
+    heights, found = np.arange(panel.face - THINNEST, deepest, -0.5), [FAR]
+    for sign, beside in zip((-1, 1), panel.rim(RIM)[::2], strict=True):
+        if beside or len(heights) < 3:
+            continue
+        starts = sheets.at(np.tile((sign * FAR, panel.centre[1]), (len(heights), 1)), heights)
+        flat = np.abs(np.diff(np.minimum(panel.view.hit(starts, (-sign, 0, 0))[0], 2 * FAR))) < SLACK
+        found += heights[2:][flat[:-1] & ~flat[1:]][:1].tolist()
+    return min(found)
+
+
+def _backing(seat: Seat, meshes: Sequence[Mesh], ring: Floats) -> list[Mesh]:
+    """A back and edges for a sheet, just within its outline `ring`."""
+    view, inward = seat.panel.view, np.sign(seat.panel.centre - ring[:, :2])
+    back, probes = sheets.at(ring[:, :2] + SLACK * inward, seat.back), sheets.at(ring[:, :2] + KERF * inward, FAR)
+    along = np.linspace(probes, np.roll(probes, -1, 0), 9)[1:-1]
+    tops = np.clip(FAR - view.reach(Mesh.merged(meshes), along, (0, 0, -1)).max(0), seat.back, seat.panel.face)
+    edges = [sheets.wall(back[i], back[(i + 1) % len(back)], seat.back, top) for i, top in enumerate(tops)]
+    return sheets.sheet(view, [sheets.cap(back[::-1]), *edges], Finish.of(meshes, view.frame[2:]))
+
+
+def _handles(panel: Panel) -> Flags:
+    """The small pieces that stand on a front, and those that touch them: a lever may reach past its edge."""
+    low, high = panel.view.boxes[:, 0], panel.view.boxes[:, 1]
+    flat = panel.view.boxes[..., :2].reshape(-1, 4)
+    small = (low[:, 2] > panel.face - 0.5) & ((high - low)[:, :2] < panel.size).all(1)
+    found = small & (overlaps(panel.outline[None], flat)[0] > 0.5 * areas(flat))
+    afloat = np.flatnonzero(small & ~found & (low[:, 2] > panel.face + PROUD))
+    found[afloat] = (overlaps(flat[afloat] + np.array([-1, -1, 1, 1]), flat[found]) > 0).any(1)
+    return found
+
+
+def _is_box(static: StaticMesh, panel: Panel, pieces: Flags, back: float) -> bool:
+    """Whether `pieces` make a floor and three walls behind the front, and no ceiling."""
+    if not pieces.any():
+        return False
+    view = panel.view
+    start = np.append(panel.centre - [0, 0.1 * panel.size[1]], back - 0.15 * view.depth)
+    ways = [(0, -1, 0), (-1, 0, 0), (1, 0, 0), (0, 0, -1), (0, 1, 0)]
+    return np.isfinite(view.reach(Mesh.merged(pieces_of(static, pieces)), start, ways)).tolist() == [1, 1, 1, 1, 0]
+
+
+def _eased(seat: Seat, bounds: Floats, vertices: Floats) -> Floats:
+    """A front's `vertices`, drawn in from the edges of its seat and lifted off it by the kerf."""
+    view, outline = seat.panel.view, seat.panel.outline
+    low, high = np.maximum(bounds[0, :2], outline[:2]) + KERF, np.minimum(bounds[1, :2], outline[2:]) - KERF
+    points = view.cells(vertices)
+    points[:, :2] = low + (points[:, :2] - bounds[0, :2]) * (high - low) / np.maximum(np.ptp(bounds, axis=0)[:2], KERF)
+    points[:, 2] += KERF
+    if seat.boxed:  # the box is narrower than the front, and needs the whole kerf too
+        box, middle = points[:, 2] < seat.back - 1, (low + high) / 2
+        points[box, :2] -= KERF * np.sign(points[box, :2] - middle)
+    return apply(view.to_world, points)
+
+
+def _wheel(seat: Seat, loose: Sequence[Mesh], body: Sequence[Mesh]) -> tuple[Leaf, list[Mesh]]:
+    """Artists sink wheels into the body, where it does not show. That much of the body is cut away."""
+    view = seat.panel.view
+    if not loose:
+        raise KitbashError("another front has taken this wheel. Delete one of the two.")
+    points = view.cells(Mesh.merged(loose).vertices)
+    bounds, centre = np.array([points.min(0), points.max(0)]), seat.panel.centre
+    radius = np.linalg.norm(points[:, :2] - centre, axis=1).max() + KERF
+    turns = np.exp(2j * np.pi * np.arange(WHEEL_SIDES) / WHEEL_SIDES)
+    normals = np.column_stack([turns.real, turns.imag, np.zeros(WHEEL_SIDES)])
+    rim = np.column_stack([normals, -normals[:, :2] @ centre - radius])
+    planes = np.vstack([box_planes(bounds[0] - KERF, bounds[1] + KERF)[2::3], rim])
+    return Leaf(seat, list(loose), bounds, np.zeros((0, 3))), split(body, view.planes(planes))[1]
