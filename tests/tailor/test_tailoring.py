@@ -158,3 +158,15 @@ def test_a_hinge_that_would_swing_the_door_into_its_jamb_moves_to_the_edge():
     result = kitbash.attach(door, carcass(0.5, 0.4), tailor=True)
     assert result.ok and not result.report["adjustments"]
     assert abs(result.asset.parts["door"].joint.freedoms[0].origin[0] - 0.25) == pytest.approx(0.27, abs=0.01)
+
+
+def test_a_stretch_that_is_given_to_furnish_still_bounds_its_parts():
+    parts = kitbash.furnish("kit:cabinet", stretch=1.2).report["parts"].values()
+    assert len(parts) > 1 and all(part["stretch"] <= 1.2 + 1e-6 and "tailored" not in part for part in parts)
+
+
+def test_a_tailored_part_can_be_placed_for_an_objective():
+    drawer = {"from": "kit:table", "part": "drawer", "parent": "body", "tailor": True}
+    reach = kitbash.Custom(function=lambda posed: abs(posed.point(part="drawer")[0] + 0.25), tolerance=0.1)
+    design = {"parts": {"body": {"from": "kit:cabinet"}, "drawer": drawer}, "objectives": [reach]}
+    assert kitbash.build(design, budget=kitbash.Budget(designs=3)).report["parts"]["drawer"]["tailored"]

@@ -12,7 +12,7 @@ def add_tailoring_options(parser: argparse.ArgumentParser) -> None:
         type=float,
         default=1.5,
         metavar="S",
-        help="with --no-tailor, let one side be scaled up to S times another (default: 1.5)",
+        help="in place of tailoring, let one side be scaled up to S times another (default: 1.5)",
     )
     parser.add_argument(
         "--tailor", action=argparse.BooleanOptionalAction, help="resize parts by their structure (default: yes)"

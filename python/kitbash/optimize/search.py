@@ -210,9 +210,8 @@ class _TaskSearch:
         """Whether every requested part of one has its like at the same place in the other. Copies may trade places."""
 
         def places(request: Request) -> Floats:
-            return np.array(
-                [own.transform for own in second.assembly.placements.values() if own.source is request.part]
-            )
+            theirs = second.assembly.placements.values()
+            return np.array([own.transform for own in theirs if request.part in (own.source, own.source.unwarped)])
 
         placements = first.assembly.placements
         return all(
@@ -221,7 +220,9 @@ class _TaskSearch:
 
     def _drafted(self, chosen: Mapping[str, Candidate]) -> Draft:
         transforms = self._choices.transforms({name: candidate.transform for name, candidate in chosen.items()}, 1)
-        assembly = Variants(self._draft.assembly, transforms)[0]
+        own = self._draft.assembly.placements
+        tailored = {name: replace(own[name], source=fit.tailored) for name, fit in chosen.items() if fit.tailored}
+        assembly = Variants(replace(self._draft.assembly, placements={**own, **tailored}), transforms)[0]
         placed = {name: replace(fit, transform=assembly.placements[name].transform) for name, fit in chosen.items()}
         return replace(self._draft, assembly=assembly, candidates={**self._draft.candidates, **placed})
 

@@ -13,6 +13,7 @@ from kitbash.design.sources import Loading, Sources
 from kitbash.errors import check_seed
 from kitbash.geometry.device import using
 from kitbash.library.library import Library, Place
+from kitbash.library.retrieval import STRETCH
 from kitbash.report.result import Result, conclude, picked
 
 LEAST_SWING = 1.1  # radians: a door that is stopped sooner is in the way of a hand
@@ -25,8 +26,8 @@ def furnish(
     up: str | None = None,
     units: str | None = None,
     height: float | None = None,
-    stretch: float = 1.5,
-    tailor: bool = True,
+    stretch: float = STRETCH,
+    tailor: bool | None = None,
     finish: str = "body",
     seed: int = 0,
     pick: int = 1,
@@ -40,7 +41,8 @@ def furnish(
         library: Folders of assets, single assets, or `kit:`.
         up, units, height: How to read the body's file, as for `load`.
         stretch: The most that one side of a part may be scaled against another, if it is not tailored.
-        tailor: Resize the parts to their sockets by their structure, and stop doors before they would collide.
+        tailor: Resize the parts to their sockets by their structure, and stop doors before they would collide. By
+            default yes, unless `stretch` is changed.
         finish: "body" gives their main surfaces the body's material, if it has one. "own" keeps theirs.
         seed, pick, trim, device: As for `build`. The alternatives are other layouts.
 
@@ -50,6 +52,7 @@ def furnish(
     Raises:
         KitbashError: The body or the library cannot be read, or an option is out of range.
     """
+    tailor = stretch == STRETCH if tailor is None else tailor
     options = part_options("furnish", stretch=stretch, tailor=tailor, finish=finish)
     plan = standing(body, Sources(), Loading(up, units, height))
     with using(device):

@@ -8,6 +8,7 @@ from kitbash.design.schema import part_options
 from kitbash.errors import KitbashError, check_seed
 from kitbash.geometry.device import check_device
 from kitbash.library.library import Place
+from kitbash.library.retrieval import STRETCH
 from kitbash.output.export import Export
 from kitbash.variation.folder import Variations, tailoring_in, write_variations
 from kitbash.variation.instantiate import Variety
@@ -21,7 +22,7 @@ def vary(
     *,
     bodies: bool = False,
     keep: Iterable[str] = (),
-    stretch: float = 1.5,
+    stretch: float = STRETCH,
     tailor: bool | None = None,
     finish: str | None = None,
     seed: int = 0,
@@ -41,7 +42,8 @@ def vary(
         bodies: Take the bodies from the library too.
         keep: Parts that stay the asset's own.
         stretch: The most that one side of a door or drawer may be scaled against another, if it is not tailored.
-        tailor: Resize the parts to their sockets by their structure. By default yes, or as the folder was begun.
+        tailor: Resize the parts to their sockets by their structure. By default as the folder was begun, or else yes
+            unless `stretch` is changed.
         finish: "body" gives their main surfaces the body's material, if it has one; "own" keeps theirs. By default
             "body", or as the folder was begun.
         seed: The same seed gives the same objects, with any workers.
@@ -65,7 +67,7 @@ def vary(
         raise KitbashError("a Ray cluster has its own workers. Give the cluster or the workers, not both.")
     if not ray:
         check_device(device)
-    tailor, finish = tailoring_in(out, tailor, finish)
+    tailor, finish = tailoring_in(out, False if tailor is None and stretch != STRETCH else tailor, finish)
     options = part_options("vary", stretch=stretch, tailor=tailor, finish=finish)
     kept = (keep,) if isinstance(keep, str) else tuple(sorted(set(keep)))
     variety = Variety(bodies, kept, options.stretch, trim, options.tailor, options.finish)

@@ -37,9 +37,9 @@ class Openings(SocketKind):
     def front(self, part: KinematicPart) -> Front | None:
         return panel.front if (panel := panel_of(part, False)) else None
 
-    def needs_opening(self, part: KinematicPart) -> bool:
-        """Whether `part` is a full, upright door or drawer front, which would be no use on a wall."""
-        panel = panel_of(part, False)
+    def needs_opening(self, request: Request) -> bool:
+        """Whether the part is a full, upright door or drawer front, which would be no use on a wall."""
+        panel = requested_panel(request)
         if panel is None or panel.front.side != "sideways":
             return False
         return bool(

@@ -41,7 +41,7 @@ class Surfaces(SocketKind):
         """A door or a wheel is searched for only if the sockets that are measured for it are poor."""
         if request.in_place or request.span or request.carried:
             return np.inf
-        if Openings().needs_opening(request.part):
+        if Openings().needs_opening(request):
             return UNPLACED_COST / 2
         return FAULT_COST / 2 if np.isfinite(Axles().least_cost(request)) else 0.0
 
