@@ -35,14 +35,15 @@ class Finish:
     tiling: Floats | None = None  # (2, 2), from metres across and up a wall to texture coordinates
 
     @staticmethod
-    def of(meshes: Sequence[Mesh]) -> Finish | None:
-        """The opaque finish that shows most on the outside of the four walls and the top.
+    def of(meshes: Sequence[Mesh], directions: Floats | None = None) -> Finish | None:
+        """The opaque finish that shows most from the `directions` (n, 3): by default, the four sides and above.
 
         None if that surface has neither a material nor colours. An image that does not tile, such as an atlas, cannot
         be laid on another shape, so its colour stands in for it.
         """
         surface = Mesh.merged(meshes)
-        owners, faces = _seen(meshes, surface, np.vstack([surface.frame, -surface.frame[:2]]), SKIN)
+        directions = np.vstack([surface.frame, -surface.frame[:2]]) if directions is None else directions
+        owners, faces = _seen(meshes, surface, directions, SKIN)
         shown = Counter(meshes[owner].material for owner in owners if not _is_glass(meshes[owner].material))
         if not shown:
             return None
