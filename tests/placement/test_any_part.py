@@ -179,6 +179,14 @@ def test_a_hand_finds_the_wrist_and_brings_its_geared_fingers(gripper, tmp_path)
     assert [(gear.follower.part, gear.leader.part) for gear in result.asset.couplings] == [("right", "left")]
 
 
+def test_a_hand_at_its_own_size_takes_the_flange_and_not_a_stud_on_it(gripper):
+    *limbs, wrist = robot(0.034, 0.8)
+    studs = [cylinder((x, 0.02, 0.875), (x, 0.02, 0.8752), 0.002, STEEL) for x in (-0.02, 0.02)]
+    other = asset("other", [*limbs, replace(wrist, meshes=(*wrist.meshes, *studs))])
+    hand = kitbash.attach(f"{gripper}:hand", other, to="wrist", scale=1).asset.parts["hand"]
+    assert hand.surface.bounds.mean(0)[:2] == pytest.approx([0, 0], abs=0.003)
+
+
 def test_attach_says_what_it_left_behind_and_where_else_a_part_could_go(gripper):
     other = asset("other", robot(0.034, 0.8))
     warnings = " ".join(kitbash.attach(f"{gripper}:hand", other).report["warnings"])

@@ -12,7 +12,7 @@ from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import apply
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
-from kitbash.placement.circles import FAN, STARTS, fan_starts, find_circles, sections, spread_points
+from kitbash.placement.circles import FAN, ROUND, STARTS, Circle, fan_starts, find_circles, sections, spread_points
 from kitbash.placement.cost import PREFERENCE
 from kitbash.placement.symmetry import symmetries
 
@@ -90,7 +90,15 @@ def _arches(body: Mesh) -> list[Mount]:
         and min(6 * circle.depth, 50 * circle.radius**2 / body.size)
         > circle.radius
         > circle.centre[2] - body.bounds[0, 2]
+        and _has_wall(body, circle)
     ]
+
+
+def _has_wall(body: Mesh, circle: Circle) -> bool:
+    """Whether the arc goes on behind its mouth, unlike the gap between two legs."""
+    behind = circle.centre - np.outer([0.3, 0.6, 0.9], min(circle.depth, circle.radius / 2) * circle.axis)
+    hits = raycast(body.index, behind[:, None], FAN @ frame_about(circle.axis)[:2])[0]
+    return bool(np.median((np.abs(hits / circle.radius - 1) < 2 * ROUND).mean(1)) > circle.arc / 2)
 
 
 def _axles(body: Mesh, axis: Floats) -> list[Mount]:

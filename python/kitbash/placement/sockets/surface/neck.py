@@ -22,9 +22,7 @@ MAX_CIRCLES = 24  # of the parent's, the largest and fullest
 
 def neck_placements(request: Request, site: Site) -> Floats:
     """Transforms (n, 4, 4) that put the part on the parent's circles as it sat on its source's."""
-    if own_circle(request.exemplar) is None:
-        return np.empty((0, 4, 4))
-    circles = sorted(outermost(site.surface), key=lambda circle: -circle.radius * circle.arc**2)
+    circles = sorted(_suitable(request, site), key=lambda circle: -circle.radius * circle.arc**2)
     if near := request.near:
         circles.sort(key=lambda circle: float(np.linalg.norm(circle.centre - near)))
     full = [circle for circle in circles if circle.arc > 0.5][:MAX_CIRCLES]
@@ -47,7 +45,7 @@ def off_circle(request: Request, site: Site, transforms: Floats) -> Floats:
     """From 0 to 1, how far each transform leaves the source's circle from any of the parent's; 0 if it had none."""
     if (own := own_circle(request.exemplar)) is None:
         return np.zeros(len(transforms))
-    circles = outermost(site.surface)
+    circles = _suitable(request, site)
     centres, axes = (np.reshape([getattr(circle, name) for circle in circles], (-1, 3)) for name in ("centre", "axis"))
     radii, linear = np.array([circle.radius for circle in circles]), transforms[:, :3, :3]
     scales = np.linalg.norm(linear @ frame_about(own.axis)[0], axis=1)[:, None]
@@ -63,6 +61,14 @@ def off_circle(request: Request, site: Site, transforms: Floats) -> Floats:
     now = raycast(site.surface.index, apply(transforms, start)[:, None], unit(rays))[0] / np.linalg.norm(rays, axis=2)
     changes = np.minimum(np.abs(now / had[on] - 1) / (2 * ROUND), 1).mean(1) if on.mean() > 1 / 2 else 1
     return np.minimum(np.tanh(errors.min(1, initial=np.inf)), changes)
+
+
+def _suitable(request: Request, site: Site) -> list[Circle]:
+    """The circles that could stand for the part's own. At a held size, a screw hole is no flange."""
+    if (own := own_circle(request.exemplar)) is None:
+        return []
+    radius = request.scale and request.scale * own.radius
+    return [circle for circle in outermost(site.surface) if not radius or 1 / 2 < circle.radius / radius < 2]
 
 
 @memoized
