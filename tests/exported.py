@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image
 
-from kitbash.geometry.frames import random_turns
+from kitbash.geometry.frames import random_rotations
 from kitbash.geometry.transforms import affine, apply, rotation, unit
 from kitbash.kit.parts import hinge, slide
 from kitbash.model.asset import Asset
@@ -51,7 +51,7 @@ def random_asset(rng, names):
     shape = replace(shape, vertices=shape.vertices + rng.normal(0, 0.01, (8, 3)))
     parts = {}
     for number, name in enumerate(names):
-        turn = random_turns(1, rng)[0] if number else np.eye(3)
+        turn = random_rotations(1, rng)[0] if number else np.eye(3)
         if number % 2:
             roll, yaw = rng.uniform(-3, 3, 2)
             turn = (

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import UPRIGHT_TURNS
+from kitbash.geometry.frames import UPRIGHT_ROTATIONS
 from kitbash.geometry.transforms import affine, apply, unit
 from kitbash.model.closed import spins
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
 from kitbash.placement.vdf.exemplar import exemplar_of
 
-TURNS = np.concatenate([UPRIGHT_TURNS, UPRIGHT_TURNS * [-1, 1, 1]])  # a mirror moves a hinge to the other side
+TURNS = np.concatenate([UPRIGHT_ROTATIONS, UPRIGHT_ROTATIONS * [-1, 1, 1]])  # a mirror moves a hinge to the other side
 THINNEST = 0.01  # of a box's diagonal
 STRAINED = 0.05  # the cost of a turn, for the spread of its log stretches: it only breaks ties
 SAMPLES = 6000  # of a surface, before they are thinned to one a voxel

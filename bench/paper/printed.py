@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import UPRIGHT_TURNS
+from kitbash.geometry.frames import UPRIGHT_ROTATIONS
 from kitbash.geometry.lie import sim3_exp, sim3_mean
 from kitbash.geometry.transforms import affine, apply, unit
 from kitbash.model.mesh import Mesh
@@ -49,7 +49,7 @@ class Printed:
         They are upright and square to the parent, at the ratio of the parents' sizes. For each turn, one lays the
         parents' boxes over each other, and the rest put the part's nearest contact on a random spot of the parent.
         """
-        linear = parent.size / self._parent.size * parent.frame.T @ UPRIGHT_TURNS @ self._parent.frame
+        linear = parent.size / self._parent.size * parent.frame.T @ UPRIGHT_ROTATIONS @ self._parent.frame
         middles = [mesh.box.mean(0) @ mesh.frame for mesh in (self._parent, parent)]
         gaps = np.linalg.norm(self._points - self._targets, axis=-1)
         contact = self._targets.reshape(-1, 3)[gaps.argmin()]

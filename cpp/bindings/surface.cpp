@@ -3,8 +3,8 @@
 #include <nanobind/stl/tuple.h>
 
 #include "bindings/arrays.hpp"
+#include "surface/height_map.hpp"
 #include "surface/measure.hpp"
-#include "surface/relief.hpp"
 
 namespace kitbash::bindings {
 namespace {
@@ -35,14 +35,14 @@ void bind_surface(nb::module_& module) {
     const Released released;
     return extent(rows<double>(vertices), rows<double>(frame).data());
   });
-  module.def("relief", [](In<double, -1, 3> vertices, In<std::int32_t, -1, 3> faces, In<double, -1, 4, 4> views,
-                          std::size_t cells) {
+  module.def("height_map", [](In<double, -1, 3> vertices, In<std::int32_t, -1, 3> faces, In<double, -1, 4, 4> views,
+                              std::size_t cells) {
     if (!cells || cells > kMostCells) throw std::invalid_argument("A height map has 1 to 4096 cells a side.");
     auto front = make_array<float>({cells, cells}), back = make_array<float>({cells, cells});
     {
       const Released released;
-      draw_relief(rows<double>(vertices), rows<std::int32_t>(faces), rows<double>(views), static_cast<int>(cells),
-                  {front.data(), front.size()}, {back.data(), back.size()});
+      draw_height_map(rows<double>(vertices), rows<std::int32_t>(faces), rows<double>(views), static_cast<int>(cells),
+                      {front.data(), front.size()}, {back.data(), back.size()});
     }
     return std::pair(front, back);
   });

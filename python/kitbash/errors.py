@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from numbers import Integral
 from types import ModuleType
 
-MOST_NAMES = 40  # a longer list buries the message
+MAX_NAMES = 40  # a longer list buries the message
 
 
 class KitbashError(Exception):
@@ -20,9 +20,9 @@ def unknown_name(kind: str, name: str, known: Iterable[str], where: str = "") ->
     """The error for a `kind` of thing called `name` that is not among `known`; it suggests the nearest."""
     names = list(known)
     nearest = difflib.get_close_matches(name, names, n=1)
-    listed = ", ".join(names[:MOST_NAMES]) or "none"
-    if len(names) > MOST_NAMES:
-        listed += f" and {len(names) - MOST_NAMES} more"
+    listed = ", ".join(names[:MAX_NAMES]) or "none"
+    if len(names) > MAX_NAMES:
+        listed += f" and {len(names) - MAX_NAMES} more"
     place = f"{where}: " if where else ""
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return KitbashError(f"{place}unknown {kind} {name!r}.{hint} Known: {listed}.")

@@ -13,7 +13,7 @@ from kitbash.checks.certificate import certify
 from kitbash.checks.pair import Pair
 from kitbash.checks.resolve import resolve
 from kitbash.checks.trim import trimmed
-from kitbash.geometry.frames import random_turns
+from kitbash.geometry.frames import random_rotations
 from kitbash.geometry.transforms import affine, apply, rotation, unit
 from kitbash.kit import catalogue
 from kitbash.model.assembly import Assembly
@@ -168,7 +168,7 @@ def test_the_root_may_stand_on_an_obstacle_but_a_borrowed_fixed_part_may_not():
 
 
 def test_parts_that_stay_near_take_few_steps():
-    turned = affine(random_turns(1, np.random.default_rng(0))[0])
+    turned = affine(random_rotations(1, np.random.default_rng(0))[0])
     scenes = [
         (part("body", carcass()), drawer(1e-4)),
         (part("body", carcass()), door()),

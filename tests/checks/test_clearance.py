@@ -7,7 +7,7 @@ from checks.scenes import Z, box, carcass, door, drawer, part, strangers, tube, 
 from kitbash import KitbashError
 from kitbash.checks.clearance import distances, swept_clearance
 from kitbash.checks.encounter import Body, Gearing, encounter
-from kitbash.geometry.frames import random_turns
+from kitbash.geometry.frames import random_rotations
 from kitbash.geometry.transforms import affine
 from kitbash.model.mesh import Mesh
 from reference import collision as oracle
@@ -17,7 +17,7 @@ def test_distances_agree_with_fcl():
     rng = np.random.default_rng(0)
     corners = rng.normal(0, 0.2, (2, 300, 1, 3)) + rng.normal(0, 0.03, (2, 300, 3, 3))
     a, b = (Mesh(soup.reshape(-1, 3), np.arange(900, dtype=np.int32).reshape(-1, 3)) for soup in corners)
-    transforms = affine(random_turns(60, rng) * rng.uniform(0.5, 2, (60, 1, 3)), rng.normal(0, 0.6, (60, 3)))
+    transforms = affine(random_rotations(60, rng) * rng.uniform(0.5, 2, (60, 1, 3)), rng.normal(0, 0.6, (60, 3)))
     expected = np.array([oracle.distance(oracle.solid(a.transformed(each)), oracle.solid(b)) for each in transforms])
     assert 5 < (expected == 0).sum() < 55
     assert distances(a, b, transforms) == pytest.approx(expected, rel=0.011, abs=1e-4)

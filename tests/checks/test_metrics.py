@@ -8,7 +8,7 @@ from kitbash.checks.likeness import DIAGONAL, Cloud, Likeness, instantiation_dis
 from kitbash.checks.overlap import average_overlap, box_iou
 from kitbash.checks.rooted import rooted
 from kitbash.checks.stable import stable
-from kitbash.geometry.frames import random_turns
+from kitbash.geometry.frames import random_rotations
 from kitbash.geometry.transforms import about, affine, apply, rotation, translation
 from kitbash.model.mesh import Mesh
 
@@ -69,13 +69,13 @@ def test_box_iou_has_the_known_values():
         (about(rotation(Z, math.pi / 4), (0.5, 0.5, 0.5)), octagon / (2 - octagon)),
     ]
     for other, expected in known:
-        for frame in (np.eye(4), affine(random_turns(1, np.random.default_rng(0))[0] * (1, 2, 3), (1, 1, 1))):
+        for frame in (np.eye(4), affine(random_rotations(1, np.random.default_rng(0))[0] * (1, 2, 3), (1, 1, 1))):
             assert box_iou(frame, frame @ other) == pytest.approx(expected, abs=1e-6)
 
 
 def test_box_iou_agrees_with_counting_points():
     rng = np.random.default_rng(0)
-    for other in affine(random_turns(10, rng) * rng.uniform(0.5, 1.5, (10, 1, 3)), rng.uniform(0.2, 0.8, (10, 3))):
+    for other in affine(random_rotations(10, rng) * rng.uniform(0.5, 1.5, (10, 1, 3)), rng.uniform(0.2, 0.8, (10, 3))):
         inside = (np.abs(apply(np.linalg.inv(other), rng.random((50_000, 3))) - 0.5) < 0.5).all(1).mean()
         assert box_iou(np.eye(4), other) == pytest.approx(
             inside / (1 + np.linalg.det(other[:3, :3]) - inside), abs=0.005

@@ -39,7 +39,7 @@ def test_other_files_are_refused(tmp_path, name, text, message):
 
 
 def test_each_use_of_a_mesh_counts_against_the_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(reading, "MOST_TRIANGLES", 30)
+    monkeypatch.setattr(reading, "MAX_TRIANGLES", 30)
     put(tmp_path / "a.obj", box_obj())
     with pytest.raises(KitbashError, match="limit of 30 triangles"):
         load(put(tmp_path / "a.urdf", robot(link("body", *['<mesh filename="a.obj"/>'] * 3))))
@@ -49,7 +49,7 @@ def test_a_chain_deeper_than_the_stack_loads_up_to_the_limit(tmp_path, monkeypat
     chain = [link(f"l{i}", BOX) + joint(f"l{i - 1}", f"l{i}") for i in range(1, 1200)]
     path = put(tmp_path / "a.urdf", robot(link("l0", BOX), *chain))
     assert len(load(path).parts) == 1200
-    monkeypatch.setattr(tree, "MOST_PARTS", 1000)
+    monkeypatch.setattr(tree, "MAX_PARTS", 1000)
     with pytest.raises(KitbashError, match="limit of 1,000 parts"):
         load(path)
 

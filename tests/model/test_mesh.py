@@ -3,7 +3,7 @@ import pytest
 
 import kitbash
 from bodies import boxes, carcass, disguised
-from kitbash.geometry.frames import CUBE_TURNS, random_turns
+from kitbash.geometry.frames import CUBE_ROTATIONS, random_rotations
 from kitbash.geometry.transforms import affine, apply, scale_of
 from kitbash.model.closed import closed_pose, closed_values
 from kitbash.model.joint import Freedom, Joint
@@ -20,7 +20,7 @@ def test_measures_match_the_reference(count, offset):
     np.testing.assert_allclose(mesh.area_vectors, vectors, atol=1e-8)
     np.testing.assert_allclose(mesh.centroid, centroid, atol=1e-8)
     np.testing.assert_allclose(mesh.covariance, covariance, atol=1e-8)
-    along = mesh.vertices @ (frame := random_turns(1, rng)[0]).T
+    along = mesh.vertices @ (frame := random_rotations(1, rng)[0]).T
     np.testing.assert_allclose(mesh.bounds_in(frame), [along.min(0), along.max(0)], atol=1e-8)
 
 
@@ -29,18 +29,18 @@ def test_the_dominant_frame_turns_with_the_mesh(seed):
     original = carcass(0.8, 1.3, shelves=[0.5])
     mesh, frame = disguised(original, seed, tumble=seed % 2)
     turn = mesh.frame @ frame[:3, :3] / scale_of(frame)
-    assert np.abs(CUBE_TURNS - turn).max((1, 2)).min() < 1e-6
+    assert np.abs(CUBE_ROTATIONS - turn).max((1, 2)).min() < 1e-6
     assert mesh.size == pytest.approx(original.size * scale_of(frame))
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_joint_moves_with_its_part_under_any_similarity_or_mirror(seed):
     rng = np.random.default_rng(seed)
-    axes, slides = random_turns(1, rng)[0], rng.random(3) < 0.5
+    axes, slides = random_rotations(1, rng)[0], rng.random(3) < 0.5
     joint = Joint(
         tuple(Freedom(bool(s), rng.normal(size=3), a, (-1.0, 2.0)) for s, a in zip(slides, axes, strict=True))
     )
-    change = affine(random_turns(1, rng)[0] * rng.uniform(0.3, 3) * (-1) ** seed, rng.normal(size=3))
+    change = affine(random_rotations(1, rng)[0] * rng.uniform(0.3, 3) * (-1) ** seed, rng.normal(size=3))
     moved = joint.transformed(change)
     np.testing.assert_allclose(
         moved.motion(moved.limits[:, 1]) @ change, change @ joint.motion(joint.limits[:, 1]), atol=1e-9

@@ -18,20 +18,20 @@ def drawn(triangles):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_relief_lies_within_the_reference_and_misses_only_grazed_cells(seed):
+def test_a_height_map_lies_within_the_reference_and_misses_only_grazed_cells(seed):
     triangles = np.random.default_rng(seed).uniform([-4, -4, 0], [CELLS + 4, CELLS + 4, 1], (4, 3, 3))
-    relief, (front, back) = drawn(triangles), surface.heights(triangles, CELLS)
-    both = np.isfinite(relief.front) & np.isfinite(front)
-    assert both.sum() > 0.93 * (np.isfinite(relief.front) | np.isfinite(front)).sum()
-    assert np.quantile(relief.front[both] - front[both], 0.98) < 0.02
-    assert np.quantile(back[both] - relief.back[both], 0.98) < 0.02
-    assert np.median(front[both] - relief.front[both]) < 0.1
+    height_map, (front, back) = drawn(triangles), surface.heights(triangles, CELLS)
+    both = np.isfinite(height_map.front) & np.isfinite(front)
+    assert both.sum() > 0.93 * (np.isfinite(height_map.front) | np.isfinite(front)).sum()
+    assert np.quantile(height_map.front[both] - front[both], 0.98) < 0.02
+    assert np.quantile(back[both] - height_map.back[both], 0.98) < 0.02
+    assert np.median(front[both] - height_map.front[both]) < 0.1
 
 
 def test_a_wall_of_no_thickness_shows_edge_on():
-    relief = drawn(np.array([[[5.2, 2, 0], [5.2, 12.5, 0], [5.2, 2, -9]]]))
-    assert np.argwhere(np.isfinite(relief.front)).tolist() == [[5, y] for y in range(2, 13)]
-    assert relief.front.max() == 0 and relief.back.min() == -9
+    height_map = drawn(np.array([[[5.2, 2, 0], [5.2, 12.5, 0], [5.2, 2, -9]]]))
+    assert np.argwhere(np.isfinite(height_map.front)).tolist() == [[5, y] for y in range(2, 13)]
+    assert height_map.front.max() == 0 and height_map.back.min() == -9
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -5,7 +5,7 @@ import numpy as np
 
 from kitbash.geometry.transforms import apply
 
-MOST_CONTACTS = 100_000
+MAX_CONTACTS = 100_000
 
 
 def solid(mesh):
@@ -47,7 +47,7 @@ def reachable(asset, poses):
 def touching_faces(first, second):
     """Pairs of faces (n, 2) that fcl finds in contact."""
     result = fcl.CollisionResult()
-    fcl.collide(first, second, fcl.CollisionRequest(MOST_CONTACTS, enable_contact=True), result)
+    fcl.collide(first, second, fcl.CollisionRequest(MAX_CONTACTS, enable_contact=True), result)
     return np.unique(np.array([(contact.b1, contact.b2) for contact in result.contacts], int).reshape(-1, 2), axis=0)
 
 

@@ -18,13 +18,7 @@ def box_planes(low: Floats, high: Floats) -> Floats:
 
 def selected(mesh: Mesh, faces: Flags) -> list[Mesh]:
     """The mesh of the chosen faces, if there are any."""
-    if faces.all() or not faces.any():
-        return [mesh] * int(faces.any())
-    used = np.zeros(len(mesh.vertices), bool)
-    used[mesh.faces[faces]] = True
-    uv, colors = (None if values is None else values[used] for values in (mesh.uv, mesh.colors))
-    renumbered = (np.cumsum(used, dtype=np.int32) - 1)[mesh.faces[faces]]
-    return [Mesh(mesh.vertices[used], renumbered, mesh.material, uv, colors)]
+    return [mesh.selected(faces)] if faces.any() else []
 
 
 def split(meshes: Sequence[Mesh], planes: Floats) -> tuple[list[Mesh], list[Mesh]]:

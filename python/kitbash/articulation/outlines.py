@@ -10,8 +10,8 @@ from kitbash.geometry.arrays import Floats, Ints
 SMALLEST = 10  # cells: the least side of a front
 SHORTEST = 40  # cells: the least diagonal. Below it are buttons, badges and knobs
 DRAWN = 0.72  # share of each side that must be a seam; the rest is rounded corners, or hidden by a handle
-MOST_LINES = 44  # each way; the number of rectangles grows with its fourth power
-MOST_OUTLINES = 160
+MAX_LINES = 44  # each way; the number of rectangles grows with its fourth power
+MAX_OUTLINES = 160
 SAME = 0.9  # overlap above which two outlines are mouldings of one front
 
 
@@ -40,7 +40,7 @@ class Seams:
         for line in np.argsort(-lengths, kind="stable").tolist():
             if fresh[line] > 2 and all(abs(line - other) > 2 for other in found):
                 found.append(line)
-        return np.sort(np.array(found[:MOST_LINES], int))
+        return np.sort(np.array(found[:MAX_LINES], int))
 
 
 def overlaps(first: Floats, second: Floats) -> Floats:
@@ -68,7 +68,7 @@ def outlines(view: Elevation, seams: Seams) -> Floats:
     sides = found[:, 2:] - found[:, :2]
     found = found[(sides.min(1) >= SMALLEST) & (np.hypot(*sides.T) >= SHORTEST)]
     kept: list[Floats] = []
-    while len(found) and len(kept) < MOST_OUTLINES:
+    while len(found) and len(kept) < MAX_OUTLINES:
         kept.append(found[0])
         found = found[likeness(found[:1], found)[0] < SAME]
     return np.reshape(kept, (-1, 4))

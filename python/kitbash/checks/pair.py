@@ -20,7 +20,7 @@ from kitbash.model.constraints import Coordinate, Coupling, Range
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
 
-MOST_TURNS = 128  # of a train's fastest gear in one search; a longer one is better tried with the gears set free
+MAX_TURNS = 128  # of a train's fastest gear in one search; a longer one is better tried with the gears set free
 LONGEST_PERIOD = 1000  # turns of the slower of two gears, within which they may line up again
 LINED_UP = 1e-7  # turns by which they may then be out, since files round a ratio such as 1/3
 
@@ -145,8 +145,8 @@ class Pair:
         for leader, train in self.trains.items():
             speed = max((abs(gear.multiplier) for gear in train if not self._freedom(gear.follower).slides), default=0)
             low, high = self.ranges[leader]
-            if len(train) > 1 and speed and speed * (high - low) > MOST_TURNS * math.tau:
-                widths[leader] = MOST_TURNS / 2 * math.tau / speed
+            if len(train) > 1 and speed and speed * (high - low) > MAX_TURNS * math.tau:
+                widths[leader] = MAX_TURNS / 2 * math.tau / speed
         return widths
 
     @property

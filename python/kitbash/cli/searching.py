@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from kitbash.report.result import Result
 
 UNMET = 3
-MOST_LISTED = 24  # parts; the report has them all
-MOST_WARNINGS = 8
+MAX_LISTED = 24  # parts; the report has them all
+MAX_WARNINGS = 8
 
 
 def natural(text: str) -> int:
@@ -53,20 +53,20 @@ def deliver(result: Result, out: Path, export: Export) -> int:
     report = result.report
     parts = [(name, part) for name, part in report["parts"].items() if "found_by" in part]
     width = max((len(name) for name, _ in parts), default=0)
-    for name, part in parts[:MOST_LISTED]:
+    for name, part in parts[:MAX_LISTED]:
         notes = ", stretched" * (part["stretch"] > 1.005) + ", mirrored" * part["mirrored"]
         source = "/".join(Path(part["source"]["file"]).parts[-2:]) + ":" + part["source"]["part"]
         print(f"{name:<{width}}  on {part['parent']}, from {source} at {part['scale']:.3g}x{notes}")
-    if parts[MOST_LISTED:]:
-        print(f"... and {len(parts) - MOST_LISTED} more parts")
+    if parts[MAX_LISTED:]:
+        print(f"... and {len(parts) - MAX_LISTED} more parts")
     for edit in report.get("edits", ()):
         print(f"edit: {edit}")
     for adjustment in report["adjustments"]:
         print(f"adjusted {adjustment}")
-    for warning in report["warnings"][:MOST_WARNINGS]:
+    for warning in report["warnings"][:MAX_WARNINGS]:
         print(f"warning: {warning}", file=sys.stderr)
-    if report["warnings"][MOST_WARNINGS:]:
-        print(f"warning: {len(report['warnings']) - MOST_WARNINGS} more are in report.json", file=sys.stderr)
+    if report["warnings"][MAX_WARNINGS:]:
+        print(f"warning: {len(report['warnings']) - MAX_WARNINGS} more are in report.json", file=sys.stderr)
     for name, verdict in (*report["checks"].items(), *((one["kind"], one) for one in report["objectives"])):
         if verdict["passed"]:
             print(f"{name}: {verdict['message']}")

@@ -6,7 +6,7 @@ import argparse
 import sys
 
 from kitbash.cli.export import add_export_options, export_options
-from kitbash.cli.searching import MOST_WARNINGS, UNMET, add_library_option, add_search_options, natural, search_options
+from kitbash.cli.searching import MAX_WARNINGS, UNMET, add_library_option, add_search_options, natural, search_options
 from kitbash.cli.tailoring import add_tailoring_options, tailoring_options
 
 HELP = "Make many different, checked objects with one asset's graph, from a library's parts."
@@ -36,10 +36,10 @@ def run(args: argparse.Namespace) -> int:
     made = vary(args.file, args.library or "kit:", args.count, args.out, **options)
     failed = [f"{one.name} FAILED: {' '.join(one.faults)}" for one in made.objects if one.faults]
     for lines in ([f"warning: {warning}" for warning in made.warnings], failed):
-        for line in lines[:MOST_WARNINGS]:
+        for line in lines[:MAX_WARNINGS]:
             print(line, file=sys.stderr)
-        if lines[MOST_WARNINGS:]:
-            print(f"... and {len(lines) - MOST_WARNINGS} more", file=sys.stderr)
+        if lines[MAX_WARNINGS:]:
+            print(f"... and {len(lines) - MAX_WARNINGS} more", file=sys.stderr)
     total = len(made.objects)
     if total < made.wanted:
         remedy = "Add to it" + ", or vary the body too with --bodies" * (not args.bodies)

@@ -17,7 +17,7 @@ from kitbash.design.links import CouplingEntry, LoopEntry
 from kitbash.design.sources import Loading, Units, located
 from kitbash.design.tailoring import WarpEntry
 from kitbash.errors import KitbashError, unknown_name
-from kitbash.formats.limits import MOST_PARTS
+from kitbash.formats.limits import MAX_PARTS
 from kitbash.formats.text import read_data
 from kitbash.objectives.avoid import Avoid
 from kitbash.objectives.catalogue import KINDS
@@ -210,9 +210,9 @@ def _check_part_count(parts: Mapping[str, PartEntry], where: str) -> None:
     while stack:
         name, parents = stack.pop()
         copies = parents * parts[name].count
-        if (total := total + copies) > MOST_PARTS:
+        if (total := total + copies) > MAX_PARTS:
             raise KitbashError(
-                f"{where}: parts.{name}: with {copies:,} of this part, the design passes the limit of {MOST_PARTS:,}"
+                f"{where}: parts.{name}: with {copies:,} of this part, the design passes the limit of {MAX_PARTS:,}"
                 " parts. Each copy of a parent gets its own children: lower a `count`."
             )
         stack += [(child, copies) for child in children[name]]

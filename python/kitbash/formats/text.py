@@ -16,7 +16,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MOST_NESTING, MOST_TEXT_BYTES, MOST_VALUES, MOST_XML_NESTING
+from kitbash.formats.limits import MAX_NESTING, MAX_TEXT_BYTES, MAX_VALUES, MAX_XML_NESTING
 
 Warn = Callable[[str], None]
 
@@ -56,7 +56,7 @@ def recording() -> Iterator[set[str]]:
         _files_read.reset(token)
 
 
-def read_bytes(path: Path, most: int = MOST_TEXT_BYTES) -> bytes:
+def read_bytes(path: Path, most: int = MAX_TEXT_BYTES) -> bytes:
     """The contents of a regular file of at most `most` bytes."""
     try:
         status = path.stat()
@@ -125,7 +125,7 @@ def parse_json(text: str, path: Path) -> Any:
             result[key] = value
         return result
 
-    too_deep = KitbashError(f"{path}: values nest deeper than the limit of {MOST_NESTING} levels.")
+    too_deep = KitbashError(f"{path}: values nest deeper than the limit of {MAX_NESTING} levels.")
     try:
         data = json.loads(text, object_pairs_hook=mapping)
     except json.JSONDecodeError as error:
@@ -135,7 +135,7 @@ def parse_json(text: str, path: Path) -> Any:
     except RecursionError:
         raise too_deep from None
     level = [data]
-    for _ in range(MOST_NESTING + 1):
+    for _ in range(MAX_NESTING + 1):
         nests = [value.values() if isinstance(value, dict) else value for value in level if type(value) in (dict, list)]
         if not nests:
             return data
@@ -143,7 +143,7 @@ def parse_json(text: str, path: Path) -> Any:
     raise too_deep
 
 
-def read_xml(path: Path, warn: Warn | None = None, most: int = MOST_TEXT_BYTES) -> Element:
+def read_xml(path: Path, warn: Warn | None = None, most: int = MAX_TEXT_BYTES) -> Element:
     """The root of an XML file. Entities are refused, and prefixes stay in the tags, declared or not.
 
     What simulators' parsers forgive is forgiven: anything in a comment, blank lines before the declaration, attributes
@@ -176,10 +176,10 @@ def _parse_xml(text: str, path: Path) -> Element:
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal depth, count
         depth, count = depth + 1, count + 1
-        if depth > MOST_XML_NESTING:
-            refuse(f"elements nest deeper than the limit of {MOST_XML_NESTING} levels")
-        if count > MOST_VALUES:
-            refuse(f"more elements than the limit of {MOST_VALUES:,}")
+        if depth > MAX_XML_NESTING:
+            refuse(f"elements nest deeper than the limit of {MAX_XML_NESTING} levels")
+        if count > MAX_VALUES:
+            refuse(f"more elements than the limit of {MAX_VALUES:,}")
         element: Any = builder.start(tag, attributes)
         element.line = parser.CurrentLineNumber
 

@@ -9,7 +9,7 @@ from numbers import Real
 import numpy as np
 
 from kitbash.errors import KitbashError, unknown_name
-from kitbash.formats.limits import MOST_METRES
+from kitbash.formats.limits import MAX_METRES
 from kitbash.formats.readers.reading import Reading
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply
@@ -29,7 +29,7 @@ def check_size(units: str | None, height: float | None, file: str) -> None:
         raise KitbashError(f"{file}: `units` and `height` both set its size. Give only one.")
     if units not in (None, *UNITS):
         raise unknown_name("unit", str(units), UNITS, file)
-    if height is not None and not (isinstance(height, Real) and 1 / MOST_METRES < height < MOST_METRES):
+    if height is not None and not (isinstance(height, Real) and 1 / MAX_METRES < height < MAX_METRES):
         raise KitbashError(f"{file}: `height` is {height!r}. Give a number of metres above 0.")
 
 
@@ -39,7 +39,7 @@ def real_size(asset: Asset, units: str | None, height: float | None, reading: Re
     if units is not None:
         asset = _rescaled(asset, UNITS[units] / reading.unit, reading)
     elif height is not None:
-        if sides[2] <= max(FLAT * sides.max(), 1 / MOST_METRES):
+        if sides[2] <= max(FLAT * sides.max(), 1 / MAX_METRES):
             raise KitbashError(f"{reading.file}: is flat, so it has no height to set. Give --units, or another --up.")
         asset = _rescaled(asset, float(height / sides[2]), reading)
     elif not PLAUSIBLE[0] <= (longest := float(sides.max())) <= PLAUSIBLE[1]:
@@ -105,5 +105,5 @@ def _density(asset: Asset) -> float:
     """The stated masses over the volume of the bounds, in kg/m^3. A thin side counts as a tenth of the longest."""
     sides = np.ptp(asset.bounds, axis=0)
     return sum(part.mass or 0 for part in asset.parts.values()) / float(
-        sides.clip(max(sides.max() / 10, 1 / MOST_METRES)).prod()
+        sides.clip(max(sides.max() / 10, 1 / MAX_METRES)).prod()
     )

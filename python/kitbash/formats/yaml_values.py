@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MOST_NESTING, MOST_VALUES
+from kitbash.formats.limits import MAX_NESTING, MAX_VALUES
 
 # YAML 1.2's scalars. Those of 1.1 read `no` as false, `010` as 8 and `1e-3` as text.
 WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
@@ -56,10 +56,10 @@ class _Builder:
 
     def grow(self, event: Any, count: int, depth: int) -> None:
         self.count, self.deepest = self.count + count, max(self.deepest, depth)
-        if self.count > MOST_VALUES:
-            raise self.fault(event, f"with its aliases expanded, the file is past the limit of {MOST_VALUES:,} values")
-        if depth > MOST_NESTING:
-            raise self.fault(event, f"values nest deeper than the limit of {MOST_NESTING} levels")
+        if self.count > MAX_VALUES:
+            raise self.fault(event, f"with its aliases expanded, the file is past the limit of {MAX_VALUES:,} values")
+        if depth > MAX_NESTING:
+            raise self.fault(event, f"values nest deeper than the limit of {MAX_NESTING} levels")
 
     def value(self, event: Any, depth: int) -> Any:
         if isinstance(event, yaml.AliasEvent):

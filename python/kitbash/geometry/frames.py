@@ -19,8 +19,8 @@ _SIGNED = [
     for order in itertools.permutations(range(3))
     for signs in itertools.product((1, -1), repeat=3)
 ]
-CUBE_TURNS = np.array([turn for turn in _SIGNED if np.linalg.det(turn) > 0])  # the identity is first
-UPRIGHT_TURNS = CUBE_TURNS[CUBE_TURNS[:, 2, 2] > 0]
+CUBE_ROTATIONS = np.array([turn for turn in _SIGNED if np.linalg.det(turn) > 0])  # the identity is first
+UPRIGHT_ROTATIONS = CUBE_ROTATIONS[CUBE_ROTATIONS[:, 2, 2] > 0]
 
 
 def frame_about(axis: Floats) -> Floats:
@@ -35,7 +35,7 @@ def is_upright(transforms: Floats) -> Flags:
     return unit(transforms[..., :3, 2])[..., 2] > 0.9
 
 
-def random_turns(count: int, rng: np.random.Generator) -> Floats:
+def random_rotations(count: int, rng: np.random.Generator) -> Floats:
     """Rotations (count, 3, 3) drawn uniformly."""
     first = unit(rng.normal(size=(count, 3)))
     second = unit(np.cross(first, rng.normal(size=(count, 3))))
@@ -60,12 +60,12 @@ def dominant_frame(area_vectors: Floats, areas: Floats, level: bool = True) -> F
     )
     if level and _explained(normals, upright) >= LEVEL_ENOUGH * _explained(normals, tilted):
         return upright
-    return nearest_turn(tilted, np.eye(3))
+    return nearest_cube_rotation(tilted, np.eye(3))
 
 
-def nearest_turn(frame: Floats, to: Floats) -> Floats:
+def nearest_cube_rotation(frame: Floats, to: Floats) -> Floats:
     """`frame` with its axes renamed so that it is as near as can be to the frame `to`."""
-    turned = CUBE_TURNS @ frame
+    turned = CUBE_ROTATIONS @ frame
     return turned[(turned * to).sum((1, 2)).argmax()]
 
 

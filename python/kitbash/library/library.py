@@ -13,7 +13,7 @@ import numpy as np
 from kitbash.errors import KitbashError
 from kitbash.formats.load import KIT
 from kitbash.geometry.arrays import Flags, Floats
-from kitbash.geometry.frames import CUBE_TURNS
+from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.library.entry import Entry, Row
 from kitbash.library.index import Index, index_file, index_folder, index_kit
 from kitbash.library.meaning import Meaning
@@ -83,7 +83,7 @@ class Library:
         distances, turns = query.distances(joints[rows], *numbers[rows].swapaxes(0, 1))
         distances += extra[rows]
         best = np.argsort(distances, kind="stable")[:most]
-        return [Match(self._entry(int(rows[i])), float(distances[i]), CUBE_TURNS[turns[i]]) for i in best]
+        return [Match(self._entry(int(rows[i])), float(distances[i]), CUBE_ROTATIONS[turns[i]]) for i in best]
 
     def closing(
         self,

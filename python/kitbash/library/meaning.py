@@ -23,7 +23,7 @@ MODEL = "Xenova/all-MiniLM-L6-v2"  # sentence-transformers/all-MiniLM-L6-v2 as O
 MODEL_SETTING = "KITBASH_TEXT_MODEL"  # another model's name on Hugging Face, or a folder with the same files
 FILES = ("tokenizer.json", "onnx/model.onnx")
 BATCH = 64
-MOST_TOKENS = 64  # names are a few words
+MAX_TOKENS = 64  # names are a few words
 
 
 class Meaning:
@@ -51,7 +51,7 @@ def _embed(model: str, phrases: list[str]) -> Floats:
     batches = []
     for start in range(0, len(phrases), BATCH):
         encoded = [tokenizer.encode(phrase) for phrase in phrases[start : start + BATCH]]
-        rows = [np.compress(each.attention_mask, each.ids)[:MOST_TOKENS] for each in encoded]  # less its own padding
+        rows = [np.compress(each.attention_mask, each.ids)[:MAX_TOKENS] for each in encoded]  # less its own padding
         lengths = np.array([len(row) for row in rows])
         mask = (np.arange(lengths.max()) < lengths[:, None]).astype(np.int64)
         ids = np.zeros_like(mask)

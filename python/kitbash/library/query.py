@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.geometry.arrays import Floats, Ints
-from kitbash.geometry.frames import CUBE_TURNS
+from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.geometry.transforms import unit
 from kitbash.library.entry import JOINT_TYPES, ROOT, measure
 from kitbash.model.part import KinematicPart
@@ -58,23 +58,23 @@ class Query:
         return joints == self.joint if self.joint else (joints != ROOT) | self.roots
 
     def distances(self, joints: np.ndarray, sizes: Floats, anchors: Floats, axes: Floats) -> tuple[Floats, Ints]:
-        """The least distance to each of n parts over the turns of a cube, and which of CUBE_TURNS gives it.
+        """The least distance to each of n parts over the turns of a cube, and which of CUBE_ROTATIONS gives it.
 
         The turn takes the query's box to the part's. A box's axes have no fixed order or sign, hence the least.
         """
-        costs = np.zeros((len(joints), len(CUBE_TURNS))) + self.upright * TIPPED * (CUBE_TURNS[:, 2, 2] < 1)
+        costs = np.zeros((len(joints), len(CUBE_ROTATIONS))) + self.upright * TIPPED * (CUBE_ROTATIONS[:, 2, 2] < 1)
         if self.size is not None:
             size = np.asarray(self.size, float)
             logs, wanted = np.log(sizes), np.log(np.maximum(size, THINNEST * size.max()))
             if not self.metres:
                 logs, wanted = logs - logs.mean(1, keepdims=True), wanted - wanted.mean()
-            costs += _squared_distances(logs, np.abs(CUBE_TURNS) @ wanted)
+            costs += _squared_distances(logs, np.abs(CUBE_ROTATIONS) @ wanted)
         if self.anchor is not None:  # any point of the axis is as good an anchor as another
-            anchor = CUBE_TURNS @ np.asarray(self.anchor, float)
+            anchor = CUBE_ROTATIONS @ np.asarray(self.anchor, float)
             apart = _squared_distances(anchors, anchor) - (axes @ anchor.T) ** 2
             costs += np.isin(joints, TURNS)[:, None] * apart
         if self.axis is not None:
-            costs += np.isin(joints, AXIAL)[:, None] * (1 - np.abs(axes @ (CUBE_TURNS @ unit(self.axis)).T))
+            costs += np.isin(joints, AXIAL)[:, None] * (1 - np.abs(axes @ (CUBE_ROTATIONS @ unit(self.axis)).T))
         costs = np.maximum(costs, 0).round(5)  # the cache's rounding must not break ties
         return costs.min(1), costs.argmin(1)
 

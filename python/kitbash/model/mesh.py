@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from kitbash import _core
-from kitbash.geometry.arrays import Floats, Ints
+from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.frames import dominant_frame
 from kitbash.geometry.mesh_index import MeshIndex
 from kitbash.geometry.native import call
@@ -167,6 +167,16 @@ class Mesh:
         mirrors = np.linalg.det(matrix[:3, :3]) < 0
         faces = np.ascontiguousarray(self.faces[:, ::-1]) if mirrors else self.faces
         return replace(self, vertices=apply(matrix, self.vertices), faces=faces)
+
+    def selected(self, faces: Flags) -> Mesh:
+        """The mesh of the flagged faces, and of only the vertices that they use."""
+        if faces.all():
+            return self
+        used = np.zeros(len(self.vertices), bool)
+        used[self.faces[faces]] = True
+        uv, colors = (None if values is None else values[used] for values in (self.uv, self.colors))
+        renumbered = (np.cumsum(used, dtype=np.int32) - 1)[self.faces[faces]]
+        return Mesh(self.vertices[used], renumbered, self.material, uv, colors)
 
     def sample(self, count: int, rng: np.random.Generator) -> tuple[Floats, Ints]:
         """`count` points spread by area, in random order, and the face that each lies on."""

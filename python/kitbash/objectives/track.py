@@ -12,7 +12,7 @@ from kitbash.objectives.objective import Measure, Point
 from kitbash.objectives.reach import Following
 from kitbash.objectives.variants import Variants
 
-MOST_POINTS = 10_000  # each is an IK solve for every sample
+MAX_POINTS = 10_000  # each is an IK solve for every sample
 
 
 class Track(Following):
@@ -21,7 +21,7 @@ class Track(Following):
     kind: ClassVar[str] = "track"
 
     path: tuple[Point, ...] = Field(
-        min_length=1, max_length=MOST_POINTS, description="The points to pass through, in the assembly's frame."
+        min_length=1, max_length=MAX_POINTS, description="The points to pass through, in the assembly's frame."
     )
 
     @property

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from kitbash.geometry.arrays import Flags, Floats
-from kitbash.geometry.frames import CUBE_TURNS
+from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.geometry.transforms import apply, scale_of, split_similarity, translation, unit
 from kitbash.memo import memoized
 from kitbash.model.closed import spins
@@ -42,7 +42,7 @@ class SlidingPart:
         self._units, self._pivot = np.diag([self._size] * 3 + [1.0]), translation(self._contact.targets.mean(0))
         self._tail = np.linalg.solve(placement, start.transform)  # from the source to the strained field
         self._rigid = np.allclose(strain @ strain.T, np.eye(3))
-        self._squares = site.surface.frame.T @ CUBE_TURNS @ exemplar.parent.frame
+        self._squares = site.surface.frame.T @ CUBE_ROTATIONS @ exemplar.parent.frame
         self._spins = any(map(spins, exemplar.part.joint.freedoms))  # then no angle looks better than another
         self.start = self._state(placement)
         alike = [other.transform for other in options if np.linalg.det(other.transform @ start.transform) > 0]

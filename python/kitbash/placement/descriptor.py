@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import UPRIGHT_TURNS, frame_about, nearest_turn
+from kitbash.geometry.frames import UPRIGHT_ROTATIONS, frame_about, nearest_cube_rotation
 from kitbash.geometry.transforms import rotation
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import Part
@@ -38,7 +38,7 @@ def describe(part: Part, closed: Floats) -> Descriptor:
     """The descriptor of `part` with its joint at the values `closed`."""
     freedoms = part.joint.freedoms
     surface = part.surface.transformed(part.joint.motion(closed)) if closed.any() else part.surface
-    frame = nearest_turn(_frame_about(freedoms[0].axis, surface), np.eye(3)) if freedoms else surface.frame
+    frame = nearest_cube_rotation(_frame_about(freedoms[0].axis, surface), np.eye(3)) if freedoms else surface.frame
     box = surface.bounds_in(frame)
     size = np.maximum(box[1] - box[0], THINNEST * (box[1] - box[0]).max())
     centre, offset = box.mean(0) @ frame, np.zeros(3)
@@ -48,7 +48,7 @@ def describe(part: Part, closed: Floats) -> Descriptor:
             offset = line.origin - centre - line.axis * (line.axis @ (line.origin - centre))
             break
     anchor = frame @ offset / np.maximum(size, ANCHOR_FLOOR * size.max())
-    turn = min(UPRIGHT_TURNS, key=lambda turn: (-(np.abs(turn) @ size)[0].round(6), (turn @ anchor)[0].round(6)))
+    turn = min(UPRIGHT_ROTATIONS, key=lambda turn: (-(np.abs(turn) @ size)[0].round(6), (turn @ anchor)[0].round(6)))
     axis = turn @ frame @ freedoms[0].axis if freedoms else np.zeros(3)
     return Descriptor(np.abs(turn) @ size, turn @ anchor, axis, turn @ frame, centre)
 

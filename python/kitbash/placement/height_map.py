@@ -28,7 +28,11 @@ class HeightMap:
         pitch = (window[1] - window[0]) / cells
         to_cells = affine(np.diag([*(1 / pitch), 1]), [*(-window[0] / pitch), 0])
         front, back = call(
-            _core.relief, np.asarray(mesh.vertices, float), np.asarray(mesh.faces, np.int32), to_cells @ views, cells
+            _core.height_map,
+            np.asarray(mesh.vertices, float),
+            np.asarray(mesh.faces, np.int32),
+            to_cells @ views,
+            cells,
         )
         return HeightMap(front, back, window[0], pitch)
 

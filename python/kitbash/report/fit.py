@@ -20,8 +20,6 @@ def fit_verdict(drafts: Sequence[Draft], pick: int, doubtful: Sequence[str]) -> 
         return Verdict(True, "fits", "Every part found a socket.")
     parents = {name: own.parent for name, own in draft.assembly.placements.items()}
     sentences = [f"{name} does not fit {parents[name]}: {fault}." for name, fault in faults.items()]
-    if any("no free opening" in fault for fault in faults.values()):
-        sentences.append("If a body's own doors and drawers are modelled shut, `kitbash articulate` makes them open.")
     for name in doubtful:
         fit = draft.candidates[name]
         poor = fit.cost - fit.costs.get("hint", 0) > FAULT_COST

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
@@ -101,14 +101,6 @@ def _carried(freedom: Freedom, warp: Warp, origin: Floats | None = None) -> Free
 def _warped_pieces(mesh: Mesh, warp: Warp) -> Iterator[Mesh]:
     in_box = (mesh.vertices @ warp.frame[2])[mesh.faces].min(1) < warp.split
     for layer in np.unique(in_box):
-        piece = _selected(mesh, in_box == layer)
+        piece = mesh.selected(in_box == layer)
         moved = warp.apply(piece.vertices, bool(layer))
         yield retiled(piece, moved, moved @ (warp.frame.T / warp.slopes @ warp.frame))
-
-
-def _selected(mesh: Mesh, faces: Flags) -> Mesh:
-    if faces.all():
-        return mesh
-    used, corners = np.unique(mesh.faces[faces], return_inverse=True)
-    uv, colors = (None if values is None else values[used] for values in (mesh.uv, mesh.colors))
-    return Mesh(mesh.vertices[used], corners.reshape(-1, 3).astype(np.int32), mesh.material, uv, colors)

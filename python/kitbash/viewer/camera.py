@@ -18,7 +18,7 @@ ELEVATION = np.radians(22)
 DISTANCE = 2.6  # in diagonals of what is shown: a mild perspective
 MARGIN = 0.08  # of the image, on each side
 LARGEST_OBSTACLE = 2.0  # in diagonals of the asset: a larger one, such as a room, may leave the frame
-MOST_POINTS = 2000  # of each part, for framing
+MAX_POINTS = 2000  # of each part, for framing
 
 
 class Camera(NamedTuple):
@@ -72,7 +72,7 @@ def extent(motion: Motion, poses: Floats, scene: Scene) -> Floats:
     for part, motions in zip(asset.parts.values(), asset.kinematics.motions(poses).swapaxes(0, 1), strict=True):
         vertices = part.surface.vertices
         extremes = np.concatenate([vertices.argmin(0), vertices.argmax(0)])
-        few = np.concatenate([vertices[:: 1 + len(vertices) // MOST_POINTS], vertices[extremes]])
+        few = np.concatenate([vertices[:: 1 + len(vertices) // MAX_POINTS], vertices[extremes]])
         points.append(apply(motions, few).reshape(-1, 3))
     boxes = [box.center + np.outer((-0.5, 0.5), box.size) for box in scene.boxes]
     boxes += [ghost.bounds for _, ghost in scene.ghosts]

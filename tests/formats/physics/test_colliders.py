@@ -11,7 +11,7 @@ from kitbash import MeshIndex, _core
 from kitbash.formats.physics import coacd
 from kitbash.formats.physics.colliders import Collider
 from kitbash.formats.readers import primitives
-from kitbash.geometry.frames import random_turns
+from kitbash.geometry.frames import random_rotations
 from kitbash.geometry.transforms import affine, apply
 from kitbash.model.mesh import Mesh
 from kitbash.model.shape import Shape
@@ -34,7 +34,7 @@ def hulls(pieces):
 def test_hulls_agree_with_qhull(seed, on_lattice, flatness):
     rng = np.random.default_rng(seed)
     points = (rng.integers(0, 3, (60, 3)) if on_lattice else rng.normal(size=(60, 3))) * (1, 1, flatness)
-    points = points @ random_turns(1, rng)[0] + 100
+    points = points @ random_rotations(1, rng)[0] + 100
     ((vertices, faces),) = _core.ConvexPieces([points], 1e-4).meshes()
     volume = np.linalg.det(vertices[faces] - vertices[0]).sum() / 6
     assert volume == pytest.approx(ConvexHull(points).volume, rel=2e-3)
@@ -43,7 +43,7 @@ def test_hulls_agree_with_qhull(seed, on_lattice, flatness):
 @pytest.mark.parametrize("seed", range(20))
 def test_a_thin_panel_keeps_its_corners(seed):
     rng = np.random.default_rng(seed)
-    panel = cuboid((0, 0, 0), (*rng.uniform(0.3, 1, 2), 0.003)).transformed(affine(random_turns(1, rng)[0]))
+    panel = cuboid((0, 0, 0), (*rng.uniform(0.3, 1, 2), 0.003)).transformed(affine(random_rotations(1, rng)[0]))
     ((vertices, _),) = _core.decompose(panel.vertices, panel.faces, 0.02, 0.002, 1, 0).meshes()
     assert len(vertices) == 8
 
@@ -62,7 +62,7 @@ def test_a_carcass_is_a_box_for_each_panel_however_it_is_turned_and_stored(seed)
     shelf = cuboid((0.02, 0.1, (height := rng.uniform(0.2, 0.8))), (0.98, 0.98, height + 0.02))
     triangles = Mesh.merged([carcass().surface, shelf]).triangles
     soup = rng.permutation(np.concatenate([triangles, triangles[:, ::-1]])).reshape(-1, 3)
-    frame = affine(random_turns(1, rng)[0] * 10 ** rng.uniform(-3, 3), rng.normal(size=3))
+    frame = affine(random_rotations(1, rng)[0] * 10 ** rng.uniform(-3, 3), rng.normal(size=3))
     mesh = Mesh(soup, np.arange(len(soup), dtype=np.int32).reshape(-1, 3)).transformed(frame)
     pieces = pieces_of(mesh)
     assert len(pieces) == 6

@@ -361,7 +361,7 @@ def test_our_own_materials_read_back(tmp_path):
     ],
 )
 def test_bad_files(tmp_path, monkeypatch, capfd, contents, message):
-    monkeypatch.setattr(usd, "MOST_PRIMS", 9)
+    monkeypatch.setattr(usd, "MAX_PRIMS", 9)
     with pytest.raises(KitbashError, match=message):
         load(put(tmp_path / "a.usd", contents))
     assert not capfd.readouterr().err

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import AGREE, dominant_frame, nearest_turn
+from kitbash.geometry.frames import AGREE, dominant_frame, nearest_cube_rotation
 from kitbash.geometry.transforms import rotation, unit
 from kitbash.model.closed import spins
 from kitbash.model.mesh import Mesh
@@ -41,7 +41,7 @@ def squaring_rotation(own: Exemplar, siblings: Sequence[Part]) -> tuple[Floats, 
     if not any(map(spins, own.part.joint.freedoms)):
         frame = parent.frame @ _rotation_between(*_nearest_axis(parent.frame, target)).T
         best, limit = _roll(shape, best, frame, target) @ best, MAX_TILT
-        by_shape = parent.frame.T @ nearest_turn(
+        by_shape = parent.frame.T @ nearest_cube_rotation(
             dominant_frame(shape.area_vectors, shape.areas, level=False), parent.frame
         )
         clearly = max(BOXY, _square_share(shape, frame @ best) + BOXY / 2)

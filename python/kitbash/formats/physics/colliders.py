@@ -24,7 +24,7 @@ FINEST = 0.004  # the least tolerance, which keeps a knob from taking as many pi
 THICKNESS = 0.002  # given to a sheet
 DEEPEST = 0.04  # half the thickest panel: in a part that holds others, a deeper enclosed space is a compartment
 SQUARE = 2e-5  # of its longest side: how far a piece's corners may be from those of the box that stands for it
-MOST_CUTS = 96  # for a part as large as the object; smaller ones get fewer
+MAX_CUTS = 96  # for a part as large as the object; smaller ones get fewer
 FEWEST_CUTS = 12
 HANDLE_CUTS = 16  # more for each handle, to keep the room for fingers free
 HOLLOW = 0.15  # of its diagonal: a source's collision mesh with no deeper hollow is meant as its hull
@@ -81,7 +81,7 @@ class Collider:
 
         diagonal = float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
         tolerance = max(TOLERANCE * diagonal, FINEST * size)
-        cuts = int(np.clip(1.5 * MOST_CUTS * diagonal / size, FEWEST_CUTS, MOST_CUTS)) + HANDLE_CUTS * len(finger_rooms)
+        cuts = int(np.clip(1.5 * MAX_CUTS * diagonal / size, FEWEST_CUTS, MAX_CUTS)) + HANDLE_CUTS * len(finger_rooms)
         kept = [shape for shape in shapes if self._is_convex(shape, tolerance)]
         clouds = [self._vertices(shape.mesh) for shape in kept]
         self.native = call(_core.ConvexPieces, clouds, THINNEST * size, locked=True)

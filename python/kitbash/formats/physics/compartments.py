@@ -10,7 +10,7 @@ import numpy as np
 from kitbash.formats.physics.chains import LIMB, chain_lengths
 from kitbash.formats.physics.marks import Mark
 from kitbash.geometry.arrays import Flags, Floats
-from kitbash.geometry.frames import nearest_turn
+from kitbash.geometry.frames import nearest_cube_rotation
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine, apply
 from kitbash.model.asset import Asset
@@ -24,8 +24,8 @@ SHALLOW = 0.25  # of its opening's shorter side: a hollow with less depth is a r
 FILLED = 0.3  # of the space between its walls: a box that takes less is a corner among other things
 COVERED = 0.6  # of a box's side: what a wall must lie beyond, unlike a lip or a handle
 SKIN = 1e-4  # of the part's longest side: how far a box keeps from every surface
-MOST_TRIES = 48  # boxes grown in one part
-MOST_WEIGHED = 300  # obstacles in choosing one cut
+MAX_TRIES = 48  # boxes grown in one part
+MAX_WEIGHED = 300  # obstacles in choosing one cut
 DIRECTIONS = np.vstack([-np.eye(3), np.eye(3)])  # in the order of a box's six bounds, flattened
 FLOOR = 2
 # In a unit cube. Unlike a grid, this low-discrepancy sequence has as many heights as points, and misses no flat shelf.
@@ -47,7 +47,7 @@ def find_compartments(asset: Asset, closed: Floats) -> list[Mark]:
         if is_wheel_or_limb or np.ptp(own_bounds, axis=0).min() < SMALLEST:
             continue
         own, turn, slides = surfaces[name], motions[name][:3, :3], asset.parts[name].joint.type == "prismatic"
-        frame = nearest_turn(own.frame @ turn.T, np.eye(3)) @ turn  # upright once it is closed
+        frame = nearest_cube_rotation(own.frame @ turn.T, np.eye(3)) @ turn  # upright once it is closed
         to_frame = affine(frame) @ np.linalg.inv(motions[name])
         near = {tops[i]: to_frame @ motions[tops[i]] for i in np.flatnonzero(_meet(bounds, own_bounds))}
         taken = [
@@ -100,7 +100,7 @@ def _boxes(surface: Mesh, frame: Floats, seeds: Floats, rooms: Floats, obstacles
     clearance = np.minimum(seeds - rooms[:, 0], rooms[:, 1] - seeds).prod(1)
     pending, spots = sides.min(1) >= least, seeds[:, None].repeat(2, 1)
     obstacles = obstacles + np.array([[-1], [1]]) * SKIN * size
-    for _ in range(MOST_TRIES):
+    for _ in range(MAX_TRIES):
         if not pending.any():
             return
         best = np.where(pending, clearance, -1).argmax()
@@ -119,7 +119,7 @@ def _shrunk(box: Floats, seed: Floats, obstacles: Floats, least: float) -> Float
     box = box.copy()
     while len(obstacles := obstacles[_meet(obstacles, box)]):
         # The box's lower bound may rise to an obstacle's upper one, or the reverse.
-        cuts = obstacles[:: 1 + len(obstacles) // MOST_WEIGHED, ::-1]
+        cuts = obstacles[:: 1 + len(obstacles) // MAX_WEIGHED, ::-1]
         kept = np.abs(box[::-1] - cuts) / (box[1] - box[0])
         kept = np.where((cuts - seed) * [[-1], [1]] > 0, kept, 0).reshape(-1, 6)
         worst = kept.max(1).argmin()

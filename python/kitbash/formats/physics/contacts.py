@@ -19,7 +19,7 @@ from kitbash.model.kinematics import Kinematics
 GAP = 2e-4  # of the object's size: left between colliders, since a trace of overlap is enough friction to jam
 DEPTH = 0.009  # of the object's size: the most that is shaved from any side of a piece
 TURN = np.radians(5)  # of one step of a sweep
-MOST_STEPS = 72
+MAX_STEPS = 72
 STILL = 1e-9  # metres or radians: a coordinate that changes less does not move
 
 Pair = tuple[str, str]
@@ -149,4 +149,4 @@ class _Contacts:
             return kinematics.complete(poses)
 
         turn = np.abs(np.diff(spread(8)[:, self.turns], axis=0)).sum(0).max(initial=0)
-        return spread(int(np.clip(np.ceil(turn / TURN), 1, MOST_STEPS)))
+        return spread(int(np.clip(np.ceil(turn / TURN), 1, MAX_STEPS)))

@@ -32,8 +32,8 @@ LEAST_LEVER = 0.35  # of the part's reach from its hinge: what is nearer is the 
 AS_HIGH = 0.6  # of the highest handle's height: lower things beside it are trim
 AS_LONG = 0.35  # of the longest one's length: shorter things beside it are dials
 SMALL_CHILD = 0.4  # of a part's diagonal: a smaller moving child, such as a lever, may be its handle
-MOST_PEAKS = 8  # looked at on one face
-MOST_HANDLES = 4  # on one face
+MAX_PEAKS = 8  # looked at on one face
+MAX_HANDLES = 4  # on one face
 
 
 class Handle(NamedTuple):
@@ -104,7 +104,7 @@ def _protrusions(part: str, surface: Mesh, frame: Floats, outward: Floats) -> It
     face = _dilated(np.where(seen, -_dilated(np.where(seen, -heights, -np.inf), window), -np.inf), window)
     face = np.where(seen, face, np.nan)
     raised = np.where(seen, heights - face, 0)
-    for _ in range(MOST_PEAKS):
+    for _ in range(MAX_PEAKS):
         peak = np.unravel_index(raised.argmax(), raised.shape)
         if (height := float(raised[peak])) < LOWEST:
             return
@@ -153,7 +153,7 @@ def _height_map(surface: Mesh, view: Floats, low: Floats, high: Floats, cells: i
     """How far `surface` reaches along the last row of `view`, between two corners in the first two; else -inf."""
     to_cells = affine(np.diag([*(cells / (high - low)), 1])) @ translation([*-low, 0]) @ affine(view)
     faces = np.asarray(surface.faces, np.int32)
-    return call(_core.relief, packed(surface.vertices, "vertices"), faces, to_cells[None], cells)[0].astype(float)
+    return call(_core.height_map, packed(surface.vertices, "vertices"), faces, to_cells[None], cells)[0].astype(float)
 
 
 def _dilated(grid: np.ndarray, radii: Sequence[int]) -> np.ndarray:
@@ -199,7 +199,7 @@ def _is_exposed(pose: Floats, body: Mesh) -> bool:
 def _best(found: list[Handle]) -> list[Handle]:
     found = [handle for handle in found if handle.height >= AS_HIGH * found[0].height]
     longest = max((handle.mark.size[0] for handle in found), default=0)
-    return [handle for handle in found if handle.mark.size[0] >= AS_LONG * longest][:MOST_HANDLES]
+    return [handle for handle in found if handle.mark.size[0] >= AS_LONG * longest][:MAX_HANDLES]
 
 
 def _nearest(asset: Asset, names: Sequence[str], point: Floats) -> str:

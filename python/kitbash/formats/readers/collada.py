@@ -14,7 +14,7 @@ import collada
 import numpy as np
 
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MOST_MESH_BYTES, MOST_PARTS
+from kitbash.formats.limits import MAX_MESH_BYTES, MAX_PARTS
 from kitbash.formats.readers import images
 from kitbash.formats.readers.polygons import polygon_mesh
 from kitbash.formats.readers.reading import MeshFile, Reading, parsing
@@ -27,12 +27,12 @@ UNUSED = ("library_animations", "library_animation_clips", "library_lights", "li
 UP_AXES = {"X_UP": "x", "Y_UP": "y", "Z_UP": "z"}
 WRAPS: dict[str, Wrap] = {"MIRROR": "mirror", "CLAMP": "clamp", "BORDER": "clamp"}
 LUMINANCE = (0.212671, 0.715160, 0.072169)  # the weights of red, green and blue that the format gives
-MOST_NODES = 10 * MOST_PARTS  # once instances are expanded
+MAX_NODES = 10 * MAX_PARTS  # once instances are expanded
 PLAIN = (None, np.eye(2, 3))  # no material, and no change to the texture coordinates
 
 
 def read(path: Path, reading: Reading) -> MeshFile:
-    root = read_xml(path, reading.warn, MOST_MESH_BYTES)
+    root = read_xml(path, reading.warn, MAX_MESH_BYTES)
     with parsing(path, "COLLADA"):
         _prepare(root, path)
         unit = root.find("asset/unit")
@@ -84,7 +84,7 @@ def _prepare(root: ElementTree.Element, path: Path) -> None:
 def _instances(nodes: list[Any], frame: Floats) -> Iterator[tuple[str, Any, dict[str, str], Floats]]:
     """Each use of a geometry, after its node's name, with the ids of its materials by symbol and its frame."""
     stack = [(node, frame, "") for node in reversed(nodes)]
-    for _ in range(MOST_NODES):
+    for _ in range(MAX_NODES):
         if not stack:
             return
         node, frame, name = stack.pop()
@@ -95,7 +95,7 @@ def _instances(nodes: list[Any], frame: Floats) -> Iterator[tuple[str, Any, dict
             yield name, node.geometry, _bindings(node), frame
         elif isinstance(node, collada.scene.ControllerNode) and isinstance(node.controller, collada.controller.Skin):
             yield name, node.controller.geometry, _bindings(node), frame @ node.controller.bind_shape_matrix
-    raise ValueError(f"its nodes expand past the limit of {MOST_NODES:,}")
+    raise ValueError(f"its nodes expand past the limit of {MAX_NODES:,}")
 
 
 def _bindings(node: Any) -> dict[str, str]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from kitbash.formats.limits import MOST_TRIANGLES
+from kitbash.formats.limits import MAX_TRIANGLES
 from kitbash.formats.readers import gltf_joints
 from kitbash.formats.readers.gltf_file import GltfFile
 from kitbash.formats.readers.gltf_materials import Materials
@@ -112,8 +112,8 @@ class _Scene:
         elif mode == FAN:
             corners = np.column_stack(np.broadcast_arrays(corners[:1], corners[1:-1], corners[2:])).ravel()
         self.corners += len(corners)
-        if self.corners > 3 * MOST_TRIANGLES:  # many primitives may share one large accessor
-            raise ValueError(f"its meshes are past the limit of {MOST_TRIANGLES:,} triangles")
+        if self.corners > 3 * MAX_TRIANGLES:  # many primitives may share one large accessor
+            raise ValueError(f"its meshes are past the limit of {MAX_TRIANGLES:,} triangles")
         material, uv = self.materials.applied(primitive.get("material"), arrays)
         colors = srgb(arrays["COLOR_0"])[corners] if "COLOR_0" in arrays else None
         if colors is not None and (material is None or material.alpha_mode == "auto"):

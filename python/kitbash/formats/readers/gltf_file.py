@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MOST_MESH_BYTES, MOST_TRIANGLES
+from kitbash.formats.limits import MAX_MESH_BYTES, MAX_TRIANGLES
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.text import decode, parse_json, read_bytes
 
@@ -28,7 +28,7 @@ class GltfFile:
 
     def __init__(self, path: Path, reading: Reading) -> None:
         self.path, self.reading = path, reading
-        text, self._chunk = _chunks(read_bytes(path, MOST_MESH_BYTES))
+        text, self._chunk = _chunks(read_bytes(path, MAX_MESH_BYTES))
         self.tree = parse_json(decode(text, path, reading.warn), path)
         if not str(self.tree["asset"]["version"]).startswith("2"):
             raise ValueError("it is not of version 2")
@@ -54,8 +54,8 @@ class GltfFile:
         """Its rows, (count, width)."""
         entry = self.item("accessors", index)
         kind, width, count = np.dtype(COMPONENTS[entry["componentType"]]), WIDTHS[entry["type"]], entry["count"]
-        if count > 3 * MOST_TRIANGLES:
-            raise ValueError(f"accessor {index} is past the limit of {MOST_TRIANGLES:,} triangles")
+        if count > 3 * MAX_TRIANGLES:
+            raise ValueError(f"accessor {index} is past the limit of {MAX_TRIANGLES:,} triangles")
 
         def rows(source: Any, shape: tuple[int, int], kind: Any) -> Any:
             stride = self.item("bufferViews", source["bufferView"]).get("byteStride") or shape[1] * kind.itemsize
@@ -95,8 +95,8 @@ class GltfFile:
         import meshopt
 
         count, stride = packed["count"], packed["byteStride"]
-        if not 0 <= count * stride <= MOST_MESH_BYTES:
-            raise ValueError(f"a compressed buffer is past the limit of {MOST_MESH_BYTES >> 20} MB")
+        if not 0 <= count * stride <= MAX_MESH_BYTES:
+            raise ValueError(f"a compressed buffer is past the limit of {MAX_MESH_BYTES >> 20} MB")
         data = bytes(self._slice(packed))
         try:
             rows = meshopt.decode_gltf_buffer(data, count, stride, packed["mode"], packed.get("filter"))

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MOST_PARTS
+from kitbash.formats.limits import MAX_PARTS
 from kitbash.formats.readers import primitives, tree
 from kitbash.formats.readers.mjcf_equalities import gears, pins
 from kitbash.formats.readers.mjcf_physics import actuator_efforts, joint_physics
@@ -48,8 +48,8 @@ class _Mjcf:
         self.efforts = actuator_efforts(source, reading)
 
     def compile(self, spec: Any) -> None:
-        if len(spec.bodies) > MOST_PARTS:
-            raise KitbashError(f"{self.source.path}: has more bodies than the limit of {MOST_PARTS:,} parts.")
+        if len(spec.bodies) > MAX_PARTS:
+            raise KitbashError(f"{self.source.path}: has more bodies than the limit of {MAX_PARTS:,} parts.")
         self.name = spec.modelname
         spec.compiler.discardvisual = spec.compiler.fusestatic = False
         spec.compiler.balanceinertia = True

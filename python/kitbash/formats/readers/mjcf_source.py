@@ -10,7 +10,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MOST_MESH_BYTES, MOST_PARTS, MOST_VALUES, MOST_XML_NESTING
+from kitbash.formats.limits import MAX_MESH_BYTES, MAX_PARTS, MAX_VALUES, MAX_XML_NESTING
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.text import read_bytes, read_xml
 
@@ -19,7 +19,7 @@ UNUSED = {"actuator", "sensor", "option", "size", "visual", "statistic", "keyfra
 SKIPPED = ("texture", "light")  # wherever they stand; a light may name a texture
 RESISTANCE = {"damping", "frictionloss", "stiffness", "armature"}
 REPEATERS = ("replicate", "composite", "flexcomp")
-MOST_COPIES = 10 * MOST_PARTS  # of elements that MuJoCo would repeat
+MAX_COPIES = 10 * MAX_PARTS  # of elements that MuJoCo would repeat
 
 
 class Source:
@@ -86,7 +86,7 @@ class Source:
         )
         if file is None:
             raise KitbashError(f"{self._at(element)}: the {element.tag} {name!r} was not found.")
-        read_bytes(file, MOST_MESH_BYTES)  # for its checks
+        read_bytes(file, MAX_MESH_BYTES)  # for its checks
         if element.tag != "model":
             element.attrib.setdefault("name", Path(name).stem)
         element.set("file", str(file.absolute()))
@@ -97,9 +97,9 @@ class Source:
         if element.tag in REPEATERS:
             copies *= math.prod(float(word) for word in re.findall(r"\d+", element.get("count", "")))
         self._copies += copies if copies > 1 else 0
-        if depth > MOST_XML_NESTING or self._copies > MOST_COPIES or len(self._files) > MOST_VALUES:
+        if depth > MAX_XML_NESTING or self._copies > MAX_COPIES or len(self._files) > MAX_VALUES:
             raise KitbashError(
-                f"{self._at(element)}: expands past the limit of {MOST_XML_NESTING} levels or {MOST_COPIES:,} copies."
+                f"{self._at(element)}: expands past the limit of {MAX_XML_NESTING} levels or {MAX_COPIES:,} copies."
             )
         children = []
         for child in element:

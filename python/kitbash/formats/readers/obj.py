@@ -11,7 +11,7 @@ import numpy as np
 
 from kitbash import _core
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MOST_MESH_BYTES, MOST_TEXT_BYTES, MOST_TRIANGLES
+from kitbash.formats.limits import MAX_MESH_BYTES, MAX_TEXT_BYTES, MAX_TRIANGLES
 from kitbash.formats.readers import images
 from kitbash.formats.readers.polygons import unit_colors
 from kitbash.formats.readers.reading import MeshFile, Reading, parsing
@@ -35,7 +35,7 @@ class _Map(NamedTuple):
 
 def read(path: Path, reading: Reading) -> MeshFile:
     with parsing(path, "OBJ"):
-        file = _core.read_obj(_narrow_text(path, MOST_MESH_BYTES), MOST_TRIANGLES)
+        file = _core.read_obj(_narrow_text(path, MAX_MESH_BYTES), MAX_TRIANGLES)
         known: Library = {}
         for names in dict.fromkeys(file.libraries):
             known |= _libraries(_name(names), path, reading)
@@ -77,7 +77,7 @@ def _libraries(names: str, path: Path, reading: Reading) -> Library:
     materials: Library = {}
     for file in files:
         try:
-            text = _narrow_text(file, MOST_TEXT_BYTES)
+            text = _narrow_text(file, MAX_TEXT_BYTES)
         except KitbashError as error:
             reading.warn(f"materials are left out: {error}")
             continue

@@ -16,7 +16,7 @@ PACKAGE = re.compile(r"(?:(?:package|model)://+|(?:file://)?\$\(find +)([^/)]+)\
 ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
 SEARCH_PATHS = ("ROS_PACKAGE_PATH", "AMENT_PREFIX_PATH", "GAZEBO_MODEL_PATH", "GZ_SIM_RESOURCE_PATH")
 LEVELS_UP = 5  # from src/repository/package/urdf/robots/ up to the workspace's src/
-MOST_SIBLINGS = 500  # a folder with more entries is no workspace: its manifests are not read
+MAX_SIBLINGS = 500  # a folder with more entries is no workspace: its manifests are not read
 MANIFESTS = ("package.xml", "model.config")  # mark the top of a ROS package or a Gazebo model
 RESOURCE_FOLDERS = ("assets", "materials", "meshes", "textures")  # exporters put these beside the asset's own folder
 MESH_FILES = (
@@ -122,7 +122,7 @@ class Finder:
                     homes.append(base)
                 elif _folded(name) in entries:
                     homes.append(base / entries[_folded(name)])
-                elif not homes and len(entries) <= MOST_SIBLINGS:
+                elif not homes and len(entries) <= MAX_SIBLINGS:
                     homes += [base / entry for entry in entries.values() if self._name(base / entry) == name]
             self._packages[name, folder] = homes
             self._roots.update(home.resolve() for home in homes if _is_package(home))

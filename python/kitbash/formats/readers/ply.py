@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kitbash.formats.limits import MOST_MESH_BYTES, MOST_TRIANGLES
+from kitbash.formats.limits import MAX_MESH_BYTES, MAX_TRIANGLES
 from kitbash.formats.readers.polygons import polygon_mesh, strip_corners, unit_colors
 from kitbash.formats.readers.reading import MeshFile, Reading, parsing
 from kitbash.formats.text import decode, marked_encoding, read_bytes
@@ -23,7 +23,7 @@ ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
 UV_NAMES = (("s", "t"), ("u", "v"), ("texture_u", "texture_v"))
 RGBA = ("red", "green", "blue", "alpha")
 COLOR_NAMES = (RGBA, RGBA[:3], [f"diffuse_{name}" for name in RGBA[:3]])
-MOST_FACE_MATERIALS = 32  # so few face colours are paint, which every format keeps as materials; more are a scan
+MAX_FACE_MATERIALS = 32  # so few face colours are paint, which every format keeps as materials; more are a scan
 
 Table = dict[str, Any]
 
@@ -35,7 +35,7 @@ class _Property(NamedTuple):
 
 
 def read(path: Path, reading: Reading) -> MeshFile:
-    data = read_bytes(path, MOST_MESH_BYTES)
+    data = read_bytes(path, MAX_MESH_BYTES)
     if marked_encoding(data):
         data = decode(data, path).encode()
     with parsing(path, "PLY"):
@@ -102,7 +102,7 @@ def _meshes(vertex: Table, face: Table, textures: list[bytes | None], path: Path
         materials = {i: Material(path.stem, (1, 1, 1, 1), image) for i, image in enumerate(textures) if image}
     elif (painted := _colors(face, path, reading)) is not None and (colors is None or not np.ptp(colors, axis=0).any()):
         palette, numbers = np.unique(painted, axis=0, return_inverse=True)
-        if len(palette) > MOST_FACE_MATERIALS:
+        if len(palette) > MAX_FACE_MATERIALS:
             colors = np.repeat(painted, sizes, axis=0)
         else:
             colors, groups = None, numbers.ravel()
@@ -137,8 +137,8 @@ def _tables(header: list[list[str]], body: bytes) -> dict[str, Table]:
             elements[-1][2].append(_Property(words[-1], *codes))
     tables, offset = {}, 0
     for name, count, properties in elements:
-        if not 0 <= count <= 3 * MOST_TRIANGLES:
-            raise ValueError(f"its {count:,} of {name!r} are past the limit of {MOST_TRIANGLES:,} triangles")
+        if not 0 <= count <= 3 * MAX_TRIANGLES:
+            raise ValueError(f"its {count:,} of {name!r} are past the limit of {MAX_TRIANGLES:,} triangles")
         if count and properties:
             stored = (
                 [_Property(p.name, "d", p.count_code and "d") for p in properties] if form == "ascii" else properties

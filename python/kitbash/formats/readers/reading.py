@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MOST_MESH_BYTES, MOST_TRIANGLES
+from kitbash.formats.limits import MAX_MESH_BYTES, MAX_TRIANGLES
 from kitbash.formats.readers.paths import Finder
 from kitbash.formats.text import read_bytes
 from kitbash.geometry.arrays import Floats
@@ -52,10 +52,8 @@ class Reading:
     def spend(self, triangles: int) -> None:
         """Count triangles that are about to be made."""
         self.triangles += triangles
-        if self.triangles > MOST_TRIANGLES:
-            raise KitbashError(
-                f"{self.file}: more than the limit of {MOST_TRIANGLES:,} triangles. Decimate the meshes."
-            )
+        if self.triangles > MAX_TRIANGLES:
+            raise KitbashError(f"{self.file}: more than the limit of {MAX_TRIANGLES:,} triangles. Decimate the meshes.")
 
     def placed(self, meshes: Sequence[Mesh], frame: Floats) -> list[Mesh]:
         """Copies of `meshes` under `frame`, counted against the budget."""
@@ -72,7 +70,7 @@ class Reading:
                 f"{owner}: its buffer {name!r} leads outside the asset's folder, and is not read. "
                 "If it belongs to the asset, copy it beside the file and name that copy."
             )
-        return read_bytes(path, MOST_MESH_BYTES)
+        return read_bytes(path, MAX_MESH_BYTES)
 
     def texture(self, name: str, owner: Path) -> bytes | None:
         """The image that the file `owner` calls `name`, read once however many materials use it."""
@@ -82,7 +80,7 @@ class Reading:
             return None
         if path not in self._textures:
             try:
-                self._textures[path] = self.image(read_bytes(path, MOST_MESH_BYTES), name)
+                self._textures[path] = self.image(read_bytes(path, MAX_MESH_BYTES), name)
             except KitbashError as error:
                 self._textures[path] = None
                 self.warn(f"a texture is left out: {error}")

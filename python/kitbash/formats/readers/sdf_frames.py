@@ -12,14 +12,14 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from kitbash.errors import KitbashError, unknown_name
-from kitbash.formats.limits import MOST_NESTING, MOST_PARTS
+from kitbash.formats.limits import MAX_NESTING, MAX_PARTS
 from kitbash.formats.readers.joint_graph import WORLD
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.readers.sdf_file import CONFIG, SdfFile, configured_files, is_true, local_uri
 from kitbash.formats.text import read_xml
 from kitbash.geometry.arrays import Floats
 
-MOST_FRAMES = 5 * MOST_PARTS  # links, joints, frames and models, once includes are expanded
+MAX_FRAMES = 5 * MAX_PARTS  # links, joints, frames and models, once includes are expanded
 
 
 @dataclass(frozen=True)
@@ -114,8 +114,8 @@ class Frames:
             raise KitbashError(
                 f"{scope.file.at(element)}: a second link, frame or model is named {name!r}. Rename one."
             )
-        if len(self._frames) >= MOST_FRAMES:
-            raise KitbashError(f"{self.reading.file}: more links, joints and frames than the limit of {MOST_FRAMES:,}.")
+        if len(self._frames) >= MAX_FRAMES:
+            raise KitbashError(f"{self.reading.file}: more links, joints and frames than the limit of {MAX_FRAMES:,}.")
         pose, frame = scope.file.pose(element)
         above = default if not frame else WORLD if frame == "world" else scope.full(frame)
         self._frames[name] = Frame(pose, above, attached_to, scope.file.at(element))
@@ -146,8 +146,8 @@ class Frames:
 
     def _add_model(self, model: Element, outer: Scope, include: Element, file: SdfFile) -> None:
         """`include`, which stands in `outer`, may override the name and the pose of `model`, which stands in `file`."""
-        if outer.depth >= MOST_NESTING // 2:
-            raise KitbashError(f"{file.at(model)}: models nest deeper than the limit of {MOST_NESTING // 2} levels.")
+        if outer.depth >= MAX_NESTING // 2:
+            raise KitbashError(f"{file.at(model)}: models nest deeper than the limit of {MAX_NESTING // 2} levels.")
         name = outer.full(include.findtext("name", "").strip() or file.name(model))
         merged = is_true(include.get("merge"))
         if name in self._frames and not merged and outer.file.version < (1, 7):  # Gazebo numbered such models

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MOST_METRES, MOST_PARTS
+from kitbash.formats.limits import MAX_METRES, MAX_PARTS
 from kitbash.formats.readers import primitives
 from kitbash.formats.readers.reading import Reading
 from kitbash.geometry.arrays import Floats
@@ -27,7 +27,7 @@ from kitbash.model.shape import Shape
 MARKER = 1e-3  # metres: the side of the cube that stands in for a base without geometry
 FREE_TRAVEL = 1.0  # metres each way, for a slide without limits
 ENDLESS = 1e3  # radians or metres: a limit past this is an exporter's way of writing none
-MOST_FREEDOMS = 64  # in one joint, once empty links are folded into it
+MAX_FREEDOMS = 64  # in one joint, once empty links are folded into it
 
 
 @dataclass
@@ -77,7 +77,7 @@ def freedom(
 ) -> Freedom:
     """A freedom with a unit axis and ordered limits. `where` names the joint in messages."""
     length = float(np.linalg.norm(axis))
-    if not 0 < length < math.inf or not np.abs(origin).max() <= MOST_METRES:
+    if not 0 < length < math.inf or not np.abs(origin).max() <= MAX_METRES:
         raise KitbashError(f"{where} has an axis of no length, or one that is not finite. Give it a direction.")
     if limits is not None and not all(abs(end) < ENDLESS * (ENDLESS if slides else 1) for end in limits):
         limits = None
@@ -104,8 +104,8 @@ def inertia(mass: float | None, frame: Floats, tensor: Floats) -> Inertia | None
 
 def parents_first(parents: Mapping[str, str | None], file: str) -> list[str]:
     """The names in `parents`, depth first from the one root. Every parent must be among them."""
-    if len(parents) > MOST_PARTS:
-        raise KitbashError(f"{file}: its {len(parents):,} links are past the limit of {MOST_PARTS:,} parts.")
+    if len(parents) > MAX_PARTS:
+        raise KitbashError(f"{file}: its {len(parents):,} links are past the limit of {MAX_PARTS:,} parts.")
     children: dict[str | None, list[str]] = {}
     for name, parent in parents.items():
         children.setdefault(parent, []).append(name)
@@ -171,8 +171,8 @@ def _fold(links: Sequence[Link], reading: Reading) -> tuple[dict[str, Part], dic
     for members in bodies.values():
         above, pending = hangs[members[0].parent]
         pending = (*pending, *members[0].freedoms)
-        if len(pending) > MOST_FREEDOMS:
-            raise KitbashError(f"{reading.file}: more than {MOST_FREEDOMS} joints in a row have no geometry between.")
+        if len(pending) > MAX_FREEDOMS:
+            raise KitbashError(f"{reading.file}: more than {MAX_FREEDOMS} joints in a row have no geometry between.")
         if first := next((link for link in members if link.meshes), None):
             parts[first.name] = _part(first, above, pending, reading)
             above, pending = first.name, ()
@@ -220,14 +220,12 @@ def _part(link: Link, parent: str | None, freedoms: tuple[Freedom, ...], reading
     if Joint(freedoms).type == "cylindrical" and np.allclose(np.cross(freedoms[0].axis, freedoms[1].axis), 0):
         freedoms = tuple(sorted(freedoms, key=lambda each: not each.slides))  # they commute: the slide goes first
     meshes = merged_by_look(link.meshes)
-    if not all(np.abs(mesh.vertices).max() <= MOST_METRES for mesh in meshes):
-        raise KitbashError(
-            f"{reading.file}: {link.name!r} has coordinates that are not finite or past {MOST_METRES:g}."
-        )
+    if not all(np.abs(mesh.vertices).max() <= MAX_METRES for mesh in meshes):
+        raise KitbashError(f"{reading.file}: {link.name!r} has coordinates that are not finite or past {MAX_METRES:g}.")
     if not any(np.ptp(mesh.vertices, axis=0).any() for mesh in meshes):
         raise KitbashError(f"{reading.file}: {link.name!r} is empty: its geometry has no size. Check its scale.")
-    if not all(np.abs(shape.mesh.vertices).max() <= MOST_METRES for shape in link.colliders):
-        raise KitbashError(f"{reading.file}: a collision shape of {link.name!r} is not finite or past {MOST_METRES:g}.")
+    if not all(np.abs(shape.mesh.vertices).max() <= MAX_METRES for shape in link.colliders):
+        raise KitbashError(f"{reading.file}: a collision shape of {link.name!r} is not finite or past {MAX_METRES:g}.")
     joint, mass = Joint(freedoms, "" if freedoms else link.joint), link.inertia.mass if link.inertia else link.mass
     return Part(
         link.name, meshes, parent, joint, link.label, mass, link.hidden, link.inertia, (*link.colliders,), link.friction

@@ -12,7 +12,7 @@ import numpy as np
 from pxr import Gf, Tf, Usd, UsdGeom, UsdPhysics, UsdShade, UsdUtils
 
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MOST_PRIMS
+from kitbash.formats.limits import MAX_PRIMS
 from kitbash.formats.readers import tree
 from kitbash.formats.readers.joint_graph import WORLD, Edge, JointGraph
 from kitbash.formats.readers.reading import Reading, parsing
@@ -25,7 +25,7 @@ from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
 from kitbash.model.shape import Shape
 
-MOST_NOTES = 5  # of USD's own warnings that are passed on: one fault often brings hundreds
+MAX_NOTES = 5  # of USD's own warnings that are passed on: one fault often brings hundreds
 
 
 class _Piece(NamedTuple):
@@ -43,7 +43,7 @@ def read(path: Path, reading: Reading) -> Asset:
         with parsing(path, "USD"):
             stage = Stage(path, reading)
             asset = _Usd(stage).asset()
-        for note in notes.TakeUncoalescedDiagnostics()[:MOST_NOTES]:
+        for note in notes.TakeUncoalescedDiagnostics()[:MAX_NOTES]:
             reading.warn(f"{path}: USD says: {stage.named(' '.join(note.commentary.split())).rstrip('.')}.")
     except Tf.ErrorException as error:
         raise KitbashError(f"{path}: is not valid USD: {reason(error)}.") from None
@@ -106,8 +106,8 @@ class _Usd:
         while stack:
             prim, purpose, collider = stack.pop()
             self.visited += 1
-            if self.visited > MOST_PRIMS:
-                raise ValueError(f"its prims expand past the limit of {MOST_PRIMS:,}")
+            if self.visited > MAX_PRIMS:
+                raise ValueError(f"its prims expand past the limit of {MAX_PRIMS:,}")
             if purpose != "guide" and (own := self.stage.get(prim, "purpose", "default")) != "default":
                 purpose = own
             if self.stage.get(prim, "visibility") == "invisible":

@@ -14,7 +14,7 @@ from kitbash.geometry.arrays import Floats
 from kitbash.model.mesh import Material, Sampler, TextureMap, Wrap
 
 WRAPS: dict[str, Wrap] = {"clamp": "clamp", "black": "clamp", "mirror": "mirror"}
-MOST_TRANSFORMS = 8  # UsdTransform2d nodes in a row: more are a cycle
+MAX_TRANSFORMS = 8  # UsdTransform2d nodes in a row: more are a cycle
 # The inputs of NVIDIA's OmniPBR, which Isaac Sim's assets use.
 MDL_COLOR, MDL_TEXTURE, MDL_ROUGHNESS = "diffuse_color_constant", "diffuse_texture", "reflection_roughness_constant"
 
@@ -138,7 +138,7 @@ class Materials:
     def _coordinates(self, texture: Any) -> tuple[Floats, str]:
         """The transform (2, 3) on a texture's coordinates, and the primvar that holds them."""
         matrix, source = np.eye(3), self._source(texture, "st")
-        for _ in range(MOST_TRANSFORMS):
+        for _ in range(MAX_TRANSFORMS):
             if not source or (node := UsdShade.Shader(source.GetPrim())).GetShaderId() != "UsdTransform2d":
                 break
             angle, step = np.radians(self._value(node, "rotation", 0)), np.eye(3)

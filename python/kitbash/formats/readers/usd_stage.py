@@ -20,7 +20,7 @@ import numpy as np
 from pxr import Sdf, Tf, Usd, UsdGeom, UsdPhysics
 
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MOST_MESH_BYTES
+from kitbash.formats.limits import MAX_MESH_BYTES
 from kitbash.formats.readers.reading import Reading, parsing
 from kitbash.formats.text import decode, read_bytes
 from kitbash.geometry.arrays import Floats
@@ -89,11 +89,11 @@ class Stage:
 
     def _bytes(self, path: Path) -> bytes:
         if path not in self._members:
-            return read_bytes(path, MOST_MESH_BYTES)
+            return read_bytes(path, MAX_MESH_BYTES)
         archive, member = self._members[path]
         self._unpacked += member.file_size
-        if self._unpacked > MOST_MESH_BYTES:
-            raise KitbashError(f"{self.path}: unpacks past the limit of {MOST_MESH_BYTES >> 20} MB.")
+        if self._unpacked > MAX_MESH_BYTES:
+            raise KitbashError(f"{self.path}: unpacks past the limit of {MAX_MESH_BYTES >> 20} MB.")
         try:
             return archive.read(member)
         except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:

@@ -28,7 +28,7 @@ from kitbash.model.part import Part
 Z_UP_TO_Y_UP = [-(0.5**0.5), 0.0, 0.0, 0.5**0.5]
 SECONDS = 4.0  # of one animation
 KEYS = 48  # intervals in an animation, unless it turns so fast that it needs more
-MOST_KEYS = 4800
+MAX_KEYS = 4800
 LARGEST_TURN = 1.0  # radians between two keys: a player takes the shorter way round
 VERTICES, INDICES = 34962, 34963
 COMPONENTS = {"float32": 5126, "uint32": 5125, "uint16": 5123}
@@ -93,7 +93,7 @@ def glb_bytes(asset: Asset, marks: Mapping[str, Mark] | None = None, keep_names:
     for column in np.flatnonzero(asset.kinematics.driven).tolist():
         poses = _cycle(asset, rest, column, KEYS)
         if (turn := np.abs(np.diff(poses, axis=0))[:, [not _slides(link) for link in moving]]).size:
-            keys = min(KEYS * int(turn.max() // LARGEST_TURN + 1), MOST_KEYS)
+            keys = min(KEYS * int(turn.max() // LARGEST_TURN + 1), MAX_KEYS)
             poses = poses if keys == KEYS else _cycle(asset, rest, column, keys)
         if tracks := [(indices[moving[i]], moving[i], poses[:, i]) for i in np.flatnonzero(np.ptp(poses, axis=0))]:
             document.animation(moving[column].joint, tracks)

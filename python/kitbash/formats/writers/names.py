@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 
 LONGEST = 64  # characters of an identifier: it becomes a file's name, and Windows paths end at 260
-MOST_NAMED = 5  # in one message
+MAX_NAMED = 5  # in one message
 DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)  # Windows opens these in place of a file
 
 
@@ -26,8 +26,8 @@ def printable(name: str) -> str:
 def listed(names: Iterable[str]) -> str:
     """The first few of `names`, for a message."""
     distinct = list(dict.fromkeys(names))
-    more = f" and {len(distinct) - MOST_NAMED} more" if distinct[MOST_NAMED:] else ""
-    return ", ".join(map(repr, distinct[:MOST_NAMED])) + more
+    more = f" and {len(distinct) - MAX_NAMED} more" if distinct[MAX_NAMED:] else ""
+    return ", ".join(map(repr, distinct[:MAX_NAMED])) + more
 
 
 class Namespace:

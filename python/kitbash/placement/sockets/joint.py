@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import CUBE_TURNS
+from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.geometry.transforms import affine
 from kitbash.model.closed import spins
 from kitbash.model.part import KinematicPart
@@ -47,11 +47,11 @@ class JointSocket(Socket):
         old, new = self.example, request.exemplar
         there, here = describe(old.part, old.closed), describe(new.part, new.closed)
         scale = request.scale or np.linalg.norm(there.size) / np.linalg.norm(here.size)
-        rotations, sides = there.frame.T @ CUBE_TURNS @ here.frame, scale * np.abs(CUBE_TURNS) @ here.size
-        offsets = (scale * CUBE_TURNS @ here.pivot - there.pivot) / there.size.max()
+        rotations, sides = there.frame.T @ CUBE_ROTATIONS @ here.frame, scale * np.abs(CUBE_ROTATIONS) @ here.size
+        offsets = (scale * CUBE_ROTATIONS @ here.pivot - there.pivot) / there.size.max()
         misfits = UNLIKE * (np.log(sides / there.size) ** 2 + offsets**2).sum(1) + PREFERENCE * (1 - rotations[:, 2, 2])
         transforms, shapes = [], []
-        for row in np.flatnonzero((np.abs(CUBE_TURNS @ here.axis @ there.axis) > 0.5) | (not there.axis.any())):
+        for row in np.flatnonzero((np.abs(CUBE_ROTATIONS @ here.axis @ there.axis) > 0.5) | (not there.axis.any())):
             for shrink in SHRINKS[: 1 if request.scale else None]:
                 linear = shrink * scale * rotations[row]
                 offset = there.centre + there.pivot @ there.frame - linear @ (here.centre + here.pivot @ here.frame)

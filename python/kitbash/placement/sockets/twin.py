@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import CUBE_TURNS, is_upright
+from kitbash.geometry.frames import CUBE_ROTATIONS, is_upright
 from kitbash.geometry.transforms import affine, apply, reflection, rotation, scale_of, unit
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
@@ -114,7 +114,7 @@ def registrations(source: Mesh, target: Mesh) -> tuple[Floats, Floats]:
     scale = float(np.linalg.norm(target_spread) / np.linalg.norm(source_spread))
     if np.abs(np.log(target_spread / source_spread / scale)).max() > SIMILAR:
         return np.empty((0, 4, 4)), np.empty(0)
-    rotations = [target_axes.T @ CUBE_TURNS @ source_axes, target.frame.T @ CUBE_TURNS @ source.frame]
+    rotations = [target_axes.T @ CUBE_ROTATIONS @ source_axes, target.frame.T @ CUBE_ROTATIONS @ source.frame]
     for axis, (first, second) in ((0, (1, 2)), (2, (0, 1))):
         if abs(np.log(source_spread[first] / source_spread[second])) < SIMILAR / 8:  # round: any angle may be right
             spun = rotation(np.eye(3)[axis], np.radians(range(0, 360, 15)))

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import CUBE_TURNS, UP, UPRIGHT_TURNS, frame_about, random_turns
+from kitbash.geometry.frames import CUBE_ROTATIONS, UP, UPRIGHT_ROTATIONS, frame_about, random_rotations
 from kitbash.geometry.transforms import affine, rotation, scale_of, split_similarity, unit
 from kitbash.model.mesh import Mesh
 from kitbash.placement.candidate import distinct
@@ -41,7 +41,7 @@ def start_rotations(
     """One rotation for each of the parent's `normals`: by the two dominant frames, by that normal, or at random."""
     count = len(normals)
     level = upright & (rng.random((count, 1, 1)) < 3 / 4)
-    square = np.where(level, rng.choice(UPRIGHT_TURNS, count), rng.choice(CUBE_TURNS, count))
+    square = np.where(level, rng.choice(UPRIGHT_ROTATIONS, count), rng.choice(CUBE_ROTATIONS, count))
     away, normals = unit(_contacts(exemplar, 64, rng)[1].mean(0) + 1e-9), normals * rng.choice([-1, 1], (count, 1))
     spin = rotation(UP, rng.uniform(0, 2 * np.pi, count))
     local = frame_about(normals).swapaxes(1, 2) @ spin @ frame_about(away)
@@ -49,7 +49,7 @@ def start_rotations(
     ways = [
         parent.frame.T @ square @ exemplar.parent.frame,
         np.where(level, yawed, local),
-        np.where(level, spin, random_turns(count, rng)),
+        np.where(level, spin, random_rotations(count, rng)),
     ]
     return np.array(ways)[rng.choice(3, count, p=(0.65, 0.25, 0.1)), np.arange(count)]
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import CUBE_TURNS
+from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.geometry.transforms import affine, apply, unit
 from kitbash.memo import memoized
 from kitbash.model.closed import spins
@@ -41,7 +41,7 @@ class Panel:
     @staticmethod
     def of(part: Part, closed: Floats, parent: Mesh, outward: Floats) -> Panel:
         """`part` at the joint values `closed`, seen from the side of `parent` that is nearest to `outward`."""
-        frames = CUBE_TURNS @ parent.frame
+        frames = CUBE_ROTATIONS @ parent.frame
         frame = frames[(4 * frames[:, 2] @ unit(outward) + frames[:, 1] @ (frames[0, 2] + frames[0, 1] / 2)).argmax()]
         view = affine(frame) @ part.joint.motion(closed)
         bounds = part.surface.bounds_in(view[:3, :3]) + view[:3, 3]

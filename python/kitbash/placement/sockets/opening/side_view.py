@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import CUBE_TURNS
+from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.geometry.transforms import affine
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
@@ -31,8 +31,8 @@ class SideView:
 
 @memoized
 def side_view(body: Mesh, side: int) -> SideView:
-    """`body` in the frame `CUBE_TURNS[side] @ body.frame`. The eight views along one axis share one drawing."""
-    rotation = CUBE_TURNS[side]
+    """`body` in the frame `CUBE_ROTATIONS[side] @ body.frame`. The eight views along one axis share one drawing."""
+    rotation = CUBE_ROTATIONS[side]
     drawing, drawn = _drawn(body, int(np.abs(rotation[2]).argmax()))
     relative, bounds = rotation @ drawing.T, np.sort(body.box @ rotation.T, axis=0)
     maps = (drawn.front, drawn.back) if relative[2, 2] > 0 else (-drawn.back, -drawn.front)
@@ -44,16 +44,16 @@ def side_view(body: Mesh, side: int) -> SideView:
 
 def nearest_side(body: Mesh, frame: Floats) -> int:
     """The side of `body` whose view is nearest to the rotation `frame`."""
-    return int((CUBE_TURNS @ body.frame * frame).sum((1, 2)).argmax())
+    return int((CUBE_ROTATIONS @ body.frame * frame).sum((1, 2)).argmax())
 
 
 def sides_for(frame: Floats, upright: bool) -> tuple[int, ...]:
     """The sides of any body that a panel with the rotation `frame` may face from."""
-    ups = CUBE_TURNS[:, :, 2] @ frame[:, 2]
+    ups = CUBE_ROTATIONS[:, :, 2] @ frame[:, 2]
     if upright:
         return tuple(np.flatnonzero(ups > ups.max() - 1e-3).tolist())
     # Of two views that differ by a half turn, the one that is more the right way up.
-    partner = np.abs((np.diag([-1, -1, 1]) @ CUBE_TURNS)[:, None] - CUBE_TURNS).sum((2, 3)).argmin(1)
+    partner = np.abs((np.diag([-1, -1, 1]) @ CUBE_ROTATIONS)[:, None] - CUBE_ROTATIONS).sum((2, 3)).argmin(1)
     rank = np.round(ups, 3) - 1e-6 * np.arange(len(ups))
     return tuple(np.flatnonzero(rank > rank[partner]).tolist())
 

@@ -33,7 +33,10 @@ from kitbash.placement.symmetry import symmetries
 from kitbash.placement.vdf.search import seated
 
 MAX_CROSSING = 0.2  # share of the part's edges, beyond which it does not fit
-NO_OPENING = "it closed an opening in its source, and the parent has no free opening for it"
+NO_OPENING = (
+    "it closed an opening in its source, and the parent has no free opening for it."
+    " If the parent's own doors and drawers are modelled shut, `kitbash articulate` makes them open"
+)
 
 
 class Surfaces(SocketKind):

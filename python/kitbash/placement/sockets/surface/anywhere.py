@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import CUBE_TURNS, UP, UPRIGHT_TURNS
+from kitbash.geometry.frames import CUBE_ROTATIONS, UP, UPRIGHT_ROTATIONS
 from kitbash.geometry.transforms import about, affine, apply, rotation, scale_of, unit
 from kitbash.placement.candidate import distinct
 from kitbash.placement.cost import PREFERENCE, crossing_costs, placed_hint_costs
@@ -45,7 +45,7 @@ class SurfaceSearch:
         first = descend(sizes * rotations, points, registrations(exemplar.parent, parent)[0] @ exemplar.from_field)
         # Look for the like of the best fit elsewhere, at its size and rotation: a row of holes, or the other studs.
         best = first[self._totals(first).argmin()]
-        symmetries = parent.frame.T @ (UPRIGHT_TURNS if request.upright else CUBE_TURNS) @ parent.frame
+        symmetries = parent.frame.T @ (UPRIGHT_ROTATIONS if request.upright else CUBE_ROTATIONS) @ parent.frame
         points = search.surface_points(parent, search.STARTS // 3, near, rng)[0]
         images = about(symmetries, parent.box.mean(0) @ parent.frame) @ best
         if near is not None:

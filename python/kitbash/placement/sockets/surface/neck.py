@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import CUBE_TURNS, frame_about
+from kitbash.geometry.frames import CUBE_ROTATIONS, frame_about
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine, apply, unit
 from kitbash.memo import memoized
@@ -34,7 +34,7 @@ def on_circle(request: Request, site: Site, circle: Circle) -> Floats:
     exemplar = request.exemplar
     if (own := own_circle(exemplar)) is None:
         return np.empty((0, 4, 4))
-    quarters = CUBE_TURNS[CUBE_TURNS[:, 2, 2] > 0]
+    quarters = CUBE_ROTATIONS[CUBE_ROTATIONS[:, 2, 2] > 0]
     rotations = _frame(circle.axis, site.surface.frame).T @ quarters @ _frame(own.axis, exemplar.parent.frame)
     rotations = rotations[np.argsort(-rotations[:, 2, 2].round(3), kind="stable")][: 1 if is_round(exemplar) else 4]
     linear = (request.scale or circle.radius / own.radius) * rotations

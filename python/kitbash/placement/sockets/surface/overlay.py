@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import CUBE_TURNS, UPRIGHT_TURNS
+from kitbash.geometry.frames import CUBE_ROTATIONS, UPRIGHT_ROTATIONS
 from kitbash.geometry.transforms import affine, apply, rotation, unit
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
@@ -40,7 +40,7 @@ def overlays(source: Mesh, target: Mesh, upright: bool) -> Overlays:
     for source_frame, target_frame in pairs:
         old, new = source.bounds_in(source_frame), target.bounds_in(target_frame)
         old_sides, new_sides = np.ptp(old, axis=0), np.ptp(new, axis=0)
-        for turn in UPRIGHT_TURNS if upright else CUBE_TURNS:
+        for turn in UPRIGHT_ROTATIONS if upright else CUBE_ROTATIONS:
             matched, turned = new_sides @ np.abs(turn), target_frame.T @ turn
             ratios = np.maximum(matched, 1e-3 * target.size) / np.maximum(old_sides, 1e-3 * source.size)
             linear = turned @ (ratios[:, None] * source_frame)

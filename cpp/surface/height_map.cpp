@@ -1,4 +1,4 @@
-#include "surface/relief.hpp"
+#include "surface/height_map.hpp"
 
 #include <algorithm>
 #include <array>
@@ -149,8 +149,8 @@ double standoff(HeightMap body, HeightMap part, const double* corners, float gai
 
 }  // namespace
 
-void draw_relief(std::span<const double> vertices, std::span<const std::int32_t> faces, std::span<const double> views,
-                 int cells, std::span<float> front, std::span<float> back) {
+void draw_height_map(std::span<const double> vertices, std::span<const std::int32_t> faces,
+                     std::span<const double> views, int cells, std::span<float> front, std::span<float> back) {
   const std::size_t count = faces.size() / 3;
   const std::size_t layers = std::clamp<std::size_t>(count * (views.size() / 16) / kFacesPerLayer, 1, kMostLayers);
   std::vector<Canvas> canvases(layers, Canvas(cells));

@@ -10,8 +10,8 @@ namespace kitbash {
 // height). `front` and `back` (cells, cells; x first) get the greatest and the least height in each cell, or -inf and
 // +inf. A triangle marks the cells whose centres it covers and those that its edges pass through, so one that is seen
 // edge-on or is smaller than a cell still shows. Throws std::invalid_argument on a bad index or a non-finite number.
-void draw_relief(std::span<const double> vertices, std::span<const std::int32_t> faces, std::span<const double> views,
-                 int cells, std::span<float> front, std::span<float> back);
+void draw_height_map(std::span<const double> vertices, std::span<const std::int32_t> faces,
+                     std::span<const double> views, int cells, std::span<float> front, std::span<float> back);
 
 // A square height map, x first.
 struct HeightMap {
