@@ -310,16 +310,16 @@ def round_trip(asset, folder):
 )
 def test_our_own_usd_reads_back(tmp_path, make):
     asset = make()
-    back, report = round_trip(asset, tmp_path)
+    back, _ = round_trip(asset, tmp_path)
     assert all("--units" in warning for warning in back.warnings)
     assert (len(back.couplings), len(back.loops)) == (len(asset.couplings), len(asset.loops))
-    names, pose = {name: entry["link"] for name, entry in report["names"]["usd"].items()}, some_pose(asset)
+    pose = some_pose(asset)
     for name, part in asset.parts.items():
-        twin = back.parts[names[name]]
-        assert (twin.parent, twin.joint.type) == (names.get(part.parent), part.joint.type)
-    found = back.posed_vertices({names[name]: pose[asset.kinematics.span(name)] for name in names})
+        twin = back.parts[name]
+        assert (twin.parent, twin.joint.type) == (part.parent, part.joint.type)
+    found = back.posed_vertices({name: pose[asset.kinematics.span(name)] for name in asset.parts})
     for name, points in moved_points(asset, pose).items():
-        assert_same_points(found[names[name]], points, 1e-3)
+        assert_same_points(found[name], points, 1e-3)
 
 
 def test_our_own_physics_reads_back(tmp_path):

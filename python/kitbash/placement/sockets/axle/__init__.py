@@ -48,6 +48,9 @@ class Axles(SocketKind):
         ]
         if len(mounts) < (2 if mounts and mounts[0].side else 3):
             return {}
+        spread = np.ptp([body.frame[:2] @ mount.centre for mount in mounts], axis=0) / np.ptp(body.box[:, :2], axis=0)
+        if mounts[0].side == 0 and spread.min() < 1 / 3:  # in one row, they could not carry it
+            return {}
         sockets = [WheelSocket(mount, body) for mount in mounts]
         free = [one for one in sockets if overlaps(one.box[None], site.occupied).max(initial=0) < LOOSE]
         return {"in their mounts": [*free]} if free else {}
