@@ -14,7 +14,7 @@ from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Layout, SocketKind
 from kitbash.placement.vdf.exemplar import WIDTH, exemplar_of
 
-NEARBY_COST = 4 * FAULT_COST  # nothing on the parent marks the place, so a doubtful opening is better
+NEARBY_COST = 3 * FAULT_COST  # nothing on the parent marks the place, so a doubtful opening is better
 
 
 class Nearby(SocketKind):
