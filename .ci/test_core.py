@@ -9,7 +9,7 @@ import pytest
 import kitbash
 
 TESTS = [
-    "tests/attachment/test_solver.py",
+    "tests/placement/test_solver.py",
     *(f"tests/geometry/test_{name}.py" for name in ("device", "lie", "mesh_index", "native", "threads")),
 ]
 
