@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from kitbash.formats.units import Units
 from kitbash.model.part import KinematicPart, Part
 from kitbash.objectives.objective import Entry, Point, Positive
 
@@ -38,7 +39,7 @@ class ArticulateEntry(Entry):
 
     source: Name = Field(alias="from", description="The mesh.")
     up: Literal["y", "z"] | None = Field(None, description="The vertical axis of the file.")
-    units: Literal["m", "cm", "mm", "in"] | None = Field(None, description="The unit of the file, if not its format's.")
+    units: Units | None = Field(None, description="The unit of the file, if not its format's.")
     height: Positive | None = Field(None, description="In place of `units`: scale the whole file to this many metres.")
     library: tuple[Name, ...] = Field(("kit:",), min_length=1, description="Where drawers' boxes come from.")
     fronts: dict[Name, FrontEntry] = Field({}, description="By name. What is not listed stays part of the body.")

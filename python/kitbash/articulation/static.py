@@ -10,7 +10,7 @@ from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 
-WALLS, TOP, BOTTOM = (0, 1, 2, 3), 4, 5  # the sides. Opposite walls are two apart
+WALLS, TOP = (0, 1, 2, 3), 4  # the sides, of which the last is the bottom. Opposite walls are two apart
 
 
 class StaticMesh:

@@ -14,11 +14,12 @@ from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_v
 
 from kitbash.articulation.entry import ArticulateEntry
 from kitbash.design.links import CouplingEntry, LoopEntry
-from kitbash.design.sources import Loading, Units, located
+from kitbash.design.sources import Loading, located
 from kitbash.design.tailoring import WarpEntry
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.formats.limits import MAX_PARTS
 from kitbash.formats.text import read_data
+from kitbash.formats.units import Units
 from kitbash.objectives.avoid import Avoid
 from kitbash.objectives.catalogue import KINDS
 from kitbash.objectives.objective import Entry, Number, Objective, Point, Positive

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from kitbash.errors import KitbashError
 from kitbash.formats.load import KIT, load
@@ -31,9 +31,6 @@ def split_part(text: str) -> tuple[str, str | None]:
         return text, None
     cut = next((index for index in colons if os.path.lexists(text[:index])), colons[-1])
     return text[:cut], text[cut + 1 :]
-
-
-Units = Literal["m", "cm", "mm", "in"]
 
 
 class Loading(NamedTuple):

@@ -143,6 +143,18 @@ def parse_json(text: str, path: Path) -> Any:
     raise too_deep
 
 
+def parse_numbers(words: list[str], count: int, place: str) -> list[float]:
+    """The `words` of a list that should have `count` numbers; empty if one of them is no number."""
+    if len(words) == count:  # a list parted by a comma and a space cannot be misread
+        words = [word.removesuffix(",") for word in words]
+    if any("," in word for word in words):
+        raise KitbashError(f"{place} has a comma. Write numbers with a decimal point, and part them with spaces.")
+    try:
+        return [float(word.replace("_", "?")) for word in words]
+    except ValueError:
+        return []
+
+
 def read_xml(path: Path, warn: Warn | None = None, most: int = MAX_TEXT_BYTES) -> Element:
     """The root of an XML file. Entities are refused, and prefixes stay in the tags, declared or not.
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from numbers import Real
+from typing import Literal
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from kitbash.model.constraints import Coordinate
 from kitbash.model.inertia import Inertia
 from kitbash.model.part import Part
 
+Units = Literal["m", "cm", "mm", "in"]
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}  # in metres
 PLAUSIBLE = (0.015, 20.0)  # metres, of an asset's longest side: from a die to a bus
 DENSITIES = (0.1, 25_000.0)  # kg/m^3, of an asset's bounds: from a tenth of air's to above osmium's

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import CUBE_ROTATIONS
+from kitbash.geometry.frames import UPRIGHT_ROTATIONS
 from kitbash.geometry.transforms import about, apply, rotation
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
@@ -26,7 +26,7 @@ def symmetries(body: Mesh) -> Floats:
         distances = body.index.closest(apply(images, points)).distances
         return images[np.quantile(distances, SHARE, axis=1) <= TOLERANCE * body.size]
 
-    rotations = CUBE_ROTATIONS[CUBE_ROTATIONS[:, 2, 2] > 0]
+    rotations = UPRIGHT_ROTATIONS
     if len(kept(rotation([0, 0, 1], np.radians([40, 110])))) == 2:
         rotations = rotation([0, 0, 1], np.radians(range(0, 360, 10)))
     return kept(np.concatenate([rotations, rotations * [-1, 1, 1]]))

@@ -10,6 +10,7 @@ import numpy as np
 
 from kitbash.formats.readers import tree
 from kitbash.formats.readers.reading import Reading
+from kitbash.formats.writers.names import listed
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.asset import Asset
@@ -92,9 +93,8 @@ class JointGraph:
             parent = None if (above := self.parents[body]) is None else links[above].name
             ordered.append(replace(links[body], parent=parent, **self._joints.get(body, {})))
         groups = list(dict.fromkeys(top for body, top in self._tops.items() if links[body].meshes))
-        if loose := [repr(links[top].name) for top in groups[1:] if top not in self._static]:
-            listed = ", ".join(loose[:5]) + (f" and {len(loose) - 5} more" if loose[5:] else "")
-            self.reading.warn(f"{self.reading.file}: no joint holds {listed} to the rest; read as fixed.")
+        if loose := [links[top].name for top in groups[1:] if top not in self._static]:
+            self.reading.warn(f"{self.reading.file}: no joint holds {listed(loose)} to the rest; read as fixed.")
         placed = self._placed
         kept = [gear for gear in gears if gear.follower in placed and gear.leader in placed]
         if len(kept) < len(gears):

@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from kitbash.errors import KitbashError
-from kitbash.formats.text import Warn, read_xml
+from kitbash.formats.text import Warn, parse_numbers, read_xml
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, rotation, unit
 
@@ -59,14 +59,7 @@ class SdfFile:
         place = f"{self.at(child)}: <{child.tag}>{' '.join(words)[:80]}</{child.tag}>"
         if TEMPLATE.search(child.text or ""):
             raise KitbashError(f"{place} is an unexpanded template. Run xacro, erb or jinja on the file first.")
-        if len(words) == len(default):  # a list parted by a comma and a space cannot be misread
-            words = [word.removesuffix(",") for word in words]
-        if any("," in word for word in words):
-            raise KitbashError(f"{place} has a comma. Write numbers with a decimal point, and part them with spaces.")
-        try:
-            values = [float(word.replace("_", "?")) for word in words]
-        except ValueError:
-            values = []
+        values = parse_numbers(words, len(default), place)
         if len(values) > len(default):
             self.warn(f"{place} has more than {len(default)} numbers; the first are read, as Gazebo does.")
         if len(values) < len(default) or any(math.isnan(v) or (math.isinf(v) and not endless) for v in values):

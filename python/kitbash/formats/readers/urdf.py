@@ -15,6 +15,7 @@ import numpy as np
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.formats.readers import meshes, partnet, primitives, tree
 from kitbash.formats.readers.reading import Reading
+from kitbash.formats.text import parse_numbers
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 from kitbash.model.inertia import Inertia
@@ -123,14 +124,7 @@ class _Urdf:
             words.pop()
         if words != written:
             self.reading.warn(f'{place} is read as "{" ".join(words)}".')
-        if len(words) == count:  # a list parted by a comma and a space cannot be misread
-            words = [word.removesuffix(",") for word in words]
-        if any("," in word for word in words):
-            raise KitbashError(f"{place} has a comma. Write numbers with a decimal point, and part them with spaces.")
-        try:
-            values = [float(word.replace("_", "?")) for word in words]
-        except ValueError:
-            values = []
+        values = parse_numbers(words, count, place)
         if key == "scale" and len(values) == 1:
             values *= count
         if len(values) != count or any(math.isnan(v) or (math.isinf(v) and element.tag != "limit") for v in values):

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import CUBE_ROTATIONS, frame_about
+from kitbash.geometry.frames import UPRIGHT_ROTATIONS, frame_about
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine, apply, unit
 from kitbash.memo import memoized
@@ -34,8 +34,7 @@ def on_circle(request: Request, site: Site, circle: Circle) -> Floats:
     exemplar = request.exemplar
     if (own := own_circle(exemplar)) is None:
         return np.empty((0, 4, 4))
-    quarters = CUBE_ROTATIONS[CUBE_ROTATIONS[:, 2, 2] > 0]
-    rotations = _frame(circle.axis, site.surface.frame).T @ quarters @ _frame(own.axis, exemplar.parent.frame)
+    rotations = _frame(circle.axis, site.surface.frame).T @ UPRIGHT_ROTATIONS @ _frame(own.axis, exemplar.parent.frame)
     rotations = rotations[np.argsort(-rotations[:, 2, 2].round(3), kind="stable")][: 1 if is_round(exemplar) else 4]
     linear = (request.scale or circle.radius / own.radius) * rotations
     return affine(linear, circle.centre - linear @ own.centre)
@@ -50,9 +49,7 @@ def off_circle(request: Request, site: Site, transforms: Floats) -> Floats:
     radii, linear = np.array([circle.radius for circle in circles]), transforms[:, :3, :3]
     scales = np.linalg.norm(linear @ frame_about(own.axis)[0], axis=1)[:, None]
     errors = np.linalg.norm(apply(transforms, own.centre)[:, None] - centres, axis=2) / (scales * own.radius)
-    errors += np.linalg.norm(
-        (linear @ own.axis / np.linalg.norm(linear @ own.axis, axis=1, keepdims=True))[:, None] - axes, axis=2
-    )
+    errors += np.linalg.norm(unit(linear @ own.axis)[:, None] - axes, axis=2)
     errors += np.abs(np.log(radii / (scales * own.radius))) * (request.scale is None)
     # A small circle may have been missed, so the section just under the end is compared too.
     start, spokes = own.centre - own.radius / 8 * own.axis, FAN @ frame_about(own.axis)[:2]
