@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 
-from kitbash.design.articulated import opened
 from kitbash.design.children import Subtree, moving_below
 from kitbash.design.schema import Design, PartEntry
 from kitbash.design.sources import Loading, Sources, located, split_part
@@ -120,6 +119,8 @@ def plan_of(design: Design, sources: Sources, found: Mapping[str, KinematicPart]
         plan = replace(Plan.of(Assembly.of(sources.asset(design.asset))), name=plan.name)
         plan, entries = _making_room(plan, entries)
     if design.articulate:
+        from kitbash.design.articulated import opened  # late, since few designs need its detector
+
         if design.asset:
             raise KitbashError("`asset` and `articulate` both give the body. Remove one of them.")
         with prefixed("articulate"):
