@@ -2,8 +2,12 @@
 
     python bench/accuracy/fit_weights.py PARTNET_MOBILITY [--write]
 
-The folder holds CATEGORY/ID/mobility.urdf. The model is a softmax over a trial's candidates and over "none is right",
-and the weights maximise the likelihood of the right ones. Wheels are left out, since their mounts are measured.
+It learns from the kit, and from the objects that `objects.csv` marks. The model is a softmax over a trial's candidates
+and over "none is right", and the weights maximise the likelihood of the right ones. Wheels are left out, since their
+mounts are measured.
+
+The last two columns say how far exit 0 can be trusted on a kind of object that the fit has not seen. Under the weights
+that left its category out, a trial's best placement gets its confidence and goes through the checks that end a build.
 """
 
 from __future__ import annotations
@@ -15,16 +19,23 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from grafts import transplants, trials
 from scipy.optimize import minimize
 
+import objects
+from kitbash.design.draft import Draft
+from kitbash.design.plan import Plan
 from kitbash.geometry.arrays import Flags, Floats
-from kitbash.placement.candidate import SHARPNESS
+from kitbash.model.assembly import Placement
+from kitbash.model.part import KinematicPart, Part
+from kitbash.placement.candidate import SHARPNESS, Candidate
 from kitbash.placement.pipeline import front_of
 from kitbash.placement.request import Request, Site
 from kitbash.placement.sockets.axle import wheel_of
-from kitbash.placement.sockets.surface import proposals, weights
+from kitbash.placement.sockets.surface import assessed, proposals, weights
+from kitbash.placement.sockets.surface.confidence import weighed
 from kitbash.placement.sockets.surface.measures import measures
+from kitbash.report.result import conclude
+from training import transplants, trials
 
 RIDGE = 0.003  # on the squares of the weights
 # Many real parts cross their parents and still count as right, so the trials alone would not hold that against one.
@@ -34,6 +45,9 @@ LEAST = {"crossing": 8.0, "stretch": 0.5, "field": 2.0, "extra": 2.0, "hidden": 
 class Sample(NamedTuple):
     name: str
     category: str
+    request: Request
+    site: Site
+    candidates: list[Candidate]
     measured: dict[str, Floats]  # of each candidate
     right: Flags
 
@@ -49,9 +63,16 @@ def samples(folder: Path, seed: int) -> Iterator[Sample]:
     for trial in (*trials(folder, seed), *(trial for trial in transplants(seed) if not front_of(trial.donor))):
         request, site = Request(trial.donor, stretch=1.5), Site(trial.body)
         if not wheel_of(request.exemplar):
-            transforms = np.concatenate(list(proposals(request, site).values()))
+            found = assessed(request, site, proposals(request, site))
+            transforms = np.array([candidate.transform for candidate in found])
             right = np.array([trial.is_right(transform) for transform in transforms])
-            yield Sample(trial.name, trial.category, measures(request, site, transforms)[1], right)
+            yield Sample(
+                trial.name, trial.category, request, site, found, measures(request, site, transforms)[1], right
+            )
+
+
+def all_samples(folder: Path) -> list[Sample]:
+    return [sample for seed in (0, 1) for sample in samples(folder, seed)]
 
 
 def fitted(found: Sequence[Sample]) -> Floats:
@@ -77,15 +98,33 @@ def is_right(sample: Sample, values: Floats) -> bool:
     return bool(sample.right[(sample.rows[:-1] @ values).argmin()])
 
 
+def exits_with_0(sample: Sample, values: Floats) -> bool:
+    """Whether the best placement under these weights is no guess, and passes the checks."""
+    costs = sample.rows[:-1, :-1] * values[:-1] / SHARPNESS
+    shift = weights.NOWHERE - values[-1] / SHARPNESS  # `weighed` sets costs against the product's own cost of none
+    priced = [
+        candidate.charged(**dict(zip(sample.measured, row, strict=True)), shift=shift)
+        for candidate, row in zip(sample.candidates, costs, strict=True)
+    ]
+    best = weighed(sample.request, sample.site, priced, 1)[0]
+    plan = Plan(sample.name, {"body": Placement(KinematicPart(Part("body", (sample.site.surface,))))}, {})
+    return conclude([Draft.of(plan.adding("part", "body", sample.request), {"part": best})]).ok
+
+
 def report(found: Sequence[Sample]) -> Floats:
     """Print the scores, and return the weights."""
-    values = fitted(found)
-    print(f"{'category':12} trials  proposed  right  right, left out")
+    values, counts = fitted(found), {}
     for category in dict.fromkeys(sample.category for sample in found):
-        own = [sample for sample in found if sample.category == category]
         blind = fitted([sample for sample in found if sample.category != category])
-        counts = np.sum([[one.right.any(), is_right(one, values), is_right(one, blind)] for one in own], axis=0)
-        print(f"{category:12} {len(own):6} {counts[0]:9} {counts[1]:6} {counts[2]:6}")
+        counts[category] = np.zeros(6, int)
+        for sample in (sample for sample in found if sample.category == category):
+            right, sure = is_right(sample, blind), exits_with_0(sample, blind)
+            counts[category] += [1, sample.right.any(), is_right(sample, values), right, sure, sure and right]
+    counts["All but the kit"] = sum(row for category, row in counts.items() if category != "kit")
+    print("| Category | Trials | Proposed | Ranked first | Left out: ranked first | Exit 0 | Right, of those |")
+    print("|---" * 7 + "|")
+    for category, row in counts.items():
+        print(f"| {category} | {' | '.join(map(str, row))} |")
     return values
 
 
@@ -105,7 +144,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--write", action="store_true", help="put the weights into the source")
     args = parser.parse_args()
-    found = [sample for seed in (0, 1) for sample in samples(args.folder, seed)]
+    with objects.selected(args.folder) as folder:
+        found = all_samples(folder)
     values = report(found)
     if args.write:
         write(list(found[0].measured), values)
