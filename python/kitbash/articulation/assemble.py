@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from kitbash.articulation.clip import box_planes, split
-from kitbash.articulation.cut import KERF, Leaf, Seat, cut, hung, pieces_of
+from kitbash.articulation.cut import KERF, Leaf, Seat, cut, hung, meshes_of
 from kitbash.articulation.detect import role_of
 from kitbash.articulation.drawer_box import drawer_box
 from kitbash.articulation.entry import BODY, ArticulateEntry, CutPart
@@ -97,14 +97,15 @@ def _parts(static: StaticMesh, entry: ArticulateEntry) -> tuple[dict[str, Part],
 
 def _leaves(static: StaticMesh, entry: ArticulateEntry) -> tuple[Mapping[str, Leaf], list[Mesh]]:
     """Each front cut free, and what is left. A piece goes to the first front that it could belong to."""
-    free, seats, leaves = np.ones(static.pieces.labels.max() + 1, bool), {}, {}
+    free, seats, leaves = np.ones(len(static.surface.faces), bool), {}, {}
     name = ""
     try:
         for name, front in entry.fronts.items():
             seat = Seat.of(static, front)
-            seats[name] = seat, pieces_of(static, seat.loose & free)
-            free &= ~seat.loose
-        body = pieces_of(static, free)
+            faces = static.pieces.faces(seat.loose)
+            seats[name] = seat, meshes_of(static, faces & free)
+            free &= ~faces
+        body = meshes_of(static, free)
         for name, (seat, loose) in seats.items():
             leaves[name], body = cut(seat, loose, body)
     except KitbashError as error:

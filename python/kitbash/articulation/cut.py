@@ -79,10 +79,10 @@ class Leaf:
     ring: Floats  # (n, 3): its outermost points, anticlockwise from the right, in 16 directions
 
 
-def pieces_of(static: StaticMesh, chosen: Flags) -> list[Mesh]:
-    ends = np.cumsum([len(mesh.faces) for mesh in static.meshes])
-    faces = np.split(chosen[static.pieces.labels], ends[:-1])
-    return [own for mesh, flags in zip(static.meshes, faces, strict=True) for own in selected(mesh, flags)]
+def meshes_of(static: StaticMesh, faces: Flags) -> list[Mesh]:
+    """The chosen `faces` of the whole surface, with their materials."""
+    flags = np.split(faces, np.cumsum([len(mesh.faces) for mesh in static.meshes])[:-1])
+    return [own for mesh, chosen in zip(static.meshes, flags, strict=True) for own in selected(mesh, chosen)]
 
 
 def cut(seat: Seat, loose: Sequence[Mesh], body: Sequence[Mesh]) -> tuple[Leaf, list[Mesh]]:
@@ -148,7 +148,7 @@ def _back(static: StaticMesh, panel: Panel) -> tuple[float, bool]:
         thickest = (3 if panel.piece in static.pieces.names else 1.5) * THICKEST * view.depth
         if 1 < panel.face - back < thickest and back < panel.levels[0]:
             own = view.reach(
-                Mesh.merged(pieces_of(static, np.arange(len(view.boxes)) == panel.piece)), panel.grid(0), (0, 0, 1)
+                static.pieces.mesh(np.arange(len(view.boxes)) == panel.piece), panel.grid(0), (0, 0, 1)
             )
             return float(back + SLACK), bool(np.median(own) < panel.levels[1] - 0.5)
     heights, around = view.heights[panel.window], panel.rim(RIM)
@@ -200,7 +200,7 @@ def _is_box(static: StaticMesh, panel: Panel, pieces: Flags, back: float) -> boo
     view = panel.view
     start = np.append(panel.centre - [0, 0.1 * panel.size[1]], back - 0.15 * view.depth)
     ways = [(0, -1, 0), (-1, 0, 0), (1, 0, 0), (0, 0, -1), (0, 1, 0)]
-    return np.isfinite(view.reach(Mesh.merged(pieces_of(static, pieces)), start, ways)).tolist() == [1, 1, 1, 1, 0]
+    return np.isfinite(view.reach(static.pieces.mesh(pieces), start, ways)).tolist() == [1, 1, 1, 1, 0]
 
 
 def _eased(seat: Seat, bounds: Floats, vertices: Floats) -> Floats:

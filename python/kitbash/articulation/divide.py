@@ -2,43 +2,56 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from kitbash.articulation.outlines import SHORTEST
+from kitbash.articulation.outlines import DRAWN, is_large
 from kitbash.articulation.panel import Panel
+from kitbash.geometry.arrays import Floats
 
-ALIKE = 0.25  # share by which the lengths of two handles of one set may differ
-PAIR = 0.2  # of the width: handles this close together are on double doors
-LONG = 4.0  # width over height, beyond which two handles side by side are taken for two drawers
+MOST_HANDLES = 12  # more are buttons or ornaments
 
 
-def divided(panel: Panel) -> list[Panel]:
-    """The fronts that a set of like handles implies, by cuts from edge to edge; else `panel` itself."""
-    grips = panel.grips
-    lengths = ((grips[:, 2:] - grips[:, :2]) * panel.size).max(1)
-    if len(grips) < 2 or (np.abs(grips - 0.5) > 0.48).any() or np.ptp(lengths) > ALIKE * lengths.max():
-        return [panel]
+def divisions(panel: Panel) -> list[Floats]:
+    """The outlines that its handles imply, by cuts from edge to edge; none where seams part the handles already."""
+    if not 0 < len(panel.grips) <= MOST_HANDLES:
+        return []
+    first = np.array([window.start for window in panel.window]) - 0.5
+    grips = np.tile(first, 2) + panel.grips * np.tile(panel.proud.shape, 2)
+    return list(_parts(panel, panel.outline, grips))
+
+
+def _parts(panel: Panel, outline: Floats, grips: Floats) -> Iterator[Floats]:
     for axis in (1, 0):
-        ordered = grips[np.argsort(grips[:, axis])]
-        ends, starts = np.maximum.accumulate(ordered[:-1, axis + 2]), ordered[1:, axis]
-        for end, start in zip(ends[starts > ends], starts[starts > ends], strict=True):
-            if axis == 0 and start - end > PAIR and len(grips) == 2 and not _are_two(panel):
-                continue
-            window = panel.window[axis]
-            first, second = panel.outline.copy(), panel.outline.copy()
-            first[axis + 2] = second[axis] = window.start - 0.5 + (end + start) / 2 * (window.stop - window.start)
-            halves = Panel(panel.view, first), Panel(panel.view, second)
-            if all(_could_open(half, panel) for half in halves):
-                return [front for half in halves for front in divided(half)]
-    return [panel]
+        ordered = grips[np.argsort(-grips[:, axis + 2])]
+        floors, roofs = np.minimum.accumulate(ordered[:-1, axis]), ordered[1:, axis + 2]
+        for count in np.flatnonzero(floors > roofs)[:1] + 1:
+            upper, lower = ordered[:count], ordered[count:]
+            lines = np.arange(int(roofs[count - 1]) + 1, int(floors[count - 1]) + 1)
+            start, end = np.rint(outline[1 - axis :: 2]).astype(int)
+            if panel.view.seams.share(axis, lines, start, end).max(initial=0) > DRAWN:
+                return
+            for rank, cut in enumerate(_cuts(outline[axis::2], upper[:, axis::2], lower[:, axis::2], axis)):
+                halves = np.array([outline, outline])
+                halves[0, axis] = halves[1, axis + 2] = cut
+                if is_large(halves).all():
+                    yield from halves
+                    yield from _parts(panel, halves[0], upper)
+                    if not rank:  # every choice at every level would be too many
+                        yield from _parts(panel, halves[1], lower)
+            return
 
 
-def _are_two(panel: Panel) -> bool:
-    """One drawer may have two knobs, but hardly two bars."""
-    across, up = (panel.grips[0, 2:] - panel.grips[0, :2]) * panel.size
-    return bool(across > 2 * up or panel.size[0] > LONG * panel.size[1])
-
-
-def _could_open(half: Panel, whole: Panel) -> bool:
-    large = np.hypot(*half.size) > SHORTEST and (half.size > whole.size * (0.28, 0.15)).all()
-    return bool(large and half.is_solid and len(half.grips))
+def _cuts(ends: Floats, upper: Floats, lower: Floats, axis: int) -> list[float]:
+    """Where two fronts may meet, the likeliest first. All is along `axis`: the panel's `ends`, and the handles' spans."""
+    low, high, middle = lower[:, 1].max(), upper[:, 0].min(), (upper.min() + upper.max()) / 2
+    centred = 2 * middle - ends[1]  # the upper handle is in the middle of its front
+    alike = low + ends[1] - upper.max(), high + ends[0] - lower.min()  # each is as far from its top, or its bottom
+    between = (low + high) / 2
+    guesses = (centred, *alike, between) if axis else (between, *alike)
+    found: list[float] = []
+    for cut in guesses:
+        if low < cut < high and all(abs(cut - other) > 0.1 * (ends[1] - cut) for other in found):
+            found.append(cut)
+    return found[:2]

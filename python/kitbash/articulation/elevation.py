@@ -1,4 +1,4 @@
-"""One side of a mesh as a draughtsman would draw it: heights, pieces and seams on a square grid."""
+"""One side of a mesh as a draughtsman would draw it: heights and seams on a square grid."""
 
 from __future__ import annotations
 
@@ -9,16 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kitbash.articulation.pieces import Pieces
-from kitbash.geometry.arrays import Flags, Floats, Ints
+from kitbash.articulation.seams import Seams
+from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine
 from kitbash.model.mesh import Mesh
+from kitbash.placement.height_map import HeightMap
 
 CELLS = 360  # along the mesh's diagonal
 FAR = 2.0 * CELLS  # a coordinate that is outside the mesh
 BORDER = 6  # empty cells all round, so that the silhouette is a seam like any other
 KINK = 0.01  # a change of slope between cells that is a seam; a gently bowed door has a third of it
 NOISE = 6  # times the median change of slope, which on a scan is its noise
+BUMP = 21  # cells: a handle is narrower and lower than this
 SUNK = 2.0  # cells by which a crease may lie below the surface beside it, and still show
 
 
@@ -31,8 +34,7 @@ class Elevation:
     origin: Floats  # (3,); its z is the back of the mesh
     pitch: float
     heights: Floats  # in cells above `origin`; 0 where the view is empty
-    labels: Ints  # the piece that shows in each cell; -1 where none does
-    seams: tuple[Flags, Flags]  # the cells on upright seams, and those on level ones
+    seams: Seams
     boxes: Floats  # (p, 2, 3): the bounds of the pieces, in cells
     creases: Floats  # (k, 2, 3): those that show and run along x or y, in cells
 
@@ -44,18 +46,17 @@ class Elevation:
         (low, high), pitch = surface.bounds_in(frame), surface.size / CELLS
         shape = np.ceil((high - low)[:2] / pitch).astype(int) + 2 * BORDER
         origin = np.append((low + high)[:2] / 2 - pitch * (shape - 1) / 2, low[2] - pitch)
-        top = (high[2] - origin[2]) / pitch + 1
-        starts = np.stack([*np.indices(tuple(shape)), np.full(shape, top)], axis=-1)
-        distances, faces = raycast(surface.index, (origin + pitch * starts) @ frame, -frame[2])
-        heights = np.where(faces < 0, 0, top - distances / pitch)
-        labels = np.where(faces < 0, -1, pieces.labels[faces])
+        to_cells = affine(frame / pitch, -origin / pitch)
+        window = np.array([[0, 0], [shape.max()] * 2]) - 0.5
+        fine = HeightMap.of(surface, to_cells[None], window, 2 * int(shape.max())).front[: 2 * shape[0], : 2 * shape[1]]
+        # A height map keeps the highest point of each cell, which closes gaps. The lowest of four opens them again.
+        heights = np.maximum(np.min([fine[i::2, j::2] for i, j in np.ndindex(2, 2)], axis=0), 0).astype(float)
 
         creases, lowest = (pieces.creases @ frame.T - origin) / pitch, ndimage.minimum_filter(heights, 3)
         seams, shown = [], []
         for across in (0, 1):
             kinks = np.abs(ndimage.correlate1d(heights, [1, -2, 1], across))
-            seam = kinks > max(KINK, NOISE * np.median(kinks[faces >= 0]) if (faces >= 0).any() else 0)
-            seam |= labels != np.roll(labels, 1, across)
+            seam = kinks > max(KINK, NOISE * np.median(kinks[heights > 0]) if heights.any() else 0)
             runs = np.abs(creases[:, 1] - creases[:, 0])
             straight = creases[runs[:, 1 - across] > np.maximum(10 * runs[:, across], 2)]
             owners, points = _dotted(straight)
@@ -65,8 +66,7 @@ class Elevation:
             seams.append(seam)
             shown.append(straight[np.unique(owners[shows])])
         boxes = (pieces.bounds_in(frame) - origin) / pitch
-        upright, level = seams
-        return Elevation(pieces, frame, origin, pitch, heights, labels, (upright, level), boxes, np.concatenate(shown))
+        return Elevation(pieces, frame, origin, pitch, heights, Seams(*seams), boxes, np.concatenate(shown))
 
     @property
     def to_world(self) -> Floats:
@@ -82,6 +82,15 @@ class Elevation:
     def depth(self) -> float:
         return float(self.bounds[1, 2])
 
+    @cached_property
+    def detail(self) -> tuple[int, float]:
+        """How many cells within the silhouette are seams, and the bulk of the small things that stand out there."""
+        from scipy import ndimage
+
+        within = ndimage.minimum_filter(self.heights, 7) > 0
+        rise = self.heights - ndimage.grey_opening(self.heights, BUMP)
+        return np.count_nonzero(self.seams.any & within), float(rise[within & (rise < BUMP)].sum())
+
     def cells(self, points: ArrayLike) -> Floats:
         return (np.asarray(points) @ self.frame.T - self.origin) / self.pitch
 
@@ -94,7 +103,7 @@ class Elevation:
         return self._cast(surface, starts, directions)[0]
 
     def hit(self, starts: ArrayLike, directions: ArrayLike) -> tuple[Floats, Ints]:
-        """How far rays go before they meet the mesh itself, and the piece that they meet."""
+        """How far rays go before they meet the mesh itself, and the whole and the patch that they meet."""
         distances, faces = self._cast(self.pieces.surface, starts, directions)
         return distances, self.pieces.labels[faces]
 

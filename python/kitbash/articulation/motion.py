@@ -1,77 +1,94 @@
-"""How a front moves, from its handle, its shape, its neighbours and what is behind it."""
+"""What bears on how a front moves: its handle, its knuckles, its shape, its neighbours and what is behind it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
+from kitbash.articulation.cues import Measures, inside, table
 from kitbash.articulation.entry import Hinge
-from kitbash.articulation.panel import Panel
-from kitbash.geometry.arrays import Flags
+from kitbash.articulation.panel import PROUD, RIM, Panel
+from kitbash.articulation.trees import Cues
+from kitbash.geometry.arrays import Floats
 
-OFF_CENTRE = 0.13  # of a side: a handle that is farther from the middle marks the edge that opens
-WIDE = 1.25  # width over height, above which a front with a central handle is a drawer
-FLAP = 0.4  # of the mesh's height: a drawer is seldom this tall, and an oven's door seldom less
-
-
-class Motion(NamedTuple):
-    hinge: Hinge | None  # None for a drawer
-    doubt: str = ""
+MOTIONS: tuple[Hinge | None, ...] = ("left", "bottom", "right", "top", None)  # the hinge's side, or None to slide
+BAND = 6  # cells on each side of an edge, within which the knuckles of its hinges lie
 
 
-def motion_of(panel: Panel, others: Sequence[Panel]) -> Motion:
-    """`others` are the other fronts of its side."""
-    (width, height), grips = panel.size, panel.grips
-    tall = height / np.ptp(panel.view.bounds[:, 1])
-    if panel.has_box:
-        return Motion(None)
-    if not len(grips):
-        if width < WIDE * height and (side := _away_from_twin(panel, others)):
-            return Motion(side)
-        if width > WIDE * height and (tall < FLAP or others):
-            return Motion(None, "it has no handle, so that it slides is a guess")
-        side = "bottom" if width > 2 * height else _nearer_end(panel)
-        return Motion(side, "it has no handle, so the side of its hinge is a guess")
-    edges: dict[Hinge, Flags] = {"left": grips[:, 0] < 0.02, "right": grips[:, 2] > 0.98}
-    for side, edge in edges.items():
-        if (edge & (grips[:, 3] < 0.4)).any() and (edge & (grips[:, 1] > 0.6)).any():  # the hinges themselves
-            return Motion(side)
-    low, high = grips[:, :2].min(0), grips[:, 2:].max(0)
-    if len(grips) > 1 and np.ptp(grips[:, 1] + grips[:, 3]) > 0.2:  # ornaments, and not a pair of knobs
-        low, high = grips[0, :2], grips[0, 2:]
-    (x, y), (across, up) = (low + high) / 2 - 0.5, (high - low) * panel.size
-    if abs(x) > OFF_CENTRE:
-        return Motion("left" if x > 0 else "right")
-    upright = height > 2 * width or (width < WIDE * height and tall > 1.5 * FLAP and abs(y) < 2 * OFF_CENTRE)
-    if up > 2 * across or (upright and tall > FLAP):
-        side = _away_from_twin(panel, others) or ("left" if x > -0.02 else "right")
-        return Motion(side, "its handle is in the middle, so the side of its hinge is a guess")
-    if y < -2 * OFF_CENTRE:
-        return Motion("top")
-    if y > 1.5 * OFF_CENTRE and across > 0.6 * width and tall > FLAP / 2:
-        return Motion("bottom", "" if tall > FLAP else "it may be a deep drawer, and not a flap")
-    if y > 1.5 * OFF_CENTRE and tall > FLAP and not any(_stacked(panel, other) for other in others):
-        return Motion("bottom")
-    return Motion(None)
+def motion_cues(panel: Panel, others: Sequence[Panel]) -> Cues:
+    """For each of `MOTIONS`. `others` are the other fronts of its side. A drawer is measured from its bottom edge."""
+    shared = dict((*_shape(panel, others), *inside(panel)))
+    edges = [dict((*_handle(panel, edge), *_relief(panel, edge), *_beside(panel, others, edge))) for edge in range(4)]
+    return table(
+        [
+            {"slides": hinge is None, "upright": hinge in ("left", "right"), "on top": hinge == "top", "on right": hinge == "right"}
+            | shared
+            | edge
+            for hinge, edge in zip(MOTIONS, [*edges, edges[1]], strict=True)
+        ]
+    )
 
 
-def _stacked(panel: Panel, other: Panel) -> bool:
-    """Whether the two are in one column, with handles of one length."""
-    if not len(other.grips) or np.abs(panel.outline - other.outline)[::2].max() > 3:
-        return False
-    lengths = [own.grips[0, 2] - own.grips[0, 0] for own in (panel, other)]
-    return bool(abs(lengths[0] - lengths[1]) < 0.05)
+def _from_edge(values: Floats, edge: int) -> Floats:
+    """A map turned so that its first index runs away from `edge`."""
+    return (values.T if edge % 2 else values)[:: -1 if edge > 1 else 1]
 
 
-def _away_from_twin(panel: Panel, others: Sequence[Panel]) -> Hinge | None:
-    """Double doors open from the middle."""
-    row = [other for other in others if np.abs(other.outline - panel.outline)[1::2].max() < 4]
-    if len(row) % 2 == 0:
-        return None
-    return "right" if sum(other.centre[0] < panel.centre[0] for other in row) % 2 else "left"
+def _shape(panel: Panel, others: Sequence[Panel]) -> Measures:
+    (width, height), (low, high) = panel.size, panel.view.bounds
+    yield "aspect", width / height
+    yield "height", height
+    yield "height share", height / (high - low)[1]
+    yield "height by depth", height / panel.view.depth
+    yield "area share", width * height / (high - low)[:2].prod()
+    yield "level", (panel.centre[1] - low[1]) / (high - low)[1]
+    yield "wall filled", np.count_nonzero(panel.view.heights) / (high - low)[:2].prod()
+    yield "field", panel.face - panel.levels[1]
+    yield "seams within", panel.view.seams.any[panel.window].mean()
+    yield "stacked", sum(np.abs(panel.outline - other.outline)[::2].max() < 2 * RIM for other in others)
+    yield "handles", len(panel.grips)
 
 
-def _nearer_end(panel: Panel) -> Hinge:
-    return "right" if panel.centre[0] > 0.52 * len(panel.view.heights) else "left"
+def _handle(panel: Panel, edge: int) -> Measures:
+    axis, found = edge % 2, len(panel.grips) > 0
+    grips = panel.grips if found else np.full((1, 4), 0.5)
+    away, along = 1 - grips[:, axis::2] if edge > 1 else grips[:, axis::2], grips[:, 1 - axis :: 2]
+    yield "handle away", away[0].mean()
+    yield "handles away", (away.min() + away.max()) / 2
+    yield "farthest handle", away.mean(1).max()
+    yield "nearest handle", away.mean(1).min()
+    yield "handle aside", abs((along.min() + along.max()) / 2 - 0.5)
+    yield "handle along", np.ptp(along[0])
+    yield "handle parallel", (np.ptp(along[0]) * panel.size[1 - axis] + 1) / (np.ptp(away[0]) * panel.size[axis] + 1)
+    yield "handle to edge", (1 - away[0].max()) * panel.size[axis]
+
+
+def _relief(panel: Panel, edge: int) -> Measures:
+    view = panel.view
+    rise = _from_edge(view.heights[panel.window], edge) - panel.levels[1]
+    seams = _from_edge(view.seams.any[panel.window], edge)
+    places = np.linspace(-0.5, 0.5, len(rise))
+    for name, mass in (("rise", np.maximum(rise - 0.3, 0) ** 2), ("recess", np.clip(-rise - 0.3, 0, 5)), ("seams", seams)):
+        yield f"{name} away", mass.sum(1) @ places / (mass.sum() + 10)
+        yield f"{name} aside", abs(mass.sum(0) @ np.linspace(-0.5, 0.5, mass.shape[1])) / (mass.sum() + 10)
+    for name, own in (("near", edge), ("far", edge ^ 2)):
+        line, (start, end) = panel.cells[own], panel.cells[1 - own % 2 :: 2]
+        band = _from_edge(view.heights, own % 2)[max(line - BAND, 0) : line + BAND + 1, start + 1 : end]
+        bumps = (band - np.median(band, axis=1, keepdims=True) > PROUD / 2) & (band > panel.face + PROUD / 2)
+        marked, third = bumps.any(0), max(band.shape[1] * 2 // 5, 1)
+        yield f"{name} knuckles", marked[:third].any() and marked[-third:].any() and not marked[len(marked) // 2]
+        yield f"{name} rise", np.clip(band.max() - panel.face, -1, 20)
+
+
+def _beside(panel: Panel, others: Sequence[Panel], edge: int) -> Measures:
+    axis, sign = edge % 2, 1 if edge > 1 else -1
+    margins = np.abs(panel.outline - panel.view.bounds[:, :2].ravel()) / panel.size[axis]
+    row = [other for other in others if np.abs(other.outline - panel.outline)[1 - axis :: 2].max() < 2 * RIM]
+    near = sum(sign * (other.centre - panel.centre)[axis] > 0 for other in row)
+    yield "slender", panel.size[1 - axis] / panel.size[axis]
+    yield "near margin", margins[edge]
+    yield "more margin beyond", round(margins[edge ^ 2] - margins[edge], 2)
+    yield "near fronts", near
+    yield "far fronts", len(row) - near
+    yield "paired", len(row) % 2 * (1 - 2 * (near % 2))  # double doors open from the middle

@@ -4,49 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from kitbash.articulation.elevation import Elevation
-from kitbash.geometry.arrays import Floats, Ints
+from kitbash.articulation.elevation import FAR, Elevation
+from kitbash.articulation.seams import Seams
+from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.rectangles import iou, shared_area
 
-SMALLEST = 10  # cells: the least side of a front
+SMALLEST = 8  # cells: the least side of a front
 SHORTEST = 40  # cells: the least diagonal. Below it are buttons, badges and knobs
 DRAWN = 0.72  # share of each side that must be a seam; the rest is rounded corners, or hidden by a handle
-MAX_LINES = 44  # each way; the number of rectangles grows with its fourth power
 MAX_OUTLINES = 160
 SAME = 0.9  # overlap above which two outlines are mouldings of one front
-
-
-class Seams:
-    """How much of any level or upright stretch lies on a seam."""
-
-    def __init__(self, view: Elevation) -> None:
-        from scipy import ndimage
-
-        self.maps = (view.seams[0], view.seams[1].T)
-        wide = [ndimage.maximum_filter1d(seams, 3, axis=0) for seams in self.maps]
-        self._sums = [np.pad(seams.cumsum(1), ((0, 0), (1, 0))) for seams in wide]
-
-    def share(self, axis: int, line: Ints | int, start: Ints | int, end: Ints | int) -> Floats:
-        """Of the stretch from `start` to `end` on which the coordinate `axis` is `line`."""
-        return (self._sums[axis][line, end] - self._sums[axis][line, start]) / np.maximum(end - start, 1)
-
-    def lines(self, axis: int) -> Ints:
-        """The coordinates along `axis` at which the longest seams lie."""
-        from scipy import ndimage
-
-        long = ndimage.minimum_filter1d(self.maps[axis], SMALLEST - 3, axis=1)
-        lengths = ndimage.correlate1d(long.sum(1).astype(float), [0.2, 1, 0.2])
-        fresh = np.maximum(*((long & ~np.roll(long, step, 0)).sum(1) for step in (-2, 2)))
-        found: list[int] = []
-        for line in np.argsort(-lengths, kind="stable").tolist():
-            if fresh[line] > 2 and all(abs(line - other) > 2 for other in found):
-                found.append(line)
-        return np.sort(np.array(found[:MAX_LINES], int))
+SPREAD = np.indices((7, 7)).reshape(2, -1).T / 6 - 0.5  # points over a unit square about the origin
 
 
 def overlaps(first: Floats, second: Floats) -> Floats:
     """The areas (m, n) that rectangles (m, 4) share with rectangles (n, 4)."""
-    low, high = np.maximum(first[:, None, :2], second[:, :2]), np.minimum(first[:, None, 2:], second[:, 2:])
-    return np.clip(high - low, 0, None).prod(-1)
+    return shared_area(first.reshape(-1, 1, 2, 2), second.reshape(-1, 2, 2))
 
 
 def areas(rectangles: Floats) -> Floats:
@@ -55,23 +28,39 @@ def areas(rectangles: Floats) -> Floats:
 
 def likeness(first: Floats, second: Floats) -> Floats:
     """Intersection over union, (m, n)."""
-    shared = overlaps(first, second)
-    return shared / np.maximum(areas(first)[:, None] + areas(second) - shared, 1e-9)
+    return iou(first.reshape(-1, 1, 2, 2), second.reshape(-1, 2, 2))
 
 
-def outlines(view: Elevation, seams: Seams) -> Floats:
+def outlines(view: Elevation) -> Floats:
     """Distinct rectangles (n, 4): first those of the pieces that show, then the best drawn and least divided."""
-    shown = np.bincount(view.labels[view.labels >= 0], minlength=len(view.boxes))
-    own = view.boxes[:, :, :2].reshape(-1, 4)
-    own = own[shown > 0.1 * areas(own)]
-    found = np.concatenate([own[np.argsort(-areas(own), kind="stable")], _drawn(seams)])
-    sides = found[:, 2:] - found[:, :2]
-    found = found[(sides.min(1) >= SMALLEST) & (np.hypot(*sides.T) >= SHORTEST)]
+    found = np.concatenate([_of_pieces(view), _drawn(view.seams)])
+    return distinct(found[is_large(found)])
+
+
+def is_large(rectangles: Floats) -> Flags:
+    sides = rectangles[..., 2:] - rectangles[..., :2]
+    return (sides.min(-1) >= SMALLEST) & (np.linalg.norm(sides, axis=-1) >= SHORTEST)
+
+
+def distinct(rectangles: Floats) -> Floats:
+    """Those that are unlike all before them."""
     kept: list[Floats] = []
-    while len(found) and len(kept) < MAX_OUTLINES:
-        kept.append(found[0])
-        found = found[likeness(found[:1], found)[0] < SAME]
+    while len(rectangles) and len(kept) < MAX_OUTLINES:
+        kept.append(rectangles[0])
+        rectangles = rectangles[likeness(rectangles[:1], rectangles)[0] < SAME]
     return np.reshape(kept, (-1, 4))
+
+
+def _of_pieces(view: Elevation) -> Floats:
+    """Those that show most come first, so that a door is not lost to the carcass that it covers."""
+    pieces = np.flatnonzero(is_large(view.boxes[..., :2].reshape(-1, 4)))
+    boxes = view.boxes[pieces, :, :2]
+    spots = boxes.mean(1, keepdims=True) + 0.94 * SPREAD * np.ptp(boxes, axis=1, keepdims=True)
+    reach, met = view.hit(np.insert(spots, 2, FAR, axis=2), (0, 0, -1))
+    shares = (np.isfinite(reach) & (met == pieces[:, None, None]).any(2)).mean(1)
+    boxes = boxes.reshape(-1, 4)
+    order = np.argsort(-areas(boxes) * shares, kind="stable")
+    return boxes[order[shares[order] > 0.08]]
 
 
 def _drawn(seams: Seams) -> Floats:

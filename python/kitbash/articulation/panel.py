@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from kitbash.articulation.elevation import Elevation
-from kitbash.articulation.outlines import SMALLEST, likeness
-from kitbash.geometry.arrays import Flags, Floats
+from kitbash.articulation.elevation import FAR, Elevation
+from kitbash.articulation.outlines import SMALLEST, SPREAD, likeness
+from kitbash.articulation.pieces import WHOLE
+from kitbash.geometry.arrays import Flags, Floats, Ints
 
 PROUD = 2.2  # cells by which a handle stands off its front; a raised field has less
 RIM = 3  # cells from an outline at which the heights on either side of it are read, clear of its bevel
@@ -101,16 +102,25 @@ class Panel:
         found.sort(key=lambda pair: -pair[0])
         return np.reshape([box for bulk, box in found if bulk > 0.3 * found[0][0]], (-1, 4))
 
+    def holds(self, boxes: Floats, margin: float = 1.5) -> Flags:
+        """Which of `boxes` (..., 2, 3) lie within the outline, seen from the front."""
+        low, high = self.outline[:2] - margin, self.outline[2:] + margin
+        return ((boxes[..., 0, :2] > low) & (boxes[..., 1, :2] < high)).all(-1)
+
     def grid(self, height: float, share: float = 0.6) -> Floats:
         """Points (49, 3) at `height`, spread over the middle `share` of each side."""
-        steps = share * (np.indices((7, 7)).reshape(2, -1).T / 6 - 0.5)
-        return np.column_stack([self.centre + steps * self.size, np.full(len(steps), height)])
+        return np.column_stack([self.centre + share * SPREAD * self.size, np.full(len(SPREAD), height)])
+
+    @cached_property
+    def shown(self) -> Ints:
+        """The whole and the patch (k, 2) that show at points spread over it."""
+        reach, pieces = self.view.hit(self.grid(FAR, 0.9), (0, 0, -1))
+        return pieces[np.isfinite(reach)]
 
     @cached_property
     def piece(self) -> int | None:
         """The piece that has this outline and shows within it, if there is one."""
-        labels = self.view.labels[self.window][::2, ::2]
-        shown = np.unique(labels[labels >= 0])
+        shown = np.unique(self.shown)
         alike = likeness(self.outline[None], self.view.boxes[shown, :, :2].reshape(-1, 4))[0]
         return int(shown[alike.argmax()]) if len(shown) and alike.max() > 0.9 else None
 
@@ -136,7 +146,7 @@ class Panel:
         hits = [view.hit(starts, (0, 0, 1)), view.hit(inner, (0, 0, -1))]
         larger = (np.ptp(view.boxes[..., :2], axis=1) > self.size + RIM).all(1)
         near = inner[0, 2] - starts[0, 2]
-        return any(np.mean((reach < near) & larger[piece]) > 0.8 for reach, piece in hits)
+        return any(np.mean((reach < near) & larger[piece[:, WHOLE]]) > 0.8 for reach, piece in hits)
 
 
 def quantile(values: Floats, share: Floats | float) -> Floats:

@@ -1,0 +1,18 @@
+"""Axis-aligned rectangles, each given by its least and its greatest corner, (..., 2, 2). Leading dimensions broadcast."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats
+
+
+def shared_area(first: Floats, second: Floats) -> Floats:
+    low, high = np.maximum(first[..., 0, :], second[..., 0, :]), np.minimum(first[..., 1, :], second[..., 1, :])
+    return np.maximum(high - low, 0).prod(-1)
+
+
+def iou(first: Floats, second: Floats) -> Floats:
+    """The intersection over the union. One of each pair must have an area."""
+    shared = shared_area(first, second)
+    return shared / (shared_area(first, first) + shared_area(second, second) - shared)
