@@ -9,32 +9,27 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from kitbash.articulation.cues import WEIGHTS, cues
-from kitbash.articulation.divide import divided
+from kitbash.articulation.candidates import candidates
+from kitbash.articulation.choice import SECOND_SIDE, TAKEN, Wall, choose
+from kitbash.articulation.cues import cues
 from kitbash.articulation.elevation import Elevation
 from kitbash.articulation.entry import FrontEntry, Hinge
-from kitbash.articulation.motion import motion_of
-from kitbash.articulation.outlines import Seams, areas, outlines, overlaps
+from kitbash.articulation.motion import MOTIONS, motion_cues
+from kitbash.articulation.outlines import DRAWN, areas, outlines
 from kitbash.articulation.panel import RIM, Panel
 from kitbash.articulation.static import TOP, WALLS, StaticMesh
+from kitbash.articulation.trees import fitted
 from kitbash.articulation.wheels import wheels
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.verdict import Verdict
 
-# In log odds.
-TAKEN = -1.2  # a front is cut above this: a false one is easier to delete than a missed one is to add
-LONE = -0.5  # or above this, if it is the only one and no handle lies wholly within it
-SURE = 0.5  # it is reported as doubtful below this
-OUTSHONE = 2.0  # one that is more likely not, and this far below the best of its side, is only reported
-SECOND_SIDE = 2.5  # few things open on two sides, so a front on another needs this much, unless the two are alike
-SEAMLESS = 1.0  # below this, a panel with several handles is taken for several fronts
-NAMED = 2.5  # what a node adds whose name says that it opens
+SURE = 0.7  # a front, or its motion, is reported as doubtful below this probability
+NAMED = 2.5  # the log odds that a node adds whose name says that it opens
 OPENS = re.compile("door|drawer|lid|flap|hatch", re.IGNORECASE)
 
 SNAP = 1.6  # cells within which an outline moves out to a crease
 BEVEL = 10  # cells: the widest bevel, which goes with its front
-CLASH = 0.15  # share of the smaller of two fronts that they may have in common
 
 
 class Finding(NamedTuple):
@@ -46,23 +41,19 @@ class Finding(NamedTuple):
 class Scored(NamedTuple):
     panel: Panel
     odds: float
-    seamless: bool  # only its handle parts it from a neighbour
+    drawn: float  # the share of its least clear edge that is a seam
 
 
 def detect(static: StaticMesh) -> tuple[dict[str, Finding], list[FrontEntry]]:
     """The fronts by name; and what may be fronts too, but is left shut."""
-    sides = sorted((_chosen(static, side) for side in WALLS), key=_promise, reverse=True)
-    rolling = _wheels(static)
-    best = max((one.odds for one in sides[0]), default=TAKEN)
-    least = SECOND_SIDE if rolling else max(TAKEN, min(best - OUTSHONE, 0))
-    taken = [[one for one in sides[0] if one.odds > least]]
-    if len(taken[0]) == 1 and best < LONE and not (sides[0][0].panel.grips % 1).all(1).any():
-        taken = [[]]
-    taken += [[one for one in side if one.odds > SECOND_SIDE or _repeats(one, taken[0])] for side in sides[1:]]
-    found = [finding for side in taken for finding in _findings(side)]
-    shut = [] if rolling else [one for one in sides[0] if one not in taken[0]]
-    passed_over = [_entry(one.panel, "slide") for one in shut]
-    if not any(one.odds > SURE for one in taken[0]) and (lid := _lid(static)):
+    walls, rolling = [_scored(static, side) for side in WALLS], _wheels(static)
+    outlined = [np.reshape([one.panel.outline for one in wall], (-1, 4)) for wall in walls]
+    odds = [np.array([one.odds for one in wall]) for wall in walls]
+    choice = choose(list(map(Wall, outlined, odds)), SECOND_SIDE if rolling else TAKEN)
+    sides = dict.fromkeys(side for side, _ in choice.taken)
+    found = [one for side in sides for one in _findings([walls[side][i] for own, i in choice.taken if own == side])]
+    passed_over = [] if rolling else [_entry(walls[side][i].panel, "slide") for side, i in choice.passed_over]
+    if not any(one.confidence > SURE for one in found) and (lid := _lid(static)):
         found, passed_over = [lid], [finding.front for finding in found]
     found += rolling
     roles = [role_of(finding.front) for finding in found]
@@ -95,54 +86,41 @@ def verdict(found: Mapping[str, Finding], passed_over: list[FrontEntry]) -> Verd
     return Verdict(True, "found", f"Found {listed}.", details)
 
 
-def _chosen(static: StaticMesh, side: int) -> list[Scored]:
-    """The likeliest panels of a wall that do not overlap."""
-    view = static.view(side)
-    seams = Seams(view)
-    panels = [panel for box in outlines(view, seams) if (panel := Panel(view, box).under_top()).is_solid]
-    if not panels:
+def _scored(static: StaticMesh, side: int) -> list[Scored]:
+    if not (panels := candidates(static.view(side))):
         return []
-    boxes = np.array([panel.outline for panel in panels])
-    strengths = cues(panels, seams, static.view((side + 2) % 4))
-    odds = NAMED * np.array([_is_named(static, panel) for panel in panels])
-    odds += sum(weight * strengths[cue] for cue, weight in WEIGHTS.items())
-    clashes, chosen = overlaps(boxes, boxes) > CLASH * np.minimum.outer(areas(boxes), areas(boxes)), list[int]()
-    for index in np.argsort(-odds, kind="stable").tolist():
-        if odds[index] > TAKEN and not clashes[index, chosen].any():
-            chosen.append(index)
-    found = []
-    for index in chosen:
-        fronts = divided(panels[index]) if not strengths["slab"][index] and odds[index] < SEAMLESS else [panels[index]]
-        found += [Scored(front, float(odds[index]), len(fronts) > 1) for front in fronts]
-    return found
-
-
-def _repeats(one: Scored, others: list[Scored]) -> bool:
-    """Whether it has a handle or a box, and the size of one of `others`."""
-    return bool(len(one.panel.grips) or one.panel.has_box) and any(
-        np.abs(one.panel.size - other.panel.size).max() < 2 for other in others
-    )
+    measured = cues(static, side, panels)
+    odds = fitted("front").odds(measured) + NAMED * np.array([_is_named(static, panel) for panel in panels])
+    return list(map(Scored, panels, odds.tolist(), measured["drawn"].tolist()))
 
 
 def _is_named(static: StaticMesh, panel: Panel) -> bool:
     return panel.piece is not None and bool(OPENS.search(static.pieces.names.get(panel.piece, "")))
 
 
-def _promise(side: list[Scored]) -> float:
-    """How likely a side is to be the one that opens: its best front counts most."""
-    return side[0].odds + 0.3 * sum(max(one.odds - TAKEN, 0) for one in side) if side else -np.inf
-
-
 def _findings(side: list[Scored]) -> list[Finding]:
     side = sorted(side, key=lambda one: (-round(one.panel.outline[3] / 8), one.panel.outline[0]))  # as one reads
     exact, found = _parted([_snapped(one.panel) for one in side]), []
-    for (panel, odds, seamless), outline in zip(side, exact, strict=True):
-        hinge, doubt = motion_of(panel, [other for other, *_ in side if other is not panel])
-        doubt = "it may be a fixed panel" if odds < SURE else doubt
-        doubt = "no seam shows where it ends, so its outline is a guess" if seamless else doubt
+    for (panel, odds, drawn), outline in zip(side, exact, strict=True):
+        others = [other.panel for other in side if other.panel is not panel]
+        chances = _probability(fitted("motion").odds(motion_cues(panel, others)))
+        best, second = np.argsort(-chances)[:2]
+        hinge, confidence, doubts = MOTIONS[best], float(_probability(np.array(odds))), []
+        if drawn < DRAWN and panel.piece is None:
+            doubts.append("no seam shows where it ends, so its outline is a guess")
+        elif confidence < SURE:
+            doubts.append("it may be a fixed panel")
+        if hinge and not len(panel.grips):
+            doubts.append("it has no handle, so the side of its hinge is a guess")
+        elif chances[best] < SURE * chances.sum():
+            doubts.append(f"it may be hinged at the {MOTIONS[second]}" if MOTIONS[second] else "it may be a drawer")
         front = _entry(Panel(panel.view, outline), "hinge" if hinge else "slide", hinge)
-        found.append(Finding(front, round(float(1 / (1 + np.exp(-odds))), 2), doubt))
+        found.append(Finding(front, round(confidence, 2), "; ".join(doubts)))
     return found
+
+
+def _probability(odds: Floats) -> Floats:
+    return 1 / (1 + np.exp(-odds))
 
 
 def _snapped(panel: Panel) -> Floats:
@@ -188,7 +166,7 @@ def _parted(boxes: list[Floats]) -> list[Floats]:
 def _lid(static: StaticMesh) -> Finding | None:
     """A piece of its own that covers a hollow with walls all round. A plain top is the same, so it needs more."""
     view, surface = static.view(TOP), static.surface
-    for box in sorted(outlines(view, Seams(view)), key=lambda box: -areas(box[None])[0]):
+    for box in sorted(outlines(view), key=lambda box: -areas(box[None])[0]):
         panel = Panel(view, box)
         if not panel.is_solid or panel.piece is None or panel.size.prod() < 0.4 * np.count_nonzero(view.heights):
             continue

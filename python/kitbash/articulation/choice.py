@@ -1,0 +1,60 @@
+"""From panels with odds to a set of fronts that do not overlap."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from kitbash.articulation.outlines import areas, overlaps
+from kitbash.geometry.arrays import Floats
+
+# In log odds.
+TAKEN = -1.0  # a front is cut above this: a false one is easier to delete than a missed one is to add
+NOTED = -1.8  # a panel that is left shut is reported above this
+SECOND_SIDE = 1.5  # few things open on two sides, so a front on another needs this much, unless the two are alike
+CLASH = 0.15  # share of the smaller of two fronts that they may have in common
+
+
+class Wall(NamedTuple):
+    outlines: Floats  # (n, 4)
+    odds: Floats  # (n,)
+
+
+class Choice(NamedTuple):
+    """Each is a wall and a panel of it."""
+
+    taken: list[tuple[int, int]]
+    passed_over: list[tuple[int, int]]
+
+
+def choose(walls: Sequence[Wall], least: float = TAKEN) -> Choice:
+    apart = [_apart(wall) for wall in walls]
+    first = int(np.argmax([_promise(wall.odds[own]) for wall, own in zip(walls, apart, strict=True)]))
+    choice, sizes = Choice([], []), list[Floats]()
+    for side in sorted(range(len(walls)), key=lambda side: side != first):
+        for index in apart[side]:
+            odds, outline = walls[side].odds[index], walls[side].outlines[index]
+            repeats = any(np.abs(outline[2:] - outline[:2] - size).max() < 2 for size in sizes)
+            if odds > max(least, TAKEN if side == first else 0 if repeats else SECOND_SIDE):
+                choice.taken.append((side, index))
+                sizes.append(outline[2:] - outline[:2])
+            elif odds > (NOTED if side == first else 0):
+                choice.passed_over.append((side, index))
+    return choice
+
+
+def _apart(wall: Wall) -> list[int]:
+    """The likeliest panels that do not overlap, best first."""
+    boxes, found = wall.outlines, list[int]()
+    clashes = overlaps(boxes, boxes) > CLASH * np.minimum.outer(areas(boxes), areas(boxes))
+    for index in np.argsort(-wall.odds, kind="stable").tolist():
+        if wall.odds[index] > NOTED and not clashes[index, found].any():
+            found.append(index)
+    return found
+
+
+def _promise(odds: Floats) -> float:
+    """How likely a wall is to be the one that opens: its best front counts most."""
+    return float(odds[0] + 0.3 * np.maximum(odds - TAKEN, 0).sum()) if len(odds) else -np.inf
