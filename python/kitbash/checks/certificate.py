@@ -134,14 +134,14 @@ def _is_far(pair: Pair, long: set[str | None]) -> bool:
 def _examine(pair: Pair, margin: float, far: bool) -> Outcome:
     margin = margin_of(pair, margin)
     steps = BRIEF_STEPS if far or (pair.in_loop and not pair.adjacent) else STEPS
-    plain = found = _search([Region(pair)], margin, steps)
+    plain = found = search([Region(pair)], margin, steps)
     if plain.proved:
         return Outcome(pair, "clear")
     if (beyond := beyond_own_file(pair, margin)) is not None:
-        if (found := _search(beyond, margin, steps)).proved:
+        if (found := search(beyond, margin, steps)).proved:
             return Outcome(pair, "not_covered", OWN_FILE, plain.witness, own_file=True)
     elif allowed := (divided := regions(pair))[-1].allowance:
-        found = _search(divided, margin, STEPS)
+        found = search(divided, margin, STEPS)
         if found.proved and same_file(*(pair.assembly.placements[name] for name in pair.names)):
             return Outcome(pair, "not_covered", OWN_FILE, plain.witness, allowed)
         if found.proved:
@@ -160,7 +160,7 @@ def _examine(pair: Pair, margin: float, far: bool) -> Outcome:
     return Outcome(pair, "undecided", found.unsettled)
 
 
-class _Found(NamedTuple):
+class Found(NamedTuple):
     witness: Witness | None = None
     unsettled: str = ""  # why there is neither a witness nor a proof
 
@@ -169,30 +169,30 @@ class _Found(NamedTuple):
         return not (self.witness or self.unsettled)
 
 
-def _search(searched: Sequence[Region], margin: float, steps: int) -> _Found:
+def search(searched: Sequence[Region], margin: float, steps: int) -> Found:
     """A real contact in any of the regions, or a proof that there is none. Each region may take `steps`."""
-    result = _Found()
+    result = Found()
     for pair, allowed in searched:
         finding = pair.encounter(margin, allowed).contacts(1, steps)
         if finding.finished and not finding.contacts:
             continue
         if pair.in_loop:
-            result = _Found(unsettled="a loop ties their joints")
+            result = Found(unsettled="a loop ties their joints")
         elif pair.uncoupled:
             found = _follow_gears(pair, margin, allowed, steps)
             result = result if found.proved else found
         elif finding.contacts:
-            result = _Found(pair.witness(finding.contacts[0]))
+            result = Found(pair.witness(finding.contacts[0]))
         elif finding.steps > steps:
-            result = _Found(unsettled=f"they stay so near that {steps:,} steps did not settle it")
+            result = Found(unsettled=f"they stay so near that {steps:,} steps did not settle it")
         else:
-            result = _Found(unsettled="their gap is at the limit of the arithmetic")
+            result = Found(unsettled="their gap is at the limit of the arithmetic")
         if result.witness:
             break
     return result
 
 
-def _follow_gears(pair: Pair, margin: float, allowed: Allowance | None, steps: int) -> _Found:
+def _follow_gears(pair: Pair, margin: float, allowed: Allowance | None, steps: int) -> Found:
     """Search gears that make very many turns with their couplings in force, a few turns at a time."""
     count, pieces, complete = round(GEAR_SEARCHES ** (1 / len(pair.uncoupled))), [], True
     for leader, width in pair.uncoupled.items():
@@ -205,12 +205,12 @@ def _follow_gears(pair: Pair, margin: float, allowed: Allowance | None, steps: i
         piece = pair.within(dict(zip(pair.uncoupled, ranges, strict=True)))
         finding = piece.encounter(margin, allowed).contacts(1, left)
         if finding.contacts:
-            return _Found(piece.witness(finding.contacts[0]))
+            return Found(piece.witness(finding.contacts[0]))
         complete &= finding.finished
         if (left := left - finding.steps) < 0:
             break
     reason = "their gears may bring them together, and make too many turns to follow"
-    return _Found(unsettled="" if complete else reason)
+    return Found(unsettled="" if complete else reason)
 
 
 def _sampled_contact(pair: Pair, margin: float) -> Witness | None:

@@ -35,11 +35,11 @@ class Nudge(NamedTuple):
 
 
 def least_nudge(
-    assembly: Assembly, name: str, pairs: Sequence[Pair], margin: float, held: bool = False
+    assembly: Assembly, name: str, pairs: Sequence[Pair], margin: float, held: bool = False, rough: bool = False
 ) -> Nudge | None:
     """The least change to the named part and all below it that clears `pairs`; None if no small one does.
 
-    A part whose size is `held` is only shifted.
+    A part whose size is `held` is only shifted. One whose place is `rough` may go twice as far, and is tried coarsely.
     """
     placement = assembly.placements[name]
     part, exemplar = placement.source.part, placement.source.exemplar
@@ -62,7 +62,7 @@ def least_nudge(
         index = nudger.first_clear(packed(maps(changes), "nudges"), STEPS)
         return None if index is None else changes[index]
 
-    for reach, rings in LATTICES:
+    for reach, rings in [(2 * LARGEST, 4)] if rough else LATTICES:
         step = reach / rings
         if (best := first_clear(step * _lattice(rings), reach + step / 1000)) is not None:
             break

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
+from kitbash.checks.bearing import on_bearing
 from kitbash.checks.certificate import Outcome, summarise, survey
 from kitbash.checks.nudge import Nudge, least_nudge
 from kitbash.checks.pair import Pair
@@ -27,24 +29,26 @@ def resolve(
     margin: float = 0.0,
     trim: bool = False,
     held: Collection[str] = (),
+    rough: Collection[str] = (),
 ) -> tuple[Assembly, list[str], Verdict]:
     """The assembly with its `movable` parts nudged clear where they can be, a note on each change, and its verdict.
 
     If collisions remain and narrower joint ranges would end them, the verdict offers those under `trim`, or, if
     `trim` is set, they are applied. A part that is clear is never moved, unless its parent is.
-    None of `held` is shrunk.
+    None of `held` is shrunk. The `rough` ones, whose places were not measured, may be nudged farther.
     """
     for name in movable:
         if name not in assembly.placements:
             raise unknown_name("part", name, assembly.placements)
     state = _Surveyed(assembly, obstacles, margin, _by_names(survey(assembly, obstacles, margin)))
-    state, nudges = _nudge_all(state, [name for name in assembly.placements if name in movable], held)
+    state, nudges = _nudge_all(state, [name for name in assembly.placements if name in movable], held, rough)
+    state = state.with_bearings()
     notes = [f"{name} was {_describe(nudge)} to clear a collision." for name, nudge in nudges.items()]
 
     ranges = clear_ranges(state.pairs(state.failures), movable, margin) if state.failures else {}
     if ranges and trim:
         notes += [f"{name} was trimmed to {_limits(limits)} to clear a collision." for name, limits in ranges.items()]
-        state = state.changed(trimmed(state.assembly, ranges), ranges)
+        state = state.changed(trimmed(state.assembly, ranges), ranges).with_bearings()
     verdict = summarise(list(state.outcomes.values()), margin)
     if ranges and not trim:
         offer = " and ".join(f"{name} to {_limits(limits)}" for name, limits in ranges.items())
@@ -73,6 +77,10 @@ class _Surveyed:
     def pairs(self, chosen: Sequence[Names]) -> list[Pair]:
         return [replace(self.outcomes[names].pair, assembly=self.assembly) for names in chosen]
 
+    def with_bearings(self) -> _Surveyed:
+        """It comes after the nudges, since a wheel that can be moved clear of its axle needs no excuse."""
+        return replace(self, outcomes={names: on_bearing(outcome) for names, outcome in self.outcomes.items()})
+
     def changed(self, assembly: Assembly, tops: Collection[str]) -> _Surveyed:
         """For a copy of the assembly that differs only in the parts `tops` and those below them."""
         below = {name for top in tops for name in assembly.asset.below(top)}
@@ -82,7 +90,9 @@ class _Surveyed:
         return replace(self, assembly=assembly, outcomes=self.outcomes | fresh)
 
 
-def _nudge_all(state: _Surveyed, names: list[str], held: Collection[str]) -> tuple[_Surveyed, dict[str, Nudge]]:
+def _nudge_all(
+    state: _Surveyed, names: list[str], held: Collection[str], rough: Collection[str]
+) -> tuple[_Surveyed, dict[str, Nudge]]:
     """Each part is nudged at most once. One that finds no room tries again if another has moved since."""
     nudges: dict[str, Nudge] = {}
     tried_after: dict[str, int] = {}
@@ -90,7 +100,8 @@ def _nudge_all(state: _Surveyed, names: list[str], held: Collection[str]) -> tup
         if not state.failures or name in nudges or tried_after.get(name) == len(nudges):
             continue
         tried_after[name] = len(nudges)
-        for nudge in _proposals(state, name, any(part in held for part in state.assembly.asset.below(name))):
+        keeps_size = any(part in held for part in state.assembly.asset.below(name))
+        for nudge in chain(*(_proposals(state, name, keeps_size, far) for far in sorted({False, name in rough}))):
             after = state.changed(state.assembly.moved(name, nudge.change), [name])
             if set(after.failures) < set(state.failures) and (not after.floating or after.floating <= state.floating):
                 state, nudges[name] = after, nudge
@@ -98,7 +109,7 @@ def _nudge_all(state: _Surveyed, names: list[str], held: Collection[str]) -> tup
     return state, nudges
 
 
-def _proposals(state: _Surveyed, name: str, held: bool) -> Iterator[Nudge]:
+def _proposals(state: _Surveyed, name: str, held: bool, rough: bool) -> Iterator[Nudge]:
     """Changes that clear all of the part's pairs; failing that, all but those with other moving parts."""
     carried = set(state.assembly.asset.below(name))
     if any(carried.intersection(loop.parts) for loop in state.assembly.loops):
@@ -118,7 +129,7 @@ def _proposals(state: _Surveyed, name: str, held: bool) -> Iterator[Nudge]:
             return
         for ignored in [left_alone | unmoved, left_alone] if unmoved else [left_alone]:
             pairs = state.pairs([names for names in own if names not in ignored])
-            if (nudge := least_nudge(state.assembly, name, pairs, state.margin, held)) is None:
+            if (nudge := least_nudge(state.assembly, name, pairs, state.margin, held, rough)) is None:
                 break
             yield nudge
 

@@ -93,7 +93,8 @@ def conclude(
     obstacles = [mesh for objective in avoided for mesh in objective.meshes]
     margin = min((objective.margin for objective in avoided), default=0.0)  # each objective holds to its own as well
     held = [name for name, candidate in draft.candidates.items() if candidate.held]
-    assembly, nudges, collision = resolve(draft.assembly, draft.candidates, obstacles, margin, trim, held)
+    rough = [name for name, candidate in draft.candidates.items() if candidate.rough]
+    assembly, nudges, collision = resolve(draft.assembly, draft.candidates, obstacles, margin, trim, held, rough)
     # A task decides where its parts go.
     doubtful = [name for name, candidate in draft.candidates.items() if candidate.is_guess and not objectives]
     fit = fit_verdict(drafts, pick, doubtful)

@@ -7,22 +7,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from kitbash.geometry.arrays import Flags
-from kitbash.placement.candidate import FAULT_COST, SAME_PLACE, SHARPNESS, Candidate, distinct, same_place
-from kitbash.placement.cost import crowding_costs
+from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.transforms import apply, scale_of, unit
+from kitbash.placement.candidate import FAULT_COST, SHARPNESS, Candidate, distinct
+from kitbash.placement.cost import LOOSE, crowding_costs
 from kitbash.placement.request import Request, Site
 from kitbash.placement.sockets.surface.weights import NOWHERE
 from kitbash.placement.sockets.twin import EXACT
 from kitbash.placement.symmetry import symmetries
+from kitbash.placement.vdf.exemplar import POSES, Exemplar
 
 LISTED = 64  # distinct places that are kept, and two more for each copy: a task may need any of a row of holes
+# Placements that differ by less are one answer: in radians of axis, in log size, and in the part's diagonals.
+SAME_AXIS, SAME_SIZE, SAME_PATH = 0.25, 1 / 3, 0.25
 
 
 def weighed(request: Request, site: Site, found: Sequence[Candidate], count: int) -> list[Candidate]:
     """The best distinct ones of `found`, each with its confidence as one of `count` copies.
 
-    Placements that are near each other, or alike by the parent's symmetry, are one answer. Sockets that the part's VDF
-    matches exactly are all right answers, and no rivals, if they are few.
+    Placements that move alike, here or under the parent's symmetry, are one answer. Sockets of one size that the part's
+    VDF matches exactly are all right answers, and no rivals, if they are few.
     """
     exemplar, transforms = request.exemplar, np.array([candidate.transform for candidate in found])
     costs = np.array([candidate.cost for candidate in found])
@@ -33,21 +37,35 @@ def weighed(request: Request, site: Site, found: Sequence[Candidate], count: int
     exact = np.array([is_exact(candidate) for candidate in found])
     exact &= exact[rows].sum() < LISTED / 2 or request.near is not None  # a knob matches all over a plain wall
 
-    def agreeing(row: int) -> Flags:
-        flags = (exact & exact[row]) | (np.arange(len(found)) == row)
-        flags[likely] |= same_place(exemplar, transforms[row], images, 2 * SAME_PLACE).reshape(-1, len(likely)).any(0)
-        return flags
-
-    answers, weighed = [agreeing(row) for row in rows], []
-    taken = np.any([np.zeros(len(found), bool), *answers[: count - 1]], axis=0)  # by the other copies
+    sizes, answers, weighed = np.log(scale_of(transforms)), np.zeros((len(rows), len(found)), bool), []
+    answers[:, likely] = moves_alike(exemplar, transforms[rows], images).reshape(len(rows), -1, len(likely)).any(1)
+    answers |= exact[rows, None] & exact & (np.abs(sizes[rows, None] - sizes) < LOOSE)
+    answers[np.arange(len(rows)), rows] = True
+    taken = answers[: count - 1].any(0)  # by the other copies
     for row, own in zip(rows, answers, strict=True):
         # A hint vouches for the place, and so does an exact match.
         vouched = found[row].costs["hint"] + FAULT_COST * (request.near is not None or exact[row])
         rivals = chances[~own & ~taken].sum() + np.exp(SHARPNESS * (costs.min() - NOWHERE - vouched))
-        weighed.append(
-            replace(found[row], confidence=float(chances[own].sum() / (chances[own].sum() + rivals + 1e-300)))
-        )
+        confidence = float(chances[own].sum() / (chances[own].sum() + rivals + 1e-300))
+        weighed.append(replace(found[row], confidence=confidence, rough=not is_exact(found[row])))
     return weighed
+
+
+def moves_alike(exemplar: Exemplar, these: Floats, those: Floats) -> Flags:
+    """Whether each of `these` (n, 4, 4) has about the joint and size of each of `those` (m, 4, 4), and half its path."""
+    path = apply(exemplar.motions(2 * POSES) @ np.linalg.inv(exemplar.shut), exemplar.centre)
+    marks = np.vstack([exemplar.pivot + exemplar.axis * (exemplar.axis @ (exemplar.centre - exemplar.pivot)), path])
+    (axes, sizes, points), (other_axes, other_sizes, other_points) = (
+        (unit(own[:, :3, :3] @ exemplar.axis), scale_of(own), apply(own, marks)) for own in (these, those)
+    )
+    reach = SAME_PATH * exemplar.diagonal * other_sizes
+    alike = np.abs(axes @ other_axes.T) > np.cos(SAME_AXIS)
+    alike &= np.abs(np.log(sizes[:, None] / other_sizes)) < SAME_SIZE
+    alike &= np.linalg.norm(points[:, None, 0] - other_points[:, 0], axis=2) < reach
+    rows, columns = np.nonzero(alike)
+    gaps = np.linalg.norm(points[rows, 1:, None] - other_points[columns, None, 1:], axis=3)
+    alike[rows, columns] = (gaps.min(2) < reach[columns, None]).mean(1) >= 1 / 2
+    return alike
 
 
 def is_exact(candidate: Candidate) -> bool:

@@ -82,7 +82,8 @@ def own_circle(exemplar: Exemplar) -> Circle | None:
         and (exemplar.centre - circle.centre) @ circle.axis > -circle.radius
     ]
     # Of several steps, the outermost, and of rings at one level, the widest.
-    return max(circles, key=lambda circle: (circle.centre - origin) @ circle.axis + circle.radius / 2, default=None)
+    own = max(circles, key=lambda circle: (circle.centre - origin) @ circle.axis + circle.radius / 2, default=None)
+    return own and _outside(exemplar.parent, own)
 
 
 @memoized
@@ -94,7 +95,17 @@ def outermost(body: Mesh) -> list[Circle]:
         concentric = outer.axis @ inner.axis > 0.9 and np.linalg.norm(outer.centre - inner.centre) < inner.radius / 2
         return bool(concentric and outer.arc > 0.7 and inner.radius < outer.radius < 2 * inner.radius)
 
-    return [inner for inner in circles if not any(encloses(outer, inner) for outer in circles)]
+    return [_outside(body, inner) for inner in circles if not any(encloses(outer, inner) for outer in circles)]
+
+
+def _outside(body: Mesh, circle: Circle) -> Circle:
+    """`circle` with the radius of the round wall about it, if it has one. Rays from the axis see only a bore."""
+    spokes = FAN @ frame_about(circle.axis)[:2]
+    starts = circle.centre + circle.radius * (2 * spokes - circle.axis / 4)
+    radii = np.maximum(2 * circle.radius - raycast(body.index, starts, -spokes)[0], 0)
+    radius = float(np.median(radii))
+    is_wall = radius > circle.radius and (np.abs(radii / radius - 1) < ROUND).mean() > 0.7
+    return circle._replace(radius=radius) if is_wall else circle
 
 
 def is_round(exemplar: Exemplar) -> bool:
