@@ -47,7 +47,8 @@ target_include_directories(kitbash_kinematics PUBLIC cpp)
 target_link_libraries(kitbash_kinematics PUBLIC kitbash_core Eigen3::Eigen)
 target_compile_options(kitbash_kinematics PRIVATE ${KITBASH_WARNINGS})
 
-add_library(kitbash_surface STATIC cpp/surface/measure.cpp cpp/surface/height_map.cpp)
+add_library(kitbash_surface STATIC cpp/surface/measure.cpp cpp/surface/height_map.cpp cpp/placement/beam.cpp
+            cpp/placement/boxes.cpp cpp/placement/places.cpp cpp/placement/sections.cpp)
 target_link_libraries(kitbash_surface PUBLIC kitbash_core)
 target_compile_options(kitbash_surface PRIVATE ${KITBASH_WARNINGS})
 

@@ -6,6 +6,7 @@ void bind_geometry(nanobind::module_& module);
 void bind_lie(nanobind::module_& module);
 void bind_attach(nanobind::module_& module);
 void bind_surface(nanobind::module_& module);
+void bind_placement(nanobind::module_& module);
 void bind_collision(nanobind::module_& module);
 void bind_convex(nanobind::module_& module);
 void bind_export(nanobind::module_& module);
@@ -21,6 +22,7 @@ NB_MODULE(_core, module) {
   kitbash::bindings::bind_lie(module);
   kitbash::bindings::bind_attach(module);
   kitbash::bindings::bind_surface(module);
+  kitbash::bindings::bind_placement(module);
   kitbash::bindings::bind_collision(module);
   kitbash::bindings::bind_convex(module);
   kitbash::bindings::bind_export(module);

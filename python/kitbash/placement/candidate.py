@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from kitbash import _core
 from kitbash.geometry.arrays import Flags, Floats
-from kitbash.geometry.transforms import apply
+from kitbash.geometry.native import packed
 from kitbash.model.part import KinematicPart
 from kitbash.placement.vdf.exemplar import Exemplar
 
@@ -51,18 +52,12 @@ def same_place(exemplar: Exemplar, transform: Floats, others: Floats, tolerance:
 
     A box is compared as a solid, so a wheel that is turned on its axle is in the same place.
     """
-    relative = np.linalg.inv(transform @ exemplar.box) @ others
-    moved = apply(relative, exemplar.landmarks) - apply(np.linalg.inv(exemplar.box), exemplar.landmarks)
-    linear = (relative @ exemplar.box)[:, :3, :3]
-    strain = (linear @ linear.swapaxes(1, 2) - np.eye(3)) / 2
-    return np.abs(np.concatenate([moved, strain], axis=1)).max((1, 2), initial=0) < tolerance
+    pair = packed(transform, "transform"), packed(np.reshape(others, (-1, 4, 4)), "transforms")
+    return _core.place_differences(exemplar.box, exemplar.landmarks, *pair) < tolerance
 
 
 def distinct(exemplar: Exemplar, transforms: Floats, costs: Floats, most: int) -> list[int]:
     """The indices of the `most` cheapest `transforms` that are not in the same place as a cheaper one."""
-    waiting, kept = np.argsort(costs, kind="stable"), list[int]()
-    while len(waiting) and len(kept) < most:
-        best, waiting = waiting[0], waiting[1:]
-        kept.append(int(best))
-        waiting = waiting[~same_place(exemplar, transforms[best], transforms[waiting])]
-    return kept
+    order = np.argsort(costs, kind="stable")
+    ranked = packed(transforms[order], "transforms")
+    return order[_core.distinct_places(exemplar.box, exemplar.landmarks, ranked, SAME_PLACE, most)].tolist()

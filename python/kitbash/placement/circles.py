@@ -10,14 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kitbash import _core
 from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.frames import frame_about
-from kitbash.geometry.mesh_index import raycast
+from kitbash.geometry.mesh_index import bvh_of, raycast
+from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import apply, unit
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
 
-RAYS = 24  # of a fan
+RAYS = _core.FAN_RAYS
 FAN = np.column_stack([wave(np.arange(RAYS) * 2 * np.pi / RAYS) for wave in (np.cos, np.sin)])
 STARTS = 240  # fans about each axis
 ROUND = 0.06  # of the radius: a hit this near the circle is on it, which admits a polygon of seven sides
@@ -65,13 +67,8 @@ def spread_points(body: Mesh, faces: Flags, count: int, rng: np.random.Generator
 
 def sections(body: Mesh, starts: Floats, axis: Floats) -> tuple[Floats, Floats, Flags, Ints]:
     """The round sections that fans from `starts` lead to: centres, radii, which rays end on them, and on what faces."""
-    plane, centres = frame_about(axis)[:2], starts
-    for least in (MIN_ARC // 2, MIN_ARC - 2, MIN_ARC):
-        distances, faces = raycast(body.index, centres[:, None], FAN @ plane)
-        offsets, radii, on = _fitted(distances, body.size)
-        kept = _longest_run(on) >= least
-        centres, radii, on, faces = (centres + offsets @ plane)[kept], radii[kept], on[kept], faces[kept]
-    return centres, radii, on, faces
+    arrays = packed(starts, "starts", (3,)), packed(frame_about(axis)[:2], "axis")
+    return call(_core.round_sections, bvh_of(body.index), *arrays, body.size, ROUND, MIN_ARC)
 
 
 def circles_about(body: Mesh, starts: Floats, axis: Floats) -> list[Circle]:
@@ -113,26 +110,3 @@ def drum(box: Floats) -> Mesh:
     here, there = np.arange(RAYS), np.roll(np.arange(RAYS), -1)
     faces = np.column_stack([here, there, here + RAYS, there, there + RAYS, here + RAYS])
     return Mesh(apply(box, rims), faces.reshape(-1, 3).astype(np.int32))
-
-
-def _fitted(distances: Floats, size: float) -> tuple[Floats, Floats, Flags]:
-    """For each fan's `distances` (n, rays): the circle's offset (n, 2) and radius, and which hits lie on it."""
-    scales = np.minimum(np.sort(distances, axis=1)[:, RAYS // 4, None], size) + 1e-4 * size
-    near = distances < 2.5 * scales
-    hits = np.where(near, distances / scales, 0)[..., None] * FAN
-    design, squares = np.concatenate([2 * hits, np.ones((*near.shape, 1))], axis=2), (hits**2).sum(2)
-    weights = near / (0.5 + squares)
-    for width in (4 * ROUND, 2 * ROUND, ROUND, ROUND):  # the algebraic fit of Kasa, reweighted
-        weighted = design.swapaxes(1, 2) * weights[:, None]
-        solution = np.linalg.solve(weighted @ design + 1e-9 * np.eye(3), weighted @ squares[..., None])[..., 0]
-        centres = solution[:, :2]
-        radii = np.sqrt(np.maximum(solution[:, 2] + (centres**2).sum(1), 1e-6))
-        errors = np.abs(np.linalg.norm(hits - centres[:, None], axis=2) / radii[:, None] - 1)
-        weights = near * np.exp(-((errors / width) ** 2))
-    inside = np.linalg.norm(centres, axis=1, keepdims=True) < 0.7 * radii[:, None]
-    return centres * scales, radii * scales[:, 0], near & inside & (errors < ROUND)
-
-
-def _longest_run(on: Flags) -> Floats:
-    twice, steps = np.tile(on, 2), np.arange(2 * RAYS)
-    return (steps - np.maximum.accumulate(np.where(twice, -1, steps), axis=1)).max(1, initial=0)

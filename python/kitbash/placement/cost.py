@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from kitbash import _core
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import apply, scale_of, translation
+from kitbash.geometry.native import packed
+from kitbash.geometry.transforms import apply, scale_of
 from kitbash.placement.request import Request, Site
 
 HINT_COST = 20.0  # for each parent's diagonal between a socket and `near`: enough to outweigh any fit
@@ -60,16 +62,4 @@ def covered(costs: Floats, covers: Floats, boxes: Floats) -> Floats:
 
 def overlaps(boxes: Floats, others: Floats) -> Floats:
     """For each of `boxes` (n, 4, 4) and `others` (m, 4, 4), the greater share that one has in the other, (n, m)."""
-    lattice = (np.indices((5, 5, 3)).reshape(3, -1).T + 0.5) / (5, 5, 3) - 0.5
-
-    def inside(these: Floats, those: Floats) -> Floats:
-        points = apply(these, lattice).reshape(-1, 3).astype(np.float32)
-        inverse = np.linalg.inv(those).astype(np.float32)
-        local = np.abs(inverse[:, :3, :3] @ points.T + inverse[:, :3, 3:]) < 0.5
-        return (local[:, 0] & local[:, 1] & local[:, 2]).reshape(len(those), len(these), len(lattice)).mean(2).T
-
-    if not len(boxes) or not len(others):
-        return np.zeros((len(boxes), len(others)))
-    recentre = translation(-boxes[0, :3, 3])  # single precision needs small coordinates
-    boxes, others = recentre @ boxes, recentre @ others
-    return np.maximum(inside(boxes, others), inside(others, boxes).T)
+    return _core.overlap_shares(*(packed(np.reshape(own, (-1, 4, 4)), "boxes") for own in (boxes, others)))

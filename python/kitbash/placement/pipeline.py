@@ -17,7 +17,7 @@ from kitbash.model.part import KinematicPart
 from kitbash.placement.candidate import FAULT_COST, Candidate, same_place
 from kitbash.placement.cost import LOOSE, overlaps
 from kitbash.placement.request import Request, Site
-from kitbash.placement.select import UNPLACED_COST, Selector
+from kitbash.placement.select import UNPLACED_COST, selections
 from kitbash.placement.socket import Front, Layout, Measure, Remount, Socket
 from kitbash.placement.sockets import KINDS
 
@@ -47,12 +47,10 @@ def place(requests: Sequence[Request], site: Site, most: int = 1, ceiling: float
         }
         layouts += (fresh := kind.layouts(asked, site) if asked else [])
         if fresh:
-            selections = Selector(counts, layouts, exact_cost).ranked(most)
-            best = _arranged(requests, next(selections), layouts, site)
+            ranked = selections(counts, layouts, exact_cost, most)
+            best = _arranged(requests, next(ranked), layouts, site)
     best = best or _arranged(requests, [], [], site)
-    arrangements = (
-        [best] if most == 1 or not layouts else _alternatives(requests, best, selections, layouts, site, most)
-    )
+    arrangements = [best] if most == 1 or not layouts else _alternatives(requests, best, ranked, layouts, site, most)
     return [[measured(*pair, site) for pair in zip(requests, found, strict=True)] for found in arrangements]
 
 
@@ -163,14 +161,14 @@ def _left_over(request: Request, layouts: Sequence[Layout], site: Site) -> Candi
 def _alternatives(
     requests: Sequence[Request],
     best: Arrangement,
-    selections: Iterator[list[Layout]],
+    ranked: Iterator[list[Layout]],
     layouts: Sequence[Layout],
     site: Site,
     most: int,
 ) -> list[Arrangement]:
     """`best`, and the next arrangements that differ from it and have no fault."""
     found = [best]
-    for _, chosen in zip(range(4 * most), selections, strict=False):
+    for _, chosen in zip(range(4 * most), ranked, strict=False):
         if len(found) >= most:
             break
         if len(requests) == 1 and chosen:  # one part by itself is offered in each way that it can sit

@@ -52,7 +52,7 @@ def weighed(request: Request, site: Site, found: Sequence[Candidate], count: int
 
 
 def moves_alike(exemplar: Exemplar, these: Floats, those: Floats) -> Flags:
-    """Whether each of `these` (n, 4, 4) has about the joint and size of each of `those` (m, 4, 4), and half its path."""
+    """Whether each of `these` (n, 4, 4) nearly has the joint, size and half the path of each of `those` (m, 4, 4)."""
     path = apply(exemplar.motions(2 * POSES) @ np.linalg.inv(exemplar.shut), exemplar.centre)
     marks = np.vstack([exemplar.pivot + exemplar.axis * (exemplar.axis @ (exemplar.centre - exemplar.pivot)), path])
     (axes, sizes, points), (other_axes, other_sizes, other_points) = (

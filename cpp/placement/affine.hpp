@@ -1,0 +1,33 @@
+// Affine maps of space, read from the rows of 4 x 4 matrices.
+#pragma once
+
+#include "geometry/vec3.hpp"
+
+namespace kitbash {
+
+struct Matrix4 {
+  double rows[4][4];
+};
+
+struct Affine {
+  Mat3<double> linear;
+  Vec3d shift;
+
+  static Affine of(const Matrix4& m) {
+    const auto column = [&](int j) { return Vec3d{m.rows[0][j], m.rows[1][j], m.rows[2][j]}; };
+    return {{column(0), column(1), column(2)}, column(3)};
+  }
+
+  // Not finite if the map is singular.
+  Affine inverse() const {
+    const Vec3d a = cross(linear.y, linear.z), b = cross(linear.z, linear.x), c = cross(linear.x, linear.y);
+    const double k = 1 / dot(linear.x, a);
+    const Mat3<double> back{k * Vec3d{a.x, b.x, c.x}, k * Vec3d{a.y, b.y, c.y}, k * Vec3d{a.z, b.z, c.z}};
+    return {back, -1.0 * (back * shift)};
+  }
+
+  Vec3d operator()(Vec3d point) const { return linear * point + shift; }
+  friend Affine operator*(const Affine& f, const Affine& g) { return {f.linear * g.linear, f(g.shift)}; }
+};
+
+}  // namespace kitbash

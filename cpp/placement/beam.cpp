@@ -1,0 +1,174 @@
+#include "placement/beam.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+#include <stdexcept>
+#include <tuple>
+
+#include "parallel/pool.hpp"
+
+namespace kitbash {
+namespace {
+
+constexpr std::size_t kLayoutsPerTask = 128;
+constexpr int kLeaveOut = -1, kFinished = -2;
+
+std::size_t first_left(const Selection& selection) {
+  const auto& left = selection.left;
+  return std::find_if(left.begin(), left.end(), [](int count) { return count > 0; }) - left.begin();
+}
+
+bool is_whole(const Selection& selection) { return first_left(selection) == selection.left.size(); }
+
+bool hides(const std::array<double, 4>& plane, const Affine& box) {
+  const Vec3d normal{plane[0], plane[1], plane[2]}, along = box.linear.transposed_times(normal);
+  return dot(normal, box.shift) + plane[3] + (magnitude(along.x) + magnitude(along.y) + magnitude(along.z)) / 2 < 0;
+}
+
+void check_index(int index, std::size_t size) {
+  if (index < 0 || std::size_t(index) >= size) throw std::invalid_argument("A group or a part is out of range.");
+}
+
+}  // namespace
+
+struct Beam::Step {
+  double bound;  // the cost so far, and the least that the parts which are left can add
+  double cost;
+  const Selection* from;
+  int layout;  // or kLeaveOut or kFinished
+};
+
+Beam::Beam(std::vector<int> counts, std::vector<std::vector<int>> groups, std::vector<SocketLayout> layouts,
+           BeamCosts costs)
+    : counts_(std::move(counts)),
+      groups_(std::move(groups)),
+      layouts_(std::move(layouts)),
+      costs_(costs),
+      serving_(counts_.size()),
+      crowded_(layouts_.size()) {
+  for (const int count : counts_) {
+    if (count < 0) throw std::invalid_argument("A part's count is negative.");
+  }
+  for (int i = 0; i < int(layouts_.size()); ++i) {
+    if (layouts_[i].groups.empty()) throw std::invalid_argument("A layout has no socket.");
+    for (const int group : layouts_[i].groups) {
+      check_index(group, groups_.size());
+      for (const int part : groups_[group]) {
+        check_index(part, counts_.size());
+        if (serving_[part].empty() || serving_[part].back() != i) serving_[part].push_back(i);
+      }
+    }
+  }
+}
+
+// Gives each socket the first copy that is left in its group. False if there are too few.
+bool Beam::take(int layout, std::vector<int>& left) const {
+  for (const int group : layouts_[layout].groups) {
+    const auto& parts = groups_[group];
+    const auto part = std::find_if(parts.begin(), parts.end(), [&](int own) { return left[own] > 0; });
+    if (part == parts.end()) return false;
+    --left[*part];
+  }
+  return true;
+}
+
+// The `most` best ways to place the first part that is left, and then the way that leaves it out.
+std::vector<Beam::Step> Beam::steps_from(const Selection& from, std::span<const double> costs,
+                                         std::span<const double> least, std::size_t most) const {
+  if (is_whole(from)) return {{from.cost, from.cost, &from, kFinished}};
+  const auto to_come = [&](const std::vector<int>& left) {
+    return std::inner_product(left.begin(), left.end(), least.begin(), 0.0);
+  };
+  const std::size_t part = first_left(from);
+  std::vector<Step> steps;
+  std::vector<int> left;
+  for (const int layout : serving_[part]) {
+    if (!take(layout, left = from.left)) continue;
+    double cost = from.cost + costs[layout];
+    for (const int taken : from.layouts) cost += crowded_[taken][layout];
+    steps.push_back({cost + to_come(left), cost, &from, layout});
+  }
+  const auto sooner = [](const Step& a, const Step& b) {
+    return std::pair(a.bound, a.layout) < std::pair(b.bound, b.layout);
+  };
+  most = std::min(most, steps.size());
+  std::nth_element(steps.begin(), steps.begin() + most, steps.end(), sooner);
+  steps.resize(most);
+  const double cost = from.cost + costs_.unplaced;
+  steps.push_back({cost + to_come(from.left) - least[part], cost, &from, kLeaveOut});
+  return steps;
+}
+
+double Beam::crowding(const SocketLayout& first, const SocketLayout& second) const {
+  double sum = 0;
+  for (const Room& own : first.rooms) {
+    for (const Room& other : second.rooms) {
+      const double cost = costs_.crowding * (overlap_share(own, other) - costs_.loose);
+      if (cost <= 0) continue;
+      sum += hides(first.cover, other.box) || hides(second.cover, own.box) ? lesser(cost, costs_.hidden) : cost;
+    }
+  }
+  return sum;
+}
+
+void Beam::measure_crowding(std::span<const Selection> beam) {
+  std::set<int> unique;
+  for (const Selection& selection : beam) {
+    if (is_whole(selection)) continue;
+    for (const int layout : selection.layouts) {
+      if (crowded_[layout].empty()) unique.insert(layout);
+    }
+  }
+  const std::vector<int> wanted(unique.begin(), unique.end());
+  const std::size_t count = layouts_.size();
+  std::vector<std::vector<double>> rows(wanted.size(), std::vector<double>(count));
+  parallel_for(wanted.size() * count, kLayoutsPerTask, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      rows[i / count][i % count] = crowding(layouts_[wanted[i / count]], layouts_[i % count]);
+    }
+  });
+  for (std::size_t i = 0; i < wanted.size(); ++i) crowded_[wanted[i]] = std::move(rows[i]);
+}
+
+std::vector<Selection> Beam::search(std::span<const double> costs, std::size_t width) {
+  if (costs.size() != layouts_.size()) throw std::invalid_argument("Each layout needs one cost.");
+  for (const double cost : costs) {
+    if (!(cost > -kInfinity)) throw std::invalid_argument("A layout's cost is not a number.");
+  }
+  std::vector<double> least(counts_.size(), costs_.unplaced);
+  for (std::size_t part = 0; part < least.size(); ++part) {
+    for (const int i : serving_[part]) least[part] = lesser(least[part], costs[i] / double(layouts_[i].groups.size()));
+  }
+
+  std::vector<Selection> beam{{0, {}, counts_}};
+  while (!std::all_of(beam.begin(), beam.end(), is_whole)) {
+    measure_crowding(beam);
+    std::vector<std::vector<Step>> offered(beam.size());
+    parallel_for(beam.size(), [&](std::size_t i) { offered[i] = steps_from(beam[i], costs, least, width / 2); });
+    std::vector<Step> heap;
+    for (const auto& steps : offered) heap.insert(heap.end(), steps.begin(), steps.end());
+    const auto later = [](const Step& a, const Step& b) {
+      return std::tuple(a.bound, a.from, unsigned(a.layout)) > std::tuple(b.bound, b.from, unsigned(b.layout));
+    };
+    std::make_heap(heap.begin(), heap.end(), later);
+
+    std::vector<Selection> next;
+    std::set<std::vector<int>> seen;  // the same layouts in another order are the same selection
+    for (auto end = heap.end(); end != heap.begin() && next.size() < width; --end) {
+      std::pop_heap(heap.begin(), end, later);
+      const Step& step = end[-1];
+      Selection grown{step.cost, step.from->layouts, step.from->left};
+      if (step.layout == kLeaveOut) --grown.left[first_left(grown)];
+      if (step.layout >= 0) take(step.layout, grown.left), grown.layouts.push_back(step.layout);
+      std::vector<int> key = grown.layouts;
+      std::sort(key.begin(), key.end());
+      key.insert(key.end(), grown.left.begin(), grown.left.end());
+      if (seen.insert(std::move(key)).second) next.push_back(std::move(grown));
+    }
+    beam = std::move(next);
+  }
+  return beam;
+}
+
+}  // namespace kitbash

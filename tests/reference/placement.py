@@ -1,0 +1,69 @@
+"""Overlaps of boxes, differences of placements, selections of layouts and round sections, the slow and plain way."""
+
+import itertools
+
+import numpy as np
+
+from kitbash.geometry.transforms import apply
+
+LATTICE = (np.indices((5, 5, 3)).reshape(3, -1).T + 0.5) / (5, 5, 3) - 0.5
+CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T - 0.5
+
+
+def overlap(first, second):
+    pairs = (first, second), (second, first)
+    return max((np.abs(apply(np.linalg.inv(b) @ a, LATTICE)) < 0.5).all(1).mean() for a, b in pairs)
+
+
+def place_difference(box, landmarks, transform, other):
+    relative = np.linalg.inv(transform @ box) @ other
+    moved = apply(relative, landmarks) - apply(np.linalg.inv(box), landmarks)
+    linear = (relative @ box)[:3, :3]
+    return max(np.abs(moved).max(), np.abs(linear @ linear.T - np.eye(3)).max() / 2)
+
+
+def crowding(boxes, cover, other_boxes, other_cover, prices):
+    full, loose, hidden, _ = prices
+    total = 0.0
+    for box, other in itertools.product(boxes, other_boxes):
+        hides = any((apply(b, CORNERS) @ c[:3] + c[3] < 0).all() for c, b in ((cover, other), (other_cover, box)))
+        total += min(full * max(overlap(box, other) - loose, 0), hidden if hides else np.inf)
+    return total
+
+
+def cheapest_selection(counts, sockets, boxes, covers, costs, prices):
+    """The cost of the best of all sets of layouts, where each socket is for one part alone."""
+    totals = []
+    for number in range(sum(counts) + 1):
+        for chosen in itertools.combinations(range(len(sockets)), number):
+            left = counts - np.bincount([part for i in chosen for part in sockets[i]], minlength=len(counts))
+            if (left >= 0).all():
+                pairs = itertools.combinations(chosen, 2)
+                crowded = sum(crowding(boxes[i], covers[i], boxes[j], covers[j], prices) for i, j in pairs)
+                totals.append(costs[list(chosen)].sum() + crowded + prices[3] * left.sum())
+    return min(totals)
+
+
+def round_section(cast, start, plane, size, tolerance, least_arc):
+    """The centre, radius and rays on the circle that a fan from `start` leads to, or None. `cast` gives distances."""
+    angles = np.arange(24) * 2 * np.pi / 24
+    fan = np.column_stack([np.cos(angles), np.sin(angles)])
+    for least in (least_arc // 2, least_arc - 2, least_arc):
+        distances = cast(start, fan @ plane)
+        scale = min(np.sort(distances)[6], size) + 1e-4 * size
+        near = distances < 2.5 * scale
+        hits = np.where(near, distances / scale, 0)[:, None] * fan
+        design, squares = np.column_stack([2 * hits, np.ones(24)]), (hits**2).sum(1)
+        weights = near / (0.5 + squares)
+        for width in tolerance * np.array([4, 2, 1, 1]):
+            *centre, rest = np.linalg.solve(
+                design.T * weights @ design + 1e-9 * np.eye(3), design.T * weights @ squares
+            )
+            radius = np.sqrt(max(rest + np.dot(centre, centre), 1e-6))
+            errors = np.abs(np.linalg.norm(hits - centre, axis=1) / radius - 1)
+            weights = near * np.exp(-((errors / width) ** 2))
+        on = near & (errors < tolerance) & (np.linalg.norm(centre) < 0.7 * radius)
+        if not any(np.roll(on, shift)[:least].all() for shift in range(24)):
+            return None
+        start = start + scale * np.array(centre) @ plane
+    return start, radius * scale, on
