@@ -1,4 +1,4 @@
-"""A round bar on a joint's axis that passes through the other part, as an axle does through a hub that has no bore.
+"""Contact near a joint's axis where one of the two surfaces is round, as an axle's is in a hub that has no bore.
 
 That is how most models draw a bearing. The turn changes nothing about such contact, so it is no fault of the motion.
 It is not proved harmless either, and so the pair is listed as not covered.
@@ -12,18 +12,19 @@ from kitbash.checks.allowance import HUB_CONTACTS, HUB_POSES, POSE_STEPS, WIDEST
 from kitbash.checks.certificate import STEPS, Outcome, search
 from kitbash.checks.encounter import Allowance, Hub
 from kitbash.checks.source import DEPTH
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.frames import frame_about
-from kitbash.geometry.mesh_index import raycast
-from kitbash.geometry.transforms import apply, scale_of, unit
+from kitbash.geometry.transforms import apply, scale_of
+from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
 
-SPOKES = 16  # rays from the axis that measure a section
-ROUND = 0.2  # of the radius: a section within this is a bar's, which admits six sides and an axis that is a little off
+ANGLES = 32  # at which a surface is tried for roundness
+ROUND = 0.15  # of the radius: a surface this near a circle is round, which admits six sides
+MOSTLY = 0.75  # share of the contacts that must be on a round surface
 
 
 def on_bearing(outcome: Outcome) -> Outcome:
-    """`outcome`, unless it is a collision of a part with its parent that is proved to lie within such a bar."""
+    """`outcome`, unless it is a collision of a part with its parent that is proved to lie within such a bearing."""
     pair = outcome.pair
     if outcome.kind != "collisions" or not pair.adjacent or pair.joints[0] != [pair.first] or pair.in_loop:
         return outcome
@@ -37,17 +38,17 @@ def on_bearing(outcome: Outcome) -> Outcome:
         for poses, allowed in regions(pair.within({leader: (angle, angle)}))
     )
     points = np.reshape([contact.point for finding in findings for contact in finding.contacts], (-1, 3))
-    centres = joint.origin + np.outer((points - joint.origin) @ joint.axis, joint.axis)
-    reach = np.linalg.norm(np.cross(own.placed.surface.vertices - joint.origin, joint.axis), axis=1).max()
-    bars = [_bar_radius(side.placed.surface, centres, joint.axis) for side in (parent, own)]
-    if not (radius := max((bar for bar in bars if bar < WIDEST_HUB * reach), default=0.0)):
+    radius = _radii(points, joint).max(initial=0)
+    if not 0 < radius < WIDEST_HUB * _radii(own.placed.surface.vertices, joint).max():
+        return outcome
+    if (_is_round(own.placed.surface, points, joint) | _is_round(parent.placed.surface, points, joint)).mean() < MOSTLY:
         return outcome
 
     # An allowance is in the frame of the part's source.
     surface, (turn,) = own.source.part.surface, own.source.part.joint.freedoms
-    rim = apply(np.linalg.inv(own.transform), joint.origin + radius * frame_about(joint.axis)[:2])
+    rim = apply(np.linalg.inv(own.transform), joint.origin + (1 + ROUND) * radius * frame_about(joint.axis)[:2])
     along, depth = (surface.vertices - turn.origin) @ turn.axis, DEPTH * surface.diagonal
-    width = np.linalg.norm(np.cross(rim - turn.origin, turn.axis), axis=1).max() + depth
+    width = _radii(rim, turn).max() + depth
     hub = Hub(turn.origin, turn.axis, (along.min() - depth, along.max() + depth), float(width))
     nothing = Allowance(Mesh(np.tile(turn.origin, (3, 1)), np.array([[0, 1, 2]], np.int32)), depth, None)
     widened = [Region(poses, (allowed or nothing)._replace(hub=hub)) for poses, allowed in regions(pair)]
@@ -57,10 +58,11 @@ def on_bearing(outcome: Outcome) -> Outcome:
     return Outcome(pair, "not_covered", f"{reason}; they are proved apart elsewhere", outcome.witness, widened[-1][1])
 
 
-def _bar_radius(mesh: Mesh, centres: Floats, axis: Floats) -> float:
-    """The greatest radius of `mesh`'s round sections about `centres` (n, 3); infinite unless most are round."""
-    angles = np.arange(SPOKES) * 2 * np.pi / SPOKES
-    spokes = unit(np.column_stack([np.cos(angles), np.sin(angles)]) @ frame_about(axis)[:2])
-    hits = np.sort(raycast(mesh.index, centres[:, None], spokes)[0], axis=1)
-    bars = np.isfinite(hits[:, -1]) & (hits[:, 0] > (1 - ROUND) / (1 + ROUND) * hits[:, -1])
-    return float(hits[bars, -1].max()) if bars.sum() > len(bars) / 2 else np.inf
+def _radii(points: Floats, joint: Freedom) -> Floats:
+    return np.linalg.norm(np.cross(points - joint.origin, joint.axis), axis=1)
+
+
+def _is_round(mesh: Mesh, points: Floats, joint: Freedom) -> Flags:
+    """Whether `mesh` follows the whole circle that each of `points` (n, 3) makes about the joint's axis."""
+    circles = apply(joint.motion(np.arange(ANGLES) * 2 * np.pi / ANGLES), points)
+    return mesh.index.closest(circles).distances.max(0) <= ROUND * _radii(points, joint)

@@ -24,13 +24,15 @@ LARGEST = 0.05
 # Lattices of changes to try in turn, each as its reach and its steps to that reach. Changes that only just fail cost
 # the most to rule out, so the last, which has few of them, may succeed where the one before ran out of steps.
 LATTICES = ((LARGEST / 25, 7), (LARGEST / 5, 7), (LARGEST, 7), (LARGEST, 2))
+ROUGH_LATTICES = ((LARGEST / 2, 4), (2 * LARGEST, 4))
+LINES = np.kron(np.linspace(-1, 1, 64)[:, None], np.eye(4))  # each change alone, in steps fine enough for a slot
 FINEST = LARGEST / 60  # finer lattices are tried about the change found, until their step is below this
 STEPS = 600_000  # for one lattice
 
 
 class Nudge(NamedTuple):
     change: Floats  # 4 x 4, in the assembly's frame
-    shrink: float  # share of the part's size
+    shrink: float  # share of the part's size; negative if it grows
     shift: float  # metres that its centre moves
 
 
@@ -39,7 +41,7 @@ def least_nudge(
 ) -> Nudge | None:
     """The least change to the named part and all below it that clears `pairs`; None if no small one does.
 
-    A part whose size is `held` is only shifted. One whose place is `rough` may go twice as far, and is tried coarsely.
+    A part whose size is `held` is only shifted. One whose place is `rough` may also grow, and go twice as far.
     """
     placement = assembly.placements[name]
     part, exemplar = placement.source.part, placement.source.exemplar
@@ -57,14 +59,15 @@ def least_nudge(
 
     def first_clear(changes: Floats, below: float) -> Floats | None:
         sizes = np.linalg.norm(changes, axis=1)
-        kept = np.flatnonzero((changes[:, 0] == 0 if held else changes[:, 0] >= 0) & (sizes <= below))
+        kept = np.flatnonzero((changes[:, 0] == 0 if held else rough | (changes[:, 0] >= 0)) & (sizes <= below))
         changes = changes[kept[np.argsort(sizes[kept], kind="stable")]]
         index = nudger.first_clear(packed(maps(changes), "nudges"), STEPS)
         return None if index is None else changes[index]
 
-    for reach, rings in [(2 * LARGEST, 4)] if rough else LATTICES:
+    for reach, rings in ROUGH_LATTICES if rough else LATTICES:
         step = reach / rings
-        if (best := first_clear(step * _lattice(rings), reach + step / 1000)) is not None:
+        changes = np.concatenate([step * _lattice(rings), reach * LINES]) if rough else step * _lattice(rings)
+        if (best := first_clear(changes, reach + step / 1000)) is not None:
             break
     else:
         return None

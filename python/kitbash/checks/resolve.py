@@ -139,7 +139,8 @@ def _by_names(outcomes: Sequence[Outcome]) -> dict[Names, Outcome]:
 
 
 def _describe(nudge: Nudge) -> str:
-    changes = {f"shrunk by {100 * nudge.shrink:.2g}%": nudge.shrink, f"moved by {nudge.shift:.2g} m": nudge.shift}
+    resized = f"{'shrunk' if nudge.shrink > 0 else 'enlarged'} by {100 * abs(nudge.shrink):.2g}%"
+    changes = {resized: nudge.shrink, f"moved by {nudge.shift:.2g} m": nudge.shift}
     return " and ".join(text for text, amount in changes.items() if amount)
 
 

@@ -20,6 +20,7 @@ PLAY = 0.9  # of the free radius that a wheel takes: the corners of a polygonal 
 CLEARANCE = 1.25  # a wheel's radius over its axle's height, where nothing bounds it: it lifts the body off the ground
 SMALLEST = 0.045  # body sizes: the radius of a castor, where nothing bounds it and its axle is the lowest point
 ALIKE = 1.25  # mounts whose radii differ by less take wheels of one size
+DISC_POINTS = 600  # enough to meet a thin stay
 BRACKET_COST = 0.25  # a fork or an axle is less telling than an arch
 
 
@@ -174,12 +175,22 @@ def _forks(body: Mesh, axis: Floats) -> list[Mount]:
         near = waiting & (distances < 0.6)
         centre, gap = centres[near].mean(0), gaps[near].min(keepdims=True)
         radius = float(np.median(wheels[near]))
+        ahead, behind = cheeks_of(body, centre, axis, radius)
+        if (between := ahead + behind < 2 * radius).any():  # the tips may be bent, and have gaps of their own
+            centre = centre + np.median(ahead[between] - behind[between]) / 2 * axis
         outward = axis * np.sign(axis @ (centre - body.centroid) or 1)
         found.append(
             Mount(centre, outward, radius, PLAY * gap[0], 0, BRACKET_COST + PREFERENCE * (1 + gap[0] / radius))
         )
         waiting &= distances > 1.5
     return found
+
+
+def cheeks_of(body: Mesh, centre: Floats, axis: Floats, radius: float) -> tuple[Floats, Floats]:
+    """How far `body` is ahead along `axis`, and how far behind, from points all over a wheel's disc but for its hub."""
+    angles, radii = np.arange(DISC_POINTS) * np.pi * (3 - np.sqrt(5)), radius * np.linspace(0.4, 1, DISC_POINTS)
+    disc = centre + (radii * [np.cos(angles), np.sin(angles)]).T @ frame_about(axis)[:2]  # a sunflower's spiral
+    return raycast(body.index, disc, axis)[0], raycast(body.index, disc, -axis)[0]
 
 
 def _radii(body: Mesh, centres: Floats, axis: Floats, hubs: Floats, halves: Floats) -> Floats:
