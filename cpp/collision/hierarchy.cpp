@@ -41,7 +41,7 @@ Hierarchy::Nearest Hierarchy::nearest(const Point& point) const {
 double Hierarchy::distance(int slot, const Point& point) const {
   const Tree& tree = bvh_->tree();
   const Vec3f query = tree.to_query({point.x(), point.y(), point.z()});
-  return tree.unit * std::sqrt(project(tree.triangle(slot), query).squared_distance());
+  return norm(tree.closest_on(slot, query) - Vec3d{point.x(), point.y(), point.z()});  // a far query is drawn in
 }
 
 Point Hierarchy::in_mesh(Vec3f point) const {

@@ -8,6 +8,9 @@ from kitbash import KitbashError
 from kitbash.checks.certificate import certify
 from kitbash.checks.resolve import resolve
 from kitbash.geometry.transforms import affine, rotation, scale_of
+from kitbash.kit.materials import STEEL
+from kitbash.kit.shapes import cylinder
+from kitbash.model.mesh import Mesh
 from reference import collision as oracle
 
 BODY = part("body", carcass())
@@ -96,3 +99,41 @@ def test_two_arms_that_meet_share_the_trim_and_a_spinning_one_gets_limits():
     for name in ("left", "right"):
         (freedom,) = resolved.asset.parts[name].joint.freedoms
         assert not freedom.continuous and freedom.limits == pytest.approx((-2.09, 2.09), abs=0.06)
+
+
+def clasp(gap):
+    """A bracket that swings about a post's two faces, which are 0.1 apart, with `gap` between its jaws."""
+    jaws = [box((-0.02, y, -0.02), (0.3, y + 0.01, 0.02)) for y in (-gap / 2 - 0.01, gap / 2)]
+    post = part("body", box((-0.1, -0.05, -0.5), (0.1, 0.05, 0.1)))
+    return strangers(post, part("clasp", Mesh.merged(jaws), "body", turn((0, 0, 0), Y, -0.5, 0.5)))
+
+
+def test_only_a_rough_part_may_grow():
+    assert not resolve(clasp(0.097), ["clasp"])[2].passed
+    assert not resolve(clasp(0.097), ["clasp"], held=["clasp"], rough=["clasp"])[2].passed
+    resolved, (note,), verdict = resolve(clasp(0.097), ["clasp"], rough=["clasp"])
+    assert verdict.passed and "enlarged" in note
+    assert 0.1 / 0.097 < scale_of(resolved.placements["clasp"].transform) < 1.04
+
+
+ROD = cylinder((0, -0.5, 0), (0, 0.5, 0), 0.03, STEEL)
+SQUARE_BAR = box((-0.03, -0.5, -0.03), (0.03, 0.5, 0.03))
+DISC = cylinder((0, -0.02, 0), (0, 0.02, 0), 0.3, STEEL)
+SPOKE = box((-0.3, -0.02, -0.01), (0.3, 0.02, 0.01))
+
+
+@pytest.mark.parametrize(
+    ("body", "wheel", "excused"),
+    [
+        ([ROD], SPOKE, True),
+        ([SQUARE_BAR], DISC, True),
+        ([SQUARE_BAR], SPOKE, False),  # neither is round
+        ([cylinder((0, -0.5, 0), (0, 0.5, 0), 0.2, STEEL)], DISC, False),  # too wide for an axle
+        ([ROD, box((0.2, -0.5, 0.1), (0.22, 0.5, 0.12))], SPOKE, False),  # a stay is in its way too
+    ],
+)
+def test_an_axle_through_a_hub_is_said_and_is_no_collision(body, wheel, excused):
+    assembly = strangers(part("body", Mesh.merged(body)), part("wheel", wheel, "body", turn((0, 0, 0), Y)))
+    verdict = resolve(assembly, ["wheel"])[2]
+    assert verdict.passed == excused
+    assert ["axle" in entry["reason"] for entry in verdict.details["not_covered"]] == [True] * excused

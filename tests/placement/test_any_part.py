@@ -8,7 +8,7 @@ import pytest
 
 import kitbash
 from bodies import bounds_of, boxes, disguised
-from kitbash.geometry.transforms import apply, scale_of
+from kitbash.geometry.transforms import apply, scale_of, translation
 from kitbash.kit.materials import STEEL
 from kitbash.kit.parts import asset, hinge, part, slide
 from kitbash.kit.shapes import cylinder, lathe
@@ -17,7 +17,7 @@ from kitbash.placement.circles import find_circles
 from kitbash.placement.pipeline import place
 from kitbash.placement.request import Request, Site
 from kitbash.placement.sockets.axle import wheel_of
-from kitbash.placement.sockets.axle.detect import find_mounts
+from kitbash.placement.sockets.axle.detect import Mount, find_mounts, slide_along
 from kitbash.placement.symmetry import symmetries
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -206,3 +206,22 @@ def test_a_design_reads_a_file_in_its_units_and_is_built_again(tmp_path):
     result = kitbash.build({"parts": {"body": {"from": tmp_path / "big/model.urdf", "units": "mm"}}})
     again = kitbash.build(result.save(tmp_path / "out") / "design.yaml")
     assert np.ptp(again.asset.bounds, axis=0) == pytest.approx([1.1, 0.64, 0.8])
+
+
+def test_a_wheel_runs_midway_between_cheeks_and_slides_clear_of_one():
+    mount = Mount(np.zeros(3), np.array([0.0, 1, 0]), 0.3, 0.05, 0, 0)
+    near, far = (((-0.01, y, 0), (0.01, y + 0.01, 0.5)) for y in (0.02, -0.11))
+    assert slide_along(boxes(near, far), mount, 0.09) == pytest.approx(-0.04)
+    assert slide_along(boxes(near), mount, 0.09) == pytest.approx(-0.03)
+    assert slide_along(boxes(far), mount, 0.09) == 0
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_hint_on_the_exact_spot_gives_the_size_and_axis_there(seed):
+    flasks = Mesh.merged([bottle(0.04, 0.015, 0.25), bottle(0.05, 0.03, 0.15).transformed(translation([0.12, 0, 0]))])
+    body, frame = disguised(flasks, seed)
+    request = Request(capped().part("cap"), near=tuple(apply(frame, [0, 0, 0.25])))
+    ((found,),) = place([request], Site(body, seed=seed))
+    assert scale_of(found.transform) / scale_of(frame) == pytest.approx(0.5, rel=0.1)
+    assert found.transform[2, 2] == pytest.approx(scale_of(found.transform), rel=1e-3)
+    assert bounds_of(request, found, frame).mean(0) == pytest.approx([0, 0, 0.2485], abs=0.003)

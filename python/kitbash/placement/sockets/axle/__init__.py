@@ -23,7 +23,7 @@ from kitbash.placement.circles import drum
 from kitbash.placement.cost import LOOSE, PREFERENCE, crossing_costs, overlaps, placed_hint_costs
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Layout, Socket, SocketKind
-from kitbash.placement.sockets.axle.detect import PLAY, Mount, cheeks_of, find_mounts
+from kitbash.placement.sockets.axle.detect import PLAY, Mount, find_mounts, slide_along
 from kitbash.placement.vdf.exemplar import Exemplar
 
 ROUND = 0.15  # log ratio of a wheel's two diameters, and the offset of its centre from its axis in radii
@@ -122,14 +122,10 @@ class WheelSocket(Socket):
         return [Candidate(transform, "axle", costs)]
 
     def _centre(self, width: float) -> Floats:
-        """Of a wheel of this width. It stands out of a narrow arch, and slides along an axle to be clear."""
+        """Of a wheel of this width. One that is too wide for its arch stands out of it."""
         mount = self.mount
         offset = mount.side * width / 2 + (mount.side < 0) * max(width - PLAY * mount.width, 0)
-        if mount.side == 0:
-            ahead, behind = (own.min() for own in cheeks_of(self.body, mount.centre, mount.axis, mount.radius))
-            half = min(width / PLAY, ahead + behind) / 2
-            offset = np.clip(0, half - behind, ahead - half)
-        return mount.centre + offset * mount.axis
+        return mount.centre + (offset if mount.side else slide_along(self.body, mount, width)) * mount.axis
 
 
 def _level_frame(axis: Floats) -> Floats:

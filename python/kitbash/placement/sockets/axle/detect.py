@@ -175,9 +175,6 @@ def _forks(body: Mesh, axis: Floats) -> list[Mount]:
         near = waiting & (distances < 0.6)
         centre, gap = centres[near].mean(0), gaps[near].min(keepdims=True)
         radius = float(np.median(wheels[near]))
-        ahead, behind = cheeks_of(body, centre, axis, radius)
-        if (between := ahead + behind < 2 * radius).any():  # the tips may be bent, and have gaps of their own
-            centre = centre + np.median(ahead[between] - behind[between]) / 2 * axis
         outward = axis * np.sign(axis @ (centre - body.centroid) or 1)
         found.append(
             Mount(centre, outward, radius, PLAY * gap[0], 0, BRACKET_COST + PREFERENCE * (1 + gap[0] / radius))
@@ -186,11 +183,15 @@ def _forks(body: Mesh, axis: Floats) -> list[Mount]:
     return found
 
 
-def cheeks_of(body: Mesh, centre: Floats, axis: Floats, radius: float) -> tuple[Floats, Floats]:
-    """How far `body` is ahead along `axis`, and how far behind, from points all over a wheel's disc but for its hub."""
-    angles, radii = np.arange(DISC_POINTS) * np.pi * (3 - np.sqrt(5)), radius * np.linspace(0.4, 1, DISC_POINTS)
-    disc = centre + (radii * [np.cos(angles), np.sin(angles)]).T @ frame_about(axis)[:2]  # a sunflower's spiral
-    return raycast(body.index, disc, axis)[0], raycast(body.index, disc, -axis)[0]
+def slide_along(body: Mesh, mount: Mount, width: float) -> float:
+    """How far along its axle a wheel of this `width` goes: midway between two cheeks, or just clear of one."""
+    angles, radii = np.arange(DISC_POINTS) * np.pi * (3 - np.sqrt(5)), mount.radius * np.linspace(0.4, 1, DISC_POINTS)
+    disc = mount.centre + (radii * [np.cos(angles), np.sin(angles)]).T @ frame_about(mount.axis)[:2]  # but for its hub
+    ahead, behind = (raycast(body.index, disc, way)[0] for way in (mount.axis, -mount.axis))
+    if (ahead + behind < 2 * mount.radius).any():
+        return float(ahead.min() - behind.min()) / 2
+    half = min(width / PLAY, ahead.min() + behind.min()) / 2
+    return float(np.clip(0, half - behind.min(), ahead.min() - half))
 
 
 def _radii(body: Mesh, centres: Floats, axis: Floats, hubs: Floats, halves: Floats) -> Floats:
