@@ -3,6 +3,7 @@
 
 namespace kitbash::bindings {
 void bind_geometry(nanobind::module_& module);
+void bind_frames(nanobind::module_& module);
 void bind_lie(nanobind::module_& module);
 void bind_attach(nanobind::module_& module);
 void bind_surface(nanobind::module_& module);
@@ -18,6 +19,7 @@ NB_MODULE(_core, module) {
   module.doc() = "kitbash's native kernels.";
   nanobind::set_leak_warnings(false);  // caches may keep meshes until exit
   kitbash::bindings::bind_geometry(module);
+  kitbash::bindings::bind_frames(module);
   kitbash::bindings::bind_lie(module);
   kitbash::bindings::bind_attach(module);
   kitbash::bindings::bind_surface(module);

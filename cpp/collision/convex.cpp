@@ -1,13 +1,10 @@
 #include "collision/convex.hpp"
 
-#include <limits>
-
 namespace kitbash::collision {
 namespace {
 
 constexpr int kMostIterations = 32;  // polytopes this small take under ten; more means rounding has stalled it
 constexpr double kFlat = 1e-24;      // squared sine below which a simplex has lost a dimension
-constexpr double kEndless = std::numeric_limits<double>::infinity();
 
 using Simplex = std::array<Point, 4>;
 

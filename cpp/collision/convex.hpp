@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <span>
 
 namespace kitbash::collision {
@@ -16,6 +17,8 @@ namespace kitbash::collision {
 using Point = Eigen::Vector3d;
 using Map = Eigen::AffineCompact3d;
 using Corners = std::array<Point, 3>;
+
+inline constexpr double kEndless = std::numeric_limits<double>::infinity();
 
 // A triangle, or an axis-aligned box held as its centre and half sides.
 class Shape {

@@ -1,13 +1,10 @@
 #include "collision/invariants.hpp"
 
-#include <limits>
-
 namespace kitbash::collision {
 namespace {
 
 // The share of the resolution by which an invariant may drift, since axes are parallel only up to rounding.
 constexpr double kDrift = 0.01;
-constexpr double kEndless = std::numeric_limits<double>::infinity();
 
 // The least and the greatest distance of a triangle from the z axis.
 Range radii(const Corners& corners) {

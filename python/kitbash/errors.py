@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import importlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -18,6 +17,8 @@ class KitbashError(Exception):
 
 def unknown_name(kind: str, name: str, known: Iterable[str], where: str = "") -> KitbashError:
     """The error for a `kind` of thing called `name` that is not among `known`; it suggests the nearest."""
+    import difflib
+
     names = list(known)
     nearest = difflib.get_close_matches(name, names, n=1)
     listed = ", ".join(names[:MAX_NAMES]) or "none"

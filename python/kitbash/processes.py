@@ -16,6 +16,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
+from kitbash.interpreter import tune_interpreter
+
 
 class WorkerDiedError(Exception):
     """Every process that took the job died on it."""
@@ -101,6 +103,7 @@ class _Worker:
 
 
 def _serve() -> None:
+    tune_interpreter()
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not mix with the replies
     work = pickle.load(sys.stdin.buffer)

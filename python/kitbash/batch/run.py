@@ -19,6 +19,7 @@ from pathlib import Path
 from kitbash.batch.cluster import Cluster
 from kitbash.batch.jobs import SCRATCH, Failure
 from kitbash.batch.ledger import Ledger, Variation
+from kitbash.batch.sharing import SharedFiles
 from kitbash.errors import KitbashError
 from kitbash.processes import Processes, WorkerDiedError
 from kitbash.progress import track
@@ -27,6 +28,7 @@ WAITING = ".waiting-"  # starts the name of the folder where finished objects wa
 RETRIES = 2  # of a job whose worker died; after a third death the job is the likely cause
 JOBS_PER_WORKER = 16  # submitted ahead, so that one slow job leaves no worker idle
 MAX_JOBS_WITHOUT_NEW = 32  # in a row; after that the library is taken to be used up
+RECENT_OBJECTS = 1000  # of an earlier run, whose files the new ones may share
 
 Pool = Processes | Cluster
 
@@ -38,6 +40,7 @@ class Run:
         self._out, self._waiting, self._ledger = out, waiting, ledger
         self.missing = [variation for variation in ledger.objects if not (out / variation.name).exists()]
         self.failures: dict[str, list[int]] = {}  # the jobs that failed, by message
+        self._shared = SharedFiles((out / variation.name for variation in ledger.objects[-RECENT_OBJECTS:]), waiting)
 
     def fill(self, count: int, start_pool: Callable[[], Pool]) -> None:
         """Make the missing objects again, then add new ones until there are `count`."""
@@ -61,7 +64,7 @@ class Run:
     def _restore(self, pool: Pool) -> Iterator[None]:
         for variation, future in [(variation, self._submit(pool, variation.job)) for variation in self.missing]:
             if made := self._wait_for(variation.job, future):
-                made.rename(self._out / variation.name)
+                self._shared.share(made.rename(self._out / variation.name))
                 self.missing.remove(variation)
                 yield
 
@@ -86,7 +89,7 @@ class Run:
                 if os.path.lexists(place := self._out / variation.name):
                     raise KitbashError(f"{place} is in the way, and this run did not write it. Move it, and run again.")
                 self._ledger.add(variation)
-                made.rename(place)
+                self._shared.share(made.rename(place))
                 known.add(variation.source_files)
                 without_new = 0
                 yield

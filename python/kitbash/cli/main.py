@@ -10,6 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from kitbash.errors import KitbashError
+from kitbash.interpreter import tune_interpreter
 
 # In the order of --help. Each is a module here with HELP, EXAMPLE, configure(parser) and run(args) -> exit code.
 COMMANDS: tuple[str, ...] = (
@@ -32,14 +33,14 @@ INTERRUPTED = 130
 PIPE_CLOSED = 141
 
 
-def parser() -> argparse.ArgumentParser:
+def parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="kitbash",
         description="Build new articulated 3D objects from the moving parts of existing ones.",
         epilog="Exit codes: 0 done; 2 bad input; 3 written, but a check or objective is unmet. Try: kitbash demo",
     )
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in COMMANDS:
+    for name in names:
         module = importlib.import_module(f"kitbash.cli.{name}")
         command = commands.add_parser(
             name,
@@ -54,13 +55,18 @@ def parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # The core has its own threads, and the matrices here are too small to gain from a second pool.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    """Run the command `argv`. Without it, the process is taken to be kitbash's own, and to end with the command."""
+    if argv is None:
+        argv = sys.argv[1:]
+        tune_interpreter()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a part's name may be outside the terminal's code page
-    args = parser().parse_args(argv)
+    args = parser([name for name in argv[:1] if name in COMMANDS] or COMMANDS).parse_args(argv)
     try:
-        return int(args.run(args))
+        from kitbash.formats.load import remembering
+
+        with remembering():
+            return int(args.run(args))
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
         return PIPE_CLOSED

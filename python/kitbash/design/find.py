@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from kitbash.design.draft import Draft, assemble
 from kitbash.design.plan import Plan, plan_of
 from kitbash.design.schema import Design, PartEntry
 from kitbash.design.sources import Sources, located
 from kitbash.errors import KitbashError
-from kitbash.library.beam import assignments
-from kitbash.library.entry import ROOT
-from kitbash.library.library import Library
-from kitbash.library.query import Query
 from kitbash.progress import track
+
+if TYPE_CHECKING:
+    from kitbash.library.query import Query
 
 ATTACHED = 6  # of the beam's assignments; each costs an attachment of the whole graph
 
@@ -26,6 +26,9 @@ def drafted(design: Design, sources: Sources, seed: int, most: int = 1) -> list[
         return [(plan, draft) for draft in assemble(plan, seed, most)]
     if not design.library:
         raise KitbashError(f"parts.{next(iter(wanted))}: `find` needs a library. Add `library: [FOLDER]`.")
+    from kitbash.library.beam import assignments  # late, since most designs need no library
+    from kitbash.library.library import Library
+
     library = Library.open([located(folder, sources.folder) for folder in design.library])
     best = assignments({name: library.nearest(_query(entry)) for name, entry in wanted.items()})[:ATTACHED]
     ranked = []
@@ -38,6 +41,9 @@ def drafted(design: Design, sources: Sources, seed: int, most: int = 1) -> list[
 
 
 def _query(entry: PartEntry) -> Query:
+    from kitbash.library.entry import ROOT
+    from kitbash.library.query import Query
+
     find = entry.find
     assert find is not None
     joint = find.joint or (ROOT if entry.parent is None else None)

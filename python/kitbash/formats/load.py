@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import importlib
 import os
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
 from kitbash.errors import KitbashError, import_extra, unknown_name
-from kitbash.formats.readers import cage, joinable, meshes, mjcf, sdf, urdf
+from kitbash.formats.readers import meshes
+from kitbash.formats.readers.paths import CONFIG
 from kitbash.formats.readers.reading import Reading
-from kitbash.formats.readers.sdf_file import CONFIG, configured_files
 from kitbash.formats.readers.tree import Link, assemble
 from kitbash.formats.text import read_bytes, read_data, read_xml, recording
 from kitbash.formats.units import check_size, real_size, transformed
@@ -23,7 +29,13 @@ XML_SUFFIXES = (".urdf", ".xml", ".mjcf", ".sdf", ".xacro", ".world")
 USD_SUFFIXES = (".usd", ".usda", ".usdc", ".usdz")
 DESCRIPTION_SUFFIXES = (*XML_SUFFIXES, ".json")
 FOLDER_ENTRIES = ("*.urdf", CONFIG, "*.sdf", "*.usd", "*.usd[acz]")
+# The module that reads a description, by its top element or by a key that it has. Each is imported on first use.
+XML_READERS = {"robot": "urdf", "mujoco": "mjcf", "sdf": "sdf", "gazebo": "sdf"}
+JSON_READERS = {"diffuse_tree": "cage", "body_one": "joinable"}
+REMEMBERED_ASSETS = 8  # few objects have more sources, and a command may read a whole library
 TO_Z_UP = {"y": Y_UP_TO_Z_UP, "x": np.array([[0.0, -1, 0, 0], [0, 0, -1, 0], [1, 0, 0, 0], [0, 0, 0, 1]])}
+
+_remembered: ContextVar[deque[Asset] | None] = ContextVar("remembered", default=None)
 
 
 class NotAnAssetError(KitbashError):
@@ -49,7 +61,28 @@ def load(
     """
     with recording() as files:
         asset = read(Reading(os.fspath(path)), up, units, height)
-    return replace(asset, up=up, units=units, height=height and float(height), files=frozenset(files))
+    asset = replace(asset, up=up, units=units, height=height and float(height), files=frozenset(files))
+    if (remembered := _remembered.get()) is not None:
+        remembered.append(asset)
+    return asset
+
+
+@contextmanager
+def remembering() -> Iterator[None]:
+    """Keep the last assets that are loaded, for `recall`. The block must change neither them nor their files."""
+    token = _remembered.set(deque(maxlen=REMEMBERED_ASSETS))
+    try:
+        yield
+    finally:
+        _remembered.reset(token)
+
+
+def recall(file: str, up: str | None = None, units: str | None = None, height: float | None = None) -> Asset:
+    """`load`, unless the enclosing `remembering` block has the asset, perhaps under a relative path."""
+    for asset in _remembered.get() or ():
+        if (Path(asset.file).absolute(), asset.up, asset.units, asset.height) == (Path(file).absolute(), up, units, height):
+            return asset
+    return load(file, up, units=units, height=height)
 
 
 def read(reading: Reading, up: str | None = None, units: str | None = None, height: float | None = None) -> Asset:
@@ -81,10 +114,16 @@ def _entry(reading: Reading) -> Path:
             raise KitbashError(f"{path}: is a folder with {len(found)} URDF, SDF or USD files. Name the file to read.")
         path = found[0]
     if path.name == CONFIG:
+        from kitbash.formats.readers.sdf_file import configured_files
+
         path = configured_files(path, reading.warn)[0]
     reading.file = str(path)
     reading.files.add(path)
     return path
+
+
+def _reader(name: str) -> ModuleType:
+    return importlib.import_module(f"kitbash.formats.readers.{name}")
 
 
 def _read_file(path: Path, reading: Reading) -> Asset:
@@ -101,20 +140,16 @@ def _read_file(path: Path, reading: Reading) -> Asset:
         return replace(asset, nodes=meshes.by_node(model, asset.root))
     if suffix in XML_SUFFIXES:
         root = read_xml(path, reading.warn)
-        if root.tag == "robot":
-            return urdf.read(root, path, reading)
-        if root.tag == "mujoco":
-            return mjcf.read(root, path, reading)
-        if root.tag in ("sdf", "gazebo"):
-            return sdf.read(root, path, reading)
+        if root.tag in XML_READERS:
+            return _reader(XML_READERS[root.tag]).read(root, path, reading)
         raise NotAnAssetError(f"{path}: starts with <{root.tag}>, not URDF's <robot>, MJCF's <mujoco> or SDF's <sdf>.")
     if suffix in USD_SUFFIXES:
         return import_extra("kitbash.formats.readers.usd", "usd", f"{path}: reading USD").read(path, reading)
     if suffix == ".json":
         data = read_data(path)
-        for key, reader in (("diffuse_tree", cage.read), ("body_one", joinable.read)):
+        for key, reader in JSON_READERS.items():
             if isinstance(data, dict) and key in data:
-                return reader(data, path, reading)
+                return _reader(reader).read(data, path, reading)
         raise NotAnAssetError(
             f"{path}: has neither CAGE's 'diffuse_tree' nor JoinABLe's 'body_one', so it is no asset."
         )

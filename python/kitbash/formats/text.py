@@ -36,7 +36,7 @@ TAG = re.compile(rf"""<[\w:.-]++(?:\s*+[\w:.-]++\s*+=\s*+(?:{VALUE.pattern}))++"
 BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)")
 LFS_POINTER = b"version https://git-lfs"
 
-_files_read: ContextVar[set[str] | None] = ContextVar("files_read", default=None)
+_files_read: ContextVar[list[Path] | None] = ContextVar("files_read", default=None)
 
 
 class Element(ElementTree.Element):
@@ -47,13 +47,26 @@ class Element(ElementTree.Element):
 
 @contextmanager
 def recording() -> Iterator[set[str]]:
-    """Yield a set that collects the real path of every file read within the block."""
+    """Yield a set that, after the block, holds the real path of every file read within it."""
     files: set[str] = set()
-    token = _files_read.set(files)
+    paths: list[Path] = []
+    token = _files_read.set(paths)
     try:
         yield files
     finally:
         _files_read.reset(token)
+    folders: dict[str, str] = {}
+    files.update(os.path.join(*real_place(path, folders)) for path in paths)  # noqa: PTH118
+
+
+def real_place(file: Path, folders: dict[str, str]) -> tuple[str, str]:
+    """The folder and the name of `file`, with links followed. `folders` keeps the folders that have been resolved."""
+    if os.path.islink(file):  # noqa: PTH114 (Path.is_symlink may raise)
+        return os.path.split(os.path.realpath(file))
+    folder, name = os.path.split(file)
+    if folder not in folders:
+        folders[folder] = os.path.realpath(folder)
+    return folders[folder], name
 
 
 def read_bytes(path: Path, most: int = MAX_TEXT_BYTES) -> bytes:
@@ -70,7 +83,7 @@ def read_bytes(path: Path, most: int = MAX_TEXT_BYTES) -> bytes:
     except (OSError, ValueError) as error:
         raise KitbashError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
     if (files := _files_read.get()) is not None:
-        files.add(os.path.realpath(path))
+        files.append(path)
     if data.startswith(LFS_POINTER):
         raise KitbashError(f"{path}: is a Git LFS pointer. In its repository, run: git lfs install && git lfs pull")
     return data

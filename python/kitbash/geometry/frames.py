@@ -6,11 +6,12 @@ import itertools
 
 import numpy as np
 
+from kitbash import _core
 from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import unit
 
 UP = np.array([0.0, 0.0, 1.0])
-VOTERS = 400  # normals that vote on a direction; the votes cost the square of this
 AGREE = np.radians(3)  # normals this close lie on one wall
 LEVEL_ENOUGH = 0.8  # a level frame is kept if it explains this share of what the best tilted one does
 
@@ -47,18 +48,9 @@ def dominant_frame(area_vectors: Floats, areas: Floats, level: bool = True) -> F
 
     If `level`, its third axis is up unless the surface is clearly tilted.
     """
-    total = np.cumsum(areas)
-    if not total[-1] > 0:
-        return np.eye(3)
-    normals = unit(area_vectors[np.searchsorted(total, (np.arange(VOTERS) + 0.5) / VOTERS * total[-1])])
-    upright = _spun(normals, UP)
-    agreement = normals @ normals.T
-    flock = np.abs(agreement) > np.cos(AGREE)
-    leader = flock.sum(1).argmax()
-    tilted = _spun(
-        normals, unit(np.median(normals[flock[leader]] * np.sign(agreement[leader, flock[leader], None]), 0))
-    )
-    if level and _explained(normals, upright) >= LEVEL_ENOUGH * _explained(normals, tilted):
+    arrays = packed(area_vectors, "area_vectors", (3,)), packed(areas, "areas")
+    (upright, tilted), explained = call(_core.voted_frames, *arrays, AGREE)
+    if level and explained[0] >= LEVEL_ENOUGH * explained[1]:
         return upright
     return nearest_cube_rotation(tilted, np.eye(3))
 
@@ -67,21 +59,3 @@ def nearest_cube_rotation(frame: Floats, to: Floats) -> Floats:
     """`frame` with its axes renamed so that it is as near as can be to the frame `to`."""
     turned = CUBE_ROTATIONS @ frame
     return turned[(turned * to).sum((1, 2)).argmax()]
-
-
-def _explained(normals: Floats, frame: Floats) -> float:
-    return float((np.abs(normals @ frame.T).max(1) > np.cos(AGREE)).mean())
-
-
-def _spun(normals: Floats, axis: Floats) -> Floats:
-    """The frame about `axis` whose other two axes face the most of `normals`."""
-    frame = frame_about(axis)
-    flat = normals @ (frame[0] + 1j * frame[1])
-    votes = flat[np.abs(flat) > 0.7] ** 4  # the fourth power makes the four walls of a box agree
-    if not len(votes):
-        return frame
-    apart = np.angle(votes[:, None] / votes)
-    leader = np.exp(-0.5 * (apart / (2 * AGREE)) ** 2).sum(1).argmax()
-    angle = (np.angle(votes[leader]) + np.median(apart[np.abs(apart[:, leader]) < 4 * AGREE, leader])) / 4
-    first = np.cos(angle) * frame[0] + np.sin(angle) * frame[1]
-    return np.array([first, np.cross(axis, first), axis])

@@ -29,18 +29,17 @@ MODULES = (
 
 
 def names() -> list[str]:
-    return sorted(_makers())
+    return sorted(name for module in MODULES for name in _makers(module))
 
 
 @cache
 def make(name: str) -> Asset:
     """The asset that the path `kit:NAME` stands for."""
-    if name not in _makers():
-        raise unknown_name("kit asset", name, names())
-    return replace(_makers()[name](), name=name, file=PREFIX + name)
+    for module in MODULES:
+        if maker := _makers(module).get(name):
+            return replace(maker(), name=name, file=PREFIX + name)
+    raise unknown_name("kit asset", name, names())
 
 
-@cache
-def _makers() -> dict[str, Callable[[], Asset]]:
-    modules = (importlib.import_module(f"kitbash.kit.{module}") for module in MODULES)
-    return {name: maker for module in modules for name, maker in module.ASSETS.items()}
+def _makers(module: str) -> dict[str, Callable[[], Asset]]:
+    return importlib.import_module(f"kitbash.kit.{module}").ASSETS

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import struct
-import zlib
-
 import numpy as np
 
-from kitbash.geometry.arrays import Ints
 from kitbash.model.mesh import Material
+from kitbash.model.png import png_bytes
 
 
 def finish(name: str, color: str, roughness: float = 0.5, metallic: float = 0.0, alpha: float = 1.0) -> Material:
@@ -24,18 +21,7 @@ def timber(name: str, dark: str, light: str) -> Material:
     rings = sum(np.sin(count * wander + count**2) / count**0.35 for count in (2, 5, 11, 17, 29, 43))
     low, high = (np.frombuffer(bytes.fromhex(color), np.uint8).astype(float) for color in (dark, light))
     pixels = low + (high - low) * np.clip(0.5 + np.asarray(rings)[..., None] / 4, 0, 1)
-    return Material(name, (1.0, 1.0, 1.0, 1.0), _png(pixels.astype(np.uint8)), 0.0, 0.55)
-
-
-def _png(pixels: Ints) -> bytes:
-    """An RGB image as a PNG file. Importing Pillow would take longer than making a whole asset."""
-    height, width, _ = pixels.shape
-    rows = np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0)))  # each starts with filter type 0
-    header = struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0)
-    chunks = (b"IHDR" + header, b"IDAT" + zlib.compress(rows.tobytes(), 3), b"IEND")
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks
-    )
+    return Material(name, (1.0, 1.0, 1.0, 1.0), png_bytes(pixels.astype(np.uint8)), 0.0, 0.55)
 
 
 OAK = timber("oak", "b8895a", "dab484")

@@ -6,12 +6,14 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from kitbash.errors import KitbashError
 from kitbash.formats.load import KIT
-from kitbash.library.library import Library
-from kitbash.library.query import Query
 from kitbash.model.part import KinematicPart
+
+if TYPE_CHECKING:
+    from kitbash.library.library import Library
 
 EXAMPLES = 6  # parts whose sources are read, to see whether one is like the new parent
 
@@ -28,6 +30,8 @@ class LazyLibrary:
 
     @cached_property
     def parts(self) -> Library:
+        from kitbash.library.library import Library
+
         return Library.open(self.places, self.exclude)
 
     @property
@@ -36,4 +40,6 @@ class LazyLibrary:
 
     def like(self, part: KinematicPart) -> list[KinematicPart]:
         """The parts that are nearest to `part` in joint and proportions."""
+        from kitbash.library.query import Query
+
         return [match.entry.load() for match in self.parts.nearest(Query.like(part), EXAMPLES)]

@@ -12,7 +12,8 @@ from pathlib import Path
 from kitbash.errors import KitbashError
 from kitbash.formats.load import DESCRIPTION_SUFFIXES, USD_SUFFIXES
 from kitbash.formats.readers import meshes
-from kitbash.formats.readers.sdf_file import CONFIG, configured_files
+from kitbash.formats.readers.paths import CONFIG
+from kitbash.formats.readers.sdf_file import configured_files
 
 # Like a mesh, a USD file in another asset's folder is a copy or a piece of that asset.
 MESH_SUFFIXES = (*meshes.SUFFIXES, *USD_SUFFIXES)

@@ -6,6 +6,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
+from kitbash.memo import memoized
 from kitbash.model.asset import Asset
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
@@ -50,6 +51,11 @@ def closed_values(part: Part, parent: Mesh) -> Floats:
 
 def closed_pose(asset: Asset) -> Floats:
     """The complete pose in which every joint of `asset` is closed."""
+    return _closed_pose(asset).copy()
+
+
+@memoized
+def _closed_pose(asset: Asset) -> Floats:
     values = {
         name: closed_values(asset.part(name).part, exemplar).tolist()
         for name, part in asset.parts.items()

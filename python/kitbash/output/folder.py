@@ -18,14 +18,13 @@ from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.writers.glb import glb_bytes
 from kitbash.formats.writers.links import name_warnings
 from kitbash.formats.writers.losses import material_warnings
-from kitbash.formats.writers.mesh_files import MeshFiles
+from kitbash.formats.writers.mesh_files import MeshFiles, converting_textures
 from kitbash.formats.writers.mjcf import mjcf_warnings, write_mjcf
 from kitbash.formats.writers.urdf import urdf_warnings, write_urdf
 from kitbash.model.asset import Asset
 from kitbash.output.export import Export
 from kitbash.output.resolved import check_sources, with_relative_paths
 from kitbash.output.staging import is_replaceable, read_manifest, refuse_clashes, refuse_inputs, staged
-from kitbash.viewer import picture
 from kitbash.viewer.page import page
 from kitbash.viewer.scene import Scene
 
@@ -57,17 +56,20 @@ def write_output(
     export: Export = Export(),
     scene: Scene | None = None,
     destination: Path | None = None,
+    trust_design: bool = False,
 ) -> dict[str, Any]:
     """Write the folder `out`, whole or not at all. Returns the report as written, with what the export adds to it.
 
     `design` is a resolved design. Its paths are written relative to `destination`, where the caller will move the
-    folder, or else to `out`.
+    folder, or else to `out`. With `trust_design`, the caller has read every part from the file that `design` names,
+    and those files are not read again to check it.
     """
     check_output(out, export)
-    inputs, missing = check_sources(design or {}, asset)
+    inputs, missing = check_sources(design if design and not trust_design else {}, asset)
     refuse_inputs(out, inputs | asset.files)
     written = {"version": REPORT_VERSION, "name": asset.name, "parts": {}, "warnings": [], **_plain(report)}
-    dynamics = Dynamics(asset, export.colliders)
+    with converting_textures(asset):
+        dynamics = Dynamics(asset, export.colliders)
     written["simulation"] = dynamics.as_json()
     warnings = [*written["warnings"], *mjcf_warnings(asset, export.free_root)]
     warnings += material_warnings(asset, ["glb", "urdf", "mjcf"] + ["usd"] * export.usd)
@@ -92,6 +94,8 @@ def write_output(
         written["names"] = {kind: named.names() for kind, named in links.items()}
         (folder / "model.glb").write_bytes(glb := glb_bytes(asset, dynamics.marks, export.keep_names))
         (folder / "index.html").write_bytes(page(asset, written, scene, glb).encode())
+        if export.png or export.gif:
+            from kitbash.viewer import picture
         if export.png:
             (folder / "preview.png").write_bytes(picture.png(asset, scene))
         if export.gif:

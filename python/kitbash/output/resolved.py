@@ -8,30 +8,32 @@ from copy import deepcopy
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from kitbash.articulation.entry import CutPart
 from kitbash.errors import KitbashError
-from kitbash.formats.load import KIT, load
+from kitbash.formats.load import KIT, recall
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.asset import Asset
 from kitbash.model.part import Part
 from kitbash.model.warp import Warp
-from kitbash.objectives.catalogue import KINDS
-from kitbash.objectives.objective import Objective
 from kitbash.output.paths import relative
 from kitbash.tailor.finish import in_body_finish
 from kitbash.tailor.resize import warped_part
+
+if TYPE_CHECKING:
+    from kitbash.objectives.objective import Objective
 
 VERSION = 1  # of the design format
 
 
 def resolved_design(assembly: Assembly, objectives: Sequence[Objective] = ()) -> dict[str, Any]:
     """The design, with absolute paths. Objectives that are Python callables cannot be written, and are left out."""
+    from kitbash.objectives.catalogue import KINDS  # late, since writing an asset needs no pydantic
+
     placements, (cut, articulate) = assembly.placements, _articulated(assembly)
     design = {
         "version": VERSION,
@@ -90,7 +92,7 @@ def check_sources(design: Mapping[str, Any], asset: Asset) -> tuple[set[str], li
     @cache
     def source(file: str, up: str | None = None, units: str | None = None, height: float | None = None) -> Asset | None:
         with suppress(KitbashError):
-            loaded = load(file, up, units=units, height=height)
+            loaded = recall(file, up, units, height)
             files.update(loaded.files)
             return loaded
         return None
@@ -107,6 +109,8 @@ def check_sources(design: Mapping[str, Any], asset: Asset) -> tuple[set[str], li
 
 def _articulated(assembly: Assembly) -> tuple[Collection[str], dict[str, Any]]:
     """The parts that an `articulate` entry makes, and that entry; nothing unless all stand just as it made them."""
+    from kitbash.articulation.entry import CutPart
+
     root = next(iter(assembly.placements.values())).source
     if not isinstance(root, CutPart):
         return (), {}

@@ -89,13 +89,16 @@ def _nearest_folder(out: Path) -> Path:
     return home
 
 
-def _identity(file: Path) -> tuple[int, int] | None:
-    """The same for every path to `file`, whatever its links and letter case. None if there is no such file."""
+def _identity(file: Path) -> tuple[int, int, int] | None:
+    """The same for every path to `file`, whatever its symbolic links and letter case. None if there is no such file.
+
+    A hard link in another folder is another file, since it stays when this one is replaced.
+    """
     try:
-        status = file.stat()
+        status, folder = file.stat(), (file.resolve() if file.is_symlink() else file).parent.stat()
     except (OSError, ValueError):
         return None
-    return status.st_dev, status.st_ino
+    return status.st_dev, status.st_ino, folder.st_ino
 
 
 def _digest(file: Path) -> str:

@@ -128,7 +128,8 @@ class _Maker:
 
     def _write(self, result: Result, folder: Path) -> None:
         destination = self.out / "NNNN"  # whatever number it gets, its relative paths are the same
-        write_output(folder, result.asset, result.report, result._design, self.export, result._scene, destination)
+        contents = result.asset, result.report, result._design, self.export, result._scene
+        write_output(folder, *contents, destination, trust_design=True)
         write_thumbnail(result.asset, folder / THUMBNAIL, result.asset if self.variety.bodies else self._asset)
 
     @cached_property

@@ -25,7 +25,6 @@ from kitbash.placement.pipeline import measured
 from kitbash.placement.request import Request, Site
 from kitbash.placement.vdf.exemplar import exemplar_of
 from kitbash.report.result import Result, conclude
-from kitbash.tailor.finish import Finish
 from kitbash.variation.donors import bodies_for, parts_for
 from kitbash.variation.template import Node, Template
 
@@ -167,8 +166,9 @@ class Instances:
         queues = {names: self._queue(template, names, start) for names, start in zip(sets, starts, strict=True)}
         chosen = {names: next(queue) for names, queue in queues.items()}
         rng = np.random.default_rng([self._seed, lap])
+        finish = self._variety.finish if template.has_finish else "own"
         while True:
-            draft = self._drafted(template, {name: entry for names, entry in chosen.items() for name in names})
+            draft = self._drafted(template, {name: entry for names, entry in chosen.items() for name in names}, finish)
             result = conclude([draft], seed=self._seed, trim=self._variety.trim)
             yield result, len(faults := _blamed(result, template))
             culprits = [suspects[rng.integers(len(suspects))] for suspects in faults]
@@ -218,10 +218,9 @@ class Instances:
         fits = node.socket.fit(request, site) or [Candidate(np.eye(4), "none", fault="it is not of the right sort")]
         return measured(request, fits[0], site)
 
-    def _drafted(self, template: Template, entries: Mapping[str, Entry]) -> Draft:
+    def _drafted(self, template: Template, entries: Mapping[str, Entry], finish: str = "own") -> Draft:
         """The template with `entries` in their nodes and the kept parts in the rest, at the size of the asset."""
         placements, requests, candidates = {template.root: Placement(template.body)}, {}, {}
-        finish = self._variety.finish if Finish.of(template.body.part.meshes) else "own"
         for name, node in template.nodes.items():
             part = self._load(entries[name]) if name in entries else self._own.nodes[name].part
             placements[name] = Placement(part, node.parent, finish="own" if part is node.part else finish)

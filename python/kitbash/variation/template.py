@@ -23,6 +23,7 @@ from kitbash.placement.pipeline import socket_of, vacant_sockets
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Socket
 from kitbash.placement.vdf.exemplar import exemplar_of
+from kitbash.tailor.finish import Finish
 
 PROBE_STRETCH = 4.0  # the graph's own parts only feel for a new body's sockets, so they may take any likely shape
 MIN_COVER = 0.8  # of the area that a body's own fronts closed; with less, it would be left with holes
@@ -61,6 +62,11 @@ class Template:
             if part.parent is not None and part.joint.freedoms
         }
         return Template(asset.root, asset.part(), nodes)
+
+    @cached_property
+    def has_finish(self) -> bool:
+        """Whether the body has a material or a colour that parts can take."""
+        return Finish.of(self.body.part.meshes) is not None
 
     @cached_property
     def sets(self) -> list[tuple[str, ...]]:

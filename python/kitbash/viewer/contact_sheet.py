@@ -5,7 +5,6 @@ from __future__ import annotations
 import string
 from collections.abc import Mapping, Sequence
 from html import escape
-from importlib import resources
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ import numpy as np
 from kitbash.model.asset import Asset
 from kitbash.viewer.camera import facing
 from kitbash.viewer.motion import Motion
-from kitbash.viewer.page import short_path, shorten_paths
+from kitbash.viewer.page import WEB, short_path, shorten_paths
 from kitbash.viewer.picture import sheet, thumbnail
 
 PAGE, PICTURE, THUMBNAIL = "index.html", "sheet.png", "thumbnail.jpg"
@@ -37,7 +36,7 @@ def write_thumbnail(asset: Asset, file: Path, like: Asset) -> None:
 
 def write_sheets(folder: Path, objects: Path, title: str, cards: Sequence[Card]) -> None:
     """Write in `folder` what belongs in `objects`, beside the cards' folders."""
-    template = string.Template((resources.files("kitbash.viewer") / "web" / "sheet.html").read_text("ascii"))
+    template = string.Template((WEB / "sheet.html").read_text("ascii"))
     starts = range(0, len(cards), PER_PAGE)
     names = [f"index-{number + 1}.html" if number else PAGE for number in range(len(starts))]
     summary = f"{len(cards):,} objects; {sum(not card.faults for card in cards):,} are rooted and proved clear"

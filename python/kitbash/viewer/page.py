@@ -9,7 +9,6 @@ import os
 import re
 import string
 from collections.abc import Mapping
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +25,7 @@ from kitbash.viewer.palette import part_colors
 from kitbash.viewer.props import props
 from kitbash.viewer.scene import Scene
 
+WEB = Path(__file__).parent / "web"
 FRAMED_POSES = 8  # of the motion, which the first view keeps in frame
 PATH_START = re.compile(r"(?<![\w.])/")
 
@@ -47,11 +47,10 @@ def page(
         "props": [_prop(kind, mesh) for kind, mesh in props(scene, asset.diagonal).items()],
         "report": _shareable({"warnings": asset.warnings, **(report or {})}),
     }
-    web = resources.files("kitbash.viewer") / "web"
-    return string.Template((web / "page.html").read_text("ascii")).substitute(
+    return string.Template((WEB / "page.html").read_text("ascii")).substitute(
         title=html.escape(asset.name).encode("ascii", "xmlcharrefreplace").decode(),
-        style=(web / "page.css").read_text("ascii"),
-        script=(web / "bundle.js").read_text("ascii"),
+        style=(WEB / "page.css").read_text("ascii"),
+        script=(WEB / "bundle.js").read_text("ascii"),
         data=_json(data),
     )
 

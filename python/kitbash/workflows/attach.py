@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from kitbash.design.attaching import attaching
 from kitbash.design.draft import assemble
@@ -11,9 +12,11 @@ from kitbash.design.schema import part_options
 from kitbash.design.sources import Loading, Sources
 from kitbash.errors import check_seed
 from kitbash.geometry.device import using
-from kitbash.library.library import Place
 from kitbash.model.part import KinematicPart
 from kitbash.report.result import LISTED, Result, conclude
+
+if TYPE_CHECKING:
+    from kitbash.library.library import Place
 
 
 def attach(

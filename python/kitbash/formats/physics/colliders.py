@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kitbash import _core
-from kitbash.formats.physics.coacd import coacd_pieces
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import dominant_frame
 from kitbash.geometry.native import call, packed
@@ -93,6 +92,8 @@ class Collider:
         for friction, meshes in rest.items():
             pieces = self._decompose(mesh := Mesh.merged(meshes), tolerance, 0 if method == "hull" else cuts, deepest)
             if method == "coacd" and len(pieces) > 1:
+                from kitbash.formats.physics.coacd import coacd_pieces
+
                 pieces = _core.ConvexPieces(coacd_pieces(self._vertices(mesh), mesh.faces), THICKNESS * size)
             self.native.extend(pieces)
             self._origins += [(friction, None)] * len(pieces)

@@ -10,14 +10,15 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from kitbash.errors import KitbashError
-from kitbash.formats.text import Warn, read_xml
+from kitbash.formats.text import Warn, read_xml, real_place
 
 PACKAGE = re.compile(r"(?:(?:package|model)://+|(?:file://)?\$\(find +)([^/)]+)\)?/*(.*)", re.IGNORECASE)
 ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
 SEARCH_PATHS = ("ROS_PACKAGE_PATH", "AMENT_PREFIX_PATH", "GAZEBO_MODEL_PATH", "GZ_SIM_RESOURCE_PATH")
 LEVELS_UP = 5  # from src/repository/package/urdf/robots/ up to the workspace's src/
 MAX_SIBLINGS = 500  # a folder with more entries is no workspace: its manifests are not read
-MANIFESTS = ("package.xml", "model.config")  # mark the top of a ROS package or a Gazebo model
+CONFIG = "model.config"
+MANIFESTS = ("package.xml", CONFIG)  # mark the top of a ROS package or a Gazebo model
 RESOURCE_FOLDERS = ("assets", "materials", "meshes", "textures")  # exporters put these beside the asset's own folder
 MESH_FILES = (
     ".dae",
@@ -46,6 +47,8 @@ class Finder:
         self._roots = {self._folder, entry.resolve().parent}  # a download cache links all its files to one store
         self._roots.update([above for above in _upwards(self._folder) if _is_package(above)][:1])
         self._found: dict[tuple[str, Path], Path | None] = {}
+        self._real_folders: dict[str, str] = {}
+        self._own_folders: set[str] = set()
         self._listings: dict[Path, dict[str, str]] = {}
         self._names: dict[Path, str | None] = {}
         self._packages: dict[tuple[str, Path], list[Path]] = {}
@@ -69,9 +72,13 @@ class Finder:
 
     def owns(self, file: Path) -> bool:
         """Whether `file`, with links followed, is in the asset's folder, its resource folders or its packages."""
-        above = file.resolve().parents
-        beside = (each for each in above if each.name.lower() in RESOURCE_FOLDERS)
-        return not self._roots.isdisjoint(above) or any(each.parent == self._folder.parent for each in beside)
+        folder, name = real_place(file, self._real_folders)
+        if folder not in self._own_folders:
+            above = Path(folder, name).parents
+            beside = (each for each in above if each.name.lower() in RESOURCE_FOLDERS)
+            if not self._roots.isdisjoint(above) or any(each.parent == self._folder.parent for each in beside):
+                self._own_folders.add(folder)
+        return folder in self._own_folders
 
     def _warn_outside(self, file: Path) -> None:
         shown = Path(os.path.relpath(file, self._folder))

@@ -17,7 +17,6 @@ from kitbash.formats.text import Warn, parse_numbers, read_xml
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, rotation, unit
 
-CONFIG = "model.config"
 OLDEST = (1, 2)  # before it, values were attributes
 FUEL = re.compile(r"https?://[^?]*?/models/([^/]+)(?:/(?:\d+|tip))?(?:/files)?(/.*)?", re.IGNORECASE)
 TEMPLATE = re.compile(r"\$\{|<%|\{\{")  # xacro, ERB, Jinja

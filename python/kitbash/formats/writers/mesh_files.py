@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import io
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +25,7 @@ from kitbash.geometry.transforms import affine, apply, translation
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
+from kitbash.model.png import png_bytes
 
 FOLDER = "meshes"
 LIBRARY = "materials.mtl"
@@ -30,6 +34,7 @@ DIGITS = 8  # of a position, counted from the mesh's size: one more than a simul
 SLIVER = 2e-7  # of its coordinates: a mesh no wider than this has no area left in single precision
 LEAST_AREA = 1e-12  # m^2
 SAME_SHAPE = 1e-7  # share of its size by which a mesh may differ from the one whose file it shares
+CACHED_PNGS = 16  # of a few MB each: variations of one object have many textures in common
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,15 +135,31 @@ class MeshFiles:
         return self._materials[key]
 
 
+@contextmanager
+def converting_textures(asset: Asset) -> Iterator[None]:
+    """While the block runs, other threads make the PNG copies of JPEG textures that MuJoCo needs."""
+    materials = (mesh.material for part in asset.parts.values() for mesh in part.meshes if mesh.uv is not None)
+    textures = dict.fromkeys(material.texture for material in materials if material)
+    jpegs = [image for image in textures if image and image_type(image) == "jpeg"]
+    if not jpegs or _core.thread_count() == 1:
+        yield
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(_core.thread_count()) as threads:
+        for image in jpegs[:CACHED_PNGS]:
+            threads.submit(_as_png, image)
+        yield
+
+
+@lru_cache(CACHED_PNGS)
 def _as_png(image: bytes) -> bytes | None:
     from PIL import Image
 
-    out = io.BytesIO()
     try:
-        Image.open(io.BytesIO(image)).convert("RGB").save(out, "PNG", compress_level=1)
+        return png_bytes(np.asarray(Image.open(io.BytesIO(image)).convert("RGB")))
     except (OSError, Image.DecompressionBombError):
         return None
-    return out.getvalue()
 
 
 def _four_corners(mesh: Mesh) -> Mesh:

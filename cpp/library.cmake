@@ -1,5 +1,3 @@
-# kitbash_core: threads, the BVH and its queries, Sim(3) and the solver. It needs no Python.
-
 # Compiles *.simd.cpp sources into `target` once for each instruction set; cpp/parallel/isa.hpp picks one at run time.
 function(kitbash_simd_sources target)
   set(widths 4)
@@ -18,22 +16,17 @@ function(kitbash_simd_sources target)
   endforeach()
 endfunction()
 
-add_library(kitbash_core STATIC
-  cpp/attach/field.cpp
-  cpp/attach/solver.cpp
-  cpp/geometry/binary_tree.cpp
-  cpp/geometry/bvh.cpp
-  cpp/geometry/queries.cpp
-  cpp/geometry/repeats.cpp
-  cpp/lie/batch.cpp
-  cpp/parallel/isa.cpp
-  cpp/parallel/pool.cpp)
-kitbash_simd_sources(kitbash_core cpp/attach/linearise.simd.cpp cpp/geometry/nearest.simd.cpp cpp/geometry/ray.simd.cpp)
-target_include_directories(kitbash_core PUBLIC cpp)
-target_compile_options(kitbash_core PRIVATE ${KITBASH_WARNINGS} -fno-math-errno)
-target_link_libraries(kitbash_core PUBLIC Threads::Threads)
-
-add_executable(bench_core EXCLUDE_FROM_ALL bench/core.cpp)
-kitbash_simd_sources(bench_core bench/peak.simd.cpp)
-target_compile_options(bench_core PRIVATE ${KITBASH_WARNINGS})
-target_link_libraries(bench_core PRIVATE kitbash_core)
+# A static library of all the sources in the given folders of cpp/. It needs no Python.
+function(kitbash_library target)
+  list(TRANSFORM ARGN REPLACE ".+" "cpp/\\0/*.cpp" OUTPUT_VARIABLE patterns)
+  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  set(simd_sources ${sources})
+  list(FILTER sources EXCLUDE REGEX "[.]simd[.]cpp$")
+  list(FILTER simd_sources INCLUDE REGEX "[.]simd[.]cpp$")
+  add_library(${target} STATIC ${sources})
+  if(simd_sources)
+    kitbash_simd_sources(${target} ${simd_sources})
+  endif()
+  target_include_directories(${target} PUBLIC cpp)
+  target_compile_options(${target} PRIVATE ${KITBASH_WARNINGS} -fno-math-errno)
+endfunction()
