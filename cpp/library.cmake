@@ -16,10 +16,13 @@ function(kitbash_simd_sources target)
   endforeach()
 endfunction()
 
-# A static library of all the sources in the given folders of cpp/. It needs no Python.
+# A static library of all the sources in the given folders of cpp/, each after those that it uses. It needs no Python.
 function(kitbash_library target)
-  list(TRANSFORM ARGN REPLACE ".+" "cpp/\\0/*.cpp" OUTPUT_VARIABLE patterns)
-  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  set(sources)
+  foreach(folder IN LISTS ARGN)
+    file(GLOB own CONFIGURE_DEPENDS cpp/${folder}/*.cpp)
+    list(APPEND sources ${own})
+  endforeach()
   set(simd_sources ${sources})
   list(FILTER sources EXCLUDE REGEX "[.]simd[.]cpp$")
   list(FILTER simd_sources INCLUDE REGEX "[.]simd[.]cpp$")

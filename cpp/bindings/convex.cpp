@@ -35,7 +35,7 @@ std::vector<Point> points_of(const In<double, -1, 3>& array) {
   return points;
 }
 
-void construct(ConvexPieces* self, const std::vector<In<double, -1, 3>>& clouds, double thickness, bool locked) {
+void make_pieces(ConvexPieces* self, const std::vector<In<double, -1, 3>>& clouds, double thickness, bool locked) {
   require_positive({thickness});
   ConvexPieces made;
   for (const auto& cloud : clouds) {
@@ -92,7 +92,7 @@ auto meshes(const ConvexPieces& self) {
 void bind_convex(nb::module_& module) {
   using namespace nb::literals;
   nb::class_<ConvexPieces>(module, "ConvexPieces", "The convex colliders of one part.")
-      .def("__init__", construct, "clouds"_a, "thickness"_a, "locked"_a = false,
+      .def("__init__", make_pieces, "clouds"_a, "thickness"_a, "locked"_a = false,
            "The hulls of `clouds`, none thinner than `thickness`. If `locked`, they are never shaved.")
       .def("extend", extend, "other"_a, "Append copies of the pieces of `other`.")
       .def("__len__", [](const ConvexPieces& self) { return self.pieces.size(); })

@@ -13,7 +13,7 @@ namespace {
 
 using Points = In<double, -1, 3>;
 
-void construct(Bvh* bvh, Points vertices, In<std::int64_t, -1, 3> faces) {
+void make_bvh(Bvh* bvh, Points vertices, In<std::int64_t, -1, 3> faces) {
   const Released released;
   new (bvh) Bvh(rows<Vec3d>(vertices), rows<Face>(faces));
 }
@@ -55,7 +55,7 @@ auto crosses(const Bvh& bvh, Points starts, Points ends) {
 void bind_geometry(nb::module_& module) {
   using namespace nb::literals;
   nb::class_<Bvh>(module, "Bvh")
-      .def("__init__", construct, "vertices"_a, "faces"_a)
+      .def("__init__", make_bvh, "vertices"_a, "faces"_a)
       .def("closest", closest<Bvh>, "points"_a)
       .def("raycast", raycast, "origins"_a, "directions"_a)
       .def("crosses", crosses, "starts"_a, "ends"_a);

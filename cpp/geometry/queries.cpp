@@ -27,7 +27,7 @@ void closest_points(const Bvh& bvh, std::span<const Vec3d> points, Vec3d* closes
                     std::int64_t* faces) {
   const Tree& tree = bvh.tree();
   parallel_for(points.size(), kQueriesPerTask, [&](std::size_t begin, std::size_t end) {
-    Vec3f local[kQueriesPerTask];
+    Vec3f local[kQueriesPerTask]{};
     std::int32_t slots[kQueriesPerTask];
     const int count = static_cast<int>(end - begin);
     for (int i = 0; i < count; ++i) {
