@@ -13,6 +13,5 @@ def tune_interpreter() -> None:
     """Call this before NumPy is imported."""
     # The core has its own threads, and the matrices here are too small to gain from a second pool.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # the search for them reads every installed package
     gc.set_threshold(NEW_OBJECTS)
     atexit.register(gc.freeze)  # or Python frees every class and function, one by one, just before it ends

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pydantic import ValidationError
 
 import kitbash
 from kitbash import Avoid, Cover, Custom, FitBox, KitbashError, Reach, Sync, Track
@@ -205,5 +204,5 @@ def test_bad_entries_are_refused():
         ("fit_box", {"center": (0, 0, 0), "size": (1, 0, 1)}),
         ("cover", {"parts": ["a"], "corners": [(0, 0, 0), (1, 1, 0), (1, 0, 0), (0, 1, 0)]}),
     ):
-        with pytest.raises(ValidationError):
+        with pytest.raises(KitbashError):
             KINDS[kind](**settings)

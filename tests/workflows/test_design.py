@@ -5,7 +5,8 @@ import pytest
 import yaml
 
 import kitbash
-from kitbash.design.schema import json_schema, read_design
+from kitbash.design.json_schema import json_schema
+from kitbash.design.schema import read_design
 
 ROOT = Path(__file__).parents[2]
 BODY = {"from": "kit:cabinet"}

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Annotated, Literal, Self
+from typing import Literal
 
-from pydantic import Field, model_validator
-
+from kitbash.entries import Entry, Field, Point, Positive, Text
 from kitbash.formats.units import Units
 from kitbash.model.part import KinematicPart, Part
-from kitbash.objectives.objective import Entry, Point, Positive
 
 BODY = "body"
 Hinge = Literal["left", "right", "top", "bottom"]
-Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 
 
 class FrontEntry(Entry):
@@ -25,30 +22,26 @@ class FrontEntry(Entry):
     facing: Point = Field(description="The outward direction. The nearest side of the mesh is taken.")
     size: tuple[Positive, Positive] = Field(description="Its width and height, in metres.")
 
-    @model_validator(mode="after")
-    def _is_consistent(self) -> Self:
+    def _check(self) -> None:
         if self.joint == "hinge" and self.hinge is None:
             raise ValueError("a hinged front needs `hinge`: left, right, top or bottom")
         if not any(self.facing):
             raise ValueError("give a `facing` that has a length")
-        return self
 
 
 class ArticulateEntry(Entry):
     """A static mesh that is made to open. Its parts are `body` and the fronts."""
 
-    source: Name = Field(alias="from", description="The mesh.")
+    source: Text = Field(alias="from", description="The mesh.")
     up: Literal["y", "z"] | None = Field(None, description="The vertical axis of the file.")
     units: Units | None = Field(None, description="The unit of the file, if not its format's.")
     height: Positive | None = Field(None, description="In place of `units`: scale the whole file to this many metres.")
-    library: tuple[Name, ...] = Field(("kit:",), min_length=1, description="Where drawers' boxes come from.")
-    fronts: dict[Name, FrontEntry] = Field({}, description="By name. What is not listed stays part of the body.")
+    library: tuple[Text, ...] = Field(("kit:",), min_length=1, description="Where drawers' boxes come from.")
+    fronts: dict[Text, FrontEntry] = Field({}, description="By name. What is not listed stays part of the body.")
 
-    @model_validator(mode="after")
-    def _names_are_free(self) -> Self:
+    def _check(self) -> None:
         if BODY in self.fronts:
             raise ValueError(f"{BODY!r} is the name of what stays still: give the front another")
-        return self
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Self
 
 import numpy as np
-from pydantic import Field, model_validator
 
+from kitbash.entries import Entry, Field, Number, Point
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
@@ -16,7 +15,6 @@ from kitbash.model.assembly import Assembly
 from kitbash.model.constraints import Coordinate, Coupling, Loop
 from kitbash.model.gearing import geared
 from kitbash.model.loops import circuit
-from kitbash.objectives.objective import Entry, Number, Point
 from kitbash.placement.sockets.pin import far_pin
 
 
@@ -40,11 +38,9 @@ class CouplingEntry(Entry):
     multiplier: Number = Field(1.0, description="How far the follower moves for each unit of the leader.")
     offset: Number = Field(0.0, description="The follower's value where the leader's is zero.")
 
-    @model_validator(mode="after")
-    def _couples_two(self) -> Self:
+    def _check(self) -> None:
         if self.follower == self.leader or self.multiplier == 0:
             raise ValueError("give two different parts and a multiplier that is not zero")
-        return self
 
 
 def linked(assembly: Assembly, loops: Sequence[LoopEntry], couplings: Sequence[CouplingEntry]) -> Assembly:

@@ -3,33 +3,30 @@
 from __future__ import annotations
 
 import os
-import typing
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
 
 from kitbash.articulation.entry import ArticulateEntry
 from kitbash.design.links import CouplingEntry, LoopEntry
 from kitbash.design.sources import Loading, located
 from kitbash.design.tailoring import WarpEntry
-from kitbash.errors import KitbashError, unknown_name
+from kitbash.entries import Entry, Field, Number, Point, Positive, Steps, Text
+from kitbash.errors import KitbashError, prefixed, unknown_name
 from kitbash.formats.limits import MAX_PARTS
 from kitbash.formats.text import read_data
 from kitbash.formats.units import Units
-from kitbash.objectives.avoid import Avoid
-from kitbash.objectives.catalogue import KINDS
-from kitbash.objectives.objective import Entry, Number, Objective, Point, Positive
-from kitbash.objectives.task import as_objective
 from kitbash.output.resolved import VERSION
+
+if TYPE_CHECKING:
+    from kitbash.objectives.objective import Objective
 
 DesignSource = str | os.PathLike[str] | Mapping[str, Any]
 Row = tuple[Number, Number, Number, Number]
-Text = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
-Folders = Annotated[tuple[Text, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+Folders = Annotated[tuple[Text, ...], Field(lone_text=True)]
 
 
 class FindEntry(Entry):
@@ -52,11 +49,9 @@ class FreedomEntry(Entry):
     axis: Point
     limits: tuple[Number, Number] = Field(description="The least and the greatest value. Zero is taken as closed.")
 
-    @model_validator(mode="after")
-    def _can_move(self) -> Self:
+    def _check(self) -> None:
         if not np.linalg.norm(self.axis) or self.limits[0] > self.limits[1]:
             raise ValueError("give an `axis` that has a length, and `limits` as [least, greatest]")
-        return self
 
 
 class PartEntry(Entry):
@@ -100,8 +95,7 @@ class PartEntry(Entry):
     def loading(self) -> Loading:
         return Loading(self.up, self.units, self.height)
 
-    @model_validator(mode="after")
-    def _is_consistent(self) -> Self:
+    def _check(self) -> None:
         if (self.source is None) == (self.find is None):
             raise ValueError("give either `from` or `find`")
         if self.find and (self.part or self.transform or any(self.loading)):
@@ -126,7 +120,6 @@ class PartEntry(Entry):
             self.transform[3] != (0, 0, 0, 1) or not 1e-27 < abs(np.linalg.det(self.transform)) < 1e27
         ):
             raise ValueError("a `transform` must be invertible, and its last row 0, 0, 0, 1")
-        return self
 
 
 class Design(Entry):
@@ -141,26 +134,6 @@ class Design(Entry):
     loops: tuple[LoopEntry, ...] = ()
     couplings: tuple[CouplingEntry, ...] = ()
     objectives: tuple[Any, ...] = Field((), description="Each is one key, the objective's kind, with its settings.")
-
-
-def json_schema() -> dict[str, Any]:
-    schema = Design.model_json_schema()
-    kinds = []
-    for kind, model in KINDS.items():
-        own = model.model_json_schema()
-        schema["$defs"] |= own.pop("$defs", {})
-        kinds.append(
-            {
-                "type": "object",
-                "properties": {kind: own, "weight": own["properties"]["weight"]},
-                "required": [kind],
-                "additionalProperties": False,
-            }
-        )
-    for owner in (schema, schema["$defs"]["PartEntry"]):
-        owner["properties"]["library"]["type"] = ["array", "string"]
-    schema["properties"]["objectives"]["items"] = {"oneOf": kinds}
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 
 def read_design(design: DesignSource) -> tuple[Design, Path, str]:
@@ -198,7 +171,7 @@ def design_inputs(file: str) -> list[str]:
         *(n for entry in design.parts.values() for n in (entry.source, *entry.library)),
     ]
     names += [design.articulate.source, *design.articulate.library] if design.articulate else []
-    obstacles = [str(name) for entry in design.objectives if isinstance(entry, Avoid) for name in entry.obstacles]
+    obstacles = [str(name) for entry in design.objectives if entry.kind == "avoid" for name in entry.obstacles]
     return list(dict.fromkeys([*(located(name, folder) for name in names if name), *obstacles]))
 
 
@@ -220,6 +193,10 @@ def _check_part_count(parts: Mapping[str, PartEntry], where: str) -> None:
 
 
 def _objective(entry: Any, where: str, index: int) -> Objective:
+    from kitbash.objectives.catalogue import KINDS  # late, since most designs have no objectives
+    from kitbash.objectives.objective import Objective
+    from kitbash.objectives.task import as_objective
+
     if isinstance(entry, Objective) or callable(entry):
         return as_objective(entry, index)
     keys = [key for key in entry if key != "weight"] if isinstance(entry, dict) else []
@@ -236,51 +213,13 @@ def _objective(entry: Any, where: str, index: int) -> Objective:
     return validated(KINDS[kind], settings, where, ("objectives", index, kind))
 
 
-Model = typing.TypeVar("Model", bound=BaseModel)
+Model = TypeVar("Model", bound=Entry)
 
 
-def validated(model: type[Model], data: Any, where: str, path: tuple[str | int, ...] = ()) -> Model:
-    """`data` as a `model`. It lies at `path` within the design `where`."""
-    try:
-        return model.model_validate(data)
-    except ValidationError as invalid:
-        errors = invalid.errors()
-    error = next(
-        (error for error in errors if error["type"] == "extra_forbidden"), errors[0]
-    )  # a typo explains the rest
-    *inside, last = error["loc"] or ("",)
-    if error["type"] == "extra_forbidden":
-        raise unknown_name("key", str(last), _keys(model, inside), _place(where, (*path, *inside)))
-    if error["type"] == "missing":
-        lack = "needs more values" if isinstance(last, int) else f"needs the key {last!r}"
-        raise KitbashError(f"{_place(where, (*path, *inside))}: {lack}.")
-    message = error["msg"].removeprefix("Value error, ").replace("valid tuple", "list").replace("Tuple", "The list")
-    if error["type"] in ("model_type", "dict_type"):
-        message = "should be a mapping of keys to values"
-    got = "" if isinstance(error["input"], dict) else f", not {error['input']!r:.60}"
-    raise KitbashError(f"{_place(where, (*path, *error['loc']))}: {message[0].lower()}{message[1:]}{got}.")
-
-
-def _place(where: str, path: Sequence[str | int]) -> str:
-    text = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
-    return f"{where}: {text[1:]}" if text else where
-
-
-def _keys(model: type[BaseModel], path: Sequence[str | int]) -> list[str]:
-    """The keys that are allowed at `path` within `model`."""
-
-    def within(annotation: Any) -> list[type[BaseModel]]:
-        if isinstance(annotation, type) and typing.get_origin(annotation) is None and issubclass(annotation, BaseModel):
-            return [annotation]
-        return [found for argument in typing.get_args(annotation) for found in within(argument)]
-
-    steps = list(path)
-    while steps:
-        annotation = model.model_fields[str(steps.pop(0))].annotation
-        model = within(annotation)[0]
-        if typing.get_origin(annotation) in (dict, tuple):
-            steps.pop(0)
-    return [field.alias or name for name, field in model.model_fields.items()]
+def validated(model: type[Model], data: Any, where: str, steps: Steps = ()) -> Model:
+    """`data` as a `model`. `steps` lead to it within the design `where`."""
+    with prefixed(where):
+        return model.model_validate(data, steps)
 
 
 def _texts(value: Any) -> Any:

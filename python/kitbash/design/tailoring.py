@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Annotated, Self
+from typing import Annotated
 
 import numpy as np
-from pydantic import Field, model_validator
 
+from kitbash.entries import Entry, Field, Number, Point, Positive
 from kitbash.model.warp import Warp
-from kitbash.objectives.objective import Entry, Number, Point, Positive
 from kitbash.placement.request import Request
 
 TAILORED_STRETCH = 1.5  # the least that the search may reshape a tailored part by, where no opening gives its sides
@@ -31,15 +30,13 @@ class WarpEntry(Entry):
     def warp(self) -> Warp:
         return Warp.from_json(self.model_dump(exclude_none=True))
 
-    @model_validator(mode="after")
-    def _is_one_to_one(self) -> Self:
+    def _check(self) -> None:
         if not np.allclose(np.array(self.frame) @ np.transpose(self.frame), np.eye(3), atol=1e-4):
             raise ValueError("the rows of `frame` must be unit vectors at right angles")
         if not all((np.diff(knots, axis=0) > 0).all() for knots in (*self.knots, *(self.box or ()))):
             raise ValueError("both numbers must rise from each knot to the next")
         if (self.split is None) != (self.box is None):
             raise ValueError("give both `split` and `box`, or neither")
-        return self
 
 
 def with_tailoring(request: Request, tailor: bool, finish: str) -> Request:

@@ -80,7 +80,12 @@ def remembering() -> Iterator[None]:
 def recall(file: str, up: str | None = None, units: str | None = None, height: float | None = None) -> Asset:
     """`load`, unless the enclosing `remembering` block has the asset, perhaps under a relative path."""
     for asset in _remembered.get() or ():
-        if (Path(asset.file).absolute(), asset.up, asset.units, asset.height) == (Path(file).absolute(), up, units, height):
+        if (Path(asset.file).absolute(), asset.up, asset.units, asset.height) == (
+            Path(file).absolute(),
+            up,
+            units,
+            height,
+        ):
             return asset
     return load(file, up, units=units, height=height)
 

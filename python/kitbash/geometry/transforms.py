@@ -8,18 +8,22 @@ from numpy.typing import ArrayLike
 from kitbash.geometry.arrays import Floats
 
 Y_UP_TO_Z_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
+_IDENTITY = np.eye(3)
+_CROSS = np.cross(_IDENTITY, _IDENTITY[:, None]).reshape(3, 9)  # from a vector to the matrix of its cross product
+_TINY = np.finfo(float).tiny
 
 
 def affine(linear: ArrayLike, shift: ArrayLike = (0.0, 0.0, 0.0)) -> Floats:
     """The transform x -> linear (..., 3, 3) x + shift (..., 3)."""
     linear, shift = np.asarray(linear, float), np.asarray(shift, float)
-    matrix = np.zeros((*np.broadcast_shapes(linear.shape[:-2], shift.shape[:-1]), 4, 4))
+    batch = linear.shape[:-2] if shift.ndim < 2 else np.broadcast_shapes(linear.shape[:-2], shift.shape[:-1])
+    matrix = np.zeros((*batch, 4, 4))
     matrix[..., :3, :3], matrix[..., :3, 3], matrix[..., 3, 3] = linear, shift, 1
     return matrix
 
 
 def translation(shift: ArrayLike) -> Floats:
-    return affine(np.eye(3), shift)
+    return affine(_IDENTITY, shift)
 
 
 def about(linear: ArrayLike, centre: ArrayLike) -> Floats:
@@ -30,9 +34,10 @@ def about(linear: ArrayLike, centre: ArrayLike) -> Floats:
 
 def rotation(axis: ArrayLike, angle: ArrayLike) -> Floats:
     """The matrices (..., 3, 3) that turn by `angle` (...) about the unit vectors `axis` (..., 3)."""
-    cross = np.cross(np.eye(3), np.asarray(axis, float)[..., None, :])
+    axis = np.asarray(axis, float)
+    cross = (axis @ _CROSS).reshape(*axis.shape[:-1], 3, 3)
     angle = np.asarray(angle, float)[..., None, None]
-    return np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * (cross @ cross)
+    return _IDENTITY + np.sin(angle) * cross + (1 - np.cos(angle)) * (cross @ cross)
 
 
 def apply(matrix: Floats, points: ArrayLike) -> Floats:
@@ -53,7 +58,7 @@ def scale_of(matrix: Floats) -> Floats:
 def unit(vectors: ArrayLike) -> Floats:
     """`vectors` (..., 3) at length one; a zero vector stays zero."""
     vectors = np.asarray(vectors, float)
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), np.finfo(float).tiny)
+    return vectors / np.maximum(np.sqrt((vectors * vectors).sum(-1, keepdims=True)), _TINY)
 
 
 def split_similarity(transform: Floats) -> tuple[Floats, Floats]:

@@ -135,7 +135,7 @@ class Mesh:
         """The least and the greatest corner, (2, 3)."""
         return self.bounds_in(np.eye(3))
 
-    @property
+    @cached_property
     def diagonal(self) -> float:
         return float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
 
@@ -149,7 +149,7 @@ class Mesh:
         """The bounds in `frame`: unlike `bounds`, their size does not change as the mesh is turned."""
         return self.bounds_in(self.frame)
 
-    @property
+    @cached_property
     def size(self) -> float:
         """The diagonal of `box`."""
         return float(np.linalg.norm(self.box[1] - self.box[0]))

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
-from pydantic import Field
 
+from kitbash.entries import FARTHEST, Field
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly
 from kitbash.model.mesh import Mesh
 from kitbash.model.verdict import Verdict
 from kitbash.objectives import clashes
-from kitbash.objectives.objective import FARTHEST, PRECISION, Measure, Objective, Result
+from kitbash.objectives.objective import PRECISION, Measure, Objective, Result
 from kitbash.objectives.variants import Variants
 
 OBSTACLE_CHORDS = 256  # at unit effort; an obstacle is often much larger than the part that meets it
@@ -35,7 +35,7 @@ class Avoid(Objective):
 
     def resolved(self, folder: Path) -> Self:
         files = [file if str(file).startswith("kit:") else str((folder / file).resolve()) for file in self.obstacles]
-        return self.model_validate(self.model_dump(exclude_unset=True) | ({"obstacles": files} if files else {}))
+        return self.model_copy(update={"obstacles": tuple(files)})
 
     @cached_property
     def meshes(self) -> tuple[Mesh, ...]:

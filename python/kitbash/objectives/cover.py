@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
-from pydantic import Field, model_validator
 
+from kitbash.entries import Field, Point
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.mesh_index import crosses
 from kitbash.geometry.transforms import apply, scale_of, unit
-from kitbash.objectives.objective import PRECISION, Measure, Objective, Point
+from kitbash.objectives.objective import PRECISION, Measure, Objective
 from kitbash.objectives.variants import Variants
 
 GRID = 20  # points along each side of the region, at unit effort
@@ -26,13 +26,11 @@ class Cover(Objective):
     parts: tuple[str, ...] = Field(min_length=1, description="The parts that cover the region between them.")
     corners: tuple[Point, Point, Point, Point] = Field(description="The region's corners, in order round it.")
 
-    @model_validator(mode="after")
-    def _is_convex(self) -> Self:
+    def _check(self) -> None:
         edges = np.roll(self.corners, -1, axis=0) - np.array(self.corners)
         turns = np.cross(edges, np.roll(edges, -1, axis=0))
         if not (turns @ turns.T > 0).all():
             raise ValueError("give the corners in order round a convex region that has an area")
-        return self
 
     def named_parts(self) -> tuple[str, ...]:
         return self.parts

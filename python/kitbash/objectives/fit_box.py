@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import ClassVar
 
 import numpy as np
-from pydantic import Field
 
+from kitbash.entries import Field, Point, Positive
 from kitbash.geometry.transforms import apply
 from kitbash.model.linkage import Ties
 from kitbash.objectives import probes
-from kitbash.objectives.objective import Measure, Objective, Point, Positive
+from kitbash.objectives.objective import Measure, Objective
 from kitbash.objectives.variants import Variants
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Annotated, ClassVar, NamedTuple, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
 
+from kitbash.entries import FARTHEST, Entry, Field, Positive
 from kitbash.errors import unknown_name
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly
@@ -16,17 +16,6 @@ from kitbash.objectives.variants import Variants
 
 PRECISION = 0.01  # of the assembly's diagonal: the default tolerance of a length, and the error whose loss is one
 ROUNDED = 0.5  # a loss is quadratic below this: a sampler follows a valley with a round floor far better than a crease
-FARTHEST = 1e9  # beyond any length or ratio in use, and far from overflow when squared
-
-Number = Annotated[float, Field(ge=-FARTHEST, le=FARTHEST)]
-Positive = Annotated[float, Field(gt=0, le=FARTHEST)]
-Point = tuple[Number, Number, Number]
-
-
-class Entry(BaseModel):
-    """Part of a design file, which is also its own Python class."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
 class Measure(NamedTuple):

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import ClassVar
 
 import numpy as np
-from pydantic import Field
 
+from kitbash.entries import Field, Point
 from kitbash.geometry.arrays import Floats
 from kitbash.model.linkage import Ties
-from kitbash.objectives.objective import Measure, Objective, Point
+from kitbash.objectives.objective import Measure, Objective
 from kitbash.objectives.variants import Variants
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
-from pydantic import Field, model_validator
 
+from kitbash.entries import Field, Number
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly
@@ -16,7 +16,7 @@ from kitbash.model.closed import spins
 from kitbash.model.constraints import Coordinate, Coupling
 from kitbash.model.gearing import geared
 from kitbash.objectives.gears import GearPair
-from kitbash.objectives.objective import Measure, Number, Objective
+from kitbash.objectives.objective import Measure, Objective
 from kitbash.objectives.variants import Variants
 
 
@@ -33,11 +33,9 @@ class Sync(Objective):
         description="Whether the rims must mesh. By default, if both turn full circle and the ratio is positive.",
     )
 
-    @model_validator(mode="after")
-    def _couples_two(self) -> Self:
+    def _check(self) -> None:
         if self.parts[0] == self.parts[1] or self.ratio == 0:
             raise ValueError("give two different parts and a ratio that is not zero")
-        return self
 
     def named_parts(self) -> tuple[str, ...]:
         return self.parts

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import ClassVar
 
 import numpy as np
-from pydantic import Field
 
+from kitbash.entries import Field, Point
 from kitbash.geometry.arrays import Floats
-from kitbash.objectives.objective import Measure, Point
+from kitbash.objectives.objective import Measure
 from kitbash.objectives.reach import Following
 from kitbash.objectives.variants import Variants
 

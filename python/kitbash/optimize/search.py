@@ -14,10 +14,10 @@ from kitbash.design.draft import Draft
 from kitbash.design.links import linked
 from kitbash.design.plan import Plan
 from kitbash.design.schema import Design
+from kitbash.entries import FARTHEST
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly
-from kitbash.objectives.objective import FARTHEST
 from kitbash.objectives.task import Goal, Task
 from kitbash.objectives.variants import Variants
 from kitbash.optimize.choices import Choice, SocketChoices

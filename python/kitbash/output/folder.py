@@ -21,6 +21,7 @@ from kitbash.formats.writers.losses import material_warnings
 from kitbash.formats.writers.mesh_files import MeshFiles, converting_textures
 from kitbash.formats.writers.mjcf import mjcf_warnings, write_mjcf
 from kitbash.formats.writers.urdf import urdf_warnings, write_urdf
+from kitbash.formats.writers.yaml_text import yaml_text
 from kitbash.model.asset import Asset
 from kitbash.output.export import Export
 from kitbash.output.resolved import check_sources, with_relative_paths
@@ -102,20 +103,15 @@ def write_output(
             (folder / "preview.gif").write_bytes(picture.gif(asset, scene))
         if design and not missing:
             name = "design.yaml" if is_replaceable(out, "design.yaml") else "design.resolved.yaml"
-            _write_yaml(folder / name, with_relative_paths(design, destination or Path(out)))
+            (folder / name).write_bytes(
+                yaml_text(_plain(with_relative_paths(design, destination or Path(out)))).encode()
+            )
         (folder / "report.json").write_text(json.dumps(written, indent=1) + "\n")
     return written
 
 
-def _write_yaml(file: Path, content: Mapping[str, Any]) -> None:
-    import yaml
-
-    text = yaml.safe_dump(_plain(content), sort_keys=False, default_flow_style=None, allow_unicode=True, width=120)
-    file.write_bytes(text.encode())
-
-
 def _plain(value: Any) -> Any:
-    """`value` in the types of strict JSON, which has no infinity. Nothing is shared, so YAML needs no aliases."""
+    """`value` in the types of strict JSON, which has no infinity."""
     if isinstance(value, np.ndarray | np.generic):
         return _plain(value.tolist())
     if isinstance(value, Mapping):

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from kitbash.articulation.entry import CutPart
 from kitbash.errors import KitbashError
 from kitbash.formats.load import KIT, recall
 from kitbash.geometry.arrays import Floats
@@ -32,8 +33,6 @@ VERSION = 1  # of the design format
 
 def resolved_design(assembly: Assembly, objectives: Sequence[Objective] = ()) -> dict[str, Any]:
     """The design, with absolute paths. Objectives that are Python callables cannot be written, and are left out."""
-    from kitbash.objectives.catalogue import KINDS  # late, since writing an asset needs no pydantic
-
     placements, (cut, articulate) = assembly.placements, _articulated(assembly)
     design = {
         "version": VERSION,
@@ -63,7 +62,7 @@ def resolved_design(assembly: Assembly, objectives: Sequence[Objective] = ()) ->
         "objectives": [
             {objective.kind: objective.model_dump(mode="json", exclude_defaults=True)}
             for objective in objectives
-            if objective.kind in KINDS
+            if objective.kind != "custom"
         ],
     }
     return {key: value for key, value in design.items() if value}
@@ -109,8 +108,6 @@ def check_sources(design: Mapping[str, Any], asset: Asset) -> tuple[set[str], li
 
 def _articulated(assembly: Assembly) -> tuple[Collection[str], dict[str, Any]]:
     """The parts that an `articulate` entry makes, and that entry; nothing unless all stand just as it made them."""
-    from kitbash.articulation.entry import CutPart
-
     root = next(iter(assembly.placements.values())).source
     if not isinstance(root, CutPart):
         return (), {}

@@ -5,7 +5,6 @@ from __future__ import annotations
 import fcntl
 import hashlib
 import json
-import logging
 import os
 import shutil
 import signal
@@ -174,6 +173,8 @@ def _swap(scratch: Path, out: Path, digests: dict[str, str]) -> None:
         with suppress(OSError):
             folder.rmdir()  # only if that left it empty
     for file, backup in edited:
+        import logging
+
         logging.getLogger("kitbash").warning("%s had been edited: that version is now %s", file, backup.name)
 
 

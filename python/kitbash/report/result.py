@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
@@ -18,17 +18,18 @@ from kitbash.geometry.transforms import scale_of
 from kitbash.model.assembly import Placement
 from kitbash.model.asset import Asset
 from kitbash.model.verdict import Verdict
-from kitbash.objectives.avoid import Avoid
-from kitbash.objectives.objective import Objective
 from kitbash.output.export import Export
 from kitbash.output.folder import REPORT_VERSION, write_output
 from kitbash.output.paths import absolute
 from kitbash.output.resolved import resolved_design
 from kitbash.placement.candidate import Candidate
 from kitbash.report.fit import fit_verdict, ghosts
-from kitbash.report.objectives import assess
 from kitbash.tailor.finish import finished
 from kitbash.viewer.scene import Scene
+
+if TYPE_CHECKING:
+    from kitbash.objectives.avoid import Avoid
+    from kitbash.objectives.objective import Objective
 
 LISTED = 6  # alternative sockets that `attach` ranks
 
@@ -89,7 +90,7 @@ def conclude(
 ) -> Result:
     """Check one of `drafts`, clear its small collisions, and report on it; the others are listed as alternatives."""
     draft = picked(drafts, pick)
-    avoided = [objective for objective in objectives if isinstance(objective, Avoid)]
+    avoided = [cast("Avoid", objective) for objective in objectives if objective.kind == "avoid"]
     obstacles = [mesh for objective in avoided for mesh in objective.meshes]
     margin = min((objective.margin for objective in avoided), default=0.0)  # each objective holds to its own as well
     held = [name for name, candidate in draft.candidates.items() if candidate.held]
@@ -98,7 +99,11 @@ def conclude(
     doubtful = [name for name, candidate in draft.candidates.items() if candidate.is_guess and not objectives]
     fit = fit_verdict(drafts, pick, doubtful)
     checks = {**(checks or {}), "fit": fit, "rooted": rooted(assembly.asset), "collision": collision}
-    results, scene = assess(assembly, objectives) if objectives or assembly.loops else ([], None)
+    results, scene = list[Any](), None
+    if objectives or assembly.loops:
+        from kitbash.report.objectives import assess
+
+        results, scene = assess(assembly, objectives)
     if doubtful:
         scene = replace(scene or Scene(), ghosts=ghosts(drafts, pick, doubtful))
     report: dict[str, Any] = {

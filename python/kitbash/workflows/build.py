@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from kitbash.design.find import drafted
 from kitbash.design.schema import DesignSource, read_design
 from kitbash.design.sources import Sources
 from kitbash.errors import check_seed, prefixed
 from kitbash.geometry.device import using
-from kitbash.optimize.search import Budget, optimize_design
 from kitbash.report.result import Result, conclude
+
+if TYPE_CHECKING:
+    from kitbash.optimize.search import Budget
 
 
 def build(
@@ -40,10 +43,14 @@ def build(
         KitbashError: The design or one of its files is invalid. The message names the key.
     """
     checked, folder, where = read_design(design)
-    seed, budget = check_seed(seed), budget or Budget()
+    seed = check_seed(seed)
     with using(device), prefixed(where):
         attached = drafted(checked, Sources(folder), seed, 1 if checked.objectives else pick)
-        _, (drafts, history) = optimize_design(
-            checked, attached, seed, replace(budget, designs=max(budget.designs, pick))
-        )
+        drafts, history = [draft for _, draft in attached], list[float]()
+        if checked.objectives or checked.loops or checked.couplings or drafts[0].assembly.loops:
+            from kitbash.optimize.search import Budget, optimize_design  # late, since most designs have no task
+
+            budget = budget or Budget()
+            budget = replace(budget, designs=max(budget.designs, pick))
+            _, (drafts, history) = optimize_design(checked, attached, seed, budget)
         return conclude(drafts, pick, seed=seed, trim=trim, objectives=checked.objectives, history=history)

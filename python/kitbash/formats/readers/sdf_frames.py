@@ -14,8 +14,8 @@ import numpy as np
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.formats.limits import MAX_NESTING, MAX_PARTS
 from kitbash.formats.readers.joint_graph import WORLD
-from kitbash.formats.readers.reading import Reading
 from kitbash.formats.readers.paths import CONFIG
+from kitbash.formats.readers.reading import Reading
 from kitbash.formats.readers.sdf_file import SdfFile, configured_files, is_true, local_uri
 from kitbash.formats.text import read_xml
 from kitbash.geometry.arrays import Floats
