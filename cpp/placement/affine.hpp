@@ -2,19 +2,16 @@
 #pragma once
 
 #include "geometry/vec3.hpp"
+#include "lie/sim3.hpp"
 
 namespace kitbash {
-
-struct Matrix4 {
-  double rows[4][4];
-};
 
 struct Affine {
   Mat3<double> linear;
   Vec3d shift;
 
   static Affine of(const Matrix4& m) {
-    const auto column = [&](int j) { return Vec3d{m.rows[0][j], m.rows[1][j], m.rows[2][j]}; };
+    const auto column = [&](int j) { return Vec3d{m.at[0][j], m.at[1][j], m.at[2][j]}; };
     return {{column(0), column(1), column(2)}, column(3)};
   }
 

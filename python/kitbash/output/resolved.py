@@ -8,24 +8,25 @@ from copy import deepcopy
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from kitbash.articulation.entry import CutPart
 from kitbash.errors import KitbashError
-from kitbash.formats.load import KIT, load
+from kitbash.formats.load import KIT, recall
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.asset import Asset
 from kitbash.model.part import Part
 from kitbash.model.warp import Warp
-from kitbash.objectives.catalogue import KINDS
-from kitbash.objectives.objective import Objective
 from kitbash.output.paths import relative
 from kitbash.tailor.finish import in_body_finish
 from kitbash.tailor.resize import warped_part
+
+if TYPE_CHECKING:
+    from kitbash.objectives.objective import Objective
 
 VERSION = 1  # of the design format
 
@@ -61,7 +62,7 @@ def resolved_design(assembly: Assembly, objectives: Sequence[Objective] = ()) ->
         "objectives": [
             {objective.kind: objective.model_dump(mode="json", exclude_defaults=True)}
             for objective in objectives
-            if objective.kind in KINDS
+            if objective.kind != "custom"
         ],
     }
     return {key: value for key, value in design.items() if value}
@@ -90,7 +91,7 @@ def check_sources(design: Mapping[str, Any], asset: Asset) -> tuple[set[str], li
     @cache
     def source(file: str, up: str | None = None, units: str | None = None, height: float | None = None) -> Asset | None:
         with suppress(KitbashError):
-            loaded = load(file, up, units=units, height=height)
+            loaded = recall(file, up, units, height)
             files.update(loaded.files)
             return loaded
         return None
