@@ -1,112 +1,133 @@
-"""The cost of Langevin sampling, how it grows, and how it fares against CMA-ES. Needs the `bench` extra.
+"""Langevin sampling beside its ablations and CMA-ES, and how its cost grows. Needs the `bench` extra.
 
-    python bench/sampling.py [--seeds 5] [--evaluations 4500]
+    python bench/sampling.py [NAME ...] [--methods one zero ...] [--seeds 5] [--evaluations 9000] [--growth]
 
-Every method starts from the same best choice of sockets and calls the same energy, attachment solve included.
-Only Langevin also jumps between sockets; CMA-ES runs once, with no restart.
-Medians are over the seeds that met the task.
+Every method starts from the same best choice of sockets, calls the same energy, attachment solve included, and spends
+the same share of its samples on jumps between sockets. The seeds are the methods' own. The time includes unmet runs.
 """
 
 from __future__ import annotations
 
 import argparse
 import itertools
-import statistics
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import cma
 import numpy as np
+from numpy.typing import ArrayLike
 
-from kitbash.checks.rooted import rooted
 from kitbash.design.draft import Draft, assemble
 from kitbash.design.plan import plan_of
 from kitbash.design.schema import read_design
 from kitbash.design.sources import Sources
+from kitbash.geometry.arrays import Floats
 from kitbash.objectives.objective import Objective
 from kitbash.objectives.task import Task
-from kitbash.objectives.variants import Variants
 from kitbash.optimize.choices import SocketChoices
 from kitbash.optimize.landscape import Landscape
 from kitbash.optimize.referee import Referee
 from kitbash.optimize.search import Budget, optimize
 from kitbash.sampling import kernel
-from kitbash.sampling.langevin import WIDEST, Schedule, anneal
+from kitbash.sampling.langevin import JUMPING, NARROWEST, STRIDING, WIDEST, Samples, Schedule, anneal, best_of, strides
+from paper.tables import count, table
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+TASKS = ("lamp", "paddle", "humanoid", "workstation", "searchlights")
 SAMPLES = 30
 
 
 class Problem:
     """An example, with its parts in the sockets that serve its task best."""
 
-    def __init__(self, name: str, seed: int) -> None:
+    def __init__(self, name: str) -> None:
         design, folder, _ = read_design(EXAMPLES / f"{name}.yaml")
         plan, self.objectives = plan_of(design, Sources(folder), {}), design.objectives
-        draft = optimize(assemble(plan, seed)[0], plan.requests, self.objectives, seed, Budget(steps=0)).drafts[0]
-        self.choices = SocketChoices(draft, plan.requests, seed, {})
+        draft = optimize(assemble(plan)[0], plan.requests, self.objectives, 0, Budget(steps=0)).drafts[0]
+        self.choices = SocketChoices(draft, plan.requests, 0, {})
 
-    def landscape(self, attached: bool = True, objectives: Sequence[Objective] = ()) -> Landscape:
-        return landscape_of(self.choices, objectives or self.objectives, attached)
-
-    def is_rooted(self, landscape: Landscape) -> bool:
-        seated = {name: socket.transform for name, socket in landscape.candidates(landscape.best).items()}
-        return rooted(Variants(self.choices.assembly, self.choices.transforms(seated, 1))[0].asset).passed
+    def landscape(self, objectives: Sequence[Objective] = ()) -> Landscape:
+        return landscape_of(self.choices, objectives or self.objectives)
 
 
-def landscape_of(choices: SocketChoices, objectives: Sequence[Objective], attached: bool = True) -> Landscape:
+def landscape_of(choices: SocketChoices, objectives: Sequence[Objective]) -> Landscape:
     referee = Referee(Task(objectives), choices.assembly, choices.requests)
-    return Landscape(choices, choices.chosen((0,) * len(choices.requests)), referee, attached)
+    return Landscape(choices, choices.chosen((0,) * len(choices.requests)), referee)
 
 
-def langevin(chains: int, landscape: Landscape, evaluations: int, seed: int) -> Iterator[int]:
-    """Yields the size of each batch."""
+def langevin(
+    landscape: Landscape, evaluations: int, seed: int, chains: int = 1, score: bool = True, striding: bool = True
+) -> Iterator[int]:
+    """Yields the size of each batch. With no score a chain moves only by noise, and to a jump or stride that leads."""
     steps = evaluations // (chains * SAMPLES)
     schedule, rng = Schedule(steps, SAMPLES, chains, patience=steps), np.random.default_rng(seed)
-    return (len(samples.energies) for samples in anneal(landscape, landscape.start, schedule, rng, landscape.jump))
+    with (
+        patch.object(kernel, "score", kernel.score if score else lambda offsets, _: np.zeros_like(offsets)),
+        patch("kitbash.sampling.langevin.STRIDING", STRIDING * striding),
+    ):
+        for samples in anneal(landscape, landscape.start, schedule, rng, landscape.jump):
+            yield len(samples.energies)
 
 
-def cma_es(landscape: Landscape, evaluations: int, seed: int) -> Iterator[int]:
-    options = {"popsize": SAMPLES, "seed": seed + 1, "verbose": -9}
-    strategy = cma.CMAEvolutionStrategy(np.zeros(7 * len(landscape.start)), WIDEST / 2, options)
+def cma_es(landscape: Landscape, evaluations: int, seed: int, striding: bool = True) -> Iterator[int]:
+    """Its population takes the place of one chain's Gaussian samples, and its mean that of the chain's state.
+
+    It gets as many jumps and strides, and moves to one that leads its step. It starts afresh when it has converged.
+    """
+    rng, jumps, striders = np.random.default_rng(seed), int(JUMPING * SAMPLES), int(STRIDING * SAMPLES) * striding
+    own, origin, strategy = SAMPLES - jumps - striders, landscape.start, None
+    elite = Samples(origin[None], np.array([np.inf]))
+
+    def states(offsets: ArrayLike) -> Floats:
+        return kernel.moved(origin, np.reshape(offsets, (-1, len(origin), 7)))
+
     for _ in range(evaluations // SAMPLES):
-        offsets = strategy.ask()
-        states = kernel.moved(landscape.start, np.reshape(offsets, (SAMPLES, -1, 7)))
-        strategy.tell(offsets, landscape(states).energies.tolist())
+        if strategy is None or strategy.sigma < NARROWEST / 4:
+            options = {"popsize": own, "seed": rng.integers(1, 2**31), "verbose": -9}
+            origin, strategy = elite.states[0], cma.CMAEvolutionStrategy(np.zeros(7 * len(origin)), WIDEST / 2, options)
+        offsets, far = strategy.ask(), landscape.jump(states(strategy.mean)[0], jumps, rng)
+        samples = landscape(np.concatenate([states(offsets), far, strides(elite.states, striders, rng)]))
+        strategy.tell(offsets, samples.energies[:own].tolist())
+        if (leader := samples.energies.argmin()) >= own:
+            origin, strategy.mean = samples.states[leader], np.zeros_like(strategy.mean)
+        elite = best_of(elite, samples)
         yield SAMPLES
 
 
-METHODS: dict[str, tuple[Callable[[Landscape, int, int], Iterator[int]], bool]] = {
-    "Langevin, tempered": (partial(langevin, 3), True),
-    "Langevin, one chain": (partial(langevin, 1), True),
-    "CMA-ES": (cma_es, True),
-    "Langevin, tempered, no attachment term": (partial(langevin, 3), False),
+METHODS: dict[str, tuple[str, Callable[[Landscape, int, int], Iterator[int]]]] = {
+    "one": ("Langevin", langevin),
+    "zero": ("Zero score", partial(langevin, score=False)),
+    "three": ("Three chains", partial(langevin, chains=3)),
+    "cma": ("CMA-ES", cma_es),
+    "one-plain": ("Langevin, no strides", partial(langevin, striding=False)),
+    "zero-plain": ("Zero score, no strides", partial(langevin, score=False, striding=False)),
+    "cma-plain": ("CMA-ES, no strides", partial(cma_es, striding=False)),
 }
 
 
-def race(name: str, seeds: int, evaluations: int) -> None:
-    problems = [Problem(name, seed) for seed in range(seeds)]
-    for label, (method, attached) in METHODS.items():
-        wins, roots = [], 0
-        for seed, problem in enumerate(problems):
-            landscape, start = problem.landscape(attached), time.perf_counter()
-            for spent in itertools.accumulate(method(landscape, evaluations, seed)):
-                if landscape.met:
-                    wins.append((spent, time.perf_counter() - start))
-                    break
-            roots += problem.is_rooted(landscape)
-        medians = [statistics.median(column) for column in zip(*wins, strict=True)]
-        cost = f"{medians[0]:.0f} | {medians[1]:.2f} s" if wins else "- | -"
-        print(f"| {name} | {label} | {len(wins)}/{seeds} | {roots}/{seeds} | {cost} |", flush=True)
+def race(name: str, problem: Problem, methods: Sequence[str], seeds: int, evaluations: int) -> Iterator[list[str]]:
+    for label, method in map(METHODS.get, methods):
+        runs = []
+        for seed in range(seeds):
+            landscape, began = problem.landscape(), time.process_time()
+            with closing(method(landscape, evaluations, seed)) as batches:
+                spent = next((total for total in itertools.accumulate(batches) if landscape.met), math.inf)
+            runs.append((spent, time.process_time() - began))
+        spent, seconds = np.transpose(runs)
+        figures = [f"{value:.0f}" if value < math.inf else "unmet" for value in np.sort(spent)[[0, seeds // 2, -1]]]
+        yield [name, label, count(spent < math.inf), *figures, f"{seconds.mean():.2f} s"]
 
 
 def timed(landscape: Landscape, steps: int) -> tuple[float, float]:
     """Seconds on the clock and of CPU for `steps` steps of one chain."""
     wall, cpu = time.perf_counter(), time.process_time()
-    assert sum(langevin(1, landscape, steps * SAMPLES, 0)) == steps * SAMPLES
+    assert sum(langevin(landscape, steps * SAMPLES, 0)) == steps * SAMPLES
     return time.perf_counter() - wall, time.process_time() - cpu
 
 
@@ -136,31 +157,32 @@ def subdivided(humanoid: Problem, times: int) -> Landscape:
     return humanoid.landscape(objectives=tracks)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--evaluations", type=int, default=4500, help="for each method and seed")
-    args = parser.parse_args()
-
-    lamp, humanoid = Problem("lamp", 0), Problem("humanoid", 0)
-    print(f"| Steps of {SAMPLES} samples | Clock | CPU | Growth in CPU |\n|---|---|---|---|")
-    print("| 300, lamp, 6 parts | {:.2f} s | {:.2f} s | |".format(*timed(lamp.landscape(), 300)))
-    for label, grown in (
-        ("lamp, {} parts", partial(multiplied, lamp)),
-        ("humanoid, {} poses", partial(subdivided, humanoid)),
+def growth(lamp: Problem, humanoid: Problem) -> Iterator[list[str]]:
+    yield ["300, lamp, 6 parts", *(f"{seconds:.2f} s" for seconds in timed(lamp.landscape(), 300)), ""]
+    for label, base, grown in (
+        ("lamp, {} parts", len(lamp.choices.requests), partial(multiplied, lamp)),
+        ("humanoid, {} poses", len(humanoid.objectives[0].path), partial(subdivided, humanoid)),
     ):
-        base = 6 if "lamp" in label else len(humanoid.objectives[0].path)
         times = {factor: timed(grown(factor), 20) for factor in (1, 10)}
         for factor, (wall, cpu) in times.items():
-            print(
-                f"| 20, {label.format(base * factor)} | {wall:.2f} s | {cpu:.2f} s | {cpu / times[1][1]:.1f} |",
-                flush=True,
-            )
+            yield [f"20, {label.format(base * factor)}", f"{wall:.2f} s", f"{cpu:.2f} s", f"{cpu / times[1][1]:.1f}"]
 
-    print(f"\n| Example | Method | Met in {args.evaluations} evaluations | Rooted | Median evaluations | Median time |")
-    print("|---" * 6 + "|")
-    for name in ("lamp", "paddle", "humanoid", "workstation"):
-        race(name, args.seeds, args.evaluations)
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("names", nargs="*", default=TASKS, help="of examples")
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--evaluations", type=int, default=9000, help="for each method and seed")
+    parser.add_argument("--growth", action="store_true", help="time the steps on larger designs instead")
+    args = parser.parse_args()
+    if args.growth:
+        heads = [f"Steps of {SAMPLES} samples", "Clock", "CPU", "Growth in CPU"]
+        table("The cost of a step", heads, growth(Problem("lamp"), Problem("humanoid")))
+    else:
+        rows = (race(name, Problem(name), args.methods, args.seeds, args.evaluations) for name in args.names)
+        heads = ["Example", "Method", "Met", "Fewest", "Median", "Most", "Mean CPU"]
+        table(f"Evaluations until the task is met, of {args.evaluations}", heads, itertools.chain.from_iterable(rows))
 
 
 if __name__ == "__main__":

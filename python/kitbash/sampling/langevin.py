@@ -62,8 +62,8 @@ def anneal(
             far[0, : int(JUMPING * count)] = True
             proposals[far] = jump(states[0], far.sum(), rng)
         if step:
-            strides = count - int(STRIDING * count)
-            proposals[-1, strides:], far[-1, strides:] = _strides(elite.states, count - strides, rng), True
+            first = count - int(STRIDING * count)
+            proposals[-1, first:], far[-1, first:] = strides(elite.states, count - first, rng), True
         samples = energy(proposals.reshape(-1, *start.shape))
         yield samples
 
@@ -75,8 +75,7 @@ def anneal(
             stepped = _stepped(states[chain], found[chain, near], weights, sigma, rng)
             states[chain] = stepped if near[energies[chain].argmin()] else leaders[chain]
         _exchange(states, leaders, levels, temperatures, rng)
-        pooled = Samples(*map(np.concatenate, zip(elite, samples, strict=True)))
-        elite = Samples(*(column[np.argsort(pooled.energies, kind="stable")[:ELITE]] for column in pooled))
+        elite = best_of(elite, samples)
 
         progressed = levels.min() + PROGRESS * abs(levels.min()) < least
         least, stalled = (levels.min(), 0) if progressed else (least, stalled + 1)
@@ -104,7 +103,13 @@ def _stepped(state: Floats, samples: Floats, weights: Floats, sigma: float, rng:
     return kernel.moved(state, sigma**2 * score + noise)
 
 
-def _strides(elite: Floats, count: int, rng: np.random.Generator) -> Floats:
+def best_of(*batches: Samples) -> Samples:
+    """The `ELITE` samples of least energy, the best first."""
+    pooled = Samples(*map(np.concatenate, zip(*batches, strict=True)))
+    return Samples(*(column[np.argsort(pooled.energies, kind="stable")[:ELITE]] for column in pooled))
+
+
+def strides(elite: Floats, count: int, rng: np.random.Generator) -> Floats:
     """Steps from the best states by the difference of two others, as in differential evolution."""
     pairs = elite[np.sort(rng.integers(len(elite), size=(2, count)), axis=0)]
     lengths = np.exp(rng.uniform(np.log(0.3), np.log(3), (count, 1, 1)))
