@@ -16,7 +16,7 @@ class Closure(Objective):
     kind: ClassVar[str] = "loops"
 
     def measure(self, variants: Variants) -> Measure:
-        return Measure.of_errors(variants.pins.gaps(variants.linkage.motions(variants.sweep())), variants)
+        return self.measured(variants.pins.gaps(variants.linkage.motions(variants.sweep())), variants)
 
     def allowance(self, size: float) -> float:
         return PLAY * size

@@ -34,7 +34,7 @@ class FitBox(Objective):
             for row, (name, surface) in enumerate(surfaces.items()):
                 beyond = np.abs(apply(variants.transform(name, motions)[0, 0], surface.vertices) - centre) - half
                 outside[0, row] = np.linalg.norm(np.maximum(beyond, 0), axis=1).max()
-        return Measure.of_errors(outside, variants, poses)
+        return self.measured(outside, variants, poses)
 
     def describe(self, residual: float) -> str:
         return f"folded, it stands {residual:.3g} m out of the box" if residual else "it folds into the box"

@@ -15,6 +15,7 @@ from kitbash.model.verdict import Verdict
 from kitbash.objectives.variants import Variants
 
 PRECISION = 0.01  # of the assembly's diagonal: the default tolerance of a length, and the error whose loss is one
+FINEST = PRECISION / 20  # a tighter tolerance lowers that error, as far as this
 ROUNDED = 0.5  # a loss is quadratic below this: a sampler follows a valley with a round floor far better than a crease
 FARTHEST = 1e9  # beyond any length or ratio in use, and far from overflow when squared
 
@@ -31,16 +32,8 @@ class Entry(BaseModel):
 
 class Measure(NamedTuple):
     residual: Floats  # (variants,): the worst error, in the objective's own unit
-    loss: Floats  # (variants,): what the search lowers; about one at the default tolerance
+    loss: Floats  # (variants,): what the search lowers; about one at the tolerance
     poses: Floats | None = None  # (variants, frames, d): the motion that does the task
-
-    @staticmethod
-    def of_errors(errors: Floats, variants: Variants, poses: Floats | None = None) -> Measure:
-        """From lengths (variants, ...). The worst decides the verdict, and the rest add their slopes to the loss."""
-        errors = errors.reshape(len(variants), -1)
-        worst, typical = errors.max(1), np.sqrt((errors**2).mean(1))
-        loss = (worst + typical) / (2 * PRECISION * variants.size)
-        return Measure(worst, np.hypot(loss, ROUNDED) - ROUNDED, poses)
 
 
 class Result(NamedTuple):
@@ -68,6 +61,17 @@ class Objective(Entry):
 
     def measure(self, variants: Variants) -> Measure:
         raise NotImplementedError
+
+    def measured(self, errors: Floats, variants: Variants, poses: Floats | None = None) -> Measure:
+        """From lengths (variants, ...). The worst decides the verdict, and the rest add their slopes to the loss.
+
+        The loss is steeper for a tight tolerance, or a search would settle outside it to save a little attachment cost.
+        """
+        errors = errors.reshape(len(variants), -1)
+        worst, typical = errors.max(1), np.sqrt((errors**2).mean(1))
+        share = PRECISION if self.tolerance is None else np.clip(self.tolerance / variants.size, FINEST, PRECISION)
+        loss = (worst + typical) / (2 * share * variants.size)
+        return Measure(worst, np.hypot(loss, ROUNDED) - ROUNDED, poses)
 
     def describe(self, residual: float) -> str:
         """The residual in a sentence, without its full stop."""

@@ -58,7 +58,7 @@ class Reach(Following):
             ties = [reach.ties(variants) for reach in together]
             variants.memo[self.kind] = variants.solve(Ties.joined(ties))
         poses, gaps = variants.memo[self.kind]
-        return Measure.of_errors(gaps[..., together.index(self)], variants, poses)
+        return self.measured(gaps[..., together.index(self)], variants, poses)
 
     def describe(self, residual: float) -> str:
         return f"{self.part} gets within {residual:.3g} m of its target"

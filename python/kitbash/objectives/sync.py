@@ -62,7 +62,7 @@ class Sync(Objective):
         errors = self._overruns(variants)[:, [name in followers for name in self.parts]].min(1, keepdims=True)
         if pair := self._gears(variants):
             errors = np.concatenate([errors, pair.errors()], 1)
-        return Measure.of_errors(errors, variants)
+        return self.measured(errors, variants)
 
     def adjustment(self, variants: Variants, loose: Collection[str]) -> tuple[str, Floats] | None:
         """One of the `loose` gears, and the moves (variants, 4, 4) in its source's frame that take it into mesh.

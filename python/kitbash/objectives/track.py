@@ -30,7 +30,7 @@ class Track(Following):
 
     def measure(self, variants: Variants) -> Measure:
         poses, gaps = variants.solve(self.ties(variants))
-        return Measure.of_errors(gaps, variants, poses)
+        return self.measured(gaps, variants, poses)
 
     def describe(self, residual: float) -> str:
         return f"{self.part} stays within {residual:.3g} m of its path"
