@@ -52,7 +52,7 @@ def test_a_kind_of_socket_keeps_its_details_to_itself():
 
 
 def test_every_public_name_can_be_had_and_is_documented():
-    manual = (PACKAGE.parents[1] / "docs/python.md").read_text()
+    manual = (PACKAGE.parents[1] / "docs/commands.md").read_text()
     for name in kitbash.__all__:
         public = getattr(kitbash, name)
         assert public.__doc__ and f"`{name}" in manual, name
