@@ -20,6 +20,7 @@ PLAY = 0.9  # of the free radius that a wheel takes: the corners of a polygonal 
 CLEARANCE = 1.25  # a wheel's radius over its axle's height, where nothing bounds it: it lifts the body off the ground
 SMALLEST = 0.045  # body sizes: the radius of a castor, where nothing bounds it and its axle is the lowest point
 ALIKE = 1.25  # mounts whose radii differ by less take wheels of one size
+DISC_POINTS = 600  # enough to meet a thin stay
 BRACKET_COST = 0.25  # a fork or an axle is less telling than an arch
 
 
@@ -180,6 +181,17 @@ def _forks(body: Mesh, axis: Floats) -> list[Mount]:
         )
         waiting &= distances > 1.5
     return found
+
+
+def slide_along(body: Mesh, mount: Mount, width: float) -> float:
+    """How far along its axle a wheel of this `width` goes: midway between two cheeks, or just clear of one."""
+    angles, radii = np.arange(DISC_POINTS) * np.pi * (3 - np.sqrt(5)), mount.radius * np.linspace(0.4, 1, DISC_POINTS)
+    disc = mount.centre + (radii * [np.cos(angles), np.sin(angles)]).T @ frame_about(mount.axis)[:2]  # but for its hub
+    ahead, behind = (raycast(body.index, disc, way)[0] for way in (mount.axis, -mount.axis))
+    if (ahead + behind < 2 * mount.radius).any():
+        return float(ahead.min() - behind.min()) / 2
+    half = min(width / PLAY, ahead.min() + behind.min()) / 2
+    return float(np.clip(0, half - behind.min(), ahead.min() - half))
 
 
 def _radii(body: Mesh, centres: Floats, axis: Floats, hubs: Floats, halves: Floats) -> Floats:
