@@ -3,7 +3,8 @@
     python bench/accuracy/fit_cues.py FOLDER ... [--write]
 
 Each folder holds jointed objects, as for `articulate.py`. Those with doors or drawers are closed and given in its three
-forms, and once more with their fronts taken off. The rest, and the made-up furniture of `cabinets.py`, show what stays
+forms, each also mirrored and stretched, and once more with their fronts taken off.
+ The rest, and the made-up furniture of `cabinets.py`, show what stays
 shut. The labels of the links only say which parts are fronts: the product never sees them.
 
 The table is of the real objects, in folds. It scores the choice and the motion alone: a front is found if its outline
@@ -41,7 +42,7 @@ from kitbash.model.mesh import Mesh
 from kitbash.model.part import Part
 
 FOLDS = 5
-CABINETS = 150  # of which every third is also given as a skin
+CABINETS = 400  # of which every fourth is also given as a skin
 FOUND = 0.7
 DEPTH = 4
 ROUNDS = {"front": 400, "motion": 200}
@@ -58,7 +59,7 @@ SETTINGS = {
     "num_threads": 1,
     "verbose": -1,
 }
-MADE_UP = "made up"
+MADE_UP, DISTORTED = "made up", "distorted"
 
 
 class Example(NamedTuple):
@@ -104,9 +105,21 @@ def real(folders: list[Path]) -> Iterator[Example]:
         if (closed := articulate.Closed.of(target)).shows(target):
             for kind, form in articulate.KINDS.items():
                 mesh = mesh_of(form(closed.mesh))
-                yield Example(target.name, kind, mesh, list(fronts_of(target)), mesh_of(closed.mesh))
+                yield (example := Example(target.name, kind, mesh, list(fronts_of(target)), mesh_of(closed.mesh)))
+                yield distorted(example)
             yield Example(target.name, "emptied", mesh_of(target.body.mesh))
     yield from without_fronts(folders)
+
+
+def distorted(example: Example) -> Example:
+    """Its mirror image, in other proportions."""
+    rng = np.random.default_rng(zlib.crc32(f"{example.name}{example.kind}".encode()))
+    change, swapped = np.diag([*rng.lognormal(0, 0.15, 3) * (-1, 1, 1), 1]), {"left": "right", "right": "left"}
+    fronts = [
+        Front(front.mesh.transformed(change), front.facing * (-1, 1, 1), swapped.get(front.hinge, front.hinge))
+        for front in example.fronts
+    ]
+    return Example(example.name, DISTORTED, example.mesh.transformed(change), fronts, example.whole.transformed(change))
 
 
 def without_fronts(folders: list[Path]) -> Iterator[Example]:
@@ -121,7 +134,7 @@ def made_up() -> Iterator[Example]:
         cabinet = Cabinet(seed)
         whole = Mesh.merged([*cabinet.body, *(front.mesh for front in cabinet.fronts)])
         yield Example(str(seed), MADE_UP, whole, cabinet.fronts)
-        if not seed % 3:
+        if not seed % 4:
             skin = articulate.skin(trimesh.Trimesh(whole.vertices, whole.faces, process=False))
             yield Example(str(seed), MADE_UP, mesh_of(skin), cabinet.fronts, whole)
 

@@ -71,7 +71,7 @@ def _parts(static: StaticMesh, entry: ArticulateEntry) -> tuple[dict[str, Part],
         front, room = seat.front, None
         if front.joint != "spin":
             added += reveal(leaf, bare, finish)
-            if not (seat.boxed or (front.joint == "hinge" and has_room(leaf, bare))):
+            if not (seat.boxed or seat.tub is not None or (front.joint == "hinge" and has_room(leaf, bare))):
                 room = compartment(leaf, bare, list(leaves.values()))
         if room is not None:
             body = split(body, view.planes(box_planes(room.box[0], room.box[1] + [0, 0, KERF])))[1]
@@ -82,11 +82,12 @@ def _parts(static: StaticMesh, entry: ArticulateEntry) -> tuple[dict[str, Part],
         elif front.joint == "hinge":
             meshes, freedom = hung(leaf)
         else:
-            depth = seat.back - (leaf.bounds if room is None else room.box)[0, 2]
-            if room is not None:
-                if not (box := drawer_box(library(entry.library), view, room.box, finish)):
+            inside = seat.tub_room if room is None else room.box
+            depth = seat.back - (leaf.bounds if inside is None else inside)[0, 2]
+            if inside is not None:
+                if not (box := drawer_box(library(entry.library), view, inside, finish)):
                     warnings.append("The library has no drawer with a box, so the kit's is used.")
-                meshes = meshes + (box or drawer_box(library((KIT,)), view, room.box, finish))
+                meshes = meshes + (box or drawer_box(library((KIT,)), view, inside, finish))
             elif not seat.boxed:
                 warnings.append(f"{name} has no box: the body has no depth behind it.")
                 depth = UNBOXED * view.depth

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.articulation.outlines import areas, overlaps
+from kitbash.articulation.trees import probability
 from kitbash.geometry.arrays import Floats
 
 # In log odds.
@@ -46,13 +47,22 @@ def choose(walls: Sequence[Wall], least: float = TAKEN) -> Choice:
 
 
 def _apart(wall: Wall) -> list[int]:
-    """The likeliest panels that do not overlap, best first."""
-    boxes, found = wall.outlines, list[int]()
+    """The likeliest panels that do not overlap, best first. One gives way to several that are together worth more."""
+    boxes, order = wall.outlines, [i for i in np.argsort(-wall.odds, kind="stable").tolist() if wall.odds[i] > NOTED]
     clashes = overlaps(boxes, boxes) > CLASH * np.minimum.outer(areas(boxes), areas(boxes))
-    for index in np.argsort(-wall.odds, kind="stable").tolist():
-        if wall.odds[index] > NOTED and not clashes[index, found].any():
-            found.append(index)
-    return found
+    worth = np.maximum(probability(wall.odds) - probability(np.array(TAKEN)), 0)
+
+    def filled(found: list[int], without: int | None) -> list[int]:
+        for index in order:
+            if index != without and not clashes[index, found].any():
+                found = [*found, index]
+        return found
+
+    found = filled([], None)
+    for index in found:
+        if worth[other := filled([own for own in found if own != index], index)].sum() > worth[found].sum():
+            found = other
+    return sorted(found, key=order.index)
 
 
 def _promise(odds: Floats) -> float:

@@ -12,6 +12,7 @@ from kitbash.articulation.clip import box_planes, selected, split
 from kitbash.articulation.elevation import FAR
 from kitbash.articulation.entry import FrontEntry
 from kitbash.articulation.outlines import areas, overlaps
+from kitbash.articulation.own_box import box_pieces, underslung
 from kitbash.articulation.panel import PROUD, RIM, Panel, quantile
 from kitbash.articulation.static import StaticMesh
 from kitbash.articulation.wheels import members
@@ -42,6 +43,7 @@ class Seat:
     loose: Flags  # the pieces that go with it whole
     solid: bool = False  # it has a back of its own
     boxed: bool = False  # it is a drawer, and has a box of its own
+    tub: Floats | None = None  # the bounds (2, 3) within which the mesh behind it is the drawer's, and is cut out with it
 
     @staticmethod
     def of(static: StaticMesh, front: FrontEntry) -> Seat:
@@ -60,13 +62,22 @@ class Seat:
         low, high = view.boxes[:, 0], view.boxes[:, 1]
         within = ((low[:, :2] > outline[0] - 1) & (high[:, :2] < outline[1] + 1)).all(1)
         back, solid = _back(static, panel)
-        within |= _handles(panel)
-        if front.joint == "slide":
-            behind = within & (low[:, 2] > 2) & (high[:, 2] > back - 2 * THINNEST)
-            behind |= within & (low[:, 2] > low[behind, 2].min(initial=FAR) - 1)
-            if _is_box(static, panel, behind, back):
-                return Seat(front, panel, back, behind, solid, True)
-        return Seat(front, panel, back, within & (low[:, 2] > back - 2 * SLACK), solid)
+        within |= (handles := _handles(panel))
+        slab = Seat(front, panel, back, within & (low[:, 2] > back - 2 * SLACK), solid)
+        if front.joint == "hinge":
+            return slab
+        if (box := box_pieces(panel, within, handles, back)) is not None:
+            return replace(slab, loose=box, boxed=True)
+        tub = underslung(panel, back)
+        return replace(slab, tub=tub, boxed=tub is not None and panel.has_box)
+
+    @property
+    def tub_room(self) -> Floats | None:
+        """The inside (2, 3) of a tub that is only a skin."""
+        if self.tub is None or self.boxed:
+            return None
+        floor = self.panel.view.hit(self.tub.mean(0) * (1, 0, 1), (0, 1, 0))[0]
+        return np.array([np.maximum(self.tub[0] + 1, (0, floor + KERF, 0)), self.tub[1] - (1, 0, 0)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +104,16 @@ def cut(seat: Seat, loose: Sequence[Mesh], body: Sequence[Mesh]) -> tuple[Leaf, 
     low, high = np.append(outline[:2] - SLACK, seat.back), np.append(outline[2:] + SLACK, FAR)
     taken, rest = split(body, view.planes(box_planes(low, high)))
     taken = [*loose, *taken]
+    if seat.tub is not None:
+        tub, rest = split(rest, view.planes(box_planes(seat.tub[0], np.append(seat.tub[1, :2], FAR))))
+        room = seat.tub_room
+        taken += tub if room is None else split(tub, view.planes(box_planes(room[0], room[1] + (0, 1, 1))))[1]
     points = view.cells(Mesh.merged(taken).vertices) if taken else np.zeros((0, 3))
     points = points[((points[:, :2] > low[:2] - 1) & (points[:, :2] < high[:2] + 1)).all(1)]
     if not len(slab := points[points[:, 2] > seat.back - 2 * SLACK]):
         raise KitbashError("nothing is left of the mesh there: another front has taken it. Delete one of the two.")
     bounds = np.array([points.min(0), points.max(0)])
-    if seat.boxed and len(box := points[points[:, 2] < seat.back - 1]):  # clear the way of the box
+    if seat.boxed and seat.tub is None and len(box := points[points[:, 2] < seat.back - 1]):  # clear the way of the box
         rest = split(rest, view.planes(box_planes(box.min(0) - SLACK, np.append(box.max(0)[:2] + SLACK, FAR))))[1]
     turns = np.exp(2j * np.pi * (np.arange(16) + 0.01) / 16)
     ring = slab[(slab @ np.array([turns.real, turns.imag, np.zeros(16)])).argmax(0)]
@@ -193,16 +208,6 @@ def _handles(panel: Panel) -> Flags:
     return found
 
 
-def _is_box(static: StaticMesh, panel: Panel, pieces: Flags, back: float) -> bool:
-    """Whether `pieces` make a floor and three walls behind the front, and no ceiling."""
-    if not pieces.any():
-        return False
-    view = panel.view
-    start = np.append(panel.centre - [0, 0.1 * panel.size[1]], back - 0.15 * view.depth)
-    ways = [(0, -1, 0), (-1, 0, 0), (1, 0, 0), (0, 0, -1), (0, 1, 0)]
-    return np.isfinite(view.reach(static.pieces.mesh(pieces), start, ways)).tolist() == [1, 1, 1, 1, 0]
-
-
 def _eased(seat: Seat, bounds: Floats, vertices: Floats) -> Floats:
     """A front's `vertices`, drawn in from the edges of its seat and lifted off it by the kerf."""
     view, outline = seat.panel.view, seat.panel.outline
@@ -210,7 +215,7 @@ def _eased(seat: Seat, bounds: Floats, vertices: Floats) -> Floats:
     points = view.cells(vertices)
     points[:, :2] = low + (points[:, :2] - bounds[0, :2]) * (high - low) / np.maximum(np.ptp(bounds, axis=0)[:2], KERF)
     points[:, 2] += KERF
-    if seat.boxed:  # the box is narrower than the front, and needs the whole kerf too
+    if seat.boxed or seat.tub is not None:  # the box is narrower than the front, and needs the whole kerf too
         box, middle = points[:, 2] < seat.back - 1, (low + high) / 2
         points[box, :2] -= KERF * np.sign(points[box, :2] - middle)
     return apply(view.to_world, points)

@@ -18,7 +18,7 @@ from kitbash.articulation.motion import MOTIONS, motion_cues
 from kitbash.articulation.outlines import DRAWN, areas, outlines
 from kitbash.articulation.panel import RIM, Panel
 from kitbash.articulation.static import TOP, WALLS, StaticMesh
-from kitbash.articulation.trees import fitted
+from kitbash.articulation.trees import fitted, probability
 from kitbash.articulation.wheels import wheels
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
@@ -27,6 +27,7 @@ from kitbash.model.verdict import Verdict
 SURE = 0.7  # a front, or its motion, is reported as doubtful below this probability
 NAMED = 2.5  # the log odds that a node adds whose name says that it opens
 OPENS = re.compile("door|drawer|lid|flap|hatch", re.IGNORECASE)
+PIVOT = 0.15  # share of a door's side, within which its node's origin lies on an edge
 
 SNAP = 1.6  # cells within which an outline moves out to a crease
 BEVEL = 10  # cells: the widest bevel, which goes with its front
@@ -51,7 +52,8 @@ def detect(static: StaticMesh) -> tuple[dict[str, Finding], list[FrontEntry]]:
     odds = [np.array([one.odds for one in wall]) for wall in walls]
     choice = choose(list(map(Wall, outlined, odds)), SECOND_SIDE if rolling else TAKEN)
     sides = dict.fromkeys(side for side, _ in choice.taken)
-    found = [one for side in sides for one in _findings([walls[side][i] for own, i in choice.taken if own == side])]
+    taken = ([walls[side][i] for own, i in choice.taken if own == side] for side in sides)
+    found = [one for side in taken for one in _findings(static, side)]
     passed_over = [] if rolling else [_entry(walls[side][i].panel, "slide") for side, i in choice.passed_over]
     if not any(one.confidence > SURE for one in found) and (lid := _lid(static)):
         found, passed_over = [lid], [finding.front for finding in found]
@@ -98,14 +100,30 @@ def _is_named(static: StaticMesh, panel: Panel) -> bool:
     return panel.piece is not None and bool(OPENS.search(static.pieces.names.get(panel.piece, "")))
 
 
-def _findings(side: list[Scored]) -> list[Finding]:
+def _node_motions(static: StaticMesh, panel: Panel) -> Floats:
+    """For each of `MOTIONS`, how far the panel's node speaks for it: by its name, and by an origin on that edge."""
+    name = static.pieces.names.get(panel.piece, "") if panel.piece is not None else ""
+    if not (word := OPENS.search(name)):
+        return np.zeros(len(MOTIONS))
+    if word[0].lower() == "drawer":
+        return np.array([-1.0, -1, -1, -1, 1])
+    hinges = np.zeros(4)
+    if name in static.asset.origins:
+        *spot, height = panel.view.cells(static.asset.origins[name])
+        gaps = (np.tile(spot, 2) - panel.outline) * (1, 1, -1, -1) / np.tile(panel.size, 2)
+        if gaps.min() > -PIVOT and height > panel.view.boxes[panel.piece, 0, 2] - PIVOT * panel.size.min():
+            hinges = 2.0 * (gaps < PIVOT) - (gaps < PIVOT).any()
+    return np.append(hinges, -1)
+
+
+def _findings(static: StaticMesh, side: list[Scored]) -> list[Finding]:
     side = sorted(side, key=lambda one: (-round(one.panel.outline[3] / 8), one.panel.outline[0]))  # as one reads
     exact, found = _parted([_snapped(one.panel) for one in side]), []
     for (panel, odds, drawn), outline in zip(side, exact, strict=True):
         others = [other.panel for other in side if other.panel is not panel]
-        chances = _probability(fitted("motion").odds(motion_cues(panel, others)))
+        chances = probability(fitted("motion").odds(motion_cues(panel, others)) + NAMED * _node_motions(static, panel))
         best, second = np.argsort(-chances)[:2]
-        hinge, confidence, doubts = MOTIONS[best], float(_probability(np.array(odds))), []
+        hinge, confidence, doubts = MOTIONS[best], float(probability(np.array(odds))), []
         if drawn < DRAWN and panel.piece is None:
             doubts.append("no seam shows where it ends, so its outline is a guess")
         elif confidence < SURE:
@@ -117,10 +135,6 @@ def _findings(side: list[Scored]) -> list[Finding]:
         front = _entry(Panel(panel.view, outline), "hinge" if hinge else "slide", hinge)
         found.append(Finding(front, round(confidence, 2), "; ".join(doubts)))
     return found
-
-
-def _probability(odds: Floats) -> Floats:
-    return 1 / (1 + np.exp(-odds))
 
 
 def _snapped(panel: Panel) -> Floats:

@@ -37,6 +37,10 @@ class Trees(NamedTuple):
         _file(name).write_text(f'{{"cues": {json.dumps(self.cues)},\n"trees": [\n' + ",\n".join(rows) + "\n]}\n")
 
 
+def probability(odds: Floats) -> Floats:
+    return 1 / (1 + np.exp(-odds))
+
+
 @cache
 def fitted(name: str) -> Trees:
     stored = json.loads(_file(name).read_text())

@@ -68,6 +68,7 @@ def transformed(asset: Asset, matrix: Floats) -> Asset:
         couplings=tuple(replace(each, multiplier=each.multiplier / gain(each.leader)) for each in scaled),
         loops=tuple(replace(loop, points=apply(matrix, loop.points)) for loop in asset.loops),
         nodes={name: tuple(mesh.transformed(matrix) for mesh in meshes) for name, meshes in asset.nodes.items()},
+        origins={name: apply(matrix, origin) for name, origin in asset.origins.items()},
     )
 
 

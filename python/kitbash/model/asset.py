@@ -33,6 +33,7 @@ class Asset:
     units: str | None = None  # the unit that the file was read with, where one was given
     height: float | None = None  # metres: the height that the file was scaled to, where one was given
     nodes: Mapping[str, tuple[Mesh, ...]] = field(default_factory=dict, repr=False)  # a scene's one part, by node
+    origins: Mapping[str, Floats] = field(default_factory=dict, repr=False)  # of nodes: an artist's pivots, often
 
     @property
     def root(self) -> str:

@@ -32,7 +32,8 @@ def read(path: Path, reading: Reading) -> MeshFile:
         names = {index: str(file.item("nodes", index).get("name") or "node") for index in nodes if nodes[index].meshes}
     uses = Counter(names.values())
     held = [name if uses[name] == 1 else f"{name}_{i}" for i, name in names.items() for _ in nodes[i].meshes]
-    return MeshFile([mesh for node in nodes.values() for mesh in node.meshes], "y", jointed, names=held)
+    origins = [node.frame[:3, 3] for node in nodes.values() for _ in node.meshes]
+    return MeshFile([mesh for node in nodes.values() for mesh in node.meshes], "y", jointed, 1.0, held, origins)
 
 
 class _Scene:

@@ -28,6 +28,7 @@ class MeshFile(NamedTuple):
     jointed: Callable[[], Asset] | None = None  # makes its asset, if the file holds parts and joints
     unit: float = 1.0  # metres in the file's own unit
     names: Sequence[str] = ()  # of the node that holds each mesh, where the reader knows it
+    origins: Sequence[Floats] = ()  # of those nodes, likewise
 
 
 class Reading:
