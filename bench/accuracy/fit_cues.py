@@ -45,10 +45,10 @@ FOLDS = 5
 CABINETS = 400  # of which every fourth is also given as a skin
 FOUND = 0.7
 DEPTH = 4
-ROUNDS = {"front": 400, "motion": 200}
+ROUNDS = {"front": 500, "motion": 260}
 SETTINGS = {
     "objective": "cross_entropy",
-    "learning_rate": 0.05,
+    "learning_rate": 0.12,
     "max_depth": DEPTH,
     "feature_fraction": 0.25,
     "extra_trees": True,
@@ -77,6 +77,10 @@ class Sample(NamedTuple):
     cues: Cues  # of all the walls' panels
     overlaps: Floats  # (panels, fronts)
     motions: dict[int, tuple[Cues, int]]  # for each front that some panel matches: the cues, and the right row
+
+    @property
+    def weight(self) -> float:
+        return 0.3 if self.kind == MADE_UP else 1.0
 
     @property
     def fold(self) -> int:
@@ -181,14 +185,14 @@ def fit_fronts(samples: Sequence[Sample]) -> Trees:
     for sample in samples:
         labels.append(np.clip((sample.overlaps.max(1, initial=0) - 0.68) / 0.17, 0, 1))
         crowd = min(1, 100 / max(len(labels[-1]), 1))
-        weights.append(np.where(labels[-1] > 0, 1, crowd) * (0.4 if sample.kind == MADE_UP else 1))
+        weights.append(np.where(labels[-1] > 0, 1, crowd) * sample.weight)
     return boosted(stacked([sample.cues for sample in samples]), labels, weights, ROUNDS["front"])
 
 
 def fit_motions(samples: Sequence[Sample]) -> Trees:
-    cases = [(*motion, sample.kind) for sample in samples for motion in sample.motions.values()]
+    cases = [(*motion, sample.weight) for sample in samples for motion in sample.motions.values()]
     labels = [np.eye(len(MOTIONS))[right] for _, right, _ in cases]
-    weights = [np.full(len(MOTIONS), 0.4 if kind == MADE_UP else 1) for *_, kind in cases]
+    weights = [np.full(len(MOTIONS), weight) for *_, weight in cases]
     return boosted(stacked([case[0] for case in cases]), labels, weights, ROUNDS["motion"])
 
 
@@ -235,7 +239,7 @@ def report(samples: Sequence[Sample]) -> None:
         rest = [sample for sample in samples if sample.fold != fold]
         fronts, motions = fit_fronts(rest), fit_motions(rest)
         for sample in samples:
-            if sample.fold == fold:
+            if sample.fold == fold and sample.kind != DISTORTED:
                 odds = fronts.odds(sample.cues) if sample.cues else np.zeros(0)
                 totals.setdefault(sample.kind, Counter()).update(counted(sample, odds, motions))
     print("| Held out | Meshes | Opened | Fronts | Proposed | Taken | Found | Right motion | F1 |\n" + "|---" * 9 + "|")

@@ -12,8 +12,8 @@ from kitbash.articulation.trees import probability
 from kitbash.geometry.arrays import Floats
 
 # In log odds.
-TAKEN = -1.0  # a front is cut above this: a false one is easier to delete than a missed one is to add
-NOTED = -1.8  # a panel that is left shut is reported above this
+TAKEN = -1.2  # a front is cut above this: a false one is easier to delete than a missed one is to add
+NOTED = -2.0  # a panel that is left shut is reported above this
 SECOND_SIDE = 1.5  # few things open on two sides, so a front on another needs this much, unless the two are alike
 CLASH = 0.15  # share of the smaller of two fronts that they may have in common
 
