@@ -49,14 +49,18 @@ class Cabinet:
         margins = unit * (rng.choice([0, 0, 1, 2, 4]) if self.proud >= unit else rng.uniform(1, 4)) * np.ones(2)
         across, up = np.minimum(margins, 0.15 * np.array([width, height]))
         if not self.hollow and up > 1.5 * unit and self._chance(0.5):  # a moulding round all the fronts
-            self._add((across / 2, -self.proud * rng.uniform(0.3, 0.9), up / 2), (width - across / 2, 0, height - up / 2))
+            self._add(
+                (across / 2, -self.proud * rng.uniform(0.3, 0.9), up / 2), (width - across / 2, 0, height - up / 2)
+            )
         return across, up, width - across, height - up
 
     def _cupboard(self) -> None:
         rng, shut = self.rng, self._chance(0.12)
         columns, rows = rng.choice([1, 1, 1, 2, 2, 3]), rng.choice([1, 2, 2, 2, 3, 3, 4])
         width = columns * rng.uniform(0.4, 1) ** (1 + 0.2 * columns)
-        left, bottom, right, top = self._style(width, rng.uniform(0.2, 0.8) + rows * rng.uniform(0, 0.25), rng.uniform(0.3, 0.8))
+        left, bottom, right, top = self._style(
+            width, rng.uniform(0.2, 0.8) + rows * rng.uniform(0, 0.25), rng.uniform(0.3, 0.8)
+        )
         for start, end in pairwise(np.linspace(left, right, columns + 1)):
             if start > left:
                 self._add((start - self.unit / 2, 0, bottom), (start + self.unit / 2, self.depth, top))
@@ -124,7 +128,9 @@ class Cabinet:
     def _ornament(self, cell: Cell) -> None:
         (left, bottom, right, top), inset = cell, self.unit * self.rng.uniform(0.3, 1.5)
         self._add((left, 0, bottom), (right, self.depth, top))
-        self._add((left + inset, -self.unit * self.rng.uniform(0.1, 0.6), bottom + inset), (right - inset, 0, top - inset))
+        self._add(
+            (left + inset, -self.unit * self.rng.uniform(0.1, 0.6), bottom + inset), (right - inset, 0, top - inset)
+        )
 
     def _controls(self, cell: Cell) -> None:
         """A fixed panel with a row of dials, or with buttons."""
@@ -136,7 +142,10 @@ class Cabinet:
             spots = [(x, 0.5) for x in np.linspace(0, 1, rng.integers(5, 9))[1:-1]]
         else:
             spots = [(0.5, z) for z in (0.2, 0.45, 0.7)[: rng.integers(1, 4)]]
-        radius, rise = min(rng.uniform(0.15, 0.33) * min(width, height), 0.08 * max(width, height)), rng.uniform(0.3, 2.5)
+        radius, rise = (
+            min(rng.uniform(0.15, 0.33) * min(width, height), 0.08 * max(width, height)),
+            rng.uniform(0.3, 2.5),
+        )
         for x, z in np.multiply(spots, (width, height)) + np.array([left, bottom]):
             self.body.append(cylinder((x, face, z), (x, face - rise * self.unit, z), radius, BIRCH))
 
@@ -180,7 +189,11 @@ class Cabinet:
             radius = min((0.6 + 3 * self.reach) * unit, 0.3 * height)
             for at in (x - width / 4, x + width / 4) if not hinge and width > 0.6 and self.reach < 0.2 else (x,):
                 start, end = (at, face, z), (at, face - 2 * unit, z)
-                yield sphere((at, face - radius / 2, z), radius, BIRCH, 10) if self.grip == "ball" else cylinder(start, end, radius, BIRCH)
+                yield (
+                    sphere((at, face - radius / 2, z), radius, BIRCH, 10)
+                    if self.grip == "ball"
+                    else cylinder(start, end, radius, BIRCH)
+                )
 
     def _carcass(self) -> None:
         """Its walls, a top, what it stands on, and ornaments on its other sides."""

@@ -197,7 +197,9 @@ def fit_motions(samples: Sequence[Sample]) -> Trees:
 
 
 def boosted(table: Cues, labels: list[Floats], weights: list[Floats], rounds: int) -> Trees:
-    data = lightgbm.Dataset(np.column_stack(list(table.values())), np.concatenate(labels), weight=np.concatenate(weights))
+    data = lightgbm.Dataset(
+        np.column_stack(list(table.values())), np.concatenate(labels), weight=np.concatenate(weights)
+    )
     grown = lightgbm.train(SETTINGS, data, rounds).dump_model()["tree_info"]
     inner = 2**DEPTH - 1
     asked, values = np.zeros((len(grown), inner), int), np.zeros((len(grown), 2 * inner + 1))

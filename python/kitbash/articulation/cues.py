@@ -22,7 +22,17 @@ def cues(static: StaticMesh, side: int, panels: Sequence[Panel]) -> Cues:
     """For the `panels` of one wall."""
     left, opposite, right = (static.view((side + turn) % 4) for turn in (3, 2, 1))
     rows = [
-        dict((*_place(p), *_outline(p), *_relief(p, opposite), *_pieces(p), *_handles(p), *inside(p), *_flanks(p, left, right)))
+        dict(
+            (
+                *_place(p),
+                *_outline(p),
+                *_relief(p, opposite),
+                *_pieces(p),
+                *_handles(p),
+                *inside(p),
+                *_flanks(p, left, right),
+            )
+        )
         for p in panels
     ]
     found = table(rows)
@@ -126,7 +136,10 @@ def _pieces(panel: Panel) -> Measures:
         extent = boxes[:, 1].max(0) - boxes[:, 0].min(0) if group.any() else np.zeros(3)
         yield f"{name} fills", (extent[:2] / panel.size).prod()
         yield f"{name} depth", extent[2] / view.depth
-    yield "loose handle", (held & (view.boxes[:, 1, 2] > panel.face + PROUD) & (view.boxes[:, 0, 2] > panel.levels[0] - 1.5)).any()
+    yield (
+        "loose handle",
+        (held & (view.boxes[:, 1, 2] > panel.face + PROUD) & (view.boxes[:, 0, 2] > panel.levels[0] - 1.5)).any(),
+    )
     yield "one skin", view.pieces.count == 1
     yield "plate", panel.lies_on_a_wall
 

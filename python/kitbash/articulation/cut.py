@@ -43,7 +43,9 @@ class Seat:
     loose: Flags  # the pieces that go with it whole
     solid: bool = False  # it has a back of its own
     boxed: bool = False  # it is a drawer, and has a box of its own
-    tub: Floats | None = None  # the bounds (2, 3) within which the mesh behind it is the drawer's, and is cut out with it
+    tub: Floats | None = (
+        None  # the bounds (2, 3) within which the mesh behind it is the drawer's, and is cut out with it
+    )
 
     @staticmethod
     def of(static: StaticMesh, front: FrontEntry) -> Seat:
@@ -162,9 +164,7 @@ def _back(static: StaticMesh, panel: Panel) -> tuple[float, bool]:
         back = view.boxes[panel.piece, 0, 2]
         thickest = (3 if panel.piece in static.pieces.names else 1.5) * THICKEST * view.depth
         if 1 < panel.face - back < thickest and back < panel.levels[0]:
-            own = view.reach(
-                static.pieces.mesh(np.arange(len(view.boxes)) == panel.piece), panel.grid(0), (0, 0, 1)
-            )
+            own = view.reach(static.pieces.mesh(np.arange(len(view.boxes)) == panel.piece), panel.grid(0), (0, 0, 1))
             return float(back + SLACK), bool(np.median(own) < panel.levels[1] - 0.5)
     heights, around = view.heights[panel.window], panel.rim(RIM)
     lowest = float(quantile(heights[heights > deepest], 0.05))

@@ -22,7 +22,12 @@ def motion_cues(panel: Panel, others: Sequence[Panel]) -> Cues:
     edges = [dict((*_handle(panel, edge), *_relief(panel, edge), *_beside(panel, others, edge))) for edge in range(4)]
     return table(
         [
-            {"slides": hinge is None, "upright": hinge in ("left", "right"), "on top": hinge == "top", "on right": hinge == "right"}
+            {
+                "slides": hinge is None,
+                "upright": hinge in ("left", "right"),
+                "on top": hinge == "top",
+                "on right": hinge == "right",
+            }
             | shared
             | edge
             for hinge, edge in zip(MOTIONS, [*edges, edges[1]], strict=True)
@@ -69,7 +74,11 @@ def _relief(panel: Panel, edge: int) -> Measures:
     rise = _from_edge(view.heights[panel.window], edge) - panel.levels[1]
     seams = _from_edge(view.seams.any[panel.window], edge)
     places = np.linspace(-0.5, 0.5, len(rise))
-    for name, mass in (("rise", np.maximum(rise - 0.3, 0) ** 2), ("recess", np.clip(-rise - 0.3, 0, 5)), ("seams", seams)):
+    for name, mass in (
+        ("rise", np.maximum(rise - 0.3, 0) ** 2),
+        ("recess", np.clip(-rise - 0.3, 0, 5)),
+        ("seams", seams),
+    ):
         yield f"{name} away", mass.sum(1) @ places / (mass.sum() + 10)
         yield f"{name} aside", abs(mass.sum(0) @ np.linspace(-0.5, 0.5, mass.shape[1])) / (mass.sum() + 10)
     for name, own in (("near", edge), ("far", edge ^ 2)):

@@ -51,7 +51,9 @@ def underslung(panel: Panel, back: float) -> Floats | None:
     middle = zs[(start + end) // 2]
     across, level = underside(xs, middle)
     first, last = _run(level, np.array([len(xs) // 2]))
-    spots = np.column_stack([np.full(9, panel.centre[0]), np.full(9, bottom - CLOSE), np.linspace(zs[start], zs[end - 1], 9)])
+    spots = np.column_stack(
+        [np.full(9, panel.centre[0]), np.full(9, bottom - CLOSE), np.linspace(zs[start], zs[end - 1], 9)]
+    )
     if last - first < NARROWEST * len(xs) or np.isinf(view.hit(spots[:, None], DOWNWARD)[0]).any(1).mean() < 0.3:
         return None
     floor = min(across[first:last].min(), heights[:, start:end][shows[:, start:end]].min())

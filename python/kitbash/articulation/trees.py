@@ -33,7 +33,9 @@ class Trees(NamedTuple):
         return self.leaves[trees, nodes - inner].sum(1)
 
     def save(self, name: str) -> None:
-        rows = [json.dumps([row.tolist() for row in tree], separators=(",", ":")) for tree in zip(*self[1:], strict=True)]
+        rows = [
+            json.dumps([row.tolist() for row in tree], separators=(",", ":")) for tree in zip(*self[1:], strict=True)
+        ]
         _file(name).write_text(f'{{"cues": {json.dumps(self.cues)},\n"trees": [\n' + ",\n".join(rows) + "\n]}\n")
 
 

@@ -142,7 +142,9 @@ def _read_file(path: Path, reading: Reading) -> Asset:
         if model.jointed:
             return model.jointed()
         asset = assemble(path.stem, [Link(path.stem, meshes=list(model.meshes))], reading)
-        return replace(asset, nodes=meshes.by_node(model, asset.root), origins=dict(zip(model.names, model.origins, strict=False)))
+        return replace(
+            asset, nodes=meshes.by_node(model, asset.root), origins=dict(zip(model.names, model.origins, strict=False))
+        )
     if suffix in XML_SUFFIXES:
         root = read_xml(path, reading.warn)
         if root.tag in XML_READERS:
