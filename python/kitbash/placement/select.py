@@ -62,29 +62,27 @@ class Selector:
     def _search(self, width: int) -> list[Selection]:
         shares = self._costs / self._needs.sum(1)
         least = np.array([shares[serves].min(initial=UNPLACED_COST) for serves in self._serves.T])
-        beam = [Selection(0.0, (), self._counts)]
-        while any(selection.left.any() for selection in beam):
-            grown = {
-                (frozenset(child.layouts), child.left.tobytes()): child
-                for selection in beam
-                for child in self._children(selection, least, width // 2)
-            }
-            beam = sorted(grown.values(), key=lambda selection: selection.cost + least @ selection.left)[:width]
+        # `least` knows nothing of crowding, so only selections with as many parts left are compared.
+        beam, waiting = [Selection(0.0, (), self._counts)], [dict[object, Selection]() for _ in range(self._counts.sum())]
+        while waiting:
+            for selection in beam:
+                for child in self._children(selection, least, width // 4):
+                    waiting[child.left.sum()][frozenset(child.layouts), child.left.tobytes()] = child
+            beam = sorted(waiting.pop().values(), key=lambda selection: selection.cost + least @ selection.left)[:width]
         return beam
 
     def _children(self, selection: Selection, least: Floats, most: int) -> Iterator[Selection]:
         """The selections that place the first part that is left, or leave it out. `least` bounds each part's cost."""
         cost, chosen, left = selection
-        if not left.any():
-            yield selection
-            return
         first = int(np.flatnonzero(left)[0])
         rows = np.flatnonzero(self._serves[:, first] & (self._needs <= self._members @ left).all(1))
         costs = (cost + self._costs + sum(map(self._crowded_by, chosen)))[rows]
         # A layout takes the first copies that are left of each of its groups.
         available = self._members * left
         taken = np.clip(self._needs[rows, :, None] - (available.cumsum(1) - available), 0, available).sum(1)
-        for index in np.argsort(costs - taken @ least, kind="stable")[:most]:
+        order = np.lexsort((costs - taken @ least, taken.sum(1)))
+        sizes = taken.sum(1)[order]
+        for index in order[np.arange(len(order)) - np.searchsorted(sizes, sizes) < most]:  # of each size
             yield Selection(float(costs[index]), (*chosen, int(rows[index])), left - taken[index])
         yield Selection(cost + UNPLACED_COST, chosen, left - (np.arange(len(left)) == first))
 

@@ -13,7 +13,7 @@ import numpy as np
 from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
-from kitbash.placement.sockets.opening.side_view import SideView, side_view
+from kitbash.placement.sockets.opening.side_view import SideView, nearest_side, side_view
 
 FLUSH = 0.006  # body diagonals; heights this close are one plane, and a few times this are still one rim
 MAX_CUTS, MAX_LINES, MAX_OPENINGS = 6, 20, 48  # depths for a side, edges of each kind for a cut, results for a side
@@ -37,6 +37,7 @@ class Opening:
     open_share: float
     hollow_share: float  # that has a cavity behind it, and not a mere step in the rim
     through_share: float  # that can be seen right through
+    flank_share: float  # of the room behind it, that can be seen right through from the side
     cost: float
 
     @property
@@ -68,6 +69,7 @@ def find_openings(body: Mesh, side: int) -> list[Opening]:
     cells, costs = table[:, :4].astype(int), table[:, -1]
     area = (cells[:, 1] - cells[:, 0]) * (cells[:, 3] - cells[:, 2])
     waiting = np.argsort(costs - 0.1 * np.log(area), kind="stable")
+    flank = side_view(body, nearest_side(body, view.frame[::-1] * [[-1], [1], [1]])).heights
     openings: list[Opening] = []
     while len(waiting) and len(openings) < MAX_OPENINGS:
         best = waiting[0]
@@ -82,9 +84,10 @@ def find_openings(body: Mesh, side: int) -> list[Opening]:
         outer = inner + _ledges(heights, cells[best], level, flush) * [[-1], [1]]
         corners = fine.origin + np.array([_widened(fine.front, 2 * inner, cut - flush), 2 * outer]) * fine.pitch
         corners[1] = np.clip(corners[1], view.bounds[0, :2], view.bounds[1, :2])
-        openings.append(
-            Opening(view, corners[0], corners[1], level, depth + level - cut, open_share, hollow, through, cost)
-        )
+        room = np.array([[-level, corners[0, 0, 1]], [depth - cut, corners[0, 1, 1]]])
+        (x0, y0), (x1, y1) = np.maximum(flank.cells(room), 0).astype(int)
+        shares = open_share, hollow, through, float(np.isinf(flank.front[x0 : x1 + 1 : 4, y0 : y1 + 1 : 4]).mean())
+        openings.append(Opening(view, corners[0], corners[1], level, depth + level - cut, *shares, cost))
     return openings
 
 

@@ -8,26 +8,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.arrays import Floats, Ints
 from kitbash.model.mesh import Mesh
 from kitbash.placement.cost import PREFERENCE, covered, crowding_costs, hint_costs
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Layout
-from kitbash.placement.sockets.opening.detect import DEFECT_COST, FLUSH, Opening, find_openings
+from kitbash.placement.sockets.opening.detect import DEFECT_COST, FLUSH, PLAIN_COST, Opening, find_openings
 from kitbash.placement.sockets.opening.panel import Panel, requested_panel
-from kitbash.placement.sockets.opening.seams import lipped_face, snapped
-from kitbash.placement.sockets.opening.seat import BOARD
+from kitbash.placement.sockets.opening.seams import divisions, lipped_face, seam_measures
 from kitbash.placement.sockets.opening.side_view import nearest_side, side_view, sides_for
 from kitbash.placement.sockets.opening.slot import LAPS, Slot, faces
 from kitbash.placement.sockets.opening.tiling import MAX_TILINGS, Tiling, tilings
+from kitbash.placement.sockets.opening.vacant import DOOR_ASPECTS, DRAWER_ASPECTS
+from kitbash.placement.sockets.opening.weights import WEIGHTS
 
 ALIKE = 0.04  # panels whose log proportions differ by less are interchangeable
 KEPT = 16  # layouts for each combination of panels
 MAX_CELLS = 6  # along each side, when a lone panel takes only a part of an opening
-MISFIT_COST = 4.0  # for each unit of log size by which a panel cannot be made to fit
-UNUSUAL_COST = 0.35  # for each unit of log size by which a fit is possible but unusual
-PARTIAL_COST = 0.7  # for leaving the rest of an opening empty
 TAILORED_GIVE = 2.2  # a front that must change its proportions by more was made for another kind of opening
+SETBACK = 0.04  # body diagonals, from the rim to the front of a tray behind a door
+FLAP_ASPECT = 1.6  # the usual width over height of a door that is hinged at its top or its bottom
 EVENNESS = 0.6  # from 0 to 1: how far tailored panels of one kind tend to equal shares, from their own proportions
 
 
@@ -48,6 +48,10 @@ class _Group:
         """The most that one side may be resized against another."""
         return TAILORED_GIVE if self.tailor else self.requests[0].stretch
 
+    @property
+    def usual_aspect(self) -> float:
+        return DRAWER_ASPECTS[1] if self.panel.pulls_out else FLAP_ASPECT if self.panel.hinge[1] else DOOR_ASPECTS[1]
+
     def takes(self, other: _Group) -> bool:
         own, theirs = ((g.sides, g.panel.pulls_out, g.tailor, g.requests[0].near, g.give) for g in (self, other))
         shape = np.log(self.panel.size / other.panel.size)
@@ -64,7 +68,7 @@ def layouts(counts: Mapping[Request, int], site: Site, body: Mesh) -> list[Layou
         found += [(side, _plain_wall(body, side)) for side in sides]
     if not found:
         return []
-    table, by_needs = _Table(groups, site, found), dict[bytes, list[tuple[float, Tiling, int]]]()
+    table, by_needs = _Table(groups, site, found, sum(counts.values())), dict[bytes, list[tuple[float, Tiling, int]]]()
     for tiling in tilings([sum(counts[request] for request in group.requests) for group in groups]):
         by_needs.setdefault(tiling.needs(len(groups)).tobytes(), []).extend(table.best_columns(tiling))
     whole = [entry for entries in by_needs.values() for entry in _cheapest(entries, KEPT)]
@@ -73,7 +77,9 @@ def layouts(counts: Mapping[Request, int], site: Site, body: Mesh) -> list[Layou
         grids = [Tiling.grid(x, y, group) for x, y in itertools.product(range(1, MAX_CELLS + 1), repeat=2)][1:]
         partial = [entry for grid in grids for entry in table.best_columns(grid, blind=displaced)]
         for _, grid, column in _cheapest(partial, KEPT):
-            slots += [[pair] for pair in table.slots(grid, column, partial=PARTIAL_COST)]
+            slots += [[pair] for pair in table.parts(grid, column)]
+            if groups[group].panel.pulls_out and not all(other.panel.pulls_out for other in groups):
+                slots += [[pair] for pair in table.trays(grid, column)]
     return _as_layouts(slots, site)
 
 
@@ -94,7 +100,7 @@ def _groups(requests: Sequence[Request], body: Mesh) -> list[_Group]:
 def _plain_wall(body: Mesh, side: int) -> Opening:
     view = side_view(body, side)
     outline, level = view.bounds[:, :2], float(np.median(view.heights.front[np.isfinite(view.heights.front)]))
-    return Opening(view, outline, outline, level, level - view.bounds[0, 2], 1.0, 0.0, 0.0, DEFECT_COST)
+    return Opening(view, outline, outline, level, level - view.bounds[0, 2], 1.0, 0.0, 0.0, 0.0, DEFECT_COST)
 
 
 def _cheapest(entries: Sequence[tuple[float, Tiling, int]], most: int) -> list[tuple[float, Tiling, int]]:
@@ -119,6 +125,7 @@ def _as_layouts(options: Sequence[Sequence[tuple[_Group, Slot]]], site: Site) ->
     for pairs, box, cover, crowding in zip(options, boxes, covers, costs, strict=True):
         share = {"crowding": crowding.sum() / len(pairs)}
         sockets = [(tuple(group.requests), replace(slot, costs={**slot.costs, **share})) for group, slot in pairs]
+        cover[3] += cover.any() * (SETBACK - 2 * FLUSH) * pairs[0][1].view.diagonal  # a new tray has a handle yet to come
         # A good seat costs about this much, and an estimate that is too low would have every layout seated in turn.
         estimate = sum(sum(slot.costs.values()) + 2 * PREFERENCE for _, slot in sockets)
         found.append(Layout(sockets, box[None], estimate, cover))
@@ -126,57 +133,71 @@ def _as_layouts(options: Sequence[Sequence[tuple[_Group, Slot]]], site: Site) ->
 
 
 class _Table:
-    """Every face of every opening, one in each column, so that a tiling is costed against them all at once."""
+    """Every face of every opening, one in each column, so that a tiling is costed against them all at once.
 
-    def __init__(self, groups: Sequence[_Group], site: Site, found: Sequence[tuple[int, Opening]]) -> None:
-        self.groups, self.site = groups, site
-        self.aspects = np.array([group.panel.size[0] / group.panel.size[1] for group in groups])
+    A cost term is a measure times its weight in `WEIGHTS`. Cells (k, 2, 2) are rectangles in a face's unit square.
+    """
+
+    def __init__(self, groups: Sequence[_Group], site: Site, found: Sequence[tuple[int, Opening]], count: int) -> None:
+        self.groups, self.site, self.count = groups, site, count
+        self.panels = np.array([group.panel.size for group in groups])
+        self.aspects = self.panels[:, 0] / self.panels[:, 1]
+        self.usual = np.log([group.usual_aspect for group in groups])
+        firsts = [(group, group.requests[0]) for group in groups]
+        self.traits = np.array(
+            [(np.log(g.give), g.tailor, g.panel.pulls_out, r.in_place, r.exemplar.parent.size) for g, r in firsts]
+        )
         self.faces = np.concatenate([faces(opening) for _, opening in found])
         self.sizes = np.maximum(self.faces[:, 1] - self.faces[:, 0], 1e-6 * site.surface.size)
         self.openings = openings = [opening for _, opening in found for _ in LAPS]
         self.frames = np.array([opening.view.frame for opening in openings])
-        self.levels, self.blind, self.through, costs, areas, depths, backs = np.array(
+        self.levels, self.blind, self.through, costs, self.areas, depths, backs = np.array(
             [(o.level, o.blind, o.through_share, o.cost, o.area, o.depth, o.view.bounds[0, 2]) for o in openings]
         ).T
         self.depths = np.maximum(np.where(self.blind, self.levels - backs, depths), 1e-6 * site.surface.size)
-        # Prefer the larger of two openings, a face that is not much larger than its cavity, and a lip, which is never
-        # far from either other style.
-        costs += UNUSUAL_COST * (
-            np.maximum(np.log(self.sizes.prod(1) / areas) - 0.5, 0) - np.log(2 * areas / site.surface.size**2)
-        )
-        costs += np.tile([PREFERENCE, 0, PREFERENCE], len(found))
+        self.largest = self.areas[costs < max(costs.min(), 0) + PLAIN_COST].max()
+        laps = np.tile(np.arange(len(LAPS)), len(found))
+        self.measures = {
+            "flanks": np.array([opening.flank_share for opening in openings]),
+            "overhang": np.maximum(np.log(self.sizes.prod(1) / self.areas) - 0.5, 0),  # a face far beyond its cavity
+            "inset": laps == 0,  # a lip is never far from either other style
+            "overlay": laps == 2,
+        }
         sides = np.repeat([side for side, _ in found], len(LAPS))
-        unlipped = np.tile([np.inf, 0, np.inf], len(found))  # a tailored front always has a lip, where there is a ledge
-        self.costs = [np.where(np.isin(sides, g.sides), costs, np.inf) + (unlipped if g.tailor else 0) for g in groups]
+        usable = [np.isin(sides, g.sides) & ((laps == 1) | (not g.tailor)) for g in groups]  # tailoring makes a lip
+        self.costs = np.where(usable, costs, np.inf)
 
-    def terms(self, tiling: Tiling, columns: slice | int = slice(None)) -> list[dict[str, Floats]]:
-        """The cost terms of one panel of each strip, from sizes alone."""
-        sizes, thicknesses = self.sizes[columns], tiling.thicknesses(self.aspects)
-        misfit = np.abs(np.log(sizes[..., 0] / sizes[..., 1] / tiling.aspect(self.aspects)))
-        strips = []
-        for (index, count), thickness in zip(tiling.strips, thicknesses / thicknesses.sum(), strict=True):
-            request, panel, share = self.groups[index].requests[0], self.groups[index].panel, thickness / count
-            give, scale = np.log(self.groups[index].give), np.sqrt(sizes.prod(-1) * share / panel.size[:2].prod())
-            resized = np.log(scale * request.exemplar.parent.size / self.site.surface.size)
-            terms = {
-                "opening": self.costs[index][columns] - UNUSUAL_COST * np.log(share) + 2 * PREFERENCE * (share < 1),
-                "proportions": UNUSUAL_COST * np.minimum(misfit, give) + MISFIT_COST * np.maximum(misfit - give, 0),
-                "scale": np.abs(resized) if request.in_place else UNUSUAL_COST * resized**2,
-            }
-            if request.tailor:  # a slight change of shape is free, and handles keep their size at any scale
-                terms["proportions"] += UNUSUAL_COST * (misfit**2 - np.minimum(misfit, give))
-                terms["scale"] = terms["scale"] / 2
-            if panel.pulls_out:
-                excess = np.log(scale * panel.size[2] / self.depths[columns])
-                terms["depth"] = MISFIT_COST * np.maximum(excess - np.maximum(give - misfit / 2, 0), 0)
-                terms["depth"] += UNUSUAL_COST * (np.maximum(-2 * (excess + np.log(2)), 0) + self.through[columns])
-            strips.append(terms)
-        return strips
+    def terms(self, members: Ints, shares: Floats, columns: Ints | int) -> dict[str, Floats]:
+        """The terms that follow from sizes, for panels of the groups `members` (...) with `shares` (..., 2) of a face."""
+        give, tailor, drawer, in_place, source_size = self.traits.T[:, members]
+        panels, sides, body_size = self.panels[members], self.sizes[columns] * shares, self.site.surface.size
+        aspect, area = np.log(sides[..., 0] / sides[..., 1]), self.areas[columns] * shares[..., 0] * shares[..., 1]
+        scale = np.sqrt(sides[..., 0] * sides[..., 1] / (panels[..., 0] * panels[..., 1]))
+        misfit, resized = np.abs(aspect - np.log(self.aspects[members])), np.log(scale * source_size / body_size)
+        excess = np.log(scale * panels[..., 2] / self.depths[columns])
+        measures = {name: values[columns] for name, values in self.measures.items()} | {
+            "small": -np.log(2 * area / body_size**2),
+            "bare": 1 / self.count - np.minimum(area / self.largest, 1),  # the sum is what all the panels leave
+            "misfit": np.maximum(misfit - give, 0),
+            "stretch": np.minimum(misfit, give) * (1 - tailor),
+            "reshaped": misfit**2 * tailor,
+            "shape": (aspect - self.usual[members]) ** 2 * tailor,
+            "scale": resized**2 * (1 - tailor) * (1 - in_place),
+            "rescaled": resized**2 * tailor * (1 - in_place),  # tailored handles keep their size at any scale
+            "deep": np.maximum(excess - np.maximum(give - misfit / 2, 0), 0) * drawer,
+            "shallow": np.maximum(-excess - np.log(2), 0) * drawer,
+            "through": self.through[columns] * drawer,
+        }
+        return _weighted(measures) | {"opening": self.costs[members, columns], "resized": np.abs(resized) * in_place}
 
     def best_columns(self, tiling: Tiling, blind: bool = True) -> list[tuple[float, Tiling, int]]:
         """The best face of each of the best openings, after its cost for each panel."""
-        counts = [count for _, count in tiling.strips]
-        costs = sum(count * sum(terms.values()) for count, terms in zip(counts, self.terms(tiling), strict=True))
+        (members, counts), thicknesses = np.array(tiling.strips).T, tiling.thicknesses(self.aspects)
+        shares = np.column_stack([1 / counts, thicknesses / thicknesses.sum()])[:, :: 1 if tiling.axis else -1]
+        costs = sum(self.terms(members, shares, np.arange(len(self.areas))[:, None]).values()) @ counts
+        # The room that these panels take is lost to the others. At this price, each does best with an equal share.
+        if counts.sum() < self.count:
+            costs += (WEIGHTS["small"] * self.count + WEIGHTS["bare"]) * self.areas / self.largest
         for index, count in tiling.strips:
             if (request := self.groups[index].requests[0]).near is not None:  # by the nearest point of the face
                 nearest = np.clip((self.frames @ request.near)[:, :2], self.faces[:, 0], self.faces[:, 1])
@@ -188,50 +209,70 @@ class _Table:
         return [(cost, tiling, int(column)) for cost, column in best if np.isfinite(cost)]
 
     def whole(self, tiling: Tiling, column: int) -> list[tuple[_Group, Slot]]:
-        """The slots of `tiling` in one column, with its strips in their best order."""
-        orders = dict.fromkeys(itertools.islice(itertools.permutations(tiling.strips), 24))
-        options = (self.slots(replace(tiling, strips=strips), column) for strips in orders)
-        return min(options, key=lambda pairs: sum(sum(slot.costs.values()) for _, slot in pairs))
+        """The slots of `tiling` in one column, with its strips in their best order and their seams at their best."""
+        opening, options = self.openings[column], {}
+        for strips in dict.fromkeys(itertools.islice(itertools.permutations(tiling.strips), 24)):
+            members, cells, face = self._cells(replace(tiling, strips=strips), column)
+            for moved in divisions(cells, opening, face) if len(cells) > 1 else [cells]:
+                options[members.tobytes(), moved.tobytes()] = members, moved
+        members, cells = map(np.array, zip(*options.values(), strict=True))
+        order = (cells[..., 1].mean(-1) - 0.5) * (cells[..., 1, 1] - cells[..., 0, 1])  # the smaller is on top
+        terms = self._placed_terms(members, cells, face, column, order=order, **seam_measures(cells, opening, face))
+        best = np.argsort(sum(terms.values()).sum(1), kind="stable")[: 1 + 2 * self.traits[members[0], 2].any()]
+        found = (self._slots(members[i], cells[i], face, opening, {k: v[i] for k, v in terms.items()}) for i in best)
+        return min(found, key=lambda pairs: sum(sum(slot.costs.values()) for _, slot in pairs))
 
-    def slots(self, tiling: Tiling, column: int, **extra: float) -> list[tuple[_Group, Slot]]:
-        """The slots of `tiling` in one column, with the terms that depend on where in the opening each lies."""
-        face, strips, pairs = self.faces[column], zip(tiling.strips, self.terms(tiling, column), strict=True), []
-        shared = [terms for (_, count), terms in strips for _ in range(count)]
-        cells, near = tiling.cells(self.aspects), self.groups[tiling.strips[0][0]].requests[0].near
-        groups = [self.groups[index] for index, _ in tiling.strips]
-        if all(group.tailor for group in groups):
-            cells = tiling.cells(self.aspects, EVENNESS * (len({group.panel.pulls_out for group in groups}) == 1))
-            face = lipped_face(self.openings[column], cells)
-            cells = cells if extra else snapped(cells, self.openings[column], face)
-        if extra and near:  # a lone panel may also go just where its hint is
-            half = np.ptp(cells[0][1], axis=0) / 2
+    def parts(self, grid: Tiling, column: int) -> list[tuple[_Group, Slot]]:
+        """The slots that a lone panel may take in one column: each cell of `grid`, or just where its hint is."""
+        members, cells, face = self._cells(grid, column)
+        if near := self.groups[members[0]].requests[0].near:
+            half = np.ptp(cells[0], axis=0) / 2
             middle = np.clip(((self.frames[column] @ near)[:2] - face[0]) / np.ptp(face, axis=0), half, 1 - half)
-            cells, shared = [*cells, (cells[0][0], np.array([middle - half, middle + half]))], [*shared, shared[0]]
-        for (index, cell), terms in zip(cells, shared, strict=True):
-            group, slot = self.groups[index], Slot.within(self.openings[column], face, cell)
-            request, panel, side = group.requests[0], group.panel, slot.sides.min()
-            costs = {name: float(cost) for name, cost in (terms | extra).items()}
-            costs["hint"] = float(hint_costs(request, self.site, slot.centre, side))
-            # Drawers, and the smaller of two panels, are usually on top.
-            costs["order"] = (
-                PREFERENCE / 2 * (cell[:, 1].mean() - 0.5) * (cell[1, 1] - cell[0, 1] - 2 * panel.pulls_out)
-            )
-            costs["seams"] = 0.0 if extra else -3 * PREFERENCE * _on_dividers(slot, face)
+            members, cells = np.append(members, members[0]), np.array([*cells, [middle - half, middle + half]])
+        terms = self._placed_terms(members, cells, face, column, partial=np.ones(len(cells)))
+        return self._slots(members, cells, face, self.openings[column], terms)
+
+    def trays(self, grid: Tiling, column: int) -> list[tuple[_Group, Slot]]:
+        """The slot on the floor of one column for a drawer that stands behind a door, if `grid` is a single stack."""
+        (members, cells, _), opening = self._cells(grid, column), self.openings[column]
+        if cells[0, 1, 0] < 1 or opening.depth < 2 * (setback := SETBACK * opening.view.diagonal):
+            return []
+        terms = self._placed_terms(members[:1], cells[:1], opening.inner, column, tray=np.ones(1))
+        within = replace(opening, outer=opening.inner, level=opening.level - setback, depth=opening.depth - setback)
+        return self._slots(members[:1], cells[:1], opening.inner, within, terms)
+
+    def _cells(self, tiling: Tiling, column: int) -> tuple[Ints, Floats, Floats]:
+        """Each panel's group and cell, and the face that they share."""
+        groups = [self.groups[index] for index, _ in tiling.strips]
+        tailor, one_kind = all(group.tailor for group in groups), len({g.panel.pulls_out for g in groups}) == 1
+        members, cells = map(np.array, zip(*tiling.cells(self.aspects, EVENNESS * tailor * one_kind), strict=True))
+        return members, cells, lipped_face(self.openings[column], cells) if tailor else self.faces[column]
+
+    def _placed_terms(
+        self, members: Ints, cells: Floats, face: Floats, column: int, **measures: Floats
+    ) -> dict[str, Floats]:
+        """`terms` and those that depend on where each of `cells` lies, all in the shape of `members`."""
+        bottom, top = self.openings[column].view.bounds[:, 1]
+        heights = face[0, 1] + cells[..., 1, 1] * (face[1, 1] - face[0, 1])
+        measures["low"] = (top - heights) / (top - bottom) * self.traits[members, 2]  # drawers are usually on top
+        terms = self.terms(members, cells[..., 1, :] - cells[..., 0, :], column) | _weighted(measures)
+        return {name: costs + np.zeros(members.shape) for name, costs in terms.items() if costs.any()}
+
+    def _slots(
+        self, members: Ints, cells: Floats, face: Floats, opening: Opening, terms: Mapping[str, Floats]
+    ) -> list[tuple[_Group, Slot]]:
+        pairs = []
+        for index, cell, values in zip(members, cells, np.array(list(terms.values())).T.tolist(), strict=True):
+            group, costs = self.groups[index], dict(zip(terms, values, strict=True))
+            slot, panel = Slot.within(opening, face, cell), group.panel
+            if group.requests[0].near is not None:
+                costs["hint"] = float(hint_costs(group.requests[0], self.site, slot.centre, slot.sides.min()))
             if panel.pulls_out:  # a shelf or a post may run through its slot
-                depth = panel.size[2] * side / panel.size[:2].min() / group.give
-                costs["obstructed"] = MISFIT_COST / 2 * max(0.7 - (slot.level - slot.back_wall) / depth, 0)
+                depth = panel.size[2] * slot.sides.min() / panel.size[:2].min() / group.give
+                costs["obstructed"] = WEIGHTS["obstructed"] * max(0.7 - (slot.level - slot.back_wall) / depth, 0)
             pairs.append((group, replace(slot, costs=costs)))
         return pairs
 
 
-def _on_dividers(slot: Slot, face: Floats) -> float:
-    """Half the number of the slot's seams with its neighbours in `face` that run along shelves or posts."""
-    heights, total = slot.view.heights, 0.0
-    cells = heights.cells(slot.aperture).astype(int)
-    for end, axis in np.argwhere(np.abs(slot.face - face) > 1e-9 * slot.view.diagonal):
-        reach = max(round(BOARD * (face[1, axis] - face[0, axis]) / heights.pitch[axis]), 1)
-        band = [slice(*cells[:, 0]), slice(*cells[:, 1])]
-        band[axis] = slice(max(cells[end, axis] - reach, 0), cells[end, axis] + reach)
-        seam = heights.front[band[0], band[1]].max(axis, initial=-np.inf) > slot.level - 4 * FLUSH * slot.view.diagonal
-        total += seam.mean() / 2 if seam.size else 0
-    return total
+def _weighted(measures: Mapping[str, Floats]) -> dict[str, Floats]:
+    return {name: WEIGHTS[name] * values for name, values in measures.items()}

@@ -1,46 +1,90 @@
-"""Divide an opening among tailored panels, whose own proportions say little about where they should meet."""
+"""Where fronts that share an opening may meet: on its shelves and posts, or at its runners and hinges."""
 
 from __future__ import annotations
 
+import itertools
+import math
+
 import numpy as np
 
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.arrays import Flags, Floats
 from kitbash.memo import memoized
-from kitbash.placement.sockets.opening.detect import MOSTLY, SHALLOW, Opening
+from kitbash.placement.sockets.opening.detect import MOSTLY, SHALLOW, SLIGHT, Opening
+from kitbash.placement.sockets.opening.seat import BOARD
 from kitbash.placement.sockets.opening.slot import LAPS, faces
 
 SNAP = 0.4  # share of a panel's side by which a seam may move to lie on a shelf or a post
+MAX_CHOICES = 200  # sets of lines that are tried for the seams along one axis
 
-Cells = list[tuple[int, Floats]]
 
-
-def lipped_face(opening: Opening, cells: Cells) -> Floats:
+def lipped_face(opening: Opening, cells: Floats) -> Floats:
     """The rectangle (2, 2) that `cells` cover together. The lip is in proportion to one panel, not to them all."""
-    sides = np.min([np.ptp(cell, axis=0) for _, cell in cells], axis=0) * np.ptp(opening.inner, axis=0)
+    sides = (cells[:, 1] - cells[:, 0]).min(0) * (opening.inner[1] - opening.inner[0])
     return np.clip(faces(opening)[-1], *(opening.inner + LAPS[1] * sides * [[-1], [1]]))
 
 
-def snapped(cells: Cells, opening: Opening, face: Floats) -> Cells:
-    """`cells`, which tile the unit square of `face`, with each seam moved onto a shelf or a post if one is near."""
-    rectangles = np.array([cell for _, cell in cells]).round(9)
-    moved = rectangles.copy()
-    for axis, dividers in enumerate(_dividers(opening)):
-        seams, lines = np.unique(rectangles[..., axis]), (dividers - face[0, axis]) / np.ptp(face[:, axis])
-        for before, seam, after in zip(seams, seams[1:], seams[2:], strict=False):
-            near = lines[(lines > seam - SNAP * (seam - before)) & (lines < seam + SNAP * (after - seam))]
-            if len(near):
-                moved[..., axis][rectangles[..., axis] == seam] = near[np.abs(near - seam).argmin()]
-    return [(group, cell) for (group, _), cell in zip(cells, moved, strict=True)]
+def divisions(cells: Floats, opening: Opening, face: Floats) -> list[Floats]:
+    """`cells` (k, 2, 2), which tile the unit square of `face`, and other ways to place their seams.
+
+    Each seam goes onto a divider if one is near; or they all go onto the nearest dividers and marks, however far.
+    """
+    cells = cells.round(9)
+    snapped, matched = cells.copy(), cells.copy()
+    for axis, (dividers, marks) in enumerate(_lines(opening, face)):
+        seams, lines = sorted(set(cells[..., axis].ravel().tolist())), sorted([*dividers, *marks])
+        choices = itertools.islice(itertools.combinations(lines, len(seams) - 2), MAX_CHOICES)
+        nearest = min(choices, key=lambda chosen: math.dist(chosen, seams[1:-1]), default=())
+        for index, (before, seam, after) in enumerate(zip(seams, seams[1:], seams[2:], strict=False)):
+            near = [line for line in dividers if -SNAP * (seam - before) < line - seam < SNAP * (after - seam)]
+            moved, own = min(near, key=lambda line: abs(line - seam), default=seam), cells[..., axis] == seam
+            snapped[..., axis][own], matched[..., axis][own] = moved, nearest[index] if nearest else moved
+    return [snapped, matched, cells]
+
+
+def seam_measures(cells: Floats, opening: Opening, face: Floats) -> dict[str, Floats]:
+    """For each of `cells` (..., 2, 2): half the number of its seams that lie on nothing or on a mere mark, and whether
+    it lies across a divider."""
+    loose, marked, spanned = [], [], []
+    for axis, (dividers, marks) in enumerate(_lines(opening, face)):
+        edges = cells[..., axis, None]
+        free = (np.abs(edges - [*dividers, 0, 1]) > BOARD).all(-1)
+        marked.append((free & (np.abs(edges - marks) <= BOARD).any(-1)).mean(-1))
+        loose.append(free.mean(-1) - marked[-1])
+        spanned.append(((edges[..., 0, :] + BOARD < dividers) & (dividers < edges[..., 1, :] - BOARD)).any(-1))
+    names = ("no_post", "no_shelf", "over_post", "over_shelf", "on_mark")
+    return dict(zip(names, (*loose, *spanned, marked[0] + marked[1]), strict=True))
+
+
+def _lines(opening: Opening, face: Floats) -> list[list[Floats]]:
+    """`_dividers` as shares of the sides of `face`."""
+    return [
+        [(lines - low) / (high - low) for lines in kinds]
+        for kinds, (low, high) in zip(_dividers(opening), face.T, strict=True)
+    ]
 
 
 @memoized
-def _dividers(opening: Opening) -> list[Floats]:
-    """The middles of the posts along x, and those of the shelves along y."""
+def _dividers(opening: Opening) -> list[list[Floats]]:
+    """Along x and along y: the middles of the dividers, and of the marks.
+
+    A mark is a short thing that stands out from both walls, or from the floor or the ceiling.
+    """
     heights, found = opening.view.heights, []
     low, high = np.round(heights.cells(opening.inner)).astype(int)
     solid = heights.front[low[0] : high[0], low[1] : high[1]] > opening.level - SHALLOW * opening.depth
-    for axis in range(2):
-        ends = np.flatnonzero(np.diff(solid.mean(1 - axis) > MOSTLY, prepend=False, append=False)).reshape(-1, 2)
-        ends = ends[(ends[:, 0] > 0) & (ends[:, 1] < solid.shape[axis])]
-        found.append(heights.origin[axis] + (low[axis] + ends.mean(1)) * heights.pitch[axis])
+    for axis, rows in enumerate((solid, solid.T)):
+        band, reach = int(2 * SLIGHT * rows.shape[1]) + 1, int(SLIGHT / 2 * len(rows)) + 1
+        walls = np.array([rows[:, :band].sum(1), rows[:, -band:].sum(1)])
+        around = np.pad(walls, ((0, 0), (reach, reach)), mode="edge")
+        standing = walls > np.maximum(around[:, : -2 * reach], around[:, 2 * reach :])
+        dividers = _middles(rows.mean(1) > MOSTLY, 0)
+        marks = _middles(standing.all(0) if axis else standing.any(0), reach)
+        marks = marks[(np.abs(marks[:, None] - dividers) > reach).all(1) & (np.diff(marks, prepend=0) > reach)]
+        found.append([heights.origin[axis] + (low[axis] + each) * heights.pitch[axis] for each in (dividers, marks)])
     return found
+
+
+def _middles(flags: Flags, margin: float) -> Floats:
+    """Of the runs of `flags` that keep more than `margin` from both ends."""
+    runs = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    return runs[(runs[:, 0] > margin) & (runs[:, 1] < len(flags) - margin)].mean(1)
