@@ -2,7 +2,7 @@
 
     python bench/table1.py PARTNET_FOLDER [--most N] [--only real ours ...] [--sheet FILE.png]
 
-The whole folder is the library. Every method places the parts that ours retrieved; docs/paper.md says what each gets.
+The whole folder is the library. Every method places the parts that ours retrieved; docs/figures.md says what each gets.
 """
 
 from __future__ import annotations

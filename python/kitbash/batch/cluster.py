@@ -13,7 +13,7 @@ from kitbash.errors import KitbashError, import_extra
 from kitbash.processes import WorkerDiedError
 
 CONNECT_TIMEOUT = 10.0  # seconds for the head to answer; Ray itself would go on trying for minutes
-HOW_TO_START = """Start one as in docs/vary.md. Ray reports usage and probes cloud metadata servers, unless you
+HOW_TO_START = """Start one as in docs/library.md. Ray reports usage and probes cloud metadata servers, unless you
   put `provider: {type: local}` in ~/ray_bootstrap_config.yaml,
   export RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=none
   and run: ray start --head --disable-usage-stats --include-dashboard=false"""
