@@ -16,7 +16,7 @@ constexpr float kEmpty = std::numeric_limits<float>::infinity();
 constexpr double kEdgeSteps = 2;               // samples of an edge in each cell that it crosses
 constexpr std::size_t kFacesPerLayer = 16384;  // fewer are not worth a thread and a map of their own
 constexpr std::size_t kMostLayers = 8;
-constexpr double kFarthest = 1e12;  // cells or heights; beyond this, products of coordinates lose all meaning
+constexpr double kLargestCoordinate = 1e12;  // cells or heights; beyond this, products of coordinates lose all meaning
 
 struct Point {
   double x, y, z;
@@ -74,7 +74,7 @@ class Canvas {
 
   void interior(const std::array<Point, 3>& corners, double left, double right) {
     for (int x = first_centre(left); x < first_centre(right); ++x) {
-      Point low{0, kFarthest, 0}, high{0, -kFarthest, 0};
+      Point low{0, kLargestCoordinate, 0}, high{0, -kLargestCoordinate, 0};
       for (int i = 0; i < 3; ++i) {
         const Point &a = corners[i], &b = corners[(i + 1) % 3];
         if ((a.x <= x + 0.5) == (b.x <= x + 0.5)) continue;
@@ -109,7 +109,7 @@ Point project(const double* view, std::span<const double> vertices, std::int32_t
   const double* v = &vertices[3 * static_cast<std::size_t>(index)];
   const auto row = [&](const double* r) { return r[0] * v[0] + r[1] * v[1] + r[2] * v[2] + r[3]; };
   const Point p{row(view), row(view + 4), row(view + 8)};
-  if (!(std::abs(p.x) + std::abs(p.y) + std::abs(p.z) < kFarthest)) {
+  if (!(std::abs(p.x) + std::abs(p.y) + std::abs(p.z) < kLargestCoordinate)) {
     throw std::invalid_argument("a vertex or a view is not finite");
   }
   return p;
@@ -169,8 +169,8 @@ void draw_height_map(std::span<const double> vertices, std::span<const std::int3
 
 void standoffs(HeightMap body, HeightMap part, std::span<const double> corners, std::span<const double> gains,
                std::span<double> heights) {
-  if (!std::ranges::all_of(corners, [](double value) { return std::abs(value) < kFarthest; }) ||
-      !std::ranges::all_of(gains, [](double value) { return value > 0 && value < kFarthest; })) {
+  if (!std::ranges::all_of(corners, [](double value) { return std::abs(value) < kLargestCoordinate; }) ||
+      !std::ranges::all_of(gains, [](double value) { return value > 0 && value < kLargestCoordinate; })) {
     throw std::invalid_argument("corners must be finite, and gains positive");
   }
   parallel_for(gains.size(), [&](std::size_t k) { heights[k] = standoff(body, part, &corners[4 * k], gains[k]); });

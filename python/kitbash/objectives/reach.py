@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import ClassVar
 
 import numpy as np
-from pydantic import Field
 
+from kitbash.entries import Field, Point
 from kitbash.geometry.arrays import Floats
 from kitbash.model.linkage import Ties
-from kitbash.objectives.objective import Measure, Objective, Point
+from kitbash.objectives.objective import Measure, Objective
 from kitbash.objectives.variants import Variants
 
 
@@ -58,7 +58,7 @@ class Reach(Following):
             ties = [reach.ties(variants) for reach in together]
             variants.memo[self.kind] = variants.solve(Ties.joined(ties))
         poses, gaps = variants.memo[self.kind]
-        return Measure.of_errors(gaps[..., together.index(self)], variants, poses)
+        return self.measured(gaps[..., together.index(self)], variants, poses)
 
     def describe(self, residual: float) -> str:
         return f"{self.part} gets within {residual:.3g} m of its target"

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import ClassVar
 
 import numpy as np
-from pydantic import Field
 
+from kitbash.entries import Field, Point
 from kitbash.geometry.arrays import Floats
-from kitbash.objectives.objective import Measure, Point
+from kitbash.objectives.objective import Measure
 from kitbash.objectives.reach import Following
 from kitbash.objectives.variants import Variants
 
@@ -30,7 +30,7 @@ class Track(Following):
 
     def measure(self, variants: Variants) -> Measure:
         poses, gaps = variants.solve(self.ties(variants))
-        return Measure.of_errors(gaps, variants, poses)
+        return self.measured(gaps, variants, poses)
 
     def describe(self, residual: float) -> str:
         return f"{self.part} stays within {residual:.3g} m of its path"

@@ -5,7 +5,6 @@ from __future__ import annotations
 import fcntl
 import hashlib
 import json
-import logging
 import os
 import shutil
 import signal
@@ -89,13 +88,16 @@ def _nearest_folder(out: Path) -> Path:
     return home
 
 
-def _identity(file: Path) -> tuple[int, int] | None:
-    """The same for every path to `file`, whatever its links and letter case. None if there is no such file."""
+def _identity(file: Path) -> tuple[int, int, int] | None:
+    """The same for every path to `file`, whatever its symbolic links and letter case. None if there is no such file.
+
+    A hard link in another folder is another file, since it stays when this one is replaced.
+    """
     try:
-        status = file.stat()
+        status, folder = file.stat(), (file.resolve() if file.is_symlink() else file).parent.stat()
     except (OSError, ValueError):
         return None
-    return status.st_dev, status.st_ino
+    return status.st_dev, status.st_ino, folder.st_ino
 
 
 def _digest(file: Path) -> str:
@@ -171,6 +173,8 @@ def _swap(scratch: Path, out: Path, digests: dict[str, str]) -> None:
         with suppress(OSError):
             folder.rmdir()  # only if that left it empty
     for file, backup in edited:
+        import logging
+
         logging.getLogger("kitbash").warning("%s had been edited: that version is now %s", file, backup.name)
 
 
