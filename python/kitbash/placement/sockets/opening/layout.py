@@ -13,7 +13,7 @@ from kitbash.model.mesh import Mesh
 from kitbash.placement.cost import PREFERENCE, covered, crowding_costs, hint_costs
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Layout
-from kitbash.placement.sockets.opening.detect import DEFECT_COST, FLUSH, PLAIN_COST, Opening, find_openings
+from kitbash.placement.sockets.opening.detect import DEFECT_COST, FLUSH, PLAIN_COST, SLIGHT, Opening, find_openings
 from kitbash.placement.sockets.opening.panel import Panel, requested_panel
 from kitbash.placement.sockets.opening.seams import divisions, lipped_face, seam_measures
 from kitbash.placement.sockets.opening.side_view import nearest_side, side_view, sides_for
@@ -115,8 +115,10 @@ def _as_layouts(options: Sequence[Sequence[tuple[_Group, Slot]]], site: Site) ->
         depths = [g.panel.size[2] * (slot.sides / g.panel.size[:2]).min() * g.panel.pulls_out for g, slot in pairs]
         corners, first = np.concatenate([slot.face for _, slot in pairs]), pairs[0][1]
         room = min(max(depths), first.level - first.view.bounds[0, 2] if first.blind else first.depth)
-        boxes.append(replace(first, face=np.array([corners.min(0), corners.max(0)])).box_to(room))
         hides = not any(group.panel.pulls_out for group, _ in pairs)
+        handle = 0.0 if hides else (SETBACK - 2 * FLUSH) * first.view.diagonal  # which a door must hide too
+        whole = replace(first, face=np.array([corners.min(0), corners.max(0)]), level=first.level + handle)
+        boxes.append(whole.box_to(room + handle))
         covers.append(hides * np.array([*first.view.frame[2], FLUSH * first.view.diagonal - first.level]))
     costs = covered(
         crowding_costs(np.reshape(boxes, (-1, 4, 4)), site.occupied), np.reshape(covers, (-1, 4)), site.occupied
@@ -125,7 +127,6 @@ def _as_layouts(options: Sequence[Sequence[tuple[_Group, Slot]]], site: Site) ->
     for pairs, box, cover, crowding in zip(options, boxes, covers, costs, strict=True):
         share = {"crowding": crowding.sum() / len(pairs)}
         sockets = [(tuple(group.requests), replace(slot, costs={**slot.costs, **share})) for group, slot in pairs]
-        cover[3] += cover.any() * (SETBACK - 2 * FLUSH) * pairs[0][1].view.diagonal  # a new tray has a handle yet to come
         # A good seat costs about this much, and an estimate that is too low would have every layout seated in turn.
         estimate = sum(sum(slot.costs.values()) + 2 * PREFERENCE for _, slot in sockets)
         found.append(Layout(sockets, box[None], estimate, cover))
@@ -179,6 +180,7 @@ class _Table:
             "small": -np.log(2 * area / body_size**2),
             "bare": 1 / self.count - np.minimum(area / self.largest, 1),  # the sum is what all the panels leave
             "misfit": np.maximum(misfit - give, 0),
+            "gaps": np.maximum(misfit - give - SLIGHT, 0),  # a slight misfit hides behind the lip
             "stretch": np.minimum(misfit, give) * (1 - tailor),
             "reshaped": misfit**2 * tailor,
             "shape": (aspect - self.usual[members]) ** 2 * tailor,
@@ -229,7 +231,7 @@ class _Table:
             half = np.ptp(cells[0], axis=0) / 2
             middle = np.clip(((self.frames[column] @ near)[:2] - face[0]) / np.ptp(face, axis=0), half, 1 - half)
             members, cells = np.append(members, members[0]), np.array([*cells, [middle - half, middle + half]])
-        terms = self._placed_terms(members, cells, face, column, partial=np.ones(len(cells)))
+        terms = self._placed_terms(members, cells, face, column, partial=np.ones(len(cells)), partial_door=1 - self.traits[members, 2])
         return self._slots(members, cells, face, self.openings[column], terms)
 
     def trays(self, grid: Tiling, column: int) -> list[tuple[_Group, Slot]]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.transforms import affine, apply, translation
 from kitbash.memo import memoized
 from kitbash.model.joint import Joint
@@ -27,6 +27,7 @@ INSETS = (0.0, 0.012, 0.04, 0.1)  # of its side: how far an edge may be drawn ba
 SAME_UNITS = 1.25  # bodies whose sizes differ by less are taken to be at one scale, so that handles keep their size
 DETAIL_RANGE = 1.6  # the most that detail is scaled against the front as a whole
 DEPTHS = (1.0, 0.85, 0.7, 0.5)  # shares of the cavity's depth that a box may take, if something stands farther in
+MAX_EDGES = 32  # each way, that are tried for the passage
 MIN_PASSAGE = 0.35  # of the aperture's area: a box that must be smaller has a shelf or a post in its way
 
 
@@ -127,21 +128,24 @@ def _passage(slot: Slot, face: Floats) -> tuple[Floats, float]:
     return best[1] + np.minimum(margin, np.ptp(best[1], axis=0) / 4) * [[1], [-1]], best[2]
 
 
-def _free_rectangle(blocked: np.ndarray) -> np.ndarray:
-    """A large rectangle (2, 2) of cells with none `blocked`: the most blocked border is peeled off until it is so."""
-    sums = np.pad(blocked.cumsum(0).cumsum(1), (1, 0))
-    edges = [0, 0, *blocked.shape]
+def _free_rectangle(blocked: Flags) -> Ints:
+    """The largest rectangle (2, 2) of cells with none `blocked`. Its edges lie where the rows or the columns change."""
+    if not blocked.any():
+        return np.array([(0, 0), blocked.shape])
+    xs, ys = (_changes(rows) for rows in (blocked, blocked.T))
+    sums = np.pad(blocked.cumsum(0).cumsum(1), (1, 0))[np.ix_(xs, ys)]
+    walled = np.diff(sums - sums[:, None]) > 0  # by left edge, right edge and band
+    starts = np.maximum.accumulate(walled * ys[1:], axis=2)  # of the free run that ends with each band
+    areas = (xs - xs[:, None])[..., None] * (ys[1:] - starts)
+    left, right, band = np.unravel_index(areas.argmax(), areas.shape)
+    return np.array([(xs[left], starts[left, right, band]), (xs[right], ys[band + 1])])
 
-    def share(x0: int, y0: int, x1: int, y1: int) -> float:
-        return (sums.item(x1, y1) - sums.item(x0, y1) - sums.item(x1, y0) + sums.item(x0, y0)) / ((x1 - x0) * (y1 - y0))
 
-    while edges[0] < edges[2] and edges[1] < edges[3] and share(*edges):
-        x0, y0, x1, y1 = edges
-        borders = [share(x0, y0, x0 + 1, y1), share(x0, y0, x1, y0 + 1)]
-        borders += [share(x1 - 1, y0, x1, y1), share(x0, y1 - 1, x1, y1)]
-        worst = borders.index(max(borders))
-        edges[worst] += 1 if worst < 2 else -1
-    return np.reshape(edges, (2, 2))
+def _changes(rows: Flags) -> Ints:
+    """Both ends, and the places where the most cells differ from the row before."""
+    counts = (rows[1:] != rows[:-1]).sum(1)
+    most = np.argsort(-counts, kind="stable")[:MAX_EDGES]
+    return np.array([0, *np.sort(most[counts[most] > 0]) + 1, len(rows)])
 
 
 def _box_in(passage: Floats, box: Floats) -> Floats:
