@@ -161,8 +161,10 @@ class _Table:
         self.measures = {
             "flanks": np.array([opening.flank_share for opening in openings]),
             "overhang": np.maximum(np.log(self.sizes.prod(1) / self.areas) - 0.5, 0),  # a face far beyond its cavity
-            "inset": laps == 0,  # a lip is never far from either other style
+            "inset": (laps == 0) * (1 - self.blind),  # a lip is never far from either other style
             "overlay": laps == 2,
+            "over_recess": (laps > 0) * self.blind,  # a recess was made for an inset front
+            "lopsided": np.abs((self.faces - [o.inner for o in openings])[..., 0].sum(1)) / self.sizes[:, 0],
         }
         sides = np.repeat([side for side, _ in found], len(LAPS))
         usable = [np.isin(sides, g.sides) & ((laps == 1) | (not g.tailor)) for g in groups]  # tailoring makes a lip
@@ -219,7 +221,10 @@ class _Table:
                 options[members.tobytes(), moved.tobytes()] = members, moved
         members, cells = map(np.array, zip(*options.values(), strict=True))
         order = (cells[..., 1].mean(-1) - 0.5) * (cells[..., 1, 1] - cells[..., 0, 1])  # the smaller is on top
-        terms = self._placed_terms(members, cells, face, column, order=order, **seam_measures(cells, opening, face))
+        measures = seam_measures(cells, opening, face) | {"order": order}
+        measures["door_no_shelf"] = measures["no_shelf"] * (1 - self.traits[members, 2])  # a door needs one to shut on
+        measures["no_shelf"] -= measures["door_no_shelf"]
+        terms = self._placed_terms(members, cells, face, column, **measures)
         best = np.argsort(sum(terms.values()).sum(1), kind="stable")[: 1 + 2 * self.traits[members[0], 2].any()]
         found = (self._slots(members[i], cells[i], face, opening, {k: v[i] for k, v in terms.items()}) for i in best)
         return min(found, key=lambda pairs: sum(sum(slot.costs.values()) for _, slot in pairs))
@@ -231,7 +236,9 @@ class _Table:
             half = np.ptp(cells[0], axis=0) / 2
             middle = np.clip(((self.frames[column] @ near)[:2] - face[0]) / np.ptp(face, axis=0), half, 1 - half)
             members, cells = np.append(members, members[0]), np.array([*cells, [middle - half, middle + half]])
-        terms = self._placed_terms(members, cells, face, column, partial=np.ones(len(cells)), partial_door=1 - self.traits[members, 2])
+        drawer, shares = self.traits[members, 2], cells[:, 1] - cells[:, 0]
+        measures = {"partial": np.ones(len(cells)), "partial_door": 1 - drawer, "unfilled": 1 - shares.prod(1)}
+        terms = self._placed_terms(members, cells, face, column, **measures, no_runner=drawer * (shares[:, 0] < 0.99))
         return self._slots(members, cells, face, self.openings[column], terms)
 
     def trays(self, grid: Tiling, column: int) -> list[tuple[_Group, Slot]]:
