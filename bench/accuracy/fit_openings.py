@@ -40,7 +40,7 @@ from kitbash.placement.sockets.opening.weights import WEIGHTS
 KINDS, FOLDS = ("swap", "stretch", "tailor"), 5
 DRAWS, SPREAD = 7, 0.9  # placements of each trial, and the deviation of the log weights among them
 SHARPNESS = 8.0  # of the softmax, for each unit of cost
-RIDGE = 0.6  # right parts that a weight must gain to move by a factor of e
+RIDGE = 1.5  # right parts that a weight must gain to move by a factor of e
 
 
 class Sample(NamedTuple):

@@ -224,6 +224,7 @@ class _Table:
         measures = seam_measures(cells, opening, face) | {"order": order}
         measures["door_no_shelf"] = measures["no_shelf"] * (1 - self.traits[members, 2])  # a door needs one to shut on
         measures["no_shelf"] -= measures["door_no_shelf"]
+        measures["through_post"] = measures["over_post"] * self.traits[members, 2]
         terms = self._placed_terms(members, cells, face, column, **measures)
         best = np.argsort(sum(terms.values()).sum(1), kind="stable")[: 1 + 2 * self.traits[members[0], 2].any()]
         found = (self._slots(members[i], cells[i], face, opening, {k: v[i] for k, v in terms.items()}) for i in best)

@@ -9,7 +9,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.memo import memoized
-from kitbash.placement.sockets.opening.detect import MOSTLY, SHALLOW, SLIGHT, Opening
+from kitbash.placement.sockets.opening.detect import FLUSH, MOSTLY, SHALLOW, SLIGHT, Opening
 from kitbash.placement.sockets.opening.seat import BOARD
 from kitbash.placement.sockets.opening.slot import LAPS, faces
 
@@ -71,7 +71,9 @@ def _dividers(opening: Opening) -> list[list[Floats]]:
     """
     heights, found = opening.view.heights, []
     low, high = np.round(heights.cells(opening.inner)).astype(int)
-    solid = heights.front[low[0] : high[0], low[1] : high[1]] > opening.level - SHALLOW * opening.depth
+    depths = opening.level - heights.front[low[0] : high[0], low[1] : high[1]]
+    usual = min(opening.depth, np.sort(depths, None)[depths.size // 2])  # most of it may be a mere recess
+    solid = depths < max(SHALLOW * usual, FLUSH * opening.view.diagonal)
     for axis, rows in enumerate((solid, solid.T)):
         band, reach = int(2 * SLIGHT * rows.shape[1]) + 1, int(SLIGHT / 2 * len(rows)) + 1
         walls = np.array([rows[:, :band].sum(1), rows[:, -band:].sum(1)])

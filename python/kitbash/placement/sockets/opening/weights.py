@@ -28,6 +28,7 @@ WEIGHTS = {  # against an opening's own cost
     "no_shelf": 0.438,
     "door_no_shelf": 0.588,
     "over_post": 0.115,
+    "through_post": 1.0,
     "over_shelf": 0.018,
     "on_mark": 0.045,
     "tray": 1.071,
