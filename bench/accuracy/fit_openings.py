@@ -82,7 +82,9 @@ def samples(trials: list[tuple[str, fronts.Donors]], target: furniture.Furniture
         if any(Openings().least_cost(request) for request in requests):
             continue
         with (
-            patch.multiple(slot, **{name: remembered(vars(slot)[name]) for name in ("stretched_seat", "tailored_seat")}),
+            patch.multiple(
+                slot, **{name: remembered(vars(slot)[name]) for name in ("stretched_seat", "tailored_seat")}
+            ),
             patch.object(pipeline, "KINDS", [Openings()]),
             patch.object(pipeline, "measured", lambda _request, candidate, _site: candidate),
         ):
