@@ -46,8 +46,8 @@ def main(only: list[str]) -> None:
         link = f"[`{example.name}`](../{example.relative_to(DOCS.parent).as_posix()})"
         rows.append(f"| ![{example.stem}]({image}) | {link}<br>{words} |")
         print(example.stem, flush=True)
-    intro = "Every example. All but the truck are built from the [kit](library.md#the-kit), whose parts were drawn with each other in"
-    intro += " mind. `python docs/gallery.py` writes this page and its pictures."
+    intro = "Every example. All but the truck are built from the [kit](library.md#the-kit), whose parts were drawn"
+    intro += " with each other in mind. `python docs/gallery.py` writes this page and its pictures."
     (DOCS / "gallery.md").write_text("\n".join(["# Gallery", "", intro, "", "| | |", "|---|---|", *rows, ""]))
 
 

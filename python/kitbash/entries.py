@@ -172,7 +172,7 @@ def unwrapped(annotation: Any, rules: Rules) -> tuple[Any, tuple[Any, ...], Rule
     """The type that `annotation` names, its arguments, and `rules` with those that it adds."""
     if get_origin(annotation) is Annotated:
         annotation, added = get_args(annotation)
-        rules = Rules(*(old if new is unset else new for old, new, unset in zip(rules, added, Rules(), strict=True)))
+        rules = Rules._make(old if new is unset else new for old, new, unset in zip(rules, added, Rules(), strict=True))
     origin = get_origin(annotation) or annotation
     return UnionType if origin is Union else origin, get_args(annotation), rules
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kitbash import _core
 from kitbash.geometry.arrays import Flags, Floats
@@ -53,11 +54,15 @@ def same_place(exemplar: Exemplar, transform: Floats, others: Floats, tolerance:
     A box is compared as a solid, so a wheel that is turned on its axle is in the same place.
     """
     pair = packed(transform, "transform"), packed(np.reshape(others, (-1, 4, 4)), "transforms")
-    return _core.place_differences(exemplar.box, exemplar.landmarks, *pair) < tolerance
+    return _core.place_differences(*_shape(exemplar), *pair) < tolerance
 
 
 def distinct(exemplar: Exemplar, transforms: Floats, costs: Floats, most: int) -> list[int]:
     """The indices of the `most` cheapest `transforms` that are not in the same place as a cheaper one."""
     order = np.argsort(costs, kind="stable")
     ranked = packed(transforms[order], "transforms")
-    return order[_core.distinct_places(exemplar.box, exemplar.landmarks, ranked, SAME_PLACE, most)].tolist()
+    return order[_core.distinct_places(*_shape(exemplar), ranked, SAME_PLACE, most)].tolist()
+
+
+def _shape(exemplar: Exemplar) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    return packed(exemplar.box, "box"), packed(exemplar.landmarks, "landmarks")
