@@ -2,9 +2,10 @@
 
     python bench/accuracy/fit_openings.py FOLDER ... [--write]
 
-The trials are `swap`, `stretch` and `tailor` of `fronts.py`, each with its own donors and once more with others. A trial
-is placed several times, under today's weights and under random multiples of them. The fit then maximises the expected
-number of right parts under a softmax over those arrangements. It only ranks what was tried, so run it until it settles.
+The trials are `swap`, `stretch` and `tailor` of `fronts.py`, each with its own donors and once more with others.
+A trial is placed several times, under today's weights and under random multiples of them. The fit maximises the
+expected number of right parts under a softmax over those arrangements. It stays near today's weights, which have
+seen every body, so its last column is optimistic.
 """
 
 from __future__ import annotations
@@ -160,7 +161,7 @@ def report(found: Sequence[Sample]) -> Floats:
 
 def write(values: Floats) -> None:
     lines = [
-        '"""The weights of a layout\'s cost terms. `bench/accuracy/fit_openings.py` fits them, and writes this file."""\n',
+        '"""The weights of a layout\'s costs. `bench/accuracy/fit_openings.py` fits them, and writes this file."""\n',
         "WEIGHTS = {  # against an opening's own cost",
         *(f'    "{name}": {value:.3f},' for name, value in zip(WEIGHTS, values, strict=True)),
         "}\n",

@@ -26,6 +26,7 @@ ALIKE = 0.04  # panels whose log proportions differ by less are interchangeable
 KEPT = 16  # layouts for each combination of panels
 MAX_CELLS = 6  # along each side, when a lone panel takes only a part of an opening
 TAILORED_GIVE = 2.2  # a front that must change its proportions by more was made for another kind of opening
+SLIGHT_COST = 0.35  # for each unit of log area by which a body's openings are small for it
 SETBACK = 0.04  # body diagonals, from the rim to the front of a tray behind a door
 FLAP_ASPECT = 1.6  # the usual width over height of a door that is hinged at its top or its bottom
 EVENNESS = 0.6  # from 0 to 1: how far tailored panels of one kind tend to equal shares, from their own proportions
@@ -52,6 +53,11 @@ class _Group:
     def usual_aspect(self) -> float:
         return DRAWER_ASPECTS[1] if self.panel.pulls_out else FLAP_ASPECT if self.panel.hinge[1] else DOOR_ASPECTS[1]
 
+    @property
+    def hint_reach(self) -> float:
+        """The share of a cavity's depth within which `near` is on the spot: it may be at a drawer's middle."""
+        return 0.5 * (self.panel.pulls_out and not self.requests[0].in_place)
+
     def takes(self, other: _Group) -> bool:
         own, theirs = ((g.sides, g.panel.pulls_out, g.tailor, g.requests[0].near, g.give) for g in (self, other))
         shape = np.log(self.panel.size / other.panel.size)
@@ -73,14 +79,15 @@ def layouts(counts: Mapping[Request, int], site: Site, body: Mesh) -> list[Layou
         by_needs.setdefault(tiling.needs(len(groups)).tobytes(), []).extend(table.best_columns(tiling))
     whole = [entry for entries in by_needs.values() for entry in _cheapest(entries, KEPT)]
     slots = [table.whole(tiling, column) for _, tiling, column in _cheapest(whole, MAX_TILINGS // 2)]
+    with_doors = not all(group.panel.pulls_out for group in groups)
     for group in range(len(groups)):
         grids = [Tiling.grid(x, y, group) for x, y in itertools.product(range(1, MAX_CELLS + 1), repeat=2)][1:]
         partial = [entry for grid in grids for entry in table.best_columns(grid, blind=displaced)]
         for _, grid, column in _cheapest(partial, KEPT):
             slots += [[pair] for pair in table.parts(grid, column)]
-            if groups[group].panel.pulls_out and not all(other.panel.pulls_out for other in groups):
+            if groups[group].panel.pulls_out and with_doors:
                 slots += [[pair] for pair in table.trays(grid, column)]
-    return _as_layouts(slots, site)
+    return _as_layouts(slots, site, with_doors)
 
 
 def _groups(requests: Sequence[Request], body: Mesh) -> list[_Group]:
@@ -107,7 +114,7 @@ def _cheapest(entries: Sequence[tuple[float, Tiling, int]], most: int) -> list[t
     return sorted(entries, key=lambda entry: entry[0])[:most]
 
 
-def _as_layouts(options: Sequence[Sequence[tuple[_Group, Slot]]], site: Site) -> list[Layout]:
+def _as_layouts(options: Sequence[Sequence[tuple[_Group, Slot]]], site: Site, with_doors: bool) -> list[Layout]:
     """Each set of slots with the room that it takes, charged for crowding the parts that stand at the site."""
     boxes, covers = [], []
     for pairs in options:
@@ -116,7 +123,7 @@ def _as_layouts(options: Sequence[Sequence[tuple[_Group, Slot]]], site: Site) ->
         corners, first = np.concatenate([slot.face for _, slot in pairs]), pairs[0][1]
         room = min(max(depths), first.level - first.view.bounds[0, 2] if first.blind else first.depth)
         hides = not any(group.panel.pulls_out for group, _ in pairs)
-        handle = 0.0 if hides else (SETBACK - 2 * FLUSH) * first.view.diagonal  # which a door must hide too
+        handle = (with_doors and not hides) * (SETBACK - 2 * FLUSH) * first.view.diagonal  # which a door must hide too
         whole = replace(first, face=np.array([corners.min(0), corners.max(0)]), level=first.level + handle)
         boxes.append(whole.box_to(room + handle))
         covers.append(hides * np.array([*first.view.frame[2], FLUSH * first.view.diagonal - first.level]))
@@ -158,20 +165,23 @@ class _Table:
         self.depths = np.maximum(np.where(self.blind, self.levels - backs, depths), 1e-6 * site.surface.size)
         self.largest = self.areas[costs < max(costs.min(), 0) + PLAIN_COST].max()
         laps = np.tile(np.arange(len(LAPS)), len(found))
+        ledges = np.log(np.repeat(self.sizes[laps == 2].prod(1), len(LAPS)) / self.sizes.prod(1))
+        self.inset = (laps == 0) * (1 - self.blind) * np.minimum(2 * ledges, 1) ** 2  # a wide ledge is for lapping over
         self.measures = {
             "flanks": np.array([opening.flank_share for opening in openings]),
             "overhang": np.maximum(np.log(self.sizes.prod(1) / self.areas) - 0.5, 0),  # a face far beyond its cavity
-            "inset": (laps == 0) * (1 - self.blind),  # a lip is never far from either other style
-            "overlay": laps == 2,
+            "unlipped": laps != 1,  # a lip is never far from either other style
             "over_recess": (laps > 0) * self.blind,  # a recess was made for an inset front
             "lopsided": np.abs((self.faces - [o.inner for o in openings])[..., 0].sum(1)) / self.sizes[:, 0],
         }
         sides = np.repeat([side for side, _ in found], len(LAPS))
         usable = [np.isin(sides, g.sides) & ((laps == 1) | (not g.tailor)) for g in groups]  # tailoring makes a lip
-        self.costs = np.where(usable, costs, np.inf)
+        # Every layout pays this alike. It sets them against other kinds of socket.
+        slight = -SLIGHT_COST * np.log(2 * self.largest / count / site.surface.size**2)
+        self.costs = np.where(usable, costs + slight, np.inf)
 
     def terms(self, members: Ints, shares: Floats, columns: Ints | int) -> dict[str, Floats]:
-        """The terms that follow from sizes, for panels of the groups `members` (...) with `shares` (..., 2) of a face."""
+        """The terms that follow from sizes, for panels of groups `members` (...) with `shares` (..., 2) of a face."""
         give, tailor, drawer, in_place, source_size = self.traits.T[:, members]
         panels, sides, body_size = self.panels[members], self.sizes[columns] * shares, self.site.surface.size
         aspect, area = np.log(sides[..., 0] / sides[..., 1]), self.areas[columns] * shares[..., 0] * shares[..., 1]
@@ -179,7 +189,8 @@ class _Table:
         misfit, resized = np.abs(aspect - np.log(self.aspects[members])), np.log(scale * source_size / body_size)
         excess = np.log(scale * panels[..., 2] / self.depths[columns])
         measures = {name: values[columns] for name, values in self.measures.items()} | {
-            "small": -np.log(2 * area / body_size**2),
+            "inset": self.inset[columns] * (1 - in_place),  # a displaced part's own size says more
+            "small": np.log(self.largest / self.count / area),
             "bare": 1 / self.count - np.minimum(area / self.largest, 1),  # the sum is what all the panels leave
             "misfit": np.maximum(misfit - give, 0),
             "gaps": np.maximum(misfit - give - SLIGHT, 0),  # a slight misfit hides behind the lip
@@ -204,8 +215,10 @@ class _Table:
             costs += (WEIGHTS["small"] * self.count + WEIGHTS["bare"]) * self.areas / self.largest
         for index, count in tiling.strips:
             if (request := self.groups[index].requests[0]).near is not None:  # by the nearest point of the face
-                nearest = np.clip((self.frames @ request.near)[:, :2], self.faces[:, 0], self.faces[:, 1])
-                centres = np.einsum("ni,nij->nj", np.column_stack([nearest, self.levels]), self.frames)
+                hint, reach = self.frames @ request.near, self.groups[index].hint_reach * self.depths
+                nearest = np.clip(hint[:, :2], self.faces[:, 0], self.faces[:, 1])
+                levels = np.clip(hint[:, 2], self.levels - reach, self.levels)
+                centres = np.einsum("ni,nij->nj", np.column_stack([nearest, levels]), self.frames)
                 costs += count * hint_costs(request, self.site, centres, self.sizes.min(1))
         by_opening = np.where(blind | (self.blind == 0), costs / sum(counts), np.inf).reshape(-1, len(LAPS))
         rows = np.argsort(by_opening.min(1), kind="stable")[:KEPT]
@@ -226,7 +239,9 @@ class _Table:
         measures["no_shelf"] -= measures["door_no_shelf"]
         measures["through_post"] = measures["over_post"] * self.traits[members, 2]
         terms = self._placed_terms(members, cells, face, column, **measures)
-        best = np.argsort(sum(terms.values()).sum(1), kind="stable")[: 1 + 2 * self.traits[members[0], 2].any()]
+        best = np.argsort(np.sum(list(terms.values()), axis=(0, 2)), kind="stable")[
+            : 1 + 2 * self.traits[members[0], 2].any()
+        ]
         found = (self._slots(members[i], cells[i], face, opening, {k: v[i] for k, v in terms.items()}) for i in best)
         return min(found, key=lambda pairs: sum(sum(slot.costs.values()) for _, slot in pairs))
 
@@ -275,8 +290,10 @@ class _Table:
         for index, cell, values in zip(members, cells, np.array(list(terms.values())).T.tolist(), strict=True):
             group, costs = self.groups[index], dict(zip(terms, values, strict=True))
             slot, panel = Slot.within(opening, face, cell), group.panel
-            if group.requests[0].near is not None:
-                costs["hint"] = float(hint_costs(group.requests[0], self.site, slot.centre, slot.sides.min()))
+            if (near := group.requests[0].near) is not None:
+                outward = slot.view.frame[2]
+                centre = slot.centre + outward * np.clip(outward @ near - slot.level, -group.hint_reach * slot.depth, 0)
+                costs["hint"] = float(hint_costs(group.requests[0], self.site, centre, slot.sides.min()))
             if panel.pulls_out:  # a shelf or a post may run through its slot
                 depth = panel.size[2] * slot.sides.min() / panel.size[:2].min() / group.give
                 costs["obstructed"] = WEIGHTS["obstructed"] * max(0.7 - (slot.level - slot.back_wall) / depth, 0)

@@ -50,7 +50,7 @@ def seam_measures(cells: Floats, opening: Opening, face: Floats) -> dict[str, Fl
         free = (np.abs(edges - [*dividers, 0, 1]) > BOARD).all(-1)
         marked.append((free & (np.abs(edges - marks) <= BOARD).any(-1)).mean(-1))
         loose.append(free.mean(-1) - marked[-1])
-        spanned.append(((edges[..., 0, :] + BOARD < dividers) & (dividers < edges[..., 1, :] - BOARD)).any(-1))
+        spanned.append(((edges[..., 0, :] + BOARD < dividers) & (dividers < edges[..., 1, :] - BOARD)).any(-1) * 1.0)
     names = ("no_post", "no_shelf", "over_post", "over_shelf", "on_mark")
     return dict(zip(names, (*loose, *spanned, marked[0] + marked[1]), strict=True))
 

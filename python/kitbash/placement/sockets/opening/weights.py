@@ -1,12 +1,12 @@
-"""The weights of a layout's cost terms. `bench/accuracy/fit_openings.py` fits them, and writes this file."""
+"""The weights of a layout's costs. `bench/accuracy/fit_openings.py` fits them, and writes this file."""
 
 WEIGHTS = {  # against an opening's own cost
     "flanks": 2.811,
     "overhang": 0.597,
-    "inset": 0.307,
+    "inset": 0.259,
     "over_recess": 0.567,
     "lopsided": 1.072,
-    "overlay": 0.048,
+    "unlipped": 0.048,
     "small": 0.486,
     "bare": 0.184,
     "misfit": 4.478,
