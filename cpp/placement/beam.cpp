@@ -12,14 +12,12 @@ namespace kitbash {
 namespace {
 
 constexpr std::size_t kLayoutsPerTask = 128;
-constexpr int kLeaveOut = -1, kFinished = -2;
+constexpr int kLeaveOut = -1;
 
 std::size_t first_left(const Selection& selection) {
   const auto& left = selection.left;
   return std::find_if(left.begin(), left.end(), [](int count) { return count > 0; }) - left.begin();
 }
-
-bool is_whole(const Selection& selection) { return first_left(selection) == selection.left.size(); }
 
 bool hides(const std::array<double, 4>& plane, const Affine& box) {
   const Vec3d normal{plane[0], plane[1], plane[2]}, along = box.linear.transposed_times(normal);
@@ -36,7 +34,8 @@ struct Beam::Step {
   double bound;  // the cost so far, and the least that the parts which are left can add
   double cost;
   const Selection* from;
-  int layout;  // or kLeaveOut or kFinished
+  int layout;         // or kLeaveOut
+  std::size_t parts;  // that it deals with
 };
 
 Beam::Beam(std::vector<int> counts, std::vector<std::vector<int>> groups, std::vector<SocketLayout> layouts,
@@ -73,10 +72,9 @@ bool Beam::take(int layout, std::vector<int>& left) const {
   return true;
 }
 
-// The `most` best ways to place the first part that is left, and then the way that leaves it out.
+// The `most` best layouts of each size that place the first part that is left, and then the step that leaves it out.
 std::vector<Beam::Step> Beam::steps_from(const Selection& from, std::span<const double> costs,
                                          std::span<const double> least, std::size_t most) const {
-  if (is_whole(from)) return {{from.cost, from.cost, &from, kFinished}};
   const auto to_come = [&](const std::vector<int>& left) {
     return std::inner_product(left.begin(), left.end(), least.begin(), 0.0);
   };
@@ -86,18 +84,19 @@ std::vector<Beam::Step> Beam::steps_from(const Selection& from, std::span<const 
   for (const int layout : serving_[part]) {
     if (!take(layout, left = from.left)) continue;
     double cost = from.cost + costs[layout];
-    for (const int taken : from.layouts) cost += crowded_[taken][layout];
-    steps.push_back({cost + to_come(left), cost, &from, layout});
+    for (const int earlier : from.layouts) cost += crowded_[earlier][layout];
+    steps.push_back({cost + to_come(left), cost, &from, layout, layouts_[layout].groups.size()});
   }
-  const auto sooner = [](const Step& a, const Step& b) {
-    return std::pair(a.bound, a.layout) < std::pair(b.bound, b.layout);
-  };
-  most = std::min(most, steps.size());
-  std::nth_element(steps.begin(), steps.begin() + most, steps.end(), sooner);
-  steps.resize(most);
+  std::sort(steps.begin(), steps.end(), [](const Step& a, const Step& b) {
+    return std::tuple(a.parts, a.bound, a.layout) < std::tuple(b.parts, b.bound, b.layout);
+  });
+  std::vector<Step> best;
+  for (std::size_t i = 0; i < steps.size(); ++i) {
+    if (i < most || steps[i - most].parts != steps[i].parts) best.push_back(steps[i]);
+  }
   const double cost = from.cost + costs_.unplaced;
-  steps.push_back({cost + to_come(from.left) - least[part], cost, &from, kLeaveOut});
-  return steps;
+  best.push_back({cost + to_come(from.left) - least[part], cost, &from, kLeaveOut, 1});
+  return best;
 }
 
 double Beam::crowding(const SocketLayout& first, const SocketLayout& second) const {
@@ -115,7 +114,6 @@ double Beam::crowding(const SocketLayout& first, const SocketLayout& second) con
 void Beam::measure_crowding(std::span<const Selection> beam) {
   std::set<int> unique;
   for (const Selection& selection : beam) {
-    if (is_whole(selection)) continue;
     for (const int layout : selection.layouts) {
       if (crowded_[layout].empty()) unique.insert(layout);
     }
@@ -131,6 +129,28 @@ void Beam::measure_crowding(std::span<const Selection> beam) {
   for (std::size_t i = 0; i < wanted.size(); ++i) crowded_[wanted[i]] = std::move(rows[i]);
 }
 
+// The selections that the best `steps` lead to, up to `width` distinct ones.
+std::vector<Selection> Beam::taken(std::vector<Step> steps, std::size_t width) const {
+  std::stable_sort(steps.begin(), steps.end(), [](const Step& a, const Step& b) { return a.bound < b.bound; });
+  std::vector<Selection> found;
+  std::set<std::vector<int>> seen;  // the same layouts in another order are the same selection
+  for (const Step& step : steps) {
+    if (found.size() >= width) break;
+    Selection grown{step.cost, step.from->layouts, step.from->left};
+    if (step.layout == kLeaveOut) {
+      --grown.left[first_left(grown)];
+    } else {
+      take(step.layout, grown.left);
+      grown.layouts.push_back(step.layout);
+    }
+    std::vector<int> key = grown.layouts;
+    std::sort(key.begin(), key.end());
+    key.insert(key.end(), grown.left.begin(), grown.left.end());
+    if (seen.insert(std::move(key)).second) found.push_back(std::move(grown));
+  }
+  return found;
+}
+
 std::vector<Selection> Beam::search(std::span<const double> costs, std::size_t width) {
   if (costs.size() != layouts_.size()) throw std::invalid_argument("Each layout needs one cost.");
   for (const double cost : costs) {
@@ -141,34 +161,22 @@ std::vector<Selection> Beam::search(std::span<const double> costs, std::size_t w
     for (const int i : serving_[part]) least[part] = lesser(least[part], costs[i] / double(layouts_[i].groups.size()));
   }
 
-  std::vector<Selection> beam{{0, {}, counts_}};
-  while (!std::all_of(beam.begin(), beam.end(), is_whole)) {
+  // `least` knows nothing of crowding, so only selections with as many parts left are compared.
+  const std::size_t total = std::accumulate(counts_.begin(), counts_.end(), std::size_t{0});
+  std::vector<std::vector<Selection>> beams(total + 1);  // both by the number of parts that are left
+  std::vector<std::vector<Step>> waiting(total);
+  beams[total] = {{0, {}, counts_}};
+  for (std::size_t left = total; left > 0; --left) {
+    const std::vector<Selection>& beam = beams[left];
     measure_crowding(beam);
     std::vector<std::vector<Step>> offered(beam.size());
-    parallel_for(beam.size(), [&](std::size_t i) { offered[i] = steps_from(beam[i], costs, least, width / 2); });
-    std::vector<Step> heap;
-    for (const auto& steps : offered) heap.insert(heap.end(), steps.begin(), steps.end());
-    const auto later = [](const Step& a, const Step& b) {
-      return std::tuple(a.bound, a.from, unsigned(a.layout)) > std::tuple(b.bound, b.from, unsigned(b.layout));
-    };
-    std::make_heap(heap.begin(), heap.end(), later);
-
-    std::vector<Selection> next;
-    std::set<std::vector<int>> seen;  // the same layouts in another order are the same selection
-    for (auto end = heap.end(); end != heap.begin() && next.size() < width; --end) {
-      std::pop_heap(heap.begin(), end, later);
-      const Step& step = end[-1];
-      Selection grown{step.cost, step.from->layouts, step.from->left};
-      if (step.layout == kLeaveOut) --grown.left[first_left(grown)];
-      if (step.layout >= 0) take(step.layout, grown.left), grown.layouts.push_back(step.layout);
-      std::vector<int> key = grown.layouts;
-      std::sort(key.begin(), key.end());
-      key.insert(key.end(), grown.left.begin(), grown.left.end());
-      if (seen.insert(std::move(key)).second) next.push_back(std::move(grown));
+    parallel_for(beam.size(), [&](std::size_t i) { offered[i] = steps_from(beam[i], costs, least, width / 4); });
+    for (const auto& steps : offered) {
+      for (const Step& step : steps) waiting[left - step.parts].push_back(step);
     }
-    beam = std::move(next);
+    beams[left - 1] = taken(std::move(waiting[left - 1]), width);
   }
-  return beam;
+  return std::move(beams[0]);
 }
 
 }  // namespace kitbash
