@@ -4,8 +4,8 @@
 
 Each folder holds jointed objects, as for `articulate.py`. Those with doors or drawers are closed and given in its three
 forms, each also mirrored and stretched, and once more with their fronts taken off.
- The rest, and the made-up furniture of `cabinets.py`, show what stays
-shut. The labels of the links only say which parts are fronts: the product never sees them.
+The other objects show what stays shut, and `cabinets.py` adds made-up furniture. The labels of the links only say which
+parts are fronts: the product never sees them.
 
 The table is of the real objects, in folds. It scores the choice and the motion alone: a front is found if its outline
 overlaps the real one by 0.7. `articulate.py` also judges the cut. Needs the `bench` extra.
@@ -29,7 +29,7 @@ import furniture
 import urdf
 from cabinets import Cabinet, Front
 from kitbash.articulation.candidates import candidates
-from kitbash.articulation.choice import Wall, choose
+from kitbash.articulation.choice import Wall, choose, front_odds
 from kitbash.articulation.cues import cues
 from kitbash.articulation.elevation import FAR, Elevation
 from kitbash.articulation.motion import MOTIONS, motion_cues
@@ -242,7 +242,7 @@ def report(samples: Sequence[Sample]) -> None:
         fronts, motions = fit_fronts(rest), fit_motions(rest)
         for sample in samples:
             if sample.fold == fold and sample.kind != DISTORTED:
-                odds = fronts.odds(sample.cues) if sample.cues else np.zeros(0)
+                odds = front_odds(fronts, sample.cues) if sample.cues else np.zeros(0)
                 totals.setdefault(sample.kind, Counter()).update(counted(sample, odds, motions))
     print("| Held out | Meshes | Opened | Fronts | Proposed | Taken | Found | Right motion | F1 |\n" + "|---" * 9 + "|")
     for kind, total in sorted(totals.items()):

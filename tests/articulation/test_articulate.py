@@ -9,6 +9,8 @@ import trimesh
 import yaml
 
 import kitbash
+from kitbash.articulation.choice import Wall, choose
+from kitbash.articulation.trees import Trees
 from kitbash.cli.main import main
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine, rotation, unit
@@ -236,6 +238,47 @@ def test_wheels_that_are_sunk_into_a_body_spin_clear(tmp_path):
     found = joints(result).values()
     assert result.ok and all(wheel.continuous and abs(wheel.axis[1]) > 0.999 for wheel in found)
     assert sorted((round(wheel.origin[0], 2), np.sign(wheel.origin[1])) for wheel in found) == places
+
+
+def test_a_drawer_takes_along_the_underside_that_shows_below_a_table(tmp_path):
+    table = [block((-0.45, -0.02, 0.72), (0.45, 0.52, 0.75)), block((-0.4, 0.47, 0.58), (0.4, 0.49, 0.72))]
+    for x in (-0.4, 0.35):
+        table.append(block((x, 0, 0.58), (x + 0.05, 0.5, 0.72)))
+        table += [block((x, y, 0), (x + 0.05, y + 0.05, 0.58)) for y in (0, 0.45)]
+    table += [block((-0.34, 0, 0.59), (0.34, 0.02, 0.71)), block((-0.06, -0.03, 0.64), (0.06, 0, 0.66))]
+    table.append(block((-0.32, 0.02, 0.6), (0.32, 0.42, 0.7)))  # solid, and so no box
+    result = kitbash.articulate(file := saved(tmp_path / "table.obj", table))
+    assert result.report["checks"]["collision"]["passed"]
+    assert_looks_the_same(result, file)
+    body, drawer = (result.asset.parts[name].surface.index for name in ("body", "drawer"))
+    assert raycast(drawer, (0, 0.3, 0), (0, 0, 1))[0] == pytest.approx(0.6, abs=0.002)
+    assert raycast(body, (0, 0.3, 0), (0, 0, 1))[0] == pytest.approx(0.72)
+    assert raycast(drawer, (0, 0.3, 0.715), (0, 0, -1))[0] > 0.09
+
+
+@pytest.mark.parametrize(
+    ("origin", "axis"), [((-0.29, 0.4), (0, 0, -1)), ((0.29, 0.4), (0, 0, 1)), ((0, 0.02), (1, 0, 0))]
+)
+def test_a_door_s_node_is_hinged_at_its_origin(tmp_path, origin, axis):
+    nodes, pivot = trimesh.Scene(), np.array([origin[0], origin[1], 0.02])  # y is up, and the door faces +z
+    nodes.add_geometry(trimesh.creation.box(bounds=[(-0.3, 0, -0.5), (0.3, 0.8, 0)]), node_name="case")
+    door = trimesh.creation.box(bounds=np.array([(-0.29, 0.02, 0), (0.29, 0.78, 0.02)]) - pivot)
+    nodes.add_geometry(door, node_name="door", transform=affine(np.eye(3), pivot))
+    nodes.export(tmp_path / "cupboard.glb")
+    result = kitbash.articulate(tmp_path / "cupboard.glb")
+    assert joints(result)["door"].axis == pytest.approx(axis, abs=1e-6)
+
+
+def test_two_fronts_outweigh_the_one_panel_that_holds_them():
+    outlines = np.array([(0, 0, 100, 100), (0, 0, 100, 50), (0, 50, 100, 100)], float)
+    assert choose([Wall(outlines, np.array([1.0, 0.8, 0.7]))]).taken == [(0, 1), (0, 2)]
+    assert choose([Wall(outlines, np.array([1.0, -0.8, -0.7]))]).taken == [(0, 0)]
+
+
+def test_trees_add_the_leaves_that_the_cues_lead_to():
+    leaves = np.array([[1.0, 2, 4, 8], [16, 32, 64, 128]])
+    trees = Trees(["a", "b"], np.array([[0, 1, 1], [1, 0, 0]]), np.array([[0.5, 0.5, 2], [0.5, 0.5, 0.5]]), leaves)
+    assert trees.odds({"b": np.array([0, 1, 1, 3]), "a": np.array([0, 0, 1, 1])}).tolist() == [17, 66, 132, 136]
 
 
 def test_a_jointed_asset_is_refused():

@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.articulation.outlines import areas, overlaps
-from kitbash.articulation.trees import probability
+from kitbash.articulation.trees import Cues, Trees, probability
 from kitbash.geometry.arrays import Floats
 
 # In log odds.
 TAKEN = -1.2  # a front is cut above this: a false one is easier to delete than a missed one is to add
 NOTED = -2.0  # a panel that is left shut is reported above this
 SECOND_SIDE = 1.5  # few things open on two sides, so a front on another needs this much, unless the two are alike
+NO_HANDLE = 1.4  # held against a panel that has none
 CLASH = 0.15  # share of the smaller of two fronts that they may have in common
 
 
@@ -28,6 +29,11 @@ class Choice(NamedTuple):
 
     taken: list[tuple[int, int]]
     passed_over: list[tuple[int, int]]
+
+
+def front_odds(trees: Trees, cues: Cues) -> Floats:
+    """The jointed objects that `trees` learn from have fewer decorative panels than other meshes do."""
+    return trees.odds(cues) - NO_HANDLE * (cues["handles"] == 0)
 
 
 def choose(walls: Sequence[Wall], least: float = TAKEN) -> Choice:

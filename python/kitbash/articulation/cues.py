@@ -14,7 +14,8 @@ from kitbash.articulation.static import StaticMesh
 from kitbash.articulation.trees import Cues
 from kitbash.geometry.arrays import Floats
 
-Measures = Iterator[tuple[str, float]]
+Measure = float | np.number | np.bool_
+Measures = Iterator[tuple[str, Measure]]
 ROUND = np.array([(-1, 0, 0), (0, -1, 0), (1, 0, 0), (0, 1, 0)])  # toward the left, bottom, right and top
 
 
@@ -40,7 +41,7 @@ def cues(static: StaticMesh, side: int, panels: Sequence[Panel]) -> Cues:
     return found | {name: np.full(len(panels), value) for name, value in _wall(static, side)}
 
 
-def table(rows: Sequence[Mapping[str, float]]) -> dict[str, Floats]:
+def table(rows: Sequence[Mapping[str, Measure]]) -> dict[str, Floats]:
     return {name: np.array([row[name] for row in rows], float) for name in rows[0]}
 
 

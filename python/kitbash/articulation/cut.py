@@ -79,7 +79,7 @@ class Seat:
         if self.tub is None or self.boxed:
             return None
         floor = self.panel.view.hit(self.tub.mean(0) * (1, 0, 1), (0, 1, 0))[0]
-        return np.array([np.maximum(self.tub[0] + 1, (0, floor + KERF, 0)), self.tub[1] - (1, 0, 0)])
+        return np.array([np.maximum(self.tub[0] + 1, (0, float(floor) + KERF, 0)), self.tub[1] - (1, 0, 0)])
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from kitbash.articulation.candidates import candidates
-from kitbash.articulation.choice import SECOND_SIDE, TAKEN, Wall, choose
+from kitbash.articulation.choice import SECOND_SIDE, TAKEN, Wall, choose, front_odds
 from kitbash.articulation.cues import cues
 from kitbash.articulation.elevation import Elevation
 from kitbash.articulation.entry import FrontEntry, Hinge
@@ -92,7 +92,7 @@ def _scored(static: StaticMesh, side: int) -> list[Scored]:
     if not (panels := candidates(static.view(side))):
         return []
     measured = cues(static, side, panels)
-    odds = fitted("front").odds(measured) + NAMED * np.array([_is_named(static, panel) for panel in panels])
+    odds = front_odds(fitted("front"), measured) + NAMED * np.array([_is_named(static, panel) for panel in panels])
     return list(map(Scored, panels, odds.tolist(), measured["drawn"].tolist()))
 
 
@@ -121,14 +121,15 @@ def _findings(static: StaticMesh, side: list[Scored]) -> list[Finding]:
     exact, found = _parted([_snapped(one.panel) for one in side]), []
     for (panel, odds, drawn), outline in zip(side, exact, strict=True):
         others = [other.panel for other in side if other.panel is not panel]
-        chances = probability(fitted("motion").odds(motion_cues(panel, others)) + NAMED * _node_motions(static, panel))
+        told = _node_motions(static, panel)
+        chances = probability(fitted("motion").odds(motion_cues(panel, others)) + NAMED * told)
         best, second = np.argsort(-chances)[:2]
         hinge, confidence, doubts = MOTIONS[best], float(probability(np.array(odds))), []
         if drawn < DRAWN and panel.piece is None:
             doubts.append("no seam shows where it ends, so its outline is a guess")
         elif confidence < SURE:
             doubts.append("it may be a fixed panel")
-        if hinge and not len(panel.grips):
+        if hinge and not len(panel.grips) and told[best] <= 0:
             doubts.append("it has no handle, so the side of its hinge is a guess")
         elif chances[best] < SURE * chances.sum():
             doubts.append(f"it may be hinged at the {MOTIONS[second]}" if MOTIONS[second] else "it may be a drawer")

@@ -44,7 +44,7 @@ def _parts(panel: Panel, outline: Floats, grips: Floats) -> Iterator[Floats]:
 
 
 def _cuts(ends: Floats, upper: Floats, lower: Floats, axis: int) -> list[float]:
-    """Where two fronts may meet, the likeliest first. All is along `axis`: the panel's `ends`, and the handles' spans."""
+    """Where two fronts may meet, the likeliest first. `ends` and the handles' spans are along `axis`."""
     low, high, middle = lower[:, 1].max(), upper[:, 0].min(), (upper.min() + upper.max()) / 2
     centred = 2 * middle - ends[1]  # the upper handle is in the middle of its front
     alike = low + ends[1] - upper.max(), high + ends[0] - lower.min()  # each is as far from its top, or its bottom

@@ -89,7 +89,7 @@ class Elevation:
 
         within = ndimage.minimum_filter(self.heights, 7) > 0
         rise = self.heights - ndimage.grey_opening(self.heights, BUMP)
-        return np.count_nonzero(self.seams.any & within), float(rise[within & (rise < BUMP)].sum())
+        return int(np.count_nonzero(self.seams.any & within)), float(rise[within & (rise < BUMP)].sum())
 
     def cells(self, points: ArrayLike) -> Floats:
         return (np.asarray(points) @ self.frame.T - self.origin) / self.pitch

@@ -72,7 +72,7 @@ def _handle(panel: Panel, edge: int) -> Measures:
 def _relief(panel: Panel, edge: int) -> Measures:
     view = panel.view
     rise = _from_edge(view.heights[panel.window], edge) - panel.levels[1]
-    seams = _from_edge(view.seams.any[panel.window], edge)
+    seams = _from_edge(view.seams.any[panel.window] * 1.0, edge)
     places = np.linspace(-0.5, 0.5, len(rise))
     for name, mass in (
         ("rise", np.maximum(rise - 0.3, 0) ** 2),
@@ -85,7 +85,7 @@ def _relief(panel: Panel, edge: int) -> Measures:
         line, (start, end) = panel.cells[own], panel.cells[1 - own % 2 :: 2]
         band = _from_edge(view.heights, own % 2)[max(line - BAND, 0) : line + BAND + 1, start + 1 : end]
         bumps = (band - np.median(band, axis=1, keepdims=True) > PROUD / 2) & (band > panel.face + PROUD / 2)
-        marked, third = bumps.any(0), max(band.shape[1] * 2 // 5, 1)
+        marked, third = bumps.max(0), max(band.shape[1] * 2 // 5, 1)
         yield f"{name} knuckles", marked[:third].any() and marked[-third:].any() and not marked[len(marked) // 2]
         yield f"{name} rise", np.clip(band.max() - panel.face, -1, 20)
 

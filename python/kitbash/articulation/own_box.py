@@ -8,11 +8,12 @@ from kitbash.articulation import sheets
 from kitbash.articulation.elevation import FAR
 from kitbash.articulation.panel import Panel
 from kitbash.articulation.pieces import WHOLE
-from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.transforms import unit
 
 SHORTEST = 0.2  # of the mesh's depth: a shorter underside is a rail's
 NARROWEST = 0.55  # of the front's width: the rest may lie on runners
+BEHIND = 6  # a piece of the box begins within this much of the front
 CLOSE = 0.3  # by which an underside is taken beyond where it shows
 DOWNWARD = unit(np.array([(0, -1.0, 0), (1, -1, 0), (-1, -1, 0), (0, -1, 1), (0, -1, -1)]))
 
@@ -23,7 +24,7 @@ def box_pieces(panel: Panel, within: Flags, handles: Flags, back: float) -> Flag
     The whole that it is the face of is tried first, since a rail or a runner may lie within the outline too.
     """
     low, high = panel.view.boxes[:, 0], panel.view.boxes[:, 1]
-    behind = within & (low[:, 2] > 2) & (high[:, 2] > back - 6)
+    behind = within & (low[:, 2] > 2) & (high[:, 2] > back - BEHIND)
     options = [behind | (within & (low[:, 2] > low[behind, 2].min(initial=FAR) - 1))]
     whole = np.bincount(panel.shown[:, WHOLE], minlength=1).argmax()
     if panel.piece is not None and within[whole] and not panel.holds(panel.view.bounds):
@@ -45,7 +46,7 @@ def underslung(panel: Panel, back: float) -> Floats | None:
         return bottom - CLOSE + rise, rise < (top - bottom) / 2
 
     heights, shows = underside(panel.centre[0] + np.array([[-0.2], [0], [0.2]]) * panel.size[0], zs)
-    start, end = _run(shows.any(0), np.flatnonzero(zs < back - SHORTEST * view.depth)[:1])
+    start, end = _run(shows.max(0), np.flatnonzero(zs < back - SHORTEST * view.depth)[:1])
     if end - start < 2 * SHORTEST * view.depth or zs[end - 1] < 2:
         return None
     middle = zs[(start + end) // 2]
@@ -64,7 +65,7 @@ def underslung(panel: Panel, back: float) -> Floats | None:
     return np.array([low, (min(xs[last - 1] + 0.5 + CLOSE, right), top - CLOSE, back)])
 
 
-def _run(flags: Flags, at: Floats) -> tuple[int, int]:
+def _run(flags: Flags, at: Ints) -> tuple[int, int]:
     """The ends of the run of `flags` that holds the one index in `at`; empty if there is none."""
     runs = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
     return next(((start, end) for start, end in runs if ((start <= at) & (at < end)).any()), (0, 0))

@@ -105,7 +105,7 @@ class Panel:
     def holds(self, boxes: Floats, margin: float = 1.5) -> Flags:
         """Which of `boxes` (..., 2, 3) lie within the outline, seen from the front."""
         low, high = self.outline[:2] - margin, self.outline[2:] + margin
-        return ((boxes[..., 0, :2] > low) & (boxes[..., 1, :2] < high)).all(-1)
+        return np.asarray(((boxes[..., 0, :2] > low) & (boxes[..., 1, :2] < high)).all(-1))
 
     def grid(self, height: float, share: float = 0.6) -> Floats:
         """Points (49, 3) at `height`, spread over the middle `share` of each side."""

@@ -1,4 +1,4 @@
-"""Axis-aligned rectangles, each given by its least and its greatest corner, (..., 2, 2). Leading dimensions broadcast."""
+"""Axis-aligned rectangles, each as its least and its greatest corner, (..., 2, 2). They broadcast."""
 
 from __future__ import annotations
 

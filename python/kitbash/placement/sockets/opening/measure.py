@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from kitbash.geometry.rectangles import iou, shared_area
 from kitbash.geometry.transforms import apply
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
@@ -13,7 +14,6 @@ from kitbash.placement.socket import Measure
 from kitbash.placement.sockets.opening.detect import SLIGHT, Opening, find_openings
 from kitbash.placement.sockets.opening.panel import EDGES, MIN_PULL, MIN_SWING, THIN, Panel, opens, panel_of
 from kitbash.placement.sockets.opening.remount import standard_joint
-from kitbash.placement.sockets.opening.seat import iou, shared_area
 from kitbash.placement.sockets.opening.side_view import nearest_side
 from kitbash.placement.sockets.opening.slot import faces
 from kitbash.placement.sockets.opening.tiling import Tiling

@@ -44,13 +44,17 @@ def divisions(cells: Floats, opening: Opening, face: Floats) -> list[Floats]:
 def seam_measures(cells: Floats, opening: Opening, face: Floats) -> dict[str, Floats]:
     """For each of `cells` (..., 2, 2): half the number of its seams that lie on nothing or on a mere mark, and whether
     it lies across a divider."""
-    loose, marked, spanned = [], [], []
+    loose, marked, spanned = list[Floats](), list[Floats](), list[Floats]()
     for axis, (dividers, marks) in enumerate(_lines(opening, face)):
         edges = cells[..., axis, None]
         free = (np.abs(edges - [*dividers, 0, 1]) > BOARD).all(-1)
         marked.append((free & (np.abs(edges - marks) <= BOARD).any(-1)).mean(-1))
         loose.append(free.mean(-1) - marked[-1])
-        spanned.append(((edges[..., 0, :] + BOARD < dividers) & (dividers < edges[..., 1, :] - BOARD)).any(-1) * 1.0)
+        spanned.append(
+            ((edges[..., 0, :] + BOARD < dividers) & (dividers < edges[..., 1, :] - BOARD))
+            .max(-1, initial=False)
+            .astype(float)
+        )
     names = ("no_post", "no_shelf", "over_post", "over_shelf", "on_mark")
     return dict(zip(names, (*loose, *spanned, marked[0] + marked[1]), strict=True))
 

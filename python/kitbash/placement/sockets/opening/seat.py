@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from kitbash.geometry.arrays import Floats, Ints
+from kitbash.geometry.rectangles import iou
 from kitbash.geometry.transforms import affine
 from kitbash.memo import memoized
 from kitbash.model.part import KinematicPart
@@ -31,18 +32,6 @@ class Seat(NamedTuple):
     face: Floats  # the rectangle (2, 2) that the front covers, in the slot's view
     level: float  # and its height there
     tailored: KinematicPart | None = None
-
-
-def shared_area(first: Floats, second: Floats) -> Floats:
-    """Of rectangles (..., 2, 2)."""
-    low, high = np.maximum(first[..., 0, :], second[..., 0, :]), np.minimum(first[..., 1, :], second[..., 1, :])
-    return np.maximum(high - low, 0).prod(-1)
-
-
-def iou(first: Floats, second: Floats) -> Floats:
-    """The intersection over the union of rectangles (..., 2, 2)."""
-    shared = shared_area(first, second)
-    return shared / (shared_area(first, first) + shared_area(second, second) - shared)
 
 
 @memoized

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.rectangles import shared_area
 from kitbash.geometry.transforms import affine, apply
 from kitbash.model.mesh import Mesh
 from kitbash.placement.candidate import Candidate
@@ -17,7 +18,7 @@ from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Front, Socket
 from kitbash.placement.sockets.opening.detect import FLUSH, MOSTLY, SLIGHT, Opening
 from kitbash.placement.sockets.opening.panel import EDGES, Panel, requested_panel
-from kitbash.placement.sockets.opening.seat import BOARD, Seat, shared_area, stretched_seat
+from kitbash.placement.sockets.opening.seat import BOARD, Seat, stretched_seat
 from kitbash.placement.sockets.opening.side_view import SideView, nearest_side, side_view
 from kitbash.placement.sockets.opening.tailored import DETAIL_RANGE, tailored_seat
 from kitbash.placement.vdf.exemplar import THINNEST_BOX, Exemplar, exemplar_of
