@@ -14,7 +14,7 @@ TESTS = [
 ]
 
 folder, *options = sys.argv[1:]
-spec = importlib.util.spec_from_file_location("kitbash._core", next(Path(folder, "core_module").glob("_core*.so")))
+spec = importlib.util.spec_from_file_location("kitbash._core", next(Path(folder).rglob("_core*.so")))
 sys.modules[spec.name] = kitbash._core = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(kitbash._core)
 raise SystemExit(pytest.main(["-q", "--capture=sys", *TESTS, *options]))

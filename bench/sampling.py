@@ -1,6 +1,8 @@
 """Langevin sampling beside its ablations and CMA-ES, and how its cost grows. Needs the `bench` extra.
 
-    python bench/sampling.py [NAME ...] [--methods one zero ...] [--seeds 5] [--evaluations 9000] [--growth]
+    python bench/sampling.py [NAME ...] [--methods one zero ...] [--seeds 5] [--evaluations 9000]
+    python bench/sampling.py --growth
+    python bench/sampling.py humanoid workstation --picture docs/images/sampling.png
 
 Every method starts from the same best choice of sockets, calls the same energy, attachment solve included, and spends
 the same share of its samples on jumps between sockets. The seeds are the methods' own. The time includes unmet runs.
@@ -27,15 +29,19 @@ from kitbash.design.draft import Draft, assemble
 from kitbash.design.plan import plan_of
 from kitbash.design.schema import read_design
 from kitbash.design.sources import Sources
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.arrays import Floats, Ints
+from kitbash.geometry.transforms import unit
 from kitbash.objectives.objective import Objective
 from kitbash.objectives.task import Task
+from kitbash.objectives.variants import Variants
 from kitbash.optimize.choices import SocketChoices
 from kitbash.optimize.landscape import Landscape
 from kitbash.optimize.referee import Referee
 from kitbash.optimize.search import Budget, optimize
+from kitbash.report.objectives import assess
 from kitbash.sampling import kernel
 from kitbash.sampling.langevin import JUMPING, NARROWEST, STRIDING, WIDEST, Samples, Schedule, anneal, best_of, strides
+from kitbash.viewer.picture import sheet, thumbnail
 from paper.tables import count, table
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -168,6 +174,24 @@ def growth(lamp: Problem, humanoid: Problem) -> Iterator[list[str]]:
             yield [f"20, {label.format(base * factor)}", f"{wall:.2f} s", f"{cpu:.2f} s", f"{cpu / times[1][1]:.1f}"]
 
 
+def states_of(problem: Problem) -> Iterator[tuple[Ints, str]]:
+    """The best state so far at the start, on the way, and when the task is met."""
+    landscape, states = problem.landscape(), []
+    states.append((0, landscape.start))
+    with closing(langevin(landscape, 9000, 0)) as batches:
+        for step, _ in enumerate(batches, 1):
+            if not np.array_equal(landscape.best, states[-1][1]):
+                states.append((step, landscape.best))
+            if landscape.met:
+                break
+    for step, state in (states[index] for index in np.linspace(0, len(states) - 1, 5).round().astype(int)):
+        placed = {name: fit.transform for name, fit in landscape.candidates(state).items()}
+        assembly = Variants(problem.choices.assembly, problem.choices.transforms(placed, 1))[0]
+        results, scene = assess(assembly, problem.objectives)
+        image = thumbnail(assembly.asset, 1.0, 260, scene, direction=unit([0.7, -1, 0.4]))
+        yield image, f"step {step}: {sum(result.verdict.passed for result in results)} of {len(results)} met"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", default=TASKS, help="of examples")
@@ -175,8 +199,12 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--evaluations", type=int, default=9000, help="for each method and seed")
     parser.add_argument("--growth", action="store_true", help="time the steps on larger designs instead")
+    parser.add_argument("--picture", type=Path, help="draw the intermediate states instead")
     args = parser.parse_args()
-    if args.growth:
+    if args.picture:
+        images, captions = zip(*(state for name in args.names for state in states_of(Problem(name))), strict=True)
+        sheet(images, captions, 5).quantize(255).save(args.picture, optimize=True)
+    elif args.growth:
         heads = [f"Steps of {SAMPLES} samples", "Clock", "CPU", "Growth in CPU"]
         table("The cost of a step", heads, growth(Problem("lamp"), Problem("humanoid")))
     else:

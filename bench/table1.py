@@ -1,6 +1,6 @@
 """The paper's Table 1: each table's and cabinet's graph, instantiated with a body and parts of other objects.
 
-    python bench/table1.py PARTNET_FOLDER [--most N] [--only real ours ...] [--sheet FILE.png]
+    python bench/table1.py PARTNET_FOLDER [--most N] [--only real ours ...] [--alone] [--sheet FILE.png]
 
 The whole folder is the library. Every method places the parts that ours retrieved; docs/figures.md says what each gets.
 """
@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -28,7 +29,7 @@ from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
 from kitbash.placement.request import Request
-from kitbash.variation.instantiate import Variety, instantiate
+from kitbash.variation.instantiate import Instances, Variety, on_distinct_bodies
 from kitbash.variation.template import Template
 from kitbash.viewer.picture import sheet, thumbnail
 from paper import baselines
@@ -160,11 +161,20 @@ def rows(real: Sequence[Asset], jobs: Sequence[Job], only: Sequence[str], notes:
             yield row(title, list(map(Checked.of, assemblies)), seconds)
 
 
+@contextmanager
+def noted(notes: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except kitbash.KitbashError as error:
+        notes.append(f"Not made: {error}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder")
     parser.add_argument("--most", type=int, help="take only this many of the objects")
     parser.add_argument("--only", nargs="+", choices=["real", "ours", *OTHERS], default=["real", "ours", *OTHERS])
+    parser.add_argument("--alone", action="store_true", help="let each object take its likeliest body, shared or not")
     parser.add_argument("--sheet", type=Path, help="draw each real object beside ours")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
@@ -173,12 +183,15 @@ def main() -> None:
     real = [load(files[index]) for index in sorted(np.random.default_rng(0).permutation(len(files))[: args.most])]
     if len(real) < 2:
         parser.error(f"{args.folder} needs at least two objects of the categories {' or '.join(CATEGORIES)}")
-    jobs, notes = [], []
+    jobs, notes, series = [], list[str](), {}
     for number, asset in enumerate(real):
-        try:
-            jobs.append(Job(asset, *timed(instantiate, asset, library, args.seed + number), args.seed))
-        except kitbash.KitbashError as error:
-            notes.append(f"Not made: {error}")
+        with noted(notes):
+            series[asset] = Instances(asset, library, args.seed + number, Variety(bodies=True))
+    indices, choosing = ([0] * len(series), 0.0) if args.alone else timed(on_distinct_bodies, list(series.values()))
+    for (asset, instances), index in zip(series.items(), indices, strict=True):
+        with noted(notes):
+            result, seconds = timed(instances.make, index)
+            jobs.append(Job(asset, result, seconds + choosing / len(series), args.seed))
     if not jobs:
         parser.error(notes[0])
     assert all(part.file != job.real.file for job in jobs for part in job.parts.values())

@@ -4,9 +4,12 @@ import os
 import numpy as np
 import pytest
 
-from kitbash import KitbashError, MeshIndex, _core
+from kitbash import KitbashError, MeshIndex, _core, load
 from kitbash.geometry import device, lie
-from kitbash.geometry.mesh_index import bvh_for
+from kitbash.geometry.mesh_index import with_bvh
+from kitbash.optimize.sliding import SlidingPart
+from kitbash.placement.pipeline import place
+from kitbash.placement.request import Request, Site
 from kitbash.placement.vdf.solver import solve
 from reference import scenes
 
@@ -49,7 +52,7 @@ def test_the_innermost_explicit_choice_wins(monkeypatch):
 
 @needs_cuda
 def test_the_device_agrees_with_the_cpu():
-    assert isinstance(bvh_for(MeshIndex(np.eye(3), [[0, 1, 2]], device="cuda"), 1), _core.DeviceBvh)
+    assert with_bvh(MeshIndex(np.eye(3), [[0, 1, 2]], device="cuda"), 1, type) is _core.DeviceBvh
     for on_device, on_cpu in zip(all_kernels("cuda"), all_kernels("cpu"), strict=True):
         np.testing.assert_allclose(on_device, on_cpu, atol=1e-4)
 
@@ -80,3 +83,42 @@ def test_a_failure_of_any_call_is_reported(monkeypatch):
     assert len(failures) == 6  # one for each kind of call
     for result, right in zip(results, expected, strict=True):
         np.testing.assert_array_equal(result, right)
+
+
+def test_auto_goes_on_without_a_device_that_fails(monkeypatch):
+    def compute(cuda):
+        asked.append(cuda)
+        if cuda:
+            raise _core.CudaError("out of memory")
+        return "done"
+
+    asked = []
+    monkeypatch.setattr(device, "why_no_cuda", lambda: "")
+    monkeypatch.setattr(device, "_failures", [])
+    with pytest.warns(RuntimeWarning, match="CPU is used from here on: out of memory"):
+        assert device.routed(compute, 10**6) == device.routed(compute, 10**6) == "done"
+    assert asked == [True, False, False]
+    with pytest.raises(_core.CudaError):
+        device.routed(compute, 1, "cuda")
+
+
+@needs_shim
+def test_auto_gives_the_device_whole_stages_of_the_search_and_of_the_sampler(monkeypatch):
+    def counted(*arguments):
+        batches.append((isinstance(arguments[5], _core.DeviceBvh), len(arguments[6]), len(arguments[0]), arguments[7]))
+        return native(*arguments)
+
+    batches, native = [], _core.solve
+    monkeypatch.setattr(_core, "solve", counted)
+    source, body = load("kit:picker").part("upper_arm"), load("kit:robot_body").part().part.surface
+    request, site = Request(source), Site(body)
+    (found,) = place([request], site)[0]
+    sliding = SlidingPart(request, site, found, [found])
+    sliding.attached(np.repeat(sliding.start[None], 74, axis=0))
+    assert batches[-1][:2] == (True, 74)
+    assert (True, 2400, 32, 5) in batches
+    work = np.array([(cuda, starts * points * (steps + 1)) for cuda, starts, points, steps in batches])
+    assert np.average(work[:, 0], weights=work[:, 1]) > 0.9
+    with device.using("cpu"):
+        (on_cpu,) = place([Request(source)], Site(body))[0]
+    assert request.exemplar.energies(found.transform[None], body)[0] == pytest.approx(on_cpu.energy, abs=0.02)

@@ -1,6 +1,7 @@
 import itertools
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,11 +13,15 @@ from kitbash.geometry.transforms import translation
 from kitbash.library.library import Library
 from kitbash.variation import donors
 from kitbash.variation import instantiate as module
-from kitbash.variation.instantiate import Instances, Variety, instantiate
+from kitbash.variation.instantiate import Instances, Variety, on_distinct_bodies
 from kitbash.variation.template import Template
 from mechanisms import four_bar
 
 FURNITURE = ["wardrobe", "nightstand", "table", "bureau", "dresser", "sideboard", "fridge", "oven", "microwave"]
+
+
+def instantiate(asset, library, variety=Variety(bodies=True)):
+    return Instances(asset, library, 0, variety).make(0)
 
 
 @pytest.fixture(scope="module")
@@ -123,3 +128,11 @@ def test_every_combination_comes_up_once(sizes, shift):
 def test_what_cannot_vary_is_refused(library, file, variety, words):
     with pytest.raises(KitbashError, match=words):
         instantiate(load(file) if file else four_bar(1j, 3 + 2j, 3 + 0j), library, variety=variety)
+
+
+def test_a_set_takes_distinct_bodies_as_far_as_it_can():
+    def series(*lists):
+        return [SimpleNamespace(bodies=lambda most, files=files: list(files)[:most]) for files in lists]
+
+    assert on_distinct_bodies(series("abc", "a", "ba")) == [2, 0, 0]
+    assert on_distinct_bodies(series("a", "a", "", "ab")) == [0, 0, 0, 1]

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
 from kitbash import _core
 from kitbash.errors import KitbashError, unknown_name
 
 DEVICES = ("auto", "cpu", "cuda")
-LEAST_QUERIES = 20_000_000  # in one call: about a second of one core, which a device's start-up would otherwise outlast
+# In one call. A stage of the search makes 75,000 to 460,000, and the sampler 448 for each sample of a step.
+LEAST_QUERIES = 2**15
 
+Result = TypeVar("Result")
+
+_failures: list[str] = []  # of the device under "auto"
 _current: ContextVar[str] = ContextVar("device", default="auto")
 
 
@@ -38,7 +44,20 @@ def check_device(device: str) -> None:
 def on_cuda(queries: int, device: str = "auto") -> bool:
     """Whether a call that costs as much as this many closest-point queries goes to the CUDA device."""
     device = _resolve(device)
-    return device == "cuda" or (device == "auto" and queries >= LEAST_QUERIES and not why_no_cuda())
+    return device == "cuda" or (device == "auto" and queries >= LEAST_QUERIES and not (_failures or why_no_cuda()))
+
+
+def routed(compute: Callable[[bool], Result], queries: int, device: str = "auto") -> Result:
+    """`compute(on_cuda)`. Where "auto" chose a device that fails, as a busy one may, the CPU takes over for good."""
+    cuda = on_cuda(queries, device)
+    try:
+        return compute(cuda)
+    except _core.CudaError as error:
+        if _resolve(device) != "auto":
+            raise
+        _failures.append(str(error))
+        warnings.warn(f"The GPU failed, so the CPU is used from here on: {error}", RuntimeWarning, stacklevel=2)
+        return compute(False)
 
 
 @functools.cache

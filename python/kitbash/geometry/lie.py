@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from kitbash import _core
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.device import on_cuda
+from kitbash.geometry.device import routed
 from kitbash.geometry.native import broadcast, call, flattened, packed
 from kitbash.geometry.transforms import affine
 
@@ -38,7 +38,8 @@ def sim3_mean(transforms: ArrayLike, reference: ArrayLike, weights: ArrayLike = 
         raise KitbashError("A mean needs at least one transform.")
     members, references = flattened(transforms, batch, (count, 4, 4)), flattened(reference, batch, (4, 4))
     weights = flattened(weights, batch, (count,))
-    return call(_core.sim3_mean, members, references, weights, on_cuda(weights.size)).reshape(*batch, 4, 4)
+    means = call(routed, lambda cuda: _core.sim3_mean(members, references, weights, cuda), weights.size)
+    return means.reshape(*batch, 4, 4)
 
 
 def so3_exp(turns: ArrayLike) -> Floats:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike, NDArray
 
 from kitbash import _core
 from kitbash.geometry.arrays import Flags, Floats, Ints
-from kitbash.geometry.device import check_device, on_cuda
+from kitbash.geometry.device import Result, check_device, routed
 from kitbash.geometry.native import broadcast, call, flattened, packed
 
 
@@ -25,7 +26,7 @@ class MeshIndex:
 
     The mesh need not be closed, oriented or free of degenerate triangles. Distances are good to about 1e-7 of its size,
     wherever it lies and whatever its unit. The index keeps its own copy, and threads may share it.
-    `device` is "cpu", "cuda" or "auto", which sends only very large batches to a GPU.
+    `device` is "cpu", "cuda" or "auto", which sends large batches to a GPU.
     """
 
     def __init__(self, vertices: ArrayLike, faces: ArrayLike, *, device: str = "auto") -> None:
@@ -38,7 +39,7 @@ class MeshIndex:
     def closest(self, points: ArrayLike) -> Closest:
         """Where the mesh comes nearest to each of `points` (..., 3)."""
         points = packed(points, "points", (3,))
-        nearest, distances, faces = call(bvh_for(self, points.size // 3).closest, points.reshape(-1, 3))
+        nearest, distances, faces = with_bvh(self, points.size // 3, lambda bvh: bvh.closest(points.reshape(-1, 3)))
         batch = points.shape[:-1]
         return Closest(nearest.reshape(points.shape), distances.reshape(batch), faces.reshape(batch))
 
@@ -48,13 +49,16 @@ def bvh_of(index: MeshIndex) -> _core.Bvh:
     return index._bvh
 
 
-def bvh_for(index: MeshIndex, queries: int) -> _core.Bvh | _core.DeviceBvh:
-    """The tree on the device that is to answer this many closest-point queries."""
-    if not on_cuda(queries, index._device):
-        return index._bvh
-    if index._copy is None:
-        index._copy = call(_core.DeviceBvh, index._bvh)
-    return index._copy
+def with_bvh(index: MeshIndex, queries: int, compute: Callable[[_core.Bvh | _core.DeviceBvh], Result]) -> Result:
+    """`compute` of the tree, on the device that is to answer this many closest-point queries."""
+
+    def on(cuda: bool) -> Result:
+        if not cuda:
+            return compute(index._bvh)
+        index._copy = index._copy or _core.DeviceBvh(index._bvh)
+        return compute(index._copy)
+
+    return call(routed, on, queries, index._device)
 
 
 def raycast(index: MeshIndex, origins: ArrayLike, directions: ArrayLike) -> tuple[Floats, Ints]:

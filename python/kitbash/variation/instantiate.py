@@ -31,6 +31,7 @@ from kitbash.variation.template import Node, Template
 TRIES = 12  # sets of parts that are checked for one object, a third of them on one body; real cabinets take one or two
 GOOD_FIT = 0.25  # the cost of a panel that leaves about a tenth of its slot open and stands a little proud
 TAILORED_RESHAPING = 2.5  # a front that needs more was designed for another use
+RIVAL_BODIES = 6  # of an object's likeliest, among which a set of objects may choose
 CACHED_PARTS = 160  # in memory, with a fifth as many bodies
 
 Names = tuple[str, ...]
@@ -53,9 +54,17 @@ class Variety:
         return max(self.stretch, TAILORED_RESHAPING) if self.tailor else self.stretch
 
 
-def instantiate(asset: Asset, library: Library, seed: int = 0, variety: Variety = Variety(bodies=True)) -> Result:
-    """The likeliest object with the graph of `asset` that passes its checks, or else the one that comes nearest."""
-    return Instances(asset, library, seed, variety).make(0)
+def on_distinct_bodies(series: Sequence[Instances]) -> list[int]:
+    """An index into each of `series`, so that as many bodies differ as can, and each is as likely as that allows."""
+    from scipy.optimize import linear_sum_assignment
+
+    ranked = [one.bodies(RIVAL_BODIES) for one in series]
+    columns = {file: column for column, file in enumerate(dict.fromkeys(itertools.chain(*ranked)))}
+    shared = RIVAL_BODIES * len(series)  # the cost of sharing a body: more than all ranks together
+    costs = np.full((len(series), len(columns) + len(series)), shared)
+    for row, files in zip(costs, ranked, strict=True):
+        row[[columns[file] for file in files]] = range(len(files))
+    return (costs[linear_sum_assignment(costs)] % shared).tolist()
 
 
 class Instances:
@@ -81,10 +90,16 @@ class Instances:
         if variety.bodies:
             self._bodies = bodies_for(asset, self._own, self._library, np.random.default_rng(seed))
 
+    def bodies(self, most: int) -> list[str]:
+        """The files of the library's bodies that the first objects start from."""
+        return [body.file for body in itertools.islice(self._suited(self._tier()), most) if body]
+
     def make(self, index: int) -> Result:
-        """Objects of different indices start from different parts, as long as the library has any left."""
-        tried: list[tuple[tuple[bool, int], Result]] = []
-        tier = next((tier for tier in self._bodies if list(itertools.islice(self._suited(tier), 1))), ())
+        """An object that passes its checks, or else the one that comes nearest.
+
+        Objects of different indices start from different parts, as long as the library has any left.
+        """
+        tried, tier = list[tuple[tuple[bool, int], Result]](), self._tier()
         lap, first = divmod(index, len(list(itertools.islice(self._suited(tier), index + 1))) or 1)
         later, earlier = (itertools.islice(self._suited(tier), *span) for span in ((first, None), (first,)))
         spare = (body for other in self._bodies if other is not tier for body in self._suited(other))
@@ -127,6 +142,9 @@ class Instances:
 
     def _lacking(self, template: Template) -> list[str]:
         return [name for name in template.nodes if name not in self._variety.keep and not self._pool(template, name)]
+
+    def _tier(self) -> Sequence[Entry | None]:
+        return next((tier for tier in self._bodies if list(itertools.islice(self._suited(tier), 1))), ())
 
     def _suited(self, bodies: Sequence[Entry | None]) -> Iterator[Entry | None]:
         misses = 0

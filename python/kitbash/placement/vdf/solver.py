@@ -8,15 +8,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from kitbash import _core
 from kitbash.geometry.arrays import Floats, Ints
-from kitbash.geometry.mesh_index import MeshIndex, bvh_for
-from kitbash.geometry.native import call, packed
+from kitbash.geometry.mesh_index import MeshIndex, with_bvh
+from kitbash.geometry.native import packed
 
 DAMPING = 4.0  # a step is at most 1 / (2 sqrt(DAMPING)) radians or diagonals: about as far as closest points hold
 COUPLING = 0.9  # with 20 poses, a direction that only one of them fixes still closes a third of its gap each iteration
@@ -76,21 +76,18 @@ def solve(
             independent, as in the paper; at 1, or with one pose, the iteration is plain Gauss-Newton.
     """
     starts, points = packed(starts, "starts", (4, 4)), packed(field.points, "points", (3,)).reshape(-1, 3)
-    placements, energies, mismatches = call(
-        _core.solve,
-        points,
+    targets, poses = (
         packed(field.targets, "targets", (3,)).reshape(-1, 3),
-        packed(field.weights, "weights").ravel(),
-        packed(field.widths, "widths").ravel(),
         packed(field.poses, "poses", whole=True).ravel(),
-        bvh_for(parent, starts.size // 16 * len(points) * (iterations + 1)),
-        starts.reshape(-1, 4, 4),
-        iterations,
-        widen,
-        scales,
-        [bool(flag) for flag in free],
-        damping,
-        coupling,
     )
+    weights, widths = packed(field.weights, "weights").ravel(), packed(field.widths, "widths").ravel()
+    rows, flags = starts.reshape(-1, 4, 4), [bool(flag) for flag in free]
+
+    def solved(bvh: Any) -> tuple[Floats, Floats, Floats]:
+        return _core.solve(
+            points, targets, weights, widths, poses, bvh, rows, iterations, widen, scales, flags, damping, coupling
+        )
+
+    placements, energies, mismatches = with_bvh(parent, len(rows) * len(points) * (iterations + 1), solved)
     batch = starts.shape[:-2]
     return Solved(placements.reshape(starts.shape), energies.reshape(batch), mismatches.reshape(batch))
