@@ -11,6 +11,7 @@ from kitbash.optimize.sliding import SlidingPart
 from kitbash.placement.pipeline import place
 from kitbash.placement.request import Request, Site
 from kitbash.placement.vdf.solver import solve
+from kitbash.sampling.langevin import Schedule
 from reference import scenes
 
 needs_cuda = pytest.mark.skipif(bool(device.why_no_cuda()), reason=device.why_no_cuda())
@@ -114,8 +115,8 @@ def test_auto_gives_the_device_whole_stages_of_the_search_and_of_the_sampler(mon
     request, site = Request(source), Site(body)
     (found,) = place([request], site)[0]
     sliding = SlidingPart(request, site, found, [found])
-    sliding.attached(np.repeat(sliding.start[None], 74, axis=0))
-    assert batches[-1][:2] == (True, 74)
+    sliding.attached(np.repeat(sliding.start[None], Schedule.chains * Schedule.samples, axis=0))
+    assert batches[-1][:2] == (True, Schedule.chains * Schedule.samples)
     assert (True, 2400, 32, 5) in batches
     work = np.array([(cuda, starts * points * (steps + 1)) for cuda, starts, points, steps in batches])
     assert np.average(work[:, 0], weights=work[:, 1]) > 0.9

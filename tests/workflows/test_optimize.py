@@ -109,7 +109,7 @@ def test_a_callable_with_two_minima_gives_both_designs():
     assert report["objectives"][0]["residual"] < 0.002 and len(report["history"]) < 300
 
 
-@pytest.mark.parametrize("name", ["lamp", "paddle", "humanoid"])
+@pytest.mark.parametrize("name", ["lamp", "paddle", "humanoid", "workstation"])
 def test_an_example_does_its_task_in_mujoco(name, tmp_path):
     result = kitbash.build(EXAMPLES / f"{name}.yaml")
     assert result.ok and result.report["history"][0] > 5

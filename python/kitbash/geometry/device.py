@@ -13,7 +13,7 @@ from kitbash import _core
 from kitbash.errors import KitbashError, unknown_name
 
 DEVICES = ("auto", "cpu", "cuda")
-# In one call. A stage of the search makes 75,000 to 460,000, and the sampler 448 for each sample of a step.
+# In one call. A stage of the search makes 75,000 to 460,000, and a step of the sampler 40,000 for each part.
 LEAST_QUERIES = 2**15
 
 Result = TypeVar("Result")

@@ -62,12 +62,12 @@ def unit(vectors: ArrayLike) -> Floats:
 
 
 def split_similarity(transform: Floats) -> tuple[Floats, Floats]:
-    """An affine `transform` as a similarity (4, 4) after a strain (3, 3) that keeps volume and may mirror."""
-    linear = transform[:3, :3]
+    """An affine `transform` as a similarity (..., 4, 4) after a strain (..., 3, 3) that keeps volume and may mirror."""
+    linear = transform[..., :3, :3]
     left, stretches, right = np.linalg.svd(linear)
-    left[:, 2] *= np.sign(np.linalg.det(linear))
-    similar = left @ right * np.cbrt(stretches.prod())
-    return affine(similar, transform[:3, 3]), np.linalg.solve(similar, linear)
+    left[..., 2] *= np.sign(np.linalg.det(linear))[..., None]
+    similar = left @ right * np.cbrt(stretches.prod(-1))[..., None, None]
+    return affine(similar, transform[..., :3, 3]), np.linalg.solve(similar, linear)
 
 
 def reflection(normal: Floats, point: Floats) -> Floats:

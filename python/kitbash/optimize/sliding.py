@@ -46,7 +46,7 @@ class SlidingPart:
         self._spins = any(map(spins, exemplar.part.joint.freedoms))  # then no angle looks better than another
         self.start = self._state(placement)
         alike = [other.transform for other in options if np.linalg.det(other.transform @ start.transform) > 0]
-        self.sockets = self._state(np.array([split_similarity(other @ exemplar.from_field)[0] for other in alike]))
+        self.sockets = self._state(split_similarity(np.array(alike) @ exemplar.from_field)[0])
         self._first = self.sockets[0, :3, :3] / scale_of(self.sockets[0])
         self._energy = float(self._solved(placement).energies)
         had = np.linalg.norm(self._contact.points - self._contact.targets, axis=1).min()
@@ -59,7 +59,7 @@ class SlidingPart:
     def changed(self, states: Floats, changes: Floats) -> Floats:
         """`states` with the part first moved by `changes`, which are similarities in its source's frame."""
         moved = self._placements(states) @ self._tail @ changes @ np.linalg.inv(self._tail)
-        return self._state(moved if self._rigid else np.array([split_similarity(placement)[0] for placement in moved]))
+        return self._state(moved if self._rigid else split_similarity(moved)[0])
 
     def attached(self, states: Floats) -> tuple[Floats, Flags]:
         """`states` (n, 4, 4) after a short attachment solve, and whether each holds."""

@@ -35,7 +35,7 @@ class Schedule:
 
     steps: int = 300
     samples: int = 30  # a step, for each chain
-    chains: int = 1
+    chains: int = 3
     patience: int = 80  # steps without progress after which the chains have converged
 
     def sigmas(self, step: int) -> Floats:

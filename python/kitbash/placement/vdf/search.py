@@ -94,10 +94,10 @@ def _contacts(exemplar: Exemplar, count: int, rng: np.random.Generator) -> tuple
 def seated(exemplar: Exemplar, parent: Mesh, transforms: Floats, resize: bool) -> Floats:
     """`transforms` from the source's frame, solved for their translations and, if `resize`, their scales too."""
     found, free = np.empty_like(transforms), (False,) * 3 + (True,) * 3 + (resize,)
-    split = [split_similarity(transform @ exemplar.from_field) for transform in transforms]
-    strains, rows = np.unique([strain.round(9) + 0.0 for _, strain in split], axis=0, return_inverse=True)
+    placements, strains = split_similarity(transforms @ exemplar.from_field)
+    strains, rows = np.unique(strains.round(9) + 0.0, axis=0, return_inverse=True)
     for number, strain in enumerate(strains):
-        starts = np.array([split[row][0] for row in np.flatnonzero(rows.ravel() == number)])
+        starts = placements[rows.ravel() == number]
         sizes = scale_of(starts)
         field, scales = exemplar.field.thinned(160).strained(strain), (sizes.min() / 1.5, sizes.max() * 1.5)
         solved = solve(field, parent.index, starts, iterations=12, widen=(4, 1), scales=scales, free=free)

@@ -24,6 +24,7 @@ from kitbash.placement.sockets.opening.weights import WEIGHTS
 
 ALIKE = 0.04  # panels whose log proportions differ by less are interchangeable
 KEPT = 16  # layouts for each combination of panels
+HOPELESS = 1.0  # more for each panel than the best of those
 MAX_CELLS = 6  # along each side, when a lone panel takes only a part of an opening
 TAILORED_GIVE = 2.2  # a front that must change its proportions by more was made for another kind of opening
 SLIGHT_COST = 0.35  # for each unit of log area by which a body's openings are small for it
@@ -77,13 +78,14 @@ def layouts(counts: Mapping[Request, int], site: Site, body: Mesh) -> list[Layou
     table, by_needs = _Table(groups, site, found, sum(counts.values())), dict[bytes, list[tuple[float, Tiling, int]]]()
     for tiling in tilings([sum(counts[request] for request in group.requests) for group in groups]):
         by_needs.setdefault(tiling.needs(len(groups)).tobytes(), []).extend(table.best_columns(tiling))
-    whole = [entry for entries in by_needs.values() for entry in _cheapest(entries, KEPT)]
+    rivals = sum(counts.values()) + len(site.occupied)
+    whole = [entry for entries in by_needs.values() for entry in _promising(entries, rivals)]
     slots = [table.whole(tiling, column) for _, tiling, column in _cheapest(whole, MAX_TILINGS // 2)]
     with_doors = not all(group.panel.pulls_out for group in groups)
     for group in range(len(groups)):
         grids = [Tiling.grid(x, y, group) for x, y in itertools.product(range(1, MAX_CELLS + 1), repeat=2)][1:]
         partial = [entry for grid in grids for entry in table.best_columns(grid, blind=displaced)]
-        for _, grid, column in _cheapest(partial, KEPT):
+        for _, grid, column in _promising(partial, rivals):
             slots += [[pair] for pair in table.parts(grid, column)]
             if groups[group].panel.pulls_out and with_doors:
                 slots += [[pair] for pair in table.trays(grid, column)]
@@ -112,6 +114,12 @@ def _plain_wall(body: Mesh, side: int) -> Opening:
 
 def _cheapest(entries: Sequence[tuple[float, Tiling, int]], most: int) -> list[tuple[float, Tiling, int]]:
     return sorted(entries, key=lambda entry: entry[0])[:most]
+
+
+def _promising(entries: Sequence[tuple[float, Tiling, int]], rivals: int) -> list[tuple[float, Tiling, int]]:
+    """The cheapest, less those that are far worse than enough others for all the `rivals` that may crowd them out."""
+    ranked = _cheapest(entries, KEPT)
+    return ranked[:rivals] + [entry for entry in ranked[rivals:] if entry[0] < ranked[0][0] + HOPELESS]
 
 
 def _as_layouts(options: Sequence[Sequence[tuple[_Group, Slot]]], site: Site, with_doors: bool) -> list[Layout]:

@@ -33,12 +33,11 @@ def weighed(request: Request, site: Site, found: Sequence[Candidate], count: int
     costs += crowding_costs(transforms @ exemplar.box, site.occupied).sum(1)
     rows, chances = distinct(exemplar, transforms, costs, LISTED + 2 * count), np.exp(SHARPNESS * (costs.min() - costs))
     likely = np.flatnonzero(chances > 1e-4)
-    images = (symmetries(site.surface)[:, None] @ transforms[likely]).reshape(-1, 4, 4)
     exact = np.array([is_exact(candidate) for candidate in found])
     exact &= exact[rows].sum() < LISTED / 2 or request.near is not None  # a knob matches all over a plain wall
 
     sizes, answers, weighed = np.log(scale_of(transforms)), np.zeros((len(rows), len(found)), bool), []
-    answers[:, likely] = moves_alike(exemplar, transforms[rows], images).reshape(len(rows), -1, len(likely)).any(1)
+    answers[:, likely] = moves_alike(exemplar, transforms[rows], symmetries(site.surface)[:, None] @ transforms[likely])
     answers |= exact[rows, None] & exact & (np.abs(sizes[rows, None] - sizes) < LOOSE)
     answers[np.arange(len(rows)), rows] = True
     taken = answers[: count - 1].any(0)  # by the other copies
@@ -51,20 +50,23 @@ def weighed(request: Request, site: Site, found: Sequence[Candidate], count: int
     return weighed
 
 
-def moves_alike(exemplar: Exemplar, these: Floats, those: Floats) -> Flags:
-    """Whether each of `these` (n, 4, 4) nearly has the joint, size and half the path of each of `those` (m, 4, 4)."""
+def moves_alike(exemplar: Exemplar, these: Floats, images: Floats) -> Flags:
+    """Whether each of `these` (n, 4, 4) nearly has the joint, size and half the path of each of m others, (n, m).
+
+    It may match any of their `images` (k, m, 4, 4).
+    """
     path = apply(exemplar.motions(2 * POSES) @ np.linalg.inv(exemplar.shut), exemplar.centre)
     marks = np.vstack([exemplar.pivot + exemplar.axis * (exemplar.axis @ (exemplar.centre - exemplar.pivot)), path])
-    (axes, sizes, points), (other_axes, other_sizes, other_points) = (
-        (unit(own[:, :3, :3] @ exemplar.axis), scale_of(own), apply(own, marks)) for own in (these, those)
-    )
-    reach = SAME_PATH * exemplar.diagonal * other_sizes
-    alike = np.abs(axes @ other_axes.T) > np.cos(SAME_AXIS)
-    alike &= np.abs(np.log(sizes[:, None] / other_sizes)) < SAME_SIZE
-    alike &= np.linalg.norm(points[:, None, 0] - other_points[:, 0], axis=2) < reach
-    rows, columns = np.nonzero(alike)
-    gaps = np.linalg.norm(points[rows, 1:, None] - other_points[columns, None, 1:], axis=3)
-    alike[rows, columns] = (gaps.min(2) < reach[columns, None]).mean(1) >= 1 / 2
+    axes, points, sizes = unit(these[:, :3, :3] @ exemplar.axis), apply(these, marks), scale_of(images[0])
+    reach, alike = SAME_PATH * exemplar.diagonal * sizes, np.zeros((len(these), len(sizes)), bool)
+    sized = np.abs(np.log(scale_of(these)[:, None] / sizes)) < SAME_SIZE
+    for other_axes, other_points in zip(unit(images[..., :3, :3] @ exemplar.axis), apply(images, marks), strict=True):
+        rows, columns = np.nonzero(sized & ~alike & (np.abs(axes @ other_axes.T) > np.cos(SAME_AXIS)))
+        near = np.linalg.norm(points[rows, 0] - other_points[columns, 0], axis=1) < reach[columns]
+        rows, columns = rows[near], columns[near]
+        own, other = (each[:, 1:] - points[rows, :1] for each in (points[rows], other_points[columns]))
+        squares = (other**2).sum(2)[:, None] - 2 * own @ other.swapaxes(1, 2)
+        alike[rows, columns] = (squares.min(2) + (own**2).sum(2) < reach[columns, None] ** 2).mean(1) >= 1 / 2
     return alike
 
 

@@ -71,8 +71,11 @@ def _discrepancies(source: Mesh, target: Mesh, transforms: Floats) -> Floats:
 
     def spectra(body: Mesh, placed: Floats) -> Floats:
         points, roughness = details(body)
-        phases = (apply(placed, points) - target.centroid).astype(np.float32) @ waves.T.astype(np.float32)
-        return roughness / roughness.sum() @ np.concatenate([np.cos(phases), np.sin(phases)], axis=2)
+        weights, found = (roughness / roughness.sum()).astype(np.float32), []
+        for moved in apply(placed, points) - target.centroid:  # one at a time stays in the cache
+            phases = waves.astype(np.float32) @ moved.T.astype(np.float32)
+            found.append([np.cos(phases) @ weights, np.sin(phases) @ weights])
+        return np.array(found, float).reshape(len(placed), -1)
 
     return np.sqrt(((spectra(source, transforms) - spectra(target, np.eye(4)[None])) ** 2).sum(1) / len(waves))
 
