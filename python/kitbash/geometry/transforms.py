@@ -45,6 +45,10 @@ def apply(matrix: Floats, points: ArrayLike) -> Floats:
     points = np.asarray(points, float)
     if points.ndim == 1:
         return matrix[..., :3, :3] @ points + matrix[..., :3, 3]
+    if matrix.ndim > points.ndim == 2:  # adding each shift afterwards would take longer than the product
+        return np.column_stack([points, np.ones(len(points))]) @ np.ascontiguousarray(
+            matrix[..., :3, :].swapaxes(-1, -2)
+        )
     moved = points @ np.ascontiguousarray(matrix[..., :3, :3].swapaxes(-1, -2))  # or NumPy passes over BLAS
     moved += matrix[..., None, :3, 3]
     return moved

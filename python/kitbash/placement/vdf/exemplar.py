@@ -140,8 +140,7 @@ class Exemplar:
 
     def crossings(self, transforms: Floats, other: Mesh) -> Floats:
         """The share (n,) of short segments of the part and its motion that cross `other`, under each transform."""
-        ends = apply(transforms[:, None], self._segments)
-        return crosses(other.index, ends[:, 0], ends[:, 1]).mean(1)
+        return crosses(other.index, *(apply(transforms, ends) for ends in self._segments)).mean(1)
 
     @cached_property
     def source_crossings(self) -> float:

@@ -77,11 +77,11 @@ def _plainness(exemplar: Exemplar, body: Mesh, transforms: Floats) -> Floats:
     half = np.abs(exemplar.parent.frame @ exemplar.axis) @ exemplar.sides / 3
     origin = exemplar.pivot + exemplar.axis * (exemplar.axis @ (exemplar.centre - exemplar.pivot))
     marks = apply(transforms, origin + np.outer([-half, 0, half], exemplar.axis)) - body.centroid
-    points = points - body.centroid
-    squares = ((marks**2).sum(2)[..., None] - 2 * marks @ points.T).min(1) + (points**2).sum(1)
-    weights = 1 / (WIDTH**2 / 2 + squares / body.size**2)
+    marks, points = ((each / body.size).astype(np.float32) for each in (marks, points - body.centroid))
+    squares = np.minimum.reduce([(own**2).sum(1)[:, None] - 2 * own @ points.T for own in marks.swapaxes(0, 1)])
+    weights = 1 / (squares + ((points**2).sum(1) + WIDTH**2 / 2))
     weights *= weights * weights
-    return roughness.mean() / (weights @ roughness / weights.sum(1) + roughness.mean())
+    return roughness.mean() / (weights @ roughness.astype(np.float32) / weights.sum(1) + roughness.mean())
 
 
 def _against_overlays(request: Request, body: Mesh, laid: Overlays, transforms: Floats) -> dict[str, Floats]:
