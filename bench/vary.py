@@ -1,14 +1,16 @@
-"""Objects per minute and memory of `vary` at one and two workers, and what a million objects would cost.
+"""Objects per minute and memory of `vary` at one and two workers, beside another installation if one is given.
 
-    python bench/vary.py PARTNET_FOLDER [ASSET] [-n 40] [--price 0.04]
+    python bench/vary.py PARTNET_FOLDER [ASSET] [-n 40] [--beside PYTHON]
 
 ASSET is by default the folder's first with two doors and a drawer. Each run is a new process on a warm index, and each
-worker has one thread. Memory is the peak of the run's own process, and of its largest worker.
+worker has one thread. With --beside, every second row is the other installation's.
+Memory is the peak of the run's own process, and of its largest worker.
 """
 
 from __future__ import annotations
 
 import argparse
+import itertools
 import json
 import os
 import resource
@@ -23,15 +25,17 @@ import kitbash
 from kitbash.library.library import Library
 
 MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10  # in the unit of ru_maxrss
-MILLION, CLUSTER = 10**6, 256  # objects, and cores
 
 
 def measure(asset: str, folder: str, count: int, workers: int) -> dict[str, float]:
+    Library.open(folder)  # indexing is no part of the run
     with tempfile.TemporaryDirectory() as out:
         start = time.perf_counter()
         made = kitbash.vary(asset, folder, count, out, workers=workers)
         seconds = time.perf_counter() - start
-        size = sum(file.stat().st_size for file in Path(out).glob("*/**/*") if file.is_file())
+        size = sum(
+            {file.stat().st_ino: file.stat().st_size for file in Path(out).glob("*/**/*") if file.is_file()}.values()
+        )
     own, others = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     objects = len(made.objects)
     return {
@@ -60,7 +64,7 @@ def main() -> None:
     parser.add_argument("folder")
     parser.add_argument("asset", nargs="?")
     parser.add_argument("-n", type=int, default=40)
-    parser.add_argument("--price", type=float, default=0.04, help="dollars for a core-hour")
+    parser.add_argument("--beside", help="the python of another installation, such as an earlier release")
     parser.add_argument("--workers", type=int, help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.workers:
@@ -68,21 +72,18 @@ def main() -> None:
         return
     library = Library.open(args.folder)
     asset, rows = args.asset or cabinet(library), []
-    for workers in ("1", "2"):
-        command = [sys.executable, __file__, args.folder, asset, "-n", str(args.n), "--workers", workers]
-        rows.append(json.loads(subprocess.check_output(command, env=os.environ | {"KITBASH_THREADS": workers})))
+    for workers, python in itertools.product(("1", "2"), filter(None, (sys.executable, args.beside))):
+        command = [python, __file__, args.folder, asset, "-n", str(args.n), "--workers", workers]
+        settings = {"KITBASH_THREADS": workers} | ({"PYTHONPATH": ""} if python is args.beside else {})
+        rows.append(json.loads(subprocess.check_output(command, env=os.environ | settings)))
     print(f"{'/'.join(Path(asset).parts[-3:])}, with {len(library)} parts in the library\n")
     print("| " + " | ".join(rows[0]) + " |\n" + "|---" * len(rows[0]) + "|")
     for row in rows:
         print("| " + " | ".join(f"{value:.0f}" if value >= 100 else f"{value:.3g}" for value in row.values()) + " |")
-    one, two = rows
-    hours = MILLION * 2 / two["Objects a minute"] / 60
-    print(
-        f"\nTwo workers give {two['Objects a minute'] / one['Objects a minute']:.2f} times one. At their rate, start-up"
-        f" included, a million objects take {hours:,.0f} core-hours: {hours / CLUSTER:.1f} hours on {CLUSTER} cores if"
-        f" the rate holds, ${hours * args.price:,.0f} at an assumed ${args.price} a core-hour, and"
-        f" {two['MB on disk each'] * MILLION / 1e6:.1f} TB."
-    )
+    for row, theirs in zip(rows[::2], rows[1::2], strict=True) if args.beside else ():
+        print(
+            f"\nOn {row['Workers']}: {row['Objects a minute'] / theirs['Objects a minute']:.2f} times the other's rate."
+        )
 
 
 if __name__ == "__main__":
