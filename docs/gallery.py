@@ -1,13 +1,16 @@
 """Build every example, and write docs/gallery.md with an animation of each.
 
-python docs/gallery.py [NAME...]
+    python docs/gallery.py [NAME...] [--assets FOLDER]
+
+FOLDER holds the downloads of `DOWNLOADS`, at any depth. Without it their pictures are left as they are.
 """
 
 from __future__ import annotations
 
+import argparse
 import itertools
-import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import kitbash
@@ -15,7 +18,21 @@ from kitbash.viewer.picture import gif
 
 DOCS = Path(__file__).parent
 SIZE, FRAMES = 280, 28  # pixels, and frames of one loop: a few hundred kilobytes
-SHOWPIECE, SHOWPIECE_SIZE = "cabinet", 420  # the README's
+SHOWPIECES, SHOWPIECE_SIZE = ("cabinet", "cabinet_medium"), 420  # the README's
+KAYKIT, KENNEY = "Kay Lousberg's KayKit {} Bits", "Kenney's Car Kit"
+DOWNLOADS = {  # all CC0
+    "cabinet_medium": (
+        KAYKIT.format("Furniture"),
+        "One mesh with no inside. Each drawer gets a compartment and a box.",
+    ),
+    "kitchencabinet": (KAYKIT.format("Restaurant"), "Each door is hinged opposite its knob."),
+    "fridge_A": (KAYKIT.format("Restaurant"), "The doors are named nodes, whose origins show the hinges."),
+    "oven": (KAYKIT.format("Restaurant"), "The door drops, and the panel of dials stays shut."),
+    "van": (KENNEY, "The body is cut away where the wheels were sunk into it."),
+}
+KIT_INTRO = """All but the truck are built from the [kit](library.md#the-kit), whose parts were drawn to fit each other: its
+arches, studs, knuckles, poles and pins each have one shape, at several sizes. So these are easier than
+[real objects](figures.md#accuracy). Those that are told roughly where parts go say so."""
 
 
 def made(example: Path, comment: list[str]) -> kitbash.Result:
@@ -30,26 +47,44 @@ def made(example: Path, comment: list[str]) -> kitbash.Result:
     return result
 
 
-def main(only: list[str]) -> None:
-    rows = []
+def drawn(name: str, result: kitbash.Result | None) -> str:
+    """The Markdown of a picture, which is drawn anew if there is a `result`."""
+    image = f"images/gallery/{name}.gif"
+    if result:
+        size = SHOWPIECE_SIZE if name in SHOWPIECES else SIZE
+        (DOCS / image).write_bytes(gif(result.asset, result._scene, size=size, frames=FRAMES))
+        print(name, flush=True)
+    return f"![{name}]({image})"
+
+
+def downloads(folder: Path | None) -> Iterator[str]:
+    for name, (source, words) in DOWNLOADS.items():
+        result = folder and kitbash.articulate(next(folder.rglob(f"{name}.gltf")))
+        yield f"| {drawn(name, result)} | `kitbash articulate {name}.gltf`<br>{words}<br>From {source} (CC0). |"
+
+
+def examples(only: list[str]) -> Iterator[str]:
     for example in sorted(DOCS.parent.glob("examples/**/*.yaml"), key=lambda path: (len(path.parts), path)):
-        lines = itertools.takewhile(lambda line: line.startswith("#"), example.read_text().splitlines())
-        comment, image = [line.lstrip("# ") for line in lines], f"images/gallery/{example.stem}.gif"
-        if not only or example.stem in only:
-            result = made(example, comment)
-            if not result.ok:
-                raise SystemExit(f"{example}: a check failed, or an objective is unmet.")
-            size = SHOWPIECE_SIZE if example.stem == SHOWPIECE else SIZE
-            (DOCS / image).parent.mkdir(parents=True, exist_ok=True)
-            (DOCS / image).write_bytes(gif(result.asset, result._scene, size=size, frames=FRAMES))
+        text = example.read_text()
+        comment = [line.lstrip("# ") for line in itertools.takewhile(lambda line: line[:1] == "#", text.splitlines())]
+        result = made(example, comment) if not only or example.stem in only else None
+        if result and not result.ok:
+            raise SystemExit(f"{example}: a check failed, or an objective is unmet.")
         words = " ".join(line for line in comment if not line.startswith("kitbash "))
         link = f"[`{example.name}`](../{example.relative_to(DOCS.parent).as_posix()})"
-        rows.append(f"| ![{example.stem}]({image}) | {link}<br>{words} |")
-        print(example.stem, flush=True)
-    intro = "Every example. All but the truck are built from the [kit](library.md#the-kit), whose parts were drawn"
-    intro += " with each other in mind. `python docs/gallery.py` writes this page and its pictures."
-    (DOCS / "gallery.md").write_text("\n".join(["# Gallery", "", intro, "", "| | |", "|---|---|", *rows, ""]))
+        yield f"| {drawn(example.stem, result)} | {link}{', with `near` hints' * ('near:' in text)}<br>{words} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("names", nargs="*", help="draw only these examples")
+    parser.add_argument("--assets", type=Path)
+    args, head = parser.parse_args(), "| | |\n|---|---|"
+    blocks = ["# Gallery", "`python docs/gallery.py` writes this page and its pictures."]
+    blocks += ["## Downloaded meshes", "\n".join([head, *downloads(args.assets)])]
+    blocks += ["## The examples", KIT_INTRO, "\n".join([head, *examples(args.names)])]
+    (DOCS / "gallery.md").write_text("\n\n".join(blocks) + "\n")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

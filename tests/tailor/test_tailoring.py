@@ -1,5 +1,6 @@
 """Tailoring and finish, from the workflows to the rebuilt design."""
 
+import itertools
 import json
 from dataclasses import replace
 
@@ -17,6 +18,7 @@ from kitbash.model.closed import closed_pose
 from kitbash.model.joint import Joint
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
+from kitbash.placement.sockets.opening.tailored import _free_rectangle
 from kitbash.tailor.resize import unstretched
 
 RED = Material("red", (0.8, 0.1, 0.1, 1.0))
@@ -63,6 +65,24 @@ def test_a_front_covers_the_opening_while_its_box_clears_the_runners():
 def test_an_untailored_drawer_that_leaves_a_hole_does_not_fit():
     result = kitbash.attach("kit:table:drawer", carcass(0.5, 0.13, 0.6, runners=0.07), stretch=1.2)
     assert "bare" in result.report["checks"]["fit"]["message"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_box_s_passage_is_the_largest_free_rectangle(seed):
+    blocked = np.random.default_rng(seed).random((9, 7)) < 0.15
+    (x0, y0), (x1, y1) = _free_rectangle(blocked)
+    spans = itertools.product(itertools.combinations(range(10), 2), itertools.combinations(range(8), 2))
+    assert not blocked[x0:x1, y0:y1].any()
+    assert (x1 - x0) * (y1 - y0) == max((b - a) * (d - c) for (a, b), (c, d) in spans if not blocked[a:b, c:d].any())
+
+
+def test_drawers_meet_at_the_runners():
+    runners = [box((x, 0.03, 0.335), (x + 0.025, 0.5, 0.345), RED) for x in (0, 0.475)]
+    body = Asset("chest", {"body": Part("body", (*carcass(0.5, 0.5).parts["body"].meshes, *runners))})
+    result = kitbash.attach("kit:table:drawer", body, count=2, tailor=True)
+    assert max(result.asset.parts[name].surface.bounds[0, 2] for name in ("drawer_1", "drawer_2")) == pytest.approx(
+        0.34, abs=0.01
+    )
 
 
 def test_a_tray_stands_behind_a_door():

@@ -45,3 +45,17 @@ def test_a_solid_block_gets_nothing_and_says_so(tmp_path, capsys):
 def test_a_library_without_the_right_parts_says_so():
     result = kitbash.furnish("kit:cabinet", "kit:bin")
     assert not result.ok and "nothing to suit" in result.report["checks"]["sockets"]["message"]
+
+
+def test_a_body_that_is_named_for_a_category_gets_its_layout_and_its_parts(tmp_path):
+    kitbash.attach("kit:table:door", write_obj(tmp_path / "b.obj", carcass(0.6, 0.4)), tailor=True).save(
+        tmp_path / "library/one"
+    )
+    (tmp_path / "library/one/meta.json").write_text('{"model_cat": "Microwave"}')
+    library = [tmp_path / "library/one/model.urdf", "kit:"]
+    body = carcass(0.7, 0.45)
+    named, plain = (
+        kitbash.furnish(write_obj(tmp_path / name, body), library) for name in ("old_microwave.obj", "a.obj")
+    )
+    assert list(named.asset.parts)[1:] == ["door"] and list(plain.asset.parts)[1:] == ["door_1", "door_2"]
+    assert "library/one" in named.report["parts"]["door"]["source"]["file"]

@@ -5,14 +5,18 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from kitbash.design.draft import Draft
 from kitbash.design.plan import Plan, copy_names
 from kitbash.design.schema import PartEntry
+from kitbash.formats.readers.partnet import as_words
 from kitbash.library.library import Library, Match
+from kitbash.library.query import Query
 from kitbash.library.retrieval import fitted_parts
+from kitbash.model.part import KinematicPart
 from kitbash.model.verdict import Verdict
 from kitbash.placement.cost import PREFERENCE
 from kitbash.placement.pipeline import measured, vacant_sockets
@@ -23,14 +27,17 @@ from kitbash.tailor.finish import Finish
 
 # Each is the squared log of the change of proportions that is as bad.
 OTHER_STYLE = 0.8  # for a second style of handle on one body
-UNUSUAL = 0.4  # for a part of any but the library's commonest kind of object, as a safe's door is among cupboards
+# For a part from a body of other proportions, as a wall cupboard's door has its handle too low for a wardrobe. As much
+# for one of any but the library's commonest category; or, where the body's own is known, thrice for any but that.
+UNUSUAL = 0.4
 
 
 def furnished(plan: Plan, library: Library, options: PartEntry, seed: int) -> list[tuple[Draft, Verdict]]:
     """Each way to fill the root's vacant sockets with its verdict, the complete ones first. There is always one."""
     furnisher = _Furnisher(plan, library, options, seed)
     if layouts := vacant_sockets(furnisher.site):
-        filled = [furnisher.fill(*layout) for layout in track(layouts.items(), "Furnishing")]
+        ranked = sorted(layouts.items(), key=lambda layout: not furnisher.is_customary(layout[1]))
+        filled = [furnisher.fill(*layout) for layout in track(ranked, "Furnishing")]
         return sorted(filled, key=lambda pair: not pair[1].passed)
     message = f"{plan.root} has no empty socket, so nothing was added. A socket is a cavity with a rim around it."
     message += " If its doors and drawers are modelled shut, `kitbash articulate` makes them open."
@@ -42,12 +49,23 @@ class _Furnisher:
         self._plan, self._library, self._options, self._rng = plan, library, options, np.random.default_rng(seed)
         self.site = Site.of(plan.placements, plan.root, seed)
         self._finish = Finish.of(plan.placements[plan.root].placed.meshes)
-        self._kinds: dict[str, set[str]] = defaultdict(set)
+        self._kinds: dict[str, Counter[str]] = defaultdict(Counter)
         for entry in library.entries:
-            self._kinds[entry.file] |= {entry.opening.kind} if entry.opening else set()
+            self._kinds[entry.file].update([entry.opening.kind] if entry.opening else [])
+        body = plan.placements[plan.root].source
         categories = {entry.file: entry.category for entry in library.entries if entry.opening}
-        self._usual_category = max(categories.values(), key=Counter(categories.values()).__getitem__, default="")
+        words = set(as_words(f"{body.category} {Path(body.file).stem}").split())
+        self._kin = [file for file, category in categories.items() if category and set(category.split()) <= words]
+        usual = Counter(categories[file] for file in self._kin or categories)
+        self._usual_category = max(usual, key=usual.__getitem__, default="")
+        bodies = library.nearest(Query.like(KinematicPart(replace(body.part, parent=None))), len(library))
+        self._other_shape = {match.entry.file: min(match.distance, 1) for match in bodies}
         self._chosen: dict[Socket, Request | None] = {}
+
+    def is_customary(self, sockets: Sequence[Socket]) -> bool:
+        """Whether most of the library's objects of the body's category have just these fronts."""
+        own = Counter(socket.front.kind for socket in sockets if socket.front)
+        return sum(self._kinds[file] == own for file in self._kin) > 2 / 3 * len(self._kin)
 
     def fill(self, description: str, sockets: Sequence[Socket]) -> tuple[Draft, Verdict]:
         plan, candidates, counts, empty = self._plan, {}, Counter(socket.role for socket in sockets), Counter[str]()
@@ -84,8 +102,9 @@ class _Furnisher:
             entry, tie = match.entry, PREFERENCE * self._rng.random() / 2
             if not tailor:
                 return tie - 2 * PREFERENCE * (entry.file in used)
-            lacking = len(kinds - self._kinds[entry.file])
-            unusual = entry.category != self._usual_category
+            lacking = len(kinds - self._kinds[entry.file].keys())
+            unusual = (entry.category != self._usual_category) * (3 if self._kin else 1)
+            unusual += self._other_shape.get(entry.file, 1)
             return tie + OTHER_STYLE * (lacking - (entry.file in used)) + UNUSUAL * unusual
 
         found = fitted_parts(socket, self.site, self._library, self._options.stretch, bias, self._options.tailor)

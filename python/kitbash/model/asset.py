@@ -114,6 +114,7 @@ class Asset:
                 original=self._motion(name),
                 units=self.units,
                 height=self.height,
+                category=self.category,
             )
         return self._taken[name]
 

@@ -141,6 +141,7 @@ class KinematicPart:
     height: float | None = None  # metres: the height that its asset was scaled to, where one was given
     warp: Warp | None = field(default=None, repr=False)  # if it was tailored: what made it of `unwarped`
     unwarped: KinematicPart | None = field(default=None, repr=False)
+    category: str = ""  # of its asset
 
     def with_joint(self, joint: Joint) -> KinematicPart:
         """The part on another joint. Its exemplar is dropped: that showed how the old one moved."""

@@ -38,6 +38,7 @@ def vacant_slots(site: Site) -> dict[str, list[Socket]]:
         "doors over everything": [slot for block in blocks for slot in _doors(block)],
         "doors for each compartment": [slot for opening in compartments for slot in _doors(opening)],
         "drawers throughout": [slot for opening in compartments for slot in _drawers(opening)],
+        "one door over each opening": [slot for block in blocks for slot in _divided(block, "door", 1, 1)],
     }
     distinct: dict[object, str] = {}
     for description, slots in layouts.items():
