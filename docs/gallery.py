@@ -23,16 +23,16 @@ KAYKIT, KENNEY = "Kay Lousberg's KayKit {} Bits", "Kenney's Car Kit"
 DOWNLOADS = {  # all CC0
     "cabinet_medium": (
         KAYKIT.format("Furniture"),
-        "One mesh with no inside. Each drawer gets a compartment and a box.",
+        "It has no inside. Each drawer gets a compartment and a box.",
     ),
     "kitchencabinet": (KAYKIT.format("Restaurant"), "Each door is hinged opposite its knob."),
     "fridge_A": (KAYKIT.format("Restaurant"), "The doors are named nodes, whose origins show the hinges."),
     "oven": (KAYKIT.format("Restaurant"), "The door drops, and the panel of dials stays shut."),
     "van": (KENNEY, "The body is cut away where the wheels were sunk into it."),
 }
-KIT_INTRO = """All but the truck are built from the [kit](library.md#the-kit), whose parts were drawn to fit each other: its
-arches, studs, knuckles, poles and pins each have one shape, at several sizes. So these are easier than
-[real objects](figures.md#accuracy). Those that are told roughly where parts go say so."""
+KIT_INTRO = """All but the truck are built from the [kit](library.md#the-kit), whose parts were drawn to fit each
+other: its arches, studs, knuckles, poles and pins each have one shape, at several sizes. So these are easier
+than [real objects](figures.md#accuracy). Those that are told roughly where parts go say so."""
 
 
 def made(example: Path, comment: list[str]) -> kitbash.Result:

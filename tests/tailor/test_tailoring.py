@@ -77,11 +77,11 @@ def test_a_box_s_passage_is_the_largest_free_rectangle(seed):
 
 
 def test_drawers_meet_at_the_runners():
-    runners = [box((x, 0.03, 0.335), (x + 0.025, 0.5, 0.345), RED) for x in (0, 0.475)]
+    runners = [box((x, 0.03, 0.285), (x + 0.025, 0.5, 0.295), RED) for x in (0, 0.475)]
     body = Asset("chest", {"body": Part("body", (*carcass(0.5, 0.5).parts["body"].meshes, *runners))})
     result = kitbash.attach("kit:table:drawer", body, count=2, tailor=True)
     assert max(result.asset.parts[name].surface.bounds[0, 2] for name in ("drawer_1", "drawer_2")) == pytest.approx(
-        0.34, abs=0.01
+        0.29, abs=0.01
     )
 
 

@@ -124,10 +124,10 @@ def contact_energy(exemplar: Exemplar, parent: Mesh, transform: Floats) -> float
 def _contact(exemplar: Exemplar) -> Field:
     """The field where the part stays nearest to its source's parent; sharper, since a bearing has little play.
 
-    What is near in one pose only, as an arm is that hangs beside a body, holds nothing.
+    Nearness is the mean over its motion: what is near in one pose only, like a hanging arm, holds nothing.
     """
     field, motions = exemplar.sampled_field(3, 2400), exemplar.motions(3)
     unposed = apply(np.linalg.inv(motions)[field.poses] @ exemplar.from_field, field.points[:, None])[:, 0]
-    gaps = exemplar.parent.index.closest(apply(motions, unposed)).distances.max(0) / exemplar.diagonal
+    gaps = exemplar.parent.index.closest(apply(motions, unposed)).distances.mean(0) / exemplar.diagonal
     near = np.flatnonzero(gaps <= max(gaps.min() + 3 * WIDTH, np.sort(gaps)[POINTS]))
     return Field._make(column[near] for column in field._replace(widths=field.widths / 2)).thinned(POINTS)
