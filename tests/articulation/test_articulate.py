@@ -9,14 +9,19 @@ import trimesh
 import yaml
 
 import kitbash
+from kitbash.articulation.assemble import articulated
 from kitbash.articulation.choice import Wall, choose
+from kitbash.articulation.entry import ArticulateEntry
+from kitbash.articulation.static import StaticMesh
 from kitbash.articulation.trees import Trees
 from kitbash.cli.main import main
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine, rotation, unit
 from kitbash.kit.materials import BIRCH
 from kitbash.kit.shapes import box, cylinder
-from kitbash.model.mesh import Mesh
+from kitbash.model.asset import Asset
+from kitbash.model.mesh import Material, Mesh
+from kitbash.model.part import Part
 
 
 def block(low, high):
@@ -279,6 +284,15 @@ def test_trees_add_the_leaves_that_the_cues_lead_to():
     leaves = np.array([[1.0, 2, 4, 8], [16, 32, 64, 128]])
     trees = Trees(["a", "b"], np.array([[0, 1, 1], [1, 0, 0]]), np.array([[0.5, 0.5, 2], [0.5, 0.5, 0.5]]), leaves)
     assert trees.odds({"b": np.array([0, 1, 1, 3]), "a": np.array([0, 0, 1, 1])}).tolist() == [17, 66, 132, 136]
+
+
+def test_a_door_s_back_takes_the_colour_of_its_face_and_not_of_its_knob():
+    white, red = Material("white", (1, 1, 1, 1)), Material("red", (1, 0, 0, 1))
+    meshes = (box((-0.3, 0, 0), (0.3, 0.5, 0.8), white, 0), box((0.2, -0.06, 0.38), (0.24, 0, 0.42), red, 0))
+    front = {"joint": "hinge", "hinge": "left", "centre": [0, 0, 0.4], "facing": [0, -1, 0], "size": [0.54, 0.74]}
+    entry = ArticulateEntry.model_validate({"from": "cupboard", "fronts": {"door": front}})
+    door = articulated(StaticMesh(Asset("cupboard", {"body": Part("body", meshes)})), entry)[0].asset.parts["door"]
+    assert sum(mesh.areas.sum() for mesh in door.meshes if mesh.material.color[1] < 0.5) < 0.02
 
 
 def test_a_jointed_asset_is_refused():

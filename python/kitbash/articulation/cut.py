@@ -194,7 +194,7 @@ def _backing(seat: Seat, meshes: Sequence[Mesh], ring: Floats) -> list[Mesh]:
     along = np.linspace(probes, np.roll(probes, -1, 0), 9)[1:-1]
     tops = np.clip(FAR - view.reach(Mesh.merged(meshes), along, (0, 0, -1)).max(0), seat.back, seat.panel.face)
     edges = [sheets.wall(back[i], back[(i + 1) % len(back)], seat.back, top) for i, top in enumerate(tops)]
-    return sheets.sheet(view, [sheets.cap(back[::-1]), *edges], Finish.of(meshes, view.frame[2:]))
+    return sheets.sheet(view, [sheets.cap(back[::-1]), *edges], Finish.of(meshes, view.frame[2:], skin=1))
 
 
 def _handles(panel: Panel) -> Flags:

@@ -24,7 +24,7 @@ from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.verdict import Verdict
 
-SURE = 0.7  # a front, or its motion, is reported as doubtful below this probability
+SURE = 0.7  # a front, or its motion, is reported as doubtful below this probability; with a handle, below half of it
 NAMED = 2.5  # the log odds that a node adds whose name says that it opens
 OPENS = re.compile("door|drawer|lid|flap|hatch", re.IGNORECASE)
 PIVOT = 0.15  # share of a door's side, within which its node's origin lies on an edge
@@ -127,7 +127,7 @@ def _findings(static: StaticMesh, side: list[Scored]) -> list[Finding]:
         hinge, confidence, doubts = MOTIONS[best], float(probability(np.array(odds))), []
         if drawn < DRAWN and panel.piece is None:
             doubts.append("no seam shows where it ends, so its outline is a guess")
-        elif confidence < SURE:
+        elif confidence < (SURE / 2 if len(panel.grips) else SURE):
             doubts.append("it may be a fixed panel")
         if hinge and not len(panel.grips) and told[best] <= 0:
             doubts.append("it has no handle, so the side of its hinge is a guess")

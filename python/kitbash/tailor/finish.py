@@ -35,7 +35,7 @@ class Finish:
     tiling: Floats | None = None  # (2, 2), from metres across and up a wall to texture coordinates
 
     @staticmethod
-    def of(meshes: Sequence[Mesh], directions: Floats | None = None) -> Finish | None:
+    def of(meshes: Sequence[Mesh], directions: Floats | None = None, skin: float = SKIN) -> Finish | None:
         """The opaque finish that shows most from the `directions` (n, 3): by default, the four sides and above.
 
         None if that surface has neither a material nor colours. An image that does not tile, such as an atlas, cannot
@@ -43,7 +43,7 @@ class Finish:
         """
         surface = Mesh.merged(meshes)
         directions = np.vstack([surface.frame, -surface.frame[:2]]) if directions is None else directions
-        owners, faces = _seen(meshes, surface, directions, SKIN)
+        owners, faces = _seen(meshes, surface, directions, skin)
         shown = Counter(meshes[owner].material for owner in owners if not _is_glass(meshes[owner].material))
         if not shown:
             return None

@@ -55,7 +55,8 @@ def facing(motion: Motion) -> Floats:
         votes += (np.abs(SIDES) @ shown) * np.clip(SIDES @ outwards, 0, 1) ** 2
         if not (freedom.slides or freedom.continuous):  # a lid is opened from the side away from its hinge
             lever = closed_at - freedom.origin
-            votes += shown[2] * np.maximum(0, SIDES @ ((lever - (lever @ freedom.axis) * freedom.axis) / half))
+            lid = shown[2] * (1 - abs(freedom.axis[2]))
+            votes += lid * np.maximum(0, SIDES @ ((lever - (lever @ freedom.axis) * freedom.axis) / half))
             swing += shown.sum() * (open_at - closed_at)
     front = SIDES[np.argmax(votes >= 0.95 * votes.max())]
     flank = np.cross((0, 0, 1), front)
