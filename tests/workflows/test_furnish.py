@@ -59,3 +59,11 @@ def test_a_body_that_is_named_for_a_category_gets_its_layout_and_its_parts(tmp_p
     )
     assert list(named.asset.parts)[1:] == ["door"] and list(plain.asset.parts)[1:] == ["door_1", "door_2"]
     assert "library/one" in named.report["parts"]["door"]["source"]["file"]
+
+
+def test_a_lone_door_drops_where_those_of_its_category_do(tmp_path):
+    kitbash.build({"asset": "kit:oven"}).save(tmp_path / "one")
+    (tmp_path / "one/meta.json").write_text('{"model_cat": "Dishwasher"}')
+    body = write_obj(tmp_path / "dishwasher.obj", carcass(0.6, 0.6))
+    door = kitbash.furnish(body, [tmp_path / "one/model.urdf", "kit:"]).asset.parts["door"]
+    assert np.abs(door.joint.freedoms[0].axis) == pytest.approx([1, 0, 0], abs=1e-6)

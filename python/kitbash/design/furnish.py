@@ -13,6 +13,7 @@ from kitbash.design.draft import Draft
 from kitbash.design.plan import Plan, copy_names
 from kitbash.design.schema import PartEntry
 from kitbash.formats.readers.partnet import as_words
+from kitbash.library.entry import Entry
 from kitbash.library.library import Library, Match
 from kitbash.library.query import Query
 from kitbash.library.retrieval import fitted_parts
@@ -30,6 +31,7 @@ OTHER_STYLE = 0.8  # for a second style of handle on one body
 # For a part from a body of other proportions, as a wall cupboard's door has its handle too low for a wardrobe. As much
 # for one of any but the library's commonest category; or, where the body's own is known, thrice for any but that.
 UNUSUAL = 0.4
+LEAST_HANDLE = 0.015  # of a front's diagonal; a front with none is twice as unusual
 
 
 def furnished(plan: Plan, library: Library, options: PartEntry, seed: int) -> list[tuple[Draft, Verdict]]:
@@ -55,8 +57,10 @@ class _Furnisher:
         body = plan.placements[plan.root].source
         categories = {entry.file: entry.category for entry in library.entries if entry.opening}
         words = set(as_words(f"{body.category} {Path(body.file).stem}").split())
-        self._kin = [file for file, category in categories.items() if category and set(category.split()) <= words]
-        usual = Counter(categories[file] for file in self._kin or categories)
+        self._kin = {file for file, category in categories.items() if category and set(category.split()) <= words}
+        fronts = [entry.opening for entry in library.entries if entry.opening and entry.file in self._kin]
+        self._hinges = Counter(front.hinge for front in fronts if front.kind == "door")
+        usual = Counter(category for file, category in categories.items() if file in (self._kin or categories))
         self._usual_category = max(usual, key=usual.__getitem__, default="")
         bodies = library.nearest(Query.like(KinematicPart(replace(body.part, parent=None))), len(library))
         self._other_shape = {match.entry.file: min(match.distance, 1) for match in bodies}
@@ -72,7 +76,7 @@ class _Furnisher:
         site = replace(self.site, reserved=np.array([socket.box for socket in sockets]))
         names = {role: iter(copy_names(role, count)) for role, count in counts.items()}
         kinds = {socket.front.kind for socket in sockets if socket.front}
-        for socket in sockets:
+        for socket in [self._hinged_as_usual(sockets[0])] if len(sockets) == 1 else sockets:
             if (request := self._part_for(socket, kinds)) is None:
                 empty[socket.role] += 1
                 continue
@@ -86,6 +90,13 @@ class _Furnisher:
             lack = f"The library has nothing to suit {_listed(empty)}. Add to it, or allow more stretch."
             return draft, Verdict(False, "unfilled", lack)
         return draft, Verdict(True, "filled", f"Filled with {_listed(counts)}.")
+
+    def _hinged_as_usual(self, socket: Socket) -> Socket:
+        """A lone door drops, or lifts, if most in the body's category do."""
+        hinge = max(self._hinges, key=self._hinges.__getitem__, default="")
+        if hinge in ("top", "bottom") and socket.front and socket.front[:2] == ("door", "sideways"):
+            return socket.asking(socket.front._replace(hinge=hinge))
+        return socket
 
     def _part_for(self, socket: Socket, kinds: set[str]) -> Request | None:
         """The part that sits best. Sockets of one role and size take the same one.
@@ -105,11 +116,20 @@ class _Furnisher:
             lacking = len(kinds - self._kinds[entry.file].keys())
             unusual = (entry.category != self._usual_category) * (3 if self._kin else 1)
             unusual += self._other_shape.get(entry.file, 1)
+            unusual += 2 * _has_no_handle(entry)
             return tie + OTHER_STYLE * (lacking - (entry.file in used)) + UNUSUAL * unusual
 
         found = fitted_parts(socket, self.site, self._library, self._options.stretch, bias, self._options.tailor)
         self._chosen[socket] = found[0][0] if found else None
         return self._chosen[socket]
+
+
+def _has_no_handle(entry: Entry) -> bool:
+    """Whether it is a front from which next to nothing stands out."""
+    if not (front := entry.opening) or front.side != "sideways":
+        return False
+    standing_out = entry.size.sum() - front.width - front.height - front.depth
+    return bool(standing_out < LEAST_HANDLE * np.hypot(front.width, front.height))
 
 
 def _listed(counts: Counter[str]) -> str:

@@ -63,6 +63,10 @@ class Socket(ABC):
     def fit(self, request: Request, site: Site) -> list[Candidate]:
         """The ways for the part to sit here, the best first; none if it is of the wrong sort."""
 
+    def asking(self, front: Front) -> Socket:
+        """The same place, for a part that closes `front` instead."""
+        return self
+
     def resembles(self, other: Socket) -> bool:
         """Whether one part would suit both."""
         return False

@@ -98,6 +98,9 @@ class Slot(Socket):
         (x0, y0), (x1, y1) = np.maximum(heights.cells(middle + 0.3 * np.array([-sides, sides])), 0).astype(int)
         return float(heights.front[x0 : x1 + 1, y0 : y1 + 1].max(initial=-np.inf))
 
+    def asking(self, front: Front) -> Slot:
+        return replace(self, front=front)
+
     def resembles(self, other: Socket) -> bool:
         if not (isinstance(other, Slot) and self.front and other.front and self.front[:2] == other.front[:2]):
             return False
