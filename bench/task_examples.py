@@ -1,6 +1,6 @@
 """The four task examples over ten seeds, each confirmed from its exported model in MuJoCo.
 
-    python bench/task_examples.py [--seeds 10] [NAME ...]
+    python bench/task_examples.py [--seeds 10] [--chains 3] [NAME ...]
 
 Errors are shares of the object's diagonal. "Unmet at first" counts the seeds on which attachment alone fails the task.
 """
@@ -25,11 +25,11 @@ EXAMPLES = ("lamp", "paddle", "humanoid", "workstation")
 PRECISION = 0.01
 
 
-def row(name: str, seeds: int) -> str:
+def row(name: str, seeds: int, budget: kitbash.Budget) -> str:
     design, counts, errors, seconds = ROOT / f"examples/{name}.yaml", [0] * 5, [], []
     for seed in range(seeds):
         start = time.perf_counter()
-        result = kitbash.build(design, seed=seed)
+        result = kitbash.build(design, seed=seed, budget=budget)
         seconds.append(time.perf_counter() - start)
         alone = kitbash.build(design, seed=seed, budget=kitbash.Budget(steps=0, other_sockets=False))
         with tempfile.TemporaryDirectory() as scratch:
@@ -54,11 +54,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", default=EXAMPLES)
     parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--chains", type=int, default=kitbash.Budget.chains)
     args = parser.parse_args()
     print("| Example | Unmet at first | Met | Rooted | Exit 0 | Met in MuJoCo | Worst error there | Median build |")
     print("|---" * 8 + "|")
     for name in args.names:
-        print(row(name, args.seeds), flush=True)
+        print(row(name, args.seeds, kitbash.Budget(chains=args.chains)), flush=True)
 
 
 if __name__ == "__main__":

@@ -256,6 +256,8 @@ class _Table:
     def parts(self, grid: Tiling, column: int) -> list[tuple[_Group, Slot]]:
         """The slots that a lone panel may take in one column: each cell of `grid`, or just where its hint is."""
         members, cells, face = self._cells(grid, column)
+        if column % len(LAPS):  # a lap that suits the whole opening would shift its cells
+            face = lipped_face(self.openings[column], cells)
         if near := self.groups[members[0]].requests[0].near:
             half = np.ptp(cells[0], axis=0) / 2
             middle = np.clip(((self.frames[column] @ near)[:2] - face[0]) / np.ptp(face, axis=0), half, 1 - half)
