@@ -42,6 +42,7 @@ KINDS, FOLDS = ("swap", "stretch", "tailor"), 5
 DRAWS, SPREAD = 7, 0.9  # placements of each trial, and the deviation of the log weights among them
 SHARPNESS = 8.0  # of the softmax, for each unit of cost
 RIDGE = 1.5  # right parts that a weight must gain to move by a factor of e
+LEAST = {"tray": 3.0}  # a tray can always hit its door, which the trials do not hold against it
 
 
 class Sample(NamedTuple):
@@ -137,7 +138,8 @@ def fitted(found: Sequence[Sample]) -> Floats:
             slopes += SHARPNESS * (chances * (gains - chances @ gains)) @ sample.measures * np.exp(logs)
         return total, slopes
 
-    return np.exp(minimize(loss, start, jac=True, method="L-BFGS-B").x)
+    bounds = [(np.log(LEAST.get(name, 1e-3)), None) for name in WEIGHTS]
+    return np.exp(minimize(loss, start, jac=True, bounds=bounds, method="L-BFGS-B").x)
 
 
 def right_under(values: Floats, sample: Sample) -> int:

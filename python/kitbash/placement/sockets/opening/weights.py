@@ -31,7 +31,7 @@ WEIGHTS = {  # against an opening's own cost
     "through_post": 1.000,
     "over_shelf": 0.017,
     "on_mark": 0.043,
-    "tray": 1.072,
+    "tray": 3.000,
     "rescaled": 0.371,
     "obstructed": 2.038,
 }
