@@ -114,7 +114,7 @@ class _Furnisher:
             if not tailor:
                 return tie - 2 * PREFERENCE * (entry.file in used)
             lacking = len(kinds - self._kinds[entry.file].keys())
-            unusual = (entry.category != self._usual_category) * (3 if self._kin else 1)
+            unusual = (entry.category != self._usual_category) * (3.0 if self._kin else 1.0)
             unusual += self._other_shape.get(entry.file, 1)
             unusual += 2 * _has_no_handle(entry)
             return tie + OTHER_STYLE * (lacking - (entry.file in used)) + UNUSUAL * unusual

@@ -77,9 +77,9 @@ def _plainness(exemplar: Exemplar, body: Mesh, transforms: Floats) -> Floats:
     half = np.abs(exemplar.parent.frame @ exemplar.axis) @ exemplar.sides / 3
     origin = exemplar.pivot + exemplar.axis * (exemplar.axis @ (exemplar.centre - exemplar.pivot))
     marks = apply(transforms, origin + np.outer([-half, 0, half], exemplar.axis)) - body.centroid
-    marks, points = ((each / body.size).astype(np.float32) for each in (marks, points - body.centroid))
-    squares = np.minimum.reduce([(own**2).sum(1)[:, None] - 2 * own @ points.T for own in marks.swapaxes(0, 1)])
-    weights = 1 / (squares + ((points**2).sum(1) + WIDTH**2 / 2))
+    ends, spots = ((each / body.size).astype(np.float32) for each in (marks, points - body.centroid))
+    squares = np.minimum.reduce([(own**2).sum(1)[:, None] - 2 * own @ spots.T for own in ends.swapaxes(0, 1)])
+    weights = 1 / (squares + ((spots**2).sum(1) + WIDTH**2 / 2))
     weights *= weights * weights
     return roughness.mean() / (weights @ roughness.astype(np.float32) / weights.sum(1) + roughness.mean())
 
