@@ -43,9 +43,7 @@ class Seat:
     loose: Flags  # the pieces that go with it whole
     solid: bool = False  # it has a back of its own
     boxed: bool = False  # it is a drawer, and has a box of its own
-    tub: Floats | None = (
-        None  # the bounds (2, 3) within which the mesh behind it is the drawer's, and is cut out with it
-    )
+    tub: Floats | None = None  # the bounds (2, 3) of what is cut out with it, as its own underside
 
     @staticmethod
     def of(static: StaticMesh, front: FrontEntry) -> Seat:

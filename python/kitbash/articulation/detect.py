@@ -24,7 +24,7 @@ from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.verdict import Verdict
 
-SURE = 0.7  # a front, or its motion, is reported as doubtful below this probability; with a handle, below half of it
+SURE = 0.7  # a front or its motion is doubtful below this probability; a front with a handle, below half of it
 NAMED = 2.5  # the log odds that a node adds whose name says that it opens
 OPENS = re.compile("door|drawer|lid|flap|hatch", re.IGNORECASE)
 PIVOT = 0.15  # share of a door's side, within which its node's origin lies on an edge

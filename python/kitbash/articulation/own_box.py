@@ -8,7 +8,7 @@ from kitbash.articulation import sheets
 from kitbash.articulation.elevation import FAR
 from kitbash.articulation.panel import Panel
 from kitbash.articulation.pieces import WHOLE
-from kitbash.geometry.arrays import Flags, Floats, Ints
+from kitbash.geometry.arrays import Flags, Floats, Ints, true_runs
 from kitbash.geometry.transforms import unit
 
 SHORTEST = 0.2  # of the mesh's depth: a shorter underside is a rail's
@@ -67,7 +67,7 @@ def underslung(panel: Panel, back: float) -> Floats | None:
 
 def _run(flags: Flags, at: Ints) -> tuple[int, int]:
     """The ends of the run of `flags` that holds the one index in `at`; empty if there is none."""
-    runs = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
+    runs = true_runs(flags).tolist()
     return next(((start, end) for start, end in runs if ((start <= at) & (at < end)).any()), (0, 0))
 
 

@@ -1,4 +1,4 @@
-"""Names for array types."""
+"""Names for array types, and the runs in a row of flags."""
 
 from __future__ import annotations
 
@@ -10,3 +10,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
+
+
+def true_runs(flags: Flags) -> Ints:
+    """The start and the end (k, 2) of each run of set `flags` (n,)."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.arrays import Flags, Floats, true_runs
 from kitbash.memo import memoized
 from kitbash.placement.sockets.opening.detect import FLUSH, MOSTLY, SHALLOW, SLIGHT, Opening
 from kitbash.placement.sockets.opening.seat import BOARD
@@ -92,5 +92,5 @@ def _dividers(opening: Opening) -> list[list[Floats]]:
 
 def _middles(flags: Flags, margin: float) -> Floats:
     """Of the runs of `flags` that keep more than `margin` from both ends."""
-    runs = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    runs = true_runs(flags)
     return runs[(runs[:, 0] > margin) & (runs[:, 1] < len(flags) - margin)].mean(1)
