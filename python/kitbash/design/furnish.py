@@ -24,14 +24,15 @@ from kitbash.placement.pipeline import measured, vacant_sockets
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Socket
 from kitbash.progress import track
-from kitbash.tailor.finish import Finish
+from kitbash.tailor.finish import MAIN, Finish, glazed_share
 
 # Each is the squared log of the change of proportions that is as bad.
 OTHER_STYLE = 0.8  # for a second style of handle on one body
 # For a part from a body of other proportions, as a wall cupboard's door has its handle too low for a wardrobe. As much
 # for one of any but the library's commonest category; or, where the body's own is known, thrice for any but that.
 UNUSUAL = 0.4
-LEAST_HANDLE = 0.015  # of a front's diagonal; a front with none is twice as unusual
+LEAST_HANDLE = 0.015  # of a front's diagonal
+NO_HANDLE = 5.0  # times as unusual, if all the fronts of the body's category have one
 
 
 def furnished(plan: Plan, library: Library, options: PartEntry, seed: int) -> list[tuple[Draft, Verdict]]:
@@ -60,6 +61,8 @@ class _Furnisher:
         self._kin = {file for file, category in categories.items() if category and set(category.split()) <= words}
         fronts = [entry.opening for entry in library.entries if entry.opening and entry.file in self._kin]
         self._hinges = Counter(front.hinge for front in fronts if front.kind == "door")
+        handles = [not _has_no_handle(e) for e in library.entries if e.opening and e.file in (self._kin or categories)]
+        self._no_handle = NO_HANDLE * sum(handles) / max(len(handles), 1)
         usual = Counter(category for file, category in categories.items() if file in (self._kin or categories))
         self._usual_category = max(usual, key=usual.__getitem__, default="")
         bodies = library.nearest(Query.like(KinematicPart(replace(body.part, parent=None))), len(library))
@@ -116,10 +119,12 @@ class _Furnisher:
             lacking = len(kinds - self._kinds[entry.file].keys())
             unusual = (entry.category != self._usual_category) * (3.0 if self._kin else 1.0)
             unusual += self._other_shape.get(entry.file, 1)
-            unusual += 2 * _has_no_handle(entry)
+            unusual += self._no_handle * _has_no_handle(entry)
             return tie + OTHER_STYLE * (lacking - (entry.file in used)) + UNUSUAL * unusual
 
         found = fitted_parts(socket, self.site, self._library, self._options.stretch, bias, self._options.tailor)
+        if tailor and self._finish:
+            found.sort(key=lambda pair: pair[1].cost + OTHER_STYLE * _is_bare_pane(pair[0]))
         self._chosen[socket] = found[0][0] if found else None
         return self._chosen[socket]
 
@@ -130,6 +135,11 @@ def _has_no_handle(entry: Entry) -> bool:
         return False
     standing_out = entry.size.sum() - front.width - front.height - front.depth
     return bool(standing_out < LEAST_HANDLE * np.hypot(front.width, front.height))
+
+
+def _is_bare_pane(request: Request) -> bool:
+    """Whether it is all glass, so that nothing of it can match the body."""
+    return glazed_share(request.part.part, request.exemplar.parent.centroid) > 1 - MAIN
 
 
 def _listed(counts: Counter[str]) -> str:

@@ -115,6 +115,12 @@ def refinished(part: Part, finish: Finish, inside: Floats) -> Part:
     return replace(part, meshes=tuple(meshes))
 
 
+def glazed_share(part: Part, inside: Floats) -> float:
+    """The share of the face of `part` that is glass."""
+    owners, _ = _seen(part.meshes, part.surface, outward(part, inside)[None])
+    return sum(_is_glass(part.meshes[owner].material) for owner in owners) / max(len(owners), 1)
+
+
 def outward(part: Part, inside: Floats) -> Floats:
     """The direction that `part` faces at rest: a drawer's slide, or else its thinnest axis; away from `inside`."""
     surface = part.surface

@@ -38,6 +38,7 @@ class Opening:
     hollow_share: float  # that has a cavity behind it, and not a mere step in the rim
     through_share: float  # that can be seen right through
     flank_share: float  # of the room behind it, that can be seen right through from the side
+    sunken: float  # from 0 to 1: how far one edge of the rim lies behind the others
     cost: float
 
     @property
@@ -87,7 +88,8 @@ def find_openings(body: Mesh, side: int) -> list[Opening]:
         room = np.array([[-level, corners[0, 0, 1]], [depth - cut, corners[0, 1, 1]]])
         (x0, y0), (x1, y1) = np.maximum(flank.cells(room), 0).astype(int)
         shares = open_share, hollow, through, float(np.isinf(flank.front[x0 : x1 + 1 : 4, y0 : y1 + 1 : 4]).mean())
-        openings.append(Opening(view, corners[0], corners[1], level, depth + level - cut, *shares, cost))
+        sunken = min((rims[1] - rims[0]) / (8 * flush), 1) if rims[0] > cut - flush else 0.0
+        openings.append(Opening(view, corners[0], corners[1], level, depth + level - cut, *shares, sunken, cost))
     return openings
 
 
@@ -160,13 +162,15 @@ def _at_cut(view: SideView, heights: Floats, level: float, flush: float) -> Floa
     open_share = mean(~solid)
     depth = mean(np.where(solid, 0, level - np.maximum(heights, back))) / np.maximum(open_share, 1e-9)
     shares = open_share, mean(heights < level - max(SLIGHT * thickness, flush)), mean(~backed)
+    narrowest = 2 * np.minimum((x1 - x0) * view.heights.pitch[0], (y1 - y0) * view.heights.pitch[1])
+    deep = np.clip(2 * thickness / (SHALLOW * narrowest) - 1, 0, 1)  # or else it is a frame, around a doorway
     defects = [
         1 - rims.mean(0),  # no rim
-        shares[2] / 2,  # a view right through, as between legs; but a carcass may have no back
+        deep * shares[2] / 2,  # a view right through, as between legs; but a carcass may have no back
         np.maximum(1 - open_share - SLIGHT, 0),  # wall inside the rectangle
         np.maximum(1 - depth / (SHALLOW * thickness), 0),
         (front - level) / thickness,  # a rim that is set back
-        (rims[2] < MOSTLY) * (y1 - y0) / len(heights),  # tall and with no sill: room for knees
+        deep * (rims[2] < MOSTLY) * (y1 - y0) / len(heights),  # tall and with no sill: room for knees
     ]
     cost = DEFECT_COST * sum(defects)
     table = np.column_stack([x0, x1, y0, y1, np.full(len(x0), level), depth, *shares, cost])

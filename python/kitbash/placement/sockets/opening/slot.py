@@ -141,7 +141,8 @@ class Slot(Socket):
         edge = panel.hinge * (-1 if mirrored else 1)
         if self.front and (self.example or self.paired):
             return AWKWARD_COST * bool(edge @ EDGES.get(self.front.hinge, (0, 0)) < 0)
-        beside = apply(self.box_to(0), np.array([[*(0.75 * edge + step * edge[::-1]), 0.0] for step in (-0.25, 0.25)]))
+        # Just behind the face, since a narrower neighbour's box is thinner too.
+        beside = apply(self.box_to(0), np.array([[*(0.65 * edge + step * edge[::-1]), 0.4] for step in (-0.25, 0.25)]))
         crowded = edge.any() and (np.abs(apply(np.linalg.inv(site.occupied), beside)) < 0.5).all(-1).any()
         overturned = mirrored and abs(edge @ panel.frame[:2, 2]) > 0.5
         return PREFERENCE * mirrored + AWKWARD_COST * (int(crowded) + int(overturned))

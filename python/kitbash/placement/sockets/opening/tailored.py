@@ -13,6 +13,7 @@ from kitbash.geometry.transforms import affine, apply, translation
 from kitbash.memo import memoized
 from kitbash.model.joint import Joint
 from kitbash.model.part import KinematicPart, Part
+from kitbash.placement.sockets.opening.detect import SLIGHT
 from kitbash.placement.sockets.opening.panel import THIN, Panel
 from kitbash.placement.sockets.opening.seat import BOARD, GAP, Seat, best_seat
 from kitbash.placement.sockets.opening.side_view import CELLS
@@ -82,10 +83,16 @@ def _better_pivot(panel: Panel) -> Floats | None:
     (freedom,), edge = panel.part.joint.freedoms, panel.hinge * panel.size[:2] / 2
     if freedom.slides or panel.size[2] > (1 if panel.front.side == "up" else 2) * THIN * panel.size[:2].min():
         return None
-    own = apply(panel.to_panel, freedom.origin)
-    if own[2] >= -GAP * panel.size.max() and (edge - own[:2]) @ panel.hinge < BOARD * panel.size.max():
+    own, front = apply(panel.to_panel, freedom.origin), _stile_height(panel)
+    if own[2] >= front - GAP * panel.size.max() and (edge - own[:2]) @ panel.hinge < BOARD * panel.size.max():
         return None
-    return apply(np.linalg.inv(_structure(panel).view), np.array([*edge, 0]))
+    return apply(np.linalg.inv(_structure(panel).view), np.array([*edge, front]))
+
+
+def _stile_height(panel: Panel) -> float:
+    """How far the hinged edge stands out from the rest of the face, as a frame does from its panel."""
+    rows = np.moveaxis(panel.heights.front, int(np.abs(panel.hinge).argmax()), 0)[:: -int(panel.hinge.sum()) or 1]
+    return max(float(np.median(rows[: int(SLIGHT * len(rows))].max(0))), 0.0)
 
 
 @memoized

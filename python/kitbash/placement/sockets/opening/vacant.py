@@ -102,8 +102,10 @@ def _aspect(opening: Opening) -> float:
 
 def _mixed(block: Opening, inside: Sequence[Opening]) -> list[Slot]:
     tallest = MINOR * np.ptp(block.view.bounds[:, 1])
-    wide = [opening for opening in _compartments(block, inside) if _aspect(opening) > DRAWER_ASPECTS[0]]
-    if not (low := [o for o in wide if np.ptp(o.inner[:, 1]) < tallest and o.open_share > 1 - SLIGHT]):
+    wide = {o: np.ptp(o.inner[:, 1]) for o in _compartments(block, inside) if _aspect(o) > DRAWER_ASPECTS[0]}
+    # Compartments of about one height are treated alike.
+    tallest = min([tallest, *((1 - SLIGHT) * height for height in wide.values() if height >= tallest)])
+    if not (low := [o for o, height in wide.items() if height < tallest and o.open_share > 1 - SLIGHT]):
         return _doors(block)
     drawers = [slot for opening in low for slot in _drawers(opening, stacked=False)]
     return drawers + [slot for opening in _largest(inside, low) for slot in _doors(opening)]

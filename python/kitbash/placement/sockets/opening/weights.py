@@ -18,6 +18,7 @@ WEIGHTS = {  # against an opening's own cost
     "deep": 1.812,
     "shallow": 0.693,
     "through": 0.447,
+    "sunken": 0.400,
     "partial": 0.661,
     "unfilled": 0.299,
     "no_runner": 0.275,
