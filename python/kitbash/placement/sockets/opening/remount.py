@@ -15,7 +15,7 @@ from kitbash.placement.request import Site
 from kitbash.placement.socket import Remount
 from kitbash.placement.sockets.opening.detect import SLIGHT
 from kitbash.placement.sockets.opening.panel import EDGES, THIN, Panel, edge_name
-from kitbash.placement.sockets.opening.seat import GAP
+from kitbash.placement.sockets.opening.passage import GAP
 
 # In edits. A side hinge costs 1; the more another mounting changes how the object is used, the more it costs.
 SPLIT_COST, FLAP_COST, SLIDE_COST = 1.2, 1.4, 1.5

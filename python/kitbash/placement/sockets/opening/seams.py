@@ -10,7 +10,7 @@ import numpy as np
 from kitbash.geometry.arrays import Flags, Floats, true_runs
 from kitbash.memo import memoized
 from kitbash.placement.sockets.opening.detect import FLUSH, MOSTLY, SHALLOW, SLIGHT, Opening
-from kitbash.placement.sockets.opening.seat import BOARD
+from kitbash.placement.sockets.opening.passage import BOARD
 from kitbash.placement.sockets.opening.slot import LAPS, faces
 
 SNAP = 0.4  # share of a panel's side by which a seam may move to lie on a shelf or a post

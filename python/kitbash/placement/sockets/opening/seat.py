@@ -16,13 +16,13 @@ from kitbash.model.part import KinematicPart
 from kitbash.placement.cost import PREFERENCE
 from kitbash.placement.height_map import standoffs
 from kitbash.placement.sockets.opening.panel import Panel
+from kitbash.placement.sockets.opening.passage import BOARD, GAP, free_passage
 
 if TYPE_CHECKING:
     from kitbash.placement.sockets.opening.slot import Slot
 
 SHRINKS = np.array([1, 0.985, 0.96, 0.93, 0.89, 0.84, 0.77, 0.68])  # of the largest size that the slot allows
-GAP = 0.002  # face diagonals, between a panel and what it rests against
-BOARD = 0.03  # face diagonals: the usual thickness of a front, and so how far one may stand out or be moved out
+GAP_COST = 0.5  # for leaving the aperture bare, which looks worse than lapping too far over its rim
 STANDOFF_COST = 6.0  # for each face diagonal that a panel stands out beyond that, against 1 for missing its slot
 
 
@@ -56,7 +56,10 @@ def best_seat(
         body = replace(body, front=np.full_like(body.front, -np.inf))
     signed, sizes = scales * [*flip, 1], scales * panel.size
     free = np.minimum(sizes[:, 2] / diagonal, (1 if panel.pulls_out else 2) * BOARD) + BOARD / 3
-    misses = 1 - iou(slot.face, centres[:, None] + sizes[:, None, :2] * [[-0.5], [0.5]]) + extra
+    fronts = centres[:, None] + sizes[:, None, :2] * [[-0.5], [0.5]]
+    misses = 1 - iou(slot.face, fronts) + extra
+    gaps = GAP_COST * slot.bare(fronts)
+    misses += gaps
 
     def costs(heights: Floats, rows: Ints) -> Floats:
         proud = (heights - slot.level) / diagonal
@@ -77,8 +80,8 @@ def best_seat(
     totals = costs(moved_out, rows) + 2 * PREFERENCE * blocked
     best = totals.argmin()
     placed = affine(np.diag(signed[rows[best]]), [*centres[rows[best]], moved_out[best]])
-    face = centres[rows[best]] + sizes[rows[best], :2] * [[-0.5], [0.5]]
-    return Seat(affine(slot.view.frame.T) @ placed @ panel.to_panel, float(totals[best]), face, float(moved_out[best]))
+    cost = float(totals[best] - gaps[rows[best]])  # the layout has paid for gaps already
+    return Seat(affine(slot.view.frame.T) @ placed @ panel.to_panel, cost, fronts[rows[best]], float(moved_out[best]))
 
 
 def _trials(panel: Panel, slot: Slot, stretch: float, flip: Floats) -> tuple[Floats, Floats]:
@@ -86,6 +89,8 @@ def _trials(panel: Panel, slot: Slot, stretch: float, flip: Floats) -> tuple[Flo
     size, room = panel.size[:2], slot.limit[1] - slot.limit[0]
     wanted = slot.sides / size
     passage = slot.aperture + slot.view.heights.pitch * [[0.1], [-0.1]]
+    if panel.pulls_out:
+        passage = free_passage(slot, slot.aperture)[0]
     tub = np.sort(panel.tub * flip, axis=0)
     through = np.clip((passage[1] - passage[0]) / (tub[1] - tub[0]), wanted / 5, wanted)
     middle = np.sqrt(wanted.prod())

@@ -18,7 +18,8 @@ from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Front, Socket
 from kitbash.placement.sockets.opening.detect import FLUSH, MOSTLY, SLIGHT, Opening
 from kitbash.placement.sockets.opening.panel import EDGES, Panel, requested_panel
-from kitbash.placement.sockets.opening.seat import BOARD, Seat, stretched_seat
+from kitbash.placement.sockets.opening.passage import BOARD
+from kitbash.placement.sockets.opening.seat import Seat, stretched_seat
 from kitbash.placement.sockets.opening.side_view import SideView, nearest_side, side_view
 from kitbash.placement.sockets.opening.tailored import DETAIL_RANGE, tailored_seat
 from kitbash.placement.vdf.exemplar import THINNEST_BOX, Exemplar, exemplar_of
@@ -92,11 +93,12 @@ class Slot(Socket):
     @property
     def back_wall(self) -> float:
         """The height of the nearest thing behind the middle of the slot; -inf if it is open right through."""
-        if self.blind:
-            return -np.inf
-        heights, middle, sides = self.view.heights, self.aperture.mean(0), self.aperture[1] - self.aperture[0]
-        (x0, y0), (x1, y1) = np.maximum(heights.cells(middle + 0.3 * np.array([-sides, sides])), 0).astype(int)
-        return float(heights.front[x0 : x1 + 1, y0 : y1 + 1].max(initial=-np.inf))
+        low, high = self.aperture
+        return -np.inf if self.blind else self._highest((low + high) / 2, 0.3 * (high - low))
+
+    def bare(self, fronts: Floats) -> Floats:
+        """The share of the aperture that each of the rectangles `fronts` (..., 2, 2) leaves uncovered."""
+        return 1 - shared_area(fronts, self.aperture) / max(shared_area(self.aperture, self.aperture), 1e-300)
 
     def asking(self, front: Front) -> Slot:
         return replace(self, front=front)
@@ -145,7 +147,19 @@ class Slot(Socket):
         beside = apply(self.box_to(0), np.array([[*(0.65 * edge + step * edge[::-1]), 0.4] for step in (-0.25, 0.25)]))
         crowded = edge.any() and (np.abs(apply(np.linalg.inv(site.occupied), beside)) < 0.5).all(-1).any()
         overturned = mirrored and abs(edge @ panel.frame[:2, 2]) > 0.5
-        return PREFERENCE * mirrored + AWKWARD_COST * (int(crowded) + int(overturned))
+        unhung = edge.any() and not self._has_jamb(edge)
+        return PREFERENCE * (mirrored + 2 * unhung) + AWKWARD_COST * (int(crowded) + int(overturned))
+
+    def _has_jamb(self, edge: Floats) -> bool:
+        """Whether the body comes near some of that edge of the face, to carry a hinge."""
+        middle, half = self.face.mean(0) + edge * self.sides / 2, self.sides * 2 * SLIGHT
+        return self._highest(middle, half) > self.level - SLIGHT * self.sides.min()
+
+    def _highest(self, middle: Floats, half: Floats) -> float:
+        """The body's greatest height within `half` (2,) of `middle`; -inf if it can be seen right through there."""
+        heights = self.view.heights
+        (x0, y0), (x1, y1) = np.maximum(heights.cells(np.array([middle - half, middle + half])), 0).astype(int)
+        return float(heights.front[x0 : x1 + 1, y0 : y1 + 1].max(initial=-np.inf))
 
     def _fault(self, panel: Panel, seat: Seat, request: Request) -> str:
         if self.blind and panel.pulls_out:
@@ -156,7 +170,7 @@ class Slot(Socket):
             return "something stands in its way in each of the free openings"
         if seat.cost > MAX_SEAT_COST:
             return "its proportions suit none of the free openings; allow it some `stretch`, or `tailor` it"
-        bare = 1 - shared_area(seat.face, self.aperture) / shared_area(self.aperture, self.aperture)
+        bare = self.bare(seat.face)
         return f"it leaves {bare:.0%} of its opening bare; `tailor` it" if bare > MAX_BARE else ""
 
 

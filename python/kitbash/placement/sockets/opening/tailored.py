@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kitbash.geometry.arrays import Flags, Floats, Ints
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply, translation
 from kitbash.memo import memoized
 from kitbash.model.joint import Joint
 from kitbash.model.part import KinematicPart, Part
 from kitbash.placement.sockets.opening.detect import SLIGHT
 from kitbash.placement.sockets.opening.panel import THIN, Panel
-from kitbash.placement.sockets.opening.seat import BOARD, GAP, Seat, best_seat
-from kitbash.placement.sockets.opening.side_view import CELLS
+from kitbash.placement.sockets.opening.passage import BOARD, GAP, free_passage
+from kitbash.placement.sockets.opening.seat import Seat, best_seat
 from kitbash.tailor.front import FrontStructure
 from kitbash.tailor.resize import warped
 
@@ -27,8 +27,6 @@ MAX_DEEPENING = 4.0  # the most that a drawer's depth is scaled against its fron
 INSETS = (0.0, 0.012, 0.04, 0.1)  # of its side: how far an edge may be drawn back from what stands in its way
 SAME_UNITS = 1.25  # bodies whose sizes differ by less are taken to be at one scale, so that handles keep their size
 DETAIL_RANGE = 1.6  # the most that detail is scaled against the front as a whole
-DEPTHS = (1.0, 0.85, 0.7, 0.5)  # shares of the cavity's depth that a box may take, if something stands farther in
-MAX_EDGES = 32  # each way, that are tried for the passage
 MIN_PASSAGE = 0.35  # of the aperture's area: a box that must be smaller has a shelf or a post in its way
 
 
@@ -49,7 +47,7 @@ def tailored_seat(slot: Slot, source: KinematicPart, panel: Panel, body_scale: f
     scales = np.array([*np.ptp(seat.face, axis=0) / panel.size[:2], detail])
     centre, cost, box = np.array([*seat.face.mean(0), seat.level]), seat.cost, None
     if structure.box:
-        passage, back = _passage(slot, seat.face)
+        passage, back = free_passage(slot, seat.face)
         cost += 2 * max(1 - np.ptp(passage, axis=0).prod() / np.ptp(slot.aperture, axis=0).prod() / MIN_PASSAGE, 0)
         box = _box_in(passage - centre[:2], structure.box_rectangle * scales[:2])
         scales[2] = min((centre[2] - back) / panel.size[2], MAX_DEEPENING * scale)
@@ -115,44 +113,6 @@ def _faces(slot: Slot) -> Floats:
     inset = (np.abs(slot.face - slot.aperture) < pitch) & (slot.limit != slot.face)
     insets = np.reshape(list(itertools.product(INSETS, repeat=4)), (-1, 2, 2)) * slot.sides
     return slot.face + np.maximum(insets, inset * pitch / 2) * [[1], [-1]]
-
-
-def _passage(slot: Slot, face: Floats) -> tuple[Floats, float]:
-    """The roomiest free rectangle (2, 2) behind `face`, and the height that it is free down to."""
-    heights, margin = slot.view.heights, GAP * np.linalg.norm(slot.sides)
-    within = np.clip(slot.aperture, *face)
-    back = max(slot.back_wall, slot.view.bounds[0, 2], slot.level - slot.depth if slot.example else -np.inf)
-    room = max(slot.level - back - 4 * margin, BOARD * slot.sides.min())
-    low, high = np.clip(np.round(heights.cells(within)), 0, CELLS).astype(int)
-    best = (0.0, within, slot.level - room)
-    for depth in () if slot.blind else room * np.array(DEPTHS):
-        if depth * np.ptp(within, axis=0).prod() <= best[0]:
-            break
-        cells = _free_rectangle(heights.front[low[0] : high[0], low[1] : high[1]] > slot.level - depth - margin)
-        free = np.clip(heights.origin + (low + cells) * heights.pitch, *within)
-        if (volume := depth * np.ptp(free, axis=0).prod()) > best[0]:
-            best = (volume, free, slot.level - depth)
-    return best[1] + np.minimum(margin, np.ptp(best[1], axis=0) / 4) * [[1], [-1]], best[2]
-
-
-def _free_rectangle(blocked: Flags) -> Ints:
-    """The largest rectangle (2, 2) of cells with none `blocked`. Its edges lie where the rows or the columns change."""
-    if not blocked.any():
-        return np.array([(0, 0), blocked.shape])
-    xs, ys = (_changes(rows) for rows in (blocked, blocked.T))
-    sums = np.pad(blocked.cumsum(0).cumsum(1), (1, 0))[np.ix_(xs, ys)]
-    walled = np.diff(sums - sums[:, None]) > 0  # by left edge, right edge and band
-    starts = np.maximum.accumulate(walled * ys[1:], axis=2)  # of the free run that ends with each band
-    areas = (xs - xs[:, None])[..., None] * (ys[1:] - starts)
-    left, right, band = np.unravel_index(areas.argmax(), areas.shape)
-    return np.array([(xs[left], starts[left, right, band]), (xs[right], ys[band + 1])])
-
-
-def _changes(rows: Flags) -> Ints:
-    """Both ends, and the places where the most cells differ from the row before."""
-    counts = (rows[1:] != rows[:-1]).sum(1)
-    most = np.argsort(-counts, kind="stable")[:MAX_EDGES]
-    return np.array([0, *np.sort(most[counts[most] > 0]) + 1, len(rows)])
 
 
 def _box_in(passage: Floats, box: Floats) -> Floats:

@@ -13,8 +13,9 @@ from kitbash.placement.cost import LOOSE, overlaps
 from kitbash.placement.request import Site
 from kitbash.placement.socket import Front, Socket
 from kitbash.placement.sockets.opening.detect import FLUSH, SLIGHT, Opening, find_openings
+from kitbash.placement.sockets.opening.passage import BOARD
 from kitbash.placement.sockets.opening.side_view import sides_for
-from kitbash.placement.sockets.opening.slot import BOARD, Slot, faces
+from kitbash.placement.sockets.opening.slot import Slot, faces
 from kitbash.placement.sockets.opening.tiling import Tiling
 
 MINOR = 0.33  # share of the best side's open area that a back or a flank has; and of the height that a drawer has

@@ -32,7 +32,7 @@ WEIGHTS = {  # against an opening's own cost
     "through_post": 1.000,
     "over_shelf": 0.017,
     "on_mark": 0.043,
-    "tray": 3.000,
+    "tray": 2.300,
     "rescaled": 0.371,
     "obstructed": 2.038,
 }
