@@ -42,7 +42,7 @@ KINDS, FOLDS = ("swap", "stretch", "tailor"), 5
 DRAWS, SPREAD = 7, 0.9  # placements of each trial, and the deviation of the log weights among them
 SHARPNESS = 8.0  # of the softmax, for each unit of cost
 RIDGE = 1.5  # right parts that a weight must gain to move by a factor of e
-LEAST = {"tray": 3.0}  # a tray can always hit its door, which the trials do not hold against it
+LEAST = {"tray": 2.3}  # a tray can always hit its door, which the trials do not hold against it
 
 
 class Sample(NamedTuple):

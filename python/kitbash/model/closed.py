@@ -14,6 +14,7 @@ from kitbash.model.part import Part
 
 FULL_TURN = 6.0  # radians; a joint that turns this far is a wheel or a knob, and has no closed end
 SAMPLES = 400
+FOLDED, FOLDS_UP = 3 / 4 * np.pi, 0.95  # to close by so wide a turn, a part must shorten the box's diagonal to this
 AS_COMPACT = 1.01  # boxes within this ratio of volumes tie
 SQUARE = np.radians(1)  # a turn this small leaves a door as square to its body as it was
 
@@ -38,13 +39,18 @@ def closed_values(part: Part, parent: Mesh) -> Floats:
         trials[1:, index] = limits[index]
         motions = part.joint.motion(trials)
         posed = apply(motions, points) @ parent.frame.T
-        bulk = (np.maximum(posed.max(1), box[1]) - np.minimum(posed.min(1), box[0])).prod(1)
+        sides = np.maximum(posed.max(1), box[1]) - np.minimum(posed.min(1), box[0])
+        bulk = sides.prod(1)
         if freedom.slides:  # of poses that tie, the one farthest from standing out, or zero if none does
             widest = trials[bulk.argmax(), index]
             doubt = -np.abs(trials[:, index] - widest) if bulk.max() > AS_COMPACT * bulk.min() else np.arange(3.0)
         else:  # of poses that tie, the squarest
             facing = np.abs(normals @ (parent.frame @ motions[:, :3, :3]).swapaxes(1, 2)).max(2).mean(1)
             doubt = np.round((facing.max() - facing) / (1 - np.cos(SQUARE)))
+            # A door that is folded back onto its wall may lie flatter than a closed one, but it is no more compact.
+            diagonals = np.linalg.norm(sides, axis=1)
+            folded = (np.abs(trials[:, index] - values[index]) > FOLDED) & (diagonals > FOLDS_UP * diagonals[0])
+            bulk[folded & (doubt >= doubt[0])] = np.inf
         values = trials[np.lexsort((bulk, doubt, bulk > AS_COMPACT * bulk.min()))[0]]
     return values
 
