@@ -59,6 +59,8 @@ def test_a_body_that_is_named_for_a_category_gets_its_layout_and_its_parts(tmp_p
     )
     assert list(named.asset.parts)[1:] == ["door"] and list(plain.asset.parts)[1:] == ["door_1", "door_2"]
     assert "library/one" in named.report["parts"]["door"]["source"]["file"]
+    (tmp_path / "microwave").mkdir()
+    assert list(kitbash.furnish(write_obj(tmp_path / "microwave/model.obj", body), library).asset.parts)[1:] == ["door"]
 
 
 def test_a_lone_door_drops_where_those_of_its_category_do(tmp_path):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -31,6 +31,7 @@ OTHER_STYLE = 0.8  # for a second style of handle on one body
 # For a part from a body of other proportions, as a wall cupboard's door has its handle too low for a wardrobe. As much
 # for one of any but the library's commonest category; or, where the body's own is known, thrice for any but that.
 UNUSUAL = 0.4
+UNNAMED = ("model", "mobility")  # files that go by the name of their folder
 LEAST_HANDLE = 0.015  # of a front's diagonal
 NO_HANDLE = 5.0  # times as unusual, if all the fronts of the body's category have one
 
@@ -57,8 +58,7 @@ class _Furnisher:
             self._kinds[entry.file].update([entry.opening.kind] if entry.opening else [])
         body = plan.placements[plan.root].source
         categories = {entry.file: entry.category for entry in library.entries if entry.opening}
-        words = set(as_words(f"{body.category} {Path(body.file).stem}").split())
-        self._kin = {file for file, category in categories.items() if category and set(category.split()) <= words}
+        self._kin = _kin(body, categories)
         fronts = [entry.opening for entry in library.entries if entry.opening and entry.file in self._kin]
         self._hinges = Counter(front.hinge for front in fronts if front.kind == "door")
         handles = [not _has_no_handle(e) for e in library.entries if e.opening and e.file in (self._kin or categories)]
@@ -127,6 +127,16 @@ class _Furnisher:
             found.sort(key=lambda pair: pair[1].cost + OTHER_STYLE * _is_bare_pane(pair[0]))
         self._chosen[socket] = found[0][0] if found else None
         return self._chosen[socket]
+
+
+def _kin(body: KinematicPart, categories: Mapping[str, str]) -> set[str]:
+    """The files whose category the body's own name holds; or else those that its category does."""
+    path = Path(body.file)
+    for name in (path.parent.name if path.stem in UNNAMED else path.stem, body.category):
+        words = set(as_words(name).split())
+        if kin := {file for file, category in categories.items() if category and set(category.split()) <= words}:
+            return kin
+    return set()
 
 
 def _has_no_handle(entry: Entry) -> bool:

@@ -58,7 +58,7 @@ def best_seat(
     free = np.minimum(sizes[:, 2] / diagonal, (1 if panel.pulls_out else 2) * BOARD) + BOARD / 3
     fronts = centres[:, None] + sizes[:, None, :2] * [[-0.5], [0.5]]
     misses = 1 - iou(slot.face, fronts) + extra
-    gaps = GAP_COST * slot.bare(fronts)
+    gaps = GAP_COST * np.maximum(slot.bare(fronts) - BOARD, 0)  # a seam all round is no gap
     misses += gaps
 
     def costs(heights: Floats, rows: Ints) -> Floats:
