@@ -84,6 +84,16 @@ void bind_placement(nb::module_& module) {
              [](In<double, 4, 4> box, In<double, 2, 3> points, Affines transforms, double tolerance, std::size_t most) {
                return distinct_places(landmarks_of(box, points), rows<Matrix4>(transforms), tolerance, most);
              });
+  module.def("crossing_shares", [](const Bvh& bvh, Affines transforms, In<double, 2, -1, 3> segments) {
+    auto shares = make_array<double>({transforms.shape(0)});
+    {
+      const Released released;
+      const auto ends = rows<Vec3d>(segments);
+      const std::size_t count = segments.shape(1);
+      crossing_shares(bvh, rows<Matrix4>(transforms), ends.first(count), ends.data() + count, shares.data());
+    }
+    return shares;
+  });
   nb::class_<Beam>(module, "Beam").def("__init__", construct_beam).def("search", search_beam);
   module.attr("FAN_RAYS") = kFanRays;
   module.def("round_sections", find_sections);

@@ -77,28 +77,40 @@ struct Cell {
 std::vector<Polytope> cut_up(Soup soup, const Surface& surface, const Fineness& fineness) {
   const double flat = kFlat * fineness.tolerance;
   std::vector<Cell> cells;
-  const auto add = [&](Soup part) {
+  const auto cell_of_part = [&](Soup part) {
     Polytope shape = thick_hull(corners_of(part), fineness.thickness, kSlack * fineness.tolerance);
     const auto hollow = surface.hollow(shape, fineness.tolerance, true);
-    cells.push_back({hollow ? std::move(part) : Soup{}, std::move(shape), hollow});
+    return Cell{hollow ? std::move(part) : Soup{}, std::move(shape), hollow};
   };
-  add(std::move(soup));
+  cells.push_back(cell_of_part(std::move(soup)));
   for (int cuts = 0; cuts < fineness.most_cuts; ++cuts) {
     check_interrupt();
     const auto worst =
         std::ranges::max_element(cells, {}, [](const Cell& c) { return c.hollow ? c.hollow->depth : 0; });
     if (!worst->hollow) break;
-    auto [below, above] = split(worst->soup, choose_cut(worst->soup, worst->hollow->point, flat), flat);
-    if (below.empty() || above.empty()) {
+    auto sides = split(worst->soup, choose_cut(worst->soup, worst->hollow->point, flat), flat);
+    if (sides[0].empty() || sides[1].empty()) {
       worst->hollow.reset();
       continue;
     }
     cells.erase(worst);
-    add(std::move(below)), add(std::move(above));
+    cells.resize(cells.size() + 2);
+    parallel_for(2, [&](std::size_t side) { cells[cells.size() - 2 + side] = cell_of_part(std::move(sides[side])); });
   }
   std::vector<Polytope> pieces;
   for (Cell& cell : cells) pieces.push_back(std::move(cell.shape));
   return pieces;
+}
+
+// Whether there is plainly empty space between two pieces. That is much quicker to see than their hull is to make.
+bool gap_between(const Polytope& first, const Polytope& second, const Surface& surface, double tolerance) {
+  const Point apart = bounds(second.vertices).center() - bounds(first.vertices).center();
+  for (int corner = 0; corner < 8; ++corner) {
+    const Point way = apart.norm() * Point(corner & 1 ? 1 : -1, corner & 2 ? 1 : -1, corner & 4 ? 1 : -1) / 4;
+    const Point middle = (farthest(first.vertices, way - apart) + farthest(second.vertices, way + apart)) / 2;
+    if (surface.is_empty(middle, tolerance)) return true;
+  }
+  return false;
 }
 
 // Joins neighbours, those that gain the least volume by it first.
@@ -107,27 +119,37 @@ void join(std::vector<Polytope>& pieces, const Surface& surface, double toleranc
   using Offer = std::tuple<double, std::size_t, std::size_t, std::size_t>;  // volume gained, two pieces, their union
   std::priority_queue<Offer, std::vector<Offer>, std::greater<>> offers;
   std::vector<Box> boxes;
-  const auto offer_with_earlier = [&](std::size_t j) {
-    check_interrupt();
-    boxes.push_back(bounds(pieces[j].vertices));
-    for (std::size_t i = 0; i < j; ++i) {
-      if (pieces[i].empty() || pieces[j].empty() || boxes[i].exteriorDistance(boxes[j]) > tolerance) continue;
-      std::vector<Point> both = pieces[i].vertices;
-      both.insert(both.end(), pieces[j].vertices.begin(), pieces[j].vertices.end());
-      Polytope joined = hull(both, kSlack * tolerance);
-      if (joined.empty()) continue;
-      offers.emplace(joined.volume() - pieces[i].volume() - pieces[j].volume(), i, j, unions.size());
-      unions.push_back(std::move(joined));
+  const auto offer_new_pieces = [&] {
+    std::vector<std::array<std::size_t, 2>> pairs;
+    for (std::size_t j = boxes.size(); j < pieces.size(); ++j) {
+      boxes.push_back(bounds(pieces[j].vertices));
+      for (std::size_t i = 0; i < j && !pieces[j].empty(); ++i) {
+        if (!pieces[i].empty() && boxes[i].exteriorDistance(boxes[j]) <= tolerance) pairs.push_back({i, j});
+      }
+    }
+    const std::size_t first = unions.size();
+    unions.resize(first + pairs.size());
+    parallel_for(pairs.size(), [&](std::size_t k) {
+      const Polytope &one = pieces[pairs[k][0]], &other = pieces[pairs[k][1]];
+      if (gap_between(one, other, surface, tolerance)) return;
+      std::vector<Point> both = one.vertices;
+      both.insert(both.end(), other.vertices.begin(), other.vertices.end());
+      unions[first + k] = hull(both, kSlack * tolerance);
+    });
+    for (std::size_t k = 0; k < pairs.size(); ++k) {
+      const auto [i, j] = pairs[k];
+      const Polytope& joined = unions[first + k];
+      if (!joined.empty()) offers.emplace(joined.volume() - pieces[i].volume() - pieces[j].volume(), i, j, first + k);
     }
   };
-  for (std::size_t j = 0; j < pieces.size(); ++j) offer_with_earlier(j);
+  offer_new_pieces();
   for (; !offers.empty(); check_interrupt()) {
     const auto [gain, i, j, joined] = offers.top();
     offers.pop();
     if (pieces[i].empty() || pieces[j].empty() || surface.hollow(unions[joined], tolerance, false)) continue;
     pieces[i] = pieces[j] = {};
     pieces.push_back(std::move(unions[joined]));
-    offer_with_earlier(pieces.size() - 1);
+    offer_new_pieces();
   }
   std::erase_if(pieces, [](const Polytope& piece) { return piece.empty(); });
 }
@@ -148,7 +170,7 @@ std::vector<Polytope> decompose(const Soup& soup, const Fineness& fineness, cons
   Soup kept = thinned(soup, kGrain * fineness.tolerance);
   std::vector<Polytope> pieces = cut_up(std::move(kept), surface, fineness);
   join(pieces, surface, fineness.tolerance);
-  for (Polytope& piece : pieces) square_off(piece, surface, fineness.tolerance);
+  parallel_for(pieces.size(), [&](std::size_t i) { square_off(pieces[i], surface, fineness.tolerance); });
   return pieces;
 }
 

@@ -50,6 +50,11 @@ bool Surface::solid(const Point& point, double depth) const {
   return depth <= deepest_ && std::ranges::all_of(kWaysOut, blocked);
 }
 
+bool Surface::is_empty(const Point& point, double tolerance) const {
+  const double depth = distance(point);
+  return depth > tolerance && !solid(point, depth);
+}
+
 void Surface::keep_free(const std::vector<Point>& points, double margin) {
   for (const Point& point : points) {
     if (const double depth = distance(point); depth > margin && !solid(point, depth))

@@ -28,6 +28,7 @@ class Surface {
   std::optional<Hollow> hollow(const Polytope& piece, double tolerance, bool deep) const;
 
   double distance(const Point& point) const;
+  bool is_empty(const Point& point, double tolerance) const;  // by more than `tolerance`
 
  private:
   std::int32_t nearest(const Point& point, std::int32_t guess) const;

@@ -1,6 +1,10 @@
 #include "placement/places.hpp"
 
 #include <algorithm>
+#include <memory>
+
+#include "geometry/queries.hpp"
+#include "parallel/pool.hpp"
 
 namespace kitbash {
 namespace {
@@ -48,6 +52,19 @@ std::vector<std::int64_t> distinct_places(const Landmarks& part, std::span<const
     places.emplace_back(part, transform);
   }
   return kept;
+}
+
+void crossing_shares(const Bvh& bvh, std::span<const Matrix4> transforms, std::span<const Vec3d> starts,
+                     const Vec3d* ends, double* shares) {
+  parallel_for(transforms.size(), [&](std::size_t k) {
+    const Affine transform = Affine::of(transforms[k]);
+    std::vector<Vec3d> from, to;
+    for (std::size_t i = 0; i < starts.size(); ++i)
+      from.push_back(transform(starts[i])), to.push_back(transform(ends[i]));
+    const auto crossed = std::make_unique<bool[]>(starts.size());
+    cross_segments(bvh, from, to.data(), crossed.get());
+    shares[k] = double(std::count(crossed.get(), crossed.get() + starts.size(), true)) / double(starts.size());
+  });
 }
 
 }  // namespace kitbash

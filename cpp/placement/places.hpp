@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "geometry/bvh.hpp"
 #include "placement/affine.hpp"
 
 namespace kitbash {
@@ -24,5 +25,10 @@ void place_differences(const Landmarks& part, const Matrix4& transform, std::spa
 // The first `most` of `transforms` that differ by `tolerance` or more from all those kept before them.
 std::vector<std::int64_t> distinct_places(const Landmarks& part, std::span<const Matrix4> transforms, double tolerance,
                                           std::size_t most);
+
+// For each of `transforms`, the share of the segments from `starts` to `ends` that pass through `bvh` once it has moved
+// them. Throws std::invalid_argument on a number that is not finite.
+void crossing_shares(const Bvh& bvh, std::span<const Matrix4> transforms, std::span<const Vec3d> starts,
+                     const Vec3d* ends, double* shares);
 
 }  // namespace kitbash

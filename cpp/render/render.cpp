@@ -2,6 +2,7 @@
 
 #include <Eigen/Geometry>
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <stdexcept>
 
@@ -34,10 +35,18 @@ void require(bool condition, const char* message) {
   if (!condition) throw std::invalid_argument(message);
 }
 
+// From a table by the square root, which is close to the curve itself.
 std::uint8_t to_srgb(float linear) {
-  const float value = linear > 0 ? std::min(linear, 1.0f) : 0;
-  return static_cast<std::uint8_t>(
-      255 * (value < 0.0031308f ? 12.92f * value : 1.055f * std::pow(value, 1 / 2.4f) - 0.055f) + 0.5f);
+  constexpr int kSteps = 8191;
+  static const auto table = [] {
+    std::array<std::uint8_t, kSteps + 1> levels;
+    for (int i = 0; i <= kSteps; ++i) {
+      const float value = float(i * i) / (kSteps * kSteps);
+      levels[i] = 255 * (value < 0.0031308f ? 12.92f * value : 1.055f * std::pow(value, 1 / 2.4f) - 0.055f) + 0.5f;
+    }
+    return levels;
+  }();
+  return table[int(kSteps * std::sqrt(linear > 0 ? std::min(linear, 1.0f) : 0) + 0.5f)];
 }
 
 // The barycentric weights of a sample (x, y, 1), from the inverse of a face's projected corners.
@@ -73,12 +82,17 @@ class Renderer {
 
   void draw_row(int y, std::uint8_t* pixels) const {
     std::vector<Fragment> fragments = fragments_of_row(y);
+    std::vector<Fragment*> lit;  // all but the ground that is too far off to show a shadow
+    for (Fragment& fragment : fragments) {
+      if (!fragment.normal.isZero(0)) lit.push_back(&fragment);
+    }
     for (std::size_t i = 0; i < shadows_.size(); ++i) {
-      for (Fragment& fragment : fragments) {
-        const float power = shot_.lights[i].power * fragment.normal.dot(shot_.lights[i].direction);
+      const Light& light = shot_.lights[i];
+      for (Fragment* fragment : lit) {
+        const float power = light.power * fragment->normal.dot(light.direction);
         if (power <= 0) continue;
-        fragment.unshadowed += power;
-        fragment.light += power * shadows_[i].reach(fragment.point, fragment.normal);
+        fragment->unshadowed += power;
+        fragment->light += power * shadows_[i].reach(fragment->point, fragment->normal);
       }
     }
     std::vector<Array3f> sums(shot_.width, Array3f::Zero());

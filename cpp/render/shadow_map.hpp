@@ -24,9 +24,13 @@ class ShadowMap {
     heights_.assign(static_cast<std::size_t>(side) * side, -std::numeric_limits<float>::infinity());
     for (std::size_t face = 0; face < soup.count; ++face) {
       if (soup.alpha(face) < kOpaque) continue;
+      const Eigen::Matrix3f mapped = (to_map_.linear() * soup.corners(face)).colwise() + to_map_.translation();
+      const auto spans_centre = [&](int axis) {  // of a texel, as few faces of a fine mesh do
+        return int(mapped.row(axis).minCoeff() + 0.499f) != int(mapped.row(axis).maxCoeff() + 0.501f);
+      };
+      if (!spans_centre(0) || !spans_centre(1)) continue;
       // With w = 1 / height, the 1 / w that a scan interpolates is the height itself.
-      Eigen::Matrix3d corners =
-          ((to_map_.linear() * soup.corners(face)).colwise() + to_map_.translation()).cast<double>();
+      Eigen::Matrix3d corners = mapped.cast<double>();
       const Eigen::Array<double, 1, 3> w = corners.row(2).array().inverse();
       corners.row(2).setOnes();
       corners.array().rowwise() *= w;

@@ -13,23 +13,25 @@ namespace kitbash {
 namespace {
 
 constexpr float kEmpty = std::numeric_limits<float>::infinity();
-constexpr double kEdgeSteps = 2;               // samples of an edge in each cell that it crosses
-constexpr std::size_t kFacesPerLayer = 16384;  // fewer are not worth a thread and a map of their own
-constexpr std::size_t kMostLayers = 8;
+constexpr double kEdgeSteps = 2;    // samples of an edge in each cell that it crosses
+constexpr int kNarrowestBand = 32;  // cells; fewer are not worth a thread
+constexpr std::size_t kPointsPerTask = 16384;
 constexpr double kLargestCoordinate = 1e12;  // cells or heights; beyond this, products of coordinates lose all meaning
 
 struct Point {
   double x, y, z;
 };
 
+// Draws on the band of a map from the column `first` up to `last`. What a cell gets does not depend on the band.
 class Canvas {
  public:
-  explicit Canvas(int cells) : cells_(cells), front_(size(), -kEmpty), back_(size(), kEmpty) {}
+  Canvas(int cells, int first, int last, float* front, float* back)
+      : cells_(cells), first_(first), last_(last), front_(front), back_(back) {}
 
   void triangle(const Point& a, const Point& b, const Point& c) {
     const auto [left, right] = std::minmax({a.x, b.x, c.x});
     const auto [bottom, top] = std::minmax({a.y, b.y, c.y});
-    if (right < 0 || top < 0 || left >= cells_ || bottom >= cells_) return;
+    if (right < first_ - 1 || top < 0 || left >= last_ + 1 || bottom >= cells_) return;
     if (right - left < 1 / kEdgeSteps && top - bottom < 1 / kEdgeSteps) {
       for (const Point& corner : {a, b, c}) mark(corner);
       return;
@@ -38,18 +40,9 @@ class Canvas {
     interior({a, b, c}, left, right);
   }
 
-  void merge_into(std::span<float> front, std::span<float> back) const {
-    for (std::size_t i = 0; i < size(); ++i) {
-      front[i] = std::max(front[i], front_[i]);
-      back[i] = std::min(back[i], back_[i]);
-    }
-  }
-
  private:
-  std::size_t size() const { return static_cast<std::size_t>(cells_) * cells_; }
-
   void mark(const Point& p) {
-    if (!(p.x >= 0 && p.y >= 0 && p.x < cells_ && p.y < cells_)) return;
+    if (!(p.x >= first_ && p.y >= 0 && p.x < last_ && p.y < cells_)) return;
     const int cell = static_cast<int>(p.x) * cells_ + static_cast<int>(p.y);
     front_[cell] = std::max(front_[cell], static_cast<float>(p.z));
     back_[cell] = std::min(back_[cell], static_cast<float>(p.z));
@@ -66,14 +59,19 @@ class Canvas {
     if (from > to) return;
     const int steps = 1 + static_cast<int>(kEdgeSteps * (to - from) * std::max(std::abs(d.x), std::abs(d.y)));
     const double step = (to - from) / steps;
-    for (int i = 0; i <= steps; ++i) {
+    double begin = 0, end = steps;  // the steps that may fall in the band
+    if (const double stride = step * d.x, start = a.x + from * d.x; stride != 0) {
+      const auto [enter, leave] = std::minmax({(first_ - 1 - start) / stride, (last_ + 1 - start) / stride});
+      begin = std::clamp(enter, 0.0, end), end = std::clamp(leave + 1, 0.0, end);
+    }
+    for (int i = int(begin); i <= int(end); ++i) {
       const double t = from + i * step;
       mark({a.x + t * d.x, a.y + t * d.y, a.z + t * d.z});
     }
   }
 
   void interior(const std::array<Point, 3>& corners, double left, double right) {
-    for (int x = first_centre(left); x < first_centre(right); ++x) {
+    for (int x = std::max(first_centre(left), first_), end = std::min(first_centre(right), last_); x < end; ++x) {
       Point low{0, kLargestCoordinate, 0}, high{0, -kLargestCoordinate, 0};
       for (int i = 0; i < 3; ++i) {
         const Point &a = corners[i], &b = corners[(i + 1) % 3];
@@ -96,17 +94,16 @@ class Canvas {
   }
 
   // The first cell whose centre is at or beyond `coordinate`.
-  int first_centre(double coordinate) const { return std::ceil(std::clamp<double>(coordinate, 0, cells_) - 0.5); }
+  int first_centre(double coordinate) const {
+    const double before = std::clamp<double>(coordinate, 0, cells_) - 0.5;
+    return int(before) + (int(before) < before);  // std::ceil is a call, short of SSE4
+  }
 
-  int cells_;
-  std::vector<float> front_, back_;
+  int cells_, first_, last_;
+  float *front_, *back_;
 };
 
-Point project(const double* view, std::span<const double> vertices, std::int32_t index) {
-  if (index < 0 || 3 * static_cast<std::size_t>(index) >= vertices.size()) {
-    throw std::invalid_argument("a face names a vertex that does not exist");
-  }
-  const double* v = &vertices[3 * static_cast<std::size_t>(index)];
+Point project(const double* view, const double* v) {
   const auto row = [&](const double* r) { return r[0] * v[0] + r[1] * v[1] + r[2] * v[2] + r[3]; };
   const Point p{row(view), row(view + 4), row(view + 8)};
   if (!(std::abs(p.x) + std::abs(p.y) + std::abs(p.z) < kLargestCoordinate)) {
@@ -126,23 +123,72 @@ std::vector<std::pair<int, int>> overlapped(double from, double to, int part_cel
   return spans;
 }
 
-double standoff(HeightMap body, HeightMap part, const double* corners, float gain) {
+// A map's cells in square tiles, each with the height that `pick` prefers.
+struct Tiles {
+  static constexpr int kSide = 8;
+  int count;  // along each side
+  std::vector<float> heights;
+
+  template <class Pick>
+  Tiles(HeightMap map, float empty, Pick pick) : count((map.cells + kSide - 1) / kSide), heights(count * count, empty) {
+    std::vector<float> strip(map.cells);
+    for (int i = 0; i < count; ++i) {
+      std::ranges::fill(strip, empty);
+      for (int x = i * kSide; x < std::min((i + 1) * kSide, map.cells); ++x) {
+        for (int y = 0; y < map.cells; ++y) strip[y] = pick(strip[y], map.heights[x * map.cells + y]);
+      }
+      for (int y = 0; y < map.cells; ++y)
+        heights[i * count + y / kSide] = pick(heights[i * count + y / kSide], strip[y]);
+    }
+  }
+};
+
+using Span = std::pair<int, int>;
+
+float highest(const float* heights, int cells, Span xs, Span ys) {
+  float found = -kEmpty;
+  for (int x = xs.first; x < xs.second; ++x) {
+    for (int y = ys.first; y < ys.second; ++y) found = std::max(found, heights[x * cells + y]);
+  }
+  return found;
+}
+
+// For each tile of the part, the body's tiles that its `spans` reach into.
+std::vector<Span> tile_spans(const std::vector<Span>& spans) {
+  std::vector<Span> found;
+  for (std::size_t i = 0; i < spans.size(); i += Tiles::kSide) {
+    const Span first = spans[i], last = spans[std::min(i + Tiles::kSide, spans.size()) - 1];
+    found.emplace_back(std::min(first.first, last.first) / Tiles::kSide,
+                       (std::max(first.second, last.second) + Tiles::kSide - 1) / Tiles::kSide);
+  }
+  return found;
+}
+
+// The tiles bound what each of the part's can add, so most are never opened.
+double standoff(HeightMap body, const Tiles& peaks, HeightMap part, const Tiles& pits, const double* corners,
+                float gain) {
   const auto columns = overlapped(corners[0], corners[2], part.cells, body.cells);
   const auto rows = overlapped(corners[1], corners[3], part.cells, body.cells);
-  const int bottom = std::min(rows.front().first, rows.back().first);
-  const int top = std::max(rows.front().second, rows.back().second);
-  std::vector<float> highest(body.cells);
+  const auto tile_columns = tile_spans(columns), tile_rows = tile_spans(rows);
+  std::vector<float> bounds;
+  for (const Span& xs : tile_columns) {
+    for (const Span& ys : tile_rows) {
+      bounds.push_back(highest(peaks.heights.data(), peaks.count, xs, ys) - gain * pits.heights[bounds.size()]);
+    }
+  }
   float result = -kEmpty;
-  for (int i = 0; i < part.cells; ++i) {
-    if (columns[i].first >= columns[i].second) continue;
-    std::fill(highest.begin() + bottom, highest.begin() + top, -kEmpty);
-    for (int x = columns[i].first; x < columns[i].second; ++x) {
-      for (int y = bottom; y < top; ++y) highest[y] = std::max(highest[y], body.heights[x * body.cells + y]);
+  const auto open = [&](int tile) {
+    const int left = tile / pits.count * Tiles::kSide, bottom = tile % pits.count * Tiles::kSide;
+    for (int i = left; i < std::min(left + Tiles::kSide, part.cells); ++i) {
+      for (int j = bottom; j < std::min(bottom + Tiles::kSide, part.cells) && bounds[tile] > result; ++j) {
+        const float reach = gain * part.heights[i * part.cells + j];
+        if (reach < kEmpty) result = std::max(result, highest(body.heights, body.cells, columns[i], rows[j]) - reach);
+      }
     }
-    for (int j = 0; j < part.cells; ++j) {
-      const float reach = gain * part.heights[i * part.cells + j];
-      for (int y = rows[j].first; y < rows[j].second; ++y) result = std::max(result, highest[y] - reach);
-    }
+  };
+  open(int(std::ranges::max_element(bounds) - bounds.begin()));
+  for (int tile = 0; tile < int(bounds.size()); ++tile) {
+    if (bounds[tile] > result) open(tile);
   }
   return result;
 }
@@ -151,20 +197,27 @@ double standoff(HeightMap body, HeightMap part, const double* corners, float gai
 
 void draw_height_map(std::span<const double> vertices, std::span<const std::int32_t> faces,
                      std::span<const double> views, int cells, std::span<float> front, std::span<float> back) {
-  const std::size_t count = faces.size() / 3;
-  const std::size_t layers = std::clamp<std::size_t>(count * (views.size() / 16) / kFacesPerLayer, 1, kMostLayers);
-  std::vector<Canvas> canvases(layers, Canvas(cells));
-  parallel_for(layers, [&](std::size_t layer) {
-    for (std::size_t view = 0; view < views.size(); view += 16) {
-      for (std::size_t face = count * layer / layers; face < count * (layer + 1) / layers; ++face) {
-        const auto corner = [&](int i) { return project(&views[view], vertices, faces[3 * face + i]); };
-        canvases[layer].triangle(corner(0), corner(1), corner(2));
-      }
+  for (const std::int32_t index : faces) {
+    if (index < 0 || 3 * static_cast<std::size_t>(index) >= vertices.size()) {
+      throw std::invalid_argument("a face names a vertex that does not exist");
     }
-  });
+  }
   std::ranges::fill(front, -kEmpty);
   std::ranges::fill(back, kEmpty);
-  for (const Canvas& canvas : canvases) canvas.merge_into(front, back);
+  const int bands = std::clamp(cells / kNarrowestBand, 1, thread_count());
+  std::vector<Point> points(vertices.size() / 3);
+  for (std::size_t view = 0; view < views.size(); view += 16) {
+    parallel_for(points.size(), kPointsPerTask, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t i = begin; i < end; ++i) points[i] = project(&views[view], &vertices[3 * i]);
+    });
+    parallel_for(bands, [&](std::size_t band) {
+      Canvas canvas(cells, cells * int(band) / bands, cells * int(band + 1) / bands, front.data(), back.data());
+      for (std::size_t i = 0; i < faces.size(); i += 3) {
+        if (i % kPointsPerTask == 0) check_interrupt();
+        canvas.triangle(points[faces[i]], points[faces[i + 1]], points[faces[i + 2]]);
+      }
+    });
+  }
 }
 
 void standoffs(HeightMap body, HeightMap part, std::span<const double> corners, std::span<const double> gains,
@@ -173,7 +226,10 @@ void standoffs(HeightMap body, HeightMap part, std::span<const double> corners, 
       !std::ranges::all_of(gains, [](double value) { return value > 0 && value < kLargestCoordinate; })) {
     throw std::invalid_argument("corners must be finite, and gains positive");
   }
-  parallel_for(gains.size(), [&](std::size_t k) { heights[k] = standoff(body, part, &corners[4 * k], gains[k]); });
+  const Tiles peaks(body, -kEmpty, [](float a, float b) { return std::max(a, b); });
+  const Tiles pits(part, kEmpty, [](float a, float b) { return std::min(a, b); });
+  parallel_for(gains.size(),
+               [&](std::size_t k) { heights[k] = standoff(body, peaks, part, pits, &corners[4 * k], gains[k]); });
 }
 
 }  // namespace kitbash

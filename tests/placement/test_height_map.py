@@ -37,11 +37,12 @@ def test_a_wall_of_no_thickness_shows_edge_on():
 @pytest.mark.parametrize("seed", range(6))
 def test_standoffs_match_the_reference(seed):
     rng = np.random.default_rng(seed)
-    front = np.where(rng.random((12, 12)) < 0.3, rng.random((12, 12)), -np.inf).astype(np.float32)
-    back = np.where(rng.random((5, 5)) < 0.6, rng.random((5, 5)), np.inf).astype(np.float32)
+    big, small = ((12, 12), (5, 5)) if seed % 2 else ((43, 43), (19, 19))
+    front = np.where(rng.random(big) < 0.3, rng.random(big), -np.inf).astype(np.float32)
+    back = np.where(rng.random(small) < 0.6, rng.random(small), np.inf).astype(np.float32)
     body, part = HeightMap(front, front, np.zeros(2), np.ones(2)), HeightMap(back, back, np.zeros(2), np.ones(2))
     scales = rng.uniform(0.2, 3, (20, 3)) * np.column_stack([rng.choice([-1, 1], (20, 2)), np.ones(20)])
-    centres = rng.uniform(-3, 15, (20, 2))
+    centres = rng.uniform(-3, big[0] + 3, (20, 2))
     wanted = [
         surface.standoff(front, back, part.window * s[:2] + c, s[2]) for s, c in zip(scales, centres, strict=True)
     ]

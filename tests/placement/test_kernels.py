@@ -6,11 +6,12 @@ import pytest
 import kitbash
 from kitbash import _core
 from kitbash.geometry.frames import frame_about, random_rotations
-from kitbash.geometry.mesh_index import raycast
-from kitbash.geometry.transforms import affine
+from kitbash.geometry.mesh_index import bvh_of, raycast
+from kitbash.geometry.transforms import affine, apply
 from kitbash.placement.circles import MIN_ARC, ROUND, drum, fan_starts, sections
 from kitbash.placement.cost import overlaps
 from reference import placement as reference
+from reference import queries
 
 PRICES = [20.0, 0.1, 0.35, 8.0]
 
@@ -28,6 +29,14 @@ def test_overlaps(offset):
     assert 0.2 < (expected > 0).mean() < 0.8
     np.testing.assert_allclose(overlaps(boxes, others), expected)
     assert overlaps(boxes, others[:0]).shape == (30, 0)
+
+
+def test_crossing_shares():
+    rng, body = np.random.default_rng(2), kitbash.load("kit:cabinet").part().part.surface
+    transforms, segments = random_boxes(rng, 7, 0.2), rng.normal(0, 0.4, (2, 40, 3))
+    expected = [queries.crosses(body.vertices, body.faces, *apply(own, segments)).mean() for own in transforms]
+    assert np.ptp(expected) > 0.1
+    np.testing.assert_allclose(_core.crossing_shares(bvh_of(body.index), transforms, segments), expected)
 
 
 def test_places():

@@ -78,8 +78,8 @@ def test_wheels_and_knobs_close_no_opening(asset, part):
 def test_a_tiling_fills_its_square_and_keeps_its_panels_in_proportion():
     aspects = np.array([0.6, 3.0])
     for tiling in tilings([3, 2]):
-        cells = tiling.cells(aspects)
-        sides = np.array([cell[1] - cell[0] for _, cell in cells])
+        members, cells = tiling.cells(aspects)
+        sides = cells[:, 1] - cells[:, 0]
         assert sides.prod(1).sum() == pytest.approx(1)
-        assert sides[:, 0] / sides[:, 1] * tiling.aspect(aspects) == pytest.approx(aspects[[kind for kind, _ in cells]])
+        assert sides[:, 0] / sides[:, 1] * tiling.aspect(aspects) == pytest.approx(aspects[members])
         assert (tiling.needs(2) <= [3, 2]).all()

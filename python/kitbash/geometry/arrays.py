@@ -1,15 +1,28 @@
-"""Names for array types, and the runs in a row of flags."""
+"""Names for array types, and small functions of arrays."""
 
 from __future__ import annotations
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
+
+
+# NumPy's own `median` and plain `unique` import its masked arrays, which would add a fortieth to a short command.
+def median(values: ArrayLike, axis: int | None = None) -> Any:
+    """The middle of `values`, none of which may be NaN, along `axis` or of them all."""
+    ordered = np.moveaxis(np.sort(values, axis), axis or 0, 0)
+    return (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+
+
+def distinct_rows(rows: Floats) -> NDArray[Any]:
+    """`rows` (n, k) in order, and each once."""
+    ordered = rows[np.lexsort(rows.T[::-1])]
+    return ordered[np.append(True, (ordered[1:] != ordered[:-1]).any(1))[: len(rows)]]
 
 
 def true_runs(flags: Flags) -> Ints:

@@ -57,7 +57,9 @@ class Assembly:
         for name, placement in self.placements.items():
             borrowed_root = placement.parent is None and placement.source.exemplar is not None
             joint = Joint() if borrowed_root else placement.placed.joint
-            parts[name] = replace(placement.placed, name=name, parent=placement.parent, joint=joint)
+            own = placement.placed
+            same = (own.name, own.parent) == (name, placement.parent) and own.joint is joint
+            parts[name] = own if same else replace(own, name=name, parent=placement.parent, joint=joint)
         return Asset(self.name, parts, self.couplings, self.loops)
 
     def moved(self, name: str, change: Floats) -> Assembly:

@@ -94,7 +94,9 @@ class Part:
         return Mesh.merged(self.meshes)
 
     def transformed(self, matrix: Floats) -> Self:
-        """A copy, joint included, under the affine `matrix`."""
+        """A copy, joint included, under the affine `matrix`; itself, with all it has cached, under the identity."""
+        if (matrix == np.eye(4)).all():
+            return self
         volume = abs(float(np.linalg.det(matrix[:3, :3])))
         return replace(
             self,

@@ -44,6 +44,11 @@ class HeightMap:
         """Where `points` (..., 2) lie, in cells."""
         return (points - self.origin) / self.pitch
 
+    def highest(self, rectangles: Floats) -> Floats:
+        """The greatest height (k,) within each of `rectangles` (k, 2, 2); -inf where it is empty."""
+        corners = np.maximum(self.cells(rectangles), 0).astype(int).tolist()
+        return np.array([self.front[x0 : x1 + 1, y0 : y1 + 1].max(initial=-np.inf) for (x0, y0), (x1, y1) in corners])
+
 
 def standoffs(body: HeightMap, part: HeightMap, scales: Floats, centres: Floats) -> Floats:
     """The least heights (k,) at which `part` clears `body`, at `scales` (k, 3) and `centres` (k, 2).

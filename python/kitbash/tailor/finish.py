@@ -6,6 +6,7 @@ import io
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -84,9 +85,13 @@ def finished(assembly: Assembly) -> tuple[Asset, list[str]]:
     ), []
 
 
-@memoized
 def body_finish(asset: Asset) -> Finish | None:
-    return Finish.of(asset.parts[asset.root].meshes)
+    return _finish_of(asset.parts[asset.root])
+
+
+@memoized
+def _finish_of(part: Part) -> Finish | None:
+    return Finish.of(part.meshes)
 
 
 def in_body_finish(part: Part, asset: Asset) -> Part:
@@ -169,12 +174,17 @@ def _image_color(mesh: Mesh, faces: Ints) -> Floats:
     """The median colour of the texture over `faces`; white if there is none."""
     if mesh.uv is None or mesh.material is None or not mesh.material.texture:
         return np.ones(3)
-    from PIL import Image
-
-    with Image.open(io.BytesIO(mesh.material.texture)) as image:
-        image.draft("RGB", (128, 128))
-        pixels = np.asarray(image.convert("RGB"))
+    pixels = _pixels(mesh.material.texture)
     weights = np.random.default_rng(0).dirichlet(np.ones(3), len(faces))
     uv = np.einsum("ij,ijk->ik", weights, mesh.uv[mesh.faces[faces]]) * [1, -1] % 1
     columns, rows = (uv * (np.array(pixels.shape[1::-1]) - 1)).round().astype(int).T
     return np.median(pixels[rows, columns], axis=0) / 255
+
+
+@lru_cache(maxsize=32)
+def _pixels(texture: bytes) -> Ints:
+    from PIL import Image
+
+    with Image.open(io.BytesIO(texture)) as image:
+        image.draft("RGB", (128, 128))
+        return np.asarray(image.convert("RGB").reduce(max(min(image.size) // 256, 1)))

@@ -42,6 +42,9 @@ def with_corner_uv(mesh: Mesh, uv: Floats) -> Mesh:
     """`mesh` with the coordinates `uv` (m, 3, 2). A vertex is split only where its corners disagree."""
     uv, corners = uv.reshape(-1, 2), mesh.faces.ravel()
     keys = np.column_stack([corners, uv.round(5)])
-    _, first, faces = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    order = np.lexsort(keys.T[::-1])  # several times as fast as np.unique along an axis
+    fresh = np.append(True, np.diff(keys[order], axis=0).any(1))[: len(order)]
+    first, faces = order[fresh], np.empty_like(order)
+    faces[order] = np.cumsum(fresh) - 1
     colors = None if mesh.colors is None else mesh.colors[corners[first]]
     return Mesh(mesh.vertices[corners[first]], faces.reshape(-1, 3).astype(np.int32), mesh.material, uv[first], colors)

@@ -42,16 +42,19 @@ def page(
         "direction": facing(motion),
         "bounds": [points.min(0), points.max(0)],
         "size": np.ptp(asset.bounds, axis=0),
-        "after": _model(motion, glb or glb_bytes(asset)),
-        "before": before and _model(before, glb_bytes(before.asset)),
+        "after": _model(motion),
+        "before": before and _model(before),
         "props": [_prop(kind, mesh) for kind, mesh in props(scene, asset.diagonal).items()],
         "report": _shareable({"warnings": asset.warnings, **(report or {})}),
     }
+    files = [glb or glb_bytes(asset), *([glb_bytes(before.asset)] if before else [])]
+    around = _json(data).split('"glb":""', len(files))  # base64 needs no escaping, which would take long
+    filled = (f'"glb":"{_base64(file)}"{rest}' for file, rest in zip(files, around[1:], strict=True))
     return string.Template((WEB / "page.html").read_text("ascii")).substitute(
         title=html.escape(asset.name).encode("ascii", "xmlcharrefreplace").decode(),
         style=(WEB / "page.css").read_text("ascii"),
         script=(WEB / "bundle.js").read_text("ascii"),
-        data=_json(data),
+        data="".join([around[0], *filled]),
     )
 
 
@@ -82,12 +85,12 @@ def shorten_paths(text: str) -> str:
     return text
 
 
-def _model(motion: Motion, glb: bytes) -> dict[str, Any]:
-    """The meshes, and what the page needs to pose them. Parts and coordinates are referred to by their index."""
+def _model(motion: Motion) -> dict[str, Any]:
+    """A gap for the meshes, and what it takes to pose them. Parts and coordinates are referred to by their index."""
     asset, kinematics, colors = motion.asset, motion.asset.kinematics, part_colors(motion.asset)
     rows, columns = kinematics.rows, kinematics.columns
     return {
-        "glb": _base64(glb),
+        "glb": "",
         "diagonal": asset.diagonal,
         "parts": [
             {

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kitbash import _core
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.arrays import Floats, distinct_rows
 from kitbash.geometry.frames import dominant_frame
 from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import affine, apply
+from kitbash.memo import by_content
 from kitbash.model.mesh import Mesh
 from kitbash.model.shape import Shape
 
@@ -28,6 +30,8 @@ FEWEST_CUTS = 12
 HANDLE_CUTS = 16  # more for each handle, to keep the room for fingers free
 HOLLOW = 0.15  # of its diagonal: a source's collision mesh with no deeper hollow is meant as its hull
 THINNEST = 1e-4  # a source's collision shape that is thinner is a sheet
+GRAIN = 2.0**-26  # to which vertices are rounded: finer than a simulator's floats
+CACHED = 256  # decompositions, of some kB each
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,8 +120,19 @@ class Collider:
         return len(self._decompose(shape.mesh, max(HOLLOW * shape.mesh.diagonal, tolerance), FEWEST_CUTS)) == 1
 
     def _decompose(self, mesh: Mesh, tolerance: float, cuts: int, deepest: float = np.inf) -> _core.ConvexPieces:
-        vertices, faces, thickness = self._vertices(mesh), np.asarray(mesh.faces, np.int32), THICKNESS * self._size
-        return call(_core.decompose, vertices, faces, tolerance, thickness, deepest, cuts, self._free)
+        # Copies and mirror images of a part are brought to the same numbers, so that only one is cut up.
+        vertices, grain = self._vertices(mesh), GRAIN * self._size
+        signs = np.where(vertices.mean(0) < -grain, -1.0, 1.0)
+        vertices, free = (np.round(own * signs / grain) * grain + 0.0 for own in (vertices, self._free))
+        faces, free = np.sort(mesh.faces).astype(np.int32), distinct_rows(free)
+        clouds = _decomposed(vertices, faces, float(np.float32(tolerance)), THICKNESS * self._size, deepest, cuts, free)
+        return call(_core.ConvexPieces, [cloud * signs for cloud in clouds], grain)
 
     def _vertices(self, mesh: Mesh) -> NDArray[np.float64]:
         return packed(apply(self.from_world, mesh.vertices), "vertices")
+
+
+@by_content(CACHED)
+def _decomposed(vertices: NDArray[np.float64], faces: NDArray[np.int32], *settings: Any) -> list[Floats]:
+    """The vertices of each piece."""
+    return [cloud for cloud, _ in call(_core.decompose, vertices, faces, *settings).meshes()]

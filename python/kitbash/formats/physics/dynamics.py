@@ -26,6 +26,7 @@ from kitbash.progress import track
 
 EMPTY_LINK = 0.01  # of the mass of the part that it leads to: much less makes solvers stiff
 MAX_SIZE_RATIO = 10  # of the size that tolerances follow to the largest part's, or a long chain's links would swell
+SIZE_STEPS = 4  # of that size in each doubling, so that a part has the same pieces in objects of about one size
 
 
 class Dynamics:
@@ -34,6 +35,7 @@ class Dynamics:
     def __init__(self, asset: Asset, colliders: str = "pieces") -> None:
         largest = max(part.surface.diagonal for part in asset.parts.values())
         size = min(asset.diagonal, MAX_SIZE_RATIO * largest) or 1.0
+        size = 2 ** (round(SIZE_STEPS * np.log2(size)) / SIZE_STEPS)
         closed, holders, parts = closed_pose(asset), _holders(asset), asset.parts.items()
         handles = find_handles(asset, closed)
         self.marks = _named([handle.mark for handle in handles] + find_compartments(asset, closed))

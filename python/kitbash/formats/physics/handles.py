@@ -11,10 +11,11 @@ import numpy as np
 from kitbash import _core
 from kitbash.formats.physics.chains import LIMB, chain_lengths
 from kitbash.formats.physics.marks import Mark
-from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.arrays import Flags, Floats, Ints, median
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import affine, apply, translation
+from kitbash.memo import by_content
 from kitbash.model.asset import Asset
 from kitbash.model.closed import spins
 from kitbash.model.joint import Freedom
@@ -34,6 +35,7 @@ AS_LONG = 0.35  # of the longest one's length: shorter things beside it are dial
 SMALL_CHILD = 0.4  # of a part's diagonal: a smaller moving child, such as a lever, may be its handle
 MAX_PEAKS = 8  # looked at on one face
 MAX_HANDLES = 4  # on one face
+CACHED = 256  # faces: variations of one object have many parts in common
 
 
 class Handle(NamedTuple):
@@ -69,7 +71,8 @@ def find_handles(asset: Asset, closed: Floats) -> list[Handle]:
         surface = Mesh.merged([own, *(asset.parts[child].surface for child in small)])
         shut = part.joint.motion(values)
         for outward in _sides(own, freedom, values[part.joint.freedoms.index(freedom)]):
-            found = [each for each in _protrusions(name, surface, own.frame, outward) if _has_lever(each, own, freedom)]
+            found = _protrusions_of(surface.vertices, surface.faces, name, own.frame, outward)
+            found = [each for each in found if _has_lever(each, own, freedom)]
             for handle in _best([each for each in found if _is_exposed(shut @ each.mark.pose, body)]):
                 owner = _nearest(asset, [name, *small], handle.mark.pose[:3, 3]) if small else name
                 handles.append(handle._replace(mark=replace(handle.mark, part=owner)))
@@ -84,8 +87,13 @@ def _sides(surface: Mesh, freedom: Freedom, closed: float) -> list[Floats]:
     if not freedom.slides:
         return [frame[along], -frame[along]]
     outward = frame[along] * np.copysign(1, (frame[along] @ opening) * (sum(freedom.limits) - 2 * closed))
-    is_door = thin not in (along, 2) and sides[thin] < PANEL * np.median(sides)
+    is_door = thin not in (along, 2) and sides[thin] < PANEL * median(sides)
     return [outward, frame[thin], -frame[thin]] if is_door else [outward]
+
+
+@by_content(CACHED)
+def _protrusions_of(vertices: Floats, faces: Ints, part: str, frame: Floats, outward: Floats) -> list[Handle]:
+    return list(_protrusions(part, Mesh(vertices, faces), frame, outward))
 
 
 def _protrusions(part: str, surface: Mesh, frame: Floats, outward: Floats) -> Iterator[Handle]:

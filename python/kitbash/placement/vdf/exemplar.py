@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from kitbash import _core
 from kitbash.errors import KitbashError
-from kitbash.geometry.arrays import Floats
-from kitbash.geometry.mesh_index import crosses
+from kitbash.geometry.arrays import Floats, median
+from kitbash.geometry.mesh_index import bvh_of
+from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import affine, apply, split_similarity
 from kitbash.memo import memoized
 from kitbash.model.closed import closed_values, spins
@@ -42,7 +44,7 @@ class Exemplar:
         self.sides, self.centre = bounds[1] - bounds[0], bounds.mean(0) @ frame
         self.diagonal = float(np.linalg.norm(self.sides))
         # Drawers are stacked, so what slides gets no more height than it has.
-        padded = np.median(self.sides) * np.array([1, 1, self.part.joint.type != "prismatic"])
+        padded = median(self.sides) * np.array([1, 1, self.part.joint.type != "prismatic"])
         thinnest = THINNEST_BOX * np.maximum(padded, NEAR * self.diagonal)
         self.box = affine(frame.T * np.maximum(self.sides, thinnest), self.centre)
         self.to_field = affine(np.eye(3) / self.diagonal, -self.centre / self.diagonal)  # from the source's frame
@@ -140,7 +142,8 @@ class Exemplar:
 
     def crossings(self, transforms: Floats, other: Mesh) -> Floats:
         """The share (n,) of short segments of the part and its motion that cross `other`, under each transform."""
-        return crosses(other.index, *(apply(transforms, ends) for ends in self._segments)).mean(1)
+        placed, segments = packed(transforms, "transforms"), packed(self._segments, "segments")
+        return call(_core.crossing_shares, bvh_of(other.index), placed, segments)
 
     @cached_property
     def source_crossings(self) -> float:

@@ -76,7 +76,7 @@ def _fit_as_front(panel: Panel, body: Mesh) -> float:
     if np.isfinite(panel.heights.front).mean() < 1 - THIN:
         return 0.0
     grids = [Tiling.grid(*cells) for cells in ((1, 1), (2, 1), (3, 1), (1, 2), (1, 3), (2, 2))]
-    cells = np.array([cell for grid in grids for _, cell in grid.cells(np.ones(1))])
+    cells = np.concatenate([grid.cells(np.ones(1))[1] for grid in grids])
     fits = [
         iou(panel.face, face[0] + cells * (face[1] - face[0])).max()
         for opening in _plain_openings(panel, body)

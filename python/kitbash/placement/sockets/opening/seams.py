@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from kitbash.geometry.arrays import Flags, Floats, true_runs
+from kitbash.geometry.arrays import Flags, Floats, Ints, median, true_runs
 from kitbash.memo import memoized
 from kitbash.placement.sockets.opening.detect import FLUSH, MOSTLY, SHALLOW, SLIGHT, Opening
 from kitbash.placement.sockets.opening.passage import BOARD
@@ -23,52 +24,57 @@ def lipped_face(opening: Opening, cells: Floats) -> Floats:
     return np.clip(faces(opening)[-1], *(opening.inner + LAPS[1] * sides * [[-1], [1]]))
 
 
-def divisions(cells: Floats, opening: Opening, face: Floats) -> list[Floats]:
-    """`cells` (k, 2, 2), which tile the unit square of `face`, and other ways to place their seams.
+def divisions(cells: Floats, opening: Opening, face: Floats) -> Floats:
+    """Three ways (3, k, 2, 2) to place the seams of `cells` (k, 2, 2), which tile the unit square of `face`.
 
-    Each seam goes onto a divider if one is near; or they all go onto the nearest dividers and marks, however far.
+    Each seam goes onto a divider if one is near; or they all go onto the nearest dividers and marks, however far; or
+    they stay.
     """
-    cells = cells.round(9)
-    snapped, matched = cells.copy(), cells.copy()
-    for axis, (dividers, marks) in enumerate(_lines(opening, face)):
-        seams, lines = sorted(set(cells[..., axis].ravel().tolist())), sorted([*dividers, *marks])
+    ways = []
+    for edges, kinds, (low, high) in zip(cells.round(9).T.tolist(), _dividers(opening), face.T.tolist(), strict=True):
+        dividers, marks = ([(line - low) / (high - low) for line in lines] for lines in kinds)
+        seams, lines = sorted({*edges[0], *edges[1]}), sorted(dividers + marks)
         choices = itertools.islice(itertools.combinations(lines, len(seams) - 2), MAX_CHOICES)
         nearest = min(choices, key=lambda chosen: math.dist(chosen, seams[1:-1]), default=())
+        moves = {seam: (seam,) * 3 for seam in seams}
         for index, (before, seam, after) in enumerate(zip(seams, seams[1:], seams[2:], strict=False)):
             near = [line for line in dividers if -SNAP * (seam - before) < line - seam < SNAP * (after - seam)]
-            moved, own = min(near, key=lambda line: abs(line - seam), default=seam), cells[..., axis] == seam
-            snapped[..., axis][own], matched[..., axis][own] = moved, nearest[index] if nearest else moved
-    return [snapped, matched, cells]
+            snapped = min(near, key=lambda line: abs(line - seam), default=seam)
+            moves[seam] = snapped, nearest[index] if nearest else snapped, seam
+        ways.append([[moves[edge] for edge in ends] for ends in edges])
+    return np.array(ways).T
 
 
-def seam_measures(cells: Floats, opening: Opening, face: Floats) -> dict[str, Floats]:
-    """For each of `cells` (..., 2, 2): half the number of its seams that lie on nothing or on a mere mark, and whether
-    it lies across a divider."""
+def seam_measures(cells: Floats, faces: Floats, openings: Sequence[Opening], which: Ints) -> dict[str, Floats]:
+    """Half the number of each cell's seams that lie on nothing or on a mere mark, and whether it lies across a divider.
+
+    Each of `cells` (k, 2, 2) is in the unit square of one of `faces` (k, 2, 2), on the opening numbered in `which`.
+    """
     loose, marked, spanned = list[Floats](), list[Floats](), list[Floats]()
-    for axis, (dividers, marks) in enumerate(_lines(opening, face)):
+    for axis in range(2):
+        low, high = faces[:, 0, axis, None, None], faces[:, 1, axis, None, None]
+        dividers, marks = (
+            (_padded([_dividers(opening)[axis][kind] for opening in openings])[which, None] - low) / (high - low)
+            for kind in range(2)
+        )
         edges = cells[..., axis, None]
-        free = (np.abs(edges - [*dividers, 0, 1]) > BOARD).all(-1)
+        free = ~(np.abs(edges - dividers) <= BOARD).any(-1) & (np.abs(edges - [0, 1]) > BOARD).all(-1)
         marked.append((free & (np.abs(edges - marks) <= BOARD).any(-1)).mean(-1))
         loose.append(free.mean(-1) - marked[-1])
         spanned.append(
-            ((edges[..., 0, :] + BOARD < dividers) & (dividers < edges[..., 1, :] - BOARD))
-            .max(-1, initial=False)
-            .astype(float)
+            np.where(((edges[:, :1] + BOARD < dividers) & (dividers < edges[:, 1:] - BOARD)).any((1, 2)), 1.0, 0)
         )
     names = ("no_post", "no_shelf", "over_post", "over_shelf", "on_mark")
     return dict(zip(names, (*loose, *spanned, marked[0] + marked[1]), strict=True))
 
 
-def _lines(opening: Opening, face: Floats) -> list[list[Floats]]:
-    """`_dividers` as shares of the sides of `face`."""
-    return [
-        [(lines - low) / (high - low) for lines in kinds]
-        for kinds, (low, high) in zip(_dividers(opening), face.T, strict=True)
-    ]
+def _padded(rows: Sequence[list[float]]) -> Floats:
+    longest = max(map(len, rows))
+    return np.array([row + [np.inf] * (longest - len(row)) for row in rows])
 
 
 @memoized
-def _dividers(opening: Opening) -> list[list[Floats]]:
+def _dividers(opening: Opening) -> list[list[list[float]]]:
     """Along x and along y: the middles of the dividers, and of the marks.
 
     A mark is a short thing that stands out from both walls, or from the floor or the ceiling.
@@ -76,17 +82,18 @@ def _dividers(opening: Opening) -> list[list[Floats]]:
     heights, found = opening.view.heights, []
     low, high = np.round(heights.cells(opening.inner)).astype(int)
     depths = opening.level - heights.front[low[0] : high[0], low[1] : high[1]]
-    usual = min(opening.depth, np.sort(depths, None)[depths.size // 2])  # most of it may be a mere recess
+    usual = min(opening.depth, float(median(depths)))  # most of it may be a mere recess
     solid = depths < max(SHALLOW * usual, FLUSH * opening.view.diagonal)
     for axis, rows in enumerate((solid, solid.T)):
         band, reach = int(2 * SLIGHT * rows.shape[1]) + 1, int(SLIGHT / 2 * len(rows)) + 1
         walls = np.array([rows[:, :band].sum(1), rows[:, -band:].sum(1)])
-        around = np.pad(walls, ((0, 0), (reach, reach)), mode="edge")
+        around = walls.take(np.arange(-reach, len(rows) + reach), axis=1, mode="clip")
         standing = walls > np.maximum(around[:, : -2 * reach], around[:, 2 * reach :])
         dividers = _middles(rows.mean(1) > MOSTLY, 0)
         marks = _middles(standing.all(0) if axis else standing.any(0), reach)
         marks = marks[(np.abs(marks[:, None] - dividers) > reach).all(1) & (np.diff(marks, prepend=0) > reach)]
-        found.append([heights.origin[axis] + (low[axis] + each) * heights.pitch[axis] for each in (dividers, marks)])
+        lines = (heights.origin[axis] + (low[axis] + each) * heights.pitch[axis] for each in (dividers, marks))
+        found.append([each.tolist() for each in lines])
     return found
 
 

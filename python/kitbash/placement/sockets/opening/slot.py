@@ -49,15 +49,6 @@ class Slot(Socket):
     rigid = True
 
     @staticmethod
-    def within(opening: Opening, face: Floats, cell: Floats) -> Slot:
-        """The slot for the rectangle `cell`, within the unit square, of `face`. Neighbours get a gap."""
-        own = face[0] + cell * (face[1] - face[0])
-        shared = np.abs(cell - [[0], [1]]) > 1e-9
-        own = own + shared * FLUSH * (own[1] - own[0]) * [[1], [-1]]
-        limit, aperture = np.where(shared, own, opening.outer), np.clip(opening.inner, own[0], own[1])
-        return Slot(opening.view, own, limit, aperture, opening.level, opening.depth, opening.blind)
-
-    @staticmethod
     def behind(panel: Panel, source: Exemplar) -> Slot:
         """The slot that `panel` fills in its source. A seam is left all round, as modelled neighbours often touch."""
         body = source.parent
@@ -87,18 +78,16 @@ class Slot(Socket):
 
     def box_to(self, depth: float) -> Floats:
         """The room from the face back to `depth`, or as far as a door takes."""
-        depth = max(depth, THINNEST_BOX * self.sides.min())
-        return affine(self.view.frame.T * [*self.sides, depth], self.centre - depth / 2 * self.view.frame[2])
+        return rooms(self.view.frame[None], self.face[None], np.array([self.level]), np.array([depth]))[0]
 
     @property
     def back_wall(self) -> float:
         """The height of the nearest thing behind the middle of the slot; -inf if it is open right through."""
-        low, high = self.aperture
-        return -np.inf if self.blind else self._highest((low + high) / 2, 0.3 * (high - low))
+        return -np.inf if self.blind else float(back_walls(self.view, self.aperture[None])[0])
 
     def bare(self, fronts: Floats) -> Floats:
         """The share of the aperture that each of the rectangles `fronts` (..., 2, 2) leaves uncovered."""
-        return 1 - shared_area(fronts, self.aperture) / max(shared_area(self.aperture, self.aperture), 1e-300)
+        return 1 - shared_area(fronts, self.aperture) / (shared_area(self.aperture, self.aperture) + 1e-300)
 
     def asking(self, front: Front) -> Slot:
         return replace(self, front=front)
@@ -153,13 +142,8 @@ class Slot(Socket):
     def _has_jamb(self, edge: Floats) -> bool:
         """Whether the body comes near some of that edge of the face, to carry a hinge."""
         middle, half = self.face.mean(0) + edge * self.sides / 2, self.sides * 2 * SLIGHT
-        return self._highest(middle, half) > self.level - SLIGHT * self.sides.min()
-
-    def _highest(self, middle: Floats, half: Floats) -> float:
-        """The body's greatest height within `half` (2,) of `middle`; -inf if it can be seen right through there."""
-        heights = self.view.heights
-        (x0, y0), (x1, y1) = np.maximum(heights.cells(np.array([middle - half, middle + half])), 0).astype(int)
-        return float(heights.front[x0 : x1 + 1, y0 : y1 + 1].max(initial=-np.inf))
+        highest = self.view.heights.highest(np.array([[middle - half, middle + half]]))
+        return bool(highest[0] > self.level - SLIGHT * self.sides.min())
 
     def _fault(self, panel: Panel, seat: Seat, request: Request) -> str:
         if self.blind and panel.pulls_out:
@@ -178,6 +162,31 @@ def faces(opening: Opening) -> Floats:
     """The rectangles (3, 2, 2) that an opening's panels may cover together, one for each of the `LAPS`."""
     laps = np.array(LAPS)[:, None, None] * (opening.inner[1] - opening.inner[0]) * [[-1], [1]]
     return np.clip(opening.inner + laps, np.minimum(*opening.outer), np.maximum(*opening.outer))
+
+
+def slot_rectangles(cells: Floats, face: Floats, inner: Floats, outer: Floats) -> tuple[Floats, Floats, Floats]:
+    """The faces, limits and apertures of the slots for `cells` (k, 2, 2), which lie in the unit square of `face`.
+
+    That and the opening's `inner` and `outer` rectangle are (2, 2), or one for each cell. Neighbours get a gap.
+    """
+    own = face[..., :1, :] + cells * (face[..., 1:, :] - face[..., :1, :])
+    shared = np.abs(cells - [[0], [1]]) > 1e-9
+    own = own + shared * FLUSH * (own[:, 1:] - own[:, :1]) * [[1], [-1]]
+    return own, np.where(shared, own, outer), np.clip(inner, own[:, :1], own[:, 1:])
+
+
+def rooms(frames: Floats, faces: Floats, levels: Floats, depths: Floats) -> Floats:
+    """The boxes (k, 4, 4) from `faces` (k, 2, 2) at `levels` back by `depths`, or as far as a door takes."""
+    sides = faces[:, 1] - faces[:, 0]
+    depths = np.maximum(depths, THINNEST_BOX * sides.min(1))
+    centres = np.einsum("ni,nij->nj", np.column_stack([faces.mean(1), levels - depths / 2]), frames)
+    return affine(frames.swapaxes(1, 2) * np.column_stack([sides, depths])[:, None], centres)
+
+
+def back_walls(view: SideView, apertures: Floats) -> Floats:
+    """The heights (k,) of the nearest things behind the middles of `apertures` (k, 2, 2); -inf if there is none."""
+    sides = apertures[:, 1:] - apertures[:, :1]
+    return view.heights.highest(apertures + 0.2 * sides * [[1], [-1]])
 
 
 def _rim_level(view: SideView, face: Floats, panel: Panel) -> float:

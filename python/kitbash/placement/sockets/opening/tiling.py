@@ -27,23 +27,31 @@ class Tiling:
     def needs(self, groups: int) -> Ints:
         return np.bincount([group for group, count in self.strips for _ in range(count)], minlength=groups)
 
-    def thicknesses(self, aspects: Floats) -> Floats:
+    def thicknesses(self, aspects: Floats) -> list[float]:
         """How thick each strip is for a unit length, if its panels keep their `aspects` of width to height."""
-        return np.array([aspects[group] ** (-1 if self.axis else 1) / count for group, count in self.strips])
+        return [float(aspects[group]) ** (-1 if self.axis else 1) / count for group, count in self.strips]
 
     def aspect(self, aspects: Floats) -> float:
-        return float(self.thicknesses(aspects).sum() ** (-1 if self.axis else 1))
+        return float(sum(self.thicknesses(aspects)) ** (-1 if self.axis else 1))
 
-    def cells(self, aspects: Floats, evenness: float = 0.0) -> list[tuple[int, Floats]]:
-        """Each panel's group, and its rectangle (2, 2) within the unit square. At `evenness` 1, strips are equal."""
-        edges = np.cumsum([0, *self.thicknesses(aspects) ** (1 - evenness)])
-        edges /= edges[-1]
-        cells = []
-        for (group, count), start, end in zip(self.strips, edges, edges[1:], strict=False):
-            for place in range(count):
-                cell = np.array([[place / count, start], [(place + 1) / count, end]])
-                cells.append((group, cell if self.axis else cell[:, ::-1]))
-        return cells
+    def shares(self, aspects: Floats) -> list[tuple[float, ...]]:
+        """For each strip, the share of the width and of the height that one of its panels takes."""
+        total = sum(thicknesses := self.thicknesses(aspects))
+        strips = zip(self.strips, thicknesses, strict=True)
+        return [(1 / count, thickness / total)[:: 1 if self.axis else -1] for (_, count), thickness in strips]
+
+    def cells(self, aspects: Floats, evenness: float = 0.0) -> tuple[Ints, Floats]:
+        """Each panel's group, and its rectangle (k, 2, 2) in the unit square. At `evenness` 1, strips are equal."""
+        edges = [0.0, *itertools.accumulate(own ** (1 - evenness) for own in self.thicknesses(aspects))]
+        cells = np.array(
+            [
+                [[place / count, start / edges[-1]], [(place + 1) / count, end / edges[-1]]]
+                for (_, count), start, end in zip(self.strips, edges, edges[1:], strict=False)
+                for place in range(count)
+            ]
+        )
+        members = np.array([group for group, count in self.strips for _ in range(count)])
+        return members, cells if self.axis else cells[..., ::-1]
 
 
 def tilings(counts: Sequence[int]) -> list[Tiling]:

@@ -15,7 +15,7 @@ from kitbash.placement.socket import Front, Socket
 from kitbash.placement.sockets.opening.detect import FLUSH, SLIGHT, Opening, find_openings
 from kitbash.placement.sockets.opening.passage import BOARD
 from kitbash.placement.sockets.opening.side_view import sides_for
-from kitbash.placement.sockets.opening.slot import Slot, faces
+from kitbash.placement.sockets.opening.slot import Slot, faces, slot_rectangles
 from kitbash.placement.sockets.opening.tiling import Tiling
 
 MINOR = 0.33  # share of the best side's open area that a back or a flank has; and of the height that a drawer has
@@ -129,10 +129,11 @@ def _drawers(opening: Opening, stacked: bool = True) -> list[Slot]:
 
 def _divided(opening: Opening, kind: str, across: int, up: int, side: str = "sideways") -> list[Slot]:
     """Equal slots over the opening's lipped face, from the top left. Doors side by side meet in pairs."""
-    cells = sorted((cell for _, cell in Tiling.grid(across, up).cells(np.ones(1))), key=lambda c: (-c[0, 1], c[0, 0]))
-    slots = []
-    for index, cell in enumerate(cells):
-        slot, hung = Slot.within(opening, faces(opening)[1], cell), (kind, side) == ("door", "sideways")
+    cells = np.array(sorted(Tiling.grid(across, up).cells(np.ones(1))[1], key=lambda cell: (-cell[0, 1], cell[0, 0])))
+    rectangles = slot_rectangles(cells, faces(opening)[1], opening.inner, opening.outer)
+    slots, hung = [], (kind, side) == ("door", "sideways")
+    for index, (face, limit, aperture) in enumerate(zip(*rectangles, strict=True)):
+        slot = Slot(opening.view, face, limit, aperture, opening.level, opening.depth, opening.blind)
         hinge = ("left", "right")[index % across % 2] * hung
         front = Front(kind, side, slot.sides[0], slot.sides[1], slot.depth, hinge)
         slots.append(replace(slot, front=front, whole_fronts_only=True, paired=hung and across > 1))
