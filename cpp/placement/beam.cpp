@@ -130,12 +130,15 @@ void Beam::measure_crowding(std::span<const Selection> beam) {
 }
 
 // The selections that the best `steps` lead to, up to `width` distinct ones.
-std::vector<Selection> Beam::taken(std::vector<Step> steps, std::size_t width) const {
-  std::stable_sort(steps.begin(), steps.end(), [](const Step& a, const Step& b) { return a.bound < b.bound; });
+std::vector<Selection> Beam::taken(const std::vector<Step>& steps, std::size_t width) const {
+  std::vector<std::pair<double, std::size_t>> heap;  // few of the steps are taken, so they are not all sorted
+  for (const Step& step : steps) heap.emplace_back(step.bound, heap.size());
+  std::ranges::make_heap(heap, std::greater{});
   std::vector<Selection> found;
   std::set<std::vector<int>> seen;  // the same layouts in another order are the same selection
-  for (const Step& step : steps) {
-    if (found.size() >= width) break;
+  for (; !heap.empty() && found.size() < width; heap.pop_back()) {
+    std::ranges::pop_heap(heap, std::greater{});
+    const Step& step = steps[heap.back().second];
     Selection grown{step.cost, step.from->layouts, step.from->left};
     if (step.layout == kLeaveOut) {
       --grown.left[first_left(grown)];
@@ -174,7 +177,7 @@ std::vector<Selection> Beam::search(std::span<const double> costs, std::size_t w
     for (const auto& steps : offered) {
       for (const Step& step : steps) waiting[left - step.parts].push_back(step);
     }
-    beams[left - 1] = taken(std::move(waiting[left - 1]), width);
+    beams[left - 1] = taken(waiting[left - 1], width);
   }
   return std::move(beams[0]);
 }

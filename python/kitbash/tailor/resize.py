@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.arrays import Floats, median
 from kitbash.geometry.transforms import affine
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
@@ -58,7 +58,7 @@ def unstretched(source: KinematicPart, transform: Floats) -> KinematicPart:
     scales = np.sqrt((frame @ gram @ frame.T).diagonal())
     if np.ptp(scales) <= SIMILAR * scales.max():
         return source
-    return warped(source, _within_box(_stretches(source.part, frame), frame, scales, float(np.median(scales))))
+    return warped(source, _within_box(_stretches(source.part, frame), frame, scales, float(median(scales))))
 
 
 def warped(source: KinematicPart, warp: Warp) -> KinematicPart:
@@ -100,7 +100,7 @@ def _carried(freedom: Freedom, warp: Warp, origin: Floats | None = None) -> Free
 
 def _warped_pieces(mesh: Mesh, warp: Warp) -> Iterator[Mesh]:
     in_box = (mesh.vertices @ warp.frame[2])[mesh.faces].min(1) < warp.split
-    for layer in np.unique(in_box):
+    for layer in sorted(set(in_box.tolist())):
         piece = mesh.selected(in_box == layer)
         moved = warp.apply(piece.vertices, bool(layer))
         yield retiled(piece, moved, moved @ (warp.frame.T / warp.slopes @ warp.frame))

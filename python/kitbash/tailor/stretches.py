@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.arrays import Floats, quantile
 
 BINS = 256  # along an axis: 2 mm on a cupboard door
 PLAIN = 0.004  # area that faces along the axis for each unit of length, in widths; a 3% knob has ten times as much
@@ -37,7 +37,7 @@ class Stretches:
         detail = np.cumsum(np.bincount(first, each, BINS + 1) - np.bincount(last + 1, each, BINS + 1))[:BINS]
         padded = np.pad(detail, 1, mode="edge")  # a detail's outline is rounded to bins, so it gets one more each way
         detail = np.maximum.reduce([padded[:-2], detail, padded[2:]])
-        for limit in np.maximum(np.quantile(detail, np.linspace(0, 1, 9)), PLAIN):
+        for limit in np.maximum(quantile(detail, np.linspace(0, 1, 9)), PLAIN):
             plain = detail <= limit * (1 + 1e-6)
             cuts = np.flatnonzero(np.diff(plain, prepend=~plain[0], append=~plain[-1]))
             runs = np.diff(cuts) * plain[cuts[:-1]]

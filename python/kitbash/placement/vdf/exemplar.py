@@ -8,7 +8,7 @@ import numpy as np
 
 from kitbash import _core
 from kitbash.errors import KitbashError
-from kitbash.geometry.arrays import Floats, median
+from kitbash.geometry.arrays import Floats, median, quantile
 from kitbash.geometry.mesh_index import bvh_of
 from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import affine, apply, split_similarity
@@ -89,8 +89,8 @@ class Exemplar:
     def contact(self) -> Floats:
         """The middle of the parent's surface where the part comes nearest to it, over its whole motion."""
         gaps = np.linalg.norm(self.field.points - self.field.targets, axis=1)
-        nearest = apply(self.from_field, self.field.targets[gaps <= np.quantile(gaps, 2 * NEAR)]) @ self.parent.frame.T
-        return np.quantile(nearest, [NEAR / 2, 1 - NEAR / 2], axis=0).mean(0) @ self.parent.frame
+        nearest = apply(self.from_field, self.field.targets[gaps <= quantile(gaps, 2 * NEAR)]) @ self.parent.frame.T
+        return quantile(nearest, [NEAR / 2, 1 - NEAR / 2]).mean(0) @ self.parent.frame
 
     @cached_property
     def pivot(self) -> Floats:

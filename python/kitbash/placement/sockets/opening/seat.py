@@ -88,7 +88,7 @@ def _trials(panel: Panel, slot: Slot, stretch: float, flip: Floats) -> tuple[Flo
     """Scales (k, 3) and centres (k, 2) that keep the panel within the slot's limit."""
     size, room = panel.size[:2], slot.limit[1] - slot.limit[0]
     wanted = slot.sides / size
-    passage = slot.aperture + slot.view.heights.pitch * [[0.1], [-0.1]]
+    passage: Floats = slot.aperture + slot.view.heights.pitch * [[0.1], [-0.1]]
     if panel.pulls_out:
         passage = free_passage(slot, slot.aperture)[0]
     tub = np.sort(panel.tub * flip, axis=0)
