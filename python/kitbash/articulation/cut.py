@@ -18,7 +18,7 @@ from kitbash.articulation.static import StaticMesh
 from kitbash.articulation.wheels import members
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Flags, Floats
-from kitbash.geometry.transforms import apply
+from kitbash.geometry.transforms import apply, cross
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
 from kitbash.tailor.finish import Finish
@@ -136,7 +136,7 @@ def hung(leaf: Leaf) -> tuple[list[Mesh], Freedom]:
     points = view.cells(Mesh.merged(leaf.meshes).vertices)
     stands = points[:, 2] - np.abs(points[:, across] - edges[end])  # a knuckle or a moulding moves the hinge out
     pivot[across], pivot[2] = edges[end], max(panel.face + KERF, stands.max())
-    axis = np.cross(toward * np.eye(3)[across], (0, 0, 1)) @ view.frame
+    axis = cross(toward * np.eye(3)[across], (0, 0, 1)) @ view.frame
     freedom = Freedom(False, apply(view.to_world, pivot), axis, (0.0, SWING))
     width = np.ptp(edges)
     overshoot = np.hypot(width, pivot[2] - leaf.bounds[0, 2]) - width

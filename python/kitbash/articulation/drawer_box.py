@@ -9,7 +9,7 @@ from kitbash.articulation.cut import KERF
 from kitbash.articulation.elevation import Elevation
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.mesh_index import raycast
-from kitbash.geometry.transforms import affine, translation, unit
+from kitbash.geometry.transforms import affine, cross, translation, unit
 from kitbash.library.library import Library
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart, Part
@@ -44,8 +44,8 @@ def _without_front(source: KinematicPart) -> Part | None:
     """The drawer's box, with y up and z outward; None unless it has a floor, three walls and an open top."""
     assert source.exemplar is not None
     out = outward(source.part, source.exemplar.centroid)
-    right = unit(np.cross((0, 0, 1), out))
-    surface = source.part.surface.transformed(affine(np.array([right, np.cross(out, right), out])))
+    right = unit(cross((0, 0, 1), out))
+    surface = source.part.surface.transformed(affine(np.array([right, cross(out, right), out])))
     ways = np.vstack([np.eye(3), -np.eye(3)])
     start = surface.bounds.mean(0) - [0, 0.1 * np.ptp(surface.bounds[:, 1]), 0]
     reach = raycast(surface.index, start, ways)[0]

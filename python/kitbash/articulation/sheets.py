@@ -8,6 +8,7 @@ import numpy as np
 
 from kitbash.articulation.elevation import Elevation
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import cross
 from kitbash.model.mesh import Mesh
 from kitbash.tailor.finish import Finish
 
@@ -41,7 +42,7 @@ def band(first: Floats, second: Floats) -> Floats:
 def sheet(view: Elevation, triangles: Sequence[Floats], finish: Finish | None) -> list[Mesh]:
     """The mesh of those `triangles` that have an area, if any do."""
     soup = np.concatenate(triangles)
-    soup = soup[np.linalg.norm(np.cross(soup[:, 1] - soup[:, 0], soup[:, 2] - soup[:, 0]), axis=1) > 1e-6]
+    soup = soup[np.linalg.norm(cross(soup[:, 1] - soup[:, 0], soup[:, 2] - soup[:, 0]), axis=1) > 1e-6]
     if not len(soup):
         return []
     vertices, faces = np.unique(soup.reshape(-1, 3), axis=0, return_inverse=True)

@@ -8,6 +8,7 @@ from kitbash.articulation.elevation import Elevation
 from kitbash.articulation.pieces import Pieces
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import cross
 from kitbash.model.asset import Asset
 
 WALLS, TOP = (0, 1, 2, 3), 4  # the sides, of which the last is the bottom. Opposite walls are two apart
@@ -30,7 +31,7 @@ class StaticMesh:
         if not self.surface.areas.any():
             raise KitbashError(f"{asset.file}: its triangles have no area, so there is nothing to open.")
         x, y, z = self.surface.frame
-        walls = [(np.cross(z, out), z, out) for out in (-y, x, y, -x)]
+        walls = [(cross(z, out), z, out) for out in (-y, x, y, -x)]
         self.frames = np.array([*walls, (x, y, z), (-x, y, -z)])  # rows: right, up, outward
         self._views: dict[int, Elevation] = {}
 

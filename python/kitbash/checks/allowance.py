@@ -21,6 +21,7 @@ from kitbash.checks.encounter import Allowance, Body, Gearing, Hub, encounter
 from kitbash.checks.pair import Pair, window
 from kitbash.checks.source import DEPTH, STEPS, TOUCH, hang_as_in_source, meet_as_in_source, source_travel
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import cross
 from kitbash.model.constraints import Coordinate, Range
 from kitbash.model.joint import Joint
 from kitbash.model.mesh import Mesh
@@ -128,7 +129,7 @@ def _hub(surface: Mesh, origin: Floats, axis: Floats, contacts: list[Floats]) ->
     """The cylinder that holds the contact at most of the poses."""
 
     def radii(points: Floats) -> Floats:
-        return np.linalg.norm(np.cross(points - origin, axis), axis=1)
+        return np.linalg.norm(cross(points - origin, axis), axis=1)
 
     points = sorted(contacts, key=lambda found: radii(found).max(initial=-1))[len(contacts) // 2]
     reach = radii(surface.vertices)

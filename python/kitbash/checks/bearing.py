@@ -14,7 +14,7 @@ from kitbash.checks.encounter import Allowance, Hub
 from kitbash.checks.source import DEPTH
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.frames import frame_about
-from kitbash.geometry.transforms import apply, scale_of
+from kitbash.geometry.transforms import apply, cross, scale_of
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
 
@@ -59,7 +59,7 @@ def on_bearing(outcome: Outcome) -> Outcome:
 
 
 def _radii(points: Floats, joint: Freedom) -> Floats:
-    return np.linalg.norm(np.cross(points - joint.origin, joint.axis), axis=1)
+    return np.linalg.norm(cross(points - joint.origin, joint.axis), axis=1)
 
 
 def _is_round(mesh: Mesh, points: Floats, joint: Freedom) -> Flags:

@@ -9,7 +9,7 @@ import numpy as np
 from kitbash import _core
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.native import call, packed
-from kitbash.geometry.transforms import unit
+from kitbash.geometry.transforms import cross, unit
 
 UP = np.array([0.0, 0.0, 1.0])
 AGREE = np.radians(3)  # normals this close lie on one wall
@@ -28,7 +28,7 @@ def frame_about(axis: Floats) -> Floats:
     """Frames (..., 3, 3) whose third axis is the unit `axis` (..., 3)."""
     hint = np.eye(3)[np.abs(axis).argmin(-1)]
     first = unit(hint - axis * (hint * axis).sum(-1, keepdims=True))
-    return np.stack([first, np.cross(axis, first), axis], axis=-2)
+    return np.stack([first, cross(axis, first), axis], axis=-2)
 
 
 def is_upright(transforms: Floats) -> Flags:
@@ -39,8 +39,8 @@ def is_upright(transforms: Floats) -> Flags:
 def random_rotations(count: int, rng: np.random.Generator) -> Floats:
     """Rotations (count, 3, 3) drawn uniformly."""
     first = unit(rng.normal(size=(count, 3)))
-    second = unit(np.cross(first, rng.normal(size=(count, 3))))
-    return np.stack([first, second, np.cross(first, second)], axis=1)
+    second = unit(cross(first, rng.normal(size=(count, 3))))
+    return np.stack([first, second, cross(first, second)], axis=1)
 
 
 def dominant_frame(area_vectors: Floats, areas: Floats, level: bool = True) -> Floats:

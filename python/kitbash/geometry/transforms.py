@@ -10,6 +10,7 @@ from kitbash.geometry.arrays import Floats
 Y_UP_TO_Z_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 _IDENTITY = np.eye(3)
 _CROSS = np.cross(_IDENTITY, _IDENTITY[:, None]).reshape(3, 9)  # from a vector to the matrix of its cross product
+_NEXT, _LAST = np.array([[1, 2, 0], [2, 0, 1]])
 _TINY = np.finfo(float).tiny
 
 
@@ -35,9 +36,9 @@ def about(linear: ArrayLike, centre: ArrayLike) -> Floats:
 def rotation(axis: ArrayLike, angle: ArrayLike) -> Floats:
     """The matrices (..., 3, 3) that turn by `angle` (...) about the unit vectors `axis` (..., 3)."""
     axis = np.asarray(axis, float)
-    cross = (axis @ _CROSS).reshape(*axis.shape[:-1], 3, 3)
+    skew = (axis @ _CROSS).reshape(*axis.shape[:-1], 3, 3)
     angle = np.asarray(angle, float)[..., None, None]
-    return _IDENTITY + np.sin(angle) * cross + (1 - np.cos(angle)) * (cross @ cross)
+    return _IDENTITY + np.sin(angle) * skew + (1 - np.cos(angle)) * (skew @ skew)
 
 
 def apply(matrix: Floats, points: ArrayLike) -> Floats:
@@ -63,6 +64,12 @@ def unit(vectors: ArrayLike) -> Floats:
     """`vectors` (..., 3) at length one; a zero vector stays zero."""
     vectors = np.asarray(vectors, float)
     return vectors / np.maximum(np.sqrt((vectors * vectors).sum(-1, keepdims=True)), _TINY)
+
+
+def cross(first: ArrayLike, second: ArrayLike) -> Floats:
+    """The cross products (..., 3). On a few vectors `np.cross` takes five times as long."""
+    first, second = np.asarray(first, float), np.asarray(second, float)
+    return first.take(_NEXT, -1) * second.take(_LAST, -1) - first.take(_LAST, -1) * second.take(_NEXT, -1)
 
 
 def split_similarity(transform: Floats) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kitbash.geometry.arrays import Floats, Ints
-from kitbash.geometry.transforms import unit
+from kitbash.geometry.transforms import cross, unit
 from kitbash.kit.outlines import arc, circle, inset, triangulate
 from kitbash.model.mesh import Material, Mesh
 
@@ -84,7 +84,7 @@ def tube(path: ArrayLike, radius: ArrayLike, material: Material, sides: int = 12
     side, rings, section = _across(tangents[0])[0], [], circle(1, sides)
     for point, tangent, size in zip(points, tangents, np.broadcast_to(radius, len(points)), strict=True):
         side = unit(side - (side @ tangent) * tangent)  # carried along, so that the rod does not twist
-        rings.append(point + size * section @ np.array([side, np.cross(tangent, side)]))
+        rings.append(point + size * section @ np.array([side, cross(tangent, side)]))
     return loft(rings, material)
 
 
@@ -109,13 +109,13 @@ def level(outline: ArrayLike, height: float, axis: Literal["x", "y", "z"] = "z")
 
 def _across(axis: Floats) -> Floats:
     """Two unit vectors at right angles to the unit `axis` and to each other, (2, 3)."""
-    side = unit(np.cross(np.eye(3)[np.abs(axis).argmin()], axis))
-    return np.array([side, np.cross(axis, side)])
+    side = unit(cross(np.eye(3)[np.abs(axis).argmin()], axis))
+    return np.array([side, cross(axis, side)])
 
 
 def _cap(ring: Floats) -> Ints:
     centred = ring - ring[0]
-    normal = np.cross(centred, np.roll(centred, -1, axis=0)).sum(0)
+    normal = cross(centred, np.roll(centred, -1, axis=0)).sum(0)
     return triangulate(np.delete(centred, np.abs(normal).argmax(), axis=1))
 
 

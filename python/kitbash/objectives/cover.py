@@ -9,7 +9,7 @@ import numpy as np
 from kitbash.entries import Field, Point
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.mesh_index import crosses
-from kitbash.geometry.transforms import apply, scale_of, unit
+from kitbash.geometry.transforms import apply, cross, scale_of, unit
 from kitbash.objectives.objective import PRECISION, Measure, Objective
 from kitbash.objectives.variants import Variants
 
@@ -28,7 +28,7 @@ class Cover(Objective):
 
     def _check(self) -> None:
         edges = np.roll(self.corners, -1, axis=0) - np.array(self.corners)
-        turns = np.cross(edges, np.roll(edges, -1, axis=0))
+        turns = cross(edges, np.roll(edges, -1, axis=0))
         if not (turns @ turns.T > 0).all():
             raise ValueError("give the corners in order round a convex region that has an area")
 
@@ -70,6 +70,6 @@ class Cover(Objective):
         a, b, c, d = np.array(self.corners)
         u, v = ((np.indices((count, count)) + 0.5) / count).reshape(2, -1, 1)
         near, far = a + u * (b - a), d + u * (c - d)
-        areas = np.linalg.norm(np.cross((1 - v) * (b - a) + v * (c - d), far - near), axis=1)
-        reach = DEPTH * np.linalg.norm(c - a) * unit(np.cross(c - a, d - b))
+        areas = np.linalg.norm(cross((1 - v) * (b - a) + v * (c - d), far - near), axis=1)
+        reach = DEPTH * np.linalg.norm(c - a) * unit(cross(c - a, d - b))
         return near + v * (far - near), areas / areas.sum(), reach

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import affine, apply, rotation, unit
+from kitbash.geometry.transforms import affine, apply, cross, rotation, unit
 from kitbash.model.constraints import Coordinate
 from kitbash.model.part import Part
 from kitbash.objectives.variants import Variants
@@ -36,8 +36,8 @@ def wheel(part: Part) -> Wheel:
     """Read the rim from the part's outline about its axis. A crank or a handle that stands out of it is ignored."""
     freedom = part.joint.freedoms[0]
     points = np.concatenate([part.surface.sample(SAMPLES, np.random.default_rng(0))[0], part.surface.vertices])
-    first = unit(np.cross(np.eye(3)[np.abs(freedom.axis).argmin()], freedom.axis))
-    x, y, z = np.array([first, np.cross(freedom.axis, first), freedom.axis]) @ (points - freedom.origin).T
+    first = unit(cross(np.eye(3)[np.abs(freedom.axis).argmin()], freedom.axis))
+    x, y, z = np.array([first, cross(freedom.axis, first), freedom.axis]) @ (points - freedom.origin).T
     radii, outline = np.hypot(x, y), np.zeros(BINS)
     np.maximum.at(outline, np.round(np.arctan2(y, x) / (2 * np.pi) * BINS).astype(int) % BINS, radii)
     root, tip = np.quantile(outline, [0.1, 0.8])
@@ -76,7 +76,7 @@ class GearPair:
         sense that the ratio needs), the slip in a radian, and how far a tooth is from the middle of the other's gap.
         """
         radii, axis, apart = self.radii, self.axes[0], self.centres[1] - self.centres[0]
-        gap = np.linalg.norm(np.cross(apart, axis), axis=-1) - self._distance(radii)
+        gap = np.linalg.norm(cross(apart, axis), axis=-1) - self._distance(radii)
         tilt = np.linalg.norm(axis - np.sign(self.ratio) * self.axes[1], axis=-1) * radii.max(0)
         slip = np.abs(radii[0] * self.proportion - radii[1]) + radii[0] * abs(abs(self.ratio) - self.proportion)
         phase = self._phase(self.spokes, apart, axis) * radii[0] / max(self.wheels[0].teeth, 1)
@@ -86,9 +86,9 @@ class GearPair:
         """The similarities (variants, 4, 4), in its source's frame, that take wheel `own` (0 or 1) into mesh."""
         other, radii, spokes = 1 - own, self.radii.copy(), list(self.spokes)
         axis, wanted = self.axes[own], np.sign(self.ratio) * self.axes[other]
-        turn = rotation(unit(np.cross(axis, wanted)), np.arccos(np.clip((axis * wanted).sum(-1), -1, 1)))
+        turn = rotation(unit(cross(axis, wanted)), np.arccos(np.clip((axis * wanted).sum(-1), -1, 1)))
         radii[own] = radii[other] * self.proportion ** (1 if own else -1)
-        outward = unit(np.cross(wanted, np.cross(self.centres[own] - self.centres[other], wanted)))
+        outward = unit(cross(wanted, cross(self.centres[own] - self.centres[other], wanted)))
         spokes[own] = (turn @ spokes[own][..., None])[..., 0]
         phase = self._phase(spokes, outward if own else -outward, wanted)
         linear = rotation(wanted, -phase / max(self.wheels[own].teeth, 1)) @ turn
@@ -103,7 +103,7 @@ class GearPair:
     def _phase(self, spokes: Sequence[Floats], apart: Floats, axis: Floats) -> Floats:
         """Counted in teeth from the line of centres, the two should add up to a half: the excess, in radians."""
         turned = sum(
-            each.teeth * np.arctan2((np.cross(line, spoke) * axis).sum(-1), (line * spoke).sum(-1))
+            each.teeth * np.arctan2((cross(line, spoke) * axis).sum(-1), (line * spoke).sum(-1))
             for each, spoke, line in zip(self.wheels, spokes, (apart, -apart), strict=True)
         )
         return self.toothed * (np.asarray(turned) % (2 * np.pi) - np.pi)

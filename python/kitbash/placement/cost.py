@@ -6,7 +6,6 @@ import numpy as np
 
 from kitbash import _core
 from kitbash.geometry.arrays import Floats, median
-from kitbash.geometry.native import packed
 from kitbash.geometry.transforms import apply, scale_of
 from kitbash.placement.request import Request, Site
 
@@ -34,6 +33,8 @@ def hint_costs(request: Request, site: Site, centres: Floats, sides: Floats | fl
 
 def placed_hint_costs(request: Request, site: Site, transforms: Floats) -> Floats:
     """The cost (n,) of `transforms` (n, 4, 4) by the nearer of the part's centre and the side that it opens to."""
+    if request.near is None:
+        return np.zeros(len(transforms))
     exemplar = request.exemplar
     marks = apply(transforms, [exemplar.centre, exemplar.front])
     return hint_costs(request, site, marks, scale_of(transforms)[:, None] * median(exemplar.sides)).min(1)
@@ -62,4 +63,5 @@ def covered(costs: Floats, covers: Floats, boxes: Floats) -> Floats:
 
 def overlaps(boxes: Floats, others: Floats) -> Floats:
     """For each of `boxes` (n, 4, 4) and `others` (m, 4, 4), the greater share that one has in the other, (n, m)."""
-    return _core.overlap_shares(*(packed(np.reshape(own, (-1, 4, 4)), "boxes") for own in (boxes, others)))
+    first, second = (np.asarray(own, float, order="C").reshape(-1, 4, 4) for own in (boxes, others))
+    return _core.overlap_shares(first, second)

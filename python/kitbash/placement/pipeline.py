@@ -109,10 +109,12 @@ def remounts(part: KinematicPart, site: Site) -> list[Remount]:
 
 def _fits(socket: Socket, request: Request, site: Site) -> list[Candidate]:
     """`socket.fit`, but at the request's own scale, whatever size the socket would give the part."""
+    if not request.scale:
+        return socket.fit(request, site)
     found = []
     for fit in socket.fit(request, site):
         suited = float(scale_of(fit.transform))
-        if request.scale and not np.isclose(suited, request.scale, rtol=1e-9):
+        if not np.isclose(suited, request.scale, rtol=1e-9):
             misfit = abs(np.log(request.scale / suited))
             transform = fit.transform @ about(np.eye(3) * request.scale / suited, request.exemplar.front)
             fault = f"its socket takes it at {suited:.3g} times its size, not {request.scale:g}" * bool(misfit > LOOSE)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kitbash.geometry.arrays import Floats, quantile
+from kitbash.geometry.transforms import cross
 
 BINS = 256  # along an axis: 2 mm on a cupboard door
 PLAIN = 0.004  # area that faces along the axis for each unit of length, in widths; a 3% knob has ten times as much
@@ -30,7 +31,7 @@ class Stretches:
         """Along one of the coordinate axes of `triangles` (m, 3, 3)."""
         sides, along = np.ptp(triangles, axis=(0, 1)), triangles[..., axis]
         low, length = along.min(), max(sides[axis], 1e-6 * sides.max())
-        normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) / 2
+        normals = cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) / 2
         facing = normals[:, axis] ** 2 / np.maximum(np.linalg.norm(normals, axis=1), np.finfo(float).tiny)
         first, last = np.clip((np.array([along.min(1), along.max(1)]) - low) / length * BINS, 0, BINS - 1).astype(int)
         each = facing / (last - first + 1) * BINS / (length * np.delete(sides, axis).max(initial=1e-6 * length))

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import cross
 from kitbash.model.mesh import Mesh
 
 ONE_TILE = 1.05  # coordinates that span less show the image once, so it may be a picture or an atlas
@@ -23,9 +24,9 @@ def tiles(mesh: Mesh) -> bool:
 def gradients(triangles: Floats, uv: Floats) -> Floats:
     """The matrices (m, 3, 2) that take a step within each of `triangles` (m, 3, 3) to the step in `uv` (m, 3, 2)."""
     edges = triangles[:, 1:] - triangles[:, :1]
-    normals = np.cross(edges[:, 0], edges[:, 1])
+    normals = cross(edges[:, 0], edges[:, 1])
     squares = np.square(normals).sum(1)
-    duals = np.stack([np.cross(edges[:, 1], normals), np.cross(normals, edges[:, 0])], axis=2)
+    duals = np.stack([cross(edges[:, 1], normals), cross(normals, edges[:, 0])], axis=2)
     return duals / np.where(squares > 0, squares, np.inf)[:, None, None] @ (uv[:, 1:] - uv[:, :1])
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import apply, unit
+from kitbash.geometry.transforms import apply, cross, unit
 from kitbash.viewer.motion import Motion
 from kitbash.viewer.scene import Scene
 
@@ -31,8 +31,8 @@ class Camera(NamedTuple):
         """From the world to (x w, y w, w), where x and y are pixels from the top left and w is depth, (3, 4)."""
         low, high = self.points.min(0), self.points.max(0)
         eye = (low + high) / 2 + DISTANCE * (np.linalg.norm(high - low) or 1.0) * self.direction
-        right = unit(np.cross((0, 0, 1), self.direction))
-        axes = np.array([right, np.cross(right, self.direction), -self.direction])
+        right = unit(cross((0, 0, 1), self.direction))
+        axes = np.array([right, cross(right, self.direction), -self.direction])
         seen = (self.points - eye) @ axes.T
         flat, size = seen[:, :2] / seen[:, 2:], np.array([width, height])
         focal = (1 - 2 * MARGIN) / ((np.ptp(flat, axis=0) / size).max() or 1.0)
@@ -59,7 +59,7 @@ def facing(motion: Motion) -> Floats:
             votes += lid * np.maximum(0, SIDES @ ((lever - (lever @ freedom.axis) * freedom.axis) / half))
             swing += shown.sum() * (open_at - closed_at)
     front = SIDES[np.argmax(votes >= 0.95 * votes.max())]
-    flank = np.cross((0, 0, 1), front)
+    flank = cross((0, 0, 1), front)
     aside = flank @ swing
     if (aside if abs(aside) > 0.1 * np.linalg.norm(swing) else flank[1]) > 0:  # else lean to the usual front, -y
         flank = -flank

@@ -12,7 +12,7 @@ from kitbash import _core
 from kitbash.formats.writers.surfaces import CREASE, averaged, by_material, emission, linear, opacity
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.native import call
-from kitbash.geometry.transforms import apply, rotation, translation, unit
+from kitbash.geometry.transforms import apply, cross, rotation, translation, unit
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Wrap
 from kitbash.viewer.camera import Camera
@@ -115,9 +115,9 @@ def _lights(view: Floats, count: int) -> Floats:
     z = np.linspace(0.98, 0.08, count - keys)
     sky = np.column_stack([np.sqrt(1 - z**2)[:, None] * _spiral(len(z)), z, np.full(len(z), SKY_POWER / len(z))])
     towards = unit(rotation((0, 0, 1), -0.75) @ unit(view * (1, 1, 0)) + (0, 0, 0.9))
-    across = unit(np.cross(towards, (0, 0, 1)))
+    across = unit(cross(towards, (0, 0, 1)))
     disc = KEY_SPREAD * np.sqrt((np.arange(keys) + 0.5) / keys)[:, None] * _spiral(keys)
-    key = unit(towards + disc @ np.array([across, np.cross(towards, across)]))
+    key = unit(towards + disc @ np.array([across, cross(towards, across)]))
     return np.concatenate([sky, np.column_stack([key, np.full(keys, KEY_POWER / keys)])], dtype=np.float32)
 
 

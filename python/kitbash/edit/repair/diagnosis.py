@@ -13,7 +13,7 @@ from kitbash.edit.repair.squaring import squaring_rotation
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import frame_about
 from kitbash.geometry.mesh_index import crosses, raycast
-from kitbash.geometry.transforms import apply, rotation
+from kitbash.geometry.transforms import apply, cross, rotation
 from kitbash.model.assembly import Assembly
 from kitbash.model.mesh import Mesh
 from kitbash.objectives.probes import chords
@@ -109,4 +109,4 @@ def _bearing_offset(own: Exemplar) -> float:
     gaps = own.parent.index.closest(points).distances
     touching = gaps < gaps.min(1, keepdims=True) + CONTACT * own.diagonal
     centres = (points * touching[..., None]).sum(1) / touching.sum(1, keepdims=True)
-    return float(np.linalg.norm(np.cross(centres - hinge.origin, hinge.axis), axis=1).min() / own.diagonal)
+    return float(np.linalg.norm(cross(centres - hinge.origin, hinge.axis), axis=1).min() / own.diagonal)

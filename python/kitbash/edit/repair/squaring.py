@@ -8,7 +8,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import AGREE, dominant_frame, nearest_cube_rotation
-from kitbash.geometry.transforms import rotation, unit
+from kitbash.geometry.transforms import cross, rotation, unit
 from kitbash.model.closed import spins
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import Part
@@ -80,14 +80,14 @@ def _nearest_axis(frame: Floats, direction: Floats) -> tuple[Floats, Floats]:
 
 
 def _rotation_between(start: Floats, end: Floats) -> Floats:
-    across = np.cross(start, end)
+    across = cross(start, end)
     return rotation(unit(across), np.arctan2(np.linalg.norm(across), start @ end))
 
 
 def _roll(shape: Mesh, matrix: Floats, frame: Floats, axis: Floats) -> Floats:
     """The rotation about `axis` that squares the walls of `shape`, after `matrix`, to `frame`."""
     first = frame[np.abs(frame @ axis).argmin()]
-    flat = unit(shape.area_vectors) @ matrix.T @ (first + 1j * np.cross(axis, first))
+    flat = unit(shape.area_vectors) @ matrix.T @ (first + 1j * cross(axis, first))
     beside = np.abs(flat) > 0.9
     angles, areas = np.angle(flat[beside] ** 4) / 4, shape.areas[beside]  # the fourth power makes four walls agree
     order = np.argsort(angles)

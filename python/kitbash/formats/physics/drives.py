@@ -10,7 +10,7 @@ import numpy as np
 from kitbash.formats.physics.chains import LIMB, chain_lengths
 from kitbash.formats.physics.poses import finite_travel, rest_pose
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import apply
+from kitbash.geometry.transforms import apply, cross
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate
 from kitbash.model.inertia import Inertia
@@ -112,7 +112,7 @@ def _gravity(asset: Asset, inertias: Mapping[str, Inertia], poses: Floats) -> Fl
         motion = np.eye(4) if part.parent is None else motions[part.parent]
         for column, freedom in enumerate(part.joint.freedoms, kinematics.span(name).start):
             axis, arm = motion[..., :3, :3] @ freedom.axis, moments[name] - masses[name] * apply(motion, freedom.origin)
-            pulls[:, column] = (masses[name] * axis if freedom.slides else np.cross(axis, arm)) @ down
+            pulls[:, column] = (masses[name] * axis if freedom.slides else cross(axis, arm)) @ down
             motion = motion @ freedom.motion(poses[:, column])
         if part.parent is not None:
             masses[part.parent] += masses[name]

@@ -14,7 +14,7 @@ from kitbash.formats.physics.marks import Mark
 from kitbash.geometry.arrays import Flags, Floats, Ints, median
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.native import call, packed
-from kitbash.geometry.transforms import affine, apply, translation
+from kitbash.geometry.transforms import affine, apply, cross, translation
 from kitbash.memo import by_content
 from kitbash.model.asset import Asset
 from kitbash.model.closed import spins
@@ -82,7 +82,7 @@ def find_handles(asset: Asset, closed: Floats) -> list[Handle]:
 def _sides(surface: Mesh, freedom: Freedom, closed: float) -> list[Floats]:
     """The directions, among the part's own axes, in which it may carry a handle."""
     frame, sides = surface.frame, np.ptp(surface.box, axis=0)
-    opening = freedom.axis if freedom.slides else np.cross(freedom.axis, surface.centroid - freedom.origin)
+    opening = freedom.axis if freedom.slides else cross(freedom.axis, surface.centroid - freedom.origin)
     along, thin = np.abs(frame @ opening).argmax(), sides.argmin()
     if not freedom.slides:
         return [frame[along], -frame[along]]
@@ -99,7 +99,7 @@ def _protrusions_of(vertices: Floats, faces: Ints, part: str, frame: Floats, out
 def _protrusions(part: str, surface: Mesh, frame: Floats, outward: Floats) -> Iterator[Handle]:
     """What stands out from the face towards `outward`, and is narrow enough to grasp. Highest first."""
     first = frame[np.abs(frame @ outward).argmax() - 2]
-    view = np.array([first, np.cross(outward, first), outward])
+    view = np.array([first, cross(outward, first), outward])
     low, high = surface.bounds_in(view)[:, :2]
     if (high - low).min() < 2 * FINGER:
         return
@@ -194,7 +194,7 @@ def _has_lever(handle: Handle, surface: Mesh, freedom: Freedom) -> bool:
     if freedom.slides:
         return True
     approach = handle.mark.pose[:3, 2]
-    lever = np.cross(freedom.axis, approach)  # across the face, away from the hinge or towards it
+    lever = cross(freedom.axis, approach)  # across the face, away from the hinge or towards it
     reach = np.abs(surface.bounds_in(np.array([lever, freedom.axis, approach]))[:, 0] - lever @ freedom.origin).max()
     return bool(abs(lever @ (handle.mark.pose[:3, 3] - freedom.origin)) >= LEAST_LEVER * reach)
 

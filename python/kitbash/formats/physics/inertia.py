@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from kitbash.geometry.transforms import cross
 from kitbash.model.inertia import Inertia
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import Part
@@ -52,7 +53,7 @@ def estimate_inertia(pieces: Sequence[Mesh], size: float, mass: float | None = N
     corners = np.concatenate([piece.triangles for piece in pieces]) - origin
     owners = np.repeat(np.arange(len(pieces)), [len(piece.faces) for piece in pieces])
     apexes = (np.array([piece.vertices[0] for piece in pieces]) - origin)[owners, None]
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    normals = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     volumes = np.abs(((corners[:, 0] - apexes[:, 0]) * normals).sum(1)) / 6
     shells = np.bincount(owners, np.linalg.norm(normals, axis=1) / 2) * min(WALL * size, THICKEST_WALL)
     masses = DENSITY * volumes * np.minimum(1, shells / np.bincount(owners, volumes))[owners]

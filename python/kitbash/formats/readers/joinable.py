@@ -12,7 +12,7 @@ from kitbash.formats.readers import meshes, tree
 from kitbash.formats.readers.reading import Reading, parsing
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import frame_about
-from kitbash.geometry.transforms import affine, unit
+from kitbash.geometry.transforms import affine, cross, unit
 from kitbash.model.asset import Asset
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
@@ -65,8 +65,8 @@ def _freedoms(joint: Any, body: Mesh, where: str, reading: Reading) -> list[Free
     # The line is the same, but only the primary axis says which way the limits count.
     axes = frame_about(unit(_vector(geometry.get("primary_axis_vector") or geometry["axis_line"]["direction"])))
     if "secondary_axis_vector" in geometry:
-        second = np.cross(axes[Z], _vector(geometry["secondary_axis_vector"]))
-        axes = np.array([np.cross(unit(second), axes[Z]), unit(second), axes[Z]]) if np.any(second.round(6)) else axes
+        second = cross(axes[Z], _vector(geometry["secondary_axis_vector"]))
+        axes = np.array([cross(unit(second), axes[Z]), unit(second), axes[Z]]) if np.any(second.round(6)) else axes
 
     def direction(key: str, default: int = Z) -> int:
         if motion.get(key) == "CustomJointDirection":

@@ -10,6 +10,7 @@ import numpy as np
 from kitbash import _core
 from kitbash.formats.readers.reading import Reading
 from kitbash.geometry.arrays import Floats, Ints
+from kitbash.geometry.transforms import cross
 from kitbash.model.mesh import Material, Mesh
 
 
@@ -81,10 +82,10 @@ def _triangulate_with_holes(points: Floats, sizes: Ints, holes: Sequence[bool]) 
     triangles, start = [], 0
     for rings in np.split(sizes, np.flatnonzero(np.logical_not(holes))[1:]):
         own = points[start : start + rings.sum()] - points[start : start + 1]
-        normal = np.cross(own[: rings[0]], np.roll(own[: rings[0]], -1, axis=0)).sum(axis=0)
+        normal = cross(own[: rings[0]], np.roll(own[: rings[0]], -1, axis=0)).sum(axis=0)
         flat = np.delete(own, np.abs(normal).argmax(), axis=1)
         faces = mapbox_earcut.triangulate_float64(flat, np.cumsum(rings, dtype=np.uint32)).reshape(-1, 3).astype(int)
         a, b, c = own[faces.T]
-        triangles.append(start + (faces if np.cross(b - a, c - a).sum(axis=0) @ normal >= 0 else faces[:, ::-1]))
+        triangles.append(start + (faces if cross(b - a, c - a).sum(axis=0) @ normal >= 0 else faces[:, ::-1]))
         start += len(own)
     return np.concatenate(triangles).ravel()

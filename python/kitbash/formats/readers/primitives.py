@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from kitbash.formats.readers.polygons import polygon_mesh
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import cross
 from kitbash.model.mesh import Mesh
 from kitbash.model.shape import Kind, Shape
 
@@ -23,9 +24,9 @@ def box(size: ArrayLike, uv: bool = False) -> Mesh:
     if not uv:
         return mesh
     corners = BOX_CORNERS[mesh.faces]
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    normals = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     ups = np.where(normals[:, 2:] == 0, (0, 0, 1), (0, 1, 0))
-    return _mapped(mesh, corners @ np.stack([np.cross(ups, normals), ups], axis=-1) + 0.5)
+    return _mapped(mesh, corners @ np.stack([cross(ups, normals), ups], axis=-1) + 0.5)
 
 
 def cylinder(radius: float, length: float, uv: bool = False) -> Mesh:

@@ -14,7 +14,7 @@ from kitbash.formats.limits import MAX_METRES, MAX_PARTS
 from kitbash.formats.readers import primitives
 from kitbash.formats.readers.reading import Reading
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import translation
+from kitbash.geometry.transforms import cross, translation
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate, Coupling, Loop
 from kitbash.model.inertia import Inertia
@@ -217,7 +217,7 @@ def _with_frames(parts: dict[str, Part], links: Sequence[Link], holders: Mapping
 
 
 def _part(link: Link, parent: str | None, freedoms: tuple[Freedom, ...], reading: Reading) -> Part:
-    if Joint(freedoms).type == "cylindrical" and np.allclose(np.cross(freedoms[0].axis, freedoms[1].axis), 0):
+    if Joint(freedoms).type == "cylindrical" and np.allclose(cross(freedoms[0].axis, freedoms[1].axis), 0):
         freedoms = tuple(sorted(freedoms, key=lambda each: not each.slides))  # they commute: the slide goes first
     meshes = merged_by_look(link.meshes)
     if not all(np.abs(mesh.vertices).max() <= MAX_METRES for mesh in meshes):

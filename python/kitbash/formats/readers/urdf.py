@@ -17,6 +17,7 @@ from kitbash.formats.readers import meshes, partnet, primitives, tree
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.text import parse_numbers
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import cross
 from kitbash.model.asset import Asset
 from kitbash.model.inertia import Inertia
 from kitbash.model.joint import Freedom, JointPhysics
@@ -191,9 +192,9 @@ class _Urdf:
             return [make(False, axis) for axis in np.eye(3)]
         axis = np.array(self.numbers(joint.find("axis"), "xyz", 3, "1 0 0"))
         if kind == "planar":
-            across = np.cross(np.roll(np.eye(3), 1, axis=1)[np.abs(axis).argmax() - 2], axis)
+            across = cross(np.roll(np.eye(3), 1, axis=1)[np.abs(axis).argmax() - 2], axis)
             turn = make(False, axis)
-            return [make(True, across), make(True, np.cross(axis, across)), turn]
+            return [make(True, across), make(True, cross(axis, across)), turn]
         return [make(kind == "prismatic", axis, None if kind == "continuous" else self.limits(joint, where))]
 
     def optional(self, element: Element | None, key: str) -> float | None:

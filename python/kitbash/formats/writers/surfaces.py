@@ -11,7 +11,7 @@ import numpy as np
 from kitbash import _core
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.native import call, packed
-from kitbash.geometry.transforms import unit
+from kitbash.geometry.transforms import cross, unit
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
 
@@ -77,10 +77,10 @@ def tangents(mesh: Mesh, normals: Floats) -> Floats:
     along_u, along_v = np.zeros((2, len(normals), 3))
     np.add.at(along_u, mesh.faces, (sense * (dv2 * edges[:, 0] - dv1 * edges[:, 1]))[:, None])
     np.add.at(along_v, mesh.faces, (sense * (du1 * edges[:, 1] - du2 * edges[:, 0]))[:, None])
-    across = np.cross(normals, unit(along_u))
+    across = cross(normals, unit(along_u))
     unmapped = np.linalg.norm(across, axis=1) < 1e-6  # any direction in the surface will do
-    across[unmapped] = np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)])[unmapped]
-    return np.column_stack([unit(np.cross(across, normals)), np.where((across * along_v).sum(axis=1) < 0, -1, 1)])
+    across[unmapped] = cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)])[unmapped]
+    return np.column_stack([unit(cross(across, normals)), np.where((across * along_v).sum(axis=1) < 0, -1, 1)])
 
 
 def averaged(material: Material) -> Material:

@@ -11,7 +11,7 @@ import numpy as np
 
 from kitbash.errors import KitbashError, prefixed
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import affine, unit
+from kitbash.geometry.transforms import affine, cross, unit
 from kitbash.model.assembly import Placement
 from kitbash.model.joint import PARALLEL, Freedom
 from kitbash.model.part import KinematicPart
@@ -88,7 +88,7 @@ def _pinned(request: Request, parent: Placement) -> Candidate:
     _, width, thickness = scales * (box[1] - box[0])
 
     vertices = parent.placed.surface.vertices
-    radii = np.linalg.norm(np.cross(vertices - pin.origin, pin.axis), axis=1)
+    radii = np.linalg.norm(cross(vertices - pin.origin, pin.axis), axis=1)
     boss = (vertices[radii <= radii.min() + width / 2] - pin.origin) @ there[2]
     height = _layer(boss.min(), boss.max(), thickness, (near - pin.origin) @ there[2])
     hub = own.origin + own.axis * (box[:, 2].mean() - own.origin @ own.axis)
@@ -113,4 +113,4 @@ def _is_apart(line: Freedom, point: Floats, source: KinematicPart) -> bool:
 
 
 def _frame(axis: Floats, along: Floats) -> Floats:
-    return np.array([unit(along), np.cross(axis, unit(along)), axis])
+    return np.array([unit(along), cross(axis, unit(along)), axis])

@@ -13,7 +13,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import UP
-from kitbash.geometry.transforms import affine, unit
+from kitbash.geometry.transforms import affine, cross, unit
 from kitbash.memo import memoized
 from kitbash.model.joint import Freedom, Joint
 from kitbash.model.mesh import Mesh
@@ -74,7 +74,7 @@ def wheel_of(exemplar: Exemplar) -> Wheel | None:
     frame = _level_frame(axle.axis * np.sign(axle.axis @ (exemplar.centre - parent.centroid) or 1))
     bounds = exemplar.part.surface.bounds_in(frame)
     sides, centre = np.ptp(bounds, axis=0), bounds.mean(0) @ frame
-    radius, offset = sides[:2].mean() / 2, np.cross(axle.axis, np.cross(axle.axis, centre - axle.origin))
+    radius, offset = sides[:2].mean() / 2, cross(axle.axis, cross(axle.axis, centre - axle.origin))
     if max(np.ptp(sides[:2]) / 2, np.linalg.norm(offset)) > ROUND * radius or sides[2] > 2.5 * radius:
         return None
     carries = centre[2] - parent.bounds[0, 2] < 2 * radius
@@ -129,5 +129,5 @@ class WheelSocket(Socket):
 
 
 def _level_frame(axis: Floats) -> Floats:
-    forward = unit(np.cross(UP, axis))
-    return np.array([forward, np.cross(axis, forward), axis])
+    forward = unit(cross(UP, axis))
+    return np.array([forward, cross(axis, forward), axis])

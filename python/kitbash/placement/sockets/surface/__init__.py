@@ -84,12 +84,12 @@ def assessed(request: Request, site: Site, proposed: Mapping[str, Floats]) -> li
     energies, measured = measures(request, site, transforms)
     terms = {name: WEIGHTS[name] / SHARPNESS * values for name, values in measured.items()}
     terms["hint"] = placed_hint_costs(request, site, transforms) / 2
-    crosses = measured["crossing"] > MAX_CROSSING
+    crosses, rows = measured["crossing"] > MAX_CROSSING, np.array(list(terms.values())).T.tolist()
     return [
         Candidate(
             transforms[row],
             found_by,
-            {name: float(costs[row]) for name, costs in terms.items()},
+            dict(zip(terms, rows[row], strict=True)),
             "wherever its surroundings match, it passes through something" if crosses[row] else "",
             float(energies[row]),
         )

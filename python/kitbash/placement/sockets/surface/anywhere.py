@@ -8,7 +8,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import CUBE_ROTATIONS, UP, UPRIGHT_ROTATIONS
-from kitbash.geometry.transforms import about, affine, apply, rotation, scale_of, unit
+from kitbash.geometry.transforms import about, affine, apply, cross, rotation, scale_of, unit
 from kitbash.placement.candidate import distinct
 from kitbash.placement.cost import PREFERENCE, crossing_costs, placed_hint_costs
 from kitbash.placement.request import Request, Site
@@ -75,5 +75,5 @@ class SurfaceSearch:
             return placements[:0]
         (hinge,), transforms = exemplar.part.joint.freedoms, placements @ exemplar.to_field
         axes, ups = unit(transforms[:, :3, :3] @ hinge.axis), unit(transforms[:, :3, 2])
-        angles = np.arctan2((np.cross(ups, UP) * axes).sum(1), ups[:, 2] - (ups * axes).sum(1) * axes[:, 2])
+        angles = np.arctan2((cross(ups, UP) * axes).sum(1), ups[:, 2] - (ups * axes).sum(1) * axes[:, 2])
         return (about(rotation(axes, angles), apply(transforms, hinge.origin)) @ placements)[np.abs(axes[:, 2]) < 0.9]

@@ -10,7 +10,7 @@ import numpy as np
 from kitbash.geometry.arrays import Floats, median
 from kitbash.geometry.frames import UPRIGHT_ROTATIONS, frame_about
 from kitbash.geometry.mesh_index import raycast
-from kitbash.geometry.transforms import affine, apply, unit
+from kitbash.geometry.transforms import affine, apply, cross, unit
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
 from kitbash.placement.circles import FAN, ROUND, Circle, circles_about, find_circles
@@ -77,7 +77,7 @@ def own_circle(exemplar: Exemplar) -> Circle | None:
         circle
         for circle in circles_about(exemplar.parent, starts, axis)
         if circle.arc > 0.7
-        and np.linalg.norm(np.cross(circle.centre - origin, axis)) < circle.radius / 2
+        and np.linalg.norm(cross(circle.centre - origin, axis)) < circle.radius / 2
         and abs(axis @ (circle.centre - origin)) < 1.5 * circle.radius
         and (exemplar.centre - circle.centre) @ circle.axis > -circle.radius
     ]
@@ -92,8 +92,9 @@ def outermost(body: Mesh) -> list[Circle]:
     circles = find_circles(body)
 
     def encloses(outer: Circle, inner: Circle) -> bool:
-        concentric = outer.axis @ inner.axis > 0.9 and np.linalg.norm(outer.centre - inner.centre) < inner.radius / 2
-        return bool(concentric and outer.arc > 0.7 and inner.radius < outer.radius < 2 * inner.radius)
+        if not (outer.arc > 0.7 and inner.radius < outer.radius < 2 * inner.radius):
+            return False
+        return bool(outer.axis @ inner.axis > 0.9 and np.linalg.norm(outer.centre - inner.centre) < inner.radius / 2)
 
     return [_outside(body, inner) for inner in circles if not any(encloses(outer, inner) for outer in circles)]
 
@@ -110,7 +111,7 @@ def _outside(body: Mesh, circle: Circle) -> Circle:
 
 def is_round(exemplar: Exemplar) -> bool:
     """Whether a quarter turn about its axis leaves its box as it is."""
-    offset = np.linalg.norm(np.cross(exemplar.centre - exemplar.contact, exemplar.axis))
+    offset = np.linalg.norm(cross(exemplar.centre - exemplar.contact, exemplar.axis))
     sides = np.delete(exemplar.sides, np.abs(exemplar.parent.frame @ exemplar.axis).argmax())
     return bool(offset + np.ptp(sides) < sides.max() / 6)
 
@@ -118,5 +119,5 @@ def is_round(exemplar: Exemplar) -> bool:
 def _frame(axis: Floats, near: Floats) -> Floats:
     """The frame whose third axis is `axis`, and whose first is nearest to one of the frame `near`."""
     first = near[np.abs(near @ axis).argmin()]
-    first = (first - axis * (axis @ first)) / np.linalg.norm(np.cross(first, axis))
-    return np.array([first, np.cross(axis, first), axis])
+    first = (first - axis * (axis @ first)) / np.linalg.norm(cross(first, axis))
+    return np.array([first, cross(axis, first), axis])
