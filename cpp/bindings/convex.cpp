@@ -31,7 +31,7 @@ void require_positive(std::initializer_list<double> lengths) {
 std::vector<Point> points_of(const In<double, -1, 3>& array) {
   const auto values = finite(array);
   std::vector<Point> points;
-  for (std::size_t i = 0; i < values.size(); i += 3) points.emplace_back(&values[i]);
+  for (std::size_t i = 0; i < values.size(); i += 3) points.push_back({values[i], values[i + 1], values[i + 2]});
   return points;
 }
 
@@ -70,11 +70,9 @@ bool shave(ConvexPieces& still, ConvexPieces& moving, In<double, -1, 4, 4> matri
   const Released released;
   require_positive({gap, depth});
   if (matrices.shape(0) % 2 == 0) throw std::invalid_argument("The number of motions must be odd.");
-  const auto values = finite(matrices);
-  std::vector<Eigen::Affine3d> motions;
-  for (std::size_t i = 0; i < values.size(); i += 16) {
-    motions.emplace_back(Eigen::Matrix4d(Eigen::Matrix4d(&values[i]).transpose()));
-  }
+  finite(matrices);
+  std::vector<Affine> motions;
+  for (const Matrix4& matrix : rows<Matrix4>(matrices)) motions.push_back(Affine::of(matrix));
   return convex::shave(still.pieces, moving.pieces, motions, {gap, depth});
 }
 

@@ -23,14 +23,16 @@ auto draw(In<float, -1, 3, 3> positions, In<float, -1, 3, 3> normals, In<float, 
                           rows<render::Sampler>(samplers, texels.shape(0)),
                           static_cast<int>(texels.shape(0)),
                           static_cast<int>(texels.shape(1))};
-  const render::Shot shot{Eigen::Matrix<double, 3, 4, Eigen::RowMajor>(rows<double>(camera).data()),
+  const auto row = rows<double>(camera);
+  const auto column = [&](int j) { return Vec3d{row[j], row[4 + j], row[8 + j]}; };
+  const render::Shot shot{{{column(0), column(1), column(2)}, column(3)},
                           width,
                           height,
                           samples,
                           rows<render::Light>(lights),
                           shadow_side,
                           floor,
-                          Eigen::Vector3f(rows<float>(background).data())};
+                          rows<Vec3f>(background)[0]};
   render::validate(soup, shot);
   auto image = make_array<std::uint8_t>({static_cast<std::size_t>(height), static_cast<std::size_t>(width), 3});
   {

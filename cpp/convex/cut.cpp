@@ -13,14 +13,14 @@ constexpr double kBalanceWorth = 0.1;     // score of a cut through the middle, 
 constexpr double kHollowWorth = 0.03;     // and of a cut through the hollow
 constexpr double kOblique = 0.999;        // cosine below which a wall faces along none of the axes
 
-Point area_vector(const Triangle& t) { return (t[1] - t[0]).cross(t[2] - t[0]) / 2; }
+Point area_vector(const Triangle& t) { return cross(t[1] - t[0], t[2] - t[0]) / 2; }
 
 // Calls `emit(side, polygon, corners)` with what lies below (0) and above (1) the cut.
 template <class Emit>
 void divide(const Triangle& triangle, const Cut& cut, double flat, Emit&& emit) {
   std::array<double, 3> heights;
   for (int k = 0; k < 3; ++k) {
-    heights[k] = cut.normal.dot(triangle[k]) - cut.offset;
+    heights[k] = dot(cut.normal, triangle[k]) - cut.offset;
     if (std::abs(heights[k]) <= flat) heights[k] = 0;
   }
   if (std::ranges::max(heights) <= 0) return emit(0, triangle.data(), 3);
@@ -31,8 +31,7 @@ void divide(const Triangle& triangle, const Cut& cut, double flat, Emit&& emit) 
     for (int k = 0; k < 3; ++k) {
       const double from = heights[k], to = heights[(k + 1) % 3];
       if (side ? from >= 0 : from <= 0) polygon[corners++] = triangle[k];
-      if (from * to < 0)
-        polygon[corners++] = triangle[k] + (triangle[(k + 1) % 3] - triangle[k]) * (from / (from - to));
+      if (from * to < 0) polygon[corners++] = triangle[k] + from / (from - to) * (triangle[(k + 1) % 3] - triangle[k]);
     }
     emit(side, polygon, corners);
   }
@@ -42,7 +41,7 @@ void divide(const Triangle& triangle, const Cut& cut, double flat, Emit&& emit) 
 Soup sample(const Soup& soup) {
   if (soup.size() <= kMostJudged) return soup;
   std::vector<std::pair<double, std::size_t>> sizes;
-  for (std::size_t i = 0; i < soup.size(); ++i) sizes.emplace_back(-area_vector(soup[i]).squaredNorm(), i);
+  for (std::size_t i = 0; i < soup.size(); ++i) sizes.emplace_back(-squared(area_vector(soup[i])), i);
   std::ranges::nth_element(sizes, sizes.begin() + kMostJudged / 2);
   Soup result;
   for (std::size_t i = 0; i < kMostJudged / 2; ++i) {
@@ -60,8 +59,8 @@ struct Wall {
 std::vector<Wall> walls(const Soup& soup, const Point& axis, double flat) {
   std::vector<Wall> faces, merged;
   for (const Triangle& t : soup) {
-    const auto [low, high] = std::minmax({axis.dot(t[0]), axis.dot(t[1]), axis.dot(t[2])});
-    if (high - low <= flat) faces.push_back({(low + high) / 2, std::abs(axis.dot(area_vector(t)))});
+    const auto [low, high] = std::minmax({dot(axis, t[0]), dot(axis, t[1]), dot(axis, t[2])});
+    if (high - low <= flat) faces.push_back({(low + high) / 2, std::abs(dot(axis, area_vector(t)))});
   }
   std::ranges::sort(faces, {}, &Wall::place);
   for (const Wall& face : faces) {
@@ -87,12 +86,14 @@ Cut choose_cut(const Soup& soup, const Point& hollow, double flat) {
   const Soup judged = sample(soup);
   Box box;
   for (const Triangle& t : judged) box.extend(t[0]).extend(t[1]).extend(t[2]);
-  const double pad = 0.02 * box.diagonal().norm();  // so that flat soups compare by area
-  const auto bulk = [&](const Box& b) { return (b.sizes().array() + pad).prod(); };
+  const double pad = 0.02 * norm(box.sides());  // so that flat soups compare by area
+  const auto bulk = [&](const Box& b) {
+    const Point sides = b.grown(pad / 2).sides();
+    return sides.x * sides.y * sides.z;
+  };
 
-  Eigen::Index longest;
-  box.sizes().maxCoeff(&longest);
-  Cut best{Point::Unit(longest), box.center()[longest]};
+  const int longest = box.longest_axis();
+  Cut best{kAxes[longest], box.centre()[longest]};
   double best_score = -std::numeric_limits<double>::infinity();
   const auto consider = [&](const Cut& cut, double bonus, bool oblique) {
     Box sides[2];
@@ -101,33 +102,34 @@ Cut choose_cut(const Soup& soup, const Point& hollow, double flat) {
         for (int k = 0; k < corners; ++k) sides[side].extend(polygon[k]);
       });
     }
-    if (sides[0].isEmpty() || sides[1].isEmpty()) return;
+    if (sides[0].empty() || sides[1].empty()) return;
     const double freed = 1 - (bulk(sides[0]) + bulk(sides[1])) / bulk(box);
     const double score = bonus + (oblique ? std::max(freed, 0.0) : freed);
     if (score > best_score) best_score = score, best = cut;
   };
 
-  std::vector<Point> axes{Point::UnitX(), Point::UnitY(), Point::UnitZ()};
-  const auto area = [](const Triangle& t) { return area_vector(t).squaredNorm(); };
-  const Point facing = area_vector(*std::ranges::max_element(judged, {}, area)).normalized();
-  if (facing.norm() > 0 && facing.cwiseAbs().maxCoeff() < kOblique) axes.push_back(facing);
+  std::vector<Point> axes{kAxes[0], kAxes[1], kAxes[2]};
+  const auto area = [](const Triangle& t) { return squared(area_vector(t)); };
+  const Point facing = normalized(area_vector(*std::ranges::max_element(judged, {}, area)));
+  if (norm(facing) > 0 && max_norm(facing) < kOblique) axes.push_back(facing);
   for (std::size_t i = 0; i < axes.size(); ++i) {
     const Point& axis = axes[i];
     double low = std::numeric_limits<double>::infinity(), high = -low;
     for (const Triangle& t : judged) {
-      for (const Point& p : t) low = std::min(low, axis.dot(p)), high = std::max(high, axis.dot(p));
+      for (const Point& p : t) low = std::min(low, dot(axis, p)), high = std::max(high, dot(axis, p));
     }
     const auto balance = [&](double place) {
-      return kBalanceWorth * 2 * std::min(place - low, high - place) / box.sizes().maxCoeff();
+      return kBalanceWorth * 2 * std::min(place - low, high - place) / max_norm(box.sides());
     };
-    const double middle = (low + high) / 2, through = axis.dot(hollow);
+    const double middle = (low + high) / 2, through = dot(axis, hollow);
     if (i < 3) {
       consider({axis, middle}, balance(middle), false);
       consider({axis, through}, balance(through) + kHollowWorth, false);
     }
     std::vector<Wall> found = walls(judged, axis, flat);
     std::ranges::stable_sort(found, std::greater{}, &Wall::area);
-    const double section = bulk(box) * (axis.cwiseAbs().array() / (box.sizes().array() + pad)).sum();
+    double section = 0;
+    for (int k = 0; k < 3; ++k) section += bulk(box) * std::abs(axis[k]) / (box.sides()[k] + pad);
     for (std::size_t w = 0; w < std::min(found.size(), kWallsTried); ++w) {
       const Wall& wall = found[w];
       const bool outer = std::min(wall.place - low, high - wall.place) <= flat;

@@ -26,7 +26,8 @@ std::uint64_t mix(std::uint64_t x) { return (x ^ (x >> 31)) * 0x9E3779B97F4A7C15
 // A hash of the cell of a grid that `point` is in.
 std::uint64_t cell_of(const Point& point, double grain) {
   std::uint64_t cell = 1;
-  for (const double x : point) cell = mix(mix(cell) + std::uint64_t(std::int64_t(std::floor(x / grain))));
+  for (const double x : {point.x, point.y, point.z})
+    cell = mix(mix(cell) + std::uint64_t(std::int64_t(std::floor(x / grain))));
   return mix(cell);
 }
 
@@ -54,15 +55,15 @@ std::vector<Point> corners_of(const Soup& soup) {
   }
   Box box;
   for (const auto& [a, b, c] : soup) box.extend(a).extend(b).extend(c);
-  const Point centre = box.center();  // a corner of the grid, so that the two faces of a thin panel both count
-  const double grain = box.diagonal().norm() / kSampleCells;
+  const Point centre = box.centre();  // a corner of the grid, so that the two faces of a thin panel both count
+  const double grain = norm(box.sides()) / kSampleCells;
   std::unordered_map<std::uint64_t, std::size_t> places;
   for (const Triangle& triangle : soup) {
     for (const Point& corner : triangle) {
       const auto [place, fresh] = places.try_emplace(cell_of(corner - centre, grain), corners.size());
       if (fresh) corners.push_back(corner);
       Point& held = corners[place->second];
-      if ((corner - centre).squaredNorm() > (held - centre).squaredNorm()) held = corner;
+      if (squared(corner - centre) > squared(held - centre)) held = corner;
     }
   }
   return corners;
@@ -104,9 +105,9 @@ std::vector<Polytope> cut_up(Soup soup, const Surface& surface, const Fineness& 
 
 // Whether there is plainly empty space between two pieces. That is much quicker to see than their hull is to make.
 bool gap_between(const Polytope& first, const Polytope& second, const Surface& surface, double tolerance) {
-  const Point apart = bounds(second.vertices).center() - bounds(first.vertices).center();
+  const Point apart = bounds(second.vertices).centre() - bounds(first.vertices).centre();
   for (int corner = 0; corner < 8; ++corner) {
-    const Point way = apart.norm() * Point(corner & 1 ? 1 : -1, corner & 2 ? 1 : -1, corner & 4 ? 1 : -1) / 4;
+    const Point way = norm(apart) / 4 * Point{corner & 1 ? 1.0 : -1, corner & 2 ? 1.0 : -1, corner & 4 ? 1.0 : -1};
     const Point middle = (farthest(first.vertices, way - apart) + farthest(second.vertices, way + apart)) / 2;
     if (surface.is_empty(middle, tolerance)) return true;
   }
@@ -124,7 +125,7 @@ void join(std::vector<Polytope>& pieces, const Surface& surface, double toleranc
     for (std::size_t j = boxes.size(); j < pieces.size(); ++j) {
       boxes.push_back(bounds(pieces[j].vertices));
       for (std::size_t i = 0; i < j && !pieces[j].empty(); ++i) {
-        if (!pieces[i].empty() && boxes[i].exteriorDistance(boxes[j]) <= tolerance) pairs.push_back({i, j});
+        if (!pieces[i].empty() && boxes[i].distance(boxes[j]) <= tolerance) pairs.push_back({i, j});
       }
     }
     const std::size_t first = unions.size();

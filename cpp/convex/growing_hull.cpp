@@ -7,10 +7,10 @@ namespace kitbash::convex {
 constexpr double kSteps = 1 << 20;  // a determinant of three such differences is below 2^63
 
 GrowingHull::GrowingHull(const Box& room, const std::array<Point, 4>& seed)
-    : corner_(room.min()), steps_(kSteps / room.sizes().maxCoeff()), points_(seed.begin(), seed.end()) {
+    : corner_(room.low), steps_(kSteps / max_norm(room.sides())), points_(seed.begin(), seed.end()) {
   if (!std::isfinite(steps_) || steps_ <= 0) return;
   for (const Point& point : seed) cells_.push_back(snap(point));
-  const std::int64_t side = (cells_[1] - cells_[0]).cross(cells_[2] - cells_[0]).dot(cells_[3] - cells_[0]);
+  const std::int64_t side = dot(cross(cells_[1] - cells_[0], cells_[2] - cells_[0]), cells_[3] - cells_[0]);
   if (side == 0) return;
   const int b = side < 0 ? 1 : 2, c = 3 - b;
   faces_.reserve(64);
@@ -36,8 +36,8 @@ bool GrowingHull::add(const Point& point) {
 }
 
 void GrowingHull::add_face(int a, int b, int c) {
-  const Cell normal = (cells_[b] - cells_[a]).cross(cells_[c] - cells_[a]);
-  faces_.push_back({{a, b, c}, normal, normal.dot(cells_[a]), normal.cast<double>().norm()});
+  const Cell normal = cross(cells_[b] - cells_[a], cells_[c] - cells_[a]);
+  faces_.push_back({{a, b, c}, normal, dot(normal, cells_[a]), norm(normal.as<double>())});
 }
 
 Polytope GrowingHull::polytope() const {

@@ -11,7 +11,7 @@ namespace kitbash::convex {
 // So coplanar, collinear and repeated points, which are most of a cabinet's, need no tolerance and cannot break it.
 class GrowingHull {
  public:
-  using Cell = Eigen::Matrix<std::int64_t, 3, 1>;
+  using Cell = Vec3<std::int64_t>;
 
   struct Face {
     std::array<int, 3> corners;
@@ -20,8 +20,8 @@ class GrowingHull {
     double length;  // of the normal
     bool alive = true;
 
-    std::int64_t side(const Cell& cell) const { return normal.dot(cell) - offset; }
-    Point direction() const { return normal.cast<double>() / length; }
+    std::int64_t side(const Cell& cell) const { return dot(normal, cell) - offset; }
+    Point direction() const { return normal.as<double>() / length; }
   };
 
   // Starts from the tetrahedron `seed`; there are no faces if that is flat. Every point must lie in `room`.
@@ -30,10 +30,10 @@ class GrowingHull {
   // Grows the hull to hold `point`; false if it did already. Faces keep their places, and new ones go to the end.
   bool add(const Point& point);
 
-  Cell snap(const Point& point) const { return ((point - corner_) * steps_).array().cast<std::int64_t>(); }
+  Cell snap(const Point& point) const { return (steps_ * (point - corner_)).as<std::int64_t>(); }
   // How far `point` is above the plane of `face`.
   double height(const Face& face, const Point& point) const {
-    return (face.normal.cast<double>().dot((point - corner_) * steps_) - double(face.offset)) / (face.length * steps_);
+    return (dot(face.normal.as<double>(), steps_ * (point - corner_)) - double(face.offset)) / (face.length * steps_);
   }
   const std::vector<Face>& faces() const { return faces_; }
   const Point& point(int corner) const { return points_[corner]; }
@@ -53,17 +53,16 @@ class GrowingHull {
 // A large tetrahedron within a convex set, of which `support(direction)` gives the farthest point.
 template <class Support>
 std::array<Point, 4> seed_tetrahedron(const Box& room, Support&& support) {
-  Eigen::Index longest;
-  room.sizes().maxCoeff(&longest);
-  const Point a = support(Point::Unit(longest)), b = support(-Point::Unit(longest));
+  const int longest = room.longest_axis();
+  const Point a = support(kAxes[longest]), b = support(-kAxes[longest]);
   const auto off = [&](const Point& direction) {
     const Point one = support(direction), other = support(-direction);
-    return (one - a).dot(direction) >= (a - other).dot(direction) ? one : other;
+    return dot(one - a, direction) >= dot(a - other, direction) ? one : other;
   };
-  const Point along = a == b ? Point::UnitX() : (b - a).normalized(), across = along.unitOrthogonal();
-  const Point first = off(across), second = off(along.cross(across));
-  const Point c = along.cross(first - a).squaredNorm() >= along.cross(second - a).squaredNorm() ? first : second;
-  return {a, b, c, off(along.cross(c - a).normalized())};
+  const Point along = squared(b - a) == 0 ? kAxes[0] : normalized(b - a), across = perpendicular(along);
+  const Point first = off(across), second = off(cross(along, across));
+  const Point c = squared(cross(along, first - a)) >= squared(cross(along, second - a)) ? first : second;
+  return {a, b, c, off(normalized(cross(along, c - a)))};
 }
 
 }  // namespace kitbash::convex

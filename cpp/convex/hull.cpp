@@ -23,7 +23,7 @@ void thicken(std::vector<Point>& points, const Point& direction, double thicknes
   if (lack <= 0.01 * thickness) return;
   for (std::size_t i = 0, count = points.size(); i < count; ++i) {
     points.push_back(points[i] + lack / 2 * direction);
-    points[i] -= lack / 2 * direction;
+    points[i] = points[i] - lack / 2 * direction;
   }
 }
 
@@ -35,7 +35,7 @@ class Quickhull {
       : points_(points),
         room_(bounds(points)),
         hull_(room_, seed_of(points, room_)),
-        size_(room_.sizes().maxCoeff()),
+        size_(max_norm(room_.sides())),
         squared_slack_(float(slack * slack / (size_ * size_))) {}
 
   Polytope grown() {
@@ -57,10 +57,7 @@ class Quickhull {
   }
 
  private:
-  Vec3d scaled(const Point& point) const {
-    const Point local = (point - room_.min()) / size_;
-    return {local.x(), local.y(), local.z()};
-  }
+  Point scaled(const Point& point) const { return (point - room_.low) / size_; }
 
   float squared_distance(std::size_t face, int point) const {
     return project(triangles_[face], scaled(points_[point]).as<float>()).squared_distance();
@@ -127,10 +124,10 @@ Polytope hull(const std::vector<Point>& points, double slack) {
 
 Polytope thick_hull(std::vector<Point> points, double thickness, double slack) {
   const auto [a, b, c, d] = seed_of(points, bounds(points));
-  const Point along = a == b ? Point::UnitX() : (b - a).normalized(), cross = along.cross(c - a);
-  const Point normal = cross.norm() > 1e-6 * thickness ? cross.normalized() : along.unitOrthogonal();
-  if (std::abs(normal.dot(d - a)) < thickness) {
-    for (const Point& direction : {normal, normal.cross(along), along}) thicken(points, direction, thickness);
+  const Point along = squared(b - a) == 0 ? kAxes[0] : normalized(b - a), across = cross(along, c - a);
+  const Point normal = norm(across) > 1e-6 * thickness ? normalized(across) : perpendicular(along);
+  if (std::abs(dot(normal, d - a)) < thickness) {
+    for (const Point& direction : {normal, cross(normal, along), along}) thicken(points, direction, thickness);
   }
   return hull(points, slack);
 }
@@ -138,14 +135,14 @@ Polytope thick_hull(std::vector<Point> points, double thickness, double slack) {
 Polytope clip(const Polytope& polytope, const Point& normal, double offset, double slack) {
   std::vector<Point> kept;
   for (const Point& vertex : polytope.vertices) {
-    if (normal.dot(vertex) <= offset) kept.push_back(vertex);
+    if (dot(normal, vertex) <= offset) kept.push_back(vertex);
   }
   if (kept.size() == polytope.vertices.size()) return polytope;
   for (const auto& face : polytope.faces) {
     for (int k = 0; k < 3; ++k) {
       const Point &from = polytope.vertices[face[k]], &to = polytope.vertices[face[(k + 1) % 3]];
-      const double below = offset - normal.dot(from), above = normal.dot(to) - offset;
-      if (below > 0 && above > 0) kept.push_back(from + (to - from) * (below / (below + above)));
+      const double below = offset - dot(normal, from), above = dot(normal, to) - offset;
+      if (below > 0 && above > 0) kept.push_back(from + below / (below + above) * (to - from));
     }
   }
   return hull(kept, slack);
@@ -153,7 +150,9 @@ Polytope clip(const Polytope& polytope, const Point& normal, double offset, doub
 
 Polytope box_polytope(const Box& box) {
   std::vector<Point> corners;
-  for (int i = 0; i < 8; ++i) corners.push_back(box.corner(static_cast<Box::CornerType>(i)));
+  for (int i = 0; i < 8; ++i) {
+    corners.push_back({(i & 1 ? box.high : box.low).x, (i & 2 ? box.high : box.low).y, (i & 4 ? box.high : box.low).z});
+  }
   return hull(corners, 0);
 }
 

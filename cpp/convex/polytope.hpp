@@ -1,29 +1,34 @@
 // A convex polytope with triangular faces.
 #pragma once
 
-#include <Eigen/Geometry>
 #include <array>
 #include <limits>
 #include <vector>
 
+#include "geometry/bounds.hpp"
+
 namespace kitbash::convex {
 
-using Point = Eigen::Vector3d;
-using Box = Eigen::AlignedBox3d;
+using Point = Vec3d;
+using Box = Bounds<double>;
+
+inline constexpr Point kAxes[] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+
+inline double squared(Point vector) { return dot(vector, vector); }
 
 // The one of `points`, which must not be empty, that lies farthest along `direction`.
 inline const Point& farthest(const std::vector<Point>& points, const Point& direction) {
   const Point* best = &points.front();
   double most = -std::numeric_limits<double>::infinity();
   for (const Point& point : points) {
-    if (const double along = point.dot(direction); along > most) most = along, best = &point;
+    if (const double along = dot(point, direction); along > most) most = along, best = &point;
   }
   return *best;
 }
 
 // How far `points` extend along `direction`.
 inline double reach(const std::vector<Point>& points, const Point& direction) {
-  return farthest(points, direction).dot(direction);
+  return dot(farthest(points, direction), direction);
 }
 
 inline Box bounds(const std::vector<Point>& points) {
@@ -40,13 +45,13 @@ struct Polytope {
   bool empty() const { return faces.empty(); }
 
   // The outward normal of `face`, times twice its area.
-  Point cross(const std::array<int, 3>& face) const {
-    return (vertices[face[1]] - vertices[face[0]]).cross(vertices[face[2]] - vertices[face[0]]);
+  Point normal(const std::array<int, 3>& face) const {
+    return cross(vertices[face[1]] - vertices[face[0]], vertices[face[2]] - vertices[face[0]]);
   }
 
   double volume() const {
     double sum = 0;
-    for (const auto& face : faces) sum += cross(face).dot(vertices[face[0]] - vertices.front());
+    for (const auto& face : faces) sum += dot(normal(face), vertices[face[0]] - vertices.front());
     return sum / 6;
   }
 };

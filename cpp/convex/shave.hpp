@@ -4,6 +4,7 @@
 #include <span>
 
 #include "convex/polytope.hpp"
+#include "lie/affine.hpp"
 
 namespace kitbash::convex {
 
@@ -23,7 +24,6 @@ struct Shave {
 // `motions` carry `moving` into the frame of `still`: one pose, or the 2k + 1 ends and middles of k steps. What a piece
 // sweeps in a step is bounded by a convex set: exactly for a slide, and closely for a turn of a few degrees.
 // Returns whether the pieces are then clear of each other throughout. If not, they are left as they were.
-bool shave(std::vector<Piece>& still, std::vector<Piece>& moving, std::span<const Eigen::Affine3d> motions,
-           const Shave& limits);
+bool shave(std::vector<Piece>& still, std::vector<Piece>& moving, std::span<const Affine> motions, const Shave& limits);
 
 }  // namespace kitbash::convex

@@ -8,15 +8,13 @@
 namespace kitbash::convex {
 namespace {
 
-Vec3d plain(const Point& point) { return {point.x(), point.y(), point.z()}; }
-
 Bvh tree_of(const Soup& soup) {
   std::vector<Vec3d> vertices;
   std::vector<Face> faces;
   for (const Triangle& triangle : soup) {
     const auto first = std::int64_t(vertices.size());
     faces.push_back({{first, first + 1, first + 2}});
-    for (const Point& corner : triangle) vertices.push_back(plain(corner));
+    for (const Point& corner : triangle) vertices.push_back(corner);
   }
   return Bvh(vertices, faces);
 }
@@ -31,14 +29,14 @@ constexpr Vec3d kWaysOut[] = {{1, .03, .02},   {-1, .02, -.03}, {.02, 1, .03},  
 Surface::Surface(const Soup& soup, double deepest) : bvh_(tree_of(soup)), deepest_(deepest) {}
 
 std::int32_t Surface::nearest(const Point& point, std::int32_t guess) const {
-  const Vec3f query = bvh_.tree().to_query(plain(point));
+  const Vec3f query = bvh_.tree().to_query(point);
   KITBASH_DISPATCH(find_nearest)(bvh_.tree(), &query, 1, &guess);
   return guess;
 }
 
 double Surface::distance(const Point& point, std::int32_t slot) const {
   const Tree& tree = bvh_.tree();
-  const Vec3f query = tree.to_query(plain(point));
+  const Vec3f query = tree.to_query(point);
   const auto triangle = tree.triangle(slot);
   return tree.unit * norm(closest_point(triangle, project(triangle, query)) - query);
 }
@@ -46,7 +44,7 @@ double Surface::distance(const Point& point, std::int32_t slot) const {
 double Surface::distance(const Point& point) const { return distance(point, nearest(point, kNoSlot)); }
 
 bool Surface::solid(const Point& point, double depth) const {
-  const auto blocked = [&](Vec3d way) { return cast_ray(bvh_, plain(point), way, kInfinity, true).face >= 0; };
+  const auto blocked = [&](Vec3d way) { return cast_ray(bvh_, point, way, kInfinity, true).face >= 0; };
   return depth <= deepest_ && std::ranges::all_of(kWaysOut, blocked);
 }
 
@@ -67,15 +65,15 @@ std::optional<Hollow> Surface::kept_free_in(const Polytope& piece) const {
   const Box box = bounds(piece.vertices);
   for (const Hollow& free : kept_free_) {
     const auto behind = [&](const auto& face) {
-      return piece.cross(face).dot(free.point - piece.vertices[face[0]]) <= 0;
+      return dot(piece.normal(face), free.point - piece.vertices[face[0]]) <= 0;
     };
-    if (box.contains(free.point) && std::ranges::all_of(piece.faces, behind)) return free;
+    if (box.distance(free.point) == 0 && std::ranges::all_of(piece.faces, behind)) return free;
   }
   return {};
 }
 
 std::optional<Hollow> Surface::hollow(const Polytope& piece, double tolerance, bool deep) const {
-  Point middle = Point::Zero();
+  Point middle{};
   for (const Point& vertex : piece.vertices) middle += vertex / double(piece.vertices.size());
   std::optional<Hollow> found = kept_free_in(piece);
   if (found) found->depth += tolerance;  // so that it ranks among the hollows that the tolerance does not allow
@@ -90,7 +88,7 @@ std::optional<Hollow> Surface::hollow(const Polytope& piece, double tolerance, b
   for (const auto& [a, b, c] : piece.faces) {
     const Triangle& patch = patches.emplace_back(Triangle{piece.vertices[a], piece.vertices[b], piece.vertices[c]});
     const Point centre = (patch[0] + patch[1] + patch[2]) / 3;
-    if (probe(centre) || ((centre - middle).norm() > 2 * tolerance && probe((centre + middle) / 2))) return found;
+    if (probe(centre) || (norm(centre - middle) > 2 * tolerance && probe((centre + middle) / 2))) return found;
   }
   for (std::size_t i = 0; i < patches.size() && !found; ++i) found = hollow(patches[i], tolerance, kNoSlot);
   return found;
@@ -104,9 +102,9 @@ std::optional<Hollow> Surface::hollow(const Triangle& patch, double tolerance, s
 
   int longest = 0;
   double radius = 0;
-  const auto edge = [&](int k) { return (patch[(k + 1) % 3] - patch[k]).squaredNorm(); };
+  const auto edge = [&](int k) { return squared(patch[(k + 1) % 3] - patch[k]); };
   for (int k = 0; k < 3; ++k) {
-    radius = std::max(radius, (patch[k] - centre).norm());
+    radius = std::max(radius, norm(patch[k] - centre));
     if (edge(k) > edge(longest)) longest = k;
   }
   // About an enclosed point, all is solid up to the nearest triangle; and the distance to one triangle is convex.

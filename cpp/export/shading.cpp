@@ -1,10 +1,11 @@
 #include "export/shading.hpp"
 
-#include <Eigen/Geometry>
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>
+
+#include "geometry/vec3.hpp"
 
 namespace kitbash {
 namespace {
@@ -32,16 +33,19 @@ std::vector<std::int32_t> weld(std::span<const double> vertices) {
 }  // namespace
 
 Shading shade(std::span<const double> vertices, std::span<const std::int32_t> faces, double crease) {
-  const auto at = [&](std::size_t corner) { return Eigen::Vector3d(&vertices[3 * std::size_t(faces[corner])]); };
-  std::vector<Eigen::Vector3f> normals(faces.size() / 3);
+  const auto at = [&](std::size_t corner) {
+    const double* xyz = &vertices[3 * std::size_t(faces[corner])];
+    return Vec3d{xyz[0], xyz[1], xyz[2]};
+  };
+  std::vector<Vec3f> normals(faces.size() / 3);
   std::vector<double> weights(faces.size());  // by angle and area, or a narrow bevel would bend the panel beside it
   for (std::size_t face = 0; face < normals.size(); ++face) {
-    const Eigen::Vector3d corners[] = {at(3 * face), at(3 * face + 1), at(3 * face + 2)};
-    const Eigen::Vector3d cross = (corners[1] - corners[0]).cross(corners[2] - corners[0]);
-    const double sine = cross.norm();
-    normals[face] = sine > 0 && std::isfinite(sine) ? (cross / sine).cast<float>().eval() : Eigen::Vector3f::Zero();
+    const Vec3d corners[] = {at(3 * face), at(3 * face + 1), at(3 * face + 2)};
+    const Vec3d across = cross(corners[1] - corners[0], corners[2] - corners[0]);
+    const double sine = norm(across);
+    normals[face] = sine > 0 && std::isfinite(sine) ? (across / sine).as<float>() : Vec3f{};
     for (int k = 0; k < 3; ++k) {
-      const double cosine = (corners[(k + 1) % 3] - corners[k]).dot(corners[(k + 2) % 3] - corners[k]);
+      const double cosine = dot(corners[(k + 1) % 3] - corners[k], corners[(k + 2) % 3] - corners[k]);
       weights[3 * face + k] = std::isfinite(sine) ? sine * std::atan2(sine, cosine) : 0;
     }
   }
@@ -59,24 +63,26 @@ Shading shade(std::span<const double> vertices, std::span<const std::int32_t> fa
     const std::size_t begin = starts[place], end = starts[place + 1], first = shading.sources.size();
     const std::size_t stride = 1 + (end - begin) / kMostNeighbours;
     for (std::size_t i = begin; i < end; ++i) {
-      const Eigen::Vector3f& own = normals[corners[i] / 3];
-      Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+      const Vec3f& own = normals[corners[i] / 3];
+      Vec3d sum{};
       for (std::size_t j = begin + (i - begin) % stride; j < end; j += stride) {
-        const Eigen::Vector3f& other = normals[corners[j] / 3];
-        const float cosine = own.dot(other);
-        if (std::abs(cosine) >= smooth) sum += std::copysign(weights[corners[j]], cosine) * other.cast<double>();
+        const Vec3f& other = normals[corners[j] / 3];
+        const float cosine = dot(own, other);
+        if (std::abs(cosine) >= smooth) sum += std::copysign(weights[corners[j]], cosine) * other.as<double>();
       }
-      Eigen::Vector3f normal = own.isZero() ? Eigen::Vector3f::UnitZ() : own;
-      if (std::isnormal(sum.squaredNorm())) normal = sum.normalized().cast<float>();
+      Vec3f normal = max_norm(own) == 0 ? Vec3f{0, 0, 1} : own;
+      if (std::isnormal(dot(sum, sum))) normal = normalized(sum).as<float>();
 
       const std::int32_t source = faces[corners[i]];
       std::size_t out = std::max(first + kMostNeighbours, shading.sources.size()) - kMostNeighbours;
-      while (out < shading.sources.size() &&
-             (shading.sources[out] != source || Eigen::Vector3f(&shading.normals[3 * out]).dot(normal) < kSameNormal))
-        ++out;
+      const auto serves = [&] {
+        const float* xyz = &shading.normals[3 * out];
+        return shading.sources[out] == source && dot({xyz[0], xyz[1], xyz[2]}, normal) >= kSameNormal;
+      };
+      while (out < shading.sources.size() && !serves()) ++out;
       if (out == shading.sources.size()) {
         shading.sources.push_back(source);
-        shading.normals.insert(shading.normals.end(), normal.begin(), normal.end());
+        shading.normals.insert(shading.normals.end(), {normal.x, normal.y, normal.z});
       }
       shading.faces[corners[i]] = static_cast<std::int32_t>(out);
     }

@@ -19,6 +19,9 @@ struct Vec3 {
   KITBASH_INLINE friend Vec3 operator+(Vec3 a, Vec3 b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
   KITBASH_INLINE friend Vec3 operator-(Vec3 a, Vec3 b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
   KITBASH_INLINE friend Vec3 operator*(T k, Vec3 a) { return {k * a.x, k * a.y, k * a.z}; }
+  KITBASH_INLINE friend Vec3 operator/(Vec3 a, T k) { return {a.x / k, a.y / k, a.z / k}; }
+  KITBASH_INLINE friend Vec3 operator-(Vec3 a) { return {-a.x, -a.y, -a.z}; }
+  KITBASH_INLINE friend Vec3& operator+=(Vec3& a, Vec3 b) { return a = a + b; }
 };
 
 using Vec3f = Vec3<float>;
@@ -54,6 +57,26 @@ KITBASH_INLINE Vec3<T> greater(Vec3<T> a, Vec3<T> b) {
   return {greater(a.x, b.x), greater(a.y, b.y), greater(a.z, b.z)};
 }
 
+// Element by element.
+template <class T>
+KITBASH_INLINE Vec3<T> product(Vec3<T> a, Vec3<T> b) {
+  return {a.x * b.x, a.y * b.y, a.z * b.z};
+}
+
+// At length one; zero stays zero.
+template <class T>
+KITBASH_INLINE Vec3<T> normalized(Vec3<T> a) {
+  const T length = norm(a);
+  return length > 0 ? a / length : a;
+}
+
+// A unit vector across `a`, which is not zero.
+template <class T>
+KITBASH_INLINE Vec3<T> perpendicular(Vec3<T> a) {
+  const bool upright = greater(magnitude(a.x), magnitude(a.y)) <= T(1e-5) * magnitude(a.z);
+  return normalized(upright ? Vec3<T>{0, -a.z, a.y} : Vec3<T>{-a.y, a.x, 0});
+}
+
 // A matrix, by its columns.
 template <class T>
 struct Mat3 {
@@ -62,6 +85,15 @@ struct Mat3 {
   template <class U>
   KITBASH_INLINE Mat3<U> as() const {
     return {x.template as<U>(), y.template as<U>(), z.template as<U>()};
+  }
+
+  KITBASH_INLINE T determinant() const { return dot(x, cross(y, z)); }
+  KITBASH_INLINE Mat3 transposed() const { return {{x.x, y.x, z.x}, {x.y, y.y, z.y}, {x.z, y.z, z.z}}; }
+
+  // Not finite if the matrix is singular.
+  KITBASH_INLINE Mat3 inverse() const {
+    const T k = 1 / determinant();
+    return Mat3{k * cross(y, z), k * cross(z, x), k * cross(x, y)}.transposed();
   }
 
   KITBASH_INLINE Vec3<T> transposed_times(Vec3<T> a) const { return {dot(x, a), dot(y, a), dot(z, a)}; }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <numeric>
 #include <tuple>
 
 #include "parallel/pool.hpp"
@@ -21,6 +22,25 @@ constexpr double kDriveStep = 0.05;      // radians or sizes; short enough to pa
 constexpr double kSamePose = 0.05;       // radians or sizes; starts that settle this near each other follow one path
 constexpr double kOnRay = 1e-6;          // radians or sizes
 constexpr double kMostDriveSteps = 1e4;  // 80 turns; a pose further out is reached in longer steps
+
+// Overwrites `right` with the solution of matrix x = right, and the positive definite `matrix` with its Cholesky
+// factor. A few unknowns gain nothing from Eigen's blocked form, which takes a tenth of the time to compile this
+// library.
+void solve_in_place(std::vector<double>& matrix, std::vector<double>& right) {
+  const size_t n = right.size();
+  for (size_t i = 0; i < n; ++i) {
+    double* row = &matrix[i * n];
+    for (size_t j = 0; j <= i; ++j) {
+      const double rest = row[j] - std::inner_product(row, row + j, &matrix[j * n], 0.0);
+      row[j] = j < i ? rest / matrix[j * n + j] : std::sqrt(std::max(rest, 1e-300));
+    }
+    right[i] = (right[i] - std::inner_product(row, row + i, right.data(), 0.0)) / row[i];
+  }
+  for (size_t i = n; i-- > 0;) {
+    right[i] /= matrix[i * n + i];
+    for (size_t j = 0; j < i; ++j) right[j] -= matrix[i * n + j] * right[i];
+  }
+}
 
 }  // namespace
 
@@ -45,10 +65,7 @@ Solver::Solver(Linkage linkage, std::span<const bool> movable, double size)
     const double low = std::max(low_[column], std::min(a, b)), high = std::min(high_[column], std::max(a, b));
     if (low <= high) low_[column] = low, high_[column] = high;
   }
-  const auto count = static_cast<Eigen::Index>(unknowns_.size());
-  jacobian_.setZero(3, count);
-  normal_.resize(count, count);
-  gradient_.resize(count);
+  jacobian_.assign(unknowns_.size(), Eigen::Vector3d::Zero());
 }
 
 Eigen::Vector3d Solver::moved(int carrier, const Eigen::Vector3d& point) const {
@@ -71,8 +88,9 @@ double Solver::cost(Ties ties, std::span<double> pose) {
 
 // The normal equations at `motions_`. A tie touches only the freedoms above its ends, so a wide tree stays cheap.
 void Solver::linearise(Ties ties, std::span<const double> pose) {
-  normal_.setZero();
-  gradient_.setZero();
+  const size_t count = unknowns_.size();
+  normal_.assign(count * count, 0);
+  gradient_.assign(count, 0);
   for (const Tie& tie : ties) {
     const Eigen::Vector3d residual = gap(tie);
     const Eigen::Vector3d taut = (residual.array() != 0 || tie.slack.array() == 0).cast<double>();
@@ -88,22 +106,21 @@ void Solver::linearise(Ties ties, std::span<const double> pose) {
         const Eigen::Vector3d axis = motions_[i].linear() * freedom.axis;
         const Eigen::Vector3d velocity = freedom.slides ? axis : axis.cross(point - motions_[i] * freedom.origin);
         const double gain = (end ? -1 : 1) * (follows ? freedom.multiplier : 1.0) * unit(unknowns_[column]);
-        jacobian_.col(column) += (gain * tie.weight / size_) * velocity.cwiseProduct(taut);
+        jacobian_[column] += (gain * tie.weight / size_) * velocity.cwiseProduct(taut);
         if (std::ranges::find(touched_, column) == touched_.end()) touched_.push_back(column);
       }
     }
     for (int a : touched_) {
-      gradient_[a] += jacobian_.col(a).dot(residual);
-      for (int b : touched_) normal_(a, b) += jacobian_.col(a).dot(jacobian_.col(b));
+      gradient_[a] += jacobian_[a].dot(residual);
+      for (int b : touched_) normal_[a * count + b] += jacobian_[a].dot(jacobian_[b]);
     }
-    for (int a : touched_) jacobian_.col(a).setZero();
+    for (int a : touched_) jacobian_[a].setZero();
   }
   // A joint that is pressed against its limit drops out, so that the others make up for it.
-  for (Eigen::Index column = 0; column < gradient_.size(); ++column) {
+  for (size_t column = 0; column < count; ++column) {
     const double value = pose[unknowns_[column]];
     if (gradient_[column] > 0 ? value > low_[column] : value < high_[column]) continue;
-    normal_.row(column).setZero();
-    normal_.col(column).setZero();
+    for (size_t i = 0; i < count; ++i) normal_[column * count + i] = normal_[i * count + column] = 0;
     gradient_[column] = 0;
   }
 }
@@ -116,15 +133,16 @@ double Solver::settle(Ties ties, std::span<double> pose) {
   bool fresh = true;
   for (int trial = 0; trial < kMostTrials && least > kExact && damping < kMostDamping; ++trial) {
     if (fresh) linearise(ties, pose);
-    if (gradient_.isZero(0)) break;
-    damped_ = normal_;
-    damped_.diagonal().array() += damping;
-    step_ = -Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(damped_).solve(gradient_);
-    step_ *= std::min(1.0, kLongestStep / step_.lpNorm<Eigen::Infinity>());
+    if (std::ranges::all_of(gradient_, [](double slope) { return slope == 0; })) break;
+    damped_ = normal_, step_ = gradient_;
+    for (size_t i = 0; i < step_.size(); ++i) damped_[i * step_.size() + i] += damping;
+    solve_in_place(damped_, step_);
+    double longest = kLongestStep;
+    for (const double own : step_) longest = std::max(longest, std::abs(own));
     std::ranges::copy(pose, trial_.begin());
     for (size_t column = 0; column < unknowns_.size(); ++column) {
       const int i = unknowns_[column];
-      trial_[i] = std::clamp(pose[i] + step_[static_cast<Eigen::Index>(column)] * unit(i), low_[column], high_[column]);
+      trial_[i] = std::clamp(pose[i] - step_[column] * (kLongestStep / longest) * unit(i), low_[column], high_[column]);
     }
     const double now = cost(ties, trial_);
     fresh = now < least;

@@ -2,7 +2,6 @@
 // ties between two points.
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <array>
 #include <vector>
 
@@ -55,9 +54,9 @@ class Solver {
   std::vector<double> trial_;
   std::vector<int> touched_;
   std::vector<Eigen::Isometry3d> motions_;
-  Eigen::Matrix3Xd jacobian_;
-  Eigen::MatrixXd normal_, damped_;
-  Eigen::VectorXd gradient_, step_;
+  std::vector<Eigen::Vector3d> jacobian_;  // by column
+  std::vector<double> normal_, damped_;    // square
+  std::vector<double> gradient_, step_;
 };
 
 }  // namespace kitbash::kinematics

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "placement/affine.hpp"
+#include "lie/affine.hpp"
 
 namespace kitbash {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "geometry/bvh.hpp"
-#include "placement/affine.hpp"
+#include "lie/affine.hpp"
 
 namespace kitbash {
 

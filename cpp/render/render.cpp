@@ -1,6 +1,5 @@
 #include "render/render.hpp"
 
-#include <Eigen/Geometry>
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -13,10 +12,6 @@
 namespace kitbash::render {
 namespace {
 
-using Eigen::Array3f;
-using Eigen::Vector3d;
-using Eigen::Vector3f;
-
 constexpr int kMostSamples = 4, kMostPixels = 16384, kMostTexels = 4096;  // along a side
 constexpr float kFarthest = 1e12f;                                        // squares of lengths must fit a float
 constexpr int kGround = -1;
@@ -26,8 +21,8 @@ struct Fragment {
   int x;
   int face;
   float share;  // of the pixel, darkened in creases
-  Vector3f point, normal;
-  Array3f albedo, glow;
+  Vec3f point, normal;
+  Vec3f albedo, glow;
   float light = 0, unshadowed = 0;
 };
 
@@ -50,10 +45,10 @@ std::uint8_t to_srgb(float linear) {
 }
 
 // The barycentric weights of a sample (x, y, 1), from the inverse of a face's projected corners.
-Vector3f weights_at(const Eigen::Matrix3d& inverse, const Vector3d& sample) {
-  Vector3d solved = inverse * sample;
-  solved /= solved.sum();
-  return solved.allFinite() ? Vector3f(solved.cast<float>().cwiseMax(0).cwiseMin(1)) : Vector3f::UnitX();
+Vec3f weights_at(const Mat3<double>& inverse, Vec3d sample) {
+  const Vec3d solved = inverse * sample, shares = solved / (solved.x + solved.y + solved.z);
+  const Vec3d within = lesser(greater(shares, {}), {1, 1, 1});
+  return std::isfinite(shares.x + shares.y + shares.z) ? within.as<float>() : Vec3f{1, 0, 0};
 }
 
 class Renderer {
@@ -63,17 +58,18 @@ class Renderer {
         shot_(shot),
         columns_(shot.width * shot.samples),
         rows_(shot.height * shot.samples),
-        camera_(Vector3d(shot.samples, shot.samples, 1).asDiagonal() * shot.camera),
-        to_ray_(camera_.leftCols<3>().inverse()),
-        eye_(-to_ray_ * camera_.col(3)),
+        camera_(Affine{{{double(shot.samples), 0, 0}, {0, double(shot.samples), 0}, {0, 0, 1}}, {}} * shot.camera),
+        to_ray_(camera_.inverse().linear),
+        eye_(camera_.inverse().shift),
         faces_(static_cast<std::size_t>(columns_) * rows_, kGround),
         nearness_(faces_.size(), 0),
         shadows_(shot.lights.size()) {
     for (std::size_t face = 0; face < soup.count; ++face) {
       if (soup.alpha(face) < kOpaque) continue;
-      bounds_.extend(soup.corners(face).rowwise().minCoeff()).extend(soup.corners(face).rowwise().maxCoeff());
+      const auto [a, b, c] = soup.corners(face);
+      bounds_.extend(a).extend(b).extend(c);
     }
-    if (bounds_.isEmpty()) bounds_.extend(Vector3f::Zero());
+    if (bounds_.empty()) bounds_.extend({});
     parallel_for(shadows_.size() + 1, [&](std::size_t job) {
       if (job == 0) return find_visible_faces();
       shadows_[job - 1].draw(soup, bounds_, shot.lights[job - 1].direction, shot.shadow_side);
@@ -84,29 +80,30 @@ class Renderer {
     std::vector<Fragment> fragments = fragments_of_row(y);
     std::vector<Fragment*> lit;  // all but the ground that is too far off to show a shadow
     for (Fragment& fragment : fragments) {
-      if (!fragment.normal.isZero(0)) lit.push_back(&fragment);
+      if (max_norm(fragment.normal) > 0) lit.push_back(&fragment);
     }
     for (std::size_t i = 0; i < shadows_.size(); ++i) {
       const Light& light = shot_.lights[i];
       for (Fragment* fragment : lit) {
-        const float power = light.power * fragment->normal.dot(light.direction);
+        const float power = light.power * dot(fragment->normal, light.direction);
         if (power <= 0) continue;
         fragment->unshadowed += power;
         fragment->light += power * shadows_[i].reach(fragment->point, fragment->normal);
       }
     }
-    std::vector<Array3f> sums(shot_.width, Array3f::Zero());
+    std::vector<Vec3f> sums(shot_.width);
     for (const Fragment& fragment : fragments) {
       sums[fragment.x] += fragment.share * (fragment.face == kGround ? ground_color(fragment) : color(fragment));
     }
-    for (const Array3f& sum : sums) {
-      for (const float channel : sum) *pixels++ = to_srgb(channel);
+    for (const Vec3f& sum : sums) {
+      for (const float channel : {sum.x, sum.y, sum.z}) *pixels++ = to_srgb(channel);
     }
   }
 
  private:
-  Eigen::Matrix3d projected(std::size_t face) const {
-    return (camera_.leftCols<3>() * soup_.corners(face).cast<double>()).colwise() + camera_.col(3);
+  Mat3<double> projected(std::size_t face) const {
+    const auto [a, b, c] = soup_.corners(face).as<double>();
+    return {camera_(a), camera_(b), camera_(c)};
   }
 
   // A translucent face takes only some of each pixel's samples, which needs no sorting.
@@ -117,8 +114,8 @@ class Renderer {
       const auto share = [&](float alpha) { return std::ceil(alpha * n * n - 0.25f); };
       const bool varies = soup_.see_through(face);
       const float even = share(soup_.alpha(face));
-      const Eigen::Matrix3d corners = projected(face);
-      const Eigen::Matrix3d inverse = varies ? Eigen::Matrix3d(corners.inverse()) : corners;
+      const Mat3<double> corners = projected(face);
+      const Mat3<double> inverse = varies ? corners.inverse() : corners;
       const float lead = corners.determinant() < 0 ? 1 + kFrontLead : 1;
       scan(corners, columns_, rows_, [&](int x, int y, float nearness) {
         nearness *= lead;
@@ -153,78 +150,78 @@ class Renderer {
         const int column = x * n + sample % n, row = y * n + sample / n;
         const int face = faces_[static_cast<std::size_t>(row) * columns_ + column];
         auto same = std::find_if(fragments.begin() + first, fragments.end(), [&](auto& f) { return f.face == face; });
-        if (same == fragments.end()) same = fragments.insert(same, seen(face, Vector3d(column + 0.5, row + 0.5, 1), x));
+        if (same == fragments.end()) same = fragments.insert(same, seen(face, {column + 0.5, row + 0.5, 1}, x));
         same->share += (face == kGround ? 1 : crease(column, row)) / static_cast<float>(n * n);
       }
     }
     return fragments;
   }
 
-  Fragment seen(int face, const Vector3d& sample, int x) const {
-    const Vector3d ray = to_ray_ * sample;
+  Fragment seen(int face, const Vec3d& sample, int x) const {
+    const Vec3d ray = to_ray_ * sample;
     if (face == kGround) {
-      const double distance = (shot_.floor - eye_.z()) / ray.z();
-      const Vector3f point = (eye_ + distance * ray).cast<float>();
+      const double distance = (shot_.floor - eye_.z) / ray.z;
+      const Vec3f point = (eye_ + distance * ray).as<float>();
       const bool shaded = distance > 0 && fade(point) > 0;
-      return {x, face, 0, point, Vector3f(0, 0, shaded), Array3f::Ones(), Array3f::Zero()};
+      return {x, face, 0, point, {0, 0, float(shaded)}, {1, 1, 1}, {}};
     }
-    const Vector3f weights = weights_at(projected(face).inverse(), sample);
+    const Vec3f weights = weights_at(projected(face).inverse(), sample);
     const auto corners = soup_.corners(face);
     const std::size_t index = face;
-    Vector3f normal = (Eigen::Map<const Eigen::Matrix3f>(soup_.normals + 9 * index) * weights).normalized();
-    const Vector3f flat = (corners.col(1) - corners.col(0)).cross(corners.col(2) - corners.col(0));
-    if ((flat.dot(normal) > 0) == (flat.dot(ray.cast<float>()) > 0)) normal = -normal;  // the side that the eye sees
-    Array3f albedo = Eigen::Map<const Eigen::Matrix<float, 4, 3>>(soup_.colors + 12 * index).topRows<3>() * weights;
-    albedo *= soup_.texel(index, 0, weights).head<3>();
-    const Array3f glow = Array3f(soup_.finishes + 5 * index + 2) * soup_.texel(index, 1, weights).head<3>();
+    Vec3f normal = normalized(columns_at(soup_.normals + 9 * index) * weights);
+    const Vec3f flat = cross(corners.y - corners.x, corners.z - corners.x);
+    if ((dot(flat, normal) > 0) == (dot(flat, ray.as<float>()) > 0)) normal = -normal;  // the side that the eye sees
+    const Vec3f tint = columns_at(soup_.colors + 12 * index, 4) * weights;
+    const Vec3f albedo = product(tint, soup_.texel(index, 0, weights).color);
+    const Vec3f glow = product(vector_at(soup_.finishes + 5 * index + 2), soup_.texel(index, 1, weights).color);
     return {x, face, 0, corners * weights, normal, albedo, glow};
   }
 
   // How much of its shadow the ground shows: all of it under the object, and none a little way off or at the edge
   // of the image, so that images side by side have no seam.
-  float fade(const Vector3f& point) const {
+  float fade(const Vec3f& point) const {
     constexpr float kReach = 0.4f;  // of the object's diagonal
-    const Vector3f level(point.x(), point.y(), bounds_.min().z());
-    const float left = std::max(0.0f, 1 - bounds_.exteriorDistance(level) / (kReach * bounds_.diagonal().norm()));
+    const Vec3f level{point.x, point.y, bounds_.low.z};
+    const float left = std::max(0.0f, 1 - bounds_.distance(level) / (kReach * norm(bounds_.sides())));
     constexpr double kBorder = 0.1;  // of the image
-    const Eigen::Array2d at = (shot_.camera * point.cast<double>().homogeneous()).hnormalized().array() /
-                              Eigen::Array2d(shot_.width, shot_.height);
-    return left * left * static_cast<float>(std::min(1.0, at.min(1 - at).minCoeff() / kBorder));
+    const Vec3d at = shot_.camera(point.as<double>());
+    const double x = at.x / at.z / shot_.width, y = at.y / at.z / shot_.height;
+    return left * left * static_cast<float>(std::min({kBorder, x, y, 1 - x, 1 - y}) / kBorder);
   }
 
-  Array3f ground_color(const Fragment& fragment) const {
+  Vec3f ground_color(const Fragment& fragment) const {
     constexpr float kDarkest = 0.72f;
-    if (fragment.unshadowed <= 0) return shot_.background.array();
-    return shot_.background.array() *
-           (1 - kDarkest * fade(fragment.point) * (1 - fragment.light / fragment.unshadowed));
+    if (fragment.unshadowed <= 0) return shot_.background;
+    return (1 - kDarkest * fade(fragment.point) * (1 - fragment.light / fragment.unshadowed)) * shot_.background;
   }
 
   // Diffuse light from the lamps, a fill from the eye that stands in for bounces, and a reflection of a plain studio.
-  Array3f color(const Fragment& fragment) const {
+  Vec3f color(const Fragment& fragment) const {
     constexpr float kAmbient = 0.11f, kFill = 0.22f;
     const float* finish = soup_.finishes + 5 * static_cast<std::size_t>(fragment.face);
     const float metallic = finish[0], gloss = 1 - finish[1];
-    const Vector3f view = (eye_.cast<float>() - fragment.point).normalized();
-    const float facing = std::clamp(fragment.normal.dot(view), 0.0f, 1.0f);
-    const float rise = 2 * facing * fragment.normal.z() - view.z();  // of the mirrored ray
+    const Vec3f view = normalized(eye_.as<float>() - fragment.point);
+    const float facing = std::clamp(dot(fragment.normal, view), 0.0f, 1.0f);
+    const float rise = 2 * facing * fragment.normal.z - view.z;  // of the mirrored ray
     const float open = fragment.unshadowed > 0 ? fragment.light / fragment.unshadowed : 0.5f;
     const float studio = (0.3f + 0.7f * open) * (0.75f + 0.7f * gloss * std::clamp(2 * rise + 0.5f, -1.0f, 1.0f));
     const float grazing = (1 - facing) * (1 - facing);
     const float sheen = gloss * (0.03f + 0.35f * grazing * grazing);
     const float diffuse = fragment.light + kAmbient + kFill * facing;
-    return fragment.albedo * ((1 - metallic) * diffuse + metallic * studio) + sheen * studio + fragment.glow;
+    return ((1 - metallic) * diffuse + metallic * studio) * fragment.albedo + sheen * studio * Vec3f{1, 1, 1} +
+           fragment.glow;
   }
 
   const Soup& soup_;
   const Shot& shot_;
   int columns_, rows_;  // of samples
-  Eigen::Matrix<double, 3, 4> camera_;
-  Eigen::Matrix3d to_ray_;
-  Vector3d eye_;
+  Affine camera_;
+  Mat3<double> to_ray_;
+  Vec3d eye_;
   std::vector<int> faces_;
   std::vector<float> nearness_;  // 1 / depth
   std::vector<ShadowMap> shadows_;
-  Eigen::AlignedBox3f bounds_;
+  Bounds<float> bounds_;
 };
 
 }  // namespace
@@ -244,10 +241,11 @@ void validate(const Soup& soup, const Shot& shot) {
   require(std::min({shot.width, shot.height, shot.samples}) > 0 && std::max(shot.width, shot.height) <= kMostPixels &&
               shot.samples <= kMostSamples && shot.shadow_side > 4 && shot.shadow_side <= kMostTexels,
           "the size of the image, of its pixels or of the shadow maps is out of range");
-  require(shot.camera.allFinite() && std::isnormal(shot.camera.leftCols<3>().determinant()),
+  require(std::isfinite(norm(shot.camera.shift)) && std::isnormal(shot.camera.linear.determinant()),
           "the camera must be finite and invertible");
-  require(std::ranges::all_of(shot.lights, [](const Light& light) { return light.direction.isUnitary(1e-3f); }),
-          "the lights' directions must be unit vectors");
+  require(
+      std::ranges::all_of(shot.lights, [](const Light& light) { return std::abs(norm(light.direction) - 1) < 1e-3f; }),
+      "the lights' directions must be unit vectors");
 }
 
 void render(const Soup& soup, const Shot& shot, std::uint8_t* image) {

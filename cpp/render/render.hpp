@@ -1,27 +1,27 @@
 // A small software renderer: antialiased, with soft shadows and ambient occlusion from many distant lights.
 #pragma once
 
-#include <Eigen/Core>
 #include <cstdint>
 #include <span>
 
+#include "lie/affine.hpp"
 #include "render/soup.hpp"
 
 namespace kitbash::render {
 
 struct Light {
-  Eigen::Vector3f direction;  // unit, towards the light
+  Vec3f direction;  // unit, towards the light
   float power;
 };
 
 struct Shot {
-  Eigen::Matrix<double, 3, 4> camera;  // from the world to (x w, y w, w): pixels from the top left, and depth
+  Affine camera;  // from the world to (x w, y w, w): pixels from the top left, and depth
   int width, height;
   int samples;  // along each side of a pixel; their square is also the number of steps of transparency
   std::span<const Light> lights;
-  int shadow_side;             // texels along each side of a light's shadow map
-  float floor;                 // z of the ground, which shows only its shadows
-  Eigen::Vector3f background;  // linear
+  int shadow_side;   // texels along each side of a light's shadow map
+  float floor;       // z of the ground, which shows only its shadows
+  Vec3f background;  // linear
 };
 
 // Throws std::invalid_argument for a value that is not finite or out of range.

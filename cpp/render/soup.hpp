@@ -1,11 +1,12 @@
 // The triangles to draw, as views of the caller's arrays.
 #pragma once
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+
+#include "geometry/vec3.hpp"
 
 namespace kitbash::render {
 
@@ -15,6 +16,18 @@ struct Sampler {
   Wrap u, v;
   std::int32_t see_through;  // whether the texture's alpha counts
 };
+
+struct Texel {
+  Vec3f color;  // linear
+  float alpha;
+};
+
+inline Vec3f vector_at(const float* xyz) { return {xyz[0], xyz[1], xyz[2]}; }
+
+// The three vectors that start `stride` apart, as columns.
+inline Mat3<float> columns_at(const float* first, int stride = 3) {
+  return {vector_at(first), vector_at(first + stride), vector_at(first + 2 * stride)};
+}
 
 struct Soup {
   std::size_t count = 0;
@@ -29,34 +42,34 @@ struct Soup {
   int texture_count = 0, texture_side = 0;
 
   // One corner in each column.
-  Eigen::Map<const Eigen::Matrix3f> corners(std::size_t face) const {
-    return Eigen::Map<const Eigen::Matrix3f>(positions + 9 * face);
-  }
+  Mat3<float> corners(std::size_t face) const { return columns_at(positions + 9 * face); }
 
   bool see_through(std::size_t face) const {
     return textures[2 * face] >= 0 && samplers[textures[2 * face]].see_through;
   }
 
   // At the barycentric `weights`; by default at the centre.
-  float alpha(std::size_t face, const Eigen::Vector3f& weights = Eigen::Vector3f::Constant(1.0f / 3)) const {
-    return colors[12 * face + 3] * (see_through(face) ? texel(face, 0, weights).w() : 1);
+  float alpha(std::size_t face, Vec3f weights = {1.0f / 3, 1.0f / 3, 1.0f / 3}) const {
+    return colors[12 * face + 3] * (see_through(face) ? texel(face, 0, weights).alpha : 1);
   }
 
-  // The linear colour and the alpha of the face's texture `slot` at the barycentric `weights`; white if it has none.
-  Eigen::Array4f texel(std::size_t face, int slot, const Eigen::Vector3f& weights) const {
+  // The face's texture `slot` at the barycentric `weights`; white if it has none.
+  Texel texel(std::size_t face, int slot, Vec3f weights) const {
     const int texture = textures[2 * face + slot], side = texture_side;
-    if (texture < 0) return Eigen::Array4f::Ones();
-    const Eigen::Vector2f uv = Eigen::Map<const Eigen::Matrix<float, 2, 3>>(uvs + 6 * face) * weights;
-    const Taps x = taps(uv.x(), samplers[texture].u), y = taps(1 - uv.y(), samplers[texture].v);
-    const auto at = [&](int column, int row) -> Eigen::Array4f {
-      const std::uint8_t* rgba = texels + 4 * ((static_cast<std::size_t>(texture) * side + row) * side + column);
-      return Eigen::Array4f(rgba[0], rgba[1], rgba[2], rgba[3]) / 255;
+    if (texture < 0) return {{1, 1, 1}, 1};
+    const float* uv = uvs + 6 * face;
+    const Taps x = taps(dot({uv[0], uv[2], uv[4]}, weights), samplers[texture].u);
+    const Taps y = taps(1 - dot({uv[1], uv[3], uv[5]}, weights), samplers[texture].v);
+    const auto row = [&](int r) { return texels + 4 * (static_cast<std::size_t>(texture) * side + r) * side; };
+    const auto channel = [&](int c) {
+      const auto along = [&](const std::uint8_t* rgba) {
+        return (1 - x.weight) * rgba[4 * x.low + c] + x.weight * rgba[4 * x.high + c];
+      };
+      return ((1 - y.weight) * along(row(y.low)) + y.weight * along(row(y.high))) / 255;
     };
-    const auto row = [&](int r) -> Eigen::Array4f { return (1 - x.weight) * at(x.low, r) + x.weight * at(x.high, r); };
-    Eigen::Array4f value = (1 - y.weight) * row(y.low) + y.weight * row(y.high);
-    const Eigen::Array3f srgb = value.head<3>();
-    value.head<3>() = srgb * (srgb * (srgb * 0.3053f + 0.6822f) + 0.0125f);  // a cubic fit of the sRGB curve
-    return value;
+    // A cubic fit of the sRGB curve.
+    const auto linear = [](float srgb) { return srgb * (srgb * (srgb * 0.3053f + 0.6822f) + 0.0125f); };
+    return {{linear(channel(0)), linear(channel(1)), linear(channel(2))}, channel(3)};
   }
 
  private:

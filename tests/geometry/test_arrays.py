@@ -13,6 +13,7 @@ def test_order_statistics_are_numpy_s(count):
     values = np.random.default_rng(count).integers(0, 3, (count, 2)).astype(float)
     for axis in (None, 0, 1):
         np.testing.assert_allclose(median(values, axis), np.median(values, axis))
+    assert median(np.full(count, 255, np.uint8)) == 255
     for own in (values, values[:, 0]):
         for shares in (0.3, [0, 0.45, 1]):
             np.testing.assert_allclose(quantile(own, shares), np.quantile(own, shares, axis=0))

@@ -18,7 +18,7 @@ def median(values: ArrayLike, axis: int | None = None) -> Any:
     ordered = np.moveaxis(np.sort(values, axis), axis or 0, 0)
     if not len(ordered):
         return np.full(ordered.shape[1:], np.nan)
-    return (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+    return ordered[(len(ordered) - 1) // 2] / 2 + ordered[len(ordered) // 2] / 2
 
 
 def quantile(values: Floats, shares: ArrayLike) -> Any:

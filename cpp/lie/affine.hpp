@@ -17,9 +17,7 @@ struct Affine {
 
   // Not finite if the map is singular.
   Affine inverse() const {
-    const Vec3d a = cross(linear.y, linear.z), b = cross(linear.z, linear.x), c = cross(linear.x, linear.y);
-    const double k = 1 / dot(linear.x, a);
-    const Mat3<double> back{k * Vec3d{a.x, b.x, c.x}, k * Vec3d{a.y, b.y, c.y}, k * Vec3d{a.z, b.z, c.z}};
+    const Mat3<double> back = linear.inverse();
     return {back, -1.0 * (back * shift)};
   }
 
