@@ -26,23 +26,7 @@ endif()
 
 include(cpp/library.cmake)
 
-# The slowest to compile come first. Folders that use Eigen are kept together, since they need the same templates.
-kitbash_library(kitbash_motion collision kinematics)
-kitbash_library(kitbash_scenes convex export render)
-kitbash_library(kitbash_meshes formats frames surface placement)
-kitbash_library(kitbash_core parallel geometry lie attach)
-target_link_libraries(kitbash_motion PUBLIC kitbash_core Eigen3::Eigen)
-target_link_libraries(kitbash_scenes PUBLIC kitbash_core)
-target_link_libraries(kitbash_meshes PUBLIC kitbash_core)
-target_link_libraries(kitbash_core PUBLIC Threads::Threads)
-
-include(cuda/cuda.cmake)
-
-add_executable(bench_core EXCLUDE_FROM_ALL bench/core.cpp)
-kitbash_simd_sources(bench_core bench/peak.simd.cpp)
-target_compile_options(bench_core PRIVATE ${KITBASH_WARNINGS})
-target_link_libraries(bench_core PRIVATE kitbash_core)
-
+# Targets are compiled in the order that they are declared, so the slowest come first.
 if(KITBASH_PYTHON)
   find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(nanobind CONFIG REQUIRED)
@@ -60,3 +44,20 @@ if(KITBASH_PYTHON)
   set_target_properties(core_module PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY core_module EXCLUDE_FROM_ALL ON)
   target_link_libraries(core_module PRIVATE kitbash_cuda)
 endif()
+
+# Folders that use Eigen are kept together, since they need the same templates.
+kitbash_library(kitbash_motion collision kinematics)
+kitbash_library(kitbash_scenes convex export render)
+kitbash_library(kitbash_meshes formats frames surface placement)
+kitbash_library(kitbash_core parallel geometry lie attach)
+target_link_libraries(kitbash_motion PUBLIC kitbash_core Eigen3::Eigen)
+target_link_libraries(kitbash_scenes PUBLIC kitbash_core)
+target_link_libraries(kitbash_meshes PUBLIC kitbash_core)
+target_link_libraries(kitbash_core PUBLIC Threads::Threads)
+
+include(cuda/cuda.cmake)
+
+add_executable(bench_core EXCLUDE_FROM_ALL bench/core.cpp)
+kitbash_simd_sources(bench_core bench/peak.simd.cpp)
+target_compile_options(bench_core PRIVATE ${KITBASH_WARNINGS})
+target_link_libraries(bench_core PRIVATE kitbash_core)
