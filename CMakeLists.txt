@@ -45,12 +45,11 @@ if(KITBASH_PYTHON)
   target_link_libraries(core_module PRIVATE kitbash_cuda)
 endif()
 
-# Folders that use Eigen are kept together, since they need the same templates.
 kitbash_library(kitbash_motion collision kinematics)
 kitbash_library(kitbash_scenes convex export render)
 kitbash_library(kitbash_meshes formats frames surface placement)
 kitbash_library(kitbash_core parallel geometry lie attach)
-target_link_libraries(kitbash_motion PUBLIC kitbash_core Eigen3::Eigen)
+target_link_libraries(kitbash_motion PUBLIC kitbash_core PRIVATE Eigen3::Eigen)
 target_link_libraries(kitbash_scenes PUBLIC kitbash_core)
 target_link_libraries(kitbash_meshes PUBLIC kitbash_core)
 target_link_libraries(kitbash_core PUBLIC Threads::Threads)

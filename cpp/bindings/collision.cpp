@@ -20,8 +20,8 @@ using Triple = Row<3>;
 using FreedomTuple = std::tuple<bool, Triple, Triple, int, double, double>;
 using HubTuple = std::tuple<Triple, Triple, Row<2>, double>;  // origin, axis, ends, radius
 
-Point point(const Triple& xyz) { return Point(xyz.data()); }
-Triple triple(const Point& xyz) { return {xyz.x(), xyz.y(), xyz.z()}; }
+Point point(const Triple& xyz) { return {xyz[0], xyz[1], xyz[2]}; }
+Triple triple(const Point& xyz) { return {xyz.x, xyz.y, xyz.z}; }
 
 std::array<Triple, 3> second_triangle(const Contact& contact) {
   const Corners& corners = contact.triangles[1].corners();
@@ -29,8 +29,7 @@ std::array<Triple, 3> second_triangle(const Contact& contact) {
 }
 
 void make_body(Body* self, const Bvh& mesh, In<double, 4, 4> placement, const std::vector<FreedomTuple>& chain) {
-  Body body{Hierarchy(mesh), Map(), {}};
-  body.placement.matrix() = Eigen::Matrix<double, 3, 4, Eigen::RowMajor>(rows<double>(placement).data());
+  Body body{Hierarchy(mesh), Affine::of(rows<Matrix4>(placement)[0]), {}};
   for (const auto& [slides, origin, axis, parameter, multiplier, offset] : chain) {
     body.chain.push_back({slides, point(origin), point(axis), parameter, multiplier, offset});
   }
@@ -62,7 +61,7 @@ void make_nudger(Nudger* self, const std::vector<std::tuple<Encounter, int, int>
 
 std::optional<int> first_clear(Nudger& self, In<double, -1, 4> changes, std::int64_t budget) {
   std::vector<Nudge> nudges;
-  for (const Row<4>& row : rows<Row<4>>(changes)) nudges.push_back({row[0], Point(&row[1])});
+  for (const Row<4>& row : rows<Row<4>>(changes)) nudges.push_back({row[0], {row[1], row[2], row[3]}});
   const Released released;
   return self.first_clear(nudges, budget);
 }

@@ -10,7 +10,7 @@ constexpr int kKeptDepth = 10;    // halvings down to which cells are kept for o
 constexpr double kPi = std::numbers::pi;
 
 struct Vertex {
-  Map map;
+  Affine map;
   double offset;  // of the freedom's value, from the middle of its interval
 };
 
@@ -22,24 +22,21 @@ std::vector<Vertex> enclose(const Freedom& freedom, double middle, double half_w
   if (freedom.slides) return vertices;
   const int arcs = static_cast<int>(std::ceil(half_width / (kPi / 4)));
   const double half_arc = half_width / arcs;
-  const Eigen::Matrix3d along = freedom.axis * freedom.axis.transpose();
   for (int arc = 0; arc < arcs; ++arc) {  // where the tangents at the arc's two ends meet
     const double offset = (2 * arc + 1) * half_arc - half_width;
-    Map apex = freedom.motion(middle + offset);
-    apex.linear() = along + (apex.linear() - along) / std::cos(half_arc);
-    apex.translation() = freedom.origin - apex.linear() * freedom.origin;
-    vertices.push_back({apex, offset});
+    const double angle = middle + offset, reach = 1 / std::cos(half_arc);
+    vertices.push_back({freedom.swung(reach * std::cos(angle), reach * std::sin(angle)), offset});
   }
   return vertices;
 }
 
 // The farthest from the axis of `freedom` that `box` gets under `maps`.
-double reach(const Freedom& freedom, const Shape& box, const std::vector<Map>& maps) {
+double reach(const Freedom& freedom, const Shape& box, const std::vector<Affine>& maps) {
   double farthest = 0;
   for (int corner = 0; corner < 8; ++corner) {
     const Point local = box.corner(corner);
-    for (const Map& map : maps)
-      farthest = std::max(farthest, (map * local - freedom.origin).cross(freedom.axis).norm());
+    for (const Affine& map : maps)
+      farthest = std::max(farthest, norm(cross(map * local - freedom.origin, freedom.axis)));
   }
   return farthest;
 }
@@ -53,11 +50,11 @@ Cell::Cell(const Encounter& encounter, std::vector<Range> ranges)
 
 Cell::Sweep Cell::sweep(const Body& body) const {
   const size_t parameters = ranges_.size();
-  Sweep swept{{body.placement}, std::vector<double>(parameters), {}, Map::Identity()};
+  Sweep swept{{body.placement}, std::vector<double>(parameters), {}, Affine::identity()};
   for (const Freedom& freedom : body.chain) {
     const Range& range = ranges_[freedom.parameter];
     const double half_width = std::abs(freedom.multiplier) * (range.high - range.low) / 2;
-    swept.stages.push_back({swept.middle * freedom.origin, swept.middle.linear() * freedom.axis,
+    swept.stages.push_back({swept.middle * freedom.origin, swept.middle.linear * freedom.axis,
                             freedom.slides ? half_width : std::min(half_width, kPi),
                             encounter_.uses(freedom.parameter) == 1});
     swept.middle = swept.middle * freedom.motion(freedom.value(range.middle()));
@@ -76,11 +73,11 @@ Cell::Sweep Cell::sweep(const Body& body) const {
       stage.exact = false;
       vertices = enclose(freedom, middle, 0);
     }
-    std::vector<Map> maps;
+    std::vector<Affine> maps;
     std::vector<double> offsets;
     for (const Vertex& vertex : vertices) {
       offsets.insert(offsets.end(), swept.offsets.begin(), swept.offsets.end());
-      for (const Map& inner : swept.maps) {
+      for (const Affine& inner : swept.maps) {
         if (stage.exact && vertex.offset != 0) {
           offsets[maps.size() * parameters + freedom.parameter] = vertex.offset / freedom.multiplier;
         }
@@ -101,7 +98,7 @@ Cell::Slack Cell::slack(const std::array<Point, 2>& centres, const std::array<do
     for (size_t link = swept.stages.size(); link-- > 0;) {
       const Stage& stage = swept.stages[link];
       const Freedom& freedom = encounter_.bodies[side].chain[link];
-      const double speed = freedom.slides ? 1 : (centre - stage.origin).cross(stage.axis).norm() + lever;
+      const double speed = freedom.slides ? 1 : norm(cross(centre - stage.origin, stage.axis)) + lever;
       const double travel = speed * stage.half_width;
       double length = travel;
       if (stage.exact) length *= freedom.slides ? 0 : twisting ? 1 : stage.half_width;

@@ -44,10 +44,10 @@ class Cell {
     bool exact;  // its slack is that of its hull: it is neither padded nor geared to another freedom
   };
   struct Sweep {
-    std::vector<Map> maps;
+    std::vector<Affine> maps;
     std::vector<double> offsets;  // maps x parameters: the pose that each map stands for, from the middle
     std::vector<Stage> stages;    // one for each freedom of the chain
-    Map middle;
+    Affine middle;
     double padding = 0;
   };
 

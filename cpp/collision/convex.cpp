@@ -21,26 +21,26 @@ struct Blend {
 
 Blend blend(const Simplex& w, const std::array<double, 4>& weights) {
   const Point point = weights[0] * w[0] + weights[1] * w[1] + weights[2] * w[2] + weights[3] * w[3];
-  return {weights, point, point.squaredNorm()};
+  return {weights, point, squared_norm(point)};
 }
 
 Blend nearest_on_edge(const Simplex& w, int i, int j) {
   const Point edge = w[j] - w[i];
-  const double length = edge.squaredNorm();
+  const double length = squared_norm(edge);
   std::array<double, 4> weights{};
-  weights[j] = length > 0 ? std::clamp(-w[i].dot(edge) / length, 0.0, 1.0) : 1.0;
+  weights[j] = length > 0 ? std::clamp(-dot(w[i], edge) / length, 0.0, 1.0) : 1.0;
   weights[i] = 1 - weights[j];
   return blend(w, weights);
 }
 
 // The newest vertex, `k`, is nearer along the search direction than the others, so the edge opposite it is skipped.
 Blend nearest_on_face(const Simplex& w, int i, int j, int k) {
-  const Point u = w[i] - w[k], v = w[j] - w[k], normal = u.cross(v);
-  const double area = normal.squaredNorm();
-  if (area > kFlat * u.squaredNorm() * v.squaredNorm()) {
+  const Point u = w[i] - w[k], v = w[j] - w[k], normal = cross(u, v);
+  const double area = squared_norm(normal);
+  if (area > kFlat * squared_norm(u) * squared_norm(v)) {
     std::array<double, 4> weights{};
-    weights[i] = v.cross(w[k]).dot(normal) / area;
-    weights[j] = w[k].cross(u).dot(normal) / area;
+    weights[i] = dot(cross(v, w[k]), normal) / area;
+    weights[j] = dot(cross(w[k], u), normal) / area;
     weights[k] = 1 - weights[i] - weights[j];
     if (weights[i] >= 0 && weights[j] >= 0 && weights[k] >= 0) return blend(w, weights);
   }
@@ -51,10 +51,10 @@ Blend nearest_on_face(const Simplex& w, int i, int j, int k) {
 
 Blend nearest_in_tetrahedron(const Simplex& w) {
   const Point u = w[0] - w[3], v = w[1] - w[3], t = w[2] - w[3];
-  const double volume = u.dot(v.cross(t));
+  const double volume = dot(u, cross(v, t));
   std::array<double, 4> weights{-1, -1, -1, -1};
-  if (volume * volume > kFlat * u.squaredNorm() * v.squaredNorm() * t.squaredNorm()) {
-    weights = {-w[3].dot(v.cross(t)) / volume, -w[3].dot(t.cross(u)) / volume, -w[3].dot(u.cross(v)) / volume, 0};
+  if (volume * volume > kFlat * squared_norm(u) * squared_norm(v) * squared_norm(t)) {
+    weights = {-dot(w[3], cross(v, t)) / volume, -dot(w[3], cross(t, u)) / volume, -dot(w[3], cross(u, v)) / volume, 0};
     weights[3] = 1 - weights[0] - weights[1] - weights[2];
   }
   if (std::ranges::min(weights) >= 0) return blend(w, weights);
@@ -72,10 +72,10 @@ Blend nearest_to_origin(const Simplex& w, int count) {
 
 Point support(const Hull& hull, const Point& direction, Corner& corner) {
   double best = -kEndless;
-  corner = {Point::Zero(), 0};
-  for (int index = 0; const Map& map : hull.maps) {
-    const Point turned = map.linear().transpose() * direction, local = hull.shape.farthest(turned);
-    const double along = turned.dot(local) + direction.dot(map.translation());
+  corner = {Point{}, 0};
+  for (int index = 0; const Affine& map : hull.maps) {
+    const Point turned = map.linear.transposed_times(direction), local = hull.shape.farthest(turned);
+    const double along = dot(turned, local) + dot(direction, map.shift);
     if (along > best) best = along, corner = {local, index};
     ++index;
   }
@@ -87,15 +87,15 @@ Point support(const Hull& hull, const Point& direction, Corner& corner) {
 Gap gap(const Hull& first, const Hull& second, Point direction, double apart, double near, double precision) {
   Gap result;
   result.lower = -kEndless, result.upper = kEndless, result.count = 0;
-  result.direction = direction.squaredNorm() > 0 ? direction : Point::UnitX();
+  result.direction = squared_norm(direction) > 0 ? direction : Point{1, 0, 0};
   direction = result.direction;
-  double length = direction.norm();
+  double length = norm(direction);
   Simplex w;
-  w.fill(Point::Zero());
+  w.fill(Point{});
   for (int iteration = 0; iteration < kMostIterations && result.count < 4; ++iteration) {
     const int newest = result.count;
     w[newest] = support(first, -direction, result.first[newest]) - support(second, direction, result.second[newest]);
-    if (const double along = w[newest].dot(direction) / length; along > result.lower) {
+    if (const double along = dot(w[newest], direction) / length; along > result.lower) {
       result.lower = along, result.direction = direction;
     }
     if (result.lower > apart || result.upper - result.lower <= precision) break;

@@ -4,18 +4,17 @@
 // distance between two points of the hulls. Degenerate triangles and flat boxes are ordinary input.
 #pragma once
 
-#include <Eigen/Core>
-#include <Eigen/Geometry>
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
 #include <span>
 
+#include "lie/affine.hpp"
+
 namespace kitbash::collision {
 
-using Point = Eigen::Vector3d;
-using Map = Eigen::AffineCompact3d;
+using Point = Vec3d;
 using Corners = std::array<Point, 3>;
 
 inline constexpr double kEndless = std::numeric_limits<double>::infinity();
@@ -29,25 +28,25 @@ class Shape {
 
   const Corners& corners() const { return points_; }  // of a triangle
   Point corner(int i) const {
-    return box_ ? farthest(Point(i & 1 ? 1 : -1, i & 2 ? 1 : -1, i & 4 ? 1 : -1)) : points_[i];
+    return box_ ? farthest({i & 1 ? 1.0 : -1, i & 2 ? 1.0 : -1, i & 4 ? 1.0 : -1}) : points_[i];
   }
-  Point centre() const { return box_ ? points_[0] : Point((points_[0] + points_[1] + points_[2]) / 3); }
+  Point centre() const { return box_ ? points_[0] : (points_[0] + points_[1] + points_[2]) / 3; }
 
   // Of a ball about the centre that holds the shape.
   double radius() const {
-    if (box_) return points_[1].norm();
+    if (box_) return norm(points_[1]);
     const Point middle = centre();
-    return std::sqrt(std::max({(points_[0] - middle).squaredNorm(), (points_[1] - middle).squaredNorm(),
-                               (points_[2] - middle).squaredNorm()}));
+    return std::sqrt(std::max(
+        {squared_norm(points_[0] - middle), squared_norm(points_[1] - middle), squared_norm(points_[2] - middle)}));
   }
 
   Point farthest(const Point& direction) const {
     if (box_) {
       const Point& half = points_[1];
-      return points_[0] + Point(std::copysign(half.x(), direction.x()), std::copysign(half.y(), direction.y()),
-                                std::copysign(half.z(), direction.z()));
+      return points_[0] + Point{std::copysign(half.x, direction.x), std::copysign(half.y, direction.y),
+                                std::copysign(half.z, direction.z)};
     }
-    const double a = points_[0].dot(direction), b = points_[1].dot(direction), c = points_[2].dot(direction);
+    const double a = dot(points_[0], direction), b = dot(points_[1], direction), c = dot(points_[2], direction);
     return points_[std::max(a, b) >= c ? (a >= b ? 0 : 1) : 2];
   }
 
@@ -58,7 +57,7 @@ class Shape {
 
 struct Hull {
   const Shape& shape;
-  std::span<const Map> maps;
+  std::span<const Affine> maps;
 };
 
 // A corner of a hull: `local`, on its shape, under the map numbered `map`.
@@ -76,7 +75,7 @@ struct Gap {
   std::array<Corner, 4> first, second;
 
   Point on_second() const {  // in its shape's frame
-    Point point = Point::Zero();
+    Point point{};
     for (int i = 0; i < count; ++i) point += weights[i] * second[i].local;
     return point;
   }

@@ -14,13 +14,13 @@ void require(bool condition, const char* message) {
 bool moderate(double value) { return std::abs(value) < kLargestCoordinate; }
 
 bool is_line(const Point& origin, const Point& axis) {
-  return moderate(origin.norm()) && std::abs(axis.norm() - 1) < kUnit;
+  return moderate(norm(origin)) && std::abs(norm(axis) - 1) < kUnit;
 }
 
 }  // namespace
 
 void validate(const Body& body) {
-  require(moderate(body.placement.matrix().norm()), "A part's transform must be finite.");
+  require(body.placement.is_below(kLargestCoordinate), "A part's transform must be finite.");
   for (const Freedom& freedom : body.chain) {
     require(is_line(freedom.origin, freedom.axis), "A joint must have a finite origin and a unit axis.");
     require(freedom.parameter >= 0 && moderate(freedom.multiplier) && moderate(freedom.offset),
@@ -43,7 +43,7 @@ void validate(const Encounter& encounter) {
   if (!encounter.allowance) return;
   const auto& [exemplar, depth, hub] = *encounter.allowance;
   require(encounter.bodies[1].chain.empty(), "With an allowance, the second body must stand still.");
-  require(encounter.bodies[0].placement.inverse().matrix().allFinite(), "A part's transform must not flatten it.");
+  require(encounter.bodies[0].placement.inverse().is_below(kEndless), "A part's transform must not flatten it.");
   require(depth > 0 && moderate(depth), "An allowance's depth must be finite and positive.");
   require(!hub || is_line(hub->origin, hub->axis), "A hub must have a finite origin and a unit axis.");
 }

@@ -24,22 +24,27 @@ struct Freedom {
 
   double value(double at) const { return multiplier * at + offset; }
 
-  Map motion(double by) const {
-    Map map = Map::Identity();
-    if (!slides) map.linear() = Eigen::AngleAxisd(by, axis).toRotationMatrix();
-    map.translation() = slides ? Point(by * axis) : Point(origin - map.linear() * origin);
-    return map;
+  Affine motion(double by) const {
+    if (slides) return {Affine::identity().linear, by * axis};
+    return swung(std::cos(by), std::sin(by));
+  }
+
+  // The turn whose cosine and sine these are. Larger ones also push each point out from the axis.
+  Affine swung(double cosine, double sine) const {
+    const auto image = [&](Point p) { return cosine * p + sine * cross(axis, p) + (1 - cosine) * dot(axis, p) * axis; };
+    const Mat3<double> linear{image({1, 0, 0}), image({0, 1, 0}), image({0, 0, 1})};
+    return {linear, origin - linear * origin};
   }
 };
 
 // A mesh, put in its place by an affine map and then moved by a chain of freedoms, the outermost first.
 struct Body {
   Hierarchy mesh;
-  Map placement;
+  Affine placement;
   std::vector<Freedom> chain;
 
-  Map at(std::span<const double> pose) const {
-    Map map = placement;
+  Affine at(std::span<const double> pose) const {
+    Affine map = placement;
     for (auto link = chain.rbegin(); link != chain.rend(); ++link) {
       map = link->motion(link->value(pose[link->parameter])) * map;
     }

@@ -10,8 +10,8 @@ constexpr int kExitHalvings = 14;  // finds where an edge leaves the hub to 1e-4
 constexpr double kRounding = 1e-8;
 
 bool inside(const Hub& hub, const Point& point) {
-  const double along = (point - hub.origin).dot(hub.axis);
-  return hub.along.low <= along && along <= hub.along.high && (point - hub.origin).cross(hub.axis).norm() <= hub.radius;
+  const double along = dot(point - hub.origin, hub.axis);
+  return hub.along.low <= along && along <= hub.along.high && norm(cross(point - hub.origin, hub.axis)) <= hub.radius;
 }
 
 // If one end of the segment is well inside the hub and the other outside, the share of the way from `a` to `b` at which
@@ -21,7 +21,7 @@ std::optional<double> exit_share(const Hub& hub, const Point& a, const Point& b)
   const double start = inside(hub, a) ? 0 : 1;
   double in = start, out = 1 - start;
   for (int i = 0; i < kExitHalvings; ++i) (inside(hub, a + (in + out) / 2 * (b - a)) ? in : out) = (in + out) / 2;
-  if (std::abs(in - start) * (b - a).norm() < kFinest * hub.radius) return {};
+  if (std::abs(in - start) * norm(b - a) < kFinest * hub.radius) return {};
   return in;
 }
 
@@ -29,11 +29,12 @@ std::optional<double> exit_share(const Hub& hub, const Point& a, const Point& b)
 bool turns_in(const Body& body, const Hub& hub) {
   if (body.chain.size() != 1 || body.chain[0].slides) return false;
   const Freedom& turn = body.chain[0];
-  const Eigen::Matrix3d gram = body.placement.linear().transpose() * body.placement.linear();
-  const double scale = std::sqrt(gram(0, 0));
-  return (gram / gram(0, 0)).isIdentity(kRounding) &&
-         (body.placement.linear() * hub.axis).cross(turn.axis).norm() < kRounding * scale &&
-         (body.placement * hub.origin - turn.origin).cross(turn.axis).norm() < kRounding * scale * hub.radius;
+  const Mat3<double> gram = body.placement.linear.transposed() * body.placement.linear;
+  const double square = gram.x.x, scale = std::sqrt(square);
+  const Point skew{gram.x.y, gram.x.z, gram.y.z}, uneven{0, gram.y.y - square, gram.z.z - square};
+  return std::max(max_norm(skew), max_norm(uneven)) <= kRounding * square &&
+         norm(cross(body.placement.linear * hub.axis, turn.axis)) < kRounding * scale &&
+         norm(cross(body.placement * hub.origin - turn.origin, turn.axis)) < kRounding * scale * hub.radius;
 }
 
 }  // namespace
@@ -85,7 +86,7 @@ Piece& Excuses::whole(const Branch& triangle) {
 std::array<Piece, 2>& Excuses::halves(Piece& piece) const {
   if (piece.halves) return *piece.halves;
   const Corners& corners = piece.shape.corners();
-  const auto length = [&](int i) { return (corners[(i + 1) % 3] - corners[i]).squaredNorm(); };
+  const auto length = [&](int i) { return squared_norm(corners[(i + 1) % 3] - corners[i]); };
   int edge = std::ranges::max({0, 1, 2}, {}, length);
   std::optional<double> share;
   for (int i = 0; i < 3 && !share && allowance_->hub && piece.clips < 2; ++i) {

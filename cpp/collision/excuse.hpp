@@ -46,7 +46,7 @@ class Excuses {
 
   const std::optional<Allowance>& allowance_;
   const Hierarchy& second_;
-  Map to_first_;
+  Affine to_first_;
   bool turns_in_hub_;
   std::int64_t judged_ = 0;
   std::vector<Answer> answers_;

@@ -32,7 +32,7 @@ Hierarchy::Children Hierarchy::children(const Branch& parent) const {
 
 Hierarchy::Nearest Hierarchy::nearest(const Point& point) const {
   const Tree& tree = bvh_->tree();
-  const Vec3f query = tree.to_query({point.x(), point.y(), point.z()});
+  const Vec3f query = tree.to_query(point);
   std::int32_t slot = kNoSlot;
   KITBASH_DISPATCH(find_nearest)(tree, &query, 1, &slot);
   return {distance(slot, point), slot};
@@ -40,14 +40,11 @@ Hierarchy::Nearest Hierarchy::nearest(const Point& point) const {
 
 double Hierarchy::distance(int slot, const Point& point) const {
   const Tree& tree = bvh_->tree();
-  const Vec3f query = tree.to_query({point.x(), point.y(), point.z()});
-  return norm(tree.closest_on(slot, query) - Vec3d{point.x(), point.y(), point.z()});  // a far query is drawn in
+  const Vec3f query = tree.to_query(point);
+  return norm(tree.closest_on(slot, query) - point);  // a far query is drawn in
 }
 
-Point Hierarchy::in_mesh(Vec3f point) const {
-  const Vec3d moved = bvh_->tree().to_mesh(point.as<double>());
-  return {moved.x, moved.y, moved.z};
-}
+Point Hierarchy::in_mesh(Vec3f point) const { return bvh_->tree().to_mesh(point.as<double>()); }
 
 Shape Hierarchy::box(Vec3f low, Vec3f high) const {
   const Point least = in_mesh(low), greatest = in_mesh(high);

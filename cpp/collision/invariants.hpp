@@ -33,7 +33,7 @@ class Invariants {
   Extent survey(int side, const Branch& node);
 
   const Encounter& encounter_;
-  std::array<Map, 2> frames_;  // from each mesh to a frame whose z, and perhaps y or radius about z, is invariant
+  std::array<Affine, 2> frames_;  // from each mesh to a frame whose z, and perhaps y or radius about z, is invariant
   std::array<bool, 2> holds_{};
   bool radial_ = false;
   std::array<std::vector<Extent>, 2> extents_;

@@ -9,11 +9,7 @@ namespace {
 
 constexpr int kSearchShare = 3;  // one search may take this fraction of the budget, so that a hard one is not the last
 
-Map as_map(const Nudge& nudge) {
-  Map map = Map::Identity();
-  map.linear() *= nudge.scale, map.translation() = nudge.shift;
-  return map;
-}
+Affine as_map(const Nudge& nudge) { return {nudge.scale * Affine::identity().linear, nudge.shift}; }
 
 Encounter nudged(const Carried& carried, const Nudge& nudge) {
   Encounter encounter = carried.encounter;
@@ -39,10 +35,10 @@ Nudger::Nudger(std::vector<Carried> carried) : carried_(std::move(carried)) {
 std::optional<int> Nudger::first_clear(std::span<const Nudge> nudges, std::int64_t budget) {
   const std::int64_t search_budget = budget / kSearchShare;
   const auto clears = [&](const Nudge& nudge) {
-    if (!(nudge.scale > 0 && std::isfinite(nudge.scale) && nudge.shift.allFinite())) {
+    if (!(nudge.scale > 0 && std::isfinite(nudge.scale) && std::isfinite(norm(nudge.shift)))) {
       throw std::invalid_argument("A nudge must be finite, and its scale positive.");
     }
-    const Map map = as_map(nudge);
+    const Affine map = as_map(nudge);
     for (auto witness = witnesses_.begin(); witness != witnesses_.end(); ++witness) {
       --budget;
       if (!recurs(*witness, map)) continue;
@@ -68,14 +64,14 @@ void Nudger::remember(size_t encounter, const Contact& contact) {
   const Body& body = carried.encounter.bodies[carried.side];
   const auto split = body.chain.begin() + carried.first_link;
   witnesses_.push_front({encounter, contact.triangles,
-                         Body{body.mesh, Map::Identity(), {body.chain.begin(), split}}.at(contact.pose),
+                         Body{body.mesh, Affine::identity(), {body.chain.begin(), split}}.at(contact.pose),
                          Body{body.mesh, body.placement, {split, body.chain.end()}}.at(contact.pose),
                          carried.encounter.bodies[1 - carried.side].at(contact.pose)});
 }
 
-bool Nudger::recurs(const Witness& witness, const Map& nudge) const {
+bool Nudger::recurs(const Witness& witness, const Affine& nudge) const {
   const auto& [encounter, side, first_link] = carried_[witness.encounter];
-  std::array<Map, 2> maps{witness.other, witness.other};
+  std::array<Affine, 2> maps{witness.other, witness.other};
   maps[side] = witness.outer * nudge * witness.inner;
   const double touching = encounter.margin + encounter.resolution;
   const Gap found = gap_at(witness.triangles, maps, touching, encounter.resolution / 2);

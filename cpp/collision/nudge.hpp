@@ -37,11 +37,11 @@ class Nudger {
   struct Witness {
     size_t encounter;
     std::array<Shape, 2> triangles;
-    Map outer, inner, other;
+    Affine outer, inner, other;
   };
 
   void remember(size_t encounter, const Contact& contact);
-  bool recurs(const Witness& witness, const Map& nudge) const;
+  bool recurs(const Witness& witness, const Affine& nudge) const;
 
   std::vector<Carried> carried_;
   std::list<Witness> witnesses_;  // the latest to rule a nudge out comes first

@@ -38,7 +38,7 @@ class Search {
         invariants_(encounter),
         excuses_(encounter) {
     for (int side = 0; side < 2; ++side) {
-      scales_[side] = std::cbrt(std::abs(encounter.bodies[side].placement.linear().determinant()));
+      scales_[side] = std::cbrt(std::abs(encounter.bodies[side].placement.linear.determinant()));
     }
   }
 
@@ -220,7 +220,7 @@ Finding find_approach(const Encounter& encounter, double tolerance, std::int64_t
   return finding;
 }
 
-Gap gap_at(const std::array<Shape, 2>& triangles, const std::array<Map, 2>& maps, double apart, double precision) {
+Gap gap_at(const std::array<Shape, 2>& triangles, const std::array<Affine, 2>& maps, double apart, double precision) {
   const Point direction = maps[0] * triangles[0].centre() - maps[1] * triangles[1].centre();
   return gap({triangles[0], {&maps[0], 1}}, {triangles[1], {&maps[1], 1}}, direction, apart, 0, precision);
 }

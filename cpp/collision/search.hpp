@@ -36,6 +36,6 @@ Finding find_touched(const Encounter& encounter, std::int64_t budget);
 Finding find_approach(const Encounter& encounter, double tolerance, std::int64_t budget);
 
 // The gap between two triangles, each under its map, found to within `precision` unless it exceeds `apart`.
-Gap gap_at(const std::array<Shape, 2>& triangles, const std::array<Map, 2>& maps, double apart, double precision);
+Gap gap_at(const std::array<Shape, 2>& triangles, const std::array<Affine, 2>& maps, double apart, double precision);
 
 }  // namespace kitbash::collision

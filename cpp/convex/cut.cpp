@@ -41,7 +41,7 @@ void divide(const Triangle& triangle, const Cut& cut, double flat, Emit&& emit) 
 Soup sample(const Soup& soup) {
   if (soup.size() <= kMostJudged) return soup;
   std::vector<std::pair<double, std::size_t>> sizes;
-  for (std::size_t i = 0; i < soup.size(); ++i) sizes.emplace_back(-squared(area_vector(soup[i])), i);
+  for (std::size_t i = 0; i < soup.size(); ++i) sizes.emplace_back(-squared_norm(area_vector(soup[i])), i);
   std::ranges::nth_element(sizes, sizes.begin() + kMostJudged / 2);
   Soup result;
   for (std::size_t i = 0; i < kMostJudged / 2; ++i) {
@@ -109,7 +109,7 @@ Cut choose_cut(const Soup& soup, const Point& hollow, double flat) {
   };
 
   std::vector<Point> axes{kAxes[0], kAxes[1], kAxes[2]};
-  const auto area = [](const Triangle& t) { return squared(area_vector(t)); };
+  const auto area = [](const Triangle& t) { return squared_norm(area_vector(t)); };
   const Point facing = normalized(area_vector(*std::ranges::max_element(judged, {}, area)));
   if (norm(facing) > 0 && max_norm(facing) < kOblique) axes.push_back(facing);
   for (std::size_t i = 0; i < axes.size(); ++i) {

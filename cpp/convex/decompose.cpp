@@ -63,7 +63,7 @@ std::vector<Point> corners_of(const Soup& soup) {
       const auto [place, fresh] = places.try_emplace(cell_of(corner - centre, grain), corners.size());
       if (fresh) corners.push_back(corner);
       Point& held = corners[place->second];
-      if (squared(corner - centre) > squared(held - centre)) held = corner;
+      if (squared_norm(corner - centre) > squared_norm(held - centre)) held = corner;
     }
   }
   return corners;

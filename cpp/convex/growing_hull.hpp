@@ -59,9 +59,9 @@ std::array<Point, 4> seed_tetrahedron(const Box& room, Support&& support) {
     const Point one = support(direction), other = support(-direction);
     return dot(one - a, direction) >= dot(a - other, direction) ? one : other;
   };
-  const Point along = squared(b - a) == 0 ? kAxes[0] : normalized(b - a), across = perpendicular(along);
+  const Point along = squared_norm(b - a) == 0 ? kAxes[0] : normalized(b - a), across = perpendicular(along);
   const Point first = off(across), second = off(cross(along, across));
-  const Point c = squared(cross(along, first - a)) >= squared(cross(along, second - a)) ? first : second;
+  const Point c = squared_norm(cross(along, first - a)) >= squared_norm(cross(along, second - a)) ? first : second;
   return {a, b, c, off(normalized(cross(along, c - a)))};
 }
 

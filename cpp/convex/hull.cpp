@@ -124,7 +124,7 @@ Polytope hull(const std::vector<Point>& points, double slack) {
 
 Polytope thick_hull(std::vector<Point> points, double thickness, double slack) {
   const auto [a, b, c, d] = seed_of(points, bounds(points));
-  const Point along = squared(b - a) == 0 ? kAxes[0] : normalized(b - a), across = cross(along, c - a);
+  const Point along = squared_norm(b - a) == 0 ? kAxes[0] : normalized(b - a), across = cross(along, c - a);
   const Point normal = norm(across) > 1e-6 * thickness ? normalized(across) : perpendicular(along);
   if (std::abs(dot(normal, d - a)) < thickness) {
     for (const Point& direction : {normal, cross(normal, along), along}) thicken(points, direction, thickness);

@@ -12,7 +12,7 @@ Point way_apart(const std::vector<Point>& a, const std::vector<Point>& b, double
   // Of the Minkowski difference, grown by the gap.
   const auto support = [&](const Point& direction) -> Point {
     const Point point = farthest(a, direction) - farthest(b, -direction) + gap * direction;
-    if (squared(direction) > 0.5 && dot(point, direction) < least) least = dot(point, direction), best = direction;
+    if (squared_norm(direction) > 0.5 && dot(point, direction) < least) least = dot(point, direction), best = direction;
     return point;
   };
   const Box first = bounds(a), second = bounds(b);

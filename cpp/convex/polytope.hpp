@@ -14,8 +14,6 @@ using Box = Bounds<double>;
 
 inline constexpr Point kAxes[] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
 
-inline double squared(Point vector) { return dot(vector, vector); }
-
 // The one of `points`, which must not be empty, that lies farthest along `direction`.
 inline const Point& farthest(const std::vector<Point>& points, const Point& direction) {
   const Point* best = &points.front();

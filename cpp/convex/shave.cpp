@@ -26,7 +26,7 @@ std::vector<Step> steps_of(std::span<const Affine> motions) {
     double bend = 0, size = 1;
     const auto raise = [&](Point& middle, Point first, Point last) {
       const Point off_chord = middle - (first + last) / 2.0;
-      bend += squared(off_chord), size += squared(middle), middle += off_chord;
+      bend += squared_norm(off_chord), size += squared_norm(middle), middle += off_chord;
     };
     const Affine &first = motions[i], &last = motions[i + 2];
     raise(control.linear.x, first.linear.x, last.linear.x), raise(control.linear.y, first.linear.y, last.linear.y);
@@ -39,7 +39,7 @@ std::vector<Step> steps_of(std::span<const Affine> motions) {
 void sweep(const Polytope& shape, const Step& step, std::vector<Point>& swept) {
   swept.clear();
   for (const Affine& motion : step) {
-    for (const Point& vertex : shape.vertices) swept.push_back(motion(vertex));
+    for (const Point& vertex : shape.vertices) swept.push_back(motion * vertex);
   }
 }
 

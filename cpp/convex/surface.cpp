@@ -102,7 +102,7 @@ std::optional<Hollow> Surface::hollow(const Triangle& patch, double tolerance, s
 
   int longest = 0;
   double radius = 0;
-  const auto edge = [&](int k) { return squared(patch[(k + 1) % 3] - patch[k]); };
+  const auto edge = [&](int k) { return squared_norm(patch[(k + 1) % 3] - patch[k]); };
   for (int k = 0; k < 3; ++k) {
     radius = std::max(radius, norm(patch[k] - centre));
     if (edge(k) > edge(longest)) longest = k;

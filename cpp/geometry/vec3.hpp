@@ -38,6 +38,11 @@ KITBASH_INLINE Vec3<T> cross(Vec3<T> a, Vec3<T> b) {
 }
 
 template <class T>
+KITBASH_INLINE T squared_norm(Vec3<T> a) {
+  return dot(a, a);
+}
+
+template <class T>
 KITBASH_INLINE T norm(Vec3<T> a) {
   return root(dot(a, a));
 }
@@ -98,7 +103,14 @@ struct Mat3 {
 
   KITBASH_INLINE Vec3<T> transposed_times(Vec3<T> a) const { return {dot(x, a), dot(y, a), dot(z, a)}; }
   KITBASH_INLINE friend Vec3<T> operator*(const Mat3& m, Vec3<T> a) { return a.x * m.x + a.y * m.y + a.z * m.z; }
+  KITBASH_INLINE friend Mat3 operator*(T k, const Mat3& m) { return {k * m.x, k * m.y, k * m.z}; }
   KITBASH_INLINE friend Mat3 operator*(const Mat3& m, const Mat3& n) { return {m * n.x, m * n.y, m * n.z}; }
 };
+
+// The Frobenius norm, which no vector is stretched by more than.
+template <class T>
+KITBASH_INLINE T norm(const Mat3<T>& m) {
+  return root(squared_norm(m.x) + squared_norm(m.y) + squared_norm(m.z));
+}
 
 }  // namespace kitbash

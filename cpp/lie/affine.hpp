@@ -10,6 +10,8 @@ struct Affine {
   Mat3<double> linear;
   Vec3d shift;
 
+  static Affine identity() { return {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, {}}; }
+
   static Affine of(const Matrix4& m) {
     const auto column = [&](int j) { return Vec3d{m.at[0][j], m.at[1][j], m.at[2][j]}; };
     return {{column(0), column(1), column(2)}, column(3)};
@@ -21,8 +23,10 @@ struct Affine {
     return {back, -1.0 * (back * shift)};
   }
 
-  Vec3d operator()(Vec3d point) const { return linear * point + shift; }
-  friend Affine operator*(const Affine& f, const Affine& g) { return {f.linear * g.linear, f(g.shift)}; }
+  bool is_below(double size) const { return norm(linear) < size && norm(shift) < size; }  // and so finite
+
+  friend Vec3d operator*(const Affine& f, Vec3d point) { return f.linear * point + f.shift; }
+  friend Affine operator*(const Affine& f, const Affine& g) { return {f.linear * g.linear, f * g.shift}; }
 };
 
 }  // namespace kitbash

@@ -20,8 +20,8 @@ int points_inside(const Affine& map) {
   for (int i = 0; i < kAcross; ++i) {
     for (int j = 0; j < kAcross; ++j) {
       for (int k = 0; k < kThrough; ++k) {
-        count +=
-            max_norm(map({(i + 0.5) / kAcross - 0.5, (j + 0.5) / kAcross - 0.5, (k + 0.5) / kThrough - 0.5})) < 0.5;
+        count += max_norm(map * Vec3d{(i + 0.5) / kAcross - 0.5, (j + 0.5) / kAcross - 0.5,
+                                      (k + 0.5) / kThrough - 0.5}) < 0.5;
       }
     }
   }

@@ -13,12 +13,13 @@ namespace {
 class Place {
  public:
   Place(const Landmarks& part, const Affine& transform) : part_(&part), to_box_((transform * part.box).inverse()) {
-    for (int i = 0; i < 2; ++i) points_[i] = transform(part.points[i]);
+    for (int i = 0; i < 2; ++i) points_[i] = transform * part.points[i];
   }
 
   double difference(const Affine& other) const {
     double most = 0;
-    for (int i = 0; i < 2; ++i) most = greater(most, max_norm(to_box_.linear * (other(part_->points[i]) - points_[i])));
+    for (int i = 0; i < 2; ++i)
+      most = greater(most, max_norm(to_box_.linear * (other * part_->points[i] - points_[i])));
     const Mat3<double> m = to_box_.linear * other.linear * part_->box.linear;
     const Vec3d x = m * Vec3d{m.x.x, m.y.x, m.z.x} - Vec3d{1, 0, 0},
                 y = m * Vec3d{m.x.y, m.y.y, m.z.y} - Vec3d{0, 1, 0},
@@ -60,7 +61,7 @@ void crossing_shares(const Bvh& bvh, std::span<const Matrix4> transforms, std::s
     const Affine transform = Affine::of(transforms[k]);
     std::vector<Vec3d> from, to;
     for (std::size_t i = 0; i < starts.size(); ++i)
-      from.push_back(transform(starts[i])), to.push_back(transform(ends[i]));
+      from.push_back(transform * starts[i]), to.push_back(transform * ends[i]);
     const auto crossed = std::make_unique<bool[]>(starts.size());
     cross_segments(bvh, from, to.data(), crossed.get());
     shares[k] = double(std::count(crossed.get(), crossed.get() + starts.size(), true)) / double(starts.size());

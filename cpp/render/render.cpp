@@ -103,7 +103,7 @@ class Renderer {
  private:
   Mat3<double> projected(std::size_t face) const {
     const auto [a, b, c] = soup_.corners(face).as<double>();
-    return {camera_(a), camera_(b), camera_(c)};
+    return {camera_ * a, camera_ * b, camera_ * c};
   }
 
   // A translucent face takes only some of each pixel's samples, which needs no sorting.
@@ -184,7 +184,7 @@ class Renderer {
     const Vec3f level{point.x, point.y, bounds_.low.z};
     const float left = std::max(0.0f, 1 - bounds_.distance(level) / (kReach * norm(bounds_.sides())));
     constexpr double kBorder = 0.1;  // of the image
-    const Vec3d at = shot_.camera(point.as<double>());
+    const Vec3d at = shot_.camera * point.as<double>();
     const double x = at.x / at.z / shot_.width, y = at.y / at.z / shot_.height;
     return left * left * static_cast<float>(std::min({kBorder, x, y, 1 - x, 1 - y}) / kBorder);
   }
