@@ -4,8 +4,8 @@ import pytest
 from bodies import carcass, disguised
 from kitbash import KitbashError
 from kitbash.geometry.transforms import affine
+from kitbash.model.height_map import HeightMap, standoffs
 from kitbash.model.mesh import Mesh
-from kitbash.placement.height_map import HeightMap, standoffs
 from kitbash.placement.sockets.opening.side_view import side_view
 from reference import surface
 

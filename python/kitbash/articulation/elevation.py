@@ -13,8 +13,8 @@ from kitbash.articulation.seams import Seams
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine
+from kitbash.model.height_map import HeightMap
 from kitbash.model.mesh import Mesh
-from kitbash.placement.height_map import HeightMap
 
 CELLS = 360  # along the mesh's diagonal
 FAR = 2.0 * CELLS  # a coordinate that is outside the mesh

@@ -8,16 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kitbash import _core
 from kitbash.formats.physics.chains import LIMB, chain_lengths
 from kitbash.formats.physics.marks import Mark
 from kitbash.geometry.arrays import Flags, Floats, Ints, median
 from kitbash.geometry.mesh_index import raycast
-from kitbash.geometry.native import call, packed
-from kitbash.geometry.transforms import affine, apply, cross, translation
+from kitbash.geometry.transforms import affine, apply, cross
 from kitbash.memo import by_content
 from kitbash.model.asset import Asset
 from kitbash.model.closed import spins
+from kitbash.model.height_map import HeightMap
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
 
@@ -159,9 +158,7 @@ def _grip(
 
 def _height_map(surface: Mesh, view: Floats, low: Floats, high: Floats, cells: int) -> Floats:
     """How far `surface` reaches along the last row of `view`, between two corners in the first two; else -inf."""
-    to_cells = affine(np.diag([*(cells / (high - low)), 1])) @ translation([*-low, 0]) @ affine(view)
-    faces = np.asarray(surface.faces, np.int32)
-    return call(_core.height_map, packed(surface.vertices, "vertices"), faces, to_cells[None], cells)[0].astype(float)
+    return HeightMap.of(surface, affine(view)[None], np.array([low, high]), cells).front.astype(float)
 
 
 def _dilated(grid: np.ndarray, radii: Sequence[int]) -> np.ndarray:

@@ -12,9 +12,9 @@ from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.geometry.transforms import affine, apply, unit
 from kitbash.memo import memoized
 from kitbash.model.closed import spins
+from kitbash.model.height_map import HeightMap
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart, Part
-from kitbash.placement.height_map import HeightMap
 from kitbash.placement.request import Request
 from kitbash.placement.socket import Front
 from kitbash.placement.sockets.opening.detect import SLIGHT

@@ -8,9 +8,9 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import about, apply, translation
+from kitbash.model.height_map import HeightMap
 from kitbash.model.joint import Freedom, Joint
 from kitbash.placement.cost import PREFERENCE
-from kitbash.placement.height_map import HeightMap
 from kitbash.placement.request import Site
 from kitbash.placement.socket import Remount
 from kitbash.placement.sockets.opening.detect import SLIGHT

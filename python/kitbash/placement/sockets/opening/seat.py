@@ -12,9 +12,9 @@ from kitbash.geometry.arrays import Floats, Ints, distinct_rows
 from kitbash.geometry.rectangles import iou
 from kitbash.geometry.transforms import affine
 from kitbash.memo import memoized
+from kitbash.model.height_map import standoffs
 from kitbash.model.part import KinematicPart
 from kitbash.placement.cost import PREFERENCE
-from kitbash.placement.height_map import standoffs
 from kitbash.placement.sockets.opening.panel import Panel
 from kitbash.placement.sockets.opening.passage import BOARD, GAP, free_passage
 

@@ -11,8 +11,8 @@ from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.geometry.transforms import affine
 from kitbash.memo import memoized
+from kitbash.model.height_map import HeightMap
 from kitbash.model.mesh import Mesh
-from kitbash.placement.height_map import HeightMap
 
 CELLS = 384  # along each side; the gap around an inset door is one or two of them
 

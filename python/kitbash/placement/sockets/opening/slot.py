@@ -10,10 +10,10 @@ import numpy as np
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.rectangles import shared_area
 from kitbash.geometry.transforms import affine, apply
+from kitbash.model.height_map import HeightMap
 from kitbash.model.mesh import Mesh
 from kitbash.placement.candidate import Candidate
 from kitbash.placement.cost import PREFERENCE
-from kitbash.placement.height_map import HeightMap
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Front, Socket
 from kitbash.placement.sockets.opening.detect import FLUSH, MOSTLY, SLIGHT, Opening
