@@ -11,7 +11,7 @@ namespace {
 constexpr int kBins = 16;
 constexpr std::size_t kSample = 512;             // items that choose a split; more do not improve it
 constexpr int kHeuristicDepth = kMaxDepth - 28;  // below it runs are halved, which bounds the depth for 2^31 items
-constexpr std::int32_t kSubtree = 4096;          // items that one task builds all the way down: they fit the L2 cache
+constexpr std::int32_t kSubtree = 1024;          // items that one task builds all the way down
 
 struct Plane {
   int axis = -1;

@@ -184,4 +184,4 @@ class Mesh:
         stratified = (np.arange(count) + rng.random(count)) / count * total[-1]
         faces = rng.permutation(np.minimum(np.searchsorted(total, stratified), len(total) - 1))
         weights = rng.dirichlet(np.ones(3), count)
-        return np.einsum("ij,ijk->ik", weights, self.vertices[self.faces[faces]]), faces
+        return np.einsum("ij,ijk->ik", weights, self.vertices.take(self.faces.take(faces, 0), 0)), faces

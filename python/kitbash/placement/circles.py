@@ -6,6 +6,7 @@ moved to the centre of the circle that fits its hits, a few times over.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -91,14 +92,15 @@ def circles_about(body: Mesh, starts: Floats, axis: Floats) -> list[Circle]:
         beyond = raycast(body.index, (centres + (ends + radii / 4)[:, None] * direction)[:, None], FAN @ plane)[0]
         goes_on = (np.abs(beyond / radii[:, None] - 1) < ROUND).mean(1) > arcs / 2
         visible = (np.minimum(inside, outside) < ROUND * radii) & ~goes_on
-        for row in np.argsort(ends / radii - 4 * arcs, kind="stable"):
+        ranked = np.argsort(ends / radii - 4 * arcs, kind="stable")
+        for row in ranked[visible[ranked]]:
             centre = centres[row] + ends[row] * direction
             alike = (
                 other.axis is direction
-                and np.linalg.norm(other.centre - centre) + abs(other.radius - radii[row]) < radii[row] / 3
+                and math.dist(other.centre, centre) + abs(other.radius - radii[row]) < radii[row] / 3
                 for other in found
             )
-            if visible[row] and not any(alike):
+            if not any(alike):
                 gap = unit(-(on[row] @ FAN) @ plane) * (arcs[row] < 0.8)
                 found.append(Circle(centre, direction, float(radii[row]), ends[row] - inside[row], arcs[row], gap))
     return found

@@ -96,9 +96,9 @@ class Layout:
     def of(site: Site, fitted: Sequence[tuple[Request, Candidate]]) -> Layout:
         """The layout of finished candidates, each charged for crowding the parts that stand at the site."""
         boxes = np.array([candidate.transform @ request.exemplar.box for request, candidate in fitted])
-        crowding = crowding_costs(boxes, site.occupied).sum(1)
+        crowding = crowding_costs(boxes, site.occupied).sum(1).tolist() if len(site.occupied) else [0.0] * len(boxes)
         sockets = [
-            ((request,), Fitted(candidate.charged(crowding=cost), box))
+            ((request,), Fitted(candidate.charged(crowding=cost) if cost else candidate, box))
             for (request, candidate), cost, box in zip(fitted, crowding, boxes, strict=True)
         ]
         return Layout(sockets, boxes, sum(sum(socket.candidate.costs.values()) for _, socket in sockets))

@@ -59,9 +59,8 @@ class Surfaces(SocketKind):
             penalty = self.least_cost(request)
             for fit in found:
                 if penalty and not is_exact(fit):
-                    fit = replace(
-                        fit.charged(unmeasured=penalty), fault=NO_OPENING if penalty > FAULT_COST else fit.fault
-                    )
+                    fault = NO_OPENING if penalty > FAULT_COST else fit.fault
+                    fit = replace(fit, costs={**fit.costs, "unmeasured": penalty}, fault=fault)
                 layouts.append(Layout.of(site, [(request, fit)]))
         return layouts
 

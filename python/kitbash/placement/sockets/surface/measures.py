@@ -10,8 +10,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from kitbash import _core
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.mesh_index import raycast
+from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import apply, scale_of, unit
 from kitbash.model.mesh import Mesh
 from kitbash.placement.cost import CROSSING_COST, crossing_costs
@@ -76,12 +78,10 @@ def _plainness(exemplar: Exemplar, body: Mesh, transforms: Floats) -> Floats:
     points, roughness = details(body)
     half = np.abs(exemplar.parent.frame @ exemplar.axis) @ exemplar.sides / 3
     origin = exemplar.pivot + exemplar.axis * (exemplar.axis @ (exemplar.centre - exemplar.pivot))
-    marks = apply(transforms, origin + np.outer([-half, 0, half], exemplar.axis)) - body.centroid
-    ends, spots = ((each / body.size).astype(np.float32) for each in (marks, points - body.centroid))
-    squares = np.minimum.reduce([(own**2).sum(1)[:, None] - 2 * own @ spots.T for own in ends.swapaxes(0, 1)])
-    weights = 1 / (squares + ((spots**2).sum(1) + WIDTH**2 / 2))
-    weights *= weights * weights
-    return roughness.mean() / (weights @ roughness.astype(np.float32) / weights.sum(1) + roughness.mean())
+    marks = apply(transforms, origin + np.outer([-half, 0, half], exemplar.axis))
+    spots, ends = (packed((each - body.centroid) / body.size, "points") for each in (points, marks))
+    along = call(_core.means_near, spots, packed(roughness, "roughness"), WIDTH**2 / 2, ends)
+    return roughness.mean() / (along + roughness.mean())
 
 
 def _against_overlays(request: Request, body: Mesh, laid: Overlays, transforms: Floats) -> dict[str, Floats]:

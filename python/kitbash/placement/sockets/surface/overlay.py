@@ -8,7 +8,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import CUBE_ROTATIONS, UPRIGHT_ROTATIONS
-from kitbash.geometry.transforms import affine, apply, rotation, unit
+from kitbash.geometry.transforms import affine, apply, rotation
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
 from kitbash.placement.vdf.exemplar import Exemplar
@@ -86,8 +86,10 @@ def details(body: Mesh) -> tuple[Floats, Floats]:
     rng = np.random.default_rng(0)
     points, faces = body.sample(2048, rng)
     around = body.index.closest(points[:, None] + rng.normal(0, WIDTH / 6 * body.size, (len(points), 3, 3))).faces
-    normals = unit(body.area_vectors[np.column_stack([faces, around])])
-    return points, 1.001 - np.abs((normals[:, :1] * normals[:, 1:]).sum(2)).mean(1)
+    own, others = (
+        body.area_vectors.take(each, 0) / body.areas.take(each)[..., None].clip(1e-300) for each in (faces, around)
+    )
+    return points, 1.001 - np.abs(np.einsum("ni,nki->kn", own, others)).mean(0)
 
 
 @memoized
