@@ -19,7 +19,7 @@ namespace kitbash {
 namespace {
 
 using Clock = std::chrono::steady_clock;
-constexpr std::chrono::microseconds kSpin{1000};      // outlasts most of the Python between two jobs
+constexpr std::chrono::microseconds kSpin{50};        // about what it costs to sleep and be woken
 constexpr std::chrono::milliseconds kPollPeriod{40};  // feels immediate, and polling may wait for Python's lock
 
 struct Cancelled {};
