@@ -44,6 +44,15 @@ def test_an_opening_beside_tapered_legs_is_found():
     assert opening_at(Mesh.merged([frame, leg(0, 1), leg(0.6, -1)]), [[0.06, 0.62], [0.54, 0.75]]).cost < 0.2
 
 
+def test_the_rims_of_spectacles_are_no_doorway():
+    rims = [((0, 0, z), (1.2, 0.02, z + 0.04)) for z in (0, 0.4)]
+    posts = [((x, 0, 0), (x + width, 0.02, 0.44)) for x, width in ((0, 0.05), (0.48, 0.24), (1.15, 0.05))]
+    costs = {
+        round(np.ptp(opening.inner[:, 0]), 1): opening.cost for opening in find_openings(boxes(*rims, *posts), FRONT)
+    }
+    assert costs[1.1] > costs[0.4] + 0.6  # for the view through it, and not just for the bridge
+
+
 def test_a_set_back_post_does_not_set_the_rim_back():
     body = Mesh.merged([carcass(1.0, 0.3), boxes(((0.49, 0.15, 0), (0.51, 0.5, 0.3)))])
     assert opening_at(body, [[WALL, WALL], [0.49, 0.3 - WALL]]).level == pytest.approx(0, abs=0.005)

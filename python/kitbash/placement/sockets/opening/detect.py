@@ -163,14 +163,14 @@ def _at_cut(view: SideView, heights: Floats, level: float, flush: float) -> Floa
     depth = mean(np.where(solid, 0, level - np.maximum(heights, back))) / np.maximum(open_share, 1e-9)
     shares = open_share, mean(heights < level - max(SLIGHT * thickness, flush)), mean(~backed)
     narrowest = 2 * np.minimum((x1 - x0) * view.heights.pitch[0], (y1 - y0) * view.heights.pitch[1])
-    deep = np.clip(2 * thickness / (SHALLOW * narrowest) - 1, 0, 1)  # or else it is a frame, around a doorway
+    doorway = np.clip(2 - 2 * thickness / (SHALLOW * narrowest), 0, 1) * (open_share > 1 - SLIGHT)  # in a flat frame
     defects = [
         1 - rims.mean(0),  # no rim
-        deep * shares[2] / 2,  # a view right through, as between legs; but a carcass may have no back
+        (1 - doorway) * shares[2] / 2,  # a view right through, as between legs; but a carcass may have no back
         np.maximum(1 - open_share - SLIGHT, 0),  # wall inside the rectangle
         np.maximum(1 - depth / (SHALLOW * thickness), 0),
         (front - level) / thickness,  # a rim that is set back
-        deep * (rims[2] < MOSTLY) * (y1 - y0) / len(heights),  # tall and with no sill: room for knees
+        (1 - doorway) * (rims[2] < MOSTLY) * (y1 - y0) / len(heights),  # tall and with no sill: room for knees
     ]
     cost = DEFECT_COST * sum(defects)
     table = np.column_stack([x0, x1, y0, y1, np.full(len(x0), level), depth, *shares, cost])
