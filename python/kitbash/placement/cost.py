@@ -6,6 +6,7 @@ import numpy as np
 
 from kitbash import _core
 from kitbash.geometry.arrays import Floats, median
+from kitbash.geometry.native import packed
 from kitbash.geometry.transforms import apply, scale_of
 from kitbash.placement.request import Request, Site
 
@@ -63,5 +64,4 @@ def covered(costs: Floats, covers: Floats, boxes: Floats) -> Floats:
 
 def overlaps(boxes: Floats, others: Floats) -> Floats:
     """For each of `boxes` (n, 4, 4) and `others` (m, 4, 4), the greater share that one has in the other, (n, m)."""
-    first, second = (np.asarray(own, float, order="C").reshape(-1, 4, 4) for own in (boxes, others))
-    return _core.overlap_shares(first, second)
+    return _core.overlap_shares(*(packed(own, "boxes").reshape(-1, 4, 4) for own in (boxes, others)))

@@ -72,7 +72,7 @@ class Table:
         slight = -SLIGHT_COST * np.log(2 * self.largest / count / site.surface.size**2)
         self.costs = np.where(usable, costs + slight, np.inf)
 
-    def terms(self, members: Ints, shares: Floats, columns: Ints | int) -> dict[str, Floats]:
+    def terms(self, members: Ints, shares: Floats, columns: Ints) -> dict[str, Floats]:
         """The terms that follow from sizes, for panels of groups `members` (...) with `shares` (..., 2) of a face."""
         give, tailor, drawer = self.gives[members], self.tailored[members], self.drawers[members]
         in_place, source_size = self.in_place[members], self.source_sizes[members]
