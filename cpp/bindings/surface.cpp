@@ -2,7 +2,8 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
 
-#include "bindings/arrays.hpp"
+#include "bindings/meshes.hpp"
+#include "placement/rectangles.hpp"
 #include "surface/height_map.hpp"
 #include "surface/measure.hpp"
 
@@ -16,6 +17,17 @@ HeightMap square(const In<float, -1, -1>& heights) {
     throw std::invalid_argument("A height map must be square, with 1 to 4096 cells a side.");
   }
   return {rows<float>(heights).data(), static_cast<int>(heights.shape(0))};
+}
+
+auto find_rectangles(In<float, -1, -1> heights, In<double, -1> levels, double flush, double hollow, double back,
+                     double mostly, double slight, int most_lines, int least_cells) {
+  std::vector<FramedRectangle> found;
+  {
+    const Released released;
+    found = framed_rectangles(square(heights), rows<double>(levels),
+                              {flush, hollow, back, mostly, slight, most_lines, least_cells});
+  }
+  return copied<double>(found, {found.size(), sizeof(FramedRectangle) / sizeof(double)});
 }
 
 }  // namespace
@@ -46,6 +58,7 @@ void bind_surface(nb::module_& module) {
     }
     return std::pair(front, back);
   });
+  module.def("framed_rectangles", find_rectangles);
   module.def("standoffs",
              [](In<float, -1, -1> body, In<float, -1, -1> part, In<double, -1, 2, 2> corners, In<double, -1> gains) {
                auto heights = make_array<double>({gains.size()});

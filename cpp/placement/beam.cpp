@@ -12,6 +12,7 @@ namespace kitbash {
 namespace {
 
 constexpr std::size_t kLayoutsPerTask = 128;
+constexpr std::size_t kFirstSelections = 16;
 constexpr int kLeaveOut = -1;
 
 std::size_t first_left(const Selection& selection) {
@@ -36,6 +37,16 @@ struct Beam::Step {
   const Selection* from;
   int layout;         // or kLeaveOut
   std::size_t parts;  // that it deals with
+
+  // Drops all but the `most` best of `steps` and their ties, and returns the bound beyond which it dropped them.
+  static double keep_best(std::vector<Step>& steps, std::size_t most) {
+    if (steps.size() <= most) return kInfinity;
+    std::vector<double> bounds;
+    for (const Step& step : steps) bounds.push_back(step.bound);
+    std::nth_element(bounds.begin(), bounds.begin() + most, bounds.end());
+    std::erase_if(steps, [&](const Step& step) { return step.bound > bounds[most]; });
+    return bounds[most];
+  }
 };
 
 Beam::Beam(std::vector<int> counts, std::vector<std::vector<int>> groups, std::vector<SocketLayout> layouts,
@@ -73,8 +84,10 @@ bool Beam::take(int layout, std::vector<int>& left) const {
 }
 
 // The `most` best layouts of each size that place the first part that is left, and then the step that leaves it out.
+// A layout of n sockets is of no interest if its bound is above `ceilings[n]`.
 std::vector<Beam::Step> Beam::steps_from(const Selection& from, std::span<const double> costs,
-                                         std::span<const double> least, std::size_t most) const {
+                                         std::span<const double> least, std::span<const double> ceilings,
+                                         std::size_t most) const {
   const auto to_come = [&](const std::vector<int>& left) {
     return std::inner_product(left.begin(), left.end(), least.begin(), 0.0);
   };
@@ -85,7 +98,8 @@ std::vector<Beam::Step> Beam::steps_from(const Selection& from, std::span<const 
     if (!take(layout, left = from.left)) continue;
     double cost = from.cost + costs[layout];
     for (const int earlier : from.layouts) cost += crowded_[earlier][layout];
-    steps.push_back({cost + to_come(left), cost, &from, layout, layouts_[layout].groups.size()});
+    const Step step{cost + to_come(left), cost, &from, layout, layouts_[layout].groups.size()};
+    if (step.bound <= ceilings[step.parts]) steps.push_back(step);
   }
   std::sort(steps.begin(), steps.end(), [](const Step& a, const Step& b) {
     return std::tuple(a.parts, a.bound, a.layout) < std::tuple(b.parts, b.bound, b.layout);
@@ -172,10 +186,19 @@ std::vector<Selection> Beam::search(std::span<const double> costs, std::size_t w
   for (std::size_t left = total; left > 0; --left) {
     const std::vector<Selection>& beam = beams[left];
     measure_crowding(beam);
-    std::vector<std::vector<Step>> offered(beam.size());
-    parallel_for(beam.size(), [&](std::size_t i) { offered[i] = steps_from(beam[i], costs, least, width / 4); });
-    for (const auto& steps : offered) {
-      for (const Step& step : steps) waiting[left - step.parts].push_back(step);
+    // The best of the beam go first, and their steps rule out most of the others'.
+    std::vector<double> ceilings(left + 1, kInfinity);
+    for (std::size_t begin = 0, end; begin < beam.size(); begin = end) {
+      end = std::min(4 * begin + kFirstSelections, beam.size());
+      std::vector<std::vector<Step>> offered(end - begin);
+      parallel_for(end - begin,
+                   [&](std::size_t i) { offered[i] = steps_from(beam[begin + i], costs, least, ceilings, width / 4); });
+      for (const auto& steps : offered) {
+        for (const Step& step : steps) waiting[left - step.parts].push_back(step);
+      }
+      for (std::size_t parts = 1; parts <= left; ++parts) {  // any part that is dealt with may have been the last
+        ceilings[parts] = Step::keep_best(waiting[left - parts], width * (total - left + parts));
+      }
     }
     beams[left - 1] = taken(waiting[left - 1], width);
   }

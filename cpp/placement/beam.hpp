@@ -45,7 +45,7 @@ class Beam {
 
   bool take(int layout, std::vector<int>& left) const;
   std::vector<Step> steps_from(const Selection& from, std::span<const double> costs, std::span<const double> least,
-                               std::size_t most) const;
+                               std::span<const double> ceilings, std::size_t most) const;
   std::vector<Selection> taken(const std::vector<Step>& steps, std::size_t width) const;
   double crowding(const SocketLayout& first, const SocketLayout& second) const;
   void measure_crowding(std::span<const Selection> beam);

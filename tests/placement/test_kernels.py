@@ -1,4 +1,6 @@
-"""The core's overlaps, places, beam search and round sections, against plain NumPy."""
+"""The core's overlaps, places, beam search, round sections and framed rectangles, against plain NumPy."""
+
+import itertools
 
 import numpy as np
 import pytest
@@ -77,6 +79,13 @@ def test_a_wide_beam_finds_the_cheapest_selection(seed):
     assert len({tuple(sorted(chosen)) for _, chosen in found}) == len(found)
 
 
+def test_a_beam_drops_no_step_that_is_among_the_cheapest():
+    costs, boxes = np.random.default_rng(0).uniform(0, 1, 40), affine(np.eye(3), np.outer(range(40), [2, 0, 0]))
+    beam = _core.Beam([3], [[0]], [[0]] * 40, np.ones(40, int), boxes, np.zeros((40, 4)), PRICES)
+    expected = sorted(map(sum, itertools.combinations(costs, 3)))[:200]
+    np.testing.assert_allclose([cost for cost, _ in beam.search(costs, 200)], expected)
+
+
 def test_interchangeable_parts_share_the_sockets_of_their_group():
     boxes = affine(np.eye(3), [[0, 0, 0], [2, 0, 0], [4, 0, 0]])
     beam = _core.Beam([1, 1], [[0, 1]], [[0]] * 3, np.ones(3, int), boxes, np.zeros((3, 4)), PRICES)
@@ -114,3 +123,18 @@ def test_a_fan_inside_a_tube_ends_on_its_axis():
     np.testing.assert_allclose(centres, [[1, 2, 3.2]], atol=2e-3)
     assert radii == pytest.approx([0.3], abs=3e-3)
     assert on.all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_framed_rectangles(seed):
+    rng, heights = np.random.default_rng(seed), np.full((48, 48), -np.inf, np.float32)
+    heights[2:-2, 3:-2] = 1
+    for depth in (0.25, -np.inf, 0.875, 0.5, 0.125):
+        (x, y), (width, height) = rng.integers(3, 28, 2), rng.integers(6, 18, 2)
+        heights[x : x + width, y : y + height] = depth
+    heights[rng.random(heights.shape) < 0.02] = 1
+    settings = 0.01, 0.2, 0.0, 0.571, 0.121, 7, 5
+    expected = [row for level in (1, 0.5) for row in reference.framed_rectangles(heights, level, *settings)]
+    assert len(expected) > 3
+    np.testing.assert_allclose(_core.framed_rectangles(heights, np.array([1, 0.5]), *settings), expected, atol=1e-6)
+    assert _core.framed_rectangles(np.full_like(heights, -np.inf), np.ones(1), *settings).shape == (0, 13)

@@ -1,4 +1,4 @@
-"""Overlaps of boxes, differences of placements, selections of layouts and round sections, the slow and plain way."""
+"""Overlaps of boxes, differences of placements, selections of layouts, round sections and rectangles, plainly."""
 
 import itertools
 
@@ -67,3 +67,29 @@ def round_section(cast, start, plane, size, tolerance, least_arc):
             return None
         start = start + scale * np.array(centre) @ plane
     return start, radius * scale, on
+
+
+def framed_rectangles(heights, level, flush, hollow, back, mostly, slight, most_lines, least):
+    """Rows of (left, right, bottom, top, level, depth, open, hollow, through, four rims) at one cut of a height map."""
+    solid, backed, borders = heights > level - flush, np.isfinite(heights), []
+    for side, inward in enumerate((1, -1, 1, -1)):
+        own, behind = (solid, backed) if side < 2 else (solid.T, backed.T)
+        ends = ~own & (np.roll(own, inward, 0) | (behind & ~np.roll(behind, inward, 0)))
+        if side == 2:
+            floor = behind.any(1).argmax()
+            ends[floor] |= ~own[floor]
+        rim = np.roll(own, inward, 0) | np.roll(own, 2 * inward, 0)
+        rows = sorted(np.argsort(-ends.sum(1), kind="stable")[:most_lines])
+        borders.append([(row + (inward < 0), rim[row], ends[row]) for row in rows if ends[row].sum() >= least - 1])
+    found = []
+    for edges in itertools.product(*borders):
+        (x0, x1, y0, y1), rims, ends = zip(*edges, strict=True)
+        if min(x1 - x0, y1 - y0) < least:
+            continue
+        spans, area = [slice(y0, y1)] * 2 + [slice(x0, x1)] * 2, np.s_[x0:x1, y0:y1]
+        rims, ends = ([row[span].mean() for row, span in zip(rows, spans, strict=True)] for rows in (rims, ends))
+        if min(ends) >= slight and sorted(rims)[1] >= mostly and (free := ~solid[area]).mean() >= mostly:
+            depth = level - np.maximum(heights[area][free], back).mean()
+            shares = free.mean(), (heights[area] < level - hollow).mean(), (~backed[area]).mean()
+            found.append([x0, x1, y0, y1, level, depth, *shares, *rims])
+    return found

@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from kitbash.geometry.arrays import Flags, Floats, Ints
+from kitbash import _core
+from kitbash.geometry.arrays import Floats, Ints
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
 from kitbash.placement.sockets.opening.side_view import SideView, nearest_side, side_view
@@ -21,7 +22,7 @@ MIN_CELLS = 5  # along each side of an opening; fewer are noise
 MOSTLY = 0.57  # share of an edge that needs solid beside it to have a rim, and of a rectangle that must be open
 SLIGHT = 0.12  # share of an edge, an area or a depth that mouldings and dividers account for
 SHALLOW = 0.4  # of the body's depth: a recess with less may be a decorative panel
-DEFECT_COST = 1.5  # for an opening that has one of the defects in `_at_cut` in full
+DEFECT_COST = 1.5  # for an opening that has one of the defects in `_rectangles` in full
 PLAIN_COST = 0.85  # an opening that costs more may be room for legs or knees
 
 
@@ -63,10 +64,8 @@ def find_openings(body: Mesh, side: int) -> list[Opening]:
     fine = view.heights
     heights = np.maximum.reduce([fine.front[i::2, j::2] for i in (0, 1) for j in (0, 1)])  # searched at half the size
     flush = FLUSH * view.diagonal
-    found = [_at_cut(view, heights, level, flush) for level in _cuts(heights, flush)]
-    if not found:
+    if not len(table := _rectangles(view, heights, flush)):
         return []
-    table = np.concatenate(found)
     cells, costs = table[:, :4].astype(int), table[:, -1]
     area = (cells[:, 1] - cells[:, 0]) * (cells[:, 3] - cells[:, 2])
     waiting = np.argsort(costs - 0.1 * np.log(area), kind="stable")
@@ -107,74 +106,25 @@ def _cuts(heights: Floats, flush: float) -> list[float]:
     return sorted(cuts, reverse=True)
 
 
-def _lines(edges: Flags) -> Ints:
-    """The rows of `edges` that hold the most."""
-    counts = edges.sum(1)
-    rows = np.argsort(-counts, kind="stable")[:MAX_LINES]
-    return np.sort(rows[counts[rows] >= MIN_CELLS - 1])
-
-
-class _Border:
-    """Candidate lines for one border of a rectangle, across the first axis of the masks."""
-
-    def __init__(self, solid: Flags, backed: Flags, far: bool, floor: bool = False) -> None:
-        outward = -1 if far else 1
-        beside, beyond = np.roll(solid, outward, 0), np.roll(solid, 2 * outward, 0)
-        hard = beside & ~solid
-        soft = backed & ~solid & ~np.roll(backed, outward, 0)  # where the back wall ends, as under a hanging drawer
-        if floor:  # a doorway has no sill
-            soft[backed.any(1).argmax()] |= ~solid[backed.any(1).argmax()]
-        rows = _lines(hard | soft)
-        self.lines = rows + far
-        self._rim, self._tight = sums = np.zeros((2, len(rows), solid.shape[1] + 1), np.float32)
-        np.cumsum([(beside | beyond)[rows], (hard | soft)[rows]], axis=2, out=sums[..., 1:])
-
-    def along(self, starts: Ints, ends: Ints) -> tuple[Floats, Flags]:
-        """For each line, start and end: the share that has a rim, and whether the opening reaches the line."""
-        length = np.maximum(ends - starts[:, None], 1).astype(np.float32)
-        rim, tight = ((sums[:, None, ends] - sums[:, starts, None]) / length for sums in (self._rim, self._tight))
-        return rim, (tight >= SLIGHT) & (ends - starts[:, None] >= MIN_CELLS)
-
-
-def _at_cut(view: SideView, heights: Floats, level: float, flush: float) -> Floats:
-    """Rows of (left, right, bottom, top in cells; level, depth, three shares, cost): the rectangles at one cut."""
-    solid, backed = heights > level - flush, np.isfinite(heights)
-    left, right = (_Border(solid, backed, far) for far in (False, True))
-    bottom, top = (_Border(solid.T, backed.T, far, floor=not far) for far in (False, True))
-    (l_rim, l_ok), (r_rim, r_ok) = (border.along(bottom.lines, top.lines) for border in (left, right))
-    (b_rim, b_ok), (t_rim, t_ok) = (border.along(left.lines, right.lines) for border in (bottom, top))
-    across = b_ok.transpose(1, 2, 0)[..., None] & t_ok.transpose(1, 2, 0)[:, :, None]
-    i, j, k, m = np.nonzero(l_ok[:, None] & r_ok[None] & across)
-    rims = np.array([l_rim[i, k, m], r_rim[j, k, m], b_rim[k, i, j], t_rim[m, i, j]])
-    framed = (rims >= MOSTLY).sum(0) >= 3
-    if not framed.any():
-        return np.empty((0, 10))
-    x0, x1, y0, y1 = np.array([left.lines[i], right.lines[j], bottom.lines[k], top.lines[m]])[:, framed]
-    rims = rims[:, framed]
-
-    def mean(values: Floats | Flags) -> Floats:
-        sums = np.zeros((len(values) + 1,) * 2)
-        np.cumsum(np.cumsum(values, 1, float), 0, out=sums[1:, 1:])
-        return (sums[x1, y1] - sums[x0, y1] - sums[x1, y0] + sums[x0, y0]) / ((x1 - x0) * (y1 - y0))
-
+def _rectangles(view: SideView, heights: Floats, flush: float) -> Floats:
+    """Rows of (left, right, bottom, top in cells; level, depth, three shares, cost): the rectangles at all cuts."""
     back, front = view.bounds[:, 2]
     thickness = max(front - back, flush)
-    open_share = mean(~solid)
-    depth = mean(np.where(solid, 0, level - np.maximum(heights, back))) / np.maximum(open_share, 1e-9)
-    shares = open_share, mean(heights < level - max(SLIGHT * thickness, flush)), mean(~backed)
+    lengths, levels = (flush, max(SLIGHT * thickness, flush), back), np.array(_cuts(heights, flush), float)
+    table = _core.framed_rectangles(heights, levels, *lengths, MOSTLY, SLIGHT, MAX_LINES, MIN_CELLS)
+    x0, x1, y0, y1, level, depth, open_share, _, through = table.T[:9]
+    rims = table.T[9:]
     narrowest = 2 * np.minimum((x1 - x0) * view.heights.pitch[0], (y1 - y0) * view.heights.pitch[1])
     doorway = np.clip(2 - 2 * thickness / (SHALLOW * narrowest), 0, 1) * (open_share > 1 - SLIGHT)  # in a flat frame
     defects = [
         1 - rims.mean(0),  # no rim
-        (1 - doorway) * shares[2] / 2,  # a view right through, as between legs; but a carcass may have no back
+        (1 - doorway) * through / 2,  # a view right through, as between legs; but a carcass may have no back
         np.maximum(1 - open_share - SLIGHT, 0),  # wall inside the rectangle
         np.maximum(1 - depth / (SHALLOW * thickness), 0),
         (front - level) / thickness,  # a rim that is set back
         (1 - doorway) * (rims[2] < MOSTLY) * (y1 - y0) / len(heights),  # tall and with no sill: room for knees
     ]
-    cost = DEFECT_COST * sum(defects)
-    table = np.column_stack([x0, x1, y0, y1, np.full(len(x0), level), depth, *shares, cost])
-    return table[open_share >= MOSTLY]
+    return np.column_stack([table[:, :9], DEFECT_COST * sum(defects)])
 
 
 def _rim_heights(heights: Floats, cells: Ints) -> list[float]:
