@@ -59,6 +59,17 @@ void make_nudger(Nudger* self, const std::vector<std::tuple<Encounter, int, int>
   new (self) Nudger(std::move(carried));
 }
 
+std::vector<Finding> first_contacts(const nb::list& searches) {
+  std::vector<const Encounter*> encounters;
+  std::vector<std::int64_t> budgets;
+  for (const nb::handle search : searches) {
+    encounters.push_back(&nb::cast<const Encounter&>(search[0]));
+    budgets.push_back(nb::cast<std::int64_t>(search[1]));
+  }
+  const Released released;
+  return find_first_contacts(encounters, budgets.data());
+}
+
 std::optional<int> first_clear(Nudger& self, In<double, -1, 4> changes, std::int64_t budget) {
   std::vector<Nudge> nudges;
   for (const Row<4>& row : rows<Row<4>>(changes)) nudges.push_back({row[0], {row[1], row[2], row[3]}});
@@ -90,6 +101,7 @@ void bind_collision(nb::module_& module) {
       .def("contacts", find_contacts, "most"_a, "budget"_a, released)
       .def("touched", find_touched, "budget"_a, released)
       .def("nearest", find_approach, "tolerance"_a, "budget"_a, released);
+  module.def("first_contacts", first_contacts, "searches"_a, "For each encounter and its budget.");
   nb::class_<Nudger>(module, "Nudger")
       .def("__init__", make_nudger, "encounters"_a, nb::keep_alive<1, 2>())
       .def("first_clear", first_clear, "nudges"_a, "budget"_a);

@@ -202,6 +202,12 @@ Finding find_contacts(const Encounter& encounter, int most, std::int64_t budget)
   return finding;
 }
 
+std::vector<Finding> find_first_contacts(std::span<const Encounter* const> encounters, const std::int64_t* budgets) {
+  std::vector<Finding> findings(encounters.size());
+  parallel_for(encounters.size(), [&](std::size_t i) { findings[i] = find_contacts(*encounters[i], 1, budgets[i]); });
+  return findings;
+}
+
 Finding find_touched(const Encounter& encounter, std::int64_t budget) {
   Finding finding;
   Search(encounter, budget, Goal::kOnePerTriangle, finding, [&](Contact contact) {

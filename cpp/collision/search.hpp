@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "collision/encounter.hpp"
@@ -27,6 +28,9 @@ struct Finding {
 // Up to `most` contacts outside the allowance, each no further apart than margin + resolution. A finished search that
 // finds none proves that the gap exceeds margin + resolution / 2 at every pose.
 Finding find_contacts(const Encounter& encounter, int most, std::int64_t budget);
+
+// find_contacts() of one contact for each encounter, within its own budget, on the thread pool.
+std::vector<Finding> find_first_contacts(std::span<const Encounter* const> encounters, const std::int64_t* budgets);
 
 // One contact for each of the second body's triangles that the first body meets at some pose.
 Finding find_touched(const Encounter& encounter, std::int64_t budget);

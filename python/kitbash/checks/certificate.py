@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from kitbash import _core
 from kitbash.checks.allowance import Region, beyond_own_file, regions, unexcused
 from kitbash.checks.encounter import RESOLUTION, Allowance
 from kitbash.checks.pair import Obstacle, Pair, Witness, window
@@ -71,11 +72,14 @@ def survey(
     if not (math.isfinite(margin) and margin >= 0):
         raise KitbashError(f"the collision margin is {margin}: give a distance in metres, zero or more.")
     long = _on_long_chains(assembly)
-    return [
-        _examine(pair, margin, _is_far(pair, long))
+    pairs = {
+        pair: _is_far(pair, long)
         for pair in _pairs(assembly, obstacles)
         if changed is None or pair.first in changed or pair.second in changed
-    ]
+    }
+    searches = [(pair.encounter(margin_of(pair, margin)), _steps(pair, far)) for pair, far in pairs.items()]
+    findings = zip(pairs.items(), _core.first_contacts(searches), strict=True)
+    return [_examine(pair, margin_of(pair, margin), far, finding) for (pair, far), finding in findings]
 
 
 def summarise(outcomes: Sequence[Outcome], margin: float) -> Verdict:
@@ -131,10 +135,14 @@ def _is_far(pair: Pair, long: set[str | None]) -> bool:
     )
 
 
-def _examine(pair: Pair, margin: float, far: bool) -> Outcome:
-    margin = margin_of(pair, margin)
-    steps = BRIEF_STEPS if far or (pair.in_loop and not pair.adjacent) else STEPS
-    plain = found = search([Region(pair)], margin, steps)
+def _steps(pair: Pair, far: bool) -> int:
+    return BRIEF_STEPS if far or (pair.in_loop and not pair.adjacent) else STEPS
+
+
+def _examine(pair: Pair, margin: float, far: bool, finding: _core.Finding) -> Outcome:
+    """`finding` is of the search of all of the pair's poses, with no contact allowed."""
+    steps = _steps(pair, far)
+    plain = found = _concluded(Region(pair), margin, steps, finding)
     if plain.proved:
         return Outcome(pair, "clear")
     if (beyond := beyond_own_file(pair, margin)) is not None:
@@ -172,24 +180,27 @@ class Found(NamedTuple):
 def search(searched: Sequence[Region], margin: float, steps: int) -> Found:
     """A real contact in any of the regions, or a proof that there is none. Each region may take `steps`."""
     result = Found()
-    for pair, allowed in searched:
-        finding = pair.encounter(margin, allowed).contacts(1, steps)
-        if finding.finished and not finding.contacts:
-            continue
-        if pair.in_loop:
-            result = Found(unsettled="a loop ties their joints")
-        elif pair.uncoupled:
-            found = _follow_gears(pair, margin, allowed, steps)
-            result = result if found.proved else found
-        elif finding.contacts:
-            result = Found(pair.witness(finding.contacts[0]))
-        elif finding.steps > steps:
-            result = Found(unsettled=f"they stay so near that {steps:,} steps did not settle it")
-        else:
-            result = Found(unsettled="their gap is at the limit of the arithmetic")
-        if result.witness:
-            break
+    for region in searched:
+        found = _concluded(region, margin, steps, region.pair.encounter(margin, region.allowance).contacts(1, steps))
+        if found.witness:
+            return found
+        result = result if found.proved else found
     return result
+
+
+def _concluded(region: Region, margin: float, steps: int, finding: _core.Finding) -> Found:
+    pair, allowed = region
+    if finding.finished and not finding.contacts:
+        return Found()
+    if pair.in_loop:
+        return Found(unsettled="a loop ties their joints")
+    if pair.uncoupled:
+        return _follow_gears(pair, margin, allowed, steps)
+    if finding.contacts:
+        return Found(pair.witness(finding.contacts[0]))
+    if finding.steps > steps:
+        return Found(unsettled=f"they stay so near that {steps:,} steps did not settle it")
+    return Found(unsettled="their gap is at the limit of the arithmetic")
 
 
 def _follow_gears(pair: Pair, margin: float, allowed: Allowance | None, steps: int) -> Found:
