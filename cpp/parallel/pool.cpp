@@ -41,6 +41,7 @@ std::atomic<int> threads{0};
 thread_local Job* current_job = nullptr;
 thread_local void (*current_poll)() = nullptr;
 thread_local Clock::time_point last_poll;
+thread_local const Meanwhile* next_chore = nullptr;
 
 void work_on(Job& job) {
   current_job = &job;
@@ -66,17 +67,34 @@ void spin_until(const Condition& met) {
 
 class Pool {
  public:
-  // Returns false, having done nothing, if another thread has the pool.
+  // Returns false, having done nothing, if another job has the pool.
   bool run(Job& job, int helpers) {
+    if (left_ && left_->next >= left_->count && busy_ == 0) release(*std::exchange(left_, nullptr));
     if (taken_.exchange(true, std::memory_order_acquire)) return false;
     offer(job, helpers);
+    if (next_chore && !leave_for_chore(job)) return true;
     work_on(job);
-    wait_for_helpers(job);
-    taken_.store(false, std::memory_order_release);
+    release(job);
     return true;
   }
 
  private:
+  // Whether `job` still has the pool afterwards. Once the helpers have finished it, the chore's own jobs take over.
+  bool leave_for_chore(Job& job) {
+    left_ = &job;
+    try {
+      (*std::exchange(next_chore, nullptr))();
+    } catch (...) {
+      job.fail();
+    }
+    return std::exchange(left_, nullptr) == &job;
+  }
+
+  void release(Job& job) {
+    wait_for_helpers(job);
+    taken_.store(false, std::memory_order_release);
+  }
+
   void offer(Job& job, int helpers) {
     try {
       for (; workers_ < helpers; ++workers_) std::thread([this] { serve(); }).detach();
@@ -124,6 +142,7 @@ class Pool {
     }
   }
 
+  static inline thread_local Job* left_ = nullptr;  // has the pool, while this thread does a chore
   std::atomic<bool> taken_{false};
   std::atomic<int> seats_{0}, busy_{0};
   Job* job_ = nullptr;
@@ -170,6 +189,10 @@ InterruptScope::InterruptScope(void (*poll)()) : outer_(std::exchange(current_po
 
 InterruptScope::~InterruptScope() { current_poll = outer_; }
 
+Meanwhile::Meanwhile(void (*call)(const void*), const void* chore) : call_(call), chore_(chore) { next_chore = this; }
+
+Meanwhile::~Meanwhile() { next_chore = nullptr; }
+
 void check_interrupt() {
   if (current_job && current_job->failed.load(std::memory_order_relaxed)) throw Cancelled{};
   if (current_poll && Clock::now() - last_poll > kPollPeriod) {
@@ -179,14 +202,14 @@ void check_interrupt() {
 }
 
 void run_tasks(std::size_t count, void (*call)(const void*, std::size_t), const void* task) {
-  if (count > 1 && !current_job && thread_count() > 1) {
-    Job job{count, call, task};
-    if (pool().run(job, static_cast<int>(std::min<std::size_t>(count, thread_count())) - 1)) {
-      if (job.error) std::rethrow_exception(job.error);
-      return;
-    }
-  }
+  const std::size_t width = current_job ? 1 : thread_count();
   for (std::size_t i = 0; i < count; ++i) {
+    if (const int helpers = static_cast<int>(std::min(count - i, width)) - 1) {
+      if (Job job{count, call, task, i}; pool().run(job, helpers)) {
+        if (job.error) std::rethrow_exception(job.error);
+        return;
+      }
+    }
     check_interrupt();
     call(task, i);
   }

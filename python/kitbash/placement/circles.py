@@ -48,7 +48,8 @@ def fan_starts(body: Mesh, axis: Floats, count: int, low: bool = False) -> Float
     """Up to `count` points midway across the solids and hollows whose walls run along `axis`; or only `low` ones."""
     rng = np.random.default_rng(0)
     walls = np.abs(body.area_vectors @ axis) < body.areas / 2
-    walls &= (not low) | (body.triangles[..., 2].min(1) < body.bounds[:, 2].mean())
+    if low:
+        walls &= body.triangles[..., 2].min(1) < body.bounds[:, 2].mean()
     if not walls.any():
         return np.empty((0, 3))
     points, faces = spread_points(body, walls, count, rng)

@@ -6,11 +6,12 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.chores import alongside
 from kitbash.geometry.transforms import about, scale_of
 from kitbash.memo import memoized
 from kitbash.model.part import KinematicPart
@@ -18,7 +19,7 @@ from kitbash.placement.candidate import FAULT_COST, Candidate, same_place
 from kitbash.placement.cost import LOOSE, overlaps
 from kitbash.placement.request import Request, Site
 from kitbash.placement.select import UNPLACED_COST, selections
-from kitbash.placement.socket import Front, Layout, Measure, Remount, Socket
+from kitbash.placement.socket import Front, Layout, Measure, Remount, Socket, SocketKind
 from kitbash.placement.sockets import KINDS
 
 Arrangement = list[Candidate]  # one for each request
@@ -31,27 +32,52 @@ def place(requests: Sequence[Request], site: Site, most: int = 1, ceiling: float
     There is always one, whose candidates may have faults. A kind of socket is searched only for the parts that it could
     improve on or, if alternatives are wanted, come near to; and not at all if its least cost is above `ceiling`.
     """
-    counts, layouts, best = Counter(requests), list[Layout](), list[Candidate]()
-    slack = 2 * FAULT_COST * (most > 1)
+    search = _Search(requests, site, most, ceiling)
+    search.through(KINDS)
+    best, layouts = search.best or _arranged(requests, [], [], site), search.layouts
+    found = [best] if most == 1 or not layouts else _alternatives(requests, best, search.ranked, layouts, site, most)
+    return [[measured(*pair, site) for pair in zip(requests, own, strict=True)] for own in found]
 
-    @cache
-    def exact_cost(layout: Layout) -> float:  # a mirror image fits about as well, and would double the work
-        fits = (_fits(socket, replace(group[0], mirror=False), site)[0] for group, socket in layout.sockets)
-        return sum(sum(fit.costs.values()) for fit in fits)
 
-    for kind in KINDS:
-        costs = [found.cost for found in best] or [np.inf] * len(requests)
-        pairs = zip(requests, costs, strict=True)
-        asked = {
-            request: counts[request] for request, cost in pairs if kind.least_cost(request) < min(cost + slack, ceiling)
-        }
-        layouts += (fresh := kind.layouts(asked, site) if asked else [])
+class _Search:
+    """The `layouts` that some kinds of socket offer, the `best` arrangement of those, and the `ranked` others."""
+
+    def __init__(self, requests: Sequence[Request], site: Site, most: int, ceiling: float) -> None:
+        self._requests, self._site, self._most, self._ceiling = requests, site, most, ceiling
+        self._counts, self._slack = Counter(requests), 2 * FAULT_COST * (most > 1)
+        self._exact_cost = cache(partial(_exact_cost, site))
+        self.layouts, self.best, self.ranked = list[Layout](), list[Candidate](), iter(list[list[Layout]]())
+
+    def through(self, kinds: Sequence[SocketKind]) -> None:
+        if not kinds:
+            return
+        *earlier, kind = kinds
+        sure = self._asked(kind, [0.0] * len(self._requests))
+        if sure and sure == self._asked(kind, []):  # whatever the earlier kinds find, so it need not wait for them
+            fresh = alongside(lambda: kind.layouts(sure, self._site), lambda: self.through(earlier))[0]
+        else:
+            self.through(earlier)
+            asked = self._asked(kind, [found.cost for found in self.best])
+            fresh = kind.layouts(asked, self._site) if asked else []
         if fresh:
-            ranked = selections(counts, layouts, exact_cost, most)
-            best = _arranged(requests, next(ranked), layouts, site)
-    best = best or _arranged(requests, [], [], site)
-    arrangements = [best] if most == 1 or not layouts else _alternatives(requests, best, ranked, layouts, site, most)
-    return [[measured(*pair, site) for pair in zip(requests, found, strict=True)] for found in arrangements]
+            self.layouts += fresh
+            self.ranked = selections(self._counts, self.layouts, self._exact_cost, self._most)
+            self.best = _arranged(self._requests, next(self.ranked), self.layouts, self._site)
+
+    def _asked(self, kind: SocketKind, costs: Sequence[float]) -> dict[Request, int]:
+        """The parts for which `kind` could come near to their `costs`, if they have any yet."""
+        pairs = zip(self._requests, costs or [np.inf] * len(self._requests), strict=True)
+        return {
+            request: self._counts[request]
+            for request, cost in pairs
+            if kind.least_cost(request) < min(cost + self._slack, self._ceiling)
+        }
+
+
+def _exact_cost(site: Site, layout: Layout) -> float:
+    """Without mirror images, which fit about as well and would double the work."""
+    fits = (_fits(socket, replace(group[0], mirror=False), site)[0] for group, socket in layout.sockets)
+    return sum(sum(fit.costs.values()) for fit in fits)
 
 
 def measured(request: Request, candidate: Candidate, site: Site) -> Candidate:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from kitbash import _core
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats, median, quantile
+from kitbash.geometry.chores import long_call
 from kitbash.geometry.mesh_index import bvh_of
 from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import affine, apply, split_similarity
@@ -134,7 +135,7 @@ class Exemplar:
         placements, scores = transforms @ self.from_field, np.empty((2, len(transforms)))
         gram = placements[:, :3, :3].swapaxes(1, 2) @ placements[:, :3, :3]
         similar = np.abs(gram / gram[:, :1, :1] - np.eye(3)).max((1, 2)) < 1e-9
-        scores[:, similar] = solve(self.field, parent.index, placements[similar], iterations=0)[1:]
+        scores[:, similar] = long_call(partial(solve, self.field, parent.index, placements[similar], iterations=0))[1:]
         for row in np.flatnonzero(~similar):  # the solver takes similarities, so a stretch goes into the field
             similarity, strain = split_similarity(placements[row])
             scores[:, row] = solve(self.field.strained(strain), parent.index, similarity, iterations=0)[1:]

@@ -6,10 +6,12 @@ Placements here go from the field's frame to the parent's.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.chores import long_call
 from kitbash.geometry.frames import CUBE_ROTATIONS, UP, UPRIGHT_ROTATIONS, frame_about, random_rotations
 from kitbash.geometry.transforms import affine, rotation, scale_of, split_similarity, unit
 from kitbash.model.mesh import Mesh
@@ -40,18 +42,20 @@ def start_rotations(
 ) -> Floats:
     """One rotation for each of the parent's `normals`: by the two dominant frames, by that normal, or at random."""
     count = len(normals)
-    level = upright & (rng.random((count, 1, 1)) < 3 / 4)
-    square = np.where(level, rng.choice(UPRIGHT_ROTATIONS, count), rng.choice(CUBE_ROTATIONS, count))
+    level = upright & (rng.random(count) < 3 / 4)
+    upright_ones, squares = (
+        rng.choice(parent.frame.T @ turns @ exemplar.parent.frame, count)
+        for turns in (UPRIGHT_ROTATIONS, CUBE_ROTATIONS)
+    )
     away, normals = unit(_contacts(exemplar, 64, rng)[1].mean(0) + 1e-9), normals * rng.choice([-1, 1], (count, 1))
-    spin = rotation(UP, rng.uniform(0, 2 * np.pi, count))
-    local = frame_about(normals).swapaxes(1, 2) @ spin @ frame_about(away)
-    yawed = rotation(UP, np.arctan2(normals[:, 1], normals[:, 0]) - np.arctan2(away[1], away[0]))
-    ways = [
-        parent.frame.T @ square @ exemplar.parent.frame,
-        np.where(level, yawed, local),
-        np.where(level, spin, random_rotations(count, rng)),
-    ]
-    return np.array(ways)[rng.choice(3, count, p=(0.65, 0.25, 0.1)), np.arange(count)]
+    spins, found = rng.uniform(0, 2 * np.pi, count), random_rotations(count, rng)
+    by_frames, by_normal, at_random = rng.choice(3, count, p=(0.65, 0.25, 0.1)) == np.arange(3)[:, None]
+    found[by_frames] = np.where(level[:, None, None], upright_ones, squares)[by_frames]
+    yaws = np.where(at_random, spins, np.arctan2(normals[:, 1], normals[:, 0]) - np.arctan2(away[1], away[0]))
+    yawed, tilted = level & ~by_frames, by_normal & ~level
+    found[yawed] = rotation(UP, yaws[yawed])
+    found[tilted] = frame_about(normals[tilted]).swapaxes(1, 2) @ rotation(UP, spins[tilted]) @ frame_about(away)
+    return found
 
 
 def touching(exemplar: Exemplar, linear: Floats, points: Floats, rng: np.random.Generator) -> Floats:
@@ -70,9 +74,8 @@ def descend(
 ) -> Floats:
     """Solve in stages, dropping the worse placements after each. The `favoured` starts skip the first cut."""
     for stage, (points, iterations, widen, kept) in enumerate(STAGES):
-        solved = solve(
-            exemplar.field.thinned(points), parent.index, starts, iterations=iterations, widen=widen, scales=scales
-        )
+        solving = partial(solve, exemplar.field.thinned(points), parent.index, starts)
+        solved = long_call(partial(solving, iterations=iterations, widen=widen, scales=scales))
         costs = (solved.mismatches + solved.energies) / 2 + prior(solved.placements)
         if stage:
             rows = distinct(exemplar, solved.placements @ exemplar.to_field, costs, 3 * kept)

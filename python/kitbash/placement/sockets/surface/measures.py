@@ -7,14 +7,17 @@ So the measures also compare the space around the part both ways, and the two pa
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from kitbash import _core
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.chores import alongside
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import apply, scale_of, unit
+from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
 from kitbash.placement.cost import CROSSING_COST, crossing_costs
 from kitbash.placement.request import Request, Site
@@ -23,39 +26,48 @@ from kitbash.placement.sockets.surface.overlay import THINNEST, WIDTH, Overlays,
 from kitbash.placement.sockets.twin import EXACT
 from kitbash.placement.vdf.exemplar import Exemplar
 
+Measures = dict[str, Floats]
 
-def measures(request: Request, site: Site, transforms: Floats) -> tuple[Floats, dict[str, Floats]]:
+
+def measures(request: Request, site: Site, transforms: Floats) -> tuple[Floats, Measures]:
     """The VDF energy of each of `transforms` (n, 4, 4), and its measures by name. Less is better in each."""
+    (energies, mismatches), (full, voided, halved) = alongside(
+        partial(request.exemplar.energies, transforms, site.surface), partial(_without_field, request, site, transforms)
+    )
+    inexact = np.tanh(2 * (mismatches + full["missing"]) / EXACT)  # the source's own socket needs little more evidence
+    return energies, {
+        "field": mismatches,
+        "inexact": inexact,
+        "crossing": crossing_costs(request, site, transforms) / CROSSING_COST,
+        **full,
+        **{name: inexact * values for name, values in voided.items()},
+        **{name: (1 + inexact) / 2 * values for name, values in halved.items()},
+    }
+
+
+def _without_field(request: Request, site: Site, transforms: Floats) -> tuple[Measures, Measures, Measures]:
+    """The measures that count in full, those that an exact match of the VDF voids, and those that it halves."""
     exemplar, body = request.exemplar, site.surface
-    energies, mismatches = exemplar.energies(transforms, body)
     probes, had = exemplar.surroundings
     now = body.index.closest(apply(transforms, probes)).distances / (scale_of(transforms)[:, None] * exemplar.diagonal)
     changes = np.clip((now - had) / (THINNEST + np.minimum(now, had)), -1, 1)
     stretches = np.linalg.svd(transforms[:, :3, :3], compute_uv=False)
     laid = overlays(exemplar.parent, body, request.upright and not site.swings)
     likeness = 1 - laid.mismatches.min()  # the parents as wholes count as far as they are alike
-    missing = np.maximum(changes, 0).mean(1)  # surface that the source had near the part
-    inexact = np.tanh(2 * (mismatches + missing) / EXACT)  # the very socket of the source needs little other evidence
-    return energies, {
-        "field": mismatches,
-        "inexact": inexact,
-        "crossing": crossing_costs(request, site, transforms) / CROSSING_COST,
-        "missing": missing,
+    full = {
+        "missing": np.maximum(changes, 0).mean(1),  # surface that the source had near the part
         "extra": np.maximum(-changes, 0).mean(1),
-        "hidden": np.maximum(
-            _hidden(exemplar, [body, site.others], transforms) - _hidden(exemplar, [exemplar.parent], np.eye(4)[None]),
-            0,
-        ),
+        "hidden": np.maximum(_hidden(exemplar, [body, site.others], transforms) - _hidden_in_source(exemplar), 0),
         "stretch": np.log(stretches[:, 0] / stretches[:, 2]),
         "tilt": request.upright * tilts(request, transforms) / (4 if site.swings else 1),
-        "off_circle": inexact * off_circle(request, site, transforms),
-        "plain": inexact * _plainness(exemplar, body, transforms),
-        "unlike": inexact * (1 - likeness),
-        **{
-            name: likeness * (1 + inexact) / 2 * values
-            for name, values in _against_overlays(request, body, laid, transforms).items()
-        },
     }
+    voided = {
+        "off_circle": off_circle(request, site, transforms),
+        "plain": _plainness(exemplar, body, transforms),
+        "unlike": np.full(len(transforms), 1 - likeness),
+    }
+    halved = {name: likeness * values for name, values in _against_overlays(request, body, laid, transforms).items()}
+    return full, voided, halved
 
 
 def tilts(request: Request, transforms: Floats) -> Floats:
@@ -73,6 +85,11 @@ def _hidden(exemplar: Exemplar, meshes: Sequence[Mesh | None], transforms: Float
     return np.any(hits, axis=0).mean(1)
 
 
+@memoized
+def _hidden_in_source(exemplar: Exemplar) -> float:
+    return float(_hidden(exemplar, [exemplar.parent], np.eye(4)[None])[0])
+
+
 def _plainness(exemplar: Exemplar, body: Mesh, transforms: Floats) -> Floats:
     """From 0 to 1, how much plainer `body` is along the part's joint than elsewhere. Hinges have lugs and notches."""
     points, roughness = details(body)
@@ -84,7 +101,7 @@ def _plainness(exemplar: Exemplar, body: Mesh, transforms: Floats) -> Floats:
     return roughness.mean() / (along + roughness.mean())
 
 
-def _against_overlays(request: Request, body: Mesh, laid: Overlays, transforms: Floats) -> dict[str, Floats]:
+def _against_overlays(request: Request, body: Mesh, laid: Overlays, transforms: Floats) -> Measures:
     """How each placement differs from where the nearest overlay of the two parents puts the part."""
     exemplar, sides = request.exemplar, np.ptp(body.box, axis=0)
     marks = np.array([exemplar.axis] if exemplar.spins else np.eye(3))
