@@ -90,5 +90,5 @@ def test_a_tiling_fills_its_square_and_keeps_its_panels_in_proportion():
         members, cells = tiling.cells(aspects)
         sides = cells[:, 1] - cells[:, 0]
         assert sides.prod(1).sum() == pytest.approx(1)
-        assert sides[:, 0] / sides[:, 1] * tiling.aspect(aspects) == pytest.approx(aspects[members])
+        assert np.ptp(sides[:, 0] / sides[:, 1] / aspects[members]) < 1e-9
         assert (tiling.needs(2) <= [3, 2]).all()

@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 
 from kitbash import KitbashError, build, convert, vary
+from kitbash.batch.notes import Notes
 from kitbash.cli.main import main
 from kitbash.output.staging import locked
 from kitbash.processes import WorkerDiedError
@@ -257,3 +258,26 @@ def test_a_cluster_that_is_not_there_is_bad_input(tmp_path):
         for address, words in ((f"127.0.0.1:{deaf.getsockname()[1]}", "no Ray cluster answers"), ("6379", "HOST:PORT")):
             with pytest.raises(KitbashError, match=words):
                 vary(FILE, LIBRARY, 1, tmp_path, ray=address)
+
+
+def test_a_part_is_screened_by_one_worker_for_all(jobs, monkeypatch, reference, tmp_path):
+    def screened(self, template, names, entry):
+        seen.append((names, entry.file, entry.part))
+        return checked(self, template, names, entry)
+
+    seen, checked = [], Instances._checked_cost
+    monkeypatch.setattr(Instances, "_checked_cost", screened)
+    monkeypatch.setattr(module._Maker, "_instances", property(module._Maker._instances.func))  # a new one for each job
+    vary(FILE, LIBRARY, COUNT, tmp_path)
+    assert len(set(seen)) == len(seen) >= COUNT
+    assert contents(tmp_path) == contents(reference.folder)
+    assert not list(tmp_path.glob(".waiting*"))
+
+
+def test_notes_that_are_cut_short_or_cannot_be_written_are_worked_out_again(tmp_path):
+    file = tmp_path / "notes"
+    file.write_bytes(b'[0.1, "a", "b"]\n[7, "c[8, "d"]\n\xff\n3\n[0.5, "e"]\n[9, "f')
+    notes = Notes(file)
+    assert [notes.recall(key, lambda: -1) for key in ("ab", "c", "d", "e", "f")] == [0.1, -1, -1, 0.5, -1]
+    assert Notes(file).recall("d", lambda: 2) == -1
+    assert Notes(tmp_path / "absent/notes").recall("a", lambda: 2) == 2

@@ -25,6 +25,7 @@ from kitbash.processes import Processes, WorkerDiedError
 from kitbash.progress import track
 
 WAITING = ".waiting-"  # starts the name of the folder where finished objects wait for their number
+NOTES = "notes.jsonl"  # in that folder, while jobs run
 RETRIES = 2  # of a job whose worker died; after a third death the job is the likely cause
 JOBS_PER_WORKER = 16  # submitted ahead, so that one slow job leaves no worker idle
 MAX_JOBS_WITHOUT_NEW = 32  # in a row; after that the library is taken to be used up
@@ -49,6 +50,7 @@ class Run:
         for outdated in set(self._out.glob(f"{WAITING}*")) - {self._waiting}:
             shutil.rmtree(outdated, ignore_errors=True)
         self._waiting.mkdir(exist_ok=True)
+        (self._waiting / NOTES).unlink(missing_ok=True)  # of a killed run, perhaps of another version
         try:
             with closing(start_pool()) as pool:
                 for _ in track(itertools.chain(self._restore(pool), self._extend(pool, count)), "Varying", total):
@@ -59,6 +61,7 @@ class Run:
             for unfinished in self._waiting.glob(f"{SCRATCH}*"):
                 shutil.rmtree(unfinished, ignore_errors=True)
             with suppress(OSError):
+                (self._waiting / NOTES).unlink(missing_ok=True)
                 self._waiting.rmdir()
 
     def _restore(self, pool: Pool) -> Iterator[None]:

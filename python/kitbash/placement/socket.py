@@ -93,15 +93,21 @@ class Layout:
     cover: Floats = field(default_factory=lambda: np.zeros(4))  # the plane behind which it may hide other parts
 
     @staticmethod
+    def each(site: Site, fitted: Sequence[tuple[Request, Candidate]]) -> list[Layout]:
+        """A layout for each finished candidate, which is charged for crowding the parts that stand at the site."""
+        boxes = np.reshape([candidate.transform @ request.exemplar.box for request, candidate in fitted], (-1, 4, 4))
+        crowding, layouts = crowding_costs(boxes, site.occupied).sum(1).tolist(), []
+        for (request, candidate), cost, box in zip(fitted, crowding, boxes, strict=True):
+            socket = Fitted(candidate.charged(crowding=cost) if cost else candidate, box)
+            layouts.append(Layout([((request,), socket)], box[None], sum(socket.candidate.costs.values())))
+        return layouts
+
+    @staticmethod
     def of(site: Site, fitted: Sequence[tuple[Request, Candidate]]) -> Layout:
-        """The layout of finished candidates, each charged for crowding the parts that stand at the site."""
-        boxes = np.array([candidate.transform @ request.exemplar.box for request, candidate in fitted])
-        crowding = crowding_costs(boxes, site.occupied).sum(1).tolist() if len(site.occupied) else [0.0] * len(boxes)
-        sockets = [
-            ((request,), Fitted(candidate.charged(crowding=cost) if cost else candidate, box))
-            for (request, candidate), cost, box in zip(fitted, crowding, boxes, strict=True)
-        ]
-        return Layout(sockets, boxes, sum(sum(socket.candidate.costs.values()) for _, socket in sockets))
+        """The one layout of all of them."""
+        each = Layout.each(site, fitted)
+        boxes = np.concatenate([own.boxes for own in each])
+        return Layout([own.sockets[0] for own in each], boxes, sum(own.estimate for own in each))
 
 
 class SocketKind:

@@ -16,7 +16,8 @@ from kitbash import _core
 from kitbash.batch.cluster import Cluster
 from kitbash.batch.jobs import JobRunner
 from kitbash.batch.ledger import LEDGER, Variation, open_ledger
-from kitbash.batch.run import RETRIES, WAITING, Pool, Run
+from kitbash.batch.notes import Notes
+from kitbash.batch.run import NOTES, RETRIES, WAITING, Pool, Run
 from kitbash.errors import KitbashError
 from kitbash.formats.load import load
 from kitbash.geometry.device import using
@@ -87,7 +88,8 @@ def write_variations(
     settings = {**_fingerprints(asset, parts, os.path.basename), "seed": seed, **asdict(variety), **asdict(export)}
     by_full_path = _fingerprints(asset, parts, str)  # as version 0.1 wrote them
     waiting = folder / (WAITING + _digest(json.dumps([settings, str(folder), sorted(sources - own_objects)]).encode()))
-    runner = JobRunner(_Maker(absolute(os.fspath(file)), parts, seed, variety, export, device, folder), waiting)
+    maker = _Maker(absolute(os.fspath(file)), parts, seed, variety, export, device, folder, waiting / NOTES)
+    runner = JobRunner(maker, waiting)
 
     def start_pool() -> Pool:
         if ray:
@@ -121,6 +123,7 @@ class _Maker:
     export: Export
     device: str
     out: Path
+    notes: Path
 
     def __call__(self, job: int) -> Callable[[Path], None]:
         with using(self.device):
@@ -138,7 +141,7 @@ class _Maker:
 
     @cached_property
     def _instances(self) -> Instances:
-        return Instances(self._asset, self.library, self.seed, self.variety)
+        return Instances(self._asset, self.library, self.seed, self.variety, Notes(self.notes))
 
 
 def _fingerprints(asset: Asset, library: Library, name: Callable[[str], str]) -> dict[str, Any]:

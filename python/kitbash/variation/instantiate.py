@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from kitbash.batch.notes import Notes
 from kitbash.design.draft import Draft
 from kitbash.design.plan import Plan
 from kitbash.errors import KitbashError, unknown_name
@@ -70,16 +71,15 @@ def on_distinct_bodies(series: Sequence[Instances]) -> list[int]:
 class Instances:
     """An endless, seeded series of objects with one graph. Each depends on its index alone."""
 
-    def __init__(self, asset: Asset, library: Library, seed: int, variety: Variety) -> None:
+    def __init__(self, asset: Asset, library: Library, seed: int, variety: Variety, notes: Notes | None = None) -> None:
         self._asset, self._seed, self._variety = asset, seed, variety
         self._library, self._own = library.without([asset.file]), Template.of(asset)
         self._load = lru_cache(CACHED_PARTS)(Entry.load)
         self._template = lru_cache(CACHED_PARTS // 5)(self._template)  # type: ignore[method-assign]
         self._placed = lru_cache(CACHED_PARTS)(self._placed)  # type: ignore[method-assign]
         # These are by the body's file, so that they outlast its template and hold no meshes.
-        self._suits: dict[Entry | None, bool] = {}
+        self._notes = notes or Notes()
         self._pools: dict[tuple[str, str], list[Entry]] = {}
-        self._costs: dict[tuple[str, Names, Entry], float] = {}
         self._refuse_what_cannot_vary()
         self.warnings = ["the couplings between its joints are not carried over."] if asset.couplings else []
         self.warnings += [
@@ -149,15 +149,14 @@ class Instances:
     def _suited(self, bodies: Sequence[Entry | None]) -> Iterator[Entry | None]:
         misses = 0
         for body in bodies:
-            if body not in self._suits:
-                self._suits[body] = self._template(body) is not None
-            if self._suits[body]:
+            if self._suits(body):
                 misses = 0
                 yield body
-            elif (
-                misses := misses + 1
-            ) == 2 * TRIES:  # the likeliest come first, so the rest are not worth a second each
-                return
+            elif (misses := misses + 1) == 2 * TRIES:
+                return  # the likeliest come first, so the rest are not worth a second each
+
+    def _suits(self, body: Entry | None) -> bool:
+        return bool(self._notes.recall([body.file if body else ""], lambda: self._template(body) is not None))
 
     def _template(self, body: Entry | None) -> Template | None:
         template = self._own if body is None else self._own.on(load(body.file))
@@ -213,9 +212,8 @@ class Instances:
         yield from poor[start:] + poor[:start]
 
     def _cost(self, template: Template, names: Names, entry: Entry) -> float:
-        if (key := (template.body.file, names, entry)) not in self._costs:
-            self._costs[key] = self._checked_cost(template, names, entry)
-        return self._costs[key]
+        key = template.body.file, entry.file, entry.part, *names
+        return self._notes.recall(key, lambda: self._checked_cost(template, names, entry))
 
     def _checked_cost(self, template: Template, names: Names, entry: Entry) -> float:
         """Zero for a part that fits the nodes `names` well and, alone on the body, passes its checks."""

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.model.asset import Asset
+from kitbash.model.png import png_bytes
 from kitbash.viewer.camera import facing
 from kitbash.viewer.motion import Motion
 from kitbash.viewer.page import WEB, short_path, shorten_paths
@@ -49,7 +50,8 @@ def write_sheets(folder: Path, objects: Path, title: str, cards: Sequence[Card])
     shown = cards[:PICTURED]
     captions = [card.folder + " FAILED" * bool(card.faults) for card in shown]
     images = [_pixels(objects / card.folder / THUMBNAIL) for card in shown]
-    sheet(images, captions, min(COLUMNS, int(np.ceil(np.sqrt(2 * len(shown)))))).save(folder / PICTURE)
+    picture = sheet(images, captions, min(COLUMNS, int(np.ceil(np.sqrt(2 * len(shown))))))
+    (folder / PICTURE).write_bytes(png_bytes(np.asarray(picture)))
 
 
 def _figure(card: Card) -> str:

@@ -23,10 +23,8 @@ class Nearby(SocketKind):
 
     def layouts(self, counts: Mapping[Request, int], site: Site) -> list[Layout]:
         changes = {request: _touching(request, site, _lined_up(request, site)) for request in counts}
-        return [
-            Layout.of(site, [(request, Candidate(to, "repair", {"nearby": NEARBY_COST}))])
-            for request, to in changes.items()
-        ]
+        fitted = [(request, Candidate(to, "repair", {"nearby": NEARBY_COST})) for request, to in changes.items()]
+        return Layout.each(site, fitted)
 
 
 def _lined_up(request: Request, site: Site) -> Floats:

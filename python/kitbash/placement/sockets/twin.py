@@ -36,7 +36,7 @@ class Twins(SocketKind):
                 images = [
                     (r, fit.charged(apart=4 * PREFERENCE)) for pair in fitted for r, fit in _mirror_images(*pair, site)
                 ]
-                found += [Layout.of(site, fitted), *(Layout.of(site, [pair]) for pair in images)]
+                found += [Layout.of(site, fitted), *Layout.each(site, images)]
         return found
 
 
@@ -51,7 +51,7 @@ def _carried(request: Request, site: Site) -> Layout:
 
 def _free(fitted: Sequence[tuple[Request, Candidate]], site: Site) -> list[tuple[Request, Candidate]]:
     """One request for each part, but for those whose socket is taken or is not where their hint points."""
-    free = [pair for pair in fitted if Layout.of(site, [pair]).estimate < -FAULT_COST / 2]
+    free = [pair for pair, own in zip(fitted, Layout.each(site, fitted), strict=True) if own.estimate < -FAULT_COST / 2]
     return list({request.part: (request, candidate) for request, candidate in reversed(free)}.values())
 
 

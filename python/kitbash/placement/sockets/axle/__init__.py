@@ -35,7 +35,7 @@ class Axles(SocketKind):
 
     def layouts(self, counts: Mapping[Request, int], site: Site) -> list[Layout]:
         sockets = [WheelSocket(mount, site.surface) for mount in find_mounts(site.surface)]
-        return [Layout.of(site, [(request, socket.fit(request, site)[0])]) for request in counts for socket in sockets]
+        return Layout.each(site, [(request, own.fit(request, site)[0]) for request in counts for own in sockets])
 
     def vacant(self, site: Site) -> dict[str, list[Socket]]:
         """The mounts that leave no doubt: two or more arches, or three or more brackets that the body stands on."""

@@ -31,9 +31,6 @@ class Tiling:
         """How thick each strip is for a unit length, if its panels keep their `aspects` of width to height."""
         return [float(aspects[group]) ** (-1 if self.axis else 1) / count for group, count in self.strips]
 
-    def aspect(self, aspects: Floats) -> float:
-        return float(sum(self.thicknesses(aspects)) ** (-1 if self.axis else 1))
-
     def shares(self, aspects: Floats) -> list[tuple[float, ...]]:
         """For each strip, the share of the width and of the height that one of its panels takes."""
         total = sum(thicknesses := self.thicknesses(aspects))

@@ -50,7 +50,7 @@ class Surfaces(SocketKind):
         return FAULT_COST / 2 if np.isfinite(Axles().least_cost(request)) else 0.0
 
     def layouts(self, counts: Mapping[Request, int], site: Site) -> list[Layout]:
-        layouts = []
+        fitted = []
         for request, count in counts.items():
             found = weighed(request, site, assessed(request, site, proposals(request, site)), count)
             if count > 1:
@@ -62,8 +62,8 @@ class Surfaces(SocketKind):
                 if penalty and not is_exact(fit):
                     fault = NO_OPENING if penalty > FAULT_COST else fit.fault
                     fit = replace(fit, costs={**fit.costs, "unmeasured": penalty}, fault=fault)
-                layouts.append(Layout.of(site, [(request, fit)]))
-        return layouts
+                fitted.append((request, fit))
+        return Layout.each(site, fitted)
 
     def vacant(self, site: Site) -> dict[str, list[Socket]]:
         return {"on its mouth": [mouth]} if (mouth := vacant_mouth(site)) else {}
