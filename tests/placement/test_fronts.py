@@ -61,6 +61,17 @@ def test_a_door_over_half_an_opening_hangs_from_the_jamb(side):
     assert door.joint.freedoms[0].origin[0] == pytest.approx(side, abs=0.05)
 
 
+@pytest.mark.parametrize("height", [0.1, 0.3])
+def test_a_hint_chooses_between_a_drawers_own_place_and_the_one_above_it(height):
+    slide = Joint((Freedom(True, np.zeros(3), np.array([0.0, -1, 0]), np.array([0, 0.4])),))
+    tub = boxes(((0, -0.02, 0), (0.6, -0.001, 0.2)), ((0.04, -0.001, 0.03), (0.56, 0.45, 0.17)))
+    chest = Asset(
+        "chest", {"body": Part("body", (carcass(0.6, 1.6),)), "drawer": Part("drawer", (tub,), "body", slide)}
+    )
+    result = kitbash.attach(chest.part("drawer"), chest.part(), near=(0.3, 0, height))
+    assert result.ok and result.asset.parts["drawer"].surface.bounds[:, 2].mean() == pytest.approx(height, abs=0.05)
+
+
 def test_a_wide_door_is_not_hinged_beside_a_narrow_one(tmp_path):
     parts = {"body": {"from": str(write_obj(tmp_path / "body.obj", carcass(1.2, 1.0, posts=[0.9])))}}
     for name, width in (("wide", 0.9), ("narrow", 0.3)):

@@ -42,6 +42,8 @@ def layouts(counts: Mapping[Request, int], site: Site, body: Mesh) -> list[Layou
     options = [whole(table, choice) for choice in _cheapest(promising, MAX_TILINGS // 2)]
     for group in range(len(groups)):
         grids = [Tiling.grid(x, y, group) for x, y in itertools.product(range(1, MAX_CELLS + 1), repeat=2)][1:]
+        if groups[group].requests[0].near is not None:  # the hint says which cell, so there may be many
+            grids += [Tiling.grid(1, y, group) for y in range(MAX_CELLS + 1, 2 * MAX_CELLS + 1)]
         for choice in _promising([*itertools.chain(*table.best_columns(grids, blind=displaced))], rivals):
             options += [[option] for option in parts(table, choice)]
             if groups[group].panel.pulls_out and table.has_doors:

@@ -58,11 +58,7 @@ class Surfaces(SocketKind):
             if found[0].is_guess or found[0].cost > 3 / 4 * NOWHERE:
                 found += _by_examples(request, site, found[0].cost)
             penalty = self.least_cost(request)
-            for fit in found:
-                if penalty and not is_exact(fit):
-                    fault = NO_OPENING if penalty > FAULT_COST else fit.fault
-                    fit = replace(fit, costs={**fit.costs, "unmeasured": penalty}, fault=fault)
-                fitted.append((request, fit))
+            fitted += [(request, _unmeasured(fit, penalty) if penalty else fit) for fit in found]
         return Layout.each(site, fitted)
 
     def vacant(self, site: Site) -> dict[str, list[Socket]]:
@@ -98,6 +94,13 @@ def assessed(request: Request, site: Site, proposed: Mapping[str, Floats]) -> li
         )
         for row, found_by in enumerate(way for way, own in proposed.items() for _ in own)
     ]
+
+
+def _unmeasured(fit: Candidate, penalty: float) -> Candidate:
+    """`fit` of a part that has measured sockets. The very socket of its source is as good, unless a hint is off it."""
+    if is_exact(fit):
+        return fit.charged(unmeasured=penalty * min(4 * fit.costs.get("hint", 0) / FAULT_COST, 1))
+    return replace(fit.charged(unmeasured=penalty), fault=NO_OPENING if penalty > FAULT_COST else fit.fault)
 
 
 def _at_one_size(request: Request, site: Site, found: Sequence[Candidate]) -> list[Candidate]:
