@@ -1,5 +1,4 @@
 // Bindings of cpp/convex.
-#include <nanobind/stl/optional.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
@@ -46,19 +45,27 @@ void make_pieces(ConvexPieces* self, const std::vector<In<double, -1, 3>>& cloud
   new (self) ConvexPieces(std::move(made));
 }
 
-ConvexPieces decompose(In<double, -1, 3> vertices, In<std::int32_t, -1, 3> faces, double tolerance, double thickness,
-                       double deepest, int most_cuts, std::optional<In<double, -1, 3>> keep_free) {
-  const Released released;
+void make_decomposition(convex::Decomposition* self, In<double, -1, 3> vertices, In<std::int32_t, -1, 3> faces,
+                        double tolerance, double thickness, double deepest, int most_cuts,
+                        In<double, -1, 3> keep_free) {
   require_positive({tolerance, thickness});
   const std::vector<Point> points = points_of(vertices);
   const auto at = corners(faces, points.size());
   convex::Soup soup;
   soup.reserve(at.size() / 3);
   for (std::size_t i = 0; i < at.size(); i += 3) soup.push_back({points[at[i]], points[at[i + 1]], points[at[i + 2]]});
-  ConvexPieces made;
-  const std::vector<Point> free = keep_free ? points_of(*keep_free) : std::vector<Point>{};
-  for (auto& shape : convex::decompose(soup, {tolerance, thickness, deepest, most_cuts}, free))
-    made.add(std::move(shape));
+  new (self) convex::Decomposition{std::move(soup), {tolerance, thickness, deepest, most_cuts}, points_of(keep_free)};
+}
+
+std::vector<ConvexPieces> decompose(const nb::list& given) {
+  std::vector<const convex::Decomposition*> problems;
+  for (const nb::handle problem : given) problems.push_back(&nb::cast<const convex::Decomposition&>(problem));
+  const Released released;
+  std::vector<ConvexPieces> made;
+  for (auto& shapes : convex::decompose(problems)) {
+    made.emplace_back();
+    for (auto& shape : shapes) made.back().add(std::move(shape));
+  }
   return made;
 }
 
@@ -96,8 +103,10 @@ void bind_convex(nb::module_& module) {
       .def("__len__", [](const ConvexPieces& self) { return self.pieces.size(); })
       .def("meshes", meshes, "The vertices and the faces of each piece.")
       .def("shave", shave, "moving"_a, "motions"_a, "gap"_a, "depth"_a, "Cut both back until they pass, if they can.");
-  module.def("decompose", decompose, "vertices"_a, "faces"_a, "tolerance"_a, "thickness"_a, "deepest"_a, "most_cuts"_a,
-             "keep_free"_a = nb::none(), "Convex pieces that cover a soup and leave its hollows empty.");
+  nb::class_<convex::Decomposition>(module, "Decomposition")
+      .def("__init__", make_decomposition, "vertices"_a, "faces"_a, "tolerance"_a, "thickness"_a, "deepest"_a,
+           "most_cuts"_a, "keep_free"_a);
+  module.def("decompose", decompose, "problems"_a, "For each, convex pieces that leave the soup's hollows empty.");
 }
 
 }  // namespace kitbash::bindings

@@ -163,16 +163,32 @@ void square_off(Polytope& piece, const Surface& surface, double tolerance) {
   if (box.volume() < 1.001 * piece.volume() || !surface.hollow(box, tolerance, false)) piece = std::move(box);
 }
 
-}  // namespace
-
-std::vector<Polytope> decompose(const Soup& soup, const Fineness& fineness, const std::vector<Point>& keep_free) {
+std::vector<Polytope> pieces_of(const Decomposition& problem) {
+  const auto& [soup, fineness, keep_free] = problem;
   Surface surface(soup, fineness.deepest);               // of every triangle, or rays would slip out
   surface.keep_free(keep_free, fineness.thickness / 2);  // a thickened sheet would cover any that are nearer
   Soup kept = thinned(soup, kGrain * fineness.tolerance);
   std::vector<Polytope> pieces = cut_up(std::move(kept), surface, fineness);
   join(pieces, surface, fineness.tolerance);
-  parallel_for(pieces.size(), [&](std::size_t i) { square_off(pieces[i], surface, fineness.tolerance); });
+  parallel_for(pieces.size(), [&](std::size_t i) { square_off(pieces[i], surface, problem.fineness.tolerance); });
   return pieces;
+}
+
+}  // namespace
+
+std::vector<std::vector<Polytope>> decompose(std::span<const Decomposition* const> problems) {
+  constexpr std::size_t kLargeSoup = 20'000;  // triangles; with fewer, its own steps are too short to keep threads busy
+  std::vector<std::vector<Polytope>> found(problems.size());
+  std::vector<std::size_t> small;
+  for (std::size_t i = 0; i < problems.size(); ++i) {
+    if (problems[i]->soup.size() < kLargeSoup) {
+      small.push_back(i);
+    } else {
+      found[i] = pieces_of(*problems[i]);
+    }
+  }
+  parallel_for(small.size(), [&](std::size_t k) { found[small[k]] = pieces_of(*problems[small[k]]); });
+  return found;
 }
 
 }  // namespace kitbash::convex

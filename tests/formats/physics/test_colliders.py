@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull
 from exported import carcass, cuboid
 from kitbash import MeshIndex, _core
 from kitbash.formats.physics import coacd
-from kitbash.formats.physics.colliders import Collider
+from kitbash.formats.physics.colliders import Collider, decompose
 from kitbash.formats.readers import primitives
 from kitbash.geometry.frames import random_rotations
 from kitbash.geometry.transforms import affine, apply
@@ -21,8 +21,13 @@ from reference.convex import covered
 SEEDS = st.integers(0, 2**32)
 
 
-def pieces_of(mesh, **options):
-    return Collider(mesh, mesh.diagonal, **options).pieces()
+def pieces_of(mesh, size=None, **options):
+    decompose([collider := Collider(mesh, size or mesh.diagonal, **options)])
+    return collider.pieces()
+
+
+def cut_up(mesh, *settings, free=()):
+    return _core.decompose([_core.Decomposition(mesh.vertices, mesh.faces, *settings, np.reshape(free, (-1, 3)))])[0]
 
 
 def hulls(pieces):
@@ -44,13 +49,13 @@ def test_hulls_agree_with_qhull(seed, on_lattice, flatness):
 def test_a_thin_panel_keeps_its_corners(seed):
     rng = np.random.default_rng(seed)
     panel = cuboid((0, 0, 0), (*rng.uniform(0.3, 1, 2), 0.003)).transformed(affine(random_rotations(1, rng)[0]))
-    ((vertices, _),) = _core.decompose(panel.vertices, panel.faces, 0.02, 0.002, 1, 0).meshes()
+    ((vertices, _),) = cut_up(panel, 0.02, 0.002, 1, 0).meshes()
     assert len(vertices) == 8
 
 
 @pytest.mark.parametrize("high", [(1, 1, 0), (1, 0, 0), (1e-9, 1e-9, 1e-9)])
 def test_sheets_needles_and_specks_are_thickened(high):
-    (piece,) = Collider(cuboid((0, 0, 0), high), 2.0).pieces()
+    (piece,) = pieces_of(cuboid((0, 0, 0), high), 2.0)
     assert np.ptp(piece.mesh.bounds, axis=0) == pytest.approx(np.maximum(high, 0.004), rel=0.45)
     assert ConvexHull(piece.mesh.vertices).volume > 0
 
@@ -104,9 +109,21 @@ def test_a_closed_box_is_solid_unless_it_holds_other_parts():
 def test_points_to_keep_free_stay_outside_whatever_the_tolerance():
     notched = Mesh.merged([cuboid((0, 0, 0), (1, 1, 0.1)), cuboid((0.4, 0.4, 0.1), (0.6, 0.6, 0.12))])
     points = np.array([(0.37, 0.5, 0.11), (0.5, 0.63, 0.11), (0.5, 0.5, 0.05)])
-    for free, expected in ((None, [True, True, True]), (points, [False, False, True])):
-        pieces = _core.decompose(notched.vertices, notched.faces, 0.05, 0.002, np.inf, 12, free)
+    for free, expected in (((), [True, True, True]), (points, [False, False, True])):
+        pieces = cut_up(notched, 0.05, 0.002, np.inf, 12, free=free)
         assert covered([vertices for vertices, _ in pieces.meshes()], points).tolist() == expected
+
+
+def test_parts_that_are_cut_up_together_each_get_their_own_pieces():
+    meshes = [carcass().surface, cuboid((0, 0, 0), (1, 2, 3)), Mesh(*scenes.torus(102)), carcass(0.1).surface]
+    problems = [
+        _core.Decomposition(mesh.vertices, mesh.faces.astype(np.int32), 0.1, 0.002, 1, 8, np.empty((0, 3)))
+        for mesh in meshes
+    ]
+    for problem, pieces in zip(problems, _core.decompose(problems), strict=True):
+        np.testing.assert_equal(pieces.meshes(), _core.decompose([problem])[0].meshes())
+    decompose(colliders := [Collider(mesh, 4.0) for mesh in (meshes[0], meshes[1], meshes[0])])
+    assert [len(collider.pieces()) for collider in colliders] == [5, 1, 5]
 
 
 def test_a_source_s_convex_shapes_are_kept_and_its_hollow_ones_are_cut():

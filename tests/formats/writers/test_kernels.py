@@ -43,6 +43,7 @@ def test_vertices_are_split_only_at_creases():
 @pytest.mark.parametrize(("value", "corner"), [(np.nan, 0), (np.inf, 0), (0, 3), (0, -1)])
 def test_bad_meshes_are_refused(value, corner):
     mesh = np.full((3, 3), float(value)), np.array([[corner, 1, 2]], np.int32)
-    for kernel, rest in ((_core.shade, [0.6]), (_core.obj_text, [None, None, 6]), (_core.decompose, [1, 1, 1, 9])):
+    kernels = {_core.shade: [0.6], _core.obj_text: [None, None, 6], _core.Decomposition: [1, 1, 1, 9, np.eye(3)]}
+    for kernel, rest in kernels.items():
         with pytest.raises(ValueError, match=r"not finite|not there"):
             kernel(*mesh, *rest)

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kitbash import _core
 from kitbash.geometry.arrays import Floats, distinct_rows
+from kitbash.geometry.chores import long_call
 from kitbash.geometry.frames import dominant_frame
 from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import affine, apply
-from kitbash.memo import by_content
+from kitbash.memo import ContentCache
 from kitbash.model.mesh import Mesh
 from kitbash.model.shape import Shape
+from kitbash.progress import track
 
 # As shares of the object's diagonal, unless they say otherwise:
 TOLERANCE = 0.01  # of the part's diagonal: how far a piece may reach into empty space
@@ -32,6 +34,8 @@ HOLLOW = 0.15  # of its diagonal: a source's collision mesh with no deeper hollo
 THINNEST = 1e-4  # a source's collision shape that is thinner is a sheet
 GRAIN = 2.0**-26  # to which vertices are rounded: finer than a simulator's floats
 CACHED = 256  # decompositions, of some kB each
+
+_clouds = ContentCache[list[Floats]](CACHED)  # the vertices of each piece
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +60,18 @@ class Piece:
         return Shape(self.mesh, "box", affine(self.frame.T, (low + high) / 2 @ self.frame), high - low)
 
 
+class _Job(NamedTuple):
+    """A mesh to cut up. Copies and mirror images of a part are brought to the same numbers, so that only one is."""
+
+    arguments: tuple[Any, ...]  # of `_core.Decomposition`
+    signs: Floats  # that undo the mirror
+    grain: float
+
+
 class Collider:
     """The pieces of one part's `surface`, in an object whose diagonal is `size`. They can still be shaved.
 
+    It has them all only after `decompose`.
     With the default `method`, the source's own `shapes` stand for the surface: those that are convex are kept as they
     are, and the others are cut up. No piece that is cut holds an empty point of any of `finger_rooms`, each (n, 3).
     """
@@ -93,14 +106,19 @@ class Collider:
         rest: dict[float | None, list[Mesh]] = {} if shapes else {None: [surface]}
         for shape in (shape for shape in shapes if shape not in kept):
             rest.setdefault(shape.friction, []).append(shape.mesh)
-        for friction, meshes in rest.items():
-            pieces = self._decompose(mesh := Mesh.merged(meshes), tolerance, 0 if method == "hull" else cuts, deepest)
-            if method == "coacd" and len(pieces) > 1:
+        self.method, self._uncut = method, {friction: Mesh.merged(meshes) for friction, meshes in rest.items()}
+        self.jobs = [self._job(mesh, tolerance, cuts * (method != "hull"), deepest) for mesh in self._uncut.values()]
+
+    def finish(self, results: Iterator[_core.ConvexPieces]) -> None:
+        """Take the next of `results` for each of its `jobs`."""
+        for (friction, mesh), pieces in zip(self._uncut.items(), results, strict=False):
+            if self.method == "coacd" and len(pieces) > 1:
                 from kitbash.formats.physics.coacd import coacd_pieces
 
-                pieces = _core.ConvexPieces(coacd_pieces(self._vertices(mesh), mesh.faces), THICKNESS * size)
+                pieces = _core.ConvexPieces(coacd_pieces(self._vertices(mesh), mesh.faces), THICKNESS * self._size)
             self.native.extend(pieces)
             self._origins += [(friction, None)] * len(pieces)
+        self._uncut, self.jobs = {}, []
 
     def pieces(self, friction: float | None = None) -> tuple[Piece, ...]:
         """`friction` is for those whose shape had none of its own."""
@@ -117,22 +135,32 @@ class Collider:
         points = shape.mesh.vertices - shape.mesh.vertices.mean(0)
         if np.ptp(points @ np.linalg.eigh(points.T @ points)[1][:, 0]) < THINNEST * self._size:
             return False
-        return len(self._decompose(shape.mesh, max(HOLLOW * shape.mesh.diagonal, tolerance), FEWEST_CUTS)) == 1
+        return len(_done([self._job(shape.mesh, max(HOLLOW * shape.mesh.diagonal, tolerance), FEWEST_CUTS)])[0]) == 1
 
-    def _decompose(self, mesh: Mesh, tolerance: float, cuts: int, deepest: float = np.inf) -> _core.ConvexPieces:
-        # Copies and mirror images of a part are brought to the same numbers, so that only one is cut up.
+    def _job(self, mesh: Mesh, tolerance: float, cuts: int, deepest: float = np.inf) -> _Job:
         vertices, grain = self._vertices(mesh), GRAIN * self._size
         signs = np.where(vertices.mean(0) < -grain, -1.0, 1.0)
         vertices, free = (np.round(own * signs / grain) * grain + 0.0 for own in (vertices, self._free))
         faces, free = np.sort(mesh.faces).astype(np.int32), distinct_rows(free)
-        clouds = _decomposed(vertices, faces, float(np.float32(tolerance)), THICKNESS * self._size, deepest, cuts, free)
-        return call(_core.ConvexPieces, [cloud * signs for cloud in clouds], grain)
+        settings = float(np.float32(tolerance)), THICKNESS * self._size, deepest, cuts
+        return _Job((vertices, faces, *settings, free), signs, grain)
 
     def _vertices(self, mesh: Mesh) -> NDArray[np.float64]:
         return packed(apply(self.from_world, mesh.vertices), "vertices")
 
 
-@by_content(CACHED)
-def _decomposed(vertices: NDArray[np.float64], faces: NDArray[np.int32], *settings: Any) -> list[Floats]:
-    """The vertices of each piece."""
-    return [cloud for cloud, _ in call(_core.decompose, vertices, faces, *settings).meshes()]
+def decompose(colliders: Collection[Collider]) -> None:
+    """Give `colliders` their pieces, all at once so that each thread has a part to cut up."""
+    results = iter(_done([job for collider in colliders for job in collider.jobs]))
+    for collider in track(colliders, "Decomposing") if any(own.method == "coacd" for own in colliders) else colliders:
+        collider.finish(results)
+
+
+def _done(jobs: Sequence[_Job]) -> list[_core.ConvexPieces]:
+    def compute(arguments: Sequence[tuple[Any, ...]]) -> list[list[Floats]]:
+        problems = [call(_core.Decomposition, *own) for own in arguments]
+        found = long_call(partial(call, _core.decompose, problems))
+        return [[cloud for cloud, _ in pieces.meshes()] for pieces in found]
+
+    results = zip(jobs, _clouds.values([job.arguments for job in jobs], compute), strict=True)
+    return [call(_core.ConvexPieces, [cloud * job.signs for cloud in clouds], job.grain) for job, clouds in results]

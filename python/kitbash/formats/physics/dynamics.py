@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from kitbash.formats.physics.colliders import Collider, Piece
+from kitbash.formats.physics.colliders import Collider, Piece, decompose
 from kitbash.formats.physics.compartments import find_compartments
 from kitbash.formats.physics.contacts import clear_the_way
 from kitbash.formats.physics.drives import find_drives
@@ -17,12 +17,12 @@ from kitbash.formats.physics.inertia import LEAST_MASS, LEAST_MOMENT, is_possibl
 from kitbash.formats.physics.marks import Mark
 from kitbash.formats.writers.names import identifier, listed
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.chores import alongside
 from kitbash.geometry.mesh_index import raycast
 from kitbash.model.asset import Asset
 from kitbash.model.closed import closed_pose
 from kitbash.model.inertia import Inertia
 from kitbash.model.mesh import Mesh
-from kitbash.progress import track
 
 EMPTY_LINK = 0.01  # of the mass of the part that it leads to: much less makes solvers stiff
 MAX_SIZE_RATIO = 10  # of the size that tolerances follow to the largest part's, or a long chain's links would swell
@@ -38,7 +38,6 @@ class Dynamics:
         size = 2 ** (round(SIZE_STEPS * np.log2(size)) / SIZE_STEPS)
         closed, holders, parts = closed_pose(asset), _holders(asset), asset.parts.items()
         handles = find_handles(asset, closed)
-        self.marks = _named([handle.mark for handle in handles] + find_compartments(asset, closed))
         rooms: dict[str, list[Floats]] = {}
         for handle in handles:
             rooms.setdefault(handle.mark.part, []).append(handle.finger_room())
@@ -46,8 +45,10 @@ class Dynamics:
             name: Collider(
                 part.surface, size, colliders, name in holders, part.colliders, rooms.get(asset.rigid_top(name), ())
             )
-            for name, part in (track(parts, "Decomposing") if colliders == "coacd" else parts)
+            for name, part in parts
         }
+        compartments = alongside(lambda: decompose(shapes.values()), lambda: find_compartments(asset, closed))[1]
+        self.marks = _named([handle.mark for handle in handles] + compartments)
         self.excluded = clear_the_way(asset, shapes, size, closed)
         self.pieces: dict[str, tuple[Piece, ...]] = {name: shapes[name].pieces(part.friction) for name, part in parts}
         self.inertias = {name: part_inertia(part, [p.mesh for p in self.pieces[name]], size) for name, part in parts}
