@@ -13,10 +13,12 @@ from kitbash.design.schema import Design, read_design
 from kitbash.design.sources import Sources
 from kitbash.edit.retarget.branches import Branch
 from kitbash.edit.retarget.graph import Graph
+from kitbash.edit.retarget.search import FAILED_COST
 from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly
 from kitbash.objectives.task import Task
 from kitbash.optimize.search import optimize_design
+from kitbash.placement.request import Request
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "editing"
 FRONT = {
@@ -131,6 +133,18 @@ def test_a_target_out_of_reach_takes_a_longer_arm_from_the_library():
     assert result.report["edits"] == ["arm was replaced by arm of kit:arc_lamp."]
     knuckle = apply(np.array(result.report["parts"]["arm"]["transform"]), [0.56, 0, 1.29])
     assert result.asset.parts["head"].joint.freedoms[0].origin == pytest.approx(knuckle, abs=0.02)
+
+
+def test_halving_a_part_to_reach_a_target_costs_about_an_edit():
+    lamp = Assembly.of(kitbash.load("kit:studio_lamp"))
+    free = {"head": Request(lamp.placements["head"].source)}
+
+    def misfit(scale, requests):
+        resized = Draft(lamp.moved("head", np.diag([scale, scale, scale, 1])))
+        return FAILED_COST * Graph(resized, (), requests, unedited=Draft(lamp)).misfit
+
+    assert [misfit(scale, free) for scale in (0.5, 1, 2)] == pytest.approx([1.25, 0, 1.25])
+    assert misfit(0.5, {}) == 0  # as for the halves of a door, which their edit pays for
 
 
 def test_an_edge_is_split_by_a_link_that_the_chain_has_already():

@@ -48,8 +48,7 @@ def retarget(
         requests, outcome = optimize_design(checked, drafted(checked, Sources(folder), seed), seed, budget or Budget())
         draft = outcome.drafts[0]
         requests = {name: replace(own, part=draft.assembly.placements[name].source) for name, own in requests.items()}
-        energy = sum(candidate.energy or 0 for candidate in draft.candidates.values())
-        start = ScoredGraph(Graph(draft, checked.objectives, requests, energy_before=energy), seed, trim)
+        start = ScoredGraph(Graph(draft, checked.objectives, requests), seed, trim)
         search = EditSearch(start, spares, budget or Budget(steps=60))
         best = search.run(edits)
     result = with_edits(best.result, start.result.asset, best.graph.edits, spares.warnings)

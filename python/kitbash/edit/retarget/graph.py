@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from kitbash.design.draft import Draft
 from kitbash.design.plan import Plan
+from kitbash.geometry.transforms import scale_of
 from kitbash.model.assembly import Assembly
 from kitbash.objectives.cover import Cover
 from kitbash.objectives.objective import Objective
@@ -24,7 +26,7 @@ class Graph:
     requests: Mapping[str, Request]
     edits: tuple[str, ...] = ()
     cost: float = 0.0  # of the edits
-    energy_before: float = 0.0  # of the attachments, summed, before any edit
+    unedited: Draft | None = None  # None while this is it
 
     @property
     def assembly(self) -> Assembly:
@@ -32,10 +34,21 @@ class Graph:
 
     @property
     def misfit(self) -> float:
-        """The attachment energy that the edits have added. A part that has shrunk into any corner has little of it."""
-        fits = self.draft.candidates.values()
-        poor = sum(fit.is_guess and fit.cost > FAULT_COST / 2 for fit in fits) * bool(self.edits)
-        return max(sum(fit.energy or 0 for fit in fits) - self.energy_before, 0) + poor / 4
+        """The attachment energy that the edits have added, and a quarter for each poor guess or halving of a part.
+
+        The energy alone is not enough: a part that has shrunk into any corner has little of it.
+        """
+        if self.unedited is None:
+            return 0.0
+        poor = sum(fit.is_guess and fit.cost > FAULT_COST / 2 for fit in self.draft.candidates.values())
+        added = max(_energy(self.draft) - _energy(self.unedited), 0)
+        return added + (poor + self._resizing(self.unedited.assembly)) / 4
+
+    def _resizing(self, before: Assembly) -> float:
+        """The most that a part of `before` has grown or shrunk by being attached anew, in doublings."""
+        pairs = ((before.placements.get(name), self.assembly.placements[name]) for name in self.requests)
+        kept = ((old, new) for old, new in pairs if old and old.source is new.source)
+        return max((abs(math.log2(scale_of(new.transform) / scale_of(old.transform))) for old, new in kept), default=0)
 
     def holding(self, assembly: Assembly, placed: Collection[str] = ()) -> Graph:
         """The graph with another assembly, in which the parts `placed` stand where an edit has put them."""
@@ -70,3 +83,7 @@ class Proposal(NamedTuple):
     description: str
     cost: float
     make: Callable[[], Graph | None]
+
+
+def _energy(draft: Draft) -> float:
+    return sum(fit.energy or 0 for fit in draft.candidates.values())

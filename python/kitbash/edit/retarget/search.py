@@ -150,7 +150,8 @@ class EditSearch:
         try:
             if (graph := proposal.make()) is None:
                 return None
-            graph = replace(graph, edits=(*graph.edits, proposal.description), cost=graph.cost + proposal.cost)
+            edits, cost = (*graph.edits, proposal.description), graph.cost + proposal.cost
+            graph = replace(graph, edits=edits, cost=cost, unedited=self._start.graph.draft)
             return ScoredGraph(graph, trial.seed, trial.trim)
         except KitbashError:  # an objective, such as a callable, needs a part or a joint that the edit took away
             return None
