@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from kitbash.articulation.panel import PROUD, RIM, Panel, quantile
 from kitbash.articulation.static import StaticMesh
 from kitbash.articulation.wheels import members
 from kitbash.errors import KitbashError
+from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.transforms import apply, cross
 from kitbash.model.joint import Freedom
@@ -33,7 +34,7 @@ WHEEL_SIDES = 32  # of the prism that is cleared round a wheel
 HINGES = {"left": (0, 0), "right": (0, 1), "bottom": (1, 0), "top": (1, 1)}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Seat:
     """Where a front is cut from."""
 
@@ -80,7 +81,7 @@ class Seat:
         return np.array([np.maximum(self.tub[0] + 1, (0, float(floor) + KERF, 0)), self.tub[1] - (1, 0, 0)])
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Leaf:
     """A front that is cut free."""
 

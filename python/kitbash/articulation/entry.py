@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 from kitbash.entries import Entry, Field, Point, Positive, Text
 from kitbash.formats.units import Units
+from kitbash.frozen import frozen
 from kitbash.model.part import KinematicPart, Part
 
 BODY = "body"
@@ -44,7 +45,7 @@ class ArticulateEntry(Entry):
             raise ValueError(f"{BODY!r} is the name of what stays still: give the front another")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class CutPart(KinematicPart):
     """A part that no file holds: `entry` makes it, as one of `made`."""
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,13 +9,14 @@ import numpy as np
 from kitbash.articulation.elevation import FAR, Elevation
 from kitbash.articulation.outlines import SMALLEST, SPREAD, likeness
 from kitbash.articulation.pieces import WHOLE
+from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Flags, Floats, Ints
 
 PROUD = 2.2  # cells by which a handle stands off its front; a raised field has less
 RIM = 3  # cells from an outline at which the heights on either side of it are read, clear of its bevel
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Panel:
     """An outline on an elevation, and what lies within it. Lengths are in cells."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +13,7 @@ import numpy as np
 
 from kitbash import _core
 from kitbash.checks.encounter import Allowance, Body, Gearing, encounter
+from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly
@@ -69,7 +70,7 @@ def window(whole: Range, width: float) -> Range:
     return start, start + width
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Pair:
     """The joints that the two sides share move both alike, and are left out."""
 

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from kitbash.frozen import frozen
 from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Subtree:
     asset: Asset  # the source
     names: Mapping[str, str]  # from the source's to the design's: of the borrowed part, and of each that moves on it

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 import numpy as np
 
 from kitbash.design.plan import Plan
+from kitbash.frozen import frozen
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.placement.candidate import SHARPNESS, Candidate
 from kitbash.placement.pipeline import place
@@ -18,7 +19,7 @@ from kitbash.tailor.resize import unstretched
 BUSY_COST = 0.25  # for a parent that carries a moving part already: the free end of a chain is likelier
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Draft:
     """An assembly whose checks are yet to come, and the candidate that each of its searched parts took."""
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kitbash.formats.load import load
+from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
@@ -22,7 +23,7 @@ JOINT_TYPES = ("revolute", "prismatic", "cylindrical", "cartesian", "compound", 
 ASSETS_KEPT = 32  # loaded assets; one assembly draws on fewer
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Entry:
     """A part, with whatever is fixed to it. `size`, `anchor` and `axis` are in the frame of its box when closed."""
 

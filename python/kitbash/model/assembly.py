@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 
 import numpy as np
 
+from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.asset import Asset
@@ -16,7 +17,7 @@ from kitbash.model.joint import Joint
 from kitbash.model.part import KinematicPart, Part
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Placement:
     """One borrowed part in an assembly."""
 
@@ -35,7 +36,7 @@ class Placement:
         return [freedom.gain(self.transform) for freedom in self.source.part.joint.freedoms]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Assembly:
     """Placements by name, each after its parent. Couplings and loops are in the assembly's names and frame."""
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
+from kitbash.frozen import frozen, frozen_value
 from kitbash.geometry.arrays import Floats
 
 Range = tuple[float, float]  # the least and the greatest value of a coordinate; either may be infinite
@@ -17,7 +18,7 @@ class Coordinate(NamedTuple):
     freedom: int = 0
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Coupling:
     """follower = multiplier x leader + offset, at rest too. A leader follows nothing itself."""
 
@@ -40,7 +41,7 @@ class Coupling:
         return replace(self, multiplier=gain * self.multiplier, offset=gain * self.offset)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Loop:
     """A pin that holds a point of one part to a point of another. The joints of the `passive` parts give way to it."""
 

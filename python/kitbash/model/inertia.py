@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Inertia:
     """Of a rigid body, in the world frame at zero. The mass is positive."""
 

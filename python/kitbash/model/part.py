@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply
 from kitbash.model.constraints import Coupling, Loop
@@ -19,7 +20,7 @@ from kitbash.model.shape import Shape
 from kitbash.model.warp import Warp
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Frame:
     """A link of the source that has no geometry, such as a tool centre point or ballast."""
 
@@ -37,7 +38,7 @@ class Frame:
         return replace(self, pose=pose, inertia=self.inertia and self.inertia.transformed(matrix))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Part:
     """Meshes that move as one, and the joint to their parent; all in the world frame with every coordinate at zero."""
 
@@ -109,7 +110,7 @@ class Part:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class OriginalMotion:
     """How a part's joint moved in its source, whatever limits it has been given since. Names are the source's."""
 
@@ -127,7 +128,7 @@ class OriginalMotion:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class KinematicPart:
     """A part that is ready to be attached elsewhere, with the surface that it was attached to in its source."""
 

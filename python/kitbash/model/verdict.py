@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
+from kitbash.frozen import frozen_value
 
-@dataclass(frozen=True)
+
+@frozen_value
 class Verdict:
     """`verdict` is one word, `message` a sentence for the user, and `details` plain JSON values for the report."""
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
 import numpy as np
 
+from kitbash.frozen import frozen, frozen_value
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Placement
 from kitbash.model.mesh import Mesh
@@ -15,7 +16,7 @@ from kitbash.model.part import KinematicPart
 from kitbash.placement.vdf.exemplar import Exemplar, exemplar_of, require_area
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Request:
     """A part to be placed. Equal requests are copies of one part."""
 
@@ -40,7 +41,7 @@ class Request:
         return exemplar_of(self.part)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Site:
     """A parent as its new children find it. Everything is in the assembly's frame."""
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import io
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
+from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats, Ints, median
 from kitbash.geometry.mesh_index import MeshIndex, raycast
 from kitbash.geometry.transforms import unit
@@ -28,7 +29,7 @@ OPAQUE = 0.95  # alpha below which a material is glass
 LEAF = 0.25  # of its middle side: a thinner part is seen from its flat side, whichever way it slides
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Finish:
     """A material, and how its images are laid on a wall."""
 

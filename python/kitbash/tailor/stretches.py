@@ -5,10 +5,9 @@ A stretch is plain if every triangle in it runs along the axis, as in an extrusi
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats, quantile
 from kitbash.geometry.transforms import cross
 
@@ -19,7 +18,7 @@ LONG = 0.4  # of the longest plain stretch: a shorter one is a board's thickness
 SHORTEST = 0.2  # of its length: a plain stretch is never shortened to less
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Stretches:
     """`edges` (n + 1,) divide a surface's extent into stretches, which are `plain` (n,) or hold detail."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kitbash import _core
+from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats, distinct_rows
 from kitbash.geometry.chores import long_call
 from kitbash.geometry.frames import dominant_frame
@@ -38,7 +39,7 @@ CACHED = 256  # decompositions, of some kB each
 _clouds = ContentCache[list[Floats]](CACHED)  # the vertices of each piece
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Piece:
     """A convex collider in the world frame at zero, with outward faces."""
 

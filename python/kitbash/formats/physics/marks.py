@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any, Literal
 
+from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Mark:
     """A box that moves with a part, in the world frame at zero.
 

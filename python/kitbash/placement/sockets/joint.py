@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
+from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.geometry.transforms import affine
@@ -28,7 +29,7 @@ class Joints(SocketKind):
         return JointSocket(exemplar_of(part).box, exemplar_of(part), role)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class JointSocket(Socket):
     box: Floats
     example: Exemplar = field()

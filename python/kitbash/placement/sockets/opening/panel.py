@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
 import numpy as np
 
+from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats, median
 from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.geometry.transforms import affine, apply, unit
@@ -28,7 +29,7 @@ MIN_SWING, MIN_PULL = 1.0, 0.3  # radians, and share of a drawer's depth: less i
 EDGES = {"left": (-1.0, 0.0), "right": (1.0, 0.0), "top": (0.0, 1.0), "bottom": (0.0, -1.0)}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Panel:
     """The panel's frame has x to the right, y up and z outward, and its origin in the middle of the closed front."""
 
