@@ -3,7 +3,10 @@
 
 namespace kitbash::cuda {
 
-std::string why_unavailable() { return "this kitbash was built without CUDA; reinstall it with nvcc on the PATH"; }
+std::string why_unavailable() {
+  return "this kitbash was built without CUDA; reinstall it with nvcc 12 or later on the PATH, and pip's option "
+         "-Ccmake.version='>=3.25.2'";
+}
 
 DeviceBvh::DeviceBvh(const Bvh&) { throw Error(why_unavailable()); }
 
