@@ -2,10 +2,13 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
 
+#include <algorithm>
+
 #include "bindings/meshes.hpp"
 #include "placement/rectangles.hpp"
 #include "surface/height_map.hpp"
 #include "surface/measure.hpp"
+#include "surface/morphology.hpp"
 
 namespace kitbash::bindings {
 namespace {
@@ -57,6 +60,17 @@ void bind_surface(nb::module_& module) {
                       {front.data(), front.size()}, {back.data(), back.size()});
     }
     return std::pair(front, back);
+  });
+  module.def("dilated", [](In<double, -1, -1> grid, std::array<std::size_t, 2> radii) {
+    auto wider = make_array<double>({grid.shape(0), grid.shape(1)});
+    std::ranges::copy(rows<double>(grid), wider.data());
+    dilate({wider.data(), wider.size()}, grid.shape(1), radii);
+    return wider;
+  });
+  module.def("flooded", [](In<bool, -1, -1> mask, std::array<std::size_t, 2> seed) {
+    auto region = make_array<bool>({mask.shape(0), mask.shape(1)});
+    flood(rows<bool>(mask), mask.shape(1), seed, {region.data(), region.size()});
+    return region;
   });
   module.def("framed_rectangles", find_rectangles);
   module.def("standoffs",

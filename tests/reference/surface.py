@@ -32,3 +32,18 @@ def standoff(body, part, corners, gain):
         overlap.append((own[:, None] < high) & (own[:, None] + 1 > low))
     pairs = overlap[0][:, None, :, None] & overlap[1][None, :, None, :]
     return (body[:, :, None, None] - gain * part)[pairs].max(initial=-np.inf)
+
+
+def dilated(grid, radii):
+    """The greatest value in the window about each cell."""
+    padded = np.pad(grid, [(radius, radius) for radius in radii], constant_values=-np.inf)
+    return np.lib.stride_tricks.sliding_window_view(padded, [2 * radius + 1 for radius in radii]).max((2, 3))
+
+
+def flooded(mask, seed):
+    """The cells of `mask` that are reached from `seed`, a step along a row or a column at a time."""
+    region = np.zeros(mask.shape)
+    region[seed] = mask[seed]
+    for _ in range(mask.size):
+        region = mask * np.maximum(dilated(region, (0, 1)), dilated(region, (1, 0)))
+    return region > 0

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import field, replace
-from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -54,6 +53,8 @@ def period(ratios: Sequence[float]) -> float:
     speeds = sorted(abs(ratio) for ratio in ratios if ratio)
     turns = 1
     for speed in speeds[1:]:
+        from fractions import Fraction  # slow to import, and only gears need it
+
         fraction = Fraction(speed / speeds[0]).limit_denominator(LONGEST_PERIOD)
         if abs(fraction - speed / speeds[0]) * fraction.denominator > LINED_UP:
             return math.inf

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kitbash import _core
 from kitbash.formats.physics.chains import LIMB, chain_lengths
 from kitbash.formats.physics.marks import Mark
-from kitbash.geometry.arrays import Flags, Floats, Ints, median
+from kitbash.geometry.arrays import Floats, Ints, median
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine, apply, cross
 from kitbash.memo import by_content
@@ -107,18 +108,18 @@ def _protrusions(part: str, surface: Mesh, frame: Floats, outward: Floats) -> It
     if (np.hypot(*np.gradient(np.where(seen, heights, np.nan), *cell)) < FLAT).sum() < seen.sum() / 2:
         return
     # A morphological opening takes away whatever is narrower than its window, and leaves the face.
-    window = (widest / cell / 2).astype(int)
-    face = _dilated(np.where(seen, -_dilated(np.where(seen, -heights, -np.inf), window), -np.inf), window)
-    face = np.where(seen, face, np.nan)
+    window = (widest / cell / 2).astype(int).tolist()
+    eroded = -_core.dilated(np.where(seen, -heights, -np.inf), window)
+    face = np.where(seen, _core.dilated(np.where(seen, eroded, -np.inf), window), np.nan)
     raised = np.where(seen, heights - face, 0)
     for _ in range(MAX_PEAKS):
-        peak = np.unravel_index(raised.argmax(), raised.shape)
+        peak = divmod(int(raised.argmax()), CELLS)
         if (height := float(raised[peak])) < LOWEST:
             return
         level = heights[peak] - height / 2
-        region = _flood((heights > level) & (heights - face > height / 2), peak)
+        region = _core.flooded((heights > level) & (heights - face > height / 2), peak)
         fresh = (raised[region] > 0).all()  # or it is the foot of a higher one
-        raised[_dilated(region, (1, 1))] = 0
+        raised[_core.dilated(region.astype(float), (1, 1)) > 0] = 0
         if fresh and LEAST_FACE * region.sum() < seen.sum():
             cells = np.argwhere(region)
             bounds = low + cell * (cells.min(0) - 0.5), low + cell * (cells.max(0) + 1.5)
@@ -159,32 +160,6 @@ def _grip(
 def _height_map(surface: Mesh, view: Floats, low: Floats, high: Floats, cells: int) -> Floats:
     """How far `surface` reaches along the last row of `view`, between two corners in the first two; else -inf."""
     return HeightMap.of(surface, affine(view)[None], np.array([low, high]), cells).front.astype(float)
-
-
-def _dilated(grid: np.ndarray, radii: Sequence[int]) -> np.ndarray:
-    """The greatest value of `grid` within `radii` cells along each axis."""
-    for radius in radii:
-        done = 0
-        while (step := min(done + 1, radius - done)) > 0:
-            wider = grid.copy()
-            wider[step:] = np.maximum(wider[step:], grid[:-step])
-            wider[:-step] = np.maximum(wider[:-step], grid[step:])
-            grid, done = wider, done + step
-        grid = grid.T
-    return grid
-
-
-def _flood(mask: Flags, seed: tuple[np.intp, ...]) -> Flags:
-    """The cells of `mask` that are connected to `seed`."""
-    region, count = np.zeros_like(mask), 0
-    region[seed] = True
-    while count < (count := int(region.sum())):
-        for _ in range(2):  # whole runs of cells at a time, along the rows and then the columns
-            runs = np.cumsum(~mask, axis=1) + np.arange(len(mask))[:, None] * (len(mask) + 1)
-            reached = np.zeros(runs[-1, -1] + 1, bool)
-            reached[runs[region]] = True
-            region, mask = (mask & reached[runs]).T, mask.T
-    return region
 
 
 def _has_lever(handle: Handle, surface: Mesh, freedom: Freedom) -> bool:
