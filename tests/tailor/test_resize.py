@@ -98,3 +98,12 @@ def test_an_atlas_lends_its_colour_and_glass_is_kept():
     pane = Part("pane", (box((0, 0, 0), (1, 0.01, 1), Material("glass", (1, 1, 1, 0.3))),))
     assert refinished(pane, finish, np.ones(3)).meshes == pane.meshes
     assert Finish.of([wall(1, 1)]) is None
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_door_that_is_a_sheet_behind_its_knob_takes_the_finish(seed):
+    rng = np.random.default_rng(seed)
+    sheet = replace(wall(*rng.uniform(0.4, 0.8, 2)), material=OAK)
+    knob = cylinder((0.2, -rng.uniform(0.02, 0.05), 0.2), (0.2, 0, 0.2), 0.04, BRASS)
+    door = refinished(Part("door", (sheet, knob)), Finish(PINE), np.array([0.2, 0.3, 0.2]))
+    assert [mesh.material for mesh in door.meshes] == [PINE, BRASS]

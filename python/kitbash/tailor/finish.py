@@ -26,6 +26,7 @@ MAIN = 0.15  # share of a part's face that a main surface covers; handles and tr
 SKIN = 0.15  # share of a body's depth: what lies farther in is its lining
 ALIKE = 0.12  # in sRGB and metalness: a rail that differs less from the main surface is the same wood
 OPAQUE = 0.95  # alpha below which a material is glass
+LIFT = 1e-4  # of a surface's size: how far each face is moved along its normal, to part it from one on its back
 LEAF = 0.25  # of its middle side: a thinner part is seen from its flat side, whichever way it slides
 
 
@@ -142,7 +143,7 @@ def _seen(meshes: Sequence[Mesh], surface: Mesh, directions: Floats, skin: float
     """
     grid, hits = (np.indices((RAYS, RAYS)).reshape(2, -1).T + 0.5) / RAYS, []
     # Two-sided models lay a face of another material back to back with each face. A ray must meet the one facing it.
-    lifted = surface.triangles + 1e-4 * surface.size * unit(surface.area_vectors)[:, None]
+    lifted = surface.triangles + LIFT * surface.size * unit(surface.area_vectors)[:, None]
     index = MeshIndex(lifted.reshape(-1, 3), np.arange(3 * len(lifted)).reshape(-1, 3))
     for direction in directions:
         axis = np.abs(surface.frame @ direction).argmax()
@@ -150,7 +151,7 @@ def _seen(meshes: Sequence[Mesh], surface: Mesh, directions: Floats, skin: float
         low, high = surface.bounds_in(view)
         starts = (low[:2] + grid * (high - low)[:2]) @ view[:2] + (high[2] + surface.size) * view[2]
         distances, faces = raycast(index, starts, -view[2])
-        hits.append(faces[distances <= distances.min() + skin * (high[2] - low[2])])
+        hits.append(faces[distances <= distances.min() + skin * (high[2] - low[2]) + 3 * LIFT * surface.size])
     faces, firsts = np.concatenate(hits), np.cumsum([0] + [len(mesh.faces) for mesh in meshes])
     owners = np.searchsorted(firsts, faces[faces >= 0], side="right") - 1
     return owners, faces[faces >= 0] - firsts[owners]
