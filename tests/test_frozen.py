@@ -8,8 +8,9 @@ from functools import cached_property
 
 import pytest
 
-import kitbash
 from kitbash.frozen import frozen, frozen_value
+from kitbash.kit.materials import OAK
+from kitbash.kit.shapes import box
 
 
 def family(decorator):
@@ -64,7 +65,7 @@ def test_a_frozen_class_behaves_as_a_frozen_dataclass(ours, equal, distinct):
 
 
 def test_frozen_values_reach_a_worker_whole():
-    part = kitbash.load("kit:table").parts["door"]
-    copy = pickle.loads(pickle.dumps(part))
-    assert copy.meshes[0].material == part.meshes[0].material
-    assert copy.surface.vertices.tolist() == part.surface.vertices.tolist()
+    mesh = box((0, 0, 0), (1, 2, 3), OAK)
+    copy = pickle.loads(pickle.dumps(mesh))
+    assert copy.material == OAK
+    assert copy.bounds.tolist() == [[0, 0, 0], [1, 2, 3]]
