@@ -74,8 +74,10 @@ def descend(
 ) -> Floats:
     """Solve in stages, dropping the worse placements after each. The `favoured` starts skip the first cut."""
     for stage, (points, iterations, widen, kept) in enumerate(STAGES):
-        solving = partial(solve, exemplar.field.thinned(points), parent.index, starts)
-        solved = long_call(partial(solving, iterations=iterations, widen=widen, scales=scales))
+        field = exemplar.field.thinned(points)
+        solved = long_call(
+            partial(solve, field, parent.index, starts, iterations=iterations, widen=widen, scales=scales)
+        )
         costs = (solved.mismatches + solved.energies) / 2 + prior(solved.placements)
         if stage:
             rows = distinct(exemplar, solved.placements @ exemplar.to_field, costs, 3 * kept)
