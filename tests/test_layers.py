@@ -7,7 +7,7 @@ from pathlib import Path
 import kitbash
 
 PACKAGE = Path(__file__).parents[1] / "python/kitbash"
-LAYERS = """_core errors entries frozen memo progress interpreter processes geometry model kit formats tailor placement
+LAYERS = """_core errors entries memo progress interpreter processes geometry model kit formats tailor placement
 checks objectives sampling library articulation viewer output batch design report optimize edit variation workflows
 cli"""
 

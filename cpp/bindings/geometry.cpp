@@ -50,16 +50,6 @@ auto crosses(const Bvh& bvh, Points starts, Points ends) {
   return crossed;
 }
 
-nb::object call_with_chore(nb::handle work, nb::handle chore) {
-  const Meanwhile meanwhile(
-      [](const void* callable) {
-        const nb::gil_scoped_acquire held;
-        (*static_cast<const nb::handle*>(callable))();
-      },
-      &chore);
-  return work();
-}
-
 }  // namespace
 
 void bind_geometry(nb::module_& module) {
@@ -76,7 +66,6 @@ void bind_geometry(nb::module_& module) {
   module.def("why_no_cuda", cuda::why_unavailable, nb::call_guard<Released>());
   module.def("supported_isas", supported_isas);
   module.def("use_isa", use_isa, "name"_a);
-  module.def("call_with_chore", call_with_chore, "work"_a, "chore"_a);
   module.def("thread_count", [] { return update_thread_count(), thread_count(); });
 }
 

@@ -41,7 +41,6 @@ std::atomic<int> threads{0};
 thread_local Job* current_job = nullptr;
 thread_local void (*current_poll)() = nullptr;
 thread_local Clock::time_point last_poll;
-thread_local const Meanwhile* next_chore = nullptr;
 
 void work_on(Job& job) {
   current_job = &job;
@@ -69,32 +68,15 @@ class Pool {
  public:
   // Returns false, having done nothing, if another job has the pool.
   bool run(Job& job, int helpers) {
-    if (left_ && left_->next >= left_->count && busy_ == 0) release(*std::exchange(left_, nullptr));
     if (taken_.exchange(true, std::memory_order_acquire)) return false;
     offer(job, helpers);
-    if (next_chore && !leave_for_chore(job)) return true;
     work_on(job);
-    release(job);
+    wait_for_helpers(job);
+    taken_.store(false, std::memory_order_release);
     return true;
   }
 
  private:
-  // Whether `job` still has the pool afterwards. Once the helpers have finished it, the chore's own jobs take over.
-  bool leave_for_chore(Job& job) {
-    left_ = &job;
-    try {
-      (*std::exchange(next_chore, nullptr))();
-    } catch (...) {
-      job.fail();
-    }
-    return std::exchange(left_, nullptr) == &job;
-  }
-
-  void release(Job& job) {
-    wait_for_helpers(job);
-    taken_.store(false, std::memory_order_release);
-  }
-
   void offer(Job& job, int helpers) {
     try {
       for (; workers_ < helpers; ++workers_) std::thread([this] { serve(); }).detach();
@@ -142,7 +124,6 @@ class Pool {
     }
   }
 
-  static inline thread_local Job* left_ = nullptr;  // has the pool, while this thread does a chore
   std::atomic<bool> taken_{false};
   std::atomic<int> seats_{0}, busy_{0};
   Job* job_ = nullptr;
@@ -188,10 +169,6 @@ int thread_count() {
 InterruptScope::InterruptScope(void (*poll)()) : outer_(std::exchange(current_poll, poll)) { last_poll = Clock::now(); }
 
 InterruptScope::~InterruptScope() { current_poll = outer_; }
-
-Meanwhile::Meanwhile(void (*call)(const void*), const void* chore) : call_(call), chore_(chore) { next_chore = this; }
-
-Meanwhile::~Meanwhile() { next_chore = nullptr; }
 
 void check_interrupt() {
   if (current_job && current_job->failed.load(std::memory_order_relaxed)) throw Cancelled{};

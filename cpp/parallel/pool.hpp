@@ -30,22 +30,6 @@ class InterruptScope {
 // tasks; a task that may take more than a tenth of a second calls it too.
 void check_interrupt();
 
-// While one lives, the next parallel_for on its thread that gets helpers leaves the first tasks to them, and calls
-// `chore` before it joins in. So serial work costs no idle threads. It is not called if there is no such parallel_for.
-class Meanwhile {
- public:
-  Meanwhile(void (*call)(const void* chore), const void* chore);
-  ~Meanwhile();
-  Meanwhile(const Meanwhile&) = delete;
-  Meanwhile& operator=(const Meanwhile&) = delete;
-
-  void operator()() const { call_(chore_); }
-
- private:
-  void (*call_)(const void*);
-  const void* chore_;
-};
-
 void run_tasks(std::size_t count, void (*call)(const void* task, std::size_t index), const void* task);
 
 // Calls task(i) for each i < count, in any order, and rethrows the first exception. A task should be worth a few

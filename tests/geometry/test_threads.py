@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from kitbash import KitbashError, MeshIndex, _core
-from kitbash.geometry.chores import alongside, long_call
 from kitbash.placement.vdf.solver import Field, solve
 from reference import scenes
 
@@ -45,41 +44,6 @@ def test_concurrent_callers_get_their_own_answers():
     with ThreadPoolExecutor(4) as pool:
         for i, found in enumerate(pool.map(lambda i: index.closest(POINTS[i:]), range(100))):
             np.testing.assert_allclose(found.distances, expected[i:], atol=1e-6)
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_chores_are_done_once_each_and_within_long_calls_if_there_is_a_second_thread(monkeypatch, threads):
-    monkeypatch.setenv("KITBASH_THREADS", str(threads))
-    index, expected, order = MeshIndex(*MESH), distances(), []
-
-    def step(name):
-        order.append(f"<{name}")
-        found = long_call(lambda: index.closest(POINTS).distances)
-        order.append(f"{name}>")
-        np.testing.assert_array_equal(found, expected)
-        return name
-
-    def work():
-        return alongside(lambda: step("a") + step("b"), lambda: step("inner"))
-
-    assert alongside(work, lambda: step("outer")) == (("ab", "inner"), "outer")
-    within, after = "<a <inner inner> a> <b <outer outer> b>", "<a a> <b b> <inner inner> <outer outer>"
-    assert " ".join(order) == (within if _core.thread_count() > 1 else after)
-
-
-def test_a_chore_may_outlast_its_call_or_fail_and_the_threads_go_on():
-    index, expected = MeshIndex(*MESH), distances()
-
-    def work():
-        return long_call(lambda: index.closest(POINTS).distances)
-
-    found, many = alongside(work, lambda: [index.closest(POINTS).distances for _ in range(30)])
-    np.testing.assert_array_equal([found, *many], [expected] * 31)
-    with pytest.raises(ZeroDivisionError):
-        alongside(work, lambda: 1 / 0)
-    with pytest.raises(KitbashError, match="not finite"):
-        alongside(lambda: long_call(lambda: index.closest(np.vstack([[np.nan] * 3, POINTS]))), distances)
-    np.testing.assert_array_equal(work(), expected)
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")

@@ -8,7 +8,7 @@ import numpy as np
 
 from kitbash.articulation.elevation import FAR, Elevation
 from kitbash.articulation.outlines import SPREAD, areas, likeness, overlaps
-from kitbash.articulation.panel import PROUD, RIM, Panel, quantile
+from kitbash.articulation.panel import PROUD, RIM, Panel
 from kitbash.articulation.pieces import PATCH, WHOLE
 from kitbash.articulation.static import StaticMesh
 from kitbash.articulation.trees import Cues
@@ -114,7 +114,10 @@ def _relief(panel: Panel, opposite: Elevation) -> Measures:
     yield "flat", (np.abs(heights - panel.levels[1]) < 0.3).mean()
     yield "bumpy", panel.proud.mean()
     yield "symmetric", (np.abs(behind - heights) < 0.3).mean()
-    yield "body behind", float(quantile((heights + behind).ravel(), 0.5)) / (view.depth + 1) - 1
+    yield (
+        "body behind",
+        float(np.quantile((heights + behind).ravel(), 0.5, axis=-1, method="higher")) / (view.depth + 1) - 1,
+    )
     yield "seams within", view.seams.any[panel.window].mean()
 
 
@@ -177,16 +180,21 @@ def inside(panel: Panel) -> Measures:
     reach, pieces = view.hit(starts[:, None], [(0, 0, 1), (0, 0, -1)])
     thickness, room = panel.levels[1] - behind - reach[:, 0], np.minimum(reach[:, 1], FAR)
     outside = np.minimum(view.hit(starts * (1, 1, 0), (0, 0, 1))[0], FAR)
-    yield "thickness", max(float(quantile(thickness, 0.5)), -1)
-    yield "room", float(quantile(room, 0.5)) / view.depth
-    yield "far wall", float(quantile(np.clip(behind - room - outside, -1, 50), 0.5))
+    yield "thickness", max(float(np.quantile(thickness, 0.5, axis=-1, method="higher")), -1)
+    yield "room", float(np.quantile(room, 0.5, axis=-1, method="higher")) / view.depth
+    yield "far wall", float(np.quantile(np.clip(behind - room - outside, -1, 50), 0.5, axis=-1, method="higher"))
     # From three points behind it toward its edges: how far beyond each the first wall is; and the same from outside.
     spots = np.array([*panel.centre, behind]) + np.outer((-0.25, 0, 0.25), (0.3 * width, height, -0.2 * view.depth))
     edges = np.abs(np.tile(spots[:, :2], 2) - panel.outline)
     reach, pieces = view.hit(spots[:, None], ROUND)
-    walls = quantile(np.minimum(reach - edges, 60).T, 0.5)
+    walls = np.quantile(np.minimum(reach - edges, 60).T, 0.5, axis=-1, method="higher")
     own = (np.isfinite(reach) & panel.holds(view.boxes[pieces[..., PATCH]])).mean(0)
-    hull = quantile(np.maximum(FAR - view.hit(spots[:, None] + FAR * ROUND, -ROUND)[0] - edges, -60).T, 0.5)
+    hull = np.quantile(
+        np.maximum(FAR - view.hit(spots[:, None] + FAR * ROUND, -ROUND)[0] - edges, -60).T,
+        0.5,
+        axis=-1,
+        method="higher",
+    )
     yield "side walls", np.abs(walls[::2]).max()
     yield "nearer wall", walls[::2].min()
     yield "farther wall", walls[::2].max()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,11 +13,10 @@ from kitbash.articulation.elevation import FAR
 from kitbash.articulation.entry import FrontEntry
 from kitbash.articulation.outlines import areas, overlaps
 from kitbash.articulation.own_box import box_pieces, underslung
-from kitbash.articulation.panel import PROUD, RIM, Panel, quantile
+from kitbash.articulation.panel import PROUD, RIM, Panel
 from kitbash.articulation.static import StaticMesh
 from kitbash.articulation.wheels import members
 from kitbash.errors import KitbashError
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.transforms import apply, cross
 from kitbash.model.joint import Freedom
@@ -34,7 +33,7 @@ WHEEL_SIDES = 32  # of the prism that is cleared round a wheel
 HINGES = {"left": (0, 0), "right": (0, 1), "bottom": (1, 0), "top": (1, 1)}
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Seat:
     """Where a front is cut from."""
 
@@ -81,7 +80,7 @@ class Seat:
         return np.array([np.maximum(self.tub[0] + 1, (0, float(floor) + KERF, 0)), self.tub[1] - (1, 0, 0)])
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Leaf:
     """A front that is cut free."""
 
@@ -166,11 +165,15 @@ def _back(static: StaticMesh, panel: Panel) -> tuple[float, bool]:
             own = view.reach(static.pieces.mesh(np.arange(len(view.boxes)) == panel.piece), panel.grid(0), (0, 0, 1))
             return float(back + SLACK), bool(np.median(own) < panel.levels[1] - 0.5)
     heights, around = view.heights[panel.window], panel.rim(RIM)
-    lowest = float(quantile(heights[heights > deepest], 0.05))
+    lowest = float(np.quantile(heights[heights > deepest], 0.05, axis=-1, method="higher"))
     walls = around[(around > deepest) & (around < panel.face - 1)]  # that it stands on, if two sides show the same
     walls = walls[(np.abs(walls[:, None] - walls) < 1.5).sum(1) > 1]
     back = min(panel.face - THINNEST, lowest - 0.5, walls.min(initial=FAR) - 0.5, _side_seam(panel, deepest))
-    inner = lowest - 0.3 - float(quantile(view.hit(panel.grid(lowest - 0.3, 0.8), (0, 0, -1))[0], 0.58))
+    inner = (
+        lowest
+        - 0.3
+        - float(np.quantile(view.hit(panel.grid(lowest - 0.3, 0.8), (0, 0, -1))[0], 0.58, axis=-1, method="higher"))
+    )
     return float(min(back, inner - SLACK) if inner > deepest else back), False
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from kitbash.articulation.pieces import Pieces
 from kitbash.articulation.seams import Seams
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine
@@ -25,7 +25,7 @@ BUMP = 21  # cells: a handle is narrower and lower than this
 SUNK = 2.0  # cells by which a crease may lie below the surface beside it, and still show
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Elevation:
     """The view down the third row of `frame`: x right, y up, z outward. Cell (i, j) is at `origin + (i, j) * pitch`."""
 

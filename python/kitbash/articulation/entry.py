@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import Literal
 
 from kitbash.entries import Entry, Field, Point, Positive, Text
 from kitbash.formats.units import Units
-from kitbash.frozen import frozen
 from kitbash.model.part import KinematicPart, Part
 
 BODY = "body"
@@ -45,7 +44,7 @@ class ArticulateEntry(Entry):
             raise ValueError(f"{BODY!r} is the name of what stays still: give the front another")
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class CutPart(KinematicPart):
     """A part that no file holds: `entry` makes it, as one of `made`."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,14 +10,13 @@ import numpy as np
 from kitbash.articulation.elevation import FAR, Elevation
 from kitbash.articulation.outlines import SMALLEST, SPREAD, likeness
 from kitbash.articulation.pieces import WHOLE
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Flags, Floats, Ints
 
 PROUD = 2.2  # cells by which a handle stands off its front; a raised field has less
 RIM = 3  # cells from an outline at which the heights on either side of it are read, clear of its bevel
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Panel:
     """An outline on an elevation, and what lies within it. Lengths are in cells."""
 
@@ -45,7 +45,9 @@ class Panel:
         left, bottom, right, top = self.cells
         upright = self.view.heights[:, bottom:top].take([left - outward, right + outward], axis=0, mode="clip")
         level = self.view.heights[left:right].take([bottom - outward, top + outward], axis=1, mode="clip").T
-        return np.column_stack([quantile(upright, 0.5), quantile(level, 0.5)]).ravel()
+        return np.column_stack(
+            [np.quantile(upright, 0.5, axis=-1, method="higher"), np.quantile(level, 0.5, axis=-1, method="higher")]
+        ).ravel()
 
     @property
     def is_solid(self) -> bool:
@@ -67,7 +69,9 @@ class Panel:
     @cached_property
     def levels(self) -> Floats:
         """The heights below which a twentieth and a half of it lie."""
-        return quantile(self.view.heights[self.window][::2, ::2].ravel(), np.array([0.05, 0.5]))
+        return np.quantile(
+            self.view.heights[self.window][::2, ::2].ravel(), np.array([0.05, 0.5]), axis=-1, method="higher"
+        )
 
     @cached_property
     def face(self) -> float:
@@ -147,8 +151,3 @@ class Panel:
         larger = (np.ptp(view.boxes[..., :2], axis=1) > self.size + RIM).all(1)
         near = inner[0, 2] - starts[0, 2]
         return any(np.mean((reach < near) & larger[piece[:, WHOLE]]) > 0.8 for reach, piece in hits)
-
-
-def quantile(values: Floats, share: Floats | float) -> Floats:
-    """Along the last axis, without interpolation. On small arrays it is many times as fast as NumPy's."""
-    return np.sort(values)[..., (np.asarray(share) * values.shape[-1]).astype(int)]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.transforms import unit
 from kitbash.model.mesh import Mesh
@@ -17,7 +17,7 @@ CREASE = np.radians(25)  # faces that meet at less than this are facets of one c
 WHOLE, PATCH = 0, 1  # the columns of `Pieces.labels`
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Pieces:
     """A mesh's pieces, of two kinds that are numbered together.
 

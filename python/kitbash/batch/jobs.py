@@ -5,11 +5,11 @@ from __future__ import annotations
 import contextlib
 import tempfile
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from kitbash.errors import KitbashError
-from kitbash.frozen import frozen_value
 
 SCRATCH = "draft-"
 
@@ -19,7 +19,7 @@ class Failure(NamedTuple):
     fatal: bool = False  # every other job would fail in the same way
 
 
-@frozen_value
+@dataclass(frozen=True)
 class JobRunner:
     """Job N ends with a whole output folder at `waiting/N`, or with a failure. Running it twice does no harm."""
 

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
@@ -17,7 +18,6 @@ from kitbash.checks.encounter import RESOLUTION, Allowance
 from kitbash.checks.pair import Obstacle, Pair, Witness, window
 from kitbash.checks.source import DEPTH, TOUCH, hang_as_in_source, same_file
 from kitbash.errors import KitbashError
-from kitbash.frozen import frozen_value
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import scale_of
 from kitbash.model.assembly import Assembly
@@ -32,7 +32,7 @@ GEAR_SEARCHES = 64  # of a few dozen turns each, for gears that take long to lin
 OWN_FILE = "any contact between them is as in their own file, which is no evidence that it is sound"
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Outcome:
     pair: Pair
     kind: Literal["clear", "allowed", "collisions", "undecided", "not_covered"]

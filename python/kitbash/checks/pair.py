@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +12,6 @@ import numpy as np
 
 from kitbash import _core
 from kitbash.checks.encounter import Allowance, Body, Gearing, encounter
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly
@@ -71,7 +70,7 @@ def window(whole: Range, width: float) -> Range:
     return start, start + width
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Pair:
     """The joints that the two sides share move both alike, and are left out."""
 

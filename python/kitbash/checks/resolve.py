@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
@@ -14,7 +14,6 @@ from kitbash.checks.pair import Pair
 from kitbash.checks.rooted import rooted
 from kitbash.checks.trim import clear_ranges, trimmed
 from kitbash.errors import unknown_name
-from kitbash.frozen import frozen_value
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly
 from kitbash.model.mesh import Mesh
@@ -58,7 +57,7 @@ def resolve(
     return state.assembly, notes, verdict
 
 
-@frozen_value
+@dataclass(frozen=True)
 class _Surveyed:
     """An assembly and the outcome for each of its pairs."""
 

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from kitbash.frozen import frozen
 from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Subtree:
     asset: Asset  # the source
     names: Mapping[str, str]  # from the source's to the design's: of the borrowed part, and of each that moves on it

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from kitbash.design.plan import Plan
-from kitbash.frozen import frozen
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.placement.candidate import SHARPNESS, Candidate
 from kitbash.placement.pipeline import place
@@ -19,7 +18,7 @@ from kitbash.tailor.resize import unstretched
 BUSY_COST = 0.25  # for a parent that carries a moving part already: the free end of a chain is likelier
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Draft:
     """An assembly whose checks are yet to come, and the candidate that each of its searched parts took."""
 

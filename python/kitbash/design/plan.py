@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -16,7 +16,6 @@ from kitbash.design.sources import Loading, Sources, located, split_part
 from kitbash.design.tailoring import with_tailoring
 from kitbash.errors import KitbashError, prefixed, unknown_name
 from kitbash.formats.load import KIT
-from kitbash.frozen import frozen
 from kitbash.geometry.transforms import unit
 from kitbash.library.lazy import LazyLibrary
 from kitbash.model.assembly import Assembly, Placement
@@ -32,7 +31,7 @@ Body = Asset | KinematicPart | str | os.PathLike[str]
 AUTO = "auto"  # as a parent, unless a part has that name: the one that suits best
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Plan:
     """`placements` come after their parents. Those that have one of the `requests` are yet to be placed."""
 

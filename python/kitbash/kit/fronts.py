@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from kitbash.frozen import frozen_value
 from kitbash.geometry.arrays import Floats
 from kitbash.kit.carcass import Opening
 from kitbash.kit.materials import BIRCH, BRASS
@@ -21,7 +21,7 @@ KNUCKLE = 0.004  # metres: the radius of a hinge
 OUT = np.array([0.0, -1.0, 0.0])
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Style:
     """How a set of fronts is made."""
 

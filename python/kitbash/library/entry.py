@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kitbash.formats.load import load
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
@@ -23,7 +22,7 @@ JOINT_TYPES = ("revolute", "prismatic", "cylindrical", "cartesian", "compound", 
 ASSETS_KEPT = 32  # loaded assets; one assembly draws on fewer
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Entry:
     """A part, with whatever is fixed to it. `size`, `anchor` and `axis` are in the frame of its box when closed."""
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from kitbash.errors import KitbashError
 from kitbash.formats.load import KIT
-from kitbash.frozen import frozen_value
 from kitbash.model.part import KinematicPart
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 EXAMPLES = 6  # parts whose sources are read, to see whether one is like the new parent
 
 
-@frozen_value
+@dataclass(frozen=True)
 class LazyLibrary:
     places: Sequence[str]
     exclude: Sequence[str] = ()

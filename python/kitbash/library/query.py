@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from kitbash.errors import KitbashError, unknown_name
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.geometry.transforms import unit
@@ -19,7 +20,7 @@ TURNS = ("revolute", "cylindrical")  # the joints that have an anchor
 AXIAL = (*TURNS, "prismatic")  # and those that have one axis
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Query:
     """A node of a graph. Whatever is left out is free. `anchor` and `axis` are in the frame of the box `size`."""
 

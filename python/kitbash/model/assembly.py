@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.asset import Asset
@@ -17,7 +16,7 @@ from kitbash.model.joint import Joint
 from kitbash.model.part import KinematicPart, Part
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Placement:
     """One borrowed part in an assembly."""
 
@@ -36,7 +35,7 @@ class Placement:
         return [freedom.gain(self.transform) for freedom in self.source.part.joint.freedoms]
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Assembly:
     """Placements by name, each after its parent. Couplings and loops are in the assembly's names and frame."""
 

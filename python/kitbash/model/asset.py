@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from kitbash.errors import unknown_name
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.constraints import Coordinate, Coupling, Loop
@@ -18,7 +17,7 @@ from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart, OriginalMotion, Part
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Asset:
     """Parts by name, each after its parent, in one world frame: metres, z up."""
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from kitbash.frozen import frozen, frozen_value
 from kitbash.geometry.arrays import Floats
 
 Range = tuple[float, float]  # the least and the greatest value of a coordinate; either may be infinite
@@ -18,7 +17,7 @@ class Coordinate(NamedTuple):
     freedom: int = 0
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Coupling:
     """follower = multiplier x leader + offset, at rest too. A leader follows nothing itself."""
 
@@ -41,7 +40,7 @@ class Coupling:
         return replace(self, multiplier=gain * self.multiplier, offset=gain * self.offset)
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Loop:
     """A pin that holds a point of one part to a point of another. The joints of the `passive` parts give way to it."""
 

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from kitbash import _core
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.native import call
 from kitbash.geometry.transforms import affine
 from kitbash.model.mesh import Mesh
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class HeightMap:
     """A mesh seen down the third axis of some frame. Cell (i, j) starts at `origin + (i, j) * pitch`."""
 

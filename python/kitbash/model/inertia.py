@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Inertia:
     """Of a rigid body, in the world frame at zero. The mass is positive."""
 

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kitbash.frozen import frozen, frozen_value
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import about, apply, rotation, translation
 
 PARALLEL = 0.9999  # cosine above which two axes count as one line
 
 
-@frozen_value
+@dataclass(frozen=True)
 class JointPhysics:
     """How one freedom resists and what may drive it, in SI units and radians. None is what its source does not say."""
 
@@ -45,7 +44,7 @@ class JointPhysics:
         return replace(self, **{key: value * factors[key] for key, value in vars(self).items() if value})
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Freedom:
     """One degree of freedom: a slide along, or a turn about, the line through `origin` along the unit `axis`."""
 
@@ -85,7 +84,7 @@ class Freedom:
         )
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Joint:
     """How a part moves against its parent: its freedoms, from the parent's side to the part's."""
 

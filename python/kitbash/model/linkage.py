@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from kitbash import _core
-from kitbash.frozen import frozen_value
 from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.native import call, packed
 
 NONE = -1  # as a parent or a carrier: the world; as a leader: nothing
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Ties:
     """Pairs of points to be held together: a point and its target, a point and a box, or the two sides of a pin."""
 
@@ -53,7 +52,7 @@ class Ties:
         return np.linalg.norm(np.maximum(apart - self.values[..., 6:9], 0), axis=-1)
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Linkage:
     """Poses are (variants, frames, d). The variants share their tree and differ in their geometry."""
 

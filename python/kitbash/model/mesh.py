@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from kitbash import _core
-from kitbash.frozen import frozen, frozen_value
 from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.frames import dominant_frame
 from kitbash.geometry.mesh_index import MeshIndex
@@ -21,7 +20,7 @@ Wrap = Literal["repeat", "clamp", "mirror"]
 AlphaMode = Literal["auto", "blend", "mask"]
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Sampler:
     """How an image goes on past its edges along u and v, and glTF's codes for its filters, where they are given."""
 
@@ -30,7 +29,7 @@ class Sampler:
     min_filter: int | None = None
 
 
-@frozen_value
+@dataclass(frozen=True)
 class TextureMap:
     """A PNG or JPEG file, laid on a mesh's texture coordinates as by KHR_texture_transform: with v running down."""
 
@@ -52,7 +51,7 @@ class TextureMap:
         return (self.offset, self.rotation, self.scale) != ((0, 0), 0, (1, 1))
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Material:
     """How a surface looks, in glTF's metallic-roughness model. Each factor multiplies its map.
 
@@ -84,7 +83,7 @@ class Material:
         return maps | {name: value for name, value in vars(self).items() if isinstance(value, TextureMap)}
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Mesh:
     """Triangles of one material. They may be unwelded, double-sided, degenerate or self-intersecting."""
 

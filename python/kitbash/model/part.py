@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply
 from kitbash.model.constraints import Coupling, Loop
@@ -20,7 +19,7 @@ from kitbash.model.shape import Shape
 from kitbash.model.warp import Warp
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Frame:
     """A link of the source that has no geometry, such as a tool centre point or ballast."""
 
@@ -38,7 +37,7 @@ class Frame:
         return replace(self, pose=pose, inertia=self.inertia and self.inertia.transformed(matrix))
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Part:
     """Meshes that move as one, and the joint to their parent; all in the world frame with every coordinate at zero."""
 
@@ -110,7 +109,7 @@ class Part:
         )
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class OriginalMotion:
     """How a part's joint moved in its source, whatever limits it has been given since. Names are the source's."""
 
@@ -128,7 +127,7 @@ class OriginalMotion:
         )
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class KinematicPart:
     """A part that is ready to be attached elsewhere, with the surface that it was attached to in its source."""
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply
 from kitbash.model.mesh import Mesh
@@ -17,7 +16,7 @@ EQUAL_AXES = {"box": 1, "cylinder": 2, "sphere": 3, "capsule": 3}  # how many of
 SKEW = 1e-6  # relative distortion up to which a primitive stays one
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Shape:
     """A collision shape in the world frame at zero. A primitive is centred on `pose`, with its axis along z."""
 

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import Any
 
-from kitbash.frozen import frozen_value
 
-
-@frozen_value
+@dataclass(frozen=True)
 class Verdict:
     """`verdict` is one word, `message` a sentence for the user, and `details` plain JSON values for the report."""
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Warp:
     """Each axis has knots (n, 2): rising pairs of a coordinate before and after.
 

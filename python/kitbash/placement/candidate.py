@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kitbash import _core
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.native import packed
 from kitbash.model.part import KinematicPart
@@ -21,7 +20,7 @@ DOUBTFUL = 0.5  # a placement with less confidence is a guess
 SAME_PLACE = 0.2  # of each side of a part's box: placements that differ by less share one socket
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Candidate:
     """A placement and what speaks against it. A cost of 0 is as good as the source, and 1 is a serious doubt."""
 

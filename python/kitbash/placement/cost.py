@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from kitbash import _core
-from kitbash.geometry.arrays import Floats, median
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.native import packed
 from kitbash.geometry.transforms import apply, scale_of
 from kitbash.placement.request import Request, Site
@@ -38,7 +38,7 @@ def placed_hint_costs(request: Request, site: Site, transforms: Floats) -> Float
         return np.zeros(len(transforms))
     exemplar = request.exemplar
     marks = apply(transforms, [exemplar.centre, exemplar.front])
-    return hint_costs(request, site, marks, scale_of(transforms)[:, None] * median(exemplar.sides)).min(1)
+    return hint_costs(request, site, marks, scale_of(transforms)[:, None] * np.median(exemplar.sides)).min(1)
 
 
 def crossing_costs(request: Request, site: Site, transforms: Floats) -> Floats:

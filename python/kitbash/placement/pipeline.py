@@ -11,7 +11,6 @@ from functools import cache, partial
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.chores import alongside
 from kitbash.geometry.transforms import about, scale_of
 from kitbash.memo import memoized
 from kitbash.model.part import KinematicPart
@@ -49,20 +48,13 @@ class _Search:
         self.layouts, self.best, self.ranked = list[Layout](), list[Candidate](), iter(list[list[Layout]]())
 
     def through(self, kinds: Sequence[SocketKind]) -> None:
-        if not kinds:
-            return
-        *earlier, kind = kinds
-        sure = self._asked(kind, [0.0] * len(self._requests))
-        if sure and sure == self._asked(kind, []):  # whatever the earlier kinds find, so it need not wait for them
-            fresh = alongside(lambda: kind.layouts(sure, self._site), lambda: self.through(earlier))[0]
-        else:
-            self.through(earlier)
+        for kind in kinds:
             asked = self._asked(kind, [found.cost for found in self.best])
             fresh = kind.layouts(asked, self._site) if asked else []
-        if fresh:
-            self.layouts += fresh
-            self.ranked = selections(self._counts, self.layouts, self._exact_cost, self._most)
-            self.best = _arranged(self._requests, next(self.ranked), self.layouts, self._site)
+            if fresh:
+                self.layouts += fresh
+                self.ranked = selections(self._counts, self.layouts, self._exact_cost, self._most)
+                self.best = _arranged(self._requests, next(self.ranked), self.layouts, self._site)
 
     def _asked(self, kind: SocketKind, costs: Sequence[float]) -> dict[Request, int]:
         """The parts for which `kind` could come near to their `costs`, if they have any yet."""

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from kitbash.frozen import frozen, frozen_value
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Placement
 from kitbash.model.mesh import Mesh
@@ -16,7 +15,7 @@ from kitbash.model.part import KinematicPart
 from kitbash.placement.vdf.exemplar import Exemplar, exemplar_of, require_area
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Request:
     """A part to be placed. Equal requests are copies of one part."""
 
@@ -41,7 +40,7 @@ class Request:
         return exemplar_of(self.part)
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Site:
     """A parent as its new children find it. Everything is in the assembly's frame."""
 

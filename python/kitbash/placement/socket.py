@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.model.joint import Freedom
 from kitbash.model.part import KinematicPart
@@ -73,7 +72,7 @@ class Socket(ABC):
         return False
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Fitted(Socket):
     """A socket that was found by fitting the part itself, so that nothing is left to do."""
 
@@ -84,7 +83,7 @@ class Fitted(Socket):
         return [self.candidate]
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Layout:
     """Sockets that are taken together or not at all, such as a pair of doors."""
 

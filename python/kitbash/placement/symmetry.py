@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from kitbash.geometry.arrays import Floats, quantile
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import UPRIGHT_ROTATIONS
 from kitbash.geometry.transforms import about, apply, rotation
 from kitbash.memo import memoized
@@ -24,7 +24,7 @@ def symmetries(body: Mesh) -> Floats:
     def kept(linear: Floats) -> Floats:
         images = about(frame.T @ linear @ frame, body.box.mean(0) @ frame)
         distances = body.index.closest(apply(images, points)).distances
-        return images[quantile(distances.T, SHARE) <= TOLERANCE * body.size]
+        return images[np.quantile(distances.T, SHARE, axis=0) <= TOLERANCE * body.size]
 
     rotations = UPRIGHT_ROTATIONS
     if len(kept(rotation([0, 0, 1], np.radians([40, 110])))) == 2:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -14,7 +14,6 @@ from kitbash.checks.resolve import resolve
 from kitbash.checks.rooted import rooted
 from kitbash.design.draft import Draft
 from kitbash.errors import KitbashError
-from kitbash.frozen import frozen
 from kitbash.geometry.transforms import scale_of
 from kitbash.model.assembly import Placement
 from kitbash.model.asset import Asset
@@ -35,7 +34,7 @@ if TYPE_CHECKING:
 LISTED = 6  # alternative sockets that `attach` ranks
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Result:
     """A built object. `report` is what `report.json` holds."""
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from kitbash.frozen import frozen_value
 from kitbash.geometry.arrays import Floats
 from kitbash.sampling import kernel
 
@@ -29,7 +29,7 @@ Energy = Callable[[Floats], Samples]  # it may move the states first, and then r
 Jump = Callable[[Floats, int, np.random.Generator], Floats]  # so many far proposals from one state
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Schedule:
     """How long and how wide to sample. One chain is plain annealing; more are tempered."""
 

@@ -5,13 +5,12 @@ from __future__ import annotations
 import io
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
-from kitbash.frozen import frozen
-from kitbash.geometry.arrays import Floats, Ints, median
+from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.mesh_index import MeshIndex, raycast
 from kitbash.geometry.transforms import unit
 from kitbash.memo import memoized
@@ -30,7 +29,7 @@ LIFT = 1e-4  # of a surface's size: how far each face is moved along its normal,
 LEAF = 0.25  # of its middle side: a thinner part is seen from its flat side, whichever way it slides
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Finish:
     """A material, and how its images are laid on a wall."""
 
@@ -132,7 +131,7 @@ def outward(part: Part, inside: Floats) -> Floats:
     """The direction that `part` faces at rest: a drawer's slide, or else its thinnest axis; away from `inside`."""
     surface = part.surface
     sides, slides = np.ptp(surface.box, axis=0), [freedom.axis for freedom in part.joint.freedoms if freedom.slides]
-    axis = slides[0] if slides and not (sides[:2].min() < LEAF * median(sides)) else surface.frame[sides.argmin()]
+    axis = slides[0] if slides and not (sides[:2].min() < LEAF * np.median(sides)) else surface.frame[sides.argmin()]
     return axis if axis @ (surface.box.mean(0) @ surface.frame - inside) >= 0 else -axis
 
 
@@ -169,7 +168,7 @@ def _wall_axes(normals: Floats, frame: Floats) -> Floats:
 def _tint(mesh: Mesh, faces: Ints) -> Floats:
     """The colour of `faces`, but for their texture."""
     tint = np.array(mesh.material.color[:3]) if mesh.material else np.ones(3)
-    return tint if mesh.colors is None else tint * median(mesh.colors[mesh.faces[faces].ravel(), :3], axis=0)
+    return tint if mesh.colors is None else tint * np.median(mesh.colors[mesh.faces[faces].ravel(), :3], axis=0)
 
 
 def _image_color(mesh: Mesh, faces: Ints) -> Floats:
@@ -180,7 +179,7 @@ def _image_color(mesh: Mesh, faces: Ints) -> Floats:
     weights = np.random.default_rng(0).dirichlet(np.ones(3), len(faces))
     uv = np.einsum("ij,ijk->ik", weights, mesh.uv[mesh.faces[faces]]) * [1, -1] % 1
     columns, rows = (uv * (np.array(pixels.shape[1::-1]) - 1)).round().astype(int).T
-    return median(pixels[rows, columns], axis=0) / 255
+    return np.median(pixels[rows, columns], axis=0) / 255
 
 
 @lru_cache(maxsize=32)

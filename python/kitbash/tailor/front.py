@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.mesh import Mesh
@@ -15,7 +16,7 @@ THICKEST = 0.3  # of a drawer's depth: its front board lies within this
 BOARD_FACE = 0.3  # of the front's area: as much faces backward at the back of the board
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class FrontStructure:
     """A part in the frame `view`: x to the right, y up and z outward, from the middle of its face."""
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kitbash.geometry.arrays import Floats, median
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
@@ -58,7 +58,7 @@ def unstretched(source: KinematicPart, transform: Floats) -> KinematicPart:
     scales = np.sqrt((frame @ gram @ frame.T).diagonal())
     if np.ptp(scales) <= SIMILAR * scales.max():
         return source
-    return warped(source, _within_box(_stretches(source.part, frame), frame, scales, float(median(scales))))
+    return warped(source, _within_box(_stretches(source.part, frame), frame, scales, float(np.median(scales))))
 
 
 def warped(source: KinematicPart, warp: Warp) -> KinematicPart:

@@ -5,10 +5,11 @@ A stretch is plain if every triangle in it runs along the axis, as in an extrusi
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from kitbash.frozen import frozen
-from kitbash.geometry.arrays import Floats, quantile
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import cross
 
 BINS = 256  # along an axis: 2 mm on a cupboard door
@@ -18,7 +19,7 @@ LONG = 0.4  # of the longest plain stretch: a shorter one is a board's thickness
 SHORTEST = 0.2  # of its length: a plain stretch is never shortened to less
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Stretches:
     """`edges` (n + 1,) divide a surface's extent into stretches, which are `plain` (n,) or hold detail."""
 
@@ -37,7 +38,7 @@ class Stretches:
         detail = np.cumsum(np.bincount(first, each, BINS + 1) - np.bincount(last + 1, each, BINS + 1))[:BINS]
         padded = np.pad(detail, 1, mode="edge")  # a detail's outline is rounded to bins, so it gets one more each way
         detail = np.maximum.reduce([padded[:-2], detail, padded[2:]])
-        for limit in np.maximum(quantile(detail, np.linspace(0, 1, 9)), PLAIN):
+        for limit in np.maximum(np.quantile(detail, np.linspace(0, 1, 9)), PLAIN):
             plain = detail <= limit * (1 + 1e-6)
             cuts = np.flatnonzero(np.diff(plain, prepend=~plain[0], append=~plain[-1]))
             runs = np.diff(cuts) * plain[cuts[:-1]]

@@ -7,7 +7,7 @@ import json
 import os
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import asdict, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,6 @@ from kitbash.batch.notes import Notes
 from kitbash.batch.run import NOTES, RETRIES, WAITING, Pool, Run
 from kitbash.errors import KitbashError
 from kitbash.formats.load import load
-from kitbash.frozen import frozen_value
 from kitbash.geometry.device import using
 from kitbash.library.library import Library, Place
 from kitbash.model.asset import Asset
@@ -36,7 +35,7 @@ from kitbash.viewer.contact_sheet import PAGE, PICTURE, THUMBNAIL, Card, write_s
 UNTAILORED = {"tailor": False, "finish": "own"}  # how version 0.1 made its objects
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Variations:
     """A folder of objects. Each has a `name`, its parts' `sources`, and the `faults` that its checks found."""
 
@@ -113,7 +112,7 @@ def write_variations(
     return Variations(Path(out), count, objects, resumed, (*asset.warnings, *parts.warnings, *notes))
 
 
-@frozen_value
+@dataclass(frozen=True)
 class _Maker:
     """Sent to each worker, which loads the asset once."""
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -15,7 +15,6 @@ from kitbash.design.draft import Draft
 from kitbash.design.plan import Plan
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.formats.load import load
-from kitbash.frozen import frozen_value
 from kitbash.geometry.transforms import affine
 from kitbash.library.entry import Entry
 from kitbash.library.library import Library
@@ -39,7 +38,7 @@ CACHED_PARTS = 160  # in memory, with a fifth as many bodies
 Names = tuple[str, ...]
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Variety:
     """What an instance may change."""
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from kitbash.design.draft import assemble
 from kitbash.design.plan import Plan
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.mesh_index import crosses
 from kitbash.geometry.transforms import apply
@@ -29,7 +29,7 @@ PROBE_STRETCH = 4.0  # the graph's own parts only feel for a new body's sockets,
 MIN_COVER = 0.8  # of the area that a body's own fronts closed; with less, it would be left with holes
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Node:
     """A node of the graph. `part` stands in it, and shows what is wanted there."""
 
@@ -46,7 +46,7 @@ class Node:
         return self.part.part.joint.type, self.socket.role, self.socket.front.side if self.socket.front else ""
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Template:
     """A body and the `nodes` below it, each after its parent. What is fixed to a part counts as that part."""
 

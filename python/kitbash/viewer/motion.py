@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.model.asset import Asset
 from kitbash.model.closed import closed_pose
@@ -16,7 +16,7 @@ WIDEST_SWING = 2.0  # radians: past this a door hides its opening, and a robot f
 CLOSING_STEP = 1.5  # in a task's longest steps: if its end is this near its start, it plays round and round
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Motion:
     """From closed to open and back; or, where `task` has poses, through those."""
 

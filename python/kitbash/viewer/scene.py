@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
@@ -18,7 +18,7 @@ class Box(NamedTuple):
     size: Floats
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Scene:
     """All in the asset's world frame."""
 

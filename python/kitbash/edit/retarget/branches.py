@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -13,7 +13,6 @@ from kitbash.design.draft import assemble
 from kitbash.design.plan import Plan
 from kitbash.edit.changes import carries_others, origin_of, without
 from kitbash.edit.retarget.graph import Graph, Proposal
-from kitbash.frozen import frozen
 from kitbash.geometry.transforms import apply
 from kitbash.library.library import Library
 from kitbash.library.query import Query
@@ -34,7 +33,7 @@ EDIT_COST, REPLACE_COST = 1.3, 1.6  # against 1 for a hinge on the other side; a
 REMOVE_COST = 4.0  # it meets `avoid` trivially, so three other edits come first
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Branch:
     """A moving part of `graph` with all that hangs from it. `unmet` are the objectives that the graph fails."""
 

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from kitbash.design.draft import Draft
 from kitbash.design.plan import Plan
-from kitbash.frozen import frozen
 from kitbash.geometry.transforms import scale_of
 from kitbash.model.assembly import Assembly
 from kitbash.objectives.cover import Cover
@@ -18,7 +17,7 @@ from kitbash.placement.candidate import FAULT_COST, Candidate
 from kitbash.placement.request import Request
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Graph:
     """`objectives` are in this graph's names. Parts that have `requests` may be placed anew at no cost in edits."""
 

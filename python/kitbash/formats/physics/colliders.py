@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
-from functools import cached_property, partial
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kitbash import _core
-from kitbash.frozen import frozen
-from kitbash.geometry.arrays import Floats, distinct_rows
-from kitbash.geometry.chores import long_call
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import dominant_frame
 from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import affine, apply
@@ -39,7 +37,7 @@ CACHED = 256  # decompositions, of some kB each
 _clouds = ContentCache[list[Floats]](CACHED)  # the vertices of each piece
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Piece:
     """A convex collider in the world frame at zero, with outward faces."""
 
@@ -142,7 +140,7 @@ class Collider:
         vertices, grain = self._vertices(mesh), GRAIN * self._size
         signs = np.where(vertices.mean(0) < -grain, -1.0, 1.0)
         vertices, free = (np.round(own * signs / grain) * grain + 0.0 for own in (vertices, self._free))
-        faces, free = np.sort(mesh.faces).astype(np.int32), distinct_rows(free)
+        faces, free = np.sort(mesh.faces).astype(np.int32), np.unique(free, axis=0)
         settings = float(np.float32(tolerance)), THICKNESS * self._size, deepest, cuts
         return _Job((vertices, faces, *settings, free), signs, grain)
 
@@ -160,7 +158,7 @@ def decompose(colliders: Collection[Collider]) -> None:
 def _done(jobs: Sequence[_Job]) -> list[_core.ConvexPieces]:
     def compute(arguments: Sequence[tuple[Any, ...]]) -> list[list[Floats]]:
         problems = [call(_core.Decomposition, *own) for own in arguments]
-        found = long_call(partial(call, _core.decompose, problems))
+        found = call(_core.decompose, problems)
         return [[cloud for cloud, _ in pieces.meshes()] for pieces in found]
 
     results = zip(jobs, _clouds.values([job.arguments for job in jobs], compute), strict=True)

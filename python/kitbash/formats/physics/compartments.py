@@ -9,7 +9,7 @@ import numpy as np
 
 from kitbash.formats.physics.chains import LIMB, chain_lengths
 from kitbash.formats.physics.marks import Mark
-from kitbash.geometry.arrays import Flags, Floats, median
+from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.frames import nearest_cube_rotation
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine, apply
@@ -76,7 +76,7 @@ def _enclosed(surface: Mesh, frame: Floats, drawers: Sequence[Floats], shallow: 
     rooms = np.clip(seeds[:, None] + distances.reshape(-1, 2, 3) * [[-1], [1]], box[0], box[1])
     sides = rooms[:, 1] - rooms[:, 0]
     depths = np.where(free[:, :3] | free[:, 3:], sides, np.inf).min(1)
-    kept = free.any(1) & _is_walled(free) & (depths >= shallow * median(sides, axis=1))
+    kept = free.any(1) & _is_walled(free) & (depths >= shallow * np.median(sides, axis=1))
     ways_out = np.where(free.reshape(-1, 2, 3), [[-np.inf], [np.inf]], seeds[:, None])
     for drawer in drawers:
         kept &= ~_meet(ways_out, drawer)

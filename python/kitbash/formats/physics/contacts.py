@@ -10,7 +10,7 @@ import numpy as np
 
 from kitbash.formats.physics.colliders import Collider
 from kitbash.formats.physics.poses import finite_travel, open_pose, rest_pose
-from kitbash.geometry.arrays import Flags, Floats, distinct_rows
+from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.native import packed
 from kitbash.geometry.transforms import apply
 from kitbash.model.asset import Asset
@@ -36,7 +36,7 @@ def clear_the_way(asset: Asset, colliders: Mapping[str, Collider], size: float, 
     if not kinematics.coordinates:
         return []
     contacts = _Contacts(asset, colliders, size)
-    for pose in distinct_rows(np.array([closed, rest_pose(kinematics)])):
+    for pose in np.unique(np.array([closed, rest_pose(kinematics)]), axis=0):
         contacts.exclude(contacts.blocking(pose[None]))
     opened = open_pose(kinematics, closed)
     for column in np.flatnonzero(kinematics.driven).tolist():

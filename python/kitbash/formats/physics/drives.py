@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from kitbash.formats.physics.chains import LIMB, chain_lengths
 from kitbash.formats.physics.poses import finite_travel, rest_pose
-from kitbash.frozen import frozen_value
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply, cross
 from kitbash.model.asset import Asset
@@ -29,7 +29,7 @@ SETTLING = 0.05  # seconds: the time constant of a position drive
 SAG = 0.005  # of its range: how far short of its target friction and gravity may leave a position drive
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Drive:
     """For one freedom, in SI units and radians."""
 

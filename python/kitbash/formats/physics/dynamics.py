@@ -17,7 +17,6 @@ from kitbash.formats.physics.inertia import LEAST_MASS, LEAST_MOMENT, is_possibl
 from kitbash.formats.physics.marks import Mark
 from kitbash.formats.writers.names import identifier, listed
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.chores import alongside
 from kitbash.geometry.mesh_index import raycast
 from kitbash.model.asset import Asset
 from kitbash.model.closed import closed_pose
@@ -47,7 +46,8 @@ class Dynamics:
             )
             for name, part in parts
         }
-        compartments = alongside(lambda: decompose(shapes.values()), lambda: find_compartments(asset, closed))[1]
+        decompose(shapes.values())
+        compartments = find_compartments(asset, closed)
         self.marks = _named([handle.mark for handle in handles] + compartments)
         self.excluded = clear_the_way(asset, shapes, size, closed)
         self.pieces: dict[str, tuple[Piece, ...]] = {name: shapes[name].pieces(part.friction) for name, part in parts}

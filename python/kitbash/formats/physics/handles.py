@@ -11,7 +11,7 @@ import numpy as np
 from kitbash import _core
 from kitbash.formats.physics.chains import LIMB, chain_lengths
 from kitbash.formats.physics.marks import Mark
-from kitbash.geometry.arrays import Floats, Ints, median
+from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine, apply, cross
 from kitbash.memo import by_content
@@ -87,7 +87,7 @@ def _sides(surface: Mesh, freedom: Freedom, closed: float) -> list[Floats]:
     if not freedom.slides:
         return [frame[along], -frame[along]]
     outward = frame[along] * np.copysign(1, (frame[along] @ opening) * (sum(freedom.limits) - 2 * closed))
-    is_door = thin not in (along, 2) and sides[thin] < PANEL * median(sides)
+    is_door = thin not in (along, 2) and sides[thin] < PANEL * np.median(sides)
     return [outward, frame[thin], -frame[thin]] if is_door else [outward]
 
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any, Literal
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Mark:
     """A box that moves with a part, in the world frame at zero.
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
@@ -13,7 +14,6 @@ import numpy as np
 
 from kitbash.errors import KitbashError
 from kitbash.formats.text import Warn, parse_numbers, read_xml
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, rotation, unit
 
@@ -22,7 +22,7 @@ FUEL = re.compile(r"https?://[^?]*?/models/([^/]+)(?:/(?:\d+|tip))?(?:/files)?(/
 TEMPLATE = re.compile(r"\$\{|<%|\{\{")  # xacro, ERB, Jinja
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class SdfFile:
     path: Path
     version: tuple[int, ...]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -18,13 +18,12 @@ from kitbash.formats.readers.paths import CONFIG
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.readers.sdf_file import SdfFile, configured_files, is_true, local_uri
 from kitbash.formats.text import read_xml
-from kitbash.frozen import frozen_value
 from kitbash.geometry.arrays import Floats
 
 MAX_FRAMES = 5 * MAX_PARTS  # links, joints, frames and models, once includes are expanded
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Scope:
     """A model, or the world."""
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.writers.names import Namespace, listed, printable
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import translation
 from kitbash.model.asset import Asset
@@ -18,7 +18,7 @@ from kitbash.model.inertia import Inertia
 from kitbash.model.joint import Freedom
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Link:
     """A frame with the world's axes at zero. So no joint needs a rotation, and none can be singular."""
 

@@ -6,7 +6,7 @@ import io
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -19,7 +19,6 @@ from kitbash.formats.writers.links import Links
 from kitbash.formats.writers.markup import numbers
 from kitbash.formats.writers.names import Namespace, identifier
 from kitbash.formats.writers.surfaces import averaged, by_material, image_type, opacity
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import affine, apply, translation
@@ -38,7 +37,7 @@ SAME_SHAPE = 1e-7  # share of its size by which a mesh may differ from the one w
 CACHED_PNGS = 16  # of a few MB each: variations of one object have many textures in common
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Visual:
     """One mesh file in a link's frame."""
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import field
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.geometry.transforms import affine
@@ -29,7 +28,7 @@ class Joints(SocketKind):
         return JointSocket(exemplar_of(part).box, exemplar_of(part), role)
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class JointSocket(Socket):
     box: Floats
     example: Exemplar = field()

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from kitbash.geometry.arrays import Floats, median
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply, translation
 from kitbash.placement.candidate import FAULT_COST, Candidate
 from kitbash.placement.cost import HINT_SLACK
@@ -42,7 +42,7 @@ def _lined_up(request: Request, site: Site) -> Floats:
     spans = own.sides > np.ptp(site.surface.box, axis=0) / 2
     offsets = np.array([*lines, np.where(along & spans, middle, np.inf)]) - centre
     nearest = offsets[np.abs(offsets).argmin(0), np.arange(3)]
-    nearest[np.abs(nearest) > 1.5 * HINT_SLACK * median(own.sides)] = 0
+    nearest[np.abs(nearest) > 1.5 * HINT_SLACK * np.median(own.sides)] = 0
     return affine(scale * np.eye(3), (centre + nearest - scale * centre) @ frame)
 
 

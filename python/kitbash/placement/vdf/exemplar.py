@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from kitbash import _core
 from kitbash.errors import KitbashError
-from kitbash.geometry.arrays import Floats, median, quantile
-from kitbash.geometry.chores import long_call
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.mesh_index import bvh_of
 from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import affine, apply, split_similarity
@@ -45,7 +44,7 @@ class Exemplar:
         self.sides, self.centre = bounds[1] - bounds[0], bounds.mean(0) @ frame
         self.diagonal = float(np.linalg.norm(self.sides))
         # Drawers are stacked, so what slides gets no more height than it has.
-        padded = median(self.sides) * np.array([1, 1, self.part.joint.type != "prismatic"])
+        padded = np.median(self.sides) * np.array([1, 1, self.part.joint.type != "prismatic"])
         thinnest = THINNEST_BOX * np.maximum(padded, NEAR * self.diagonal)
         self.box = affine(frame.T * np.maximum(self.sides, thinnest), self.centre)
         self.to_field = affine(np.eye(3) / self.diagonal, -self.centre / self.diagonal)  # from the source's frame
@@ -90,8 +89,8 @@ class Exemplar:
     def contact(self) -> Floats:
         """The middle of the parent's surface where the part comes nearest to it, over its whole motion."""
         gaps = np.linalg.norm(self.field.points - self.field.targets, axis=1)
-        nearest = apply(self.from_field, self.field.targets[gaps <= quantile(gaps, 2 * NEAR)]) @ self.parent.frame.T
-        return quantile(nearest, [NEAR / 2, 1 - NEAR / 2]).mean(0) @ self.parent.frame
+        nearest = apply(self.from_field, self.field.targets[gaps <= np.quantile(gaps, 2 * NEAR)]) @ self.parent.frame.T
+        return np.quantile(nearest, [NEAR / 2, 1 - NEAR / 2], axis=0).mean(0) @ self.parent.frame
 
     @cached_property
     def pivot(self) -> Floats:
@@ -135,7 +134,7 @@ class Exemplar:
         placements, scores = transforms @ self.from_field, np.empty((2, len(transforms)))
         gram = placements[:, :3, :3].swapaxes(1, 2) @ placements[:, :3, :3]
         similar = np.abs(gram / gram[:, :1, :1] - np.eye(3)).max((1, 2)) < 1e-9
-        scores[:, similar] = long_call(partial(solve, self.field, parent.index, placements[similar], iterations=0))[1:]
+        scores[:, similar] = solve(self.field, parent.index, placements[similar], iterations=0)[1:]
         for row in np.flatnonzero(~similar):  # the solver takes similarities, so a stretch goes into the field
             similarity, strain = split_similarity(placements[row])
             scores[:, row] = solve(self.field.strained(strain), parent.index, similarity, iterations=0)[1:]

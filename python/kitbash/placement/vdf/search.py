@@ -6,12 +6,10 @@ Placements here go from the field's frame to the parent's.
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.chores import long_call
 from kitbash.geometry.frames import CUBE_ROTATIONS, UP, UPRIGHT_ROTATIONS, frame_about, random_rotations
 from kitbash.geometry.transforms import affine, rotation, scale_of, split_similarity, unit
 from kitbash.model.mesh import Mesh
@@ -75,9 +73,7 @@ def descend(
     """Solve in stages, dropping the worse placements after each. The `favoured` starts skip the first cut."""
     for stage, (points, iterations, widen, kept) in enumerate(STAGES):
         field = exemplar.field.thinned(points)
-        solved = long_call(
-            partial(solve, field, parent.index, starts, iterations=iterations, widen=widen, scales=scales)
-        )
+        solved = solve(field, parent.index, starts, iterations=iterations, widen=widen, scales=scales)
         costs = (solved.mismatches + solved.energies) / 2 + prior(solved.placements)
         if stage:
             rows = distinct(exemplar, solved.placements @ exemplar.to_field, costs, 3 * kept)

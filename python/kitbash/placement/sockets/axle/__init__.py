@@ -6,11 +6,11 @@ The mount gives the axis and the radius exactly (`detect`), and the wheel is tur
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from kitbash.frozen import frozen, frozen_value
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import UP
 from kitbash.geometry.transforms import affine, cross, unit
@@ -56,7 +56,7 @@ class Axles(SocketKind):
         return {"in their mounts": [*free]} if free else {}
 
 
-@frozen_value
+@dataclass(frozen=True)
 class Wheel:
     """A part that is a disc, spins on a level axis, and carried its parent."""
 
@@ -81,7 +81,7 @@ def wheel_of(exemplar: Exemplar) -> Wheel | None:
     return Wheel(centre + offset, frame, float(radius), float(sides[2])) if carries else None
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class WheelSocket(Socket):
     mount: Mount
     body: Mesh

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kitbash.geometry.arrays import Floats, median
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import UP, frame_about
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import apply
@@ -99,7 +99,7 @@ def _has_wall(body: Mesh, circle: Circle) -> bool:
     """Whether the arc goes on behind its mouth, unlike the gap between two legs."""
     behind = circle.centre - np.outer([0.3, 0.6, 0.9], min(circle.depth, circle.radius / 2) * circle.axis)
     hits = raycast(body.index, behind[:, None], FAN @ frame_about(circle.axis)[:2])[0]
-    return bool(median((np.abs(hits / circle.radius - 1) < 2 * ROUND).mean(1)) > circle.arc / 2)
+    return bool(np.median((np.abs(hits / circle.radius - 1) < 2 * ROUND).mean(1)) > circle.arc / 2)
 
 
 def _axles(body: Mesh, axis: Floats) -> list[Mount]:
@@ -112,7 +112,7 @@ def _axles(body: Mesh, axis: Floats) -> list[Mount]:
     for way in (axis, -axis):
         hits = raycast(body.index, centres[:, None, None] + steps[:, None, None] * way, spokes[::4])[0]
         same = (np.abs(hits / radii[:, None, None] - 1) < 0.3).mean(2) >= 0.5
-        bearings = median(raycast(body.index, centres[:, None] + 1.3 * skins, way)[0], axis=1)
+        bearings = np.median(raycast(body.index, centres[:, None] + 1.3 * skins, way)[0], axis=1)
         ends.append(np.minimum(bearings, np.where(same, np.inf, (steps + np.r_[0, steps[:-1]]) / 2).min(1)))
     ahead, behind = ends
     short = ahead + behind < body.size / 8
@@ -174,7 +174,7 @@ def _forks(body: Mesh, axis: Floats) -> list[Mount]:
         distances = np.linalg.norm(centres - centres[lowest], axis=1) / wheels[lowest]
         near = waiting & (distances < 0.6)
         centre, gap = centres[near].mean(0), gaps[near].min(keepdims=True)
-        radius = float(median(wheels[near]))
+        radius = float(np.median(wheels[near]))
         outward = axis * np.sign(axis @ (centre - body.centroid) or 1)
         found.append(
             Mount(centre, outward, radius, PLAY * gap[0], 0, BRACKET_COST + PREFERENCE * (1 + gap[0] / radius))

@@ -6,12 +6,11 @@ long edges of the solid. So a cabinet yields each compartment, and also every bl
 
 from __future__ import annotations
 
-from dataclasses import field
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from kitbash import _core
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
@@ -27,7 +26,7 @@ DEFECT_COST = 1.5  # for an opening that has one of the defects in `_rectangles`
 PLAIN_COST = 0.85  # an opening that costs more may be room for legs or knees
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Opening:
     """Rectangles are (2, 2): the least and the greatest corner, in the view's frame."""
 

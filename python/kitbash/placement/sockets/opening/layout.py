@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from kitbash.geometry.arrays import median
 from kitbash.model.mesh import Mesh
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Layout
@@ -53,7 +52,7 @@ def layouts(counts: Mapping[Request, int], site: Site, body: Mesh) -> list[Layou
 
 def _plain_wall(body: Mesh, side: int) -> Opening:
     view = side_view(body, side)
-    outline, level = view.bounds[:, :2], float(median(view.heights.front[np.isfinite(view.heights.front)]))
+    outline, level = view.bounds[:, :2], float(np.median(view.heights.front[np.isfinite(view.heights.front)]))
     return Opening(view, outline, outline, level, level - view.bounds[0, 2], 1.0, 0.0, 0.0, 0.0, 0.0, DEFECT_COST)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from kitbash.geometry.arrays import quantile
 from kitbash.geometry.rectangles import iou, shared_area
 from kitbash.geometry.transforms import apply
 from kitbash.memo import memoized
@@ -114,7 +113,7 @@ def _place_measures(panel: Panel, opening: Opening, beside: list[Panel]) -> list
     all_round = (1 - np.ptp(covers, axis=(0, 1)) / np.ptp(opening.inner, axis=0)).min()
     diagonal = float(np.linalg.norm(panel.size[:2]))
     proud = panel.level - opening.level - (MAX_OFFSET * diagonal / 2 if panel.pulls_out else panel.size[2])
-    foremost = panel.level + float(quantile(panel.heights.front[np.isfinite(panel.heights.front)], 1 - SLIGHT))
+    foremost = panel.level + float(np.quantile(panel.heights.front[np.isfinite(panel.heights.front)], 1 - SLIGHT))
     hidden = any(other.level > panel.level and iou(other.face, panel.face) > MAX_OFFSET / 2 for other in beside)
     return [
         Measure("standoff", max(proud / diagonal, 0), MAX_OFFSET, "floated"),

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from kitbash.frozen import frozen
-from kitbash.geometry.arrays import Floats, median
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.geometry.transforms import affine, apply, unit
 from kitbash.memo import memoized
@@ -29,7 +28,7 @@ MIN_SWING, MIN_PULL = 1.0, 0.3  # radians, and share of a drawer's depth: less i
 EDGES = {"left": (-1.0, 0.0), "right": (1.0, 0.0), "top": (0.0, 1.0), "bottom": (0.0, -1.0)}
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Panel:
     """The panel's frame has x to the right, y up and z outward, and its origin in the middle of the closed front."""
 
@@ -49,7 +48,7 @@ class Panel:
         sides = np.maximum(bounds[1] - bounds[0], 1e-3 * np.linalg.norm(bounds[1] - bounds[0]))
         view[:2, 3] -= bounds.mean(0)[:2]
         seen = HeightMap.of(part.surface, view[None], np.array([-sides[:2], sides[:2]]) / 2, CELLS // 4)
-        level = float(median(seen.front[np.isfinite(seen.front)]))  # the median passes over handles
+        level = float(np.median(seen.front[np.isfinite(seen.front)]))  # the median passes over handles
         size = np.array([*sides[:2], max(level - bounds[0, 2], 1e-3 * sides.max())])
         heights = HeightMap(seen.front - level, seen.back - level, seen.origin, seen.pitch)
         return Panel(part, closed, affine(frame, [*-bounds.mean(0)[:2], -level]), size, heights)
@@ -156,7 +155,7 @@ class Panel:
             solid = self.size[2] > shorter and abs(self.travel) > MIN_PULL * self.size[2] and behind > -self.size[2] / 2
         else:  # and a leaf may cover a body whose cavity was never modelled
             solid = self.is_leaf and not self.part.joint.freedoms[0].slides and np.isfinite(behind)
-        hollow = behind < median(rim[near]) - SLIGHT * shorter
+        hollow = behind < np.median(rim[near]) - SLIGHT * shorter
         return bool(np.mean(solid) > 1 - RIM_BAND or hollow.mean() >= MIN_OPEN)
 
 
@@ -203,7 +202,7 @@ def _outward_directions(part: Part, closed: Floats, parent: Mesh) -> list[Floats
         return []
     sides = np.ptp(part.surface.bounds_in(parent.frame @ shut[:3, :3]), axis=0)
     across = parent.frame[sides.argmin()]
-    slim = sides.min() < RIM_BAND * median(sides) and abs(across @ unit(travel)) < 0.5
+    slim = sides.min() < RIM_BAND * np.median(sides) and abs(across @ unit(travel)) < 0.5
     if freedom.slides and slim and abs(across[2]) < 0.5:
         return [across * (1 if across @ (centre - parent.centroid) > 0 else -1), travel]
     return [travel]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kitbash.geometry.arrays import Flags, Floats, Ints, median, true_runs
+from kitbash.geometry.arrays import Flags, Floats, Ints, true_runs
 from kitbash.memo import memoized
 from kitbash.placement.sockets.opening.detect import FLUSH, MOSTLY, SHALLOW, SLIGHT, Opening
 from kitbash.placement.sockets.opening.passage import BOARD
@@ -82,7 +82,7 @@ def _dividers(opening: Opening) -> list[list[list[float]]]:
     heights, found = opening.view.heights, []
     low, high = np.round(heights.cells(opening.inner)).astype(int)
     depths = opening.level - heights.front[low[0] : high[0], low[1] : high[1]]
-    usual = min(opening.depth, float(median(depths)))  # most of it may be a mere recess
+    usual = min(opening.depth, float(np.median(depths)))  # most of it may be a mere recess
     solid = depths < max(SHALLOW * usual, FLUSH * opening.view.diagonal)
     for axis, rows in enumerate((solid, solid.T)):
         band, reach = int(2 * SLIGHT * rows.shape[1]) + 1, int(SLIGHT / 2 * len(rows)) + 1

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from kitbash.geometry.arrays import Floats, Ints, distinct_rows
+from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.rectangles import iou
 from kitbash.geometry.transforms import affine
 from kitbash.memo import memoized
@@ -99,7 +99,7 @@ def _trials(panel: Panel, slot: Slot, stretch: float, flip: Floats) -> tuple[Flo
     within = [np.minimum(scale, scale.min() * stretch) for scale in (wanted, through)]
     shrinks = [(a, a) for a in SHRINKS] + [pair for a in SHRINKS[1:6] for pair in ((1, a), (a, 1)) if stretch > 1]
     scales = (np.array([covering, *within])[:, None] * shrinks).reshape(-1, 2)
-    scales = distinct_rows(np.minimum(scales, scales.min(1, keepdims=True) * stretch))
+    scales = np.unique(np.minimum(scales, scales.min(1, keepdims=True) * stretch), axis=0)
 
     half, rims = scales * size / 2, tub[:, None] * scales
     centred = np.broadcast_to(slot.face.mean(0), scales.shape)
@@ -108,7 +108,7 @@ def _trials(panel: Panel, slot: Slot, stretch: float, flip: Floats) -> tuple[Flo
     shifted = [centred + slack * step for step in itertools.product((0, -1, 1), repeat=2)]
     centres = np.array([threaded, passage.mean(0) - rims.mean(0), *shifted])
     centres = np.clip(centres, slot.limit[0] + half, slot.limit[1] - half)
-    trials = distinct_rows(np.column_stack([np.tile(scales, (len(centres), 1)), centres.reshape(-1, 2)]))
+    trials = np.unique(np.column_stack([np.tile(scales, (len(centres), 1)), centres.reshape(-1, 2)]), axis=0)
     scales = trials[:, :2]
     # A door's thickness follows its span across the hinge: its swing then stays the same shape.
     depth = np.abs(panel.hinge) @ scales.T if panel.hinge.any() else np.sqrt(scales.prod(1))

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.geometry.transforms import affine
@@ -18,7 +17,7 @@ from kitbash.model.mesh import Mesh
 CELLS = 384  # along each side; the gap around an inset door is one or two of them
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class SideView:
     """A body seen down the third axis of the rotation `frame`: x to the right, y up, z outward."""
 

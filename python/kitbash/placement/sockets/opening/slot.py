@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.rectangles import shared_area
 from kitbash.geometry.transforms import affine, apply
@@ -31,7 +30,7 @@ MAX_SEAT_COST = 0.7  # a panel that is seated worse does not fit
 MAX_BARE = 0.25  # share of its aperture that a front may leave uncovered: a gap of 7% all round
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Slot(Socket):
     """Rectangles are (2, 2): the least and the greatest corner, in the view's frame."""
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kitbash.geometry.arrays import Floats, median
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply, translation
 from kitbash.memo import memoized
 from kitbash.model.joint import Joint
@@ -90,7 +90,7 @@ def _better_pivot(panel: Panel) -> Floats | None:
 def _stile_height(panel: Panel) -> float:
     """How far the hinged edge stands out from the rest of the face, as a frame does from its panel."""
     rows = np.moveaxis(panel.heights.front, int(np.abs(panel.hinge).argmax()), 0)[:: -int(panel.hinge.sum()) or 1]
-    return max(float(median(rows[: int(SLIGHT * len(rows))].max(0))), 0.0)
+    return max(float(np.median(rows[: int(SLIGHT * len(rows))].max(0))), 0.0)
 
 
 @memoized

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats, Ints
 
 MAX_TILINGS = 600  # the simplest ones are kept, which bounds the time on a chest of many unlike drawers
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Tiling:
     """Strips that are stacked along `axis`. A strip is (group, count): that many like panels in a line across it."""
 

@@ -12,7 +12,6 @@ from dataclasses import replace
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.chores import alongside
 from kitbash.geometry.transforms import about, scale_of
 from kitbash.placement.candidate import FAULT_COST, SHARPNESS, Candidate
 from kitbash.placement.cost import PREFERENCE, crossing_costs, placed_hint_costs
@@ -70,11 +69,10 @@ class Surfaces(SocketKind):
 
 def proposals(request: Request, site: Site, anywhere: bool = True) -> dict[str, Floats]:
     """Transforms (n, 4, 4) by the way that they were found."""
-    searched, direct = alongside(
-        lambda: {"field": SurfaceSearch(request, site).run(np.random.default_rng(site.seed))} if anywhere else {},
-        lambda: {"round": neck_placements(request, site), "overlay": overlay_placements(request, site)},
-    )
-    return direct | searched
+    starts = {"round": neck_placements(request, site), "overlay": overlay_placements(request, site)}
+    if anywhere:
+        starts["field"] = SurfaceSearch(request, site).run(np.random.default_rng(site.seed))
+    return starts
 
 
 def assessed(request: Request, site: Site, proposed: Mapping[str, Floats]) -> list[Candidate]:

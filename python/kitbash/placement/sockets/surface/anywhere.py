@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from kitbash.frozen import frozen_value
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import CUBE_ROTATIONS, UP, UPRIGHT_ROTATIONS
 from kitbash.geometry.transforms import about, affine, apply, cross, rotation, scale_of, unit
@@ -18,7 +19,7 @@ from kitbash.placement.vdf import search
 SCALE_RANGE = 3.0  # either way from the size at which the part keeps its proportion to its parent
 
 
-@frozen_value
+@dataclass(frozen=True)
 class SurfaceSearch:
     """One part's search over one parent. Placements go from the field's frame to the parent's."""
 

@@ -7,13 +7,11 @@ So the measures also compare the space around the part both ways, and the two pa
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
 from kitbash import _core
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.chores import alongside
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.native import call, packed
 from kitbash.geometry.transforms import apply, scale_of, unit
@@ -31,9 +29,8 @@ Measures = dict[str, Floats]
 
 def measures(request: Request, site: Site, transforms: Floats) -> tuple[Floats, Measures]:
     """The VDF energy of each of `transforms` (n, 4, 4), and its measures by name. Less is better in each."""
-    (energies, mismatches), (full, voided, halved) = alongside(
-        partial(request.exemplar.energies, transforms, site.surface), partial(_without_field, request, site, transforms)
-    )
+    energies, mismatches = request.exemplar.energies(transforms, site.surface)
+    full, voided, halved = _without_field(request, site, transforms)
     inexact = np.tanh(2 * (mismatches + full["missing"]) / EXACT)  # the source's own socket needs little more evidence
     return energies, {
         "field": mismatches,

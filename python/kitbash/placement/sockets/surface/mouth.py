@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
 
-from kitbash.frozen import frozen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import UP, frame_about
 from kitbash.geometry.transforms import affine
@@ -37,7 +37,7 @@ def vacant_mouth(site: Site) -> Mouth | None:
     return mouth if overlaps(mouth.box[None], site.occupied).max(initial=0) < LOOSE else None
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Mouth(Socket):
     circle: Circle
     body: Mesh

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from kitbash.geometry.arrays import Floats, median
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import UPRIGHT_ROTATIONS, frame_about
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine, apply, cross, unit
@@ -104,7 +104,7 @@ def _outside(body: Mesh, circle: Circle) -> Circle:
     spokes = FAN @ frame_about(circle.axis)[:2]
     starts = circle.centre + circle.radius * (2 * spokes - circle.axis / 4)
     radii = np.maximum(2 * circle.radius - raycast(body.index, starts, -spokes)[0], 0)
-    radius = float(median(radii))
+    radius = float(np.median(radii))
     is_wall = radius > circle.radius and (np.abs(radii / radius - 1) < ROUND).mean() > 0.7
     return circle._replace(radius=radius) if is_wall else circle
 
