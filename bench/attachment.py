@@ -24,7 +24,8 @@ import kitbash
 from kitbash.geometry.transforms import affine, rotation
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
-from kitbash.placement.pipeline import front_of, place
+from kitbash.pipeline.place import place
+from kitbash.pipeline.sockets import front_of
 from kitbash.placement.request import Request, Site
 from timing import on_threads, subdivided
 

@@ -27,8 +27,8 @@ import kitbash
 from kitbash.geometry.transforms import about, apply, rotation, translation, unit
 from kitbash.library.library import Library
 from kitbash.output.folder import write_output
-from kitbash.placement.sockets.opening.panel import Panel, panel_of
 from kitbash.placement.vdf.exemplar import exemplar_of
+from kitbash.roles.front.fitting.panel import Panel, panel_of
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "editing"
 CORNERS = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]])

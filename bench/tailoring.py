@@ -19,7 +19,7 @@ import numpy as np
 import kitbash
 from kitbash.library.library import asset_files
 from kitbash.model.part import KinematicPart
-from kitbash.placement.pipeline import front_of
+from kitbash.pipeline.sockets import front_of
 from timing import fastest, print_table
 
 WAYS = {"stretched": {"stretch": 1.5}, "tailored": {"tailor": True}, "finished": {"tailor": True, "finish": "body"}}

@@ -7,9 +7,9 @@ from pathlib import Path
 import kitbash
 
 PACKAGE = Path(__file__).parents[1] / "python/kitbash"
-LAYERS = """_core errors entries memo progress interpreter processes geometry model kit formats tailor placement
-checks objectives sampling library articulation viewer output batch design report optimize edit variation workflows
-cli"""
+LAYERS = """_core errors entries memo progress interpreter processes geometry model kit trees features formats tailor
+checks cutting placement roles pipeline objectives sampling library viewer output batch design report optimize edit
+variation workflows cli"""
 
 
 def imports():
@@ -37,19 +37,22 @@ def test_workflows_do_no_geometry():
     assert names
     for name in names:
         assert name[0] != "numpy" or name[1:2] == ["typing"], name
-        assert name[1:2] not in (["placement"], ["_core"]), name
+        assert name[1:2] not in (["features"], ["placement"], ["roles"], ["_core"]), name
         assert name[1:2] != ["geometry"] or name[2] == "device", name
 
 
-def test_a_kind_of_socket_keeps_its_details_to_itself():
-    """Outside the kinds, only their list is known; and pins, which the keys `span` and `loops` of a design measure."""
-    pairs = [(own, name) for own, name in imports() if name[1:3] == ["placement", "sockets"]]
+def test_only_the_pipeline_knows_the_roles_and_only_as_a_list():
+    names = [(own, name) for own, name in imports() if name[:2] == ["kitbash", "roles"] and own[1] != "roles"]
+    assert names
+    for own, name in names:
+        assert (own[1], name[2]) == ("pipeline", "ROLES"), f"{own} imports {name}"
+
+
+def test_no_role_names_another():
+    pairs = [(own, name) for own, name in imports() if own[1:2] == name[1:2] == ["roles"]]
     assert len(pairs) > 20
     for own, name in pairs:
-        if own[1:3] != ["placement", "sockets"]:
-            assert name[3] == "KINDS" or (own[1], name[3]) == ("design", "pin"), f"{own} imports {name}"
-        elif own[3] != name[3]:
-            assert len(name) == 5, f"{own} reaches into {name}"
+        assert own[2] in ("__init__", name[2]), f"{own} imports {name}"
 
 
 def test_every_public_name_can_be_had_and_is_documented():

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kitbash.articulation.entry import Hinge
+from kitbash.cutting.entry import Hinge
 from kitbash.kit.materials import BIRCH
 from kitbash.kit.shapes import box, cylinder, sphere
 from kitbash.model.mesh import Mesh

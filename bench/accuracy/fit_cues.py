@@ -28,18 +28,21 @@ import articulate
 import furniture
 import urdf
 from cabinets import Cabinet, Front
-from kitbash.articulation.candidates import candidates
-from kitbash.articulation.choice import Wall, choose, front_odds
-from kitbash.articulation.cues import cues
-from kitbash.articulation.elevation import FAR, Elevation
-from kitbash.articulation.motion import MOTIONS, motion_cues
-from kitbash.articulation.outlines import likeness
-from kitbash.articulation.static import WALLS, StaticMesh
-from kitbash.articulation.trees import Cues, Trees
+from kitbash.features.elevation import FAR, Elevation
+from kitbash.features.outlines import likeness
+from kitbash.features.static import StaticMesh
+from kitbash.features.views import WALLS
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import Part
+from kitbash.pipeline.articulate import choose
+from kitbash.placement.occupant import Occupant
+from kitbash.roles.front.finding.candidates import candidates
+from kitbash.roles.front.finding.cues import cues
+from kitbash.roles.front.finding.detect import front_odds
+from kitbash.roles.front.finding.motion import MOTIONS, motion_cues
+from kitbash.trees import Cues, Trees
 
 FOLDS = 5
 CABINETS = 400  # of which every fourth is also given as a skin
@@ -73,7 +76,7 @@ class Example(NamedTuple):
 class Sample(NamedTuple):
     name: str
     kind: str
-    outlines: list[Floats]  # of each wall's panels
+    rooms: list[tuple[int, Floats]]  # the wall and the box of each panel
     cues: Cues  # of all the walls' panels
     overlaps: Floats  # (panels, fronts)
     motions: dict[int, tuple[Cues, int]]  # for each front that some panel matches: the cues, and the right row
@@ -155,10 +158,11 @@ def outline_of(front: Front, whole: Mesh, view: Elevation) -> Floats:
 
 def measured(example: Example) -> Sample:
     static = StaticMesh(Asset(example.name, {"body": Part("body", (example.mesh,))}))
-    outlines, tables, overlaps, motions = [], [], [], {}
+    rooms, tables, overlaps, motions = [], [], [], {}
     for side in WALLS:
         panels = candidates(view := static.view(side))
-        outlines.append(np.reshape([panel.outline for panel in panels], (-1, 4)))
+        rooms += [(side, panel.room) for panel in panels]
+        outlines = np.reshape([panel.outline for panel in panels], (-1, 4))
         overlaps.append(np.zeros((len(panels), len(example.fronts))))
         if not panels:
             continue
@@ -166,12 +170,12 @@ def measured(example: Example) -> Sample:
         for index, front in enumerate(example.fronts):
             if static.side(front.facing) == side:
                 true = outline_of(front, example.whole or example.mesh, view)
-                overlaps[-1][:, index] = likeness(outlines[-1], true[None])[:, 0]
+                overlaps[-1][:, index] = likeness(outlines, true[None])[:, 0]
         best = {index: panels[own.argmax()] for index, own in enumerate(overlaps[-1].T) if own.max() > FOUND}
         for index, panel in best.items():
             others = [other for other in best.values() if other is not panel]
             motions[index] = motion_cues(panel, others), MOTIONS.index(example.fronts[index].hinge)
-    return Sample(example.name, example.kind, outlines, stacked(tables), np.concatenate(overlaps), motions)
+    return Sample(example.name, example.kind, rooms, stacked(tables), np.concatenate(overlaps), motions)
 
 
 def stacked(tables: Sequence[Cues]) -> Cues:
@@ -219,9 +223,8 @@ def boosted(table: Cues, labels: list[Floats], weights: list[Floats], rounds: in
 
 
 def counted(sample: Sample, odds: Floats, motions: Trees) -> Counter[str]:
-    starts = np.cumsum([0, *map(len, sample.outlines)])
-    walls = [Wall(own, odds[start : start + len(own)]) for own, start in zip(sample.outlines, starts, strict=False)]
-    taken = [starts[side] + index for side, index in choose(walls).taken]
+    occupants = [Occupant(None, "", own, box, wall) for own, (wall, box) in zip(odds, sample.rooms, strict=True)]
+    taken = [occupants.index(occupant) for occupant in choose(occupants)[0]]
     found = np.flatnonzero((sample.overlaps[taken] > FOUND).any(0))
     moving = [motions.odds(table).argmax() == right for table, right in map(sample.motions.__getitem__, found)]
     return Counter(

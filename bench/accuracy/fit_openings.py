@@ -31,12 +31,13 @@ import kitbash
 import urdf
 from kitbash.geometry.arrays import Floats
 from kitbash.model.mesh import Mesh
-from kitbash.placement import pipeline
+from kitbash.pipeline import place as pipeline
 from kitbash.placement.candidate import Candidate
 from kitbash.placement.request import Request, Site
-from kitbash.placement.sockets.opening import Openings, slot, weights
-from kitbash.placement.sockets.opening.seat import Seat
-from kitbash.placement.sockets.opening.weights import WEIGHTS
+from kitbash.roles.front import Fronts
+from kitbash.roles.front.fitting import slot, weights
+from kitbash.roles.front.fitting.seat import Seat
+from kitbash.roles.front.fitting.weights import WEIGHTS
 
 KINDS, FOLDS = ("swap", "stretch", "tailor"), 5
 DRAWS, SPREAD = 7, 0.9  # placements of each trial, and the deviation of the log weights among them
@@ -81,13 +82,13 @@ def samples(trials: list[tuple[str, fronts.Donors]], target: furniture.Furniture
     for kind, donors in trials:
         asked = {donor: Request(load(donor[0]).part(donor[1]), **fronts.OPTIONS[kind]) for donor in donors}
         requests, rows = [asked[donor] for donor in donors], {}
-        if any(Openings().least_cost(request) for request in requests):
+        if any(Fronts().least_cost(request) for request in requests):
             continue
         with (
             patch.multiple(
                 slot, **{name: remembered(vars(slot)[name]) for name in ("stretched_seat", "tailored_seat")}
             ),
-            patch.object(pipeline, "KINDS", [Openings()]),
+            patch.object(pipeline, "ROLES", [Fronts()]),
             patch.object(pipeline, "measured", lambda _request, candidate, _site: candidate),
         ):
             for draw in range(DRAWS):

@@ -27,14 +27,14 @@ from kitbash.design.plan import Plan
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.model.assembly import Placement
 from kitbash.model.part import KinematicPart, Part
+from kitbash.pipeline.sockets import front_of
 from kitbash.placement.candidate import SHARPNESS, Candidate
-from kitbash.placement.pipeline import front_of
 from kitbash.placement.request import Request, Site
-from kitbash.placement.sockets.axle import wheel_of
-from kitbash.placement.sockets.surface import assessed, proposals, weights
-from kitbash.placement.sockets.surface.confidence import weighed
-from kitbash.placement.sockets.surface.measures import measures
 from kitbash.report.result import conclude
+from kitbash.roles.any_part import assessed, proposals, weights
+from kitbash.roles.any_part.confidence import weighed
+from kitbash.roles.any_part.measures import measures
+from kitbash.roles.wheel.socket import wheel_of
 from training import transplants, trials
 
 RIDGE = 0.003  # on the squares of the weights

@@ -15,13 +15,13 @@ from pathlib import Path
 import numpy as np
 
 import kitbash
+from kitbash.features.symmetry import symmetries
 from kitbash.formats.readers.partnet import as_words
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply, rotation, translation
 from kitbash.kit.catalogue import names as kit_names
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart, Part
-from kitbash.placement.symmetry import symmetries
 from kitbash.placement.vdf.exemplar import exemplar_of
 from motion import KINDS, Motion
 

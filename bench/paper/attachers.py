@@ -11,11 +11,11 @@ from kitbash.geometry.arrays import Floats
 from kitbash.model.joint import Joint
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
-from kitbash.placement.pipeline import place
+from kitbash.pipeline.place import place
 from kitbash.placement.request import Request, Site
-from kitbash.placement.sockets.surface.anywhere import SurfaceSearch
 from kitbash.placement.vdf.exemplar import POINTS, exemplar_of
 from kitbash.placement.vdf.solver import solve
+from kitbash.roles.any_part.anywhere import SurfaceSearch
 
 Refine = Callable[[KinematicPart, Mesh, Floats], Floats]  # from a start
 Find = Callable[[KinematicPart, Mesh, int], Floats]  # from a seed

@@ -18,8 +18,8 @@ from kitbash.library.library import Library
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart, Part
-from kitbash.placement.sockets.opening.panel import Panel, panel_of
 from kitbash.placement.vdf.exemplar import exemplar_of
+from kitbash.roles.front.fitting.panel import Panel, panel_of
 
 ALIKE = 0.12  # the most by which a donor's log proportions may differ from the socket's, since nothing is stretched
 OFF = (np.radians(10), 0.05, 0.1)  # a near start's turn, its shift in part diagonals, and its log scale

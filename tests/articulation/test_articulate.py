@@ -9,12 +9,9 @@ import trimesh
 import yaml
 
 import kitbash
-from kitbash.articulation.assemble import articulated
-from kitbash.articulation.choice import Wall, choose
-from kitbash.articulation.entry import ArticulateEntry
-from kitbash.articulation.static import StaticMesh
-from kitbash.articulation.trees import Trees
 from kitbash.cli.main import main
+from kitbash.cutting.entry import ArticulateEntry
+from kitbash.features.static import StaticMesh
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine, rotation, unit
 from kitbash.kit.materials import BIRCH
@@ -22,6 +19,9 @@ from kitbash.kit.shapes import box, cylinder
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
+from kitbash.pipeline.assemble import articulated
+from kitbash.placement.occupant import compatible
+from kitbash.trees import Trees
 
 
 def block(low, high):
@@ -275,9 +275,10 @@ def test_a_door_s_node_is_hinged_at_its_origin(tmp_path, origin, axis):
 
 
 def test_two_fronts_outweigh_the_one_panel_that_holds_them():
-    outlines = np.array([(0, 0, 100, 100), (0, 0, 100, 50), (0, 50, 100, 100)], float)
-    assert choose([Wall(outlines, np.array([1.0, 0.8, 0.7]))]).taken == [(0, 1), (0, 2)]
-    assert choose([Wall(outlines, np.array([1.0, -0.8, -0.7]))]).taken == [(0, 0)]
+    boxes = [affine(np.diag([1, height, 0.1]), (0, middle, 0)) for height, middle in ((2, 0), (1, -0.5), (1, 0.5))]
+    assert compatible(boxes, [1.0, 0.8, 0.7]) == [1, 2]
+    assert compatible(boxes, [1.0, -0.8, -0.7]) == [0]
+    assert compatible(boxes, [-3.0, -1.5, -2.5]) == [1]
 
 
 def test_trees_add_the_leaves_that_the_cues_lead_to():
@@ -291,7 +292,8 @@ def test_a_door_s_back_takes_the_colour_of_its_face_and_not_of_its_knob():
     meshes = (box((-0.3, 0, 0), (0.3, 0.5, 0.8), white, 0), box((0.2, -0.06, 0.38), (0.24, 0, 0.42), red, 0))
     front = {"joint": "hinge", "hinge": "left", "centre": [0, 0, 0.4], "facing": [0, -1, 0], "size": [0.54, 0.74]}
     entry = ArticulateEntry.model_validate({"from": "cupboard", "fronts": {"door": front}})
-    door = articulated(StaticMesh(Asset("cupboard", {"body": Part("body", meshes)})), entry)[0].asset.parts["door"]
+    static = StaticMesh(Asset("cupboard", {"body": Part("body", meshes)}))
+    door = articulated(static, entry, drawers=lambda sides, warnings: ())[0].asset.parts["door"]
     assert sum(mesh.areas.sum() for mesh in door.meshes if mesh.material.color[1] < 0.5) < 0.02
 
 

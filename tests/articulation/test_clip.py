@@ -1,6 +1,6 @@
 import numpy as np
 
-from kitbash.articulation.clip import box_planes, split
+from kitbash.cutting.clip import box_planes, split
 from kitbash.model.mesh import Mesh
 
 

@@ -8,17 +8,17 @@ import pytest
 
 import kitbash
 from bodies import bounds_of, boxes, disguised
+from kitbash.features.rounds import find_circles
+from kitbash.features.symmetry import symmetries
 from kitbash.geometry.transforms import apply, scale_of, translation
 from kitbash.kit.materials import STEEL
 from kitbash.kit.parts import asset, hinge, part, slide
 from kitbash.kit.shapes import cylinder, lathe
 from kitbash.model.mesh import Mesh
-from kitbash.placement.circles import find_circles
-from kitbash.placement.pipeline import place
+from kitbash.pipeline.place import place
 from kitbash.placement.request import Request, Site
-from kitbash.placement.sockets.axle import wheel_of
-from kitbash.placement.sockets.axle.detect import Mount, find_mounts, slide_along
-from kitbash.placement.symmetry import symmetries
+from kitbash.roles.wheel.mounts import Mount, find_mounts, slide_along
+from kitbash.roles.wheel.socket import wheel_of
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 WHEEL = kitbash.load(EXAMPLES / "truck/carriage.urdf").part("wheel")

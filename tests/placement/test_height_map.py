@@ -3,10 +3,10 @@ import pytest
 
 from bodies import carcass, disguised
 from kitbash import KitbashError
+from kitbash.features.height_map import HeightMap, standoffs
+from kitbash.features.views import side_view
 from kitbash.geometry.transforms import affine
-from kitbash.model.height_map import HeightMap, standoffs
 from kitbash.model.mesh import Mesh
-from kitbash.placement.sockets.opening.side_view import side_view
 from reference import surface
 
 CELLS = 16

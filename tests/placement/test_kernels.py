@@ -7,10 +7,10 @@ import pytest
 
 import kitbash
 from kitbash import _core
+from kitbash.features.rounds import MIN_ARC, ROUND, drum, fan_starts, sections
 from kitbash.geometry.frames import frame_about, random_rotations
 from kitbash.geometry.mesh_index import bvh_of, raycast
 from kitbash.geometry.transforms import affine, apply
-from kitbash.placement.circles import MIN_ARC, ROUND, drum, fan_starts, sections
 from kitbash.placement.cost import overlaps
 from reference import placement as reference
 from reference import queries

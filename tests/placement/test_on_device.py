@@ -6,7 +6,7 @@ import pytest
 from kitbash import _core, load
 from kitbash.geometry import device
 from kitbash.optimize.sliding import SlidingPart
-from kitbash.placement.pipeline import place
+from kitbash.pipeline.place import place
 from kitbash.placement.request import Request, Site
 from kitbash.sampling.langevin import Schedule
 

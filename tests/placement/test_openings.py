@@ -3,12 +3,12 @@ import pytest
 
 import kitbash
 from bodies import WALL, boxes, carcass
+from kitbash.features.openings import find_openings
 from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.kit.shapes import level, loft
 from kitbash.model.mesh import Material, Mesh
-from kitbash.placement.sockets.opening.detect import find_openings
-from kitbash.placement.sockets.opening.panel import panel_of
-from kitbash.placement.sockets.opening.tiling import tilings
+from kitbash.roles.front.fitting.panel import panel_of
+from kitbash.roles.front.fitting.tiling import tilings
 
 FRONT = int(np.abs(CUBE_ROTATIONS - [[1, 0, 0], [0, 0, 1], [0, -1, 0]]).sum((1, 2)).argmin())
 

@@ -7,10 +7,10 @@ import kitbash
 from bodies import bounds_of, boxes, carcass, disguised
 from kitbash.geometry.transforms import affine, apply, scale_of
 from kitbash.model.mesh import Mesh
+from kitbash.pipeline.place import place
 from kitbash.placement.cost import overlaps
-from kitbash.placement.pipeline import place
 from kitbash.placement.request import Request, Site
-from kitbash.placement.sockets.opening.panel import panel_of
+from kitbash.roles.front.fitting.panel import panel_of
 
 TABLE = kitbash.load("kit:table")
 DOOR, DRAWER = TABLE.part("door"), TABLE.part("drawer")

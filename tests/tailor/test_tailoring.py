@@ -18,7 +18,7 @@ from kitbash.model.closed import closed_pose
 from kitbash.model.joint import Joint
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
-from kitbash.placement.sockets.opening.passage import _free_rectangle
+from kitbash.roles.front.fitting.passage import _free_rectangle
 from kitbash.tailor.resize import unstretched
 
 RED = Material("red", (0.8, 0.1, 0.1, 1.0))

@@ -9,8 +9,8 @@ import numpy as np
 
 from kitbash.design.plan import Plan
 from kitbash.model.assembly import Assembly, Placement
+from kitbash.pipeline.place import place
 from kitbash.placement.candidate import SHARPNESS, Candidate
-from kitbash.placement.pipeline import place
 from kitbash.placement.request import Site
 from kitbash.progress import track
 from kitbash.tailor.resize import unstretched

@@ -19,8 +19,9 @@ from kitbash.library.query import Query
 from kitbash.library.retrieval import fitted_parts
 from kitbash.model.part import KinematicPart
 from kitbash.model.verdict import Verdict
+from kitbash.pipeline.place import measured
+from kitbash.pipeline.sockets import vacant_sockets
 from kitbash.placement.cost import PREFERENCE
-from kitbash.placement.pipeline import measured, vacant_sockets
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Socket
 from kitbash.progress import track
@@ -59,8 +60,7 @@ class _Furnisher:
         body = plan.placements[plan.root].source
         categories = {entry.file: entry.category for entry in library.entries if entry.opening}
         self._kin = _kin(body, categories)
-        fronts = [entry.opening for entry in library.entries if entry.opening and entry.file in self._kin]
-        self._hinges = Counter(front.hinge for front in fronts if front.kind == "door")
+        self._kin_fronts = [entry.opening for entry in library.entries if entry.opening and entry.file in self._kin]
         handles = [not _has_no_handle(e) for e in library.entries if e.opening and e.file in (self._kin or categories)]
         self._no_handle = NO_HANDLE * sum(handles) / max(len(handles), 1)
         usual = Counter(category for file, category in categories.items() if file in (self._kin or categories))
@@ -75,15 +75,15 @@ class _Furnisher:
         return sum(self._kinds[file] == own for file in self._kin) > 2 / 3 * len(self._kin)
 
     def fill(self, description: str, sockets: Sequence[Socket]) -> tuple[Draft, Verdict]:
-        plan, candidates, counts, empty = self._plan, {}, Counter(socket.role for socket in sockets), Counter[str]()
+        plan, candidates, counts, empty = self._plan, {}, Counter(socket.label for socket in sockets), Counter[str]()
         site = replace(self.site, reserved=np.array([socket.box for socket in sockets]))
-        names = {role: iter(copy_names(role, count)) for role, count in counts.items()}
+        names = {label: iter(copy_names(label, count)) for label, count in counts.items()}
         kinds = {socket.front.kind for socket in sockets if socket.front}
-        for socket in [self._hinged_as_usual(sockets[0])] if len(sockets) == 1 else sockets:
+        for socket in [sockets[0].as_usual(self._kin_fronts)] if len(sockets) == 1 else sockets:
             if (request := self._part_for(socket, kinds)) is None:
-                empty[socket.role] += 1
+                empty[socket.label] += 1
                 continue
-            name = plan.free_name(next(names[socket.role]))
+            name = plan.free_name(next(names[socket.label]))
             plan = plan.adding(
                 name, plan.root, replace(request, finish=self._options.finish if self._finish else "own")
             )
@@ -94,21 +94,14 @@ class _Furnisher:
             return draft, Verdict(False, "unfilled", lack)
         return draft, Verdict(True, "filled", f"Filled with {_listed(counts)}.")
 
-    def _hinged_as_usual(self, socket: Socket) -> Socket:
-        """A lone door drops, or lifts, if most in the body's category do."""
-        hinge = max(self._hinges, key=self._hinges.__getitem__, default="")
-        if hinge in ("top", "bottom") and socket.front and socket.front[:2] == ("door", "sideways"):
-            return socket.asking(socket.front._replace(hinge=hinge))
-        return socket
-
     def _part_for(self, socket: Socket, kinds: set[str]) -> Request | None:
-        """The part that sits best. Sockets of one role and size take the same one.
+        """The part that sits best. Sockets of one label and size take the same one.
 
         Tailored parts come from one asset if possible, which is best one with all the `kinds` of front that are wanted.
         """
         for other, request in self._chosen.items():
             sides = np.linalg.norm([socket.box[:3, :3], other.box[:3, :3]], axis=1)
-            if other.role == socket.role and np.allclose(sides[0], sides[1], rtol=2 * PREFERENCE, atol=0):
+            if other.label == socket.label and np.allclose(sides[0], sides[1], rtol=2 * PREFERENCE, atol=0):
                 return request
         used, tailor = {request.part.file for request in self._chosen.values() if request}, self._options.tailor
 
@@ -153,4 +146,4 @@ def _is_bare_pane(request: Request) -> bool:
 
 
 def _listed(counts: Counter[str]) -> str:
-    return " and ".join(f"{count} {role}{'s' * (count > 1)}" for role, count in counts.items())
+    return " and ".join(f"{count} {label}{'s' * (count > 1)}" for label, count in counts.items())

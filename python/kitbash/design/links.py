@@ -15,7 +15,7 @@ from kitbash.model.assembly import Assembly
 from kitbash.model.constraints import Coordinate, Coupling, Loop
 from kitbash.model.gearing import geared
 from kitbash.model.loops import circuit
-from kitbash.placement.sockets.pin import far_pin
+from kitbash.placement.pins import far_pin
 
 
 class LoopEntry(Entry):

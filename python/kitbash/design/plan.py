@@ -23,8 +23,8 @@ from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coupling, Loop
 from kitbash.model.joint import Freedom, Joint
 from kitbash.model.part import KinematicPart, Part
+from kitbash.placement.pins import frame_scale
 from kitbash.placement.request import Request
-from kitbash.placement.sockets.pin import frame_scale
 from kitbash.tailor.resize import warped
 
 Body = Asset | KinematicPart | str | os.PathLike[str]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 import numpy as np
 
-from kitbash.articulation.entry import ArticulateEntry
+from kitbash.cutting.entry import ArticulateEntry
 from kitbash.design.links import CouplingEntry, LoopEntry
 from kitbash.design.sources import Loading, located
 from kitbash.design.tailoring import WarpEntry

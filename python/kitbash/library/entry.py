@@ -12,8 +12,8 @@ from kitbash.formats.load import load
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
+from kitbash.pipeline.sockets import front_of
 from kitbash.placement.descriptor import Descriptor, describe
-from kitbash.placement.pipeline import front_of
 from kitbash.placement.socket import Front
 from kitbash.placement.vdf.exemplar import exemplar_of
 

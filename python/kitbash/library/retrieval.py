@@ -8,8 +8,8 @@ from dataclasses import replace
 from kitbash.library.library import Library, Match
 from kitbash.library.query import Query
 from kitbash.model.part import KinematicPart
+from kitbash.pipeline.place import measured
 from kitbash.placement.candidate import Candidate
-from kitbash.placement.pipeline import measured
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Socket
 

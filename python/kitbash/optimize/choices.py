@@ -15,9 +15,10 @@ from kitbash.geometry.frames import is_upright
 from kitbash.geometry.transforms import affine, apply, scale_of
 from kitbash.model.closed import spins
 from kitbash.optimize.sliding import LOOSER, contact_energy
+from kitbash.pipeline.place import place
+from kitbash.pipeline.sockets import socket_of
 from kitbash.placement.candidate import SAME_PLACE, Candidate, same_place
 from kitbash.placement.cost import crowding_costs, placed_hint_costs
-from kitbash.placement.pipeline import place, socket_of
 from kitbash.placement.request import Request, Site
 
 MAX_SOCKETS = 24  # for each part; a chest may have a dozen openings, and a door two sides to hang from

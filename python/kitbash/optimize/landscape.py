@@ -13,8 +13,8 @@ from kitbash.objectives.variants import Variants
 from kitbash.optimize.choices import SocketChoices
 from kitbash.optimize.referee import Referee
 from kitbash.optimize.sliding import SlidingPart
+from kitbash.pipeline.place import appraised
 from kitbash.placement.candidate import Candidate
-from kitbash.placement.pipeline import appraised
 from kitbash.sampling import kernel
 from kitbash.sampling.langevin import JUMPING, Samples
 

@@ -23,8 +23,8 @@ from kitbash.objectives.variants import Variants
 from kitbash.optimize.choices import Choice, SocketChoices
 from kitbash.optimize.landscape import Landscape
 from kitbash.optimize.referee import Referee
+from kitbash.pipeline.sockets import socket_of
 from kitbash.placement.candidate import Candidate, same_place
-from kitbash.placement.pipeline import socket_of
 from kitbash.placement.request import Request
 from kitbash.progress import track
 from kitbash.sampling.langevin import PROGRESS, Schedule, anneal

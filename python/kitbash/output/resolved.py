@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from kitbash.articulation.entry import CutPart
+from kitbash.cutting.entry import CutPart
 from kitbash.errors import KitbashError
 from kitbash.formats.load import KIT, recall
 from kitbash.geometry.arrays import Floats

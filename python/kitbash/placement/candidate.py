@@ -12,11 +12,11 @@ from kitbash import _core
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.native import packed
 from kitbash.model.part import KinematicPart
+from kitbash.placement.confidence import DOUBTFUL
 from kitbash.placement.vdf.exemplar import Exemplar
 
 FAULT_COST = 1.0  # a serious doubt, which is the unit of every cost
 SHARPNESS = 8.0  # a placement is e times less likely for each 1 / SHARPNESS of cost
-DOUBTFUL = 0.5  # a placement with less confidence is a guess
 SAME_PLACE = 0.2  # of each side of a part's box: placements that differ by less share one socket
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,13 @@ from kitbash.model.assembly import Placement
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
 from kitbash.placement.vdf.exemplar import Exemplar, exemplar_of, require_area
+
+
+class Claim(NamedTuple):
+    """A role's word that a part needs one of its sockets."""
+
+    cost: float  # of a place that was searched for instead
+    fault: str = ""  # why such a place is no proper fit, if it is not
 
 
 @dataclass(frozen=True)
@@ -34,6 +42,7 @@ class Request:
     tailor: bool = False  # resize it by its structure, and not by an affine stretch
     finish: str = field(default="own", compare=False)  # or "body"; it has no bearing on the place
     name: str = field(default="", compare=False)  # of the part in its design, for messages
+    claim: Claim | None = field(default=None, compare=False)  # the pipeline fills this in
 
     @property
     def exemplar(self) -> Exemplar:

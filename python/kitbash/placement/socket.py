@@ -1,9 +1,9 @@
-"""What a kind of socket must provide."""
+"""Sockets: places on a parent where a part may go, alone or together."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,7 +11,6 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.model.joint import Freedom
-from kitbash.model.part import KinematicPart
 from kitbash.placement.candidate import Candidate
 from kitbash.placement.cost import crowding_costs
 from kitbash.placement.request import Request, Site
@@ -52,7 +51,7 @@ class Socket(ABC):
     """A place on a parent where a part may go."""
 
     box: Floats  # takes the unit cube about the origin to the room that a closed part takes there
-    role = "part"  # what goes there, as a name for it
+    label = "part"  # what goes there; a part is named after it
     rigid = False  # it fixes all seven directions of a placement, and leaves the sampler none to move in
     # What to ask a library for: a part that closes this rectangle, or else one that is like this example.
     front: Front | None = None
@@ -63,8 +62,8 @@ class Socket(ABC):
     def fit(self, request: Request, site: Site) -> list[Candidate]:
         """The ways for the part to sit here, the best first; none if it is of the wrong sort."""
 
-    def asking(self, front: Front) -> Socket:
-        """The same place, for a part that closes `front` instead."""
+    def as_usual(self, fronts: Sequence[Front]) -> Socket:
+        """The same place, asking for a part that opens as most of these `fronts` do."""
         return self
 
     def resembles(self, other: Socket) -> bool:
@@ -108,39 +107,3 @@ class Layout:
         each = Layout.each(site, fitted)
         boxes = np.concatenate([own.boxes for own in each])
         return Layout([own.sockets[0] for own in each], boxes, sum(own.estimate for own in each))
-
-
-class SocketKind:
-    """One way of finding sockets. A kind overrides what it can do."""
-
-    def least_cost(self, request: Request) -> float:
-        """The cost of this kind's best possible socket: infinite if it has none for such a part."""
-        return np.inf
-
-    def layouts(self, counts: Mapping[Request, int], site: Site) -> list[Layout]:
-        """Promising ways to place some of the requested parts, each at most `counts` times."""
-        return []
-
-    def appraised(self, request: Request, site: Site, transform: Floats) -> Candidate | None:
-        """The candidate that puts the part at `transform`, if this kind can put a cost on any placement."""
-        return None
-
-    def occupied(self, part: KinematicPart) -> Socket | None:
-        """The socket that `part` occupies on its exemplar, if it is of this kind."""
-        return None
-
-    def front(self, part: KinematicPart) -> Front | None:
-        """The rectangle that `part` closes in such a socket, if that is what it does."""
-        return None
-
-    def vacant(self, site: Site) -> dict[str, list[Socket]]:
-        """Ways to fill a parent for which no parts are given, by their descriptions; the likeliest first."""
-        return {}
-
-    def measures(self, part: KinematicPart, site: Site) -> list[Measure]:
-        """How well `part`, which may be damaged, sits in a socket of this kind on its exemplar."""
-        return []
-
-    def remounts(self, part: KinematicPart, site: Site) -> Iterator[Remount]:
-        """Other ways for `part` to open where it stands on its exemplar."""
-        return iter(())

@@ -21,8 +21,8 @@ from kitbash.library.library import Library
 from kitbash.model.assembly import Placement
 from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
+from kitbash.pipeline.place import measured
 from kitbash.placement.candidate import FAULT_COST, Candidate
-from kitbash.placement.pipeline import measured
 from kitbash.placement.request import Request, Site
 from kitbash.placement.vdf.exemplar import exemplar_of
 from kitbash.report.result import Result, conclude

@@ -17,9 +17,9 @@ from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Placement
 from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
+from kitbash.pipeline.sockets import socket_of, vacant_sockets
 from kitbash.placement.candidate import FAULT_COST
 from kitbash.placement.cost import overlaps
-from kitbash.placement.pipeline import socket_of, vacant_sockets
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Socket
 from kitbash.placement.vdf.exemplar import exemplar_of
@@ -43,7 +43,7 @@ class Node:
     @property
     def kind(self) -> tuple[str, ...]:
         """What any part that stands here must be."""
-        return self.part.part.joint.type, self.socket.role, self.socket.front.side if self.socket.front else ""
+        return self.part.part.joint.type, self.socket.label, self.socket.front.side if self.socket.front else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,8 @@ class Template:
         """Each drawer that lies behind a door, with that door. Whatever parts they get, the two can meet."""
         pairs = []
         for (inner, first), (outer, second) in itertools.permutations(self.nodes.items(), 2):
-            if (first.socket.role, second.socket.role) == ("drawer", "door"):
+            joints = first.part.part.joint.type, second.part.part.joint.type
+            if first.socket.front and second.socket.front and joints == ("prismatic", "revolute"):
                 door, corners = (
                     exemplar_of(second.part),
                     np.array(list(itertools.product((-0.3, 0.3), (-0.3, 0.3), (0, 2)))),

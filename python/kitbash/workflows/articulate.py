@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 
-from kitbash.articulation.entry import ArticulateEntry
+from kitbash.cutting.entry import ArticulateEntry
 from kitbash.design.articulated import discovered
 from kitbash.design.draft import Draft
 from kitbash.design.schema import validated

@@ -17,7 +17,7 @@ from kitbash.geometry.transforms import apply, cross, rotation
 from kitbash.model.assembly import Assembly
 from kitbash.model.mesh import Mesh
 from kitbash.objectives.probes import chords
-from kitbash.placement.pipeline import socket_measures
+from kitbash.pipeline.sockets import socket_measures
 from kitbash.placement.socket import Measure
 from kitbash.placement.vdf.exemplar import POINTS, POSES, Exemplar, exemplar_of
 

@@ -16,8 +16,9 @@ from kitbash.library.lazy import LazyLibrary
 from kitbash.library.retrieval import fitted_parts
 from kitbash.model.assembly import Assembly
 from kitbash.model.verdict import Verdict
+from kitbash.pipeline.place import place
+from kitbash.pipeline.sockets import remounts, socket_measures, socket_of
 from kitbash.placement.candidate import FAULT_COST, Candidate
-from kitbash.placement.pipeline import place, remounts, socket_measures, socket_of
 from kitbash.placement.request import Request
 from kitbash.placement.socket import Measure
 from kitbash.placement.vdf.exemplar import exemplar_of

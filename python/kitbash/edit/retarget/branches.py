@@ -24,9 +24,9 @@ from kitbash.objectives.objective import Objective
 from kitbash.objectives.reach import Following, Reach
 from kitbash.objectives.task import Task
 from kitbash.optimize.search import Budget, optimize
+from kitbash.pipeline.sockets import socket_of
 from kitbash.placement.candidate import Candidate
 from kitbash.placement.cost import PREFERENCE
-from kitbash.placement.pipeline import socket_of
 from kitbash.placement.request import Request, Site
 
 EDIT_COST, REPLACE_COST = 1.3, 1.6  # against 1 for a hinge on the other side; a part from elsewhere changes the look

@@ -10,8 +10,8 @@ from kitbash.edit.retarget.branches import REPLACE_COST
 from kitbash.edit.retarget.graph import Graph, Proposal
 from kitbash.library.library import Library
 from kitbash.library.retrieval import fitted_parts
+from kitbash.pipeline.sockets import remounts, socket_of
 from kitbash.placement.candidate import Candidate
-from kitbash.placement.pipeline import remounts, socket_of
 from kitbash.placement.request import Request
 from kitbash.placement.socket import Remount
 

@@ -18,7 +18,7 @@ from kitbash.library.lazy import LazyLibrary
 from kitbash.objectives.objective import Objective
 from kitbash.objectives.task import Task
 from kitbash.optimize.search import MAX_DESIGNS, Budget
-from kitbash.placement.pipeline import front_of
+from kitbash.pipeline.sockets import front_of
 from kitbash.progress import track
 from kitbash.report.result import Result, conclude
 

@@ -1,4 +1,4 @@
-"""Find handles by their shape: narrow things that stand out from the face of a door, a drawer or a lid."""
+"""Mark the handles that a hand can reach, with the pose in which to grasp each."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kitbash import _core
+from kitbash.features.handles import face_under, find_protrusions
+from kitbash.features.height_map import HeightMap
 from kitbash.formats.physics.chains import LIMB, chain_lengths
 from kitbash.formats.physics.marks import Mark
 from kitbash.geometry.arrays import Floats, Ints
@@ -17,7 +18,6 @@ from kitbash.geometry.transforms import affine, apply, cross
 from kitbash.memo import by_content
 from kitbash.model.asset import Asset
 from kitbash.model.closed import spins
-from kitbash.model.height_map import HeightMap
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
 
@@ -26,14 +26,12 @@ CLOSE_CELLS = 32  # and of the one that measures a handle
 WIDEST = 0.12  # metres: what is wider than this both ways is more than a hand can span
 LOWEST = 0.01  # metres: what stands out less gives a fingertip no hold
 FINGER = 0.02  # metres: the room kept free on each side of a handle
-LEAST_FACE = 5  # times a handle's area: the face that it stands on
 FLAT = 0.25  # slope under which a cell of a face is flat; most of a face must be, unlike a rod's
 PANEL = 0.25  # of its width: an upright sliding part that is thinner is a door, which is held from the side
 LEAST_LEVER = 0.35  # of the part's reach from its hinge: what is nearer is the hinge itself
 AS_HIGH = 0.6  # of the highest handle's height: lower things beside it are trim
 AS_LONG = 0.35  # of the longest one's length: shorter things beside it are dials
 SMALL_CHILD = 0.4  # of a part's diagonal: a smaller moving child, such as a lever, may be its handle
-MAX_PEAKS = 8  # looked at on one face
 MAX_HANDLES = 4  # on one face
 CACHED = 256  # faces: variations of one object have many parts in common
 
@@ -107,24 +105,12 @@ def _protrusions(part: str, surface: Mesh, frame: Floats, outward: Floats) -> It
     seen, widest = np.isfinite(heights), min(WIDEST, 0.6 * (high - low).min())
     if (np.hypot(*np.gradient(np.where(seen, heights, np.nan), *cell)) < FLAT).sum() < seen.sum() / 2:
         return
-    # A morphological opening takes away whatever is narrower than its window, and leaves the face.
-    window = (widest / cell / 2).astype(int).tolist()
-    eroded = -_core.dilated(np.where(seen, -heights, -np.inf), window)
-    face = np.where(seen, _core.dilated(np.where(seen, eroded, -np.inf), window), np.nan)
-    raised = np.where(seen, heights - face, 0)
-    for _ in range(MAX_PEAKS):
-        peak = divmod(int(raised.argmax()), CELLS)
-        if (height := float(raised[peak])) < LOWEST:
-            return
-        level = heights[peak] - height / 2
-        region = _core.flooded((heights > level) & (heights - face > height / 2), peak)
-        fresh = (raised[region] > 0).all()  # or it is the foot of a higher one
-        raised[_core.dilated(region.astype(float), (1, 1)) > 0] = 0
-        if fresh and LEAST_FACE * region.sum() < seen.sum():
-            cells = np.argwhere(region)
-            bounds = low + cell * (cells.min(0) - 0.5), low + cell * (cells.max(0) + 1.5)
-            if (grip := _grip(surface, view, *bounds, level, height)) and grip[1][1] <= widest:
-                yield Handle(Mark("handle", part, *grip), height)
+    reach = (widest / cell / 2).astype(int).tolist()
+    for protrusion in find_protrusions(heights, face_under(heights, reach), LOWEST):
+        first, last = low + cell * (protrusion.cells + np.array([[-0.5], [0.5]]))
+        grip = _grip(surface, view, first, last, protrusion.top - protrusion.height / 2, protrusion.height)
+        if grip and grip[1][1] <= widest:
+            yield Handle(Mark("handle", part, *grip), protrusion.height)
 
 
 def _grip(

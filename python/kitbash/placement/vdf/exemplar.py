@@ -22,6 +22,7 @@ POSES = 5  # as in the paper
 POINTS = 640  # of the field, over all poses; half are of the closed pose, which says the most
 NEAR = 0.1  # part diagonals: points this near the parent are drawn most often, but far ones fix the size and rotation
 WIDTH, WIDTH_GROWTH = 0.015, 0.15  # Welsch width in diagonals, and its growth with distance: a far point says less
+EXACT = 0.05  # a field whose mismatch is less has found the very socket that it came from; a parent may have twice this
 THINNEST_BOX = 0.3  # of the middle side: a door takes more room than its thickness, so that no sibling hides behind it
 
 

@@ -1,0 +1,53 @@
+"""Handles, found by their shape: narrow things that stand out from the face of a door, a drawer or a lid."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from kitbash import _core
+from kitbash.geometry.arrays import Floats, Ints
+
+MAX_PEAKS = 16  # that are looked at on one face; more are buttons or ornaments
+LARGEST = 0.2  # of the face's area: what covers more is a raised field
+
+
+class Protrusion(NamedTuple):
+    """Something that stands out from a face, down to half of its height."""
+
+    cells: Ints  # (2, 2): its first cell, and the one after its last
+    area: int  # in cells
+    height: float  # of its peak above the face
+    top: float  # the height of its peak in the map
+
+
+def face_under(heights: Floats, reach: tuple[int, int]) -> Floats:
+    """The height map less whatever is narrower than `reach` cells to each side: a morphological opening.
+
+    Cells that are empty, at -inf, stay so and have no say.
+    """
+    seen = np.isfinite(heights)
+    eroded = -_core.dilated(np.where(seen, -heights, -np.inf), reach)
+    opened = _core.dilated(np.where(seen, eroded, -np.inf), reach)
+    return np.where(seen, opened, -np.inf)
+
+
+def find_protrusions(heights: Floats, face: Floats | float, least: float) -> Iterator[Protrusion]:
+    """What stands out from `face` by `least` or more in a height map, the highest first. Empty cells are -inf."""
+    seen = np.isfinite(heights)
+    rise = np.subtract(heights, face, out=np.zeros(heights.shape), where=seen)
+    unvisited = rise.copy()
+    for _ in range(MAX_PEAKS if rise.size else 0):
+        peak = divmod(int(unvisited.argmax()), rise.shape[1])
+        height = float(unvisited[peak])
+        if height < least:
+            return
+        upper_half = (heights > heights[peak] - height / 2) & (rise > height / 2)
+        region = _core.flooded(np.ascontiguousarray(upper_half), peak)
+        is_foot_of_another = not (unvisited[region] > 0).all()
+        unvisited[_core.dilated(region.astype(float), (1, 1)) > 0] = 0
+        cells = np.argwhere(region)
+        if not is_foot_of_another and len(cells) < LARGEST * seen.sum():
+            yield Protrusion(np.array([cells.min(0), cells.max(0) + 1]), len(cells), height, float(heights[peak]))

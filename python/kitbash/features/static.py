@@ -1,0 +1,53 @@
+"""A mesh with no joints, and all that is measured on it once: its pieces, and an elevation of each side."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kitbash.errors import KitbashError
+from kitbash.features.elevation import Elevation
+from kitbash.features.pieces import Pieces
+from kitbash.features.views import BOTTOM, TOP, WALLS
+from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.frames import CUBE_ROTATIONS
+from kitbash.model.asset import Asset
+from kitbash.model.mesh import Mesh
+
+
+class StaticMesh:
+    """`surface` has the faces of all the `meshes`, in their order."""
+
+    def __init__(self, asset: Asset) -> None:
+        if moving := [name for name, part in asset.parts.items() if part.joint.freedoms]:
+            raise KitbashError(
+                f"{asset.file}: has joints already ({', '.join(moving[:5])}). Give a static mesh; or add parts to this"
+                " one with `furnish` or `attach`."
+            )
+        self.asset = asset
+        self.meshes = [] if asset.nodes else list(asset.part().part.meshes)
+        nodes = {}
+        for name, meshes in asset.nodes.items():
+            nodes[name] = range(len(self.meshes), len(self.meshes) + len(meshes))
+            self.meshes += meshes
+        self.pieces = Pieces.of(self.meshes, nodes)
+        self.surface = self.pieces.surface
+        if not self.surface.areas.any():
+            raise KitbashError(f"{asset.file}: its triangles have no area, so there is nothing to open.")
+        self._elevations: dict[int, Elevation] = {}
+
+    def view(self, side: int) -> Elevation:
+        if side not in self._elevations:
+            self._elevations[side] = Elevation.of(self.pieces, side)
+        return self._elevations[side]
+
+    def side(self, facing: Floats) -> int:
+        """The wall, top or bottom whose outward direction is nearest to `facing`."""
+        sides = [*WALLS, TOP, BOTTOM]
+        outward = CUBE_ROTATIONS[sides, 2] @ self.surface.frame
+        return sides[(outward @ facing).argmax()]
+
+    def meshes_of(self, faces: Flags) -> list[Mesh]:
+        """The flagged `faces` of the surface, with their materials."""
+        ends = np.cumsum([len(mesh.faces) for mesh in self.meshes])
+        pairs = zip(self.meshes, np.split(faces, ends[:-1]), strict=True)
+        return [mesh.selected(flags) for mesh, flags in pairs if flags.any()]

@@ -1,0 +1,77 @@
+"""What a role may provide. A role is a kind of part with its kind of socket, such as a door and an opening."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from kitbash.cutting.entry import FrontEntry
+from kitbash.cutting.workpiece import Workpiece
+from kitbash.features.static import StaticMesh
+from kitbash.geometry.arrays import Flags, Floats
+from kitbash.model.part import KinematicPart, Part
+from kitbash.placement.candidate import Candidate
+from kitbash.placement.occupant import Occupant
+from kitbash.placement.request import Claim, Request, Site
+from kitbash.placement.socket import Front, Layout, Measure, Remount, Socket
+
+
+class Role:
+    """A role overrides what it can do, and serves each command that needs only that."""
+
+    # Find sockets on a body.
+
+    def vacant(self, site: Site) -> dict[str, list[Socket]]:
+        """Ways to fill a parent for which no parts are given, by their descriptions; the likeliest first."""
+        return {}
+
+    def occupants(self, static: StaticMesh) -> list[Occupant]:
+        """The parts that a static mesh may have modelled in place. They may overlap: the selector chooses."""
+        return []
+
+    # Read a part in its source.
+
+    def occupied(self, part: KinematicPart) -> Socket | None:
+        """The socket that `part` occupies on its exemplar, if it has this role."""
+        return None
+
+    def front(self, part: KinematicPart) -> Front | None:
+        """The rectangle that `part` closes in such a socket, if that is what it does."""
+        return None
+
+    def claim(self, request: Request) -> Claim | None:
+        """What it costs to put the part anywhere but in a socket of this role, if it needs one."""
+        return None
+
+    def measures(self, part: KinematicPart, site: Site) -> list[Measure]:
+        """How well `part`, which may be damaged, sits in a socket of this role on its exemplar."""
+        return []
+
+    def remounts(self, part: KinematicPart, site: Site) -> Iterator[Remount]:
+        """Other ways for `part` to open where it stands on its exemplar."""
+        return iter(())
+
+    # Fit given parts to a body.
+
+    def least_cost(self, request: Request) -> float:
+        """The cost of this role's best possible socket: infinite if it has none for such a part."""
+        return np.inf
+
+    def layouts(self, counts: Mapping[Request, int], site: Site) -> list[Layout]:
+        """Promising ways to place some of the requested parts, each at most `counts` times."""
+        return []
+
+    def appraised(self, request: Request, site: Site, transform: Floats) -> Candidate | None:
+        """The candidate that puts the part at `transform`, if this role can put a cost on any placement."""
+        return None
+
+    # Cut parts from a static mesh.
+
+    def whole_faces(self, static: StaticMesh, entry: FrontEntry) -> Flags | None:
+        """The faces that go uncut with the part that `entry` lists; None if the part has another role."""
+        return None
+
+    def cut(self, work: Workpiece, entries: Mapping[str, FrontEntry]) -> dict[str, Part]:
+        """The listed parts, each with its joint. What they take or need of the body is changed in `work`."""
+        return {}

@@ -1,0 +1,11 @@
+"""The roles, the most decisive first. A new role is one module here, and one entry in `ROLES`."""
+
+from kitbash.placement.role import Role
+from kitbash.roles.any_part import AnyPart
+from kitbash.roles.cap import Caps
+from kitbash.roles.front import Fronts
+from kitbash.roles.link import Links
+from kitbash.roles.twin import Twins
+from kitbash.roles.wheel import Wheels
+
+ROLES: list[Role] = [Links(), Twins(), Fronts(), Wheels(), Caps(), AnyPart()]

@@ -1,0 +1,1 @@
+"""Find the fronts that a static mesh has modelled shut."""

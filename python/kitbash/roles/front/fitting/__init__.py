@@ -1,0 +1,1 @@
+"""Fit borrowed fronts to a body's openings."""
