@@ -10,7 +10,8 @@ from kitbash.geometry.transforms import about, apply, rotation
 from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
 
-TOLERANCE, SHARE = 0.012, 0.95  # a symmetry leaves this share of the surface within this much of its size of itself
+SHARE = 0.95  # of the surface, that a symmetry lays on the surface
+TOLERANCE = 0.012  # of the body's size: how near is on it
 
 
 @memoized
@@ -19,14 +20,15 @@ def symmetries(body: Mesh) -> Floats:
 
     The identity is first. A round body has one for every ten degrees.
     """
-    frame, points = body.frame, body.sample(256, np.random.default_rng(0))[0]
+    frame = body.frame
+    points, _ = body.sample(256, np.random.default_rng(0))
 
-    def kept(linear: Floats) -> Floats:
+    def symmetric(linear: Floats) -> Floats:
         images = about(frame.T @ linear @ frame, body.box.mean(0) @ frame)
         distances = body.index.closest(apply(images, points)).distances
-        return images[np.quantile(distances.T, SHARE, axis=0) <= TOLERANCE * body.size]
+        return images[np.quantile(distances, SHARE, axis=1) <= TOLERANCE * body.size]
 
     rotations = UPRIGHT_ROTATIONS
-    if len(kept(rotation([0, 0, 1], np.radians([40, 110])))) == 2:
+    if len(symmetric(rotation([0, 0, 1], np.radians([40, 110])))) == 2:
         rotations = rotation([0, 0, 1], np.radians(range(0, 360, 10)))
-    return kept(np.concatenate([rotations, rotations * [-1, 1, 1]]))
+    return symmetric(np.concatenate([rotations, rotations * [-1, 1, 1]]))

@@ -6,6 +6,8 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 
+OUTWARD = np.array([[-1], [1]])  # the sign of a step away from the middle, at each corner
+
 
 def shared_area(first: Floats, second: Floats) -> Floats:
     low, high = np.maximum(first[..., 0, :], second[..., 0, :]), np.minimum(first[..., 1, :], second[..., 1, :])

@@ -1,1 +1,1 @@
-"""Where parts go: find sockets on a body, fit parts to them, and select among the candidates."""
+"""What all roles share: sockets, costs, the selector, confidence, and the paper's energy and solver."""

@@ -1,4 +1,4 @@
-"""The cost terms that more than one kind of socket charges. A box (4, 4) is the image of a unit cube about zero."""
+"""The cost terms that more than one role charges. A box (4, 4) is the image of a unit cube about zero."""
 
 from __future__ import annotations
 
@@ -64,4 +64,4 @@ def covered(costs: Floats, covers: Floats, boxes: Floats) -> Floats:
 
 def overlaps(boxes: Floats, others: Floats) -> Floats:
     """For each of `boxes` (n, 4, 4) and `others` (m, 4, 4), the greater share that one has in the other, (n, m)."""
-    return _core.overlap_shares(*(packed(own, "boxes").reshape(-1, 4, 4) for own in (boxes, others)))
+    return _core.overlap_shares(packed(boxes, "boxes").reshape(-1, 4, 4), packed(others, "boxes").reshape(-1, 4, 4))

@@ -14,7 +14,8 @@ from kitbash.model.part import Part
 
 THINNEST = 0.01  # of the longest side: a sheet with no thickness has no log size
 ANCHOR_FLOOR = 0.1  # of the longest side: the least that an anchor is divided by, or a thin box would blow it up
-SPINS, ROUNDS = 31, 3  # angles that are tried for the smallest box about a joint's axis, each round about the last best
+SPINS = 31  # angles that are tried for the smallest box about a joint's axis
+ROUNDS = 3  # of those, each about the last best
 OUTLINE = 1000  # vertices that choose the angle
 AS_SMALL = 1.03  # a level box this near to the smallest is kept, so that a round part is not turned at random
 
@@ -41,7 +42,8 @@ def describe(part: Part, closed: Floats) -> Descriptor:
     frame = nearest_cube_rotation(_frame_about(freedoms[0].axis, surface), np.eye(3)) if freedoms else surface.frame
     box = surface.bounds_in(frame)
     size = np.maximum(box[1] - box[0], THINNEST * (box[1] - box[0]).max())
-    centre, offset = box.mean(0) @ frame, np.zeros(3)
+    centre = box.mean(0) @ frame
+    offset = np.zeros(3)
     for index, freedom in enumerate(freedoms):
         if not freedom.slides:
             line = freedom.transformed(part.joint.motion(np.where(np.arange(len(closed)) < index, closed, 0)))
@@ -63,9 +65,11 @@ def _frame_about(axis: Floats, surface: Mesh) -> Floats:
         rows = rotation([0, 0, 1], angles)[:, :2, :2].reshape(-1, 2)
         return np.ptp(rows @ outline.T, axis=1).reshape(-1, 2).prod(1)
 
-    angle, reach = 0.0, np.pi / 4
+    angle = 0.0
+    reach = np.pi / 4
     for _ in range(ROUNDS):
         angles = angle + np.linspace(-reach, reach, SPINS)
-        angle, reach = angles[areas(angles).argmin()], angles[1] - angles[0]
+        angle = angles[areas(angles).argmin()]
+        reach = angles[1] - angles[0]
     as_is, smallest = areas(np.array([0, angle]))
     return level if as_is <= AS_SMALL * smallest else rotation([0, 0, 1], angle) @ level

@@ -18,13 +18,14 @@ def pins_of(source: KinematicPart) -> list[Freedom]:
     joint = source.part.joint
     if source.exemplar is None or joint.type != "revolute":
         return list(source.pins)
-    (own,), surface = joint.freedoms, source.part.surface
-    far = [pin for pin in source.pins if abs(pin.axis @ own.axis) > PARALLEL and _is_apart(own, pin.origin, source)]
-    if far or not _is_apart(own, surface.centroid, source):
+    (hinge,) = joint.freedoms
+    surface = source.part.surface
+    far = [pin for pin in source.pins if abs(pin.axis @ hinge.axis) > PARALLEL and _is_apart(hinge, pin.origin, source)]
+    if far or not _is_apart(hinge, surface.centroid, source):
         return far
-    along = unit(step_from(own, surface.centroid))
-    reach = surface.bounds_in(link_frame(own.axis, along))[:, 0].sum() - 2 * along @ own.origin
-    return [Freedom(False, own.origin + reach * along, own.axis, own.limits)]
+    along = unit(step_from(hinge, surface.centroid))
+    reach = surface.bounds_in(link_frame(hinge.axis, along))[:, 0].sum() - 2 * along @ hinge.origin
+    return [Freedom(False, hinge.origin + reach * along, hinge.axis, hinge.limits)]
 
 
 def far_pin(source: KinematicPart) -> Freedom:

@@ -91,7 +91,14 @@ class Site:
         return np.concatenate([np.reshape(boxes, (-1, 4, 4)), self.reserved])
 
     @cached_property
+    def closed_siblings(self) -> list[Mesh]:
+        """The surface of each sibling, closed."""
+        return [
+            sibling.source.part.surface.transformed(sibling.transform @ exemplar_of(sibling.source).shut)
+            for sibling in self.siblings
+        ]
+
+    @cached_property
     def with_siblings(self) -> Mesh:
         """The parent with the siblings on it, closed."""
-        shut = [(sibling.source, sibling.transform @ exemplar_of(sibling.source).shut) for sibling in self.siblings]
-        return Mesh.merged([self.surface, *(source.part.surface.transformed(motion) for source, motion in shut)])
+        return Mesh.merged([self.surface, *self.closed_siblings])

@@ -95,7 +95,8 @@ class Layout:
     def each(site: Site, fitted: Sequence[tuple[Request, Candidate]]) -> list[Layout]:
         """A layout for each finished candidate, which is charged for crowding the parts that stand at the site."""
         boxes = np.reshape([candidate.transform @ request.exemplar.box for request, candidate in fitted], (-1, 4, 4))
-        crowding, layouts = crowding_costs(boxes, site.occupied).sum(1).tolist(), []
+        crowding = crowding_costs(boxes, site.occupied).sum(1).tolist()
+        layouts = []
         for (request, candidate), cost, box in zip(fitted, crowding, boxes, strict=True):
             socket = Fitted(candidate.charged(crowding=cost) if cost else candidate, box)
             layouts.append(Layout([((request,), socket)], box[None], sum(socket.candidate.costs.values())))
@@ -104,6 +105,7 @@ class Layout:
     @staticmethod
     def of(site: Site, fitted: Sequence[tuple[Request, Candidate]]) -> Layout:
         """The one layout of all of them."""
-        each = Layout.each(site, fitted)
-        boxes = np.concatenate([own.boxes for own in each])
-        return Layout([own.sockets[0] for own in each], boxes, sum(own.estimate for own in each))
+        layouts = Layout.each(site, fitted)
+        sockets = [layout.sockets[0] for layout in layouts]
+        boxes = np.concatenate([layout.boxes for layout in layouts])
+        return Layout(sockets, boxes, sum(layout.estimate for layout in layouts))

@@ -7,8 +7,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from kitbash.errors import KitbashError, prefixed
+from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, cross
 from kitbash.model.assembly import Placement
+from kitbash.model.joint import Freedom
 from kitbash.placement.candidate import Candidate
 from kitbash.placement.pins import SHORTEST, far_pin, link_frame, pins_of, step_from
 from kitbash.placement.request import Request, Site
@@ -27,40 +29,54 @@ class Links(Role):
         fits = {}
         for request in counts:
             with prefixed(f"parts.{request.name}"):
-                fits[request] = _pinned(request, site.parent)
+                fits[request] = _hang_link(request, site.parent)
         sockets = [((request,), Fitted(fit, fit.transform @ request.exemplar.box)) for request, fit in fits.items()]
         # One layout for all: links cross each other in their layers, so their boxes say nothing.
         return [Layout(sockets, sockets[0][1].box[None], 0.0)]
 
 
-def _pinned(request: Request, parent: Placement) -> Candidate:
+def _hang_link(request: Request, parent: Placement) -> Candidate:
     """The link, scaled to its span, on the pin of `parent` and in the layer along it that suit its hint best."""
     assert request.span and request.near
-    tip, (own,), near = far_pin(request.part), request.part.part.joint.freedoms, np.array(request.near)
-    if not (pins := [pin.transformed(parent.transform) for pin in pins_of(parent.source)]):
-        raise KitbashError(f"{parent.source.file}: part {parent.source.part.name!r} has no pin to hang a link on.")
-    pin = min(pins, key=lambda pin: abs(np.linalg.norm(step_from(pin, near)) - (request.span or 0) / 2))
-    if np.linalg.norm(step_from(pin, near)) < SHORTEST * request.span:
-        raise KitbashError(f"`near` {list(request.near)} is on a pin. Give the middle of the link.")
+    part = request.part.part
+    (joint,) = part.joint.freedoms
+    near = np.array(request.near)
+    pin = _nearest_pin(parent, near, request.span)
 
-    here = link_frame(own.axis, step_from(own, tip.origin))
-    there = link_frame(pin.axis * (-1 if pin.axis @ own.axis < 0 else 1), step_from(pin, near))
-    box = request.part.part.surface.bounds_in(here)
-    scale = request.span / np.linalg.norm(step_from(own, tip.origin))
-    scales = np.array([scale, scale, request.thickness / np.ptp(box[:, 2]) if request.thickness else scale])
-    _, width, thickness = scales * (box[1] - box[0])
+    to_tip = step_from(joint, far_pin(request.part).origin)
+    source_frame = link_frame(joint.axis, to_tip)
+    target_frame = link_frame(pin.axis if pin.axis @ joint.axis >= 0 else -pin.axis, step_from(pin, near))
+    low, high = part.surface.bounds_in(source_frame)
+    scales = np.full(3, request.span / np.linalg.norm(to_tip))
+    if request.thickness:
+        scales[2] = request.thickness / (high - low)[2]
+    _, width, thickness = scales * (high - low)
 
+    along_pin = target_frame[2]
     vertices = parent.placed.surface.vertices
     radii = np.linalg.norm(cross(vertices - pin.origin, pin.axis), axis=1)
-    boss = (vertices[radii <= radii.min() + width / 2] - pin.origin) @ there[2]
-    height = _layer(boss.min(), boss.max(), thickness, (near - pin.origin) @ there[2])
-    hub = own.origin + own.axis * (box[:, 2].mean() - own.origin @ own.axis)
-    linear = there.T @ np.diag(scales) @ here
-    return Candidate(affine(linear, pin.origin + height * there[2] - linear @ hub), "pin")
+    boss = (vertices[radii <= radii.min() + width / 2] - pin.origin) @ along_pin
+    height = _nearest_layer(boss.min(), boss.max(), thickness, (near - pin.origin) @ along_pin)
+    hub = joint.origin + joint.axis * ((low + high)[2] / 2 - joint.origin @ joint.axis)
+    linear = target_frame.T @ np.diag(scales) @ source_frame
+    return Candidate(affine(linear, pin.origin + height * along_pin - linear @ hub), "pin")
 
 
-def _layer(low: float, high: float, thickness: float, wanted: float) -> float:
+def _nearest_pin(parent: Placement, near: Floats, span: float) -> Freedom:
+    """The pin of `parent` from which the middle of a link of this `span` comes nearest to `near`."""
+    pins = [pin.transformed(parent.transform) for pin in pins_of(parent.source)]
+    if not pins:
+        raise KitbashError(f"{parent.source.file}: part {parent.source.part.name!r} has no pin to hang a link on.")
+    pin = min(pins, key=lambda pin: abs(np.linalg.norm(step_from(pin, near)) - span / 2))
+    if np.linalg.norm(step_from(pin, near)) < SHORTEST * span:
+        raise KitbashError(f"`near` {near.tolist()} is on a pin. Give the middle of the link.")
+    return pin
+
+
+def _nearest_layer(low: float, high: float, thickness: float, wanted: float) -> float:
     """The middle of the layer nearest to `wanted`, of those that stack on a boss from `low` to `high`."""
-    pitch, first = thickness * (1 + PLAY), (high - low) / 2 + thickness * (0.5 + PLAY)
-    offset = wanted - (low + high) / 2
-    return float((low + high) / 2 + np.copysign(first + pitch * max(round((abs(offset) - first) / pitch), 0), offset))
+    middle = (low + high) / 2
+    first = (high - low) / 2 + thickness * (0.5 + PLAY)
+    pitch = thickness * (1 + PLAY)
+    layer = max(round((abs(wanted - middle) - first) / pitch), 0)
+    return float(middle + np.copysign(first + pitch * layer, wanted - middle))

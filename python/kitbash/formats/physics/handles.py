@@ -51,37 +51,57 @@ class Handle(NamedTuple):
 
 def find_handles(asset: Asset, closed: Floats) -> list[Handle]:
     """The handles of the moving parts that can be reached in the pose `closed`."""
-    levers: dict[str, list[str]] = {}
-    parents = {part.parent for part in asset.parts.values()}
+    chains = chain_lengths(asset)
+    handles: list[Handle] = []
     for name, part in asset.parts.items():
-        if part.parent is not None and part.joint.freedoms and name not in parents:
-            levers.setdefault(asset.rigid_top(part.parent), []).append(name)
-    handles, chains = [], chain_lengths(asset)
-    for name, part in asset.parts.items():
-        freedom = next((each for each in part.joint.freedoms if not spins(each)), None)
-        if freedom is None or part.parent is None or chains[name] >= LIMB:
-            continue
-        whole, values = asset.part(name), closed[asset.kinematics.span(name)]
-        own, body = whole.part.surface, whole.exemplar
-        if body is None or not own.areas.any():
-            continue
-        small = [c for c in levers.get(name, []) if asset.parts[c].surface.diagonal < SMALL_CHILD * own.diagonal]
-        surface = Mesh.merged([own, *(asset.parts[child].surface for child in small)])
-        shut = part.joint.motion(values)
-        for outward in _sides(own, freedom, values[part.joint.freedoms.index(freedom)]):
-            found = _protrusions_of(surface.vertices, surface.faces, name, own.frame, outward)
-            found = [each for each in found if _has_lever(each, own, freedom)]
-            for handle in _best([each for each in found if _is_exposed(shut @ each.mark.pose, body)]):
-                owner = _nearest(asset, [name, *small], handle.mark.pose[:3, 3]) if small else name
-                handles.append(handle._replace(mark=replace(handle.mark, part=owner)))
+        if part.parent is not None and chains[name] < LIMB:
+            handles += _handles_of(asset, name, closed[asset.kinematics.span(name)])
     return handles
+
+
+def _handles_of(asset: Asset, name: str, closed: Floats) -> Iterator[Handle]:
+    """Those of one part, whose joint is closed at the values `closed`."""
+    joint = asset.parts[name].joint
+    freedom = next((freedom for freedom in joint.freedoms if not spins(freedom)), None)
+    if freedom is None:
+        return
+    source = asset.part(name)
+    surface = source.part.surface
+    if source.exemplar is None or not surface.areas.any():
+        return
+    levers = _small_children(asset, name)
+    with_levers = Mesh.merged([surface, *(asset.parts[lever].surface for lever in levers)])
+    shut = joint.motion(closed)
+    for outward in _sides(surface, freedom, closed[joint.freedoms.index(freedom)]):
+        usable = [
+            handle
+            for handle in _protrusions_of(with_levers.vertices, with_levers.faces, name, surface.frame, outward)
+            if _has_lever(handle, surface, freedom) and _is_exposed(shut @ handle.mark.pose, source.exemplar)
+        ]
+        for handle in _best(usable):
+            owner = _nearest(asset, [name, *levers], handle.mark.pose[:3, 3]) if levers else name
+            yield handle._replace(mark=replace(handle.mark, part=owner))
+
+
+def _small_children(asset: Asset, name: str) -> list[str]:
+    """The small moving parts on `name` that carry nothing. One may be its handle, as a door's lever is."""
+    parents = {part.parent for part in asset.parts.values()}
+    largest = SMALL_CHILD * asset.part(name).part.surface.diagonal
+    return [
+        child
+        for child, part in asset.parts.items()
+        if part.parent is not None and part.joint.freedoms and child not in parents
+        if asset.rigid_top(part.parent) == name and part.surface.diagonal < largest
+    ]
 
 
 def _sides(surface: Mesh, freedom: Freedom, closed: float) -> list[Floats]:
     """The directions, among the part's own axes, in which it may carry a handle."""
-    frame, sides = surface.frame, np.ptp(surface.box, axis=0)
+    frame = surface.frame
+    sides = np.ptp(surface.box, axis=0)
     opening = freedom.axis if freedom.slides else cross(freedom.axis, surface.centroid - freedom.origin)
-    along, thin = np.abs(frame @ opening).argmax(), sides.argmin()
+    along = np.abs(frame @ opening).argmax()
+    thin = sides.argmin()
     if not freedom.slides:
         return [frame[along], -frame[along]]
     outward = frame[along] * np.copysign(1, (frame[along] @ opening) * (sum(freedom.limits) - 2 * closed))
@@ -101,10 +121,13 @@ def _protrusions(part: str, surface: Mesh, frame: Floats, outward: Floats) -> It
     low, high = surface.bounds_in(view)[:, :2]
     if (high - low).min() < 2 * FINGER:
         return
-    heights, cell = _height_map(surface, view, low, high, CELLS), (high - low) / CELLS
-    seen, widest = np.isfinite(heights), min(WIDEST, 0.6 * (high - low).min())
-    if (np.hypot(*np.gradient(np.where(seen, heights, np.nan), *cell)) < FLAT).sum() < seen.sum() / 2:
+    heights = _height_map(surface, view, low, high, CELLS)
+    cell = (high - low) / CELLS
+    seen = np.isfinite(heights)
+    slopes = np.hypot(*np.gradient(np.where(seen, heights, np.nan), *cell))
+    if (slopes < FLAT).sum() < seen.sum() / 2:
         return
+    widest = min(WIDEST, 0.6 * (high - low).min())
     reach = (widest / cell / 2).astype(int).tolist()
     for protrusion in find_protrusions(heights, face_under(heights, reach), LOWEST):
         first, last = low + cell * (protrusion.cells + np.array([[-0.5], [0.5]]))
@@ -117,7 +140,8 @@ def _grip(
     surface: Mesh, view: Floats, low: Floats, high: Floats, level: float, height: float
 ) -> tuple[Floats, Floats] | None:
     """The pose and the sides of what rises above `level` between the corners `low` and `high` of `view`."""
-    heights, cell = _height_map(surface, view, low, high, CLOSE_CELLS), (high - low) / CLOSE_CELLS
+    heights = _height_map(surface, view, low, high, CLOSE_CELLS)
+    cell = (high - low) / CLOSE_CELLS
     points = low + cell * (np.argwhere(heights > level) + 0.5)
     if len(points) < 3:
         return None
@@ -129,7 +153,8 @@ def _grip(
     along = turn[int(spans[1] > 1.2 * spans[0])]
     turn = np.array([along, [along[1], -along[0]]])
     flat = points @ turn.T
-    centre, (length, width) = (flat.min(0) + flat.max(0)) / 2, np.ptp(flat, axis=0)
+    centre = (flat.min(0) + flat.max(0)) / 2
+    length, width = np.ptp(flat, axis=0)
     middle = flat[np.abs(flat[:, 0] - centre[0]) <= max(width / 2, np.abs(flat[:, 0] - centre[0]).min()), 1]
     centre[1] = (middle.min() + middle.max()) / 2  # a curved bar is not at the centre of its box
     axes = np.vstack([turn @ view[:2], -view[2]])
@@ -162,10 +187,11 @@ def _is_exposed(pose: Floats, body: Mesh) -> bool:
     return bool(np.isinf(raycast(body.index, pose[:3, 3], -pose[:3, 2])[0]))
 
 
-def _best(found: list[Handle]) -> list[Handle]:
-    found = [handle for handle in found if handle.height >= AS_HIGH * found[0].height]
-    longest = max((handle.mark.size[0] for handle in found), default=0)
-    return [handle for handle in found if handle.mark.size[0] >= AS_LONG * longest][:MAX_HANDLES]
+def _best(handles: list[Handle]) -> list[Handle]:
+    """Drop the trim and the dials beside a real handle. The highest is first."""
+    high = [handle for handle in handles if handle.height >= AS_HIGH * handles[0].height]
+    longest = max((handle.mark.size[0] for handle in high), default=0)
+    return [handle for handle in high if handle.mark.size[0] >= AS_LONG * longest][:MAX_HANDLES]
 
 
 def _nearest(asset: Asset, names: Sequence[str], point: Floats) -> str:

@@ -64,8 +64,7 @@ class Fronts(Role):
         if panel is None or panel.front.side != "sideways":
             return None
         shorter, longer = sorted(panel.size[:2])
-        is_full = np.isfinite(panel.heights.front).mean() > FULL
-        return NEEDS_OPENING if is_full and shorter > SLIMMEST * longer else None
+        return NEEDS_OPENING if panel.filled > FULL and shorter > SLIMMEST * longer else None
 
     def measures(self, part: KinematicPart, site: Site) -> list[Measure]:
         return seating(part, site)

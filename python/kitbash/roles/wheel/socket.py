@@ -21,11 +21,10 @@ from kitbash.placement.cost import LOOSE, PREFERENCE, crossing_costs, overlaps, 
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Socket
 from kitbash.placement.vdf.exemplar import Exemplar
-from kitbash.roles.wheel.mounts import PLAY, Mount, find_mounts, slide_along
+from kitbash.roles.wheel.mounts import ARCH, FORK, PLAY, Mount, find_mounts, slide_along
 
 TILT = 0.15  # the sine of the steepest axle
 WIDEST = 2.5  # radii: what is wider is a roller
-ARCH, FORK = -1, 0  # values of `Mount.side`
 
 
 @memoized

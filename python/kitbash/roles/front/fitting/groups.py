@@ -19,46 +19,55 @@ FLAP_ASPECT = 1.6  # the usual width over height of a door that is hinged at its
 
 
 @dataclass(eq=False)
-class Group:
+class PanelGroup:
     """Requests whose panels are interchangeable."""
 
     requests: list[Request]
     panel: Panel
-    sides: tuple[int, ...]
+    sides: tuple[int, ...]  # of the body, that they may face from
 
     @property
-    def tailor(self) -> bool:
-        return self.requests[0].tailor
+    def request(self) -> Request:
+        """Any of them: they have the same options."""
+        return self.requests[0]
 
     @property
     def give(self) -> float:
         """The most that one side may be resized against another."""
-        return TAILORED_GIVE if self.tailor else self.requests[0].stretch
+        return TAILORED_GIVE if self.request.tailor else self.request.stretch
 
     @property
     def usual_aspect(self) -> float:
-        return DRAWER_ASPECTS[1] if self.panel.pulls_out else FLAP_ASPECT if self.panel.hinge[1] else DOOR_ASPECTS[1]
+        if self.panel.pulls_out:
+            return DRAWER_ASPECTS.usual
+        return FLAP_ASPECT if self.panel.hinge[1] else DOOR_ASPECTS.usual
 
     @property
     def hint_reach(self) -> float:
         """The share of a cavity's depth within which `near` is on the spot: it may be at a drawer's middle."""
-        return 0.5 * (self.panel.pulls_out and not self.requests[0].in_place)
+        return 0.5 if self.panel.pulls_out and not self.request.in_place else 0.0
 
-    def takes(self, other: Group) -> bool:
-        own, theirs = ((g.sides, g.panel.pulls_out, g.tailor, g.requests[0].near, g.give) for g in (self, other))
-        shape = np.log(self.panel.size / other.panel.size)
-        return own == theirs and np.ptp(shape[:2]) < ALIKE and (not self.panel.pulls_out or np.ptp(shape) < 3 * ALIKE)
+    def takes(self, other: PanelGroup) -> bool:
+        if self._options != other._options:
+            return False
+        ratios = np.log(self.panel.size / other.panel.size)
+        has_same_face = np.ptp(ratios[:2]) < ALIKE
+        return bool(has_same_face and (not self.panel.pulls_out or np.ptp(ratios) < 3 * ALIKE))
+
+    @property
+    def _options(self) -> tuple[object, ...]:
+        return self.sides, self.panel.pulls_out, self.request.tailor, self.request.near, self.give
 
 
-def grouped(requests: Sequence[Request], body: Mesh) -> list[Group]:
-    groups: list[Group] = []
+def group_panels(requests: Sequence[Request], body: Mesh) -> list[PanelGroup]:
+    groups: list[PanelGroup] = []
     for request in requests:
         panel = requested_panel(request)
         assert panel is not None
         sides = (nearest_side(body, panel.frame),) if request.in_place else sides_for(panel.frame, request.upright)
-        new = Group([request], panel, sides)
-        if group := next((group for group in groups if group.takes(new)), None):
+        alone = PanelGroup([request], panel, sides)
+        if group := next((group for group in groups if group.takes(alone)), None):
             group.requests.append(request)
         else:
-            groups.append(new)
+            groups.append(alone)
     return groups

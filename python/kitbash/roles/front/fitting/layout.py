@@ -13,9 +13,9 @@ from kitbash.model.mesh import Mesh
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Layout
 from kitbash.roles.front.fitting.costing import best_layouts
-from kitbash.roles.front.fitting.groups import grouped
-from kitbash.roles.front.fitting.options import parts, trays, whole
-from kitbash.roles.front.fitting.table import KEPT, Choice, Table
+from kitbash.roles.front.fitting.groups import group_panels
+from kitbash.roles.front.fitting.options import FaceOption, partial_options, tray_options, whole_options
+from kitbash.roles.front.fitting.table import KEPT, FaceChoice, FaceTable
 from kitbash.roles.front.fitting.tiling import MAX_TILINGS, Tiling, tilings
 
 HOPELESS = 1.0  # more for each panel than the best layout of the same panels
@@ -24,43 +24,74 @@ MAX_CELLS = 6  # along each side, when a lone panel takes only a part of an open
 
 def layouts(counts: Mapping[Request, int], site: Site, body: Mesh) -> list[Layout]:
     """The promising ways to fill one opening of `body` with some of the panels, or a part of one with a lone panel."""
-    groups = grouped(list(counts), body)
+    groups = group_panels(list(counts), body)
     sides = sorted({side for group in groups for side in group.sides})
-    found = [(side, opening) for side in sides for opening in find_openings(body, side)]
+    openings = [(side, opening) for side in sides for opening in find_openings(body, side)]
     displaced = any(request.in_place for request in counts)
     if displaced and body is site.surface:  # a generator's body is often a plain box, with the fronts laid on it
-        found += [(side, _plain_wall(body, side)) for side in sides]
-    if not found:
+        openings += [(side, _plain_wall(body, side)) for side in sides]
+    if not openings:
         return []
-    table, by_needs = Table(groups, site, found, sum(counts.values())), dict[bytes, list[Choice]]()
-    every = tilings([sum(counts[request] for request in group.requests) for group in groups])
-    for tiling, choices in zip(every, table.best_columns(every), strict=True):
-        by_needs.setdefault(tiling.needs(len(groups)).tobytes(), []).extend(choices)
+
+    table = FaceTable(groups, site, openings, sum(counts.values()))
     rivals = sum(counts.values()) + len(site.occupied)
-    promising = [choice for choices in by_needs.values() for choice in _promising(choices, rivals)]
-    options = [whole(table, choice) for choice in _cheapest(promising, MAX_TILINGS // 2)]
+    copies = [sum(counts[request] for request in group.requests) for group in groups]
+    options = [whole_options(table, choice) for choice in _whole_faces(table, copies, rivals)]
     for group in range(len(groups)):
-        grids = [Tiling.grid(x, y, group) for x, y in itertools.product(range(1, MAX_CELLS + 1), repeat=2)][1:]
-        if groups[group].requests[0].near is not None:  # the hint says which cell, so there may be many
-            grids += [Tiling.grid(1, y, group) for y in range(MAX_CELLS + 1, 2 * MAX_CELLS + 1)]
-        for choice in _promising([*itertools.chain(*table.best_columns(grids, blind=displaced))], rivals):
-            options += [[option] for option in parts(table, choice)]
-            if groups[group].panel.pulls_out and table.has_doors:
-                options += [[option] for option in trays(table, choice)]
+        options += [[option] for option in _lone_options(table, group, rivals, displaced)]
     return best_layouts(table, options) if options else []
 
 
+def _whole_faces(table: FaceTable, copies: Sequence[int], rivals: int) -> list[FaceChoice]:
+    """For each combination of panels, the best faces for it to fill."""
+    every_tiling = tilings(copies)
+    by_panels: dict[bytes, list[FaceChoice]] = {}
+    for tiling, choices in zip(every_tiling, table.best_columns(every_tiling), strict=True):
+        by_panels.setdefault(tiling.needs(len(copies)).tobytes(), []).extend(choices)
+    promising = [choice for choices in by_panels.values() for choice in _drop_hopeless(choices, rivals)]
+    return _cheapest(promising, MAX_TILINGS // 2)
+
+
+def _lone_options(table: FaceTable, group: int, rivals: int, displaced: bool) -> list[FaceOption]:
+    """The places for one panel of a group in a cell of a grid, or for a tray behind a door."""
+    shapes = list(itertools.product(range(1, MAX_CELLS + 1), repeat=2))[1:]
+    if table.groups[group].request.near is not None:  # the hint says which cell, so there may be many
+        shapes += [(1, up) for up in range(MAX_CELLS + 1, 2 * MAX_CELLS + 1)]
+    grids = [Tiling.grid(across, up, group) for across, up in shapes]
+    choices = list(itertools.chain(*table.best_columns(grids, blind=displaced)))
+    options = []
+    for choice in _drop_hopeless(choices, rivals):
+        options += partial_options(table, choice)
+        if table.groups[group].panel.pulls_out and table.has_doors:
+            options += tray_options(table, choice)
+    return options
+
+
 def _plain_wall(body: Mesh, side: int) -> Opening:
+    """A whole side, as a poor opening."""
     view = side_view(body, side)
-    outline, level = view.bounds[:, :2], float(np.median(view.heights.front[np.isfinite(view.heights.front)]))
-    return Opening(view, outline, outline, level, level - view.bounds[0, 2], 1.0, 0.0, 0.0, 0.0, 0.0, DEFECT_COST)
+    heights = view.heights.front
+    level = float(np.median(heights[np.isfinite(heights)]))
+    return Opening(
+        view,
+        inner=view.bounds[:, :2],
+        outer=view.bounds[:, :2],
+        level=level,
+        depth=level - view.bounds[0, 2],
+        open_share=1.0,
+        hollow_share=0.0,
+        through_share=0.0,
+        flank_share=0.0,
+        sunken=0.0,
+        cost=DEFECT_COST,
+    )
 
 
-def _cheapest(choices: Sequence[Choice], most: int) -> list[Choice]:
+def _cheapest(choices: Sequence[FaceChoice], most: int) -> list[FaceChoice]:
     return sorted(choices, key=lambda choice: choice.cost)[:most]
 
 
-def _promising(choices: Sequence[Choice], rivals: int) -> list[Choice]:
-    """The cheapest, less those that are far worse than enough others for all the `rivals` that may crowd them out."""
+def _drop_hopeless(choices: Sequence[FaceChoice], rivals: int) -> list[FaceChoice]:
+    """Drop choices that cost far more than the best. One is kept for each rival, which may take the better ones."""
     ranked = _cheapest(choices, KEPT)
     return ranked[:rivals] + [choice for choice in ranked[rivals:] if choice.cost < ranked[0].cost + HOPELESS]

@@ -2,139 +2,183 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from kitbash.features.openings import FLUSH, SLIGHT, Opening, find_openings
 from kitbash.features.views import sides_for
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.rectangles import OUTWARD
 from kitbash.geometry.transforms import Y_UP_TO_Z_UP, affine
 from kitbash.placement.cost import LOOSE, overlaps
 from kitbash.placement.request import Site
 from kitbash.placement.socket import Front, Socket
+from kitbash.roles.front.fitting.faces import LIPPED, lapped_faces, slot_rectangles
 from kitbash.roles.front.fitting.passage import BOARD
-from kitbash.roles.front.fitting.slot import Slot, faces, slot_rectangles
+from kitbash.roles.front.fitting.slot import Slot
 from kitbash.roles.front.fitting.tiling import Tiling
 
-MINOR = 0.33  # share of the best side's open area that a back or a flank has; and of the height that a drawer has
-DOOR_ASPECTS = (0.22, 0.65, 1.05)  # width over height: the least, the usual and the most for one door
-DRAWER_ASPECTS = (1.9, 3.0, 8.0)  # and for one drawer
+
+class Aspects(NamedTuple):
+    """Of one front: its width over its height."""
+
+    least: float
+    usual: float
+    most: float
+
+
+DOOR_ASPECTS = Aspects(0.22, 0.65, 1.05)
+DRAWER_ASPECTS = Aspects(1.9, 3.0, 8.0)
+MINOR_SIDE = 0.33  # of the best side's open area: a side with less is a back or a flank
+TALLEST_DRAWER = 0.33  # of the body's height
+MAX_DOORS = 8  # side by side over one opening
+MAX_DRAWERS = 6  # stacked in one opening
 
 
 def vacant_slots(site: Site) -> dict[str, list[Socket]]:
     """Distinct layouts by their descriptions, the likeliest first; none if the body has no free opening."""
-    usable = _usable(site, sides_for(Y_UP_TO_Z_UP[:3, :3].T, upright=True))
-    if not (blocks := _largest(usable)):
-        tops = _usable(site, sides_for(np.eye(3), upright=True))
-        lids = _largest([top for top in tops if _aspect(top) >= 1 and top.through_share < 0.5])
-        return {"lids": [slot for lid in lids for slot in _divided(lid, "door", 1, 1, "up")]} if lids else {}
-    areas = {block.view: sum(other.area for other in blocks if other.view is block.view) for block in blocks}
-    blocks = [block for block in blocks if areas[block.view] >= MINOR * max(areas.values())]
-    inside = {block: [opening for opening in usable if _within(opening, block)] for block in blocks}
+    usable = _free_openings(site, sides_for(Y_UP_TO_Z_UP[:3, :3].T, upright=True))
+    blocks = _on_main_sides(_largest_apart(usable))
+    if not blocks:
+        lids = _lid_slots(site)
+        return {"lids": lids} if lids else {}
+    inside = {block: [opening for opening in usable if _lies_flush_in(opening, block)] for block in blocks}
     compartments = [opening for block in blocks for opening in _compartments(block, inside[block])]
-    layouts = {
-        "drawers in the low compartments and doors over the rest": [s for b in blocks for s in _mixed(b, inside[b])],
-        "doors over everything": [slot for block in blocks for slot in _doors(block)],
-        "doors for each compartment": [slot for opening in compartments for slot in _doors(opening)],
-        "drawers throughout": [slot for opening in compartments for slot in _drawers(opening)],
-        "one door over each opening": [slot for block in blocks for slot in _divided(block, "door", 1, 1)],
+    layouts: dict[str, Iterable[list[Slot]]] = {
+        "drawers in the low compartments and doors over the rest": (_mixed_slots(b, inside[b]) for b in blocks),
+        "doors over everything": map(_door_slots, blocks),
+        "doors for each compartment": map(_door_slots, compartments),
+        "drawers throughout": map(_drawer_slots, compartments),
+        "one door over each opening": (_divide(block, "door", 1, 1) for block in blocks),
     }
-    distinct: dict[object, str] = {}
-    for description, slots in layouts.items():
-        distinct.setdefault(frozenset((slot.label, slot.centre.tobytes()) for slot in slots), description)
-    return {description: list(layouts[description]) for description in distinct.values()}
+    distinct: dict[str, list[Socket]] = {}
+    seen = set()
+    for description, by_opening in layouts.items():
+        slots = [slot for slots in by_opening for slot in slots]
+        places = frozenset((slot.label, slot.centre.tobytes()) for slot in slots)
+        if places not in seen:
+            seen.add(places)
+            distinct[description] = [*slots]
+    return distinct
 
 
-def _usable(site: Site, sides: Sequence[int]) -> list[Opening]:
-    """The plain openings that are free, and too large to be a vent or a grip."""
-    found = [
+def _free_openings(site: Site, sides: Sequence[int]) -> list[Opening]:
+    """The plain openings that no part takes, and that are too large to be a vent or a grip."""
+    openings = [
         opening
         for side in sides
         for opening in find_openings(site.surface, side)
         if opening.plain
         and opening.area > SLIGHT**2 * np.ptp(opening.view.bounds[:, :2], axis=0).prod()
-        and np.ptp(opening.inner, axis=0).min() > 4 * FLUSH * opening.view.diagonal
+        and opening.sides.min() > 4 * FLUSH * opening.view.diagonal
     ]
-    return [found[index] for index in np.flatnonzero(~(overlaps(_cavities(found), site.occupied) > LOOSE).any(1))]
+    taken_shares = overlaps(_cavity_boxes(openings), site.occupied).max(1, initial=0)
+    return [opening for opening, share in zip(openings, taken_shares, strict=True) if share <= LOOSE]
 
 
-def _cavities(openings: Sequence[Opening]) -> Floats:
-    boxes = [
-        affine(o.view.frame.T)
-        @ affine(np.diag([*np.ptp(o.inner, axis=0), o.depth]), [*o.inner.mean(0), o.level - o.depth / 2])
-        for o in openings
-    ]
-    return np.reshape(boxes, (-1, 4, 4))
+def _on_main_sides(blocks: Sequence[Opening]) -> list[Opening]:
+    areas = {block.view: sum(other.area for other in blocks if other.view is block.view) for block in blocks}
+    return [block for block in blocks if areas[block.view] >= MINOR_SIDE * max(areas.values())]
 
 
-def _disjoint(ranked: Sequence[Opening]) -> list[Opening]:
-    """`ranked` less those that lead into the cavity of an earlier one."""
-    shared, kept = overlaps(_cavities(ranked), _cavities(ranked)) > 0, np.zeros(len(ranked), bool)
+def _lid_slots(site: Site) -> list[Socket]:
+    """One for each opening in the top that has a floor. Its hinge is on a long side."""
+    tops = _free_openings(site, sides_for(np.eye(3), upright=True))
+    mouths = _largest_apart([top for top in tops if _aspect(top) >= 1 and top.through_share < 0.5])
+    return [slot for mouth in mouths for slot in _divide(mouth, "door", 1, 1, "up")]
+
+
+def _cavity_boxes(openings: Sequence[Opening]) -> Floats:
+    boxes = np.empty((len(openings), 4, 4))
+    for index, opening in enumerate(openings):
+        middle = [*opening.inner.mean(0), opening.level - opening.depth / 2]
+        boxes[index] = affine(opening.view.frame.T) @ affine(np.diag([*opening.sides, opening.depth]), middle)
+    return boxes
+
+
+def _drop_overlapping(ranked: Sequence[Opening]) -> list[Opening]:
+    """Drop each opening that leads into the cavity of one that was kept before it."""
+    boxes = _cavity_boxes(ranked)
+    shares_cavity = overlaps(boxes, boxes) > 0
+    kept: list[int] = []
     for index in range(len(ranked)):
-        kept[index] = not shared[index, kept].any()
-    return [opening for opening, keep in zip(ranked, kept, strict=True) if keep]
+        if not shares_cavity[index, kept].any():
+            kept.append(index)
+    return [ranked[index] for index in kept]
 
 
-def _largest(openings: Sequence[Opening], first: Sequence[Opening] = ()) -> list[Opening]:
-    return _disjoint([*first, *sorted(openings, key=lambda opening: opening.area * (opening.cost - 1))])[len(first) :]
+def _largest_apart(openings: Sequence[Opening], taken: Sequence[Opening] = ()) -> list[Opening]:
+    """The largest and plainest openings that share no cavity with each other, nor with those that are `taken`."""
+    ranked = sorted(openings, key=lambda opening: opening.area * (1 - opening.cost), reverse=True)
+    return _drop_overlapping([*taken, *ranked])[len(taken) :]
 
 
-def _within(opening: Opening, block: Opening) -> bool:
-    """Whether `opening` lies in `block` and is flush with it: a set-back shelf can't frame a panel."""
-    flush = opening.view is block.view and abs(opening.level - block.level) < 4 * FLUSH * block.view.diagonal
-    return bool(flush and ((opening.inner - block.inner) * [[1], [-1]] > -3 * block.view.heights.pitch).all())
+def _lies_flush_in(opening: Opening, block: Opening) -> bool:
+    """A shelf that is set back cannot frame a panel."""
+    is_flush = opening.view is block.view and abs(opening.level - block.level) < 4 * FLUSH * block.view.diagonal
+    overhangs = OUTWARD * (opening.inner - block.inner)
+    return bool(is_flush and (overhangs < 3 * block.view.heights.pitch).all())
 
 
 def _compartments(block: Opening, inside: Sequence[Opening]) -> list[Opening]:
     """The undivided openings that make up `block`, or `block` itself if they don't."""
-    single = [
+    undivided = [
         opening for opening in inside if opening.open_share > 1 - BOARD and opening.cost < block.cost + 2 * SLIGHT
     ]
-    single = _disjoint(sorted(single, key=lambda opening: opening.area))
-    return single if sum(opening.area for opening in single) > (1 - SLIGHT) * block.area else [block]
+    smallest = _drop_overlapping(sorted(undivided, key=lambda opening: opening.area))
+    return smallest if sum(opening.area for opening in smallest) > (1 - SLIGHT) * block.area else [block]
 
 
 def _aspect(opening: Opening) -> float:
-    width, height = np.ptp(opening.inner, axis=0)
+    width, height = opening.sides
     return float(width / height)
 
 
-def _mixed(block: Opening, inside: Sequence[Opening]) -> list[Slot]:
-    tallest = MINOR * np.ptp(block.view.bounds[:, 1])
-    wide = {o: np.ptp(o.inner[:, 1]) for o in _compartments(block, inside) if _aspect(o) > DRAWER_ASPECTS[0]}
-    # Compartments of about one height are treated alike.
-    tallest = min([tallest, *((1 - SLIGHT) * height for height in wide.values() if height >= tallest)])
-    if not (low := [o for o, height in wide.items() if height < tallest and o.open_share > 1 - SLIGHT]):
-        return _doors(block)
-    drawers = [slot for opening in low for slot in _drawers(opening, stacked=False)]
-    return drawers + [slot for opening in _largest(inside, low) for slot in _doors(opening)]
+def _mixed_slots(block: Opening, inside: Sequence[Opening]) -> list[Slot]:
+    """A drawer in each low, wide compartment, and doors over the rest."""
+    wide = [opening for opening in _compartments(block, inside) if _aspect(opening) > DRAWER_ASPECTS.least]
+    tallest = TALLEST_DRAWER * float(np.ptp(block.view.bounds[:, 1]))
+    # A compartment that is nearly as tall as one with a door gets a door too.
+    too_tall = [opening.sides[1] for opening in wide if opening.sides[1] >= tallest]
+    tallest = min(tallest, (1 - SLIGHT) * min(too_tall, default=np.inf))
+    low = [opening for opening in wide if opening.sides[1] < tallest and opening.open_share > 1 - SLIGHT]
+    if not low:
+        return _door_slots(block)
+    drawers = [slot for opening in low for slot in _drawer_slots(opening, stacked=False)]
+    doors = [slot for opening in _largest_apart(inside, taken=low) for slot in _door_slots(opening)]
+    return drawers + doors
 
 
-def _doors(opening: Opening) -> list[Slot]:
-    aspect, (least, usual, most) = _aspect(opening), DOOR_ASPECTS
-    across = 1 if aspect < most else np.clip(round(aspect / usual / 2) * 2, 2, 8)
-    return _divided(opening, "door", int(across), int(np.ceil(least / aspect)))
+def _door_slots(opening: Opening) -> list[Slot]:
+    aspect = _aspect(opening)
+    pairs = int(np.clip(round(aspect / DOOR_ASPECTS.usual / 2), 1, MAX_DOORS // 2))
+    across = 1 if aspect < DOOR_ASPECTS.most else 2 * pairs
+    return _divide(opening, "door", across, int(np.ceil(DOOR_ASPECTS.least / aspect)))
 
 
-def _drawers(opening: Opening, stacked: bool = True) -> list[Slot]:
+def _drawer_slots(opening: Opening, stacked: bool = True) -> list[Slot]:
     """Or doors, if something stands where a drawer would go."""
-    aspect, (_, usual, most) = _aspect(opening), DRAWER_ASPECTS
-    up = int(np.clip(round(usual / aspect), 1, 6)) if stacked else 1
-    slots = _divided(opening, "drawer", int(np.ceil(aspect / most)), up)
-    free = opening.open_share > 1 - SLIGHT and all(slot.level - slot.back_wall > slot.depth / 2 for slot in slots)
-    return slots if free else _doors(opening)
+    aspect = _aspect(opening)
+    up = int(np.clip(round(DRAWER_ASPECTS.usual / aspect), 1, MAX_DRAWERS)) if stacked else 1
+    slots = _divide(opening, "drawer", int(np.ceil(aspect / DRAWER_ASPECTS.most)), up)
+    is_clear = opening.open_share > 1 - SLIGHT and all(slot.level - slot.back_wall > slot.depth / 2 for slot in slots)
+    return slots if is_clear else _door_slots(opening)
 
 
-def _divided(opening: Opening, kind: str, across: int, up: int, side: str = "sideways") -> list[Slot]:
+def _divide(opening: Opening, kind: str, across: int, up: int, side: str = "sideways") -> list[Slot]:
     """Equal slots over the opening's lipped face, from the top left. Doors side by side meet in pairs."""
-    cells = np.array(sorted(Tiling.grid(across, up).cells(np.ones(1))[1], key=lambda cell: (-cell[0, 1], cell[0, 0])))
-    rectangles = slot_rectangles(cells, faces(opening)[1], opening.inner, opening.outer)
-    slots, hung = [], (kind, side) == ("door", "sideways")
+    _, cells = Tiling.grid(across, up).cells(np.ones(1))
+    cells = np.array(sorted(cells, key=lambda cell: (-cell[0, 1], cell[0, 0])))
+    rectangles = slot_rectangles(cells, lapped_faces(opening)[LIPPED], opening.inner, opening.outer)
+    is_side_hung = (kind, side) == ("door", "sideways")
+    slots = []
     for index, (face, limit, aperture) in enumerate(zip(*rectangles, strict=True)):
         slot = Slot(opening.view, face, limit, aperture, opening.level, opening.depth, opening.blind)
-        hinge = ("left", "right")[index % across % 2] * hung
-        front = Front(kind, side, slot.sides[0], slot.sides[1], slot.depth, hinge)
-        slots.append(replace(slot, front=front, whole_fronts_only=True, paired=hung and across > 1))
+        hinge = ("left", "right")[index % across % 2] if is_side_hung else ""
+        width, height = slot.sides
+        front = Front(kind, side, width, height, slot.depth, hinge)
+        slots.append(replace(slot, front=front, whole_fronts_only=True, paired=is_side_hung and across > 1))
     return slots
