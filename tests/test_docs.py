@@ -72,7 +72,7 @@ def test_every_command_and_option_is_in_the_reference():
 
 def test_every_key_is_in_the_reference():
     reference = (ROOT / "docs/design.md").read_text()
-    keys = [field.alias or name for model in (Design, PartEntry) for name, field in model.model_fields.items()]
+    keys = [field.encode_name for model in (Design, PartEntry) for field in model.model_fields.values()]
     assert [key for key in keys if f"`{key}`" not in reference] == []
 
 

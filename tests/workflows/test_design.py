@@ -37,7 +37,7 @@ def parts(**others):
             ["parts.c", "262,144", "limit of 10,000"],
         ),
         (parts(door={**DOOR, "stretch": 0.5}), ["parts.door.stretch"]),
-        (parts(door={**DOOR, "near": [0, 0]}), ["parts.door.near", "more values"]),
+        (parts(door={**DOOR, "near": [0, 0]}), ["parts.door.near", "list of length 3"]),
         (parts(door={**DOOR, "near": [0, 0, float("nan")]}), ["parts.door.near[2]"]),
         (parts(door={**DOOR, "limits": [[1, 0]]}), ["parts.door", "[least, greatest]"]),
         (parts(door={**DOOR, "transform": [[0] * 4] * 4}), ["invertible"]),

@@ -3,24 +3,35 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Annotated, Literal
 
-from kitbash.entries import Entry, Field, Point, Positive, Text
+import msgspec
+from msgspec import Meta
+
 from kitbash.formats.units import Units
 from kitbash.model.part import KinematicPart, Part
+from kitbash.records import Point, Positive, Record, Text
 
 BODY = "body"
 Hinge = Literal["left", "right", "top", "bottom"]
 
 
-class FrontEntry(Entry):
-    """A door, a lid, a drawer or a wheel of a static mesh."""
+class FrontEntry(Record):
+    """A door, a lid, a drawer or a wheel of a static mesh.
 
-    joint: Literal["hinge", "slide", "spin"] = Field(description="A door or a lid; a drawer; a wheel.")
-    hinge: Hinge | None = Field(None, description="The side of the hinge, seen from outside. From above, top is +y.")
-    centre: Point = Field(description="The middle of its face.")
-    facing: Point = Field(description="The outward direction. The nearest side of the mesh is taken.")
-    size: tuple[Positive, Positive] = Field(description="Its width and height, in metres.")
+    Args:
+        joint: A door or a lid; a drawer; a wheel.
+        hinge: The side of the hinge, seen from outside. From above, top is +y.
+        centre: The middle of its face.
+        facing: The outward direction. The nearest side of the mesh is taken.
+        size: Its width and height, in metres.
+    """
+
+    joint: Literal["hinge", "slide", "spin"]
+    hinge: Hinge | None = None
+    centre: Point
+    facing: Point
+    size: tuple[Positive, Positive]
 
     def _check(self) -> None:
         if self.joint == "hinge" and self.hinge is None:
@@ -29,15 +40,24 @@ class FrontEntry(Entry):
             raise ValueError("give a `facing` that has a length")
 
 
-class ArticulateEntry(Entry):
-    """A static mesh that is made to open. Its parts are `body` and the fronts."""
+class ArticulateEntry(Record):
+    """A static mesh that is made to open. Its parts are `body` and the fronts.
 
-    source: Text = Field(alias="from", description="The mesh.")
-    up: Literal["y", "z"] | None = Field(None, description="The vertical axis of the file.")
-    units: Units | None = Field(None, description="The unit of the file, if not its format's.")
-    height: Positive | None = Field(None, description="In place of `units`: scale the whole file to this many metres.")
-    library: tuple[Text, ...] = Field(("kit:",), min_length=1, description="Where drawers' boxes come from.")
-    fronts: dict[Text, FrontEntry] = Field({}, description="By name. What is not listed stays part of the body.")
+    Args:
+        source: The mesh.
+        up: The vertical axis of the file.
+        units: The unit of the file, if not its format's.
+        height: In place of `units`: scale the whole file to this many metres.
+        library: Where drawers' boxes come from.
+        fronts: By name. What is not listed stays part of the body.
+    """
+
+    source: Text = msgspec.field(name="from")
+    up: Literal["y", "z"] | None = None
+    units: Units | None = None
+    height: Positive | None = None
+    library: Annotated[tuple[Text, ...], Meta(min_length=1)] = ("kit:",)
+    fronts: dict[Text, FrontEntry] = msgspec.field(default_factory=dict)
 
     def _check(self) -> None:
         if BODY in self.fronts:

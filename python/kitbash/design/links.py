@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from kitbash.entries import Entry, Field, Number, Point
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
@@ -16,27 +15,37 @@ from kitbash.model.constraints import Coordinate, Coupling, Loop
 from kitbash.model.gearing import geared
 from kitbash.model.loops import circuit
 from kitbash.placement.pins import far_pin
+from kitbash.records import Number, Point, Record
 
 
-class LoopEntry(Entry):
-    """A pin that holds a point of one part to a point of another, and so closes a loop."""
+class LoopEntry(Record):
+    """A pin that holds a point of one part to a point of another, and so closes a loop.
 
-    parts: tuple[str, str] = Field(description="The two parts that the pin joins.")
-    points: tuple[Point, Point] | None = Field(
-        None, description="The pin on each part, in its source asset at rest. By default the far pins of two links."
-    )
-    passive: tuple[str, ...] | None = Field(
-        None, description="The parts whose joints give way. By default all on the loop but the linkage's first part."
-    )
+    Args:
+        parts: The two parts that the pin joins.
+        points: The pin on each part, in its source asset at rest. By default the far pins of two links.
+        passive: The parts whose joints give way. By default all on the loop but the linkage's first part.
+    """
+
+    parts: tuple[str, str]
+    points: tuple[Point, Point] | None = None
+    passive: tuple[str, ...] | None = None
 
 
-class CouplingEntry(Entry):
-    """One joint follows another: follower = multiplier x leader + offset."""
+class CouplingEntry(Record):
+    """One joint follows another: follower = multiplier x leader + offset.
 
-    follower: str = Field(description="The part whose joint follows.")
-    leader: str = Field(description="The part whose joint leads.")
-    multiplier: Number = Field(1.0, description="How far the follower moves for each unit of the leader.")
-    offset: Number = Field(0.0, description="The follower's value where the leader's is zero.")
+    Args:
+        follower: The part whose joint follows.
+        leader: The part whose joint leads.
+        multiplier: How far the follower moves for each unit of the leader.
+        offset: The follower's value where the leader's is zero.
+    """
+
+    follower: str
+    leader: str
+    multiplier: Number = 1.0
+    offset: Number = 0.0
 
     def _check(self) -> None:
         if self.follower == self.leader or self.multiplier == 0:

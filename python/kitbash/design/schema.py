@@ -8,88 +8,119 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
+import msgspec
 import numpy as np
+from msgspec import Meta
 
 from kitbash.cutting.entry import ArticulateEntry
 from kitbash.design.links import CouplingEntry, LoopEntry
 from kitbash.design.sources import Loading, located
 from kitbash.design.tailoring import WarpEntry
-from kitbash.entries import Entry, Field, Number, Point, Positive, Steps, Text
 from kitbash.errors import KitbashError, prefixed, unknown_name
 from kitbash.formats.limits import MAX_PARTS
 from kitbash.formats.text import read_data
 from kitbash.formats.units import Units
 from kitbash.output.resolved import VERSION
+from kitbash.records import Number, Point, Positive, Record, Steps, Text
 
 if TYPE_CHECKING:
     from kitbash.objectives.objective import Objective
 
 DesignSource = str | os.PathLike[str] | Mapping[str, Any]
 Row = tuple[Number, Number, Number, Number]
-Folders = Annotated[tuple[Text, ...], Field(lone_text=True)]
+Folders = Annotated[tuple[Text, ...], Meta(extra_json_schema={"type": ["array", "string"]})]
 
 
-class FindEntry(Entry):
-    """What to look for in the library."""
+class FindEntry(Record):
+    """What to look for in the library.
+
+    Args:
+        size: The sides of the part's box, in metres.
+        anchor: The joint's pivot in that box, from -0.5 to 0.5 along each side.
+        axis: The joint's axis in that box.
+        text: Words for the part or its object.
+    """
 
     joint: Literal["fixed", "revolute", "prismatic", "cylindrical", "cartesian"] | None = None
-    size: tuple[Positive, Positive, Positive] | None = Field(
-        None, description="The sides of the part's box, in metres."
-    )
-    anchor: Point | None = Field(None, description="The joint's pivot in that box, from -0.5 to 0.5 along each side.")
-    axis: Point | None = Field(None, description="The joint's axis in that box.")
-    text: Text | None = Field(None, description="Words for the part or its object.")
+    size: tuple[Positive, Positive, Positive] | None = None
+    anchor: Point | None = None
+    axis: Point | None = None
+    text: Text | None = None
 
 
-class FreedomEntry(Entry):
-    """A turn about, or a slide along, a line in the part's source asset at rest."""
+class FreedomEntry(Record):
+    """A turn about, or a slide along, a line in the part's source asset at rest.
+
+    Args:
+        origin: A point on the line.
+        limits: The least and the greatest value. Zero is taken as closed.
+    """
 
     type: Literal["revolute", "prismatic"]
-    origin: Point = Field((0, 0, 0), description="A point on the line.")
+    origin: Point = (0, 0, 0)
     axis: Point
-    limits: tuple[Number, Number] = Field(description="The least and the greatest value. Zero is taken as closed.")
+    limits: tuple[Number, Number]
 
     def _check(self) -> None:
         if not np.linalg.norm(self.axis) or self.limits[0] > self.limits[1]:
             raise ValueError("give an `axis` that has a length, and `limits` as [least, greatest]")
 
 
-class PartEntry(Entry):
-    """One part, or several copies of one."""
+Freedoms = Annotated[tuple[FreedomEntry, ...], Meta(min_length=1)]
 
-    source: Text | None = Field(None, alias="from", description="An asset, a mesh, or kit:NAME.")
-    part: Text | None = Field(None, description="The part of that asset. By default its root.")
-    find: FindEntry | None = Field(None, description="In place of `from`: take the part from the library.")
-    up: Literal["y", "z"] | None = Field(None, description="The vertical axis of the file.")
-    units: Units | None = Field(None, description="The unit of the file, if not its format's.")
-    height: Positive | None = Field(None, description="In place of `units`: scale the whole file to this many metres.")
-    parent: Text | None = Field(
-        None, description="The part that it attaches to, or auto for the one that suits it best. The root has none."
-    )
-    count: int = Field(1, ge=1, le=64, description="Copies, named NAME_1, NAME_2, ...")
-    near: Point | None = Field(None, description="Roughly where it goes, in the assembly's frame.")
-    upright: bool = Field(True, description="Prefer to keep the source's up.")
-    stretch: float = Field(1.0, ge=1, le=10, description="The most that one side may be scaled against another.")
-    tailor: bool = Field(False, description="Resize it to its socket by its structure.")
-    finish: Literal["own", "body"] = Field("own", description="Whose materials its main surfaces have.")
-    mirror: bool = Field(True, description="A door may be mirrored, to put its hinge on the other side.")
-    scale: Positive | None = Field(None, description="Hold its size at this many times the source's.")
-    children: bool = Field(False, description="Bring along what moves on it in its source, with their couplings.")
-    library: Folders = Field((), description="More assets whose parts may show where it goes. The kit always does.")
-    span: Positive | None = Field(
-        None, description="A link's length between its pins. It is scaled to that, and hung on a pin of its parent."
-    )
-    transform: tuple[Row, Row, Row, Row] | None = Field(
-        None, description="Put it here and do not search: from the source's frame at rest to the assembly's."
-    )
-    warp: WarpEntry | None = Field(None, description="How it was tailored, before its `transform`.")
-    limits: tuple[tuple[Number, Number], ...] | None = Field(
-        None, description="In place of the source's limits, and in its units: a pair for each freedom of the joint."
-    )
-    joint: tuple[FreedomEntry, ...] | None = Field(
-        None, min_length=1, description="In place of the source's joint: its freedoms. Needs a `transform`."
-    )
-    alone: bool = Field(False, description="Leave behind what is fixed to the part in its source.")
+
+class PartEntry(Record):
+    """One part, or several copies of one.
+
+    Args:
+        source: An asset, a mesh, or kit:NAME.
+        part: The part of that asset. By default its root.
+        find: In place of `from`: take the part from the library.
+        up: The vertical axis of the file.
+        units: The unit of the file, if not its format's.
+        height: In place of `units`: scale the whole file to this many metres.
+        parent: The part that it attaches to, or auto for the one that suits it best. The root has none.
+        count: Copies, named NAME_1, NAME_2, ...
+        near: Roughly where it goes, in the assembly's frame.
+        upright: Prefer to keep the source's up.
+        stretch: The most that one side may be scaled against another.
+        tailor: Resize it to its socket by its structure.
+        finish: Whose materials its main surfaces have.
+        mirror: A door may be mirrored, to put its hinge on the other side.
+        scale: Hold its size at this many times the source's.
+        children: Bring along what moves on it in its source, with their couplings.
+        library: More assets whose parts may show where it goes. The kit always does.
+        span: A link's length between its pins. It is scaled to that, and hung on a pin of its parent.
+        transform: Put it here and do not search: from the source's frame at rest to the assembly's.
+        warp: How it was tailored, before its `transform`.
+        limits: In place of the source's limits, and in its units: a pair for each freedom of the joint.
+        joint: In place of the source's joint: its freedoms. Needs a `transform`.
+        alone: Leave behind what is fixed to the part in its source.
+    """
+
+    source: Text | None = msgspec.field(name="from", default=None)
+    part: Text | None = None
+    find: FindEntry | None = None
+    up: Literal["y", "z"] | None = None
+    units: Units | None = None
+    height: Positive | None = None
+    parent: Text | None = None
+    count: Annotated[int, Meta(ge=1, le=64)] = 1
+    near: Point | None = None
+    upright: bool = True
+    stretch: Annotated[float, Meta(ge=1, le=10)] = 1.0
+    tailor: bool = False
+    finish: Literal["own", "body"] = "own"
+    mirror: bool = True
+    scale: Positive | None = None
+    children: bool = False
+    library: Folders = ()
+    span: Positive | None = None
+    transform: tuple[Row, Row, Row, Row] | None = None
+    warp: WarpEntry | None = None
+    limits: tuple[tuple[Number, Number], ...] | None = None
+    joint: Freedoms | None = None
+    alone: bool = False
 
     @property
     def loading(self) -> Loading:
@@ -122,26 +153,40 @@ class PartEntry(Entry):
             raise ValueError("a `transform` must be invertible, and its last row 0, 0, 0, 1")
 
 
-class Design(Entry):
-    """A kitbash design: parts, how they hang together, and what they are for. Paths are relative to the file."""
+class Design(Record):
+    """A kitbash design: parts, how they hang together, and what they are for. Paths are relative to the file.
 
-    version: Literal[1] = Field(1, description="Of the format.")
-    name: Text | None = Field(None, description="Of the object. By default the file's.")
-    library: Folders = Field((), description="Folders of assets, or kit:, for `find` and for edits.")
-    asset: Text | None = Field(None, description="Start with this asset's parts, names and graph, where they are.")
-    articulate: ArticulateEntry | None = Field(None, description="In place of `asset`: a static mesh, made to open.")
-    parts: dict[Text, PartEntry] = Field({}, description="By name.")
+    Args:
+        version: Of the format.
+        name: Of the object. By default the file's.
+        library: Folders of assets, or kit:, for `find` and for edits.
+        asset: Start with this asset's parts, names and graph, where they are.
+        articulate: In place of `asset`: a static mesh, made to open.
+        parts: By name.
+        objectives: Each is one key, the objective's kind, with its settings.
+    """
+
+    version: Literal[1] = 1
+    name: Text | None = None
+    library: Folders = ()
+    asset: Text | None = None
+    articulate: ArticulateEntry | None = None
+    parts: dict[Text, PartEntry] = msgspec.field(default_factory=dict)
     loops: tuple[LoopEntry, ...] = ()
     couplings: tuple[CouplingEntry, ...] = ()
-    objectives: tuple[Any, ...] = Field((), description="Each is one key, the objective's kind, with its settings.")
+    objectives: tuple[Any, ...] = ()
 
 
 def read_design(design: DesignSource) -> tuple[Design, Path, str]:
     """A checked design that holds `Objective`s, the folder that its paths start from, and its name in messages."""
     if isinstance(design, Mapping):
-        data, folder, where = _texts(design), Path(), "design"
+        data = dict(design)
+        folder = Path()
+        where = "design"
     else:
-        data, folder, where = read_data(Path(design)), Path(design).parent, os.fspath(design)
+        data = read_data(Path(design))
+        folder = Path(design).parent
+        where = os.fspath(design)
     if not isinstance(data, dict) or not (data.get("parts") or data.get("asset") or data.get("articulate")):
         if isinstance(data, dict):
             validated(Design, data, where)
@@ -159,7 +204,7 @@ def read_design(design: DesignSource) -> tuple[Design, Path, str]:
 
 def part_options(where: str, **options: Any) -> PartEntry:
     """The keywords of the function `where`, checked as the keys of a part are."""
-    return validated(PartEntry, _texts({"from": "-", **options}), where)
+    return validated(PartEntry, {"from": "-", **options}, where)
 
 
 def design_inputs(file: str) -> list[str]:
@@ -180,7 +225,8 @@ def _check_part_count(parts: Mapping[str, PartEntry], where: str) -> None:
     children = defaultdict(list)
     for name, entry in parts.items():
         children[entry.parent if entry.parent in parts else None].append(name)
-    stack, total = [(name, 1) for name in children[None]], 0
+    stack = [(name, 1) for name in children[None]]
+    total = 0
     while stack:
         name, parents = stack.pop()
         copies = parents * parts[name].count
@@ -199,7 +245,7 @@ def _objective(entry: Any, where: str, index: int) -> Objective:
 
     if isinstance(entry, Objective) or callable(entry):
         return as_objective(entry, index)
-    keys = [key for key in entry if key != "weight"] if isinstance(entry, dict) else []
+    keys = [key for key in entry if key != "weight"] if isinstance(entry, Mapping) else []
     if len(keys) != 1:
         raise KitbashError(
             f"{where}: objectives[{index}]: write one objective, such as `reach: {{part: ..., target: ...}}`."
@@ -208,26 +254,15 @@ def _objective(entry: Any, where: str, index: int) -> Objective:
     if kind not in KINDS:
         raise unknown_name("objective", kind, KINDS, f"{where}: objectives[{index}]")
     settings = {} if entry[kind] is None else entry[kind]
-    if "weight" in entry and isinstance(settings, dict):
+    if "weight" in entry and isinstance(settings, Mapping):
         settings = {**settings, "weight": entry["weight"]}
     return validated(KINDS[kind], settings, where, ("objectives", index, kind))
 
 
-Model = TypeVar("Model", bound=Entry)
+Model = TypeVar("Model", bound=Record)
 
 
 def validated(model: type[Model], data: Any, where: str, steps: Steps = ()) -> Model:
     """`data` as a `model`. `steps` lead to it within the design `where`."""
     with prefixed(where):
         return model.model_validate(data, steps)
-
-
-def _texts(value: Any) -> Any:
-    """A design given in Python, with its paths as text and its arrays as lists."""
-    if isinstance(value, Mapping):
-        return {key: _texts(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_texts(item) for item in value]
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    return os.fspath(value) if isinstance(value, os.PathLike) else value

@@ -6,25 +6,35 @@ from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
+from msgspec import Meta
 
-from kitbash.entries import Entry, Field, Number, Point, Positive
 from kitbash.model.warp import Warp
 from kitbash.placement.request import Request
+from kitbash.records import Number, Point, Positive, Record
 
 TAILORED_STRETCH = 1.5  # the least that the search may reshape a tailored part by, where no opening gives its sides
 
-Knots = Annotated[tuple[tuple[Number, Number], ...], Field(min_length=2)]
+Knots = Annotated[tuple[tuple[Number, Number], ...], Meta(min_length=2)]
 
 
-class WarpEntry(Entry):
-    """A piecewise-linear map along each of three axes, in the source's frame at rest."""
+class WarpEntry(Record):
+    """A piecewise-linear map along each of three axes, in the source's frame at rest.
 
-    frame: tuple[Point, Point, Point] = Field(description="The axes: unit vectors at right angles.")
-    knots: tuple[Knots, Knots, Knots] = Field(description="For each axis, rising pairs of [before, after].")
-    slopes: tuple[Positive, Positive, Positive] = Field(description="Beyond the knots, and of textures that tile.")
-    split: Number | None = Field(None, description="Triangles that reach below this on the third axis are the box.")
-    box: tuple[Knots, Knots] | None = Field(None, description="The knots of a drawer's box, on the first two axes.")
-    pivot: Point | None = Field(None, description="Where the joint is moved to, before the warp.")
+    Args:
+        frame: The axes: unit vectors at right angles.
+        knots: For each axis, rising pairs of [before, after].
+        slopes: Beyond the knots, and of textures that tile.
+        split: Triangles that reach below this on the third axis are the box.
+        box: The knots of a drawer's box, on the first two axes.
+        pivot: Where the joint is moved to, before the warp.
+    """
+
+    frame: tuple[Point, Point, Point]
+    knots: tuple[Knots, Knots, Knots]
+    slopes: tuple[Positive, Positive, Positive]
+    split: Number | None = None
+    box: tuple[Knots, Knots] | None = None
+    pivot: Point | None = None
 
     @property
     def warp(self) -> Warp:

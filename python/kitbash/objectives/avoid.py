@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
-from kitbash.entries import FARTHEST, Field
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly
 from kitbash.model.mesh import Mesh
@@ -16,22 +15,24 @@ from kitbash.model.verdict import Verdict
 from kitbash.objectives import clashes
 from kitbash.objectives.objective import PRECISION, Measure, Objective, Result
 from kitbash.objectives.variants import Variants
+from kitbash.records import NonNegative
 
 OBSTACLE_CHORDS = 256  # at unit effort; an obstacle is often much larger than the part that meets it
 TRESPASS = 3.0  # the loss of any intrusion at all, so that a shallow one is not mistaken for none
 
 
 class Avoid(Objective):
-    """Through the whole motion, parts must stay clear of the obstacles, and of all other parts but their parents."""
+    """Through the whole motion, parts must stay clear of the obstacles, and of all other parts but their parents.
+
+    Args:
+        obstacles: Files of things that stand in the assembly's frame.
+        margin: The least gap to keep, in metres.
+    """
 
     kind: ClassVar[str] = "avoid"
 
-    obstacles: tuple[str | Path, ...] = Field(
-        default=(), description="Files of things that stand in the assembly's frame."
-    )
-    margin: Annotated[float, Field(ge=0, le=FARTHEST)] = Field(
-        default=0.0, description="The least gap to keep, in metres."
-    )
+    obstacles: tuple[str, ...] = ()
+    margin: NonNegative = 0.0
 
     def resolved(self, folder: Path) -> Self:
         files = [file if str(file).startswith("kit:") else str((folder / file).resolve()) for file in self.obstacles]

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
+from msgspec import Meta
 
-from kitbash.entries import Field, Point
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.mesh_index import crosses
 from kitbash.geometry.transforms import apply, cross, scale_of, unit
 from kitbash.objectives.objective import PRECISION, Measure, Objective
 from kitbash.objectives.variants import Variants
+from kitbash.records import Point
 
 GRID = 20  # points along each side of the region, at unit effort
 DEPTH = 0.15  # of the region's diagonal: a part further before or behind it, as on the back wall, covers nothing
@@ -19,12 +20,17 @@ GAPS = 0.05  # of the area: the default tolerance, which allows for the gaps rou
 
 
 class Cover(Objective):
-    """When closed, parts must hide a flat region from a viewer straight in front of it."""
+    """When closed, parts must hide a flat region from a viewer straight in front of it.
+
+    Args:
+        parts: The parts that cover the region between them.
+        corners: The region's corners, in order round it.
+    """
 
     kind: ClassVar[str] = "cover"
 
-    parts: tuple[str, ...] = Field(min_length=1, description="The parts that cover the region between them.")
-    corners: tuple[Point, Point, Point, Point] = Field(description="The region's corners, in order round it.")
+    parts: Annotated[tuple[str, ...], Meta(min_length=1)]
+    corners: tuple[Point, Point, Point, Point]
 
     def _check(self) -> None:
         edges = np.roll(self.corners, -1, axis=0) - np.array(self.corners)

@@ -6,21 +6,26 @@ from typing import ClassVar
 
 import numpy as np
 
-from kitbash.entries import Field, Point, Positive
 from kitbash.geometry.transforms import apply
 from kitbash.model.linkage import Ties
 from kitbash.objectives import probes
 from kitbash.objectives.objective import Measure, Objective
 from kitbash.objectives.variants import Variants
+from kitbash.records import Point, Positive
 
 
 class FitBox(Objective):
-    """In some pose, every part must lie inside a box along the assembly's axes."""
+    """In some pose, every part must lie inside a box along the assembly's axes.
+
+    Args:
+        center: The middle of the box, in the assembly's frame.
+        size: The lengths of the box's sides.
+    """
 
     kind: ClassVar[str] = "fit_box"
 
-    center: Point = Field(description="The middle of the box, in the assembly's frame.")
-    size: tuple[Positive, Positive, Positive] = Field(description="The lengths of the box's sides.")
+    center: Point
+    size: tuple[Positive, Positive, Positive]
 
     def measure(self, variants: Variants) -> Measure:
         centre, half = np.array(self.center), np.array(self.size) / 2

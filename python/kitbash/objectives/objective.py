@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from kitbash.entries import FARTHEST, Entry, Field, Positive
 from kitbash.errors import unknown_name
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly
 from kitbash.model.verdict import Verdict
 from kitbash.objectives.variants import Variants
+from kitbash.records import NonNegative, Positive, Record
 
 PRECISION = 0.01  # of the assembly's diagonal: the default tolerance of a length, and the error whose loss is one
 FINEST = PRECISION / 20  # a tighter tolerance lowers that error, as far as this
@@ -37,16 +37,18 @@ class Result(NamedTuple):
         return {"kind": self.objective.kind, "residual": self.residual, **self.verdict.as_json()}
 
 
-class Objective(Entry):
-    """Something that an assembly must do."""
+class Objective(Record):
+    """Something that an assembly must do.
+
+    Args:
+        weight: How much this counts against the other objectives.
+        tolerance: The largest residual that counts as met. For a length, by default 1% of the object's size.
+    """
 
     kind: ClassVar[str]
 
-    weight: Positive = Field(default=1.0, description="How much this counts against the other objectives.")
-    tolerance: Annotated[float, Field(ge=0, le=FARTHEST)] | None = Field(
-        default=None,
-        description="The largest residual that counts as met. For a length, by default 1% of the object's size.",
-    )
+    weight: Positive = 1.0
+    tolerance: NonNegative | None = None
 
     def measure(self, variants: Variants) -> Measure:
         raise NotImplementedError

@@ -6,21 +6,23 @@ from typing import ClassVar
 
 import numpy as np
 
-from kitbash.entries import Field, Point
 from kitbash.geometry.arrays import Floats
 from kitbash.model.linkage import Ties
 from kitbash.objectives.objective import Measure, Objective
 from kitbash.objectives.variants import Variants
+from kitbash.records import Point
 
 
 class Following(Objective):
-    """An objective on one point of a part: an end effector."""
+    """An objective on one point of a part: an end effector.
 
-    part: str = Field(description="The part that carries the point.")
-    point: Point | None = Field(
-        default=None,
-        description="The point, in the part's source asset at rest. By default the centroid of its surface.",
-    )
+    Args:
+        part: The part that carries the point.
+        point: The point, in the part's source asset at rest. By default the centroid of its surface.
+    """
+
+    part: str
+    point: Point | None = None
 
     def named_parts(self) -> tuple[str, ...]:
         return (self.part,)
@@ -42,11 +44,15 @@ class Following(Objective):
 
 
 class Reach(Following):
-    """A point of a part must get to a target. All of a design's reach objectives are met in one pose."""
+    """A point of a part must get to a target. All of a design's reach objectives are met in one pose.
+
+    Args:
+        target: Where the point must get to, in the assembly's frame.
+    """
 
     kind: ClassVar[str] = "reach"
 
-    target: Point = Field(description="Where the point must get to, in the assembly's frame.")
+    target: Point
 
     @property
     def goals(self) -> Floats:

@@ -8,7 +8,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from kitbash.entries import Field, Number
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly
@@ -18,20 +17,25 @@ from kitbash.model.gearing import geared
 from kitbash.objectives.gears import GearPair
 from kitbash.objectives.objective import Measure, Objective
 from kitbash.objectives.variants import Variants
+from kitbash.records import Number
 
 
 class Sync(Objective):
-    """Two joints move as one: a + ratio b = offset. They are coupled in the result and for every other objective."""
+    """Two joints move as one: a + ratio b = offset. They are coupled in the result and for every other objective.
+
+    Args:
+        parts: The two parts, a and b. Each has a joint with one freedom.
+        ratio: At 1 the joints move by equal and opposite amounts; at -1 alike.
+        offset: The value of a where b is zero, in radians or metres.
+        gears: Whether the rims must mesh. By default, if both turn full circle and the ratio is positive.
+    """
 
     kind: ClassVar[str] = "sync"
 
-    parts: tuple[str, str] = Field(description="The two parts, a and b. Each has a joint with one freedom.")
-    ratio: Number = Field(default=1.0, description="At 1 the joints move by equal and opposite amounts; at -1 alike.")
-    offset: Number = Field(default=0.0, description="The value of a where b is zero, in radians or metres.")
-    gears: bool | None = Field(
-        default=None,
-        description="Whether the rims must mesh. By default, if both turn full circle and the ratio is positive.",
-    )
+    parts: tuple[str, str]
+    ratio: Number = 1.0
+    offset: Number = 0.0
+    gears: bool | None = None
 
     def _check(self) -> None:
         if self.parts[0] == self.parts[1] or self.ratio == 0:

@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
+from msgspec import Meta
 
-from kitbash.entries import Field, Point
 from kitbash.geometry.arrays import Floats
 from kitbash.objectives.objective import Measure
 from kitbash.objectives.reach import Following
 from kitbash.objectives.variants import Variants
+from kitbash.records import Point
 
 MAX_POINTS = 10_000  # each is an IK solve for every sample
 
 
 class Track(Following):
-    """A point of a part must pass through a path's points in order, each from the pose that met the last."""
+    """A point of a part must pass through a path's points in order, each from the pose that met the last.
+
+    Args:
+        path: The points to pass through, in the assembly's frame.
+    """
 
     kind: ClassVar[str] = "track"
 
-    path: tuple[Point, ...] = Field(
-        min_length=1, max_length=MAX_POINTS, description="The points to pass through, in the assembly's frame."
-    )
+    path: Annotated[tuple[Point, ...], Meta(min_length=1, max_length=MAX_POINTS)]
 
     @property
     def goals(self) -> Floats:

@@ -14,7 +14,6 @@ from kitbash.design.draft import Draft
 from kitbash.design.links import linked
 from kitbash.design.plan import Plan
 from kitbash.design.schema import Design
-from kitbash.entries import FARTHEST
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly
@@ -27,6 +26,7 @@ from kitbash.pipeline.sockets import socket_of
 from kitbash.placement.candidate import Candidate, same_place
 from kitbash.placement.request import Request
 from kitbash.progress import track
+from kitbash.records import FARTHEST
 from kitbash.sampling.langevin import PROGRESS, Schedule, anneal
 from kitbash.sampling.modes import distinct
 
