@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -56,7 +57,8 @@ def test_a_design_of_the_user_stays_beside_the_resolved_one(tmp_path, monkeypatc
     monkeypatch.chdir(tmp_path)
     Path("design.yaml").write_text("# mine")
     for version in (1, 2):
-        write_output(".", cabinet(), {}, {"version": version})
+        report = write_output(".", cabinet(), {}, {"version": version})
+        assert "design.resolved.yaml" in " ".join(report["warnings"])
     assert Path("design.yaml").read_text() == "# mine"
     assert yaml.safe_load(Path("design.resolved.yaml").read_text()) == {"version": 2}
 
@@ -80,3 +82,19 @@ def test_the_common_path_imports_nothing_heavy(tmp_path):
         [sys.executable, "-c", code, tmp_path / "in/model.urdf", tmp_path / "out"], text=True
     )
     assert not {"trimesh", "scipy", "rich", "PIL", "mujoco", "pxr"} & set(modules.split())
+
+
+def test_converting_in_place_keeps_the_design_and_the_verdicts(tmp_path):
+    out = kitbash.attach("kit:table:door", "kit:cabinet").save(tmp_path)
+    design = (out / "design.yaml").read_bytes()
+    before = json.loads((out / "report.json").read_text())
+    for _ in range(2):
+        after = kitbash.convert(out / "model.urdf", out, kitbash.Export(actuators=True))
+        assert after["checks"] == before["checks"] != {}
+        assert after["parts"]["door"]["source"]["file"] == "kit:table"
+        assert (out / "design.yaml").read_bytes() == design
+
+    asset = kitbash.load(out / "model.urdf")
+    changed = kitbash.convert(replace(asset, parts={"body": asset.parts["body"]}), out)
+    assert changed["checks"] == {} and not (out / "design.yaml").exists()
+    assert "design and verdicts are dropped" in " ".join(changed["warnings"])

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import io
+
 import numpy as np
+from PIL import Image
 
 from kitbash.model.mesh import Material
-from kitbash.model.png import png_bytes
 
 
 def finish(name: str, color: str, roughness: float = 0.5, metallic: float = 0.0, alpha: float = 1.0) -> Material:
@@ -21,7 +23,9 @@ def timber(name: str, dark: str, light: str) -> Material:
     rings = sum(np.sin(count * wander + count**2) / count**0.35 for count in (2, 5, 11, 17, 29, 43))
     low, high = (np.frombuffer(bytes.fromhex(color), np.uint8).astype(float) for color in (dark, light))
     pixels = low + (high - low) * np.clip(0.5 + np.asarray(rings)[..., None] / 4, 0, 1)
-    return Material(name, (1.0, 1.0, 1.0, 1.0), png_bytes(pixels.astype(np.uint8)), 0.0, 0.55)
+    texture = io.BytesIO()
+    Image.fromarray(pixels.astype(np.uint8)).save(texture, "PNG", compress_level=1)
+    return Material(name, (1.0, 1.0, 1.0, 1.0), texture.getvalue(), 0.0, 0.55)
 
 
 OAK = timber("oak", "b8895a", "dab484")

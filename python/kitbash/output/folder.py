@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
+import shutil
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -21,7 +22,7 @@ from kitbash.formats.writers.losses import material_warnings
 from kitbash.formats.writers.mesh_files import MeshFiles, converting_textures
 from kitbash.formats.writers.mjcf import mjcf_warnings, write_mjcf
 from kitbash.formats.writers.urdf import urdf_warnings, write_urdf
-from kitbash.formats.writers.yaml_text import yaml_text
+from kitbash.formats.yaml_values import yaml_text
 from kitbash.model.asset import Asset
 from kitbash.output.export import Export
 from kitbash.output.resolved import check_sources, with_relative_paths
@@ -58,12 +59,13 @@ def write_output(
     scene: Scene | None = None,
     destination: Path | None = None,
     trust_design: bool = False,
+    kept_files: Iterable[str] = (),
 ) -> dict[str, Any]:
     """Write the folder `out`, whole or not at all. Returns the report as written, with what the export adds to it.
 
     `design` is a resolved design. Its paths are written relative to `destination`, where the caller will move the
     folder, or else to `out`. With `trust_design`, the caller has read every part from the file that `design` names,
-    and those files are not read again to check it.
+    and those files are not read again to check it. `kept_files` of the earlier output stay as they are.
     """
     check_output(out, export)
     inputs, missing = check_sources(design if design and not trust_design else {}, asset)
@@ -75,6 +77,13 @@ def write_output(
     warnings = [*written["warnings"], *mjcf_warnings(asset, export.free_root)]
     warnings += material_warnings(asset, ["glb", "urdf", "mjcf"] + ["usd"] * export.usd)
     warnings += urdf_warnings(asset) + dynamics.warnings
+    design_name = "design.yaml"
+    if design and not missing and not is_replaceable(out, design_name):
+        design_name = "design.resolved.yaml"
+        warnings.append(
+            f"design.yaml is yours or was edited, so it stays as it is. The design of this object is in {design_name}."
+            " Only `build`, given design.yaml, uses what that says."
+        )
     if missing:
         warnings.append(
             f"design.yaml is not written, since no file holds {', '.join(missing)} as used here. For a design that"
@@ -102,10 +111,11 @@ def write_output(
         if export.gif:
             (folder / "preview.gif").write_bytes(picture.gif(asset, scene))
         if design and not missing:
-            name = "design.yaml" if is_replaceable(out, "design.yaml") else "design.resolved.yaml"
-            (folder / name).write_bytes(
+            (folder / design_name).write_bytes(
                 yaml_text(_plain(with_relative_paths(design, destination or Path(out)))).encode()
             )
+        for name in kept_files:
+            shutil.copy2(Path(out, name), folder / name)
         (folder / "report.json").write_text(json.dumps(written, indent=1) + "\n")
     return written
 

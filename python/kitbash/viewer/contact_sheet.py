@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.model.asset import Asset
-from kitbash.model.png import png_bytes
 from kitbash.viewer.camera import facing
 from kitbash.viewer.motion import Motion
 from kitbash.viewer.page import WEB, short_path, shorten_paths
@@ -51,7 +50,7 @@ def write_sheets(folder: Path, objects: Path, title: str, cards: Sequence[Card])
     captions = [card.folder + " FAILED" * bool(card.faults) for card in shown]
     images = [_pixels(objects / card.folder / THUMBNAIL) for card in shown]
     picture = sheet(images, captions, min(COLUMNS, int(np.ceil(np.sqrt(2 * len(shown))))))
-    (folder / PICTURE).write_bytes(png_bytes(np.asarray(picture)))
+    picture.save(folder / PICTURE, compress_level=1)
 
 
 def _figure(card: Card) -> str:

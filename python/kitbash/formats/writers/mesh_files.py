@@ -25,7 +25,6 @@ from kitbash.geometry.transforms import affine, apply, translation
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
-from kitbash.model.png import png_bytes
 
 FOLDER = "meshes"
 LIBRARY = "materials.mtl"
@@ -157,7 +156,9 @@ def _as_png(image: bytes) -> bytes | None:
     from PIL import Image
 
     try:
-        return png_bytes(np.asarray(Image.open(io.BytesIO(image)).convert("RGB")))
+        file = io.BytesIO()
+        Image.open(io.BytesIO(image)).convert("RGB").save(file, "PNG", compress_level=1)
+        return file.getvalue()
     except (OSError, Image.DecompressionBombError):
         return None
 
