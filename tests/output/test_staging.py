@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from kitbash import KitbashError
-from kitbash.output.staging import MANIFEST, refuse_inputs, staged
+from kitbash.output.staging import LOCK, MANIFEST, refuse_inputs, staged
 
 FIRST = {"model": "1", "meshes/a": "1", "old/deep/b": "1"}
 SECOND = {"model": "2", "meshes/a": "2", "new/c": "2"}
@@ -45,7 +45,11 @@ def write(out, files, then=lambda: None):
 
 def contents(out):
     """The files but the manifest, and any empty folder."""
-    paths = [path for path in out.rglob("*") if path.name != MANIFEST and (path.is_file() or not any(path.iterdir()))]
+    paths = [
+        path
+        for path in out.rglob("*")
+        if path.name not in (MANIFEST, LOCK) and (path.is_file() or not any(path.iterdir()))
+    ]
     return {path.relative_to(out).as_posix(): path.is_file() and path.read_text() for path in paths}
 
 

@@ -13,11 +13,12 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 from kitbash import KitbashError, build, convert, vary
+from kitbash.batch.ledger import LEDGER_LOCK
 from kitbash.batch.notes import Notes
 from kitbash.cli.main import main
-from kitbash.output.staging import locked
 from kitbash.processes import WorkerDiedError
 from kitbash.variation import folder as module
 from kitbash.variation.instantiate import Instances
@@ -84,7 +85,7 @@ def test_the_objects_are_different_checked_and_on_the_sheet(reference):
     assert len({(reference.folder / name / "model.glb").read_bytes() for name in names}) == COUNT
     assert {file.name for file in reference.folder.iterdir()} == {
         *names,
-        *("index.html", "sheet.png", "vary.jsonl", ".kitbash-files.json"),
+        *("index.html", "sheet.png", "vary.jsonl", ".kitbash-files.json", ".kitbash-lock", LEDGER_LOCK),
     }
     links = re.findall(r'(?:href|src)="([^"]*)"', (reference.folder / "index.html").read_text())
     assert len(links) == 2 * COUNT and all((reference.folder / link).is_file() for link in links)
@@ -155,9 +156,8 @@ def test_other_arguments_are_refused(reference, out, change, words):
     assert contents(out) == contents(reference.folder)
 
 
-@posix
 def test_two_runs_do_not_share_a_folder(out):
-    with locked(out / "vary.jsonl"), pytest.raises(KitbashError, match="another run"):
+    with FileLock(out / LEDGER_LOCK), pytest.raises(KitbashError, match="another run"):
         vary(FILE, LIBRARY, 9, out)
 
 

@@ -14,10 +14,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from filelock import FileLock, Timeout
+
 from kitbash.errors import KitbashError
-from kitbash.output.staging import locked
 
 LEDGER = "vary.jsonl"
+LEDGER_LOCK = ".kitbash-vary-lock"  # an empty file, locked for as long as a run lasts
 
 
 class Variation(NamedTuple):
@@ -57,17 +59,23 @@ def open_ledger(
 
     `equivalent` holds older spellings of some settings. `sources` are the present paths of the assets in use.
     """
-    file, header = out / LEDGER, {"kitbash": "vary", "settings": json.loads(json.dumps(settings))}
+    file = out / LEDGER
+    header = {"kitbash": "vary", "settings": json.loads(json.dumps(settings))}
     out.mkdir(parents=True, exist_ok=True)
-    file.touch()
-    with locked(file, wait=False) as held:
-        if not held and _has_locks(out):
-            raise KitbashError(f"another run is writing {out}. Wait for it to end, or choose another output folder.")
+    try:
+        lock = FileLock(out / LEDGER_LOCK).acquire(blocking=False)
+    except Timeout:
+        raise KitbashError(
+            f"another run is writing {out}. Wait for it to end, or choose another output folder."
+        ) from None
+    with lock:
+        file.touch()
         text = file.read_bytes()
         whole = text[: text.rfind(b"\n") + 1]  # a kill may have cut the last line short
         try:
             first, *rest = [json.loads(line) for line in whole.splitlines()] if text else [header]
-            before, objects = dict(first["settings"]), [Variation(**line) for line in rest]
+            before = dict(first["settings"])
+            objects = [Variation(**line) for line in rest]
         except (ValueError, TypeError, KeyError) as error:
             raise KitbashError(f"{file} is damaged, or not kitbash's. Choose another output folder.") from error
         changed = [
@@ -101,11 +109,6 @@ def _relocated(objects: Iterable[Variation], sources: Collection[str]) -> Iterat
     for variation in objects:
         moved = {name: [present(file), part] for name, (file, part) in variation.sources.items()}
         yield variation._replace(sources=moved)
-
-
-def _has_locks(out: Path) -> bool:
-    with locked(out) as held:
-        return held
 
 
 def _append(file: Path, line: Mapping[str, Any]) -> None:

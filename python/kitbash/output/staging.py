@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import fcntl
 import hashlib
 import json
+import logging
 import os
 import shutil
 import signal
@@ -15,11 +15,15 @@ from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
+from filelock import FileLock
+
 from kitbash.errors import KitbashError
 
 MANIFEST = ".kitbash-files.json"  # the digests of the files that we wrote, by path
 SCRATCH = ".kitbash-staging-"
-STOP_SIGNALS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
+LOCK = ".kitbash-lock"  # an empty file, locked by the process that is changing its folder
+# By name, since Windows has no SIGHUP.
+STOP_SIGNALS = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
 
 @contextmanager
@@ -41,7 +45,7 @@ def staged(out: str | os.PathLike[str]) -> Iterator[Path]:
             (new / MANIFEST).write_text(json.dumps({name: [digests[name]] for name in sorted(digests)}, indent=0))
             with _uninterrupted():
                 if not _rename_if_absent(new, out):
-                    with locked(out):
+                    with FileLock(out / LOCK):
                         _swap(scratch, out, digests)
     except OSError as error:
         raise KitbashError(f"cannot write {out}: {error.strerror or error}. Nothing in it was changed.") from error
@@ -94,7 +98,8 @@ def _identity(file: Path) -> tuple[int, int, int] | None:
     A hard link in another folder is another file, since it stays when this one is replaced.
     """
     try:
-        status, folder = file.stat(), (file.resolve() if file.is_symlink() else file).parent.stat()
+        status = file.stat()
+        folder = (file.resolve() if file.is_symlink() else file).parent.stat()
     except (OSError, ValueError):
         return None
     return status.st_dev, status.st_ino, folder.st_ino
@@ -143,7 +148,8 @@ def _swap(scratch: Path, out: Path, digests: dict[str, str]) -> None:
     both sets of files, so that the next write can clean up after a SIGKILL.
     """
     refuse_clashes(out, digests)
-    ours, edited = read_manifest(out), []
+    ours = read_manifest(out)
+    edited: list[tuple[Path, Path]] = []
     removals: list[tuple[Path, Path]] = []
     for name in sorted(ours, key=lambda name: name.count("/")):
         file = out / name
@@ -173,8 +179,6 @@ def _swap(scratch: Path, out: Path, digests: dict[str, str]) -> None:
         with suppress(OSError):
             folder.rmdir()  # only if that left it empty
     for file, backup in edited:
-        import logging
-
         logging.getLogger("kitbash").warning("%s had been edited: that version is now %s", file, backup.name)
 
 
@@ -184,7 +188,7 @@ def _scratch(home: Path) -> Iterator[Path]:
     with _signal_handler([stop for stop in STOP_SIGNALS if signal.getsignal(stop) == signal.SIG_DFL], _exit):
         scratch = Path(tempfile.mkdtemp(prefix=SCRATCH, dir=home))
         try:
-            with locked(scratch):
+            with FileLock(scratch / LOCK):
                 yield scratch
         finally:
             with _uninterrupted():
@@ -195,22 +199,11 @@ def _remove_abandoned(home: Path) -> None:
     """Remove what killed runs left in `home`. A folder with no `new` in it may be one that is about to be locked."""
     with suppress(OSError):
         for scratch in home.glob(f"{SCRATCH}*"):
-            with suppress(OSError), locked(scratch, wait=False) as abandoned:
-                if abandoned and (scratch / "new").is_dir():
+            if (scratch / "new").is_dir():
+                with suppress(OSError):  # such as the timeout, if its run is still going
+                    with FileLock(scratch / LOCK, blocking=False):
+                        pass
                     shutil.rmtree(scratch)
-
-
-@contextmanager
-def locked(folder: Path, wait: bool = True) -> Iterator[bool]:
-    """Hold a lock on `folder` that ends with the process. Yields whether it is held: not all file systems lock."""
-    handle, held = os.open(folder, os.O_RDONLY), False
-    try:
-        with suppress(OSError):
-            fcntl.flock(handle, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
-            held = True
-        yield held
-    finally:
-        os.close(handle)
 
 
 @contextmanager
