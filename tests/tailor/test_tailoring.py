@@ -180,9 +180,10 @@ def test_a_hinge_that_would_swing_the_door_into_its_jamb_moves_to_the_edge():
     assert abs(result.asset.parts["door"].joint.freedoms[0].origin[0] - 0.25) == pytest.approx(0.27, abs=0.01)
 
 
-def test_a_stretch_that_is_given_to_furnish_still_bounds_its_parts():
-    parts = kitbash.furnish("kit:cabinet", stretch=1.2).report["parts"].values()
-    assert len(parts) > 1 and all(part["stretch"] <= 1.2 + 1e-6 and "tailored" not in part for part in parts)
+@pytest.mark.parametrize("stretch", [1.2, 1.5])
+def test_a_stretch_that_is_given_to_furnish_takes_the_place_of_tailoring(stretch):
+    parts = kitbash.furnish("kit:cabinet", stretch=stretch).report["parts"].values()
+    assert len(parts) > 1 and all(part["stretch"] <= stretch + 1e-6 and "tailored" not in part for part in parts)
 
 
 def test_a_tailored_part_can_be_placed_for_an_objective():

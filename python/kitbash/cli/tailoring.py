@@ -10,12 +10,13 @@ def add_tailoring_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--stretch",
         type=float,
-        default=1.5,
         metavar="S",
-        help="in place of tailoring, let one side be scaled up to S times another (default: 1.5)",
+        help="in place of tailoring, let one side be scaled up to S times another (with --no-tailor alone: 1.5)",
     )
     parser.add_argument(
-        "--tailor", action=argparse.BooleanOptionalAction, help="resize parts by their structure (default: yes)"
+        "--tailor",
+        action=argparse.BooleanOptionalAction,
+        help="resize parts by their structure (default: yes, unless --stretch is given)",
     )
     parser.add_argument("--finish", choices=("own", "body"), help="whose materials the parts have (default: body)")
 

@@ -51,9 +51,9 @@ class Variations:
         return len(self.objects) >= self.wanted and not any(variation.faults for variation in self.objects)
 
 
-def tailoring_in(out: Place, tailor: bool | None, finish: str | None) -> tuple[bool, str]:
+def tailoring_in(out: Place, tailor: bool | None, finish: str | None, tailor_new_folder: bool) -> tuple[bool, str]:
     """The two settings. One that is None is as the objects in `out` were made, or the default if there are none."""
-    begun: dict[str, Any] = {"tailor": True, "finish": "body"}
+    begun: dict[str, Any] = {"tailor": tailor_new_folder, "finish": "body"}
     with suppress(OSError, ValueError, TypeError, KeyError), (Path(out) / LEDGER).open("rb") as ledger:
         settings = json.loads(ledger.readline())["settings"]  # `open_ledger` reports a damaged one
         if ledger.readline():

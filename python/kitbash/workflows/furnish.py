@@ -26,7 +26,7 @@ def furnish(
     up: str | None = None,
     units: str | None = None,
     height: float | None = None,
-    stretch: float = STRETCH,
+    stretch: float | None = None,
     tailor: bool | None = None,
     finish: str = "body",
     seed: int = 0,
@@ -40,9 +40,9 @@ def furnish(
         body: A mesh or an asset, or its file.
         library: Folders of assets, single assets, or `kit:`.
         up, units, height: How to read the body's file, as for `load`.
-        stretch: The most that one side of a part may be scaled against another, if it is not tailored.
+        stretch: The most that one side of a part may be scaled against another, if it is not tailored. By default 1.5.
         tailor: Resize the parts to their sockets by their structure, and stop doors before they would collide. By
-            default yes, unless `stretch` is changed.
+            default yes, unless `stretch` is given.
         finish: "body" gives their main surfaces the body's material, if it has one. "own" keeps theirs.
         seed, pick, trim, device: As for `build`. The alternatives are other layouts.
 
@@ -52,8 +52,9 @@ def furnish(
     Raises:
         KitbashError: The body or the library cannot be read, or an option is out of range.
     """
-    tailor = stretch == STRETCH if tailor is None else tailor
-    options = part_options("furnish", stretch=stretch, tailor=tailor, finish=finish)
+    if tailor is None:
+        tailor = stretch is None
+    options = part_options("furnish", stretch=STRETCH if stretch is None else stretch, tailor=tailor, finish=finish)
     plan = standing(body, Sources(), Loading(up, units, height))
     with using(device):
         parts = Library.open(library)

@@ -22,7 +22,7 @@ def vary(
     *,
     bodies: bool = False,
     keep: Iterable[str] = (),
-    stretch: float = STRETCH,
+    stretch: float | None = None,
     tailor: bool | None = None,
     finish: str | None = None,
     seed: int = 0,
@@ -42,8 +42,9 @@ def vary(
         bodies: Take the bodies from the library too.
         keep: Parts that stay the asset's own.
         stretch: The most that one side of a door or drawer may be scaled against another, if it is not tailored.
+            By default 1.5.
         tailor: Resize the parts to their sockets by their structure. By default as the folder was begun, or else yes
-            unless `stretch` is changed.
+            unless `stretch` is given.
         finish: "body" gives their main surfaces the body's material, if it has one; "own" keeps theirs. By default
             "body", or as the folder was begun.
         seed: The same seed gives the same objects, with any workers.
@@ -67,8 +68,8 @@ def vary(
         raise KitbashError("a Ray cluster has its own workers. Give the cluster or the workers, not both.")
     if not ray:
         check_device(device)
-    tailor, finish = tailoring_in(out, False if tailor is None and stretch != STRETCH else tailor, finish)
-    options = part_options("vary", stretch=stretch, tailor=tailor, finish=finish)
+    tailor, finish = tailoring_in(out, tailor, finish, tailor_new_folder=stretch is None)
+    options = part_options("vary", stretch=STRETCH if stretch is None else stretch, tailor=tailor, finish=finish)
     kept = (keep,) if isinstance(keep, str) else tuple(sorted(set(keep)))
     variety = Variety(bodies, kept, options.stretch, trim, options.tailor, options.finish)
     return write_variations(file, library, count, out, variety, seed, export, workers, ray, device)
