@@ -20,6 +20,7 @@ from kitbash.library.survey import digest
 from kitbash.library.words import tokens
 
 MODEL = "Xenova/all-MiniLM-L6-v2"  # sentence-transformers/all-MiniLM-L6-v2 as ONNX: 90 MB, Apache 2.0
+REVISION = "751bff37182d3f1213fa05d7196b954e230abad9"  # of MODEL, so that rankings do not change when it does
 MODEL_SETTING = "KITBASH_TEXT_MODEL"  # another model's name on Hugging Face, or a folder with the same files
 FILES = ("tokenizer.json", "onnx/model.onnx")
 BATCH = 64
@@ -33,7 +34,7 @@ class Meaning:
         self._model = os.environ.get(MODEL_SETTING) or MODEL
         phrases = [" ".join(dict.fromkeys(tokens(f"{whole} {own}"))) for own, whole in names]
         distinct, self._rows = np.unique(phrases, return_inverse=True)
-        name = f"{digest((self._model, distinct.tolist()))}.embeddings"
+        name = f"{digest((self._model, _choose_revision(self._model), distinct.tolist()))}.embeddings"
         if not (data := recall(name)):
             data = _embed(self._model, distinct.tolist()).tobytes()
             with contextlib.suppress(OSError):  # the index has reported a cache that cannot be written
@@ -87,5 +88,11 @@ def _fetch(model: str, file: str) -> str:
     if Path(model).is_dir():
         return str(Path(model, file))
     hub = import_extra("huggingface_hub", "meaning", "Ranking by meaning")
-    cached = hub.try_to_load_from_cache(model, file)
-    return cached if isinstance(cached, str) else str(hub.hf_hub_download(model, file))
+    revision = _choose_revision(model)
+    cached = hub.try_to_load_from_cache(model, file, revision=revision)
+    return cached if isinstance(cached, str) else str(hub.hf_hub_download(model, file, revision=revision))
+
+
+def _choose_revision(model: str) -> str | None:
+    """None for a model of the user's choice, which is taken as it is now."""
+    return REVISION if model == MODEL else None
