@@ -1,6 +1,7 @@
 """Programs written against a release keep working, and the files that it stored still open.
 
-Each folder in `released/` holds what that release wrote, from kit assets. Add one for each release, and change none.
+Each folder in `released/`, named for its commit, holds what that release wrote from the kit and the examples.
+Add one for each release, and change none.
 """
 
 import argparse
@@ -16,8 +17,10 @@ import yaml
 import kitbash
 from kitbash.cli.main import parser
 
+RELEASED = Path(__file__).with_name("released")
 
-@pytest.fixture(params=sorted(Path(__file__).with_name("released").iterdir()), ids=lambda folder: folder.name)
+
+@pytest.fixture(params=sorted(RELEASED.iterdir()), ids=lambda folder: folder.name)
 def release(request):
     return request.param
 
@@ -25,6 +28,12 @@ def release(request):
 @pytest.fixture
 def expected(release):
     return yaml.safe_load((release / "expected.yaml").read_text())
+
+
+def assert_bounds(asset, bounds, metres):
+    assert list(asset.parts) == list(bounds)
+    for name, corners in bounds.items():
+        np.testing.assert_allclose(asset.parts[name].surface.bounds.ravel(), corners, atol=metres)
 
 
 def key_paths(value):
@@ -57,16 +66,28 @@ def test_every_call_still_binds(expected):
 def test_every_objective_keeps_its_fields(expected):
     for name, fields in expected["fields"].items():
         assert set(fields.split()) <= set(getattr(kitbash, name).model_fields), name
+        assert set(fields.split()) <= set(inspect.signature(getattr(kitbash, name)).parameters), name
+
+
+def test_an_objective_keeps_its_methods():
+    reach = kitbash.Reach.model_validate({"part": "head", "target": [0, 0, 1]})
+    heavier = reach.model_copy(update={"weight": 2.0})
+    assert heavier.model_dump(exclude_defaults=True) == {"weight": 2.0, "part": "head", "target": (0, 0, 1)}
+    assert list(heavier.model_fields) == list(kitbash.Reach.model_fields)
 
 
 def test_a_stored_design_rebuilds_and_the_report_keeps_its_keys(release, expected, tmp_path):
     result = kitbash.build(release / "design.yaml")
-    assert list(result.asset.parts) == list(expected["bounds"])
-    for name, bounds in expected["bounds"].items():
-        np.testing.assert_allclose(result.asset.parts[name].surface.bounds.ravel(), bounds, atol=1e-5)
+    assert_bounds(result.asset, expected["bounds"], 1e-5)
     old, new = (json.loads((folder / "report.json").read_text()) for folder in (release, result.save(tmp_path)))
-    searched = {("parts", name, "found_by") for name in old["parts"]}  # a resolved design searches for nothing
-    assert key_paths(old) - searched <= key_paths(new)
+    searched = {"found_by", "confidence", "costs"}  # a resolved design searches for nothing
+    assert {path for path in key_paths(old) if searched.isdisjoint(path)} <= key_paths(new)
+
+
+def test_a_stored_design_of_a_static_mesh_opens_it_again():
+    folder = RELEASED / "62244d8/articulated"
+    bounds = yaml.safe_load((folder / "bounds.yaml").read_text())
+    assert_bounds(kitbash.build(folder / "design.yaml").asset, bounds, 0.01)  # the mesh is cut again
 
 
 def test_a_stored_report_is_shown(release, tmp_path):
@@ -77,9 +98,10 @@ def test_a_stored_report_is_shown(release, tmp_path):
     assert json.dumps(report["checks"], separators=(",", ":")) in page
 
 
-def test_a_half_made_vary_folder_is_continued(release, tmp_path):
+@pytest.mark.parametrize("options", [{}, {"stretch": 1.5}])
+def test_a_half_made_vary_folder_is_continued(release, options, tmp_path):
     out = shutil.copytree(release / "vary", tmp_path / "out")
-    made = kitbash.vary("kit:nightstand", ["kit:table", "kit:bureau", "kit:dresser"], 2, out, workers=1)
+    made = kitbash.vary("kit:nightstand", ["kit:table", "kit:bureau", "kit:dresser"], 2, out, workers=1, **options)
     assert made.resumed == 1 and (out / "0001/model.urdf").is_file()
     assert (out / "vary.jsonl").read_text().startswith((release / "vary/vary.jsonl").read_text())
     assert (out / "0000/design.yaml").read_bytes() == (release / "vary/0000/design.yaml").read_bytes()
