@@ -21,10 +21,16 @@ from kitbash.memo import memoized
 from kitbash.model.mesh import Mesh
 
 RAYS = _core.FAN_RAYS
-FAN = np.column_stack([wave(np.arange(RAYS) * 2 * np.pi / RAYS) for wave in (np.cos, np.sin)])
+ANGLES = np.arange(RAYS) * 2 * np.pi / RAYS
+FAN = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
 STARTS = 240  # fans about each axis
 ROUND = 0.06  # of the radius: a hit this near the circle is on it, which admits a polygon of seven sides
 MIN_ARC = 9  # rays in a row that must end on the circle; a square has no more than two
+MOSTLY_WHOLE = 0.7  # share of a circle that must be there for it to count as a wall or a neck
+GAPLESS = 0.8  # share beyond which what is missing has no direction
+RINGS = np.array([0.8, 1 + ROUND / 2, 1.15])  # radii just inside, on and just outside a unit circle
+SAME_CIRCLE = 1 / 3  # of the radius: circles whose centres and radii together differ by less are one
+OPEN_STEPS = (0.02, 0.15)  # body sizes: how far a fan starts from a wall that faces nothing
 
 
 class Circle(NamedTuple):
@@ -38,86 +44,123 @@ class Circle(NamedTuple):
     gap: Floats  # the unit direction of the middle of what is missing; zero if little is
 
 
+class Sections(NamedTuple):
+    """Round cross-sections about one axis."""
+
+    centres: Floats  # (n, 3)
+    radii: Floats  # (n,)
+    on_circle: Flags  # (n, RAYS): which rays of the fan end on the circle
+    faces: Ints  # (n, RAYS): the face that each ray hits
+
+
 @memoized
 def find_circles(body: Mesh) -> list[Circle]:
     """The ends of the round features about each axis of the body's frame."""
-    return [circle for axis in body.frame for circle in circles_about(body, fan_starts(body, axis, STARTS), axis)]
+    circles = []
+    for axis, round_sections in zip(body.frame, frame_sections(body), strict=True):
+        circles += _find_ends(body, round_sections, axis) + _find_ends(body, round_sections, axis, backward=True)
+    return circles
+
+
+@memoized
+def frame_sections(body: Mesh) -> list[Sections]:
+    """The round sections about each axis of the body's frame."""
+    return [sections(body, fan_starts(body, axis, STARTS), axis) for axis in body.frame]
+
+
+def circles_about(body: Mesh, starts: Floats, axis: Floats) -> list[Circle]:
+    """The distinct ends of the round features along `axis` that fans from `starts` (n, 3) lead to."""
+    round_sections = sections(body, starts, axis)
+    return _find_ends(body, round_sections, axis) + _find_ends(body, round_sections, axis, backward=True)
 
 
 def fan_starts(body: Mesh, axis: Floats, count: int, low: bool = False) -> Floats:
     """Up to `count` points midway across the solids and hollows whose walls run along `axis`; or only `low` ones."""
     rng = np.random.default_rng(0)
-    walls = np.abs(body.area_vectors @ axis) < body.areas / 2
+    is_wall = np.abs(body.area_vectors @ axis) < body.areas / 2
     if low:
-        walls &= body.triangles[..., 2].min(1) < body.bounds[:, 2].mean()
-    if not walls.any():
+        is_wall &= body.triangles[..., 2].min(1) < body.bounds[:, 2].mean()
+    if not is_wall.any():
         return np.empty((0, 3))
-    points, faces = spread_points(body, walls, count, rng)
+    points, faces = spread_points(body, is_wall, count, rng)
     normals = body.area_vectors[faces] * rng.choice([-1, 1], (count, 1))
     across = unit(normals - np.outer(normals @ axis, axis))
     origins = points + 1e-4 * body.size * across
-    steps = raycast(body.index, origins, across)[0] / 2
-    return origins + np.where(np.isfinite(steps), steps, body.size * rng.uniform(0.02, 0.15, count))[:, None] * across
+    widths, _ = raycast(body.index, origins, across)
+    steps = np.where(np.isfinite(widths), widths / 2, body.size * rng.uniform(*OPEN_STEPS, count))
+    return origins + steps[:, None] * across
 
 
 def spread_points(body: Mesh, faces: Flags, count: int, rng: np.random.Generator) -> tuple[Floats, Ints]:
     """Points on the flagged faces, and the face of each. Sockets are small, so small faces get more of them."""
-    chances = faces * (body.areas / body.areas[faces].sum() + (body.areas > 0) / faces.sum())
+    by_area = body.areas / body.areas[faces].sum()
+    by_count = (body.areas > 0) / faces.sum()
+    chances = faces * (by_area + by_count)
     drawn = rng.choice(len(chances), count, p=chances / chances.sum())
-    return np.einsum("ij,ijk->ik", rng.dirichlet(np.ones(3), count), body.vertices[body.faces[drawn]]), drawn
+    corner_weights = rng.dirichlet(np.ones(3), count)
+    return np.einsum("ij,ijk->ik", corner_weights, body.vertices[body.faces[drawn]]), drawn
 
 
-def sections(body: Mesh, starts: Floats, axis: Floats) -> tuple[Floats, Floats, Flags, Ints]:
-    """The round sections that fans from `starts` lead to: centres, radii, which rays end on them, and on what faces."""
-    arrays = packed(starts, "starts", (3,)), packed(frame_about(axis)[:2], "axis")
-    return call(_core.round_sections, bvh_of(body.index), *arrays, body.size, ROUND, MIN_ARC)
+def sections(body: Mesh, starts: Floats, axis: Floats) -> Sections:
+    """The round sections about `axis` that fans from `starts` (n, 3) lead to."""
+    plane = packed(frame_about(axis)[:2], "axis")
+    starts = packed(starts, "starts", (3,))
+    return Sections(*call(_core.round_sections, bvh_of(body.index), starts, plane, body.size, ROUND, MIN_ARC))
 
 
-def circles_about(body: Mesh, starts: Floats, axis: Floats) -> list[Circle]:
-    """The distinct ends of the round features along `axis` that fans from `starts` (n, 3) lead to."""
-    plane, (centres, radii, on, faces) = frame_about(axis)[:2], sections(body, starts, axis)
-    arcs, found = on.mean(1), list[Circle]()
-    spokes = radii[:, None, None] * (FAN @ plane)
-    for direction in (axis, -axis):
-        # The heights of the surface just inside, on and just outside the circle, above its centre, seen from outside.
-        far = (
-            centres[:, None, None]
-            + 2 * body.size * direction
-            + spokes[:, None] * [[[0.8]], [[1 + ROUND / 2]], [[1.15]]]
-        )
-        heights = 2 * body.size - raycast(body.index, far, -direction)[0]
-        walls = ((body.vertices[body.faces[faces]] - centres[:, None, None]) @ direction).max(2)  # which may be sheets
-        heights = np.sort(np.where(on[:, None], np.concatenate([heights, walls[:, None]], axis=1), np.inf), axis=2)
-        inside, rim, outside, wall = np.take_along_axis(heights, on.sum(1)[:, None, None] // 2, 2)[..., 0].T
-        ends = np.maximum.reduce([inside, rim, outside, wall])
-        beyond = raycast(body.index, (centres + (ends + radii / 4)[:, None] * direction)[:, None], FAN @ plane)[0]
-        goes_on = (np.abs(beyond / radii[:, None] - 1) < ROUND).mean(1) > arcs / 2
-        visible = (np.minimum(inside, outside) < ROUND * radii) & ~goes_on
-        ranked = np.argsort(ends / radii - 4 * arcs, kind="stable")
-        for row in ranked[visible[ranked]]:
-            centre = centres[row] + ends[row] * direction
-            alike = (
-                other.axis is direction
-                and math.dist(other.centre, centre) + abs(other.radius - radii[row]) < radii[row] / 3
-                for other in found
-            )
-            if not any(alike):
-                gap = unit(-(on[row] @ FAN) @ plane) * (arcs[row] < 0.8)
-                found.append(Circle(centre, direction, float(radii[row]), ends[row] - inside[row], arcs[row], gap))
-    return found
+def _find_ends(body: Mesh, round_sections: Sections, axis: Floats, backward: bool = False) -> list[Circle]:
+    """The distinct ends of the features that have these sections about `axis`, as seen from along it or `backward`."""
+    centres, radii, on_circle, _ = round_sections
+    spokes = FAN @ frame_about(axis)[:2]
+    outward = -axis if backward else axis
+    arcs = on_circle.mean(1)
+    inside, rim, outside, wall = _measure_heights(body, round_sections, spokes, outward)
+    ends = np.maximum.reduce([inside, rim, outside, wall])
+
+    past_ends = centres + (ends + radii / 4)[:, None] * outward
+    radii_beyond, _ = raycast(body.index, past_ends[:, None], spokes)
+    goes_on = (np.abs(radii_beyond / radii[:, None] - 1) < ROUND).mean(1) > arcs / 2
+    is_visible = (np.minimum(inside, outside) < ROUND * radii) & ~goes_on
+
+    circles: list[Circle] = []
+    order = np.argsort(ends / radii - 4 * arcs, kind="stable")  # the fullest first, and those nearest to their end
+    for row in order[is_visible[order]]:
+        centre = centres[row] + ends[row] * outward
+        radius = float(radii[row])
+        differences = (math.dist(other.centre, centre) + abs(other.radius - radius) for other in circles)
+        if all(difference >= SAME_CIRCLE * radius for difference in differences):
+            gap = unit(-(on_circle[row] @ spokes)) * (arcs[row] < GAPLESS)
+            circles.append(Circle(centre, outward, radius, ends[row] - inside[row], arcs[row], gap))
+    return circles
+
+
+def _measure_heights(body: Mesh, round_sections: Sections, spokes: Floats, outward: Floats) -> Floats:
+    """Median heights (4, n) above each section: of the surface on each of the `RINGS`, and of its own wall.
+
+    The wall is measured apart since it may be a sheet, which a ray from above would miss.
+    """
+    centres, radii, on_circle, faces = round_sections
+    above = 2 * body.size
+    rings = radii[:, None, None, None] * RINGS[:, None, None] * spokes
+    drops, _ = raycast(body.index, (centres + above * outward)[:, None, None] + rings, -outward)
+    wall_tops = ((body.vertices[body.faces[faces]] - centres[:, None, None]) @ outward).max(2)
+    heights = np.concatenate([above - drops, wall_tops[:, None]], axis=1)
+    ordered = np.sort(np.where(on_circle[:, None], heights, np.inf), axis=2)
+    middle = on_circle.sum(1) // 2
+    return np.take_along_axis(ordered, middle[:, None, None], 2)[..., 0].T
 
 
 @memoized
 def outermost(body: Mesh) -> list[Circle]:
-    """The circles of `body`, less each bore that lies just within a wall, since `own_circle` takes the widest too."""
+    """The circles of `body`, without each bore that lies just within a round wall: a neck is known by its outside."""
     circles = find_circles(body)
+    return [outer_wall(body, inner) for inner in circles if not any(_encloses(outer, inner) for outer in circles)]
 
-    def encloses(outer: Circle, inner: Circle) -> bool:
-        if not (outer.arc > 0.7 and inner.radius < outer.radius < 2 * inner.radius):
-            return False
-        return bool(outer.axis @ inner.axis > 0.9 and np.linalg.norm(outer.centre - inner.centre) < inner.radius / 2)
 
-    return [outer_wall(body, inner) for inner in circles if not any(encloses(outer, inner) for outer in circles)]
+def _encloses(outer: Circle, inner: Circle) -> bool:
+    if outer.arc <= MOSTLY_WHOLE or not inner.radius < outer.radius < 2 * inner.radius:
+        return False
+    return bool(outer.axis @ inner.axis > 0.9 and math.dist(outer.centre, inner.centre) < inner.radius / 2)
 
 
 def outer_wall(body: Mesh, circle: Circle) -> Circle:
@@ -126,13 +169,14 @@ def outer_wall(body: Mesh, circle: Circle) -> Circle:
     starts = circle.centre + circle.radius * (2 * spokes - circle.axis / 4)
     radii = np.maximum(2 * circle.radius - raycast(body.index, starts, -spokes)[0], 0)
     radius = float(np.median(radii))
-    is_wall = radius > circle.radius and (np.abs(radii / radius - 1) < ROUND).mean() > 0.7
+    is_wall = radius > circle.radius and (np.abs(radii / radius - 1) < ROUND).mean() > MOSTLY_WHOLE
     return circle._replace(radius=radius) if is_wall else circle
 
 
 def drum(box: Floats) -> Mesh:
     """The cylinder's wall within the image of a unit cube under `box` (4, 4), about its third axis."""
     rims = np.concatenate([np.column_stack([FAN / 2, np.full(RAYS, end)]) for end in (-0.5, 0.5)])
-    here, there = np.arange(RAYS), np.roll(np.arange(RAYS), -1)
-    faces = np.column_stack([here, there, here + RAYS, there, there + RAYS, here + RAYS])
+    corners = np.arange(RAYS)
+    following = np.roll(corners, -1)
+    faces = np.column_stack([corners, following, corners + RAYS, following, following + RAYS, corners + RAYS])
     return Mesh(apply(box, rims), faces.reshape(-1, 3).astype(np.int32))

@@ -101,16 +101,14 @@ class Asset:
         if name not in self.parts:
             raise unknown_name("part", name, {**self.parts, **self.nodes}, self.file or self.name)
         if name not in self._taken:
-            members = [self.parts[member] for member in self.below(name, rigidly=True)]
-            names = {member.name for member in members}
-            joints = [part.joint for part in self.parts.values() if part.parent in names]
-            pins = tuple(joint.freedoms[0] for joint in joints if joint.type == "revolute")
+            names = set(self.below(name, rigidly=True))
+            moving = [child for child, part in self.parts.items() if part.parent in names and part.joint.freedoms]
             self._taken[name] = KinematicPart(
-                Part.merged(members),
+                self._with_fixed(name),
                 self._exemplar(name),
                 self.file,
                 self.up,
-                pins=pins,
+                children=tuple(self._with_fixed(child) for child in moving),
                 original=self._motion(name),
                 units=self.units,
                 height=self.height,
@@ -141,6 +139,9 @@ class Asset:
     @cached_property
     def _followers(self) -> dict[Coordinate, Coupling]:
         return {coupling.follower: coupling for coupling in self.couplings}
+
+    def _with_fixed(self, name: str) -> Part:
+        return Part.merged([self.parts[member] for member in self.below(name, rigidly=True)])
 
     def _motion(self, name: str) -> OriginalMotion:
         span = self.kinematics.span(name)

@@ -137,13 +137,18 @@ class KinematicPart:
     up: str | None = None  # the vertical axis that the file was read with, where one was given
     alone: bool = False  # it was taken without the parts that are fixed to it
     rejointed: bool = False  # its joint is not the one in its file
-    pins: tuple[Freedom, ...] = field(default=(), repr=False)  # the turning joints of its children there
+    children: tuple[Part, ...] = field(default=(), repr=False)  # that moved on it there; they show its bearings
     original: OriginalMotion | None = field(default=None, repr=False)  # None if no source shows this joint moving
     units: str | None = None  # the unit that the file was read with, where one was given
     height: float | None = None  # metres: the height that its asset was scaled to, where one was given
     warp: Warp | None = field(default=None, repr=False)  # if it was tailored: what made it of `unwarped`
     unwarped: KinematicPart | None = field(default=None, repr=False)
     category: str = ""  # of its asset
+
+    @property
+    def pins(self) -> tuple[Freedom, ...]:
+        """The joints of those `children` that turn."""
+        return tuple(child.joint.freedoms[0] for child in self.children if child.joint.type == "revolute")
 
     def with_joint(self, joint: Joint) -> KinematicPart:
         """The part on another joint. Its exemplar is dropped: that showed how the old one moved."""
@@ -152,6 +157,7 @@ class KinematicPart:
     def transformed(self, matrix: Floats) -> KinematicPart:
         """The part and its exemplar together under the affine `matrix`."""
         exemplar = None if self.exemplar is None else self.exemplar.transformed(matrix)
-        pins = tuple(pin.transformed(matrix) for pin in self.pins)
+        children = tuple(child.transformed(matrix) for child in self.children)
         original = self.original and self.original.transformed(matrix, self.part.joint)
-        return replace(self, part=self.part.transformed(matrix), exemplar=exemplar, pins=pins, original=original)
+        part = self.part.transformed(matrix)
+        return replace(self, part=part, exemplar=exemplar, children=children, original=original)

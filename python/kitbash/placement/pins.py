@@ -1,4 +1,4 @@
-"""The pins of a link: the lines that its children turned about in its source."""
+"""The bearings that a borrowed part brings: where its children moved on it in its source."""
 
 from __future__ import annotations
 
@@ -7,10 +7,20 @@ import numpy as np
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import cross, unit
+from kitbash.memo import memoized
+from kitbash.model.assembly import Placement
 from kitbash.model.joint import PARALLEL, Freedom
 from kitbash.model.part import KinematicPart
 
 SHORTEST = 0.05  # of the part's size: two pins nearer than this are one
+
+
+@memoized
+def former_children(parent: Placement) -> list[KinematicPart]:
+    """The moving parts that `parent` carried in its source, as they would stand on it now."""
+    children = (child.transformed(parent.transform) for child in parent.source.children)
+    surface = parent.placed.surface
+    return [KinematicPart(child, surface, parent.source.file) for child in children if child.surface.areas.any()]
 
 
 def pins_of(source: KinematicPart) -> list[Freedom]:

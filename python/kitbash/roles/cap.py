@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from kitbash.features.rounds import Circle, drum, outermost
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import UP, frame_about
@@ -14,11 +16,15 @@ from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart, Part
 from kitbash.placement.candidate import Candidate
 from kitbash.placement.cost import LOOSE, crossing_costs, overlaps
-from kitbash.placement.necks import is_round, on_circle, own_circle
+from kitbash.placement.necks import is_round, place_on_circle, source_circle
 from kitbash.placement.request import Request, Site
 from kitbash.placement.role import Role
 from kitbash.placement.socket import Socket
 from kitbash.placement.vdf.exemplar import Exemplar
+
+NARROWEST = 0.04  # body sizes: the radius of a mouth, below which it is a screw hole
+LID_WIDTHS = (1.6, 3.0)  # radii of its neck: from a plug to a lid with a wide brim
+LID_SIDES = np.array([2, 2, 0.6])  # radii of the mouth: the room that a lid takes
 
 
 class Caps(Role):
@@ -30,18 +36,23 @@ class Caps(Role):
 def vacant_mouth(site: Site) -> Mouth | None:
     """The widest full circle at the top of the body that is hollow, unless a part is on it."""
     body = site.surface
-    tops = [
+    circles = [
         circle
         for circle in outermost(body)
-        if circle.axis @ UP > 1 - LOOSE
+        if _is_on_top(circle, body)
         and circle.arc > 1 - LOOSE
-        and circle.depth > circle.radius / 2 > body.size / 50
-        and body.bounds[1, 2] - circle.centre[2] < circle.radius / 2
+        and circle.depth > circle.radius / 2
+        and circle.radius > NARROWEST * body.size
     ]
-    if not tops:
+    if not circles:
         return None
-    mouth = Mouth(max(tops, key=lambda circle: circle.radius), body)
-    return mouth if overlaps(mouth.box[None], site.occupied).max(initial=0) < LOOSE else None
+    mouth = Mouth(max(circles, key=lambda circle: circle.radius), body)
+    is_free = overlaps(mouth.box[None], site.occupied).max(initial=0) < LOOSE
+    return mouth if is_free else None
+
+
+def _is_on_top(circle: Circle, body: Mesh) -> bool:
+    return bool(circle.axis @ UP > 1 - LOOSE and body.bounds[1, 2] - circle.centre[2] < circle.radius / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +64,7 @@ class Mouth(Socket):
 
     @cached_property
     def box(self) -> Floats:  # type: ignore[override]
-        return affine(frame_about(self.circle.axis).T * self.circle.radius * [2, 2, 0.6], self.circle.centre)
+        return affine(frame_about(self.circle.axis).T * self.circle.radius * LID_SIDES, self.circle.centre)
 
     @cached_property
     def example(self) -> Exemplar:  # type: ignore[override]
@@ -62,15 +73,15 @@ class Mouth(Socket):
 
     def fit(self, request: Request, site: Site) -> list[Candidate]:
         """A lid is round, and covered the top of a round feature in its source."""
-        exemplar, own = request.exemplar, own_circle(request.exemplar)
-        if not (own and own.axis @ UP > 1 - LOOSE and is_round(exemplar) and exemplar.part.joint.freedoms):
+        exemplar = request.exemplar
+        neck = source_circle(exemplar)
+        if neck is None or not _is_on_top(neck, exemplar.parent):
             return []
-        if (
-            exemplar.parent.bounds[1, 2] - own.centre[2] > own.radius / 2
-            or not 1.6 < exemplar.sides.max() / own.radius < 3
-        ):
+        narrowest, widest = LID_WIDTHS
+        covers_neck = narrowest < exemplar.sides.max() / neck.radius < widest
+        if not (covers_neck and is_round(exemplar) and exemplar.part.joint.freedoms):
             return []
-        transforms = on_circle(request, site, self.circle)
+        transforms = place_on_circle(request, site, self.circle)
         energies, mismatches = exemplar.energies(transforms, site.surface)
         costs = {"field": float(mismatches[0]), "crossing": float(crossing_costs(request, site, transforms)[0])}
         return [Candidate(transforms[0], "round", costs, energy=float(energies[0]))]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import affine
+from kitbash.geometry.transforms import affine, translation
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart, Part
@@ -63,8 +63,13 @@ def unstretched(source: KinematicPart, transform: Floats) -> KinematicPart:
 
 def warped(source: KinematicPart, warp: Warp) -> KinematicPart:
     """`source` under `warp`. No source shows this shape moving, so it inherits no allowance for contact."""
-    pins = tuple(_carried(pin, warp) for pin in source.pins)
-    return replace(source, part=warped_part(source.part, warp), pins=pins, original=None, warp=warp, unwarped=source)
+    pivots = [child.joint.freedoms[0].origin for child in source.children]
+    children = tuple(
+        child.transformed(translation(warp.apply(pivot) - pivot))
+        for child, pivot in zip(source.children, pivots, strict=True)
+    )
+    part = warped_part(source.part, warp)
+    return replace(source, part=part, children=children, original=None, warp=warp, unwarped=source)
 
 
 def warped_part(part: Part, warp: Warp) -> Part:

@@ -54,7 +54,7 @@ def moves_alike(exemplar: Exemplar, these: Floats, images: Floats) -> Flags:
 
     It may match any of their `images` (k, m, 4, 4).
     """
-    path = apply(exemplar.motions(2 * POSES) @ np.linalg.inv(exemplar.shut), exemplar.centre)
+    path = apply(exemplar.sweep(2 * POSES) @ np.linalg.inv(exemplar.shut), exemplar.centre)
     marks = np.vstack([exemplar.pivot + exemplar.axis * (exemplar.axis @ (exemplar.centre - exemplar.pivot)), path])
     axes, points, sizes = unit(these[:, :3, :3] @ exemplar.axis), apply(these, marks), scale_of(images[0])
     reach, alike = SAME_PATH * exemplar.diagonal * sizes, np.zeros((len(these), len(sizes)), bool)
