@@ -29,19 +29,19 @@ import furniture
 import urdf
 from cabinets import Cabinet, Front
 from kitbash.features.elevation import FAR, Elevation
-from kitbash.features.outlines import likeness
 from kitbash.features.static import StaticMesh
 from kitbash.features.views import WALLS
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.rectangles import iou
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import Part
 from kitbash.pipeline.articulate import choose
 from kitbash.placement.occupant import Occupant
-from kitbash.roles.front.finding.candidates import candidates
-from kitbash.roles.front.finding.cues import cues
+from kitbash.roles.front.finding.candidates import propose_regions
+from kitbash.roles.front.finding.cues.front import measure_front_cues
+from kitbash.roles.front.finding.cues.motion import MOTIONS, measure_motion_cues
 from kitbash.roles.front.finding.detect import front_odds
-from kitbash.roles.front.finding.motion import MOTIONS, motion_cues
 from kitbash.trees import Cues, Trees
 
 FOLDS = 5
@@ -151,30 +151,30 @@ def outline_of(front: Front, whole: Mesh, view: Elevation) -> Floats:
     corners = view.cells(front.mesh.vertices)
     xs, ys = np.linspace(corners.min(0), corners.max(0), 80).T[:2]
     starts = np.stack(np.meshgrid(xs, ys, FAR, indexing="ij"), axis=-1)[:, :, 0]
-    shows = view.reach(front.mesh, starts, (0, 0, -1)) < view.reach(whole, starts, (0, 0, -1)) + 0.5
+    shows = view.distances(starts, (0, 0, -1), front.mesh) < view.distances(starts, (0, 0, -1), whole) + 0.5
     xs, ys = (at[counts >= 0.3 * counts.max()] for at, counts in ((xs, shows.sum(1)), (ys, shows.sum(0))))
-    return np.array([xs[0], ys[0], xs[-1], ys[-1]])
+    return np.array([(xs[0], ys[0]), (xs[-1], ys[-1])])
 
 
 def measured(example: Example) -> Sample:
     static = StaticMesh(Asset(example.name, {"body": Part("body", (example.mesh,))}))
     rooms, tables, overlaps, motions = [], [], [], {}
     for side in WALLS:
-        panels = candidates(view := static.view(side))
+        panels = propose_regions(view := static.view(side))
         rooms += [(side, panel.room) for panel in panels]
-        outlines = np.reshape([panel.outline for panel in panels], (-1, 4))
+        outlines = np.reshape([panel.outline for panel in panels], (-1, 2, 2))
         overlaps.append(np.zeros((len(panels), len(example.fronts))))
         if not panels:
             continue
-        tables.append(cues(static, side, panels))
+        tables.append(measure_front_cues(static, side, panels))
         for index, front in enumerate(example.fronts):
             if static.side(front.facing) == side:
                 true = outline_of(front, example.whole or example.mesh, view)
-                overlaps[-1][:, index] = likeness(outlines, true[None])[:, 0]
+                overlaps[-1][:, index] = iou(outlines, true)
         best = {index: panels[own.argmax()] for index, own in enumerate(overlaps[-1].T) if own.max() > FOUND}
         for index, panel in best.items():
             others = [other for other in best.values() if other is not panel]
-            motions[index] = motion_cues(panel, others), MOTIONS.index(example.fronts[index].hinge)
+            motions[index] = measure_motion_cues(panel, others), MOTIONS.index(example.fronts[index].hinge)
     return Sample(example.name, example.kind, rooms, stacked(tables), np.concatenate(overlaps), motions)
 
 

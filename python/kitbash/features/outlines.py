@@ -1,79 +1,85 @@
-"""The rectangles that an elevation's seams and pieces outline. Each is (left, bottom, right, top), in cells."""
+"""The rectangles that an elevation's seams and pieces outline. Each is two corners (2, 2), in cells."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from kitbash.features.elevation import FAR, Elevation
+from kitbash.features.elevation import FAR, INWARD, Elevation
 from kitbash.features.seams import Seams
-from kitbash.geometry.arrays import Flags, Floats
-from kitbash.geometry.rectangles import iou, shared_area
+from kitbash.geometry.arrays import Flags, Floats, Ints
+from kitbash.geometry.rectangles import area_of, iou, side_lengths
 
-SMALLEST = 8  # cells: the least side of a front
-SHORTEST = 40  # cells: the least diagonal. Below it are buttons, badges and knobs
+LEAST_SIDE = 8  # cells: what is narrower is a rail or a moulding
+LEAST_DIAGONAL = 40  # cells: what is smaller is a button, a badge or a knob
 DRAWN = 0.72  # share of each side that must be a seam; the rest is rounded corners, or hidden by a handle
-MAX_OUTLINES = 160
+UNBROKEN = 0.97  # share of a line across a rectangle that is a seam, if it divides the rectangle
+LEAST_SHOWN = 0.08  # of a piece's rectangle: a frame shows this much, and a hidden piece less
 SAME = 0.9  # overlap above which two outlines are mouldings of one front
+MAX_OUTLINES = 160  # on one side; each is then measured in detail
+
+# Drawn rectangles are ranked by the sum of their four sides' shares of seam, and by these.
+DIVIDED_PENALTY = 0.3  # for each direction in which a seam divides it
+AREA_BONUS = 0.2  # for each factor of e in its area
+
 SPREAD = np.indices((7, 7)).reshape(2, -1).T / 6 - 0.5  # points over a unit square about the origin
 
 
-def overlaps(first: Floats, second: Floats) -> Floats:
-    """The areas (m, n) that rectangles (m, 4) share with rectangles (n, 4)."""
-    return shared_area(first.reshape(-1, 1, 2, 2), second.reshape(-1, 2, 2))
+def find_outlines(view: Elevation) -> Floats:
+    """Distinct rectangles (n, 2, 2): first those of the pieces that show, then the best drawn and least divided."""
+    outlines = np.concatenate([_outline_pieces(view), _outline_seams(view.seams)])
+    return drop_repeats(outlines[is_large(outlines)])
 
 
-def areas(rectangles: Floats) -> Floats:
-    return (rectangles[:, 2:] - rectangles[:, :2]).prod(1)
+def is_large(outlines: Floats) -> Flags:
+    sides = side_lengths(outlines)
+    return (sides.min(-1) >= LEAST_SIDE) & (np.linalg.norm(sides, axis=-1) >= LEAST_DIAGONAL)
 
 
-def likeness(first: Floats, second: Floats) -> Floats:
-    """Intersection over union, (m, n)."""
-    return iou(first.reshape(-1, 1, 2, 2), second.reshape(-1, 2, 2))
-
-
-def outlines(view: Elevation) -> Floats:
-    """Distinct rectangles (n, 4): first those of the pieces that show, then the best drawn and least divided."""
-    found = np.concatenate([_of_pieces(view), _drawn(view.seams)])
-    return distinct(found[is_large(found)])
-
-
-def is_large(rectangles: Floats) -> Flags:
-    sides = rectangles[..., 2:] - rectangles[..., :2]
-    return (sides.min(-1) >= SMALLEST) & (np.linalg.norm(sides, axis=-1) >= SHORTEST)
-
-
-def distinct(rectangles: Floats) -> Floats:
-    """Those that are unlike all before them."""
+def drop_repeats(outlines: Floats) -> Floats:
+    """Keep each outline that is unlike all before it."""
     kept: list[Floats] = []
-    while len(rectangles) and len(kept) < MAX_OUTLINES:
-        kept.append(rectangles[0])
-        rectangles = rectangles[likeness(rectangles[:1], rectangles)[0] < SAME]
-    return np.reshape(kept, (-1, 4))
+    while len(outlines) and len(kept) < MAX_OUTLINES:
+        kept.append(outlines[0])
+        outlines = outlines[iou(outlines[0], outlines) < SAME]
+    return np.reshape(kept, (-1, 2, 2))
 
 
-def _of_pieces(view: Elevation) -> Floats:
-    """Those that show most come first, so that a door is not lost to the carcass that it covers."""
-    pieces = np.flatnonzero(is_large(view.boxes[..., :2].reshape(-1, 4)))
-    boxes = view.boxes[pieces, :, :2]
-    spots = boxes.mean(1, keepdims=True) + 0.94 * SPREAD * np.ptp(boxes, axis=1, keepdims=True)
-    reach, met = view.hit(np.insert(spots, 2, FAR, axis=2), (0, 0, -1))
-    shares = (np.isfinite(reach) & (met == pieces[:, None, None]).any(2)).mean(1)
-    boxes = boxes.reshape(-1, 4)
-    order = np.argsort(-areas(boxes) * shares, kind="stable")
-    return boxes[order[shares[order] > 0.08]]
+def _outline_pieces(view: Elevation) -> Floats:
+    """Pieces that show most come first, so that a door is not lost to the carcass that it covers."""
+    pieces = np.flatnonzero(is_large(view.piece_outlines))
+    outlines = view.piece_outlines[pieces]
+    spots = outlines.mean(1)[:, None] + 0.94 * SPREAD * side_lengths(outlines)[:, None]
+    distances, pieces_met = view.cast(np.insert(spots, 2, FAR, axis=2), INWARD)
+    shows = np.isfinite(distances) & (pieces_met == pieces[:, None, None]).any(2)
+    shares_shown = shows.mean(1)
+    order = np.argsort(-area_of(outlines) * shares_shown, kind="stable")
+    return outlines[order[shares_shown[order] > LEAST_SHOWN]]
 
 
-def _drawn(seams: Seams) -> Floats:
-    xs, ys = seams.lines(0), seams.lines(1)
+def _outline_seams(seams: Seams) -> Floats:
+    """Every rectangle whose four sides are seams, the best first."""
+    xs = seams.longest_lines(0)
+    ys = seams.longest_lines(1)
     upright = seams.share(0, xs[:, None, None], ys[:, None], ys[None])  # by x, bottom, top
     level = seams.share(1, ys[:, None, None], xs[:, None], xs[None])  # by y, left, right
-    sides, ends = upright >= DRAWN, np.moveaxis(level >= DRAWN, 0, -1)
-    left, right, bottom, top = np.nonzero(sides[:, None] & sides[None] & ends[..., None] & ends[:, :, None])
-    shares = upright[left, bottom, top] + upright[right, bottom, top] + level[bottom, left, right]
-    shares += level[top, left, right]
-    found = np.column_stack([xs[left], ys[bottom], xs[right], ys[top]]).astype(float)
-    crossings = np.zeros(len(found))
-    for lines, drawn, axis, span in ((xs, upright, 0, (bottom, top)), (ys, level, 1, (left, right))):
-        within = (lines[:, None] > found[:, axis] + SMALLEST) & (lines[:, None] < found[:, axis + 2] - SMALLEST)
-        crossings += (within & (drawn[:, span[0], span[1]] > 0.97)).any(0)
-    return found[np.argsort(0.3 * crossings - shares - 0.2 * np.log(np.maximum(areas(found), 1)), kind="stable")]
+
+    has_side = upright >= DRAWN
+    has_end = np.moveaxis(level >= DRAWN, 0, -1)  # by left, right, y
+    is_closed = has_side[:, None] & has_side[None] & has_end[..., None] & has_end[:, :, None]
+    left, right, bottom, top = np.nonzero(is_closed)
+    outlines = np.column_stack([xs[left], ys[bottom], xs[right], ys[top]]).reshape(-1, 2, 2).astype(float)
+
+    drawn = upright[left, bottom, top] + upright[right, bottom, top]
+    drawn += level[bottom, left, right]
+    drawn += level[top, left, right]
+    divisions = np.zeros(len(outlines))
+    divisions += _is_divided(xs, upright[:, bottom, top], outlines[..., 0])
+    divisions += _is_divided(ys, level[:, left, right], outlines[..., 1])
+    costs = DIVIDED_PENALTY * divisions - drawn - AREA_BONUS * np.log(np.maximum(area_of(outlines), 1))
+    return outlines[np.argsort(costs, kind="stable")]
+
+
+def _is_divided(lines: Ints, shares: Floats, spans: Floats) -> Flags:
+    """Which of n rectangles have one of `lines` (k,) well within their `spans` (n, 2), with `shares` (k, n) of seam."""
+    is_within = (lines[:, None] > spans[:, 0] + LEAST_SIDE) & (lines[:, None] < spans[:, 1] - LEAST_SIDE)
+    return np.asarray((is_within & (shares > UNBROKEN)).any(0))

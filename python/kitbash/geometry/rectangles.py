@@ -9,8 +9,22 @@ from kitbash.geometry.arrays import Floats
 OUTWARD = np.array([[-1], [1]])  # the sign of a step away from the middle, at each corner
 
 
+def side_lengths(rectangles: Floats) -> Floats:
+    return rectangles[..., 1, :] - rectangles[..., 0, :]
+
+
+def area_of(rectangles: Floats) -> Floats:
+    return side_lengths(rectangles).prod(-1)
+
+
+def grown(rectangles: Floats, margin: float) -> Floats:
+    """With every side moved outward by `margin`. This serves boxes (..., 2, 3) too."""
+    return rectangles + np.array([[-margin], [margin]])
+
+
 def shared_area(first: Floats, second: Floats) -> Floats:
-    low, high = np.maximum(first[..., 0, :], second[..., 0, :]), np.minimum(first[..., 1, :], second[..., 1, :])
+    low = np.maximum(first[..., 0, :], second[..., 0, :])
+    high = np.minimum(first[..., 1, :], second[..., 1, :])
     return np.maximum(high - low, 0).prod(-1)
 
 

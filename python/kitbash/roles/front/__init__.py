@@ -29,7 +29,7 @@ from kitbash.roles.front.fitting.panel import panel_of, requested_panel
 from kitbash.roles.front.fitting.remount import other_mountings, right_mountings
 from kitbash.roles.front.fitting.slot import Slot
 from kitbash.roles.front.fitting.vacant import vacant_slots
-from kitbash.roles.front.freeing.leaf import Cutout
+from kitbash.roles.front.freeing.cutout import plan_cutout
 from kitbash.roles.front.freeing.parts import cut_fronts
 
 FULL = 3 / 4  # share of its rectangle that a door fills, unlike a handle or a frame
@@ -86,7 +86,7 @@ class Fronts(Role):
     def whole_faces(self, static: StaticMesh, entry: FrontEntry) -> Flags | None:
         if entry.joint not in ("hinge", "slide"):
             return None
-        return static.pieces.faces(Cutout.of(static, entry).loose)
+        return static.pieces.faces(plan_cutout(static, entry).pieces)
 
     def cut(self, work: Workpiece, entries: Mapping[str, FrontEntry]) -> dict[str, Part]:
         return cut_fronts(work, entries)

@@ -9,85 +9,131 @@ import numpy as np
 
 from kitbash.cutting import sheets
 from kitbash.cutting.workpiece import KERF
-from kitbash.features.elevation import FAR
+from kitbash.features.elevation import FAR, INWARD, OUTWARD
 from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.rectangles import grown, side_lengths
 from kitbash.model.mesh import Mesh
-from kitbash.roles.front.freeing.leaf import SLACK, Leaf
+from kitbash.roles.front.freeing.leaf import Leaf
+from kitbash.roles.front.freeing.thickness import SLACK
 from kitbash.tailor.finish import Finish
 
 WALL = 2.5  # cells between a compartment and the outline of its front, or the outside of the body
 ROOMY = 0.3  # of the mesh's depth: the least that counts as room
 OPEN = 0.7  # share of the middle of an opening that must have that room; shelves take the rest
+WALLED = 0.35  # of a compartment's side: where the body falls shorter of it than this, the body is open
 STEPS = 40  # along the depth, at which the outside of the body is measured
+
+# The floor, right wall, ceiling and left wall of a compartment: the axis that each faces along, and in which direction.
+SIDES = ((1, -1), (0, 1), (1, 1), (0, -1))
+FLOOR = 0
 
 
 class Compartment(NamedTuple):
     box: Floats  # (2, 3)
-    walled: Flags  # (4,): whether the body closes it at the bottom, the right, the top and the left
+    is_walled: Flags  # whether the body closes each of SIDES
 
 
 def has_room(leaf: Leaf, body: Mesh) -> bool:
     """Whether the body has an inside there. The far wall of an empty shell does not count: it has only one face."""
-    panel, view = leaf.cutout.panel, leaf.cutout.panel.view
-    ends = leaf.cutout.back - SLACK - view.reach(body, panel.grid(leaf.cutout.back - SLACK), (0, 0, -1))
-    outside = view.reach(body, panel.grid(0), (0, 0, 1))
-    return bool(np.mean(ends < panel.face - ROOMY * view.depth) > OPEN and np.mean(ends > outside + 0.1) > 0.5)
+    region = leaf.cutout.region
+    view = region.view
+    start = leaf.cutout.back - SLACK
+    far_wall = start - view.distances(region.spread_points(start), INWARD, body)
+    outside = view.distances(region.spread_points(0), OUTWARD, body)
+    is_deep = np.mean(far_wall < region.face - ROOMY * view.depth) > OPEN
+    has_two_faces = np.mean(far_wall > outside + 0.1) > 0.5
+    return bool(is_deep and has_two_faces)
 
 
-def compartment(leaf: Leaf, body: Mesh, others: Sequence[Leaf]) -> Compartment | None:
-    """The largest box behind the front that stays within the body, and leaves the `others` their share."""
-    panel, view, back = leaf.cutout.panel, leaf.cutout.panel.view, leaf.cutout.back
-    upper_right, upper_left, lower_left, lower_right = leaf.ring[2::4, :2]
+def plan_compartment(leaf: Leaf, body: Mesh, leaves: Sequence[Leaf]) -> Compartment | None:
+    """The largest box behind the front that stays within the body, and leaves the other `leaves` their share."""
+    back = leaf.cutout.back
+    upper_right, upper_left, lower_left, lower_right = leaf.corners
     low = np.maximum(lower_left, (upper_left[0], lower_right[1]))
     high = np.minimum(upper_right, (lower_right[0], upper_left[1]))
     wall = min(WALL, 0.1 * (high - low).min())
-    low, high = low + wall, high - wall
-    outside = view.reach(body, panel.grid(0, 0.8), (0, 0, 1))
-    far = np.quantile(outside[outside < back], 0.8) + wall if (outside < back).any() else back
-    for other in others:
-        if other.cutout.panel.view is not view:
-            box = view.cells(Mesh.merged(other.meshes).vertices)
-            if (box.min(0)[:2] < high).all() and (box.max(0)[:2] > low).all():
-                far = max(far, view.depth / 2 + wall)
-    if back - far < 2 * WALL or wall <= 0:
+    mouth = grown(np.array([low, high]), -wall)
+
+    far_end = _find_far_end(leaf, body, wall)
+    if any(_is_in_the_way(other, leaf, mouth) for other in leaves):
+        far_end = max(far_end, leaf.cutout.view.depth / 2 + wall)
+    if back - far_end < 2 * WALL or wall <= 0:
         return None
-    depths, inside, walled = np.linspace(back - 1, far, STEPS), np.ones(STEPS, bool), np.zeros(4, bool)
-    for side, (axis, sign, edge) in enumerate(((1, -1, low), (0, 1, high), (1, 1, high), (0, -1, low))):
-        starts = sheets.at(np.tile(panel.centre, (STEPS, 1)), depths)
-        starts[:, axis] = sign * FAR
-        extent = FAR - view.reach(body, starts, -sign * np.eye(3)[axis])  # of the body, outward
-        usual = np.median(extent[: STEPS // 2])
-        walled[side] = usual > sign * edge[axis] - 0.35 * (high - low)[axis]
-        if walled[side]:
-            edge[axis] = sign * min(sign * edge[axis], usual - wall / 2)
-            inside &= extent > sign * edge[axis] - 1
-    inside[: STEPS // 3] = True
-    return Compartment(np.array([[*low, depths[np.cumprod(inside).sum() - 1]], [*high, back]]), walled)
+    return _fit_within_body(leaf, body, mouth, far_end, wall)
 
 
-def lining(leaf: Leaf, room: Compartment, finish: Finish | None) -> list[Mesh]:
-    """The walls of `room`, and the ledge between its mouth and the outline of the front.
+def line_compartment(leaf: Leaf, compartment: Compartment, finish: Finish | None) -> list[Mesh]:
+    """The walls of the compartment, and the ledge between its mouth and the outline of the front.
 
     Where the body is open a wall would show, and is left out; but behind a door there is always a floor.
     """
-    (low, high), ring, walled = room.box, sheets.corners(*room.box), room.walled.copy()
-    walled[0] |= leaf.cutout.front.joint == "hinge"
-    mouth, end = sheets.at(ring, high[2] - SLACK), sheets.at(ring, low[2])
-    ledge = sheets.at(leaf.ring, high[2] - SLACK), sheets.at(np.clip(leaf.ring, low, high), high[2] - SLACK)
-    faces = [sheets.band(*ledge), sheets.band(mouth, end)[np.tile(walled, 2)], sheets.cap(end)]
-    return sheets.sheet(leaf.cutout.panel.view, faces, finish)
+    low, high = compartment.box
+    is_lined = compartment.is_walled.copy()
+    is_lined[FLOOR] |= leaf.cutout.entry.joint == "hinge"
+    mouth_height = high[2] - SLACK
+    mouth = sheets.at_height(sheets.rectangle_ring(low, high), mouth_height)
+    far_end = sheets.at_height(mouth, low[2])
+    outer_ring = sheets.at_height(leaf.ring, mouth_height)
+    inner_ring = sheets.at_height(np.clip(leaf.ring, low, high), mouth_height)
+
+    ledge = sheets.join_rings(outer_ring, inner_ring)
+    walls = sheets.join_rings(mouth, far_end)[np.tile(is_lined, 2)]
+    return sheets.make_meshes(leaf.cutout.view, [ledge, walls, sheets.fill_ring(far_end)], finish)
 
 
-def reveal(leaf: Leaf, body: Mesh, finish: Finish | None) -> list[Mesh]:
+def close_cut(leaf: Leaf, body: Mesh, finish: Finish | None) -> list[Mesh]:
     """The faces that close the cut round an inset front, as high as the body stands beside it."""
-    panel, back = leaf.cutout.panel, leaf.cutout.back
-    low, high = panel.outline[:2] - 2 * SLACK, panel.outline[2:] + 2 * SLACK
-    ring, beside = sheets.corners(low, high), sheets.corners(low - KERF, high + KERF)
-    faces = []
-    for edge in range(4):
-        after = (edge + 1) % 4
-        starts = sheets.at(np.linspace(beside[edge], beside[after], 11)[1:-1], FAR)
-        top = min(FAR - panel.view.reach(body, starts, (0, 0, -1)).max(), panel.face)
-        if top > back:
-            faces.append(sheets.wall(ring[after], ring[edge], back, top))
-    return sheets.sheet(panel.view, faces, finish) if faces else []
+    cutout = leaf.cutout
+    opening = grown(cutout.region.outline, 2 * SLACK)
+    ring = sheets.rectangle_ring(*opening)
+    beside = sheets.rectangle_ring(*grown(opening, KERF))
+    walls = []
+    for corner in range(len(ring)):
+        following = (corner + 1) % len(ring)
+        probes = sheets.at_height(np.linspace(beside[corner], beside[following], 11)[1:-1], FAR)
+        top = min(FAR - cutout.view.distances(probes, INWARD, body).max(), cutout.region.face)
+        if top > cutout.back:
+            walls.append(sheets.raise_wall(ring[following], ring[corner], cutout.back, top))
+    return sheets.make_meshes(cutout.view, walls, finish) if walls else []
+
+
+def _find_far_end(leaf: Leaf, body: Mesh, wall: float) -> float:
+    """The height that is a `wall` within most of the body's back; or the cut's own, if no body lies behind it."""
+    region = leaf.cutout.region
+    outside = region.view.distances(region.spread_points(0, 0.8), OUTWARD, body)
+    outside = outside[outside < leaf.cutout.back]
+    return float(np.quantile(outside, 0.8) + wall) if len(outside) else leaf.cutout.back
+
+
+def _is_in_the_way(other: Leaf, leaf: Leaf, mouth: Floats) -> bool:
+    """Whether `other` is a front of another side that lies behind the `mouth` of `leaf`."""
+    view = leaf.cutout.view
+    if other.cutout.view is view:
+        return False
+    points = view.cells(Mesh.merged(other.meshes).vertices)[:, :2]
+    return bool((points.min(0) < mouth[1]).all() and (points.max(0) > mouth[0]).all())
+
+
+def _fit_within_body(leaf: Leaf, body: Mesh, mouth: Floats, far_end: float, wall: float) -> Compartment:
+    """Narrow a compartment to the body's outside, and end it where the body tapers."""
+    region = leaf.cutout.region
+    mouth = mouth.copy()
+    heights = np.linspace(leaf.cutout.back - 1, far_end, STEPS)
+    is_within = np.ones(STEPS, bool)
+    is_walled = np.zeros(len(SIDES), bool)
+    for side, (axis, outward) in enumerate(SIDES):
+        starts = sheets.at_height(np.tile(region.centre, (STEPS, 1)), heights)
+        starts[:, axis] = outward * FAR
+        # These are all measured in the side's outward direction.
+        body_reaches = FAR - region.view.distances(starts, -outward * np.eye(3)[axis], body)
+        usual_reach = np.median(body_reaches[: STEPS // 2])
+        corner = 1 if outward > 0 else 0
+        reach = outward * mouth[corner, axis]
+        is_walled[side] = usual_reach > reach - WALLED * side_lengths(mouth)[axis]
+        if is_walled[side]:
+            reach = min(reach, usual_reach - wall / 2)
+            mouth[corner, axis] = outward * reach
+            is_within &= body_reaches > reach - 1
+    is_within[: STEPS // 3] = True  # a groove or a bevel near the front does not end it
+    end = heights[np.cumprod(is_within).sum() - 1]
+    return Compartment(np.column_stack([mouth, (end, leaf.cutout.back)]), is_walled)

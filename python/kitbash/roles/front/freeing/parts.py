@@ -7,15 +7,17 @@ from collections.abc import Mapping
 from kitbash.cutting.clip import box_planes, split
 from kitbash.cutting.entry import BODY, FrontEntry
 from kitbash.cutting.workpiece import KERF, Workpiece, cutting
+from kitbash.features.elevation import OUTWARD
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import apply
 from kitbash.model.joint import Freedom, Joint
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import Part
 from kitbash.roles.front.finding.detect import label_of
-from kitbash.roles.front.freeing.drawer_box import drawer_box
-from kitbash.roles.front.freeing.interior import compartment, has_room, lining, reveal
-from kitbash.roles.front.freeing.leaf import Cutout, Leaf, cut, hung
+from kitbash.roles.front.freeing.cutout import plan_cutout
+from kitbash.roles.front.freeing.drawer_box import borrow_box
+from kitbash.roles.front.freeing.hinge import hang_door
+from kitbash.roles.front.freeing.interior import close_cut, has_room, line_compartment, plan_compartment
+from kitbash.roles.front.freeing.leaf import Leaf, cut_leaf
 from kitbash.tailor.finish import Finish
 
 TRAVEL = 0.75  # of its box's depth: how far a drawer comes out
@@ -26,29 +28,33 @@ def cut_fronts(work: Workpiece, entries: Mapping[str, FrontEntry]) -> dict[str, 
     leaves = {}
     for name, entry in entries.items():
         with cutting(name):
-            leaves[name], work.body = cut(Cutout.of(work.static, entry), work.whole[name], work.body)
+            leaves[name], work.body = cut_leaf(plan_cutout(work.static, entry), work.whole[name], work.body)
     if not work.body:
         return {}
-    bare = Mesh.merged(work.body)
+
+    bare_body = Mesh.merged(work.body)
     finish = Finish.of(work.static.meshes)
-    added: list[Mesh] = []
+    linings: list[Mesh] = []
     parts = {}
     for name, leaf in leaves.items():
         cutout = leaf.cutout
-        is_door = cutout.front.joint == "hinge"
-        added += reveal(leaf, bare, finish)
-        has_inside = cutout.boxed or cutout.tub is not None or (is_door and has_room(leaf, bare))
-        room = None if has_inside else compartment(leaf, bare, list(leaves.values()))
-        if room is not None:
-            hollow = box_planes(room.box[0], room.box[1] + [0, 0, KERF])
-            _, work.body = split(work.body, cutout.panel.view.planes(hollow))
-            added += lining(leaf, room, finish)
+        is_door = cutout.entry.joint == "hinge"
+        linings += close_cut(leaf, bare_body, finish)
+
+        has_inside = cutout.has_box or cutout.underside is not None or (is_door and has_room(leaf, bare_body))
+        compartment = None if has_inside else plan_compartment(leaf, bare_body, list(leaves.values()))
+        if compartment is not None:
+            low, high = compartment.box
+            _, work.body = split(work.body, cutout.view.planes(box_planes(low, high + KERF * OUTWARD)))
+            linings += line_compartment(leaf, compartment, finish)
+
         if is_door:
-            meshes, freedom = hung(leaf)
+            meshes, freedom = hang_door(leaf)
         else:
-            meshes, freedom = _make_drawer(work, name, leaf, room.box if room else cutout.tub_room, finish)
-        parts[name] = Part(name, tuple(meshes), BODY, Joint((freedom,)), label_of(cutout.front))
-    work.body += added
+            room = compartment.box if compartment else cutout.room_over_underside
+            meshes, freedom = _make_drawer(work, name, leaf, room, finish)
+        parts[name] = Part(name, tuple(meshes), BODY, Joint((freedom,)), label_of(cutout.entry))
+    work.body += linings
     return parts
 
 
@@ -57,15 +63,15 @@ def _make_drawer(
 ) -> tuple[list[Mesh], Freedom]:
     """The front on its slide, with a box that fills `room` (2, 3) if that is given."""
     cutout = leaf.cutout
-    view = cutout.panel.view
+    view = cutout.view
     meshes = leaf.meshes
     if room is not None:
-        meshes = meshes + drawer_box(work, view, room, finish)
+        meshes = meshes + borrow_box(work, view, room, finish)
         depth = cutout.back - room[0, 2]
-    elif cutout.boxed:
+    elif cutout.has_box:
         depth = cutout.back - leaf.bounds[0, 2]
     else:
         work.warnings.append(f"{name} has no box: the body has no depth behind it.")
         depth = UNBOXED * view.depth
-    centre = apply(view.to_world, [*cutout.panel.centre, leaf.bounds[:, 2].mean()])
+    centre = view.world_points([*cutout.region.centre, leaf.bounds[:, 2].mean()])
     return meshes, Freedom(True, centre, view.frame[2], (0.0, float(TRAVEL * depth * view.pitch)))
