@@ -24,11 +24,17 @@ if(with_cuda STREQUAL "SHIM")
   set_source_files_properties(cuda/backend.cu PROPERTIES LANGUAGE CXX)
   target_include_directories(kitbash_cuda PRIVATE cuda/shim)
 elseif(with_cuda)
-  if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
-    # Machine code for Ampere and Ada, and PTX that the driver compiles for any other GPU from Turing on.
-    set(CMAKE_CUDA_ARCHITECTURES 75-virtual 80-real)
+  if(DEFINED CMAKE_CUDA_ARCHITECTURES OR DEFINED ENV{CUDAARCHS})
+    enable_language(CUDA)
+  else()
+    # Machine code for Ampere, Ada and Hopper, and PTX that the driver compiles for any other GPU from Turing on. A
+    # driver that is older than nvcc cannot do that, so Blackwell gets machine code too where nvcc can make it.
+    set(CMAKE_CUDA_ARCHITECTURES 75-virtual 80-real 90-real)
+    enable_language(CUDA)
+    if(CMAKE_CUDA_COMPILER_VERSION VERSION_GREATER_EQUAL 12.8)
+      list(APPEND CMAKE_CUDA_ARCHITECTURES 100-real 120-real)
+    endif()
   endif()
-  enable_language(CUDA)
   add_library(kitbash_cuda STATIC cuda/backend.cu)
   # Linked statically, the runtime looks for a driver only when it is called, so the module imports without one.
   set_target_properties(kitbash_cuda PROPERTIES CUDA_STANDARD 20 CUDA_RUNTIME_LIBRARY Static)

@@ -28,13 +28,17 @@ if TYPE_CHECKING:
     from kitbash.workflows.attach import attach as attach
     from kitbash.workflows.build import build as build
     from kitbash.workflows.convert import convert as convert
+    from kitbash.workflows.demo import demo as demo
     from kitbash.workflows.evaluate import evaluate as evaluate
     from kitbash.workflows.furnish import furnish as furnish
+    from kitbash.workflows.inspect import inspect as inspect
     from kitbash.workflows.repair import repair as repair
     from kitbash.workflows.retarget import retarget as retarget
     from kitbash.workflows.search import search as search
     from kitbash.workflows.vary import vary as vary
     from kitbash.workflows.view import view as view
+
+__version__ = "0.2.0"
 
 # Imported on first use, so that `kitbash --help` does not wait for the geometry stack.
 _HOMES = {
@@ -55,6 +59,8 @@ _HOMES = {
     "vary": "workflows.vary",
     "view": "workflows.view",
     "convert": "workflows.convert",
+    "demo": "workflows.demo",
+    "inspect": "workflows.inspect",
     "Avoid": "objectives.avoid",
     "Budget": "optimize.search",
     "Cover": "objectives.cover",

@@ -97,3 +97,12 @@ def test_auto_goes_on_without_a_device_that_fails(monkeypatch):
     assert asked == [True, False, False]
     with pytest.raises(_core.CudaError):
         device.routed(compute, 1, "cuda")
+
+
+@pytest.mark.parametrize("has_gpu", [True, False])
+def test_a_gpu_that_cannot_be_used_is_named_once(monkeypatch, caplog, tmp_path, has_gpu):
+    monkeypatch.setattr(device, "why_no_cuda", lambda: "this GPU cannot load the kernels")
+    monkeypatch.setattr(device, "_failures", [])
+    monkeypatch.setattr(device, "NVIDIA_DRIVER", tmp_path if has_gpu else tmp_path / "absent")
+    assert not device.on_cuda(10**6) and not device.on_cuda(10**6)
+    assert caplog.text.count("The GPU is not used: this GPU cannot load the kernels") == has_gpu

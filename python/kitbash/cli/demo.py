@@ -6,7 +6,7 @@ import argparse
 
 from kitbash.cli.export import add_export_options, export_options
 from kitbash.cli.searching import add_search_options, deliver, search_options
-from kitbash.workflows.demo import SHOWPIECES
+from kitbash.workflows.demo import SHOWPIECES, demo
 
 HELP = "Build a showpiece from the built-in kit: a desk's door and drawer on a cabinet, or a bin's wheels on a car."
 EXAMPLE = "kitbash demo car -o out"
@@ -19,7 +19,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from kitbash.workflows.build import build
-
     export = export_options(args)
-    return deliver(build(SHOWPIECES[args.showpiece], **search_options(args)), args.out, export)
+    return deliver(demo(args.showpiece, **search_options(args)), args.out, export)

@@ -29,10 +29,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from kitbash.formats.load import load
-    from kitbash.workflows.inspect import describe
+    from kitbash.workflows.inspect import inspect
 
-    summary = describe(load(args.file, **load_options(args)), dict(args.pose))
+    summary = inspect(args.file, dict(args.pose), **load_options(args))
     if args.json:
         print(json.dumps(summary))
         return 0

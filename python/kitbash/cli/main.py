@@ -9,6 +9,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+from kitbash import __version__
 from kitbash.errors import KitbashError
 from kitbash.interpreter import tune_interpreter
 
@@ -33,12 +34,23 @@ INTERRUPTED = 130
 PIPE_CLOSED = 141
 
 
+class _PrintVersion(argparse.Action):
+    """Unlike argparse's own action, it loads the core only when it is asked."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from kitbash.geometry.device import describe_hardware
+
+        print(f"kitbash {__version__}\n{describe_hardware()}")
+        parser.exit()
+
+
 def parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="kitbash",
         description="Build new articulated 3D objects from the moving parts of existing ones.",
         epilog="Exit codes: 0 done; 2 bad input; 3 written, but a check or objective is unmet. Try: kitbash demo",
     )
+    top.add_argument("--version", action=_PrintVersion, nargs=0, help="show the version and the hardware in use")
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in names:
         module = importlib.import_module(f"kitbash.cli.{name}")

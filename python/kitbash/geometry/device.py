@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import functools
+import logging
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 from typing import TypeVar
 
 from kitbash import _core
@@ -15,6 +17,7 @@ from kitbash.errors import KitbashError, unknown_name
 DEVICES = ("auto", "cpu", "cuda")
 # In one call. A stage of the search makes 75,000 to 460,000, and a step of the sampler 40,000 for each part.
 LEAST_QUERIES = 2**15
+NVIDIA_DRIVER = Path("/dev/nvidiactl")  # exists on Linux where there is a GPU with a driver
 
 Result = TypeVar("Result")
 
@@ -44,7 +47,22 @@ def check_device(device: str) -> None:
 def on_cuda(queries: int, device: str = "auto") -> bool:
     """Whether a call that costs as much as this many closest-point queries goes to the CUDA device."""
     device = _resolve(device)
-    return device == "cuda" or (device == "auto" and queries >= LEAST_QUERIES and not (_failures or why_no_cuda()))
+    if device != "auto":
+        return device == "cuda"
+    if queries < LEAST_QUERIES or _failures:
+        return False
+    reason = why_no_cuda()
+    if reason and NVIDIA_DRIVER.exists():
+        _failures.append(reason)
+        logging.getLogger("kitbash").warning("The GPU is not used: %s. Device 'cpu' silences this.", reason)
+    return not reason
+
+
+def describe_hardware() -> str:
+    """The instruction set of the core's kernels, and whether "auto" can use a GPU."""
+    reason = why_no_cuda()
+    gpu = f"not used: {reason}" if reason else "used for large batches"
+    return f"Instruction set: {_core.supported_isas()[-1]}\nGPU: {gpu}"
 
 
 def routed(compute: Callable[[bool], Result], queries: int, device: str = "auto") -> Result:

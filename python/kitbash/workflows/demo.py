@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from kitbash.errors import unknown_name
+
+if TYPE_CHECKING:
+    from kitbash.report.result import Result
 
 SHOWPIECES: dict[str, dict[str, Any]] = {
     "cabinet": {
@@ -21,3 +26,25 @@ SHOWPIECES: dict[str, dict[str, Any]] = {
         },
     },
 }
+
+
+def demo(
+    showpiece: str = "cabinet", *, seed: int = 0, pick: int = 1, trim: bool = False, device: str = "auto"
+) -> Result:
+    """Build a showpiece from the built-in kit.
+
+    Args:
+        showpiece: "cabinet", for a desk's door and drawer on a cabinet; or "car", for a bin's wheels on a car.
+        seed, pick, trim, device: As for `build`.
+
+    Returns:
+        The object and its report.
+
+    Raises:
+        KitbashError: There is no such showpiece, or an option is out of range.
+    """
+    from kitbash.workflows.build import build  # here, since `kitbash --help` lists the showpieces
+
+    if showpiece not in SHOWPIECES:
+        raise unknown_name("showpiece", showpiece, SHOWPIECES)
+    return build(SHOWPIECES[showpiece], seed=seed, pick=pick, trim=trim, device=device)

@@ -2,16 +2,40 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from kitbash.formats.load import load
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
 
 
-def describe(asset: Asset, pose: Mapping[str, Sequence[float]]) -> dict[str, Any]:
-    """Each part's parent, joint and bounds, with the named parts' joints at the given values and the others at zero."""
-    posed, warnings = asset.posed_vertices(pose), list(asset.warnings)
+def inspect(
+    file: Asset | str | os.PathLike[str],
+    pose: Mapping[str, Sequence[float]] | None = None,
+    *,
+    up: str | None = None,
+    units: str | None = None,
+    height: float | None = None,
+) -> dict[str, Any]:
+    """List an asset's parts, joints, sizes and warnings.
+
+    Args:
+        file: An asset, or anything that `load` reads.
+        pose: Values for some parts' joints, by name, in radians and metres. The others are at zero.
+        up, units, height: How to read the file, as for `load`.
+
+    Returns:
+        What `kitbash inspect --json` prints: each part's parent, joint, label, and bounds in that pose.
+
+    Raises:
+        KitbashError: The file cannot be read, or `pose` does not suit its joints.
+    """
+    asset = file if isinstance(file, Asset) else load(file, up, units=units, height=height)
+    pose = pose or {}
+    posed = asset.posed_vertices(pose)
+    warnings = list(asset.warnings)
     for name, values in pose.items():
         if not asset.kinematics.driven[asset.kinematics.span(name)].all():
             warnings.append(f"{name!r} follows another joint, which sets its pose.")

@@ -52,7 +52,7 @@ def vary(
         export: Optional files and physics settings of each object.
         workers: The number of processes. By default one for each core.
         ray: The address of a Ray cluster to use instead.
-        device: Where the solver runs: "auto", "cpu" or "cuda".
+        device: Where the solver runs. "auto" and "cpu" take the CPU; with "cuda", each worker opens the GPU.
 
     Returns:
         The objects in the folder. There are fewer than `count` if the library has no more to give.
@@ -66,6 +66,8 @@ def vary(
         raise KitbashError("the count and the workers must be 1 or more.")
     if workers and ray:
         raise KitbashError("a Ray cluster has its own workers. Give the cluster or the workers, not both.")
+    if device == "auto":
+        device = "cpu"  # or each worker would open a context of its own, and results would depend on their number
     if not ray:
         check_device(device)
     tailor, finish = tailoring_in(out, tailor, finish, tailor_new_folder=stretch is None)
