@@ -1,13 +1,13 @@
-"""Split triangle soups by a convex region. Unlike a boolean, this needs no inside, and it keeps uv and colours."""
+"""Split triangle soups by a convex region. Unlike a boolean, this needs no inside, and it keeps what vertices hold."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.transforms import unit
 from kitbash.model.mesh import Mesh
 
 
@@ -28,8 +28,8 @@ def split(meshes: Sequence[Mesh], planes: Floats) -> tuple[list[Mesh], list[Mesh
     for mesh in meshes:
         a, b, c = ((mesh.vertices @ planes[:, :3].T > -planes[:, 3]) @ bits)[mesh.faces.T]
         within, beyond = (a | b | c) == 0, (a & b & c) != 0
-        columns = [values for values in (mesh.vertices, mesh.uv, mesh.colors) if values is not None]
-        crossing = np.concatenate([values[mesh.faces[~within & ~beyond]] for values in columns], axis=2)
+        crossing_faces = mesh.faces[~within & ~beyond]
+        crossing = np.concatenate([rows[crossing_faces] for rows in mesh.vertex_arrays.values()], axis=2)
         shed = []
         for plane in planes:
             crossing, rest = _halves(crossing, crossing[..., :3] @ plane[:3] + plane[3])
@@ -56,14 +56,13 @@ def _halves(triangles: Floats, heights: Floats) -> tuple[Floats, Floats]:
 
 
 def _extended(mesh: Mesh, faces: Flags, triangles: Floats) -> list[Mesh]:
-    """The chosen `faces` of `mesh`, and `triangles` whose corners hold their position, uv and colour."""
+    """The chosen `faces` of `mesh`, and `triangles` whose corners hold a row of each of its `vertex_arrays`."""
     kept = selected(mesh, faces)
     if not len(triangles):
         return kept
     rows, corners = np.unique(triangles.reshape(-1, triangles.shape[2]), axis=0, return_inverse=True)
-    uv = None if mesh.uv is None else np.vstack([*(own.uv for own in kept if own.uv is not None), rows[:, 3:5]])
-    colors = None
-    if mesh.colors is not None:
-        colors = np.vstack([*(own.colors for own in kept if own.colors is not None), rows[:, -mesh.colors.shape[1] :]])
-    whole = Mesh.merged([*kept, Mesh(rows[:, :3].copy(), corners.reshape(-1, 3).astype(np.int32))])
-    return [replace(whole, material=mesh.material, uv=uv, colors=colors)]
+    ends = np.cumsum([array.shape[1] for array in mesh.vertex_arrays.values()])
+    arrays = dict(zip(mesh.vertex_arrays, map(np.ascontiguousarray, np.hsplit(rows, ends[:-1])), strict=True))
+    if "normals" in arrays:
+        arrays["normals"] = unit(arrays["normals"])
+    return [Mesh.joined([*kept, mesh.with_arrays(arrays, corners.reshape(-1, 3))])]

@@ -134,7 +134,7 @@ def _reader(name: str) -> ModuleType:
 def _read_file(path: Path, reading: Reading) -> Asset:
     suffix = path.suffix.lower()
     if suffix in meshes.SUFFIXES:
-        model = meshes.read(path, reading)
+        model = meshes.with_nodes(meshes.read(path, reading))
         if not model.meshes:
             raise KitbashError(f"{path}: the mesh is empty: it has no triangles.")
         reading.spend(sum(len(mesh.faces) for mesh in model.meshes))

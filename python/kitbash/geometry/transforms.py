@@ -55,6 +55,13 @@ def apply(matrix: Floats, points: ArrayLike) -> Floats:
     return moved
 
 
+def apply_to_normals(linear: Floats, normals: Floats) -> Floats:
+    """The unit `normals` (n, 3) of a surface, once it is under `linear` (3, 3), which may mirror or flatten it."""
+    cofactors = cross(linear[_NEXT], linear[_LAST])  # the inverse transpose times the determinant
+    mirrors = cofactors[0] @ linear[0] < 0
+    return unit(normals @ (-cofactors.T if mirrors else cofactors.T))
+
+
 def scale_of(matrix: Floats) -> Floats:
     """The geometric mean of how much `matrix` scales its three axes."""
     return np.cbrt(np.abs(np.linalg.det(matrix[..., :3, :3])))

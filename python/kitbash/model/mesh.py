@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -14,10 +14,12 @@ from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.frames import dominant_frame
 from kitbash.geometry.mesh_index import MeshIndex
 from kitbash.geometry.native import call
-from kitbash.geometry.transforms import apply
+from kitbash.geometry.transforms import apply, apply_to_normals
+from kitbash.model.scene import PlacedNode
 
 Wrap = Literal["repeat", "clamp", "mirror"]
 AlphaMode = Literal["auto", "blend", "mask"]
+VERTEX_ARRAYS = ("vertices", "uv", "colors", "normals")  # the fields of a mesh that have a row for each vertex
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,7 @@ class Material:
     normal_map: TextureMap | None = None
     occlusion_map: TextureMap | None = None
     emissive_map: TextureMap | None = None
+    double_sided: bool | None = None  # whether the backs of faces are drawn; None where the source does not say
 
     @property
     def maps(self) -> dict[str, TextureMap]:
@@ -92,6 +95,8 @@ class Mesh:
     material: Material | None = None
     uv: Floats | None = None  # (n, 2), with v running up the image as in OBJ
     colors: Floats | None = None  # (n, 4), sRGB with alpha
+    normals: Floats | None = None  # (n, 3), where the source gives them: of unit length, or zero where one is unusable
+    node: PlacedNode | None = None  # where it stood in its file's node tree
 
     @staticmethod
     def merged(meshes: Sequence[Mesh]) -> Mesh:
@@ -101,6 +106,27 @@ class Mesh:
         offsets = np.cumsum([0] + [len(mesh.vertices) for mesh in meshes[:-1]])
         faces = np.concatenate([mesh.faces + offset for mesh, offset in zip(meshes, offsets, strict=True)])
         return Mesh(np.concatenate([mesh.vertices for mesh in meshes]), faces.astype(np.int32))
+
+    @staticmethod
+    def joined(meshes: Sequence[Mesh]) -> Mesh:
+        """As `merged`, with the material and the node of the first. All must have the same `vertex_arrays`."""
+        if len(meshes) == 1:
+            return meshes[0]
+        arrays = {name: np.concatenate([getattr(mesh, name) for mesh in meshes]) for name in meshes[0].vertex_arrays}
+        return meshes[0].with_arrays(arrays, Mesh.merged(meshes).faces)
+
+    @property
+    def vertex_arrays(self) -> dict[str, Floats]:
+        """The arrays that it has with a row for each vertex, by their field's name. `vertices` is the first."""
+        return {name: rows for name in VERTEX_ARRAYS if (rows := getattr(self, name)) is not None}
+
+    def with_arrays(self, arrays: Mapping[str, Floats], faces: Ints) -> Mesh:
+        """Another surface of the same material and node. `arrays` are as in `vertex_arrays`."""
+        return Mesh(faces=faces.astype(np.int32, copy=False), material=self.material, node=self.node, **arrays)
+
+    def reindexed(self, sources: Ints, faces: Ints) -> Mesh:
+        """The mesh whose vertices are copies of those at `sources`, and whose `faces` index the copies."""
+        return self.with_arrays({name: rows.take(sources, axis=0) for name, rows in self.vertex_arrays.items()}, faces)
 
     @property
     def triangles(self) -> Floats:
@@ -166,7 +192,9 @@ class Mesh:
         """A copy under an affine `matrix`. A mirror flips the winding, so that outside stays outside."""
         mirrors = np.linalg.det(matrix[:3, :3]) < 0
         faces = np.ascontiguousarray(self.faces[:, ::-1]) if mirrors else self.faces
-        return replace(self, vertices=apply(matrix, self.vertices), faces=faces)
+        normals = None if self.normals is None else apply_to_normals(matrix[:3, :3], self.normals)
+        node = self.node and self.node.transformed(matrix)
+        return replace(self, vertices=apply(matrix, self.vertices), faces=faces, normals=normals, node=node)
 
     def selected(self, faces: Flags) -> Mesh:
         """The mesh of the flagged faces, and of only the vertices that they use."""
@@ -174,9 +202,8 @@ class Mesh:
             return self
         used = np.zeros(len(self.vertices), bool)
         used[self.faces[faces]] = True
-        uv, colors = (None if values is None else values[used] for values in (self.uv, self.colors))
         renumbered = (np.cumsum(used, dtype=np.int32) - 1)[self.faces[faces]]
-        return Mesh(self.vertices[used], renumbered, self.material, uv, colors)
+        return self.reindexed(np.flatnonzero(used), renumbered)
 
     def sample(self, count: int, rng: np.random.Generator) -> tuple[Floats, Ints]:
         """`count` points spread by area, in random order, and the face that each lies on."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import affine, translation
+from kitbash.geometry.transforms import affine, apply_to_normals, translation
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart, Part
@@ -108,4 +108,7 @@ def _warped_pieces(mesh: Mesh, warp: Warp) -> Iterator[Mesh]:
     for layer in sorted(set(in_box.tolist())):
         piece = mesh.selected(in_box == layer)
         moved = warp.apply(piece.vertices, bool(layer))
+        if piece.normals is not None:  # a stretch runs along the surface, so only the detail's scale turns a normal
+            detail = warp.frame.T * warp.slopes @ warp.frame
+            piece = replace(piece, normals=apply_to_normals(detail, piece.normals))
         yield retiled(piece, moved, moved @ (warp.frame.T / warp.slopes @ warp.frame))

@@ -47,5 +47,4 @@ def with_corner_uv(mesh: Mesh, uv: Floats) -> Mesh:
     fresh = np.append(True, np.diff(keys[order], axis=0).any(1))[: len(order)]
     first, faces = order[fresh], np.empty_like(order)
     faces[order] = np.cumsum(fresh) - 1
-    colors = None if mesh.colors is None else mesh.colors[corners[first]]
-    return Mesh(mesh.vertices[corners[first]], faces.reshape(-1, 3).astype(np.int32), mesh.material, uv[first], colors)
+    return replace(mesh.reindexed(corners[first], faces.reshape(-1, 3)), uv=uv[first])

@@ -15,11 +15,12 @@ from kitbash.formats.readers import gltf_joints
 from kitbash.formats.readers.gltf_file import GltfFile
 from kitbash.formats.readers.gltf_materials import Materials
 from kitbash.formats.readers.images import srgb
-from kitbash.formats.readers.polygons import polygon_mesh, strip_corners
+from kitbash.formats.readers.polygons import strip_corners
 from kitbash.formats.readers.reading import MeshFile, Reading, parsing
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, rotation, unit
-from kitbash.model.mesh import Mesh
+from kitbash.model.mesh import Material, Mesh
+from kitbash.model.scene import Node, PlacedNode, Scene
 
 TRIANGLES, STRIP, FAN = 4, 5, 6
 
@@ -64,11 +65,17 @@ class _Scene:
         return found
 
     def nodes(self) -> dict[int, gltf_joints.Node]:
+        order = {index: place for place, index in enumerate(self.shown)}
+        entries = [self.file.item("nodes", index) for index in self.shown]
+        parents = [None if node.parent is None else order[node.parent] for node in self.shown.values()]
+        pairs = zip(entries, parents, strict=True)
+        scene = Scene(tuple(Node(str(entry.get("name") or ""), parent, _frame(entry)) for entry, parent in pairs))
         for index, node in self.shown.items():
             if "mesh" in (entry := self.file.item("nodes", index)):
                 frame = np.eye(4) if self.skin(entry) is not None else node.frame  # only its joints move a skin
                 for instance in self.instances(entry):
-                    node.meshes.extend(self.file.reading.placed(self.mesh(entry), frame @ instance))
+                    placed = self.file.reading.placed(self.mesh(entry), frame @ instance)
+                    node.meshes.extend(replace(mesh, node=PlacedNode(scene, order[index])) for mesh in placed)
         return self.shown
 
     def skin(self, node: Any) -> int | None:
@@ -116,18 +123,46 @@ class _Scene:
         if self.corners > 3 * MAX_TRIANGLES:  # many primitives may share one large accessor
             raise ValueError(f"its meshes are past the limit of {MAX_TRIANGLES:,} triangles")
         material, uv = self.materials.applied(primitive.get("material"), arrays)
-        colors = srgb(arrays["COLOR_0"])[corners] if "COLOR_0" in arrays else None
-        if colors is not None and (material is None or material.alpha_mode == "auto"):
-            colors = colors[:, :3]  # an opaque material ignores alpha
+        colors = _colors(arrays["COLOR_0"], material) if "COLOR_0" in arrays else None
+        normals = arrays.get("NORMAL")
+        if normals is not None and normals.shape != positions.shape:
+            raise ValueError("its arrays differ in size")
         mirrored = False
         if joints is not None and "JOINTS_0" in arrays:
-            positions, mirrored = _skinned(arrays, joints)
-        meshes = polygon_mesh(positions, corners, None, material, None if uv is None else uv[corners], colors)
-        return [replace(mesh, faces=mesh.faces[:, ::-1].copy()) for mesh in meshes] if mirrored else meshes
+            positions, normals, mirrored = _skinned(arrays, joints)
+        faces = corners[: len(corners) // 3 * 3].reshape(-1, 3)
+        return _checked(Mesh(positions, faces[:, ::-1] if mirrored else faces, material, uv, colors, normals))
 
 
-def _skinned(arrays: dict[str, Any], joints: Floats) -> tuple[Floats, bool]:
-    """The positions under linear blend skinning, and whether most of them are mirrored."""
+def _colors(linear: Floats, material: Material | None) -> Floats:
+    """Vertex colours as sRGB with alpha, which an opaque material ignores."""
+    colors = np.column_stack([srgb(linear), np.ones(len(linear))])[:, :4]
+    if material is None or material.alpha_mode == "auto":
+        colors[:, 3] = 1
+    return colors
+
+
+def _checked(raw: Mesh) -> list[Mesh]:
+    """The mesh with only the vertices that it uses, in the model's types; or none, if it has no faces."""
+    count = len(raw.vertices)
+    if not len(raw.faces):
+        return []
+    if not 0 <= raw.faces.min() <= raw.faces.max() < count:
+        raise ValueError(f"a face names a vertex that is not among the {count}")
+    if raw.vertices.shape[1] != 3 or any(len(rows) != count for rows in raw.vertex_arrays.values()):
+        raise ValueError("its arrays differ in size")
+    used, faces = np.unique(raw.faces, return_inverse=True)
+    arrays = {name: rows[used].astype(float) for name, rows in raw.vertex_arrays.items()}
+    if not np.isfinite(arrays["vertices"]).all():
+        raise ValueError("a vertex has a coordinate that is not finite")
+    arrays = {name: np.nan_to_num(rows, posinf=0, neginf=0) for name, rows in arrays.items()}
+    if "colors" in arrays:
+        arrays["colors"] = arrays["colors"].clip(0, 1)
+    return [raw.with_arrays(arrays, faces.reshape(-1, 3))]
+
+
+def _skinned(arrays: dict[str, Any], joints: Floats) -> tuple[Floats, Floats | None, bool]:
+    """The positions and any normals under linear blend skinning, and whether most vertices are mirrored."""
     blend = np.zeros((len(arrays["POSITION"]), 4, 4))
     for name in (name for name in arrays if name.startswith("JOINTS_")):
         for indices, weights in zip(arrays[name].T, arrays[name.replace("JOINTS", "WEIGHTS")].T, strict=True):
@@ -135,7 +170,8 @@ def _skinned(arrays: dict[str, Any], joints: Floats) -> tuple[Floats, bool]:
     blend[blend[:, 3, 3] == 0] = joints[0]  # as three.js binds a vertex without weights
     blend /= blend[:, 3:, 3:]
     positions = np.einsum("nij,nj->ni", blend[:, :3, :3], arrays["POSITION"]) + blend[:, :3, 3]
-    return positions, bool(np.sign(np.linalg.det(blend)).sum() < 0)
+    normals = np.einsum("nij,nj->ni", blend[:, :3, :3], arrays["NORMAL"]) if "NORMAL" in arrays else None
+    return positions, normals, bool(np.sign(np.linalg.det(blend)).sum() < 0)
 
 
 def _frame(node: Any) -> Floats:

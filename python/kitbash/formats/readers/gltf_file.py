@@ -74,11 +74,11 @@ class GltfFile:
         return _normalized(values, entry)
 
     def arrays(self, primitive: Any) -> dict[str, Any]:
-        """A primitive's attributes by name, and its `indices` if it has any. Normals and tangents are not read."""
+        """A primitive's attributes by name, and its `indices` if it has any. Tangents are not read."""
         arrays = self._draco(primitive) if DRACO in primitive.get("extensions", {}) else {}
         wanted = primitive["attributes"] | ({"indices": primitive["indices"]} if "indices" in primitive else {})
         for name, index in wanted.items():
-            if name not in (*arrays, "NORMAL", "TANGENT") and not name.startswith("_"):
+            if name not in (*arrays, "TANGENT") and not name.startswith("_"):
                 arrays[name] = self.accessor(index)
         return arrays
 

@@ -133,4 +133,5 @@ def _factors(name: str, entry: dict[str, Any]) -> Material:
         emissive=(glow_red, glow_green, glow_blue),
         emissive_strength=_number(entry.get("emissiveStrength", 1)),
         transmission=_number(entry.get("transmissionFactor", 0)),
+        double_sided=bool(entry.get("doubleSided")),
     )

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import importlib
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 from kitbash.errors import KitbashError
 from kitbash.formats.readers.reading import MeshFile, Reading
+from kitbash.geometry.transforms import translation
 from kitbash.model.mesh import Mesh
+from kitbash.model.scene import Node, PlacedNode, Scene
 
 # The module that reads each suffix. It is imported on first use, since some stand on slow libraries.
 READERS = {".obj": "obj", ".stl": "stl", ".ply": "ply", ".dae": "collada", ".glb": "gltf", ".gltf": "gltf"}
@@ -34,6 +37,17 @@ def read(path: Path, reading: Reading) -> MeshFile:
         reading.mesh_files[path] = reader.read(path, reading)
         reading.triangles = before  # a scene counts its instances as it goes; they are counted again where it is used
     return reading.mesh_files[path]
+
+
+def with_nodes(file: MeshFile) -> MeshFile:
+    """`file` with a node on each mesh, if it names several. Where the reader gave no tree, they stand side by side."""
+    indices = {name: index for index, name in enumerate(dict.fromkeys(file.names))}
+    if len(indices) < 2 or any(mesh.node for mesh in file.meshes):
+        return file
+    origins = dict(zip(file.names, file.origins, strict=False))
+    scene = Scene(tuple(Node(name, None, translation(origins.get(name, (0, 0, 0)))) for name in indices))
+    named = zip(file.names, file.meshes, strict=True)
+    return file._replace(meshes=[replace(mesh, node=PlacedNode(scene, indices[name])) for name, mesh in named])
 
 
 def by_node(file: MeshFile, root: str) -> dict[str, tuple[Mesh, ...]]:

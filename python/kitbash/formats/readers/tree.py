@@ -233,8 +233,8 @@ def _part(link: Link, parent: str | None, freedoms: tuple[Freedom, ...], reading
 
 
 def merged_by_look(meshes: Sequence[Mesh]) -> tuple[Mesh, ...]:
-    """One mesh for each material, whatever the materials are called."""
-    groups: dict[tuple[Material | None, bool, bool], list[Mesh]] = {}
+    """One mesh for each material of each node, whatever the materials are called."""
+    groups: dict[tuple[object, ...], list[Mesh]] = {}
     for mesh in meshes:
         if mesh.material and mesh.material.texture and mesh.uv is None:
             plain = Material.color if mesh.material.color == (1, 1, 1, 1) else mesh.material.color
@@ -242,14 +242,8 @@ def merged_by_look(meshes: Sequence[Mesh]) -> tuple[Mesh, ...]:
         elif mesh.uv is not None and not (mesh.material and mesh.material.maps):
             mesh = replace(mesh, uv=None)
         look = mesh.material and replace(mesh.material, name="")
-        groups.setdefault((look, mesh.uv is None, mesh.colors is None), []).append(mesh)
-    merged = []
-    for group in groups.values():
-        uv, colors = [m.uv for m in group if m.uv is not None], [m.colors for m in group if m.colors is not None]
-        whole = Mesh.merged(group)
-        uv_rows, color_rows = (np.concatenate(rows) if rows else None for rows in (uv, colors))
-        merged.append(Mesh(whole.vertices, whole.faces, group[0].material, uv_rows, color_rows))
-    return tuple(merged)
+        groups.setdefault((look, mesh.node and mesh.node.key, *mesh.vertex_arrays), []).append(mesh)
+    return tuple(Mesh.joined(group) for group in groups.values())
 
 
 def _couplings(parts: Mapping[str, Part], gears: Sequence[Gear], reading: Reading) -> tuple[Coupling, ...]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -21,36 +22,50 @@ GLASS_ALPHA = 0.25  # stands for full transmission where a format has only alpha
 
 def by_material(part: Part) -> list[tuple[Material, Mesh]]:
     """The meshes of `part`, joined where they look alike. A mesh has `uv` if and only if its material has a map."""
-    groups: dict[tuple[Material, bool], tuple[Material, list[Mesh]]] = {}
-    for mesh in part.meshes:
-        material = mesh.material or (Material() if mesh.colors is None else Material("painted", (1.0, 1.0, 1.0, 1.0)))
-        material = _in_range(material if mesh.uv is not None else replace(averaged(material), texture=None))
+    return _by_look(part.meshes)
+
+
+def _by_look(meshes: Sequence[Mesh]) -> list[tuple[Material, Mesh]]:
+    groups: dict[tuple[object, ...], list[Mesh]] = {}
+    for mesh in meshes:
         if len(mesh.faces):
-            key = (replace(material, name=""), mesh.colors is not None)
-            groups.setdefault(key, (material, []))[1].append(mesh)
-    surfaces = []
-    for (_, painted), (material, meshes) in groups.items():
-        uv = np.nan_to_num(_joined([mesh.uv for mesh in meshes]), posinf=0, neginf=0) if material.maps else None
-        colors = np.nan_to_num(_joined([mesh.colors for mesh in meshes])).clip(0, 1) if painted else None
-        surfaces.append((material, replace(Mesh.merged(meshes), uv=uv, colors=colors)))
-    return surfaces
+            mesh = _writable(mesh)
+            groups.setdefault((replace(_material(mesh), name=""), *mesh.vertex_arrays), []).append(mesh)
+    return [(_material(group[0]), Mesh.joined(group)) for group in groups.values()]
+
+
+def _material(mesh: Mesh) -> Material:
+    return mesh.material or (Material() if mesh.colors is None else Material("painted", (1.0, 1.0, 1.0, 1.0)))
+
+
+def _writable(mesh: Mesh) -> Mesh:
+    """`mesh` with a material, with its numbers in range, and with only the maps and the `uv` that can be shown."""
+    material = _material(mesh)
+    material = _in_range(material if mesh.uv is not None else replace(averaged(material), texture=None))
+    uv = np.nan_to_num(mesh.uv, posinf=0, neginf=0) if mesh.uv is not None and material.maps else None
+    colors = None if mesh.colors is None else np.nan_to_num(mesh.colors).clip(0, 1)
+    return replace(mesh, material=material, uv=uv, colors=colors)
 
 
 def by_side(part: Part) -> list[tuple[Material, Mesh, bool]]:
     """As `by_material`, with whether each mesh is to be drawn from both sides.
 
-    Most are, since a soup's winding says nothing. But SketchUp and ShapeNet models back each face with a reversed twin
-    of another material, and the two would fight if both were drawn. A mesh may have vertices that it does not use.
+    Where the material does not say, most are, since a soup's winding says nothing. But SketchUp and ShapeNet models
+    back each face with a reversed twin of another material, and the two would fight if both were drawn. A mesh may have
+    vertices that it does not use.
     """
     surfaces = by_material(part)
     if len(surfaces) == 1:
-        return [(*surfaces[0], True)]
+        return [(*surfaces[0], surfaces[0][0].double_sided is not False)]
     places = [
         _hashed((mesh.vertices + 0.0).astype(np.float32, order="C").view(np.uint32))[mesh.faces] for _, mesh in surfaces
     ]
     fronts = np.sort(np.concatenate([_turning(corners) for corners in places]))
     sided = []
     for (material, mesh), corners in zip(surfaces, places, strict=True):
+        if material.double_sided is not None:
+            sided.append((material, mesh, material.double_sided))
+            continue
         backs = _turning(corners[:, ::-1])
         lone = (fronts.take(np.searchsorted(fronts, backs), mode="clip") != backs) | (backs == _turning(corners))
         lone = lone if mesh.areas[~lone].any() else np.ones_like(lone)
@@ -61,11 +76,17 @@ def by_side(part: Part) -> list[tuple[Material, Mesh, bool]]:
 
 
 def shaded(mesh: Mesh, origin: Floats) -> tuple[Mesh, Floats]:
-    """`mesh` about `origin`, with its vertices split at creases, and their normals (n, 3)."""
-    vertices = mesh.vertices - origin
-    sources, normals, faces = call(_core.shade, packed(vertices, "vertices"), np.asarray(mesh.faces, np.int32), CREASE)
-    uv, colors = (None if array is None else array.take(sources, axis=0) for array in (mesh.uv, mesh.colors))
-    return Mesh(vertices.take(sources, axis=0), faces, mesh.material, uv, colors), normals
+    """`mesh` about `origin`, and its normals (n, 3). Where it has none of its own, vertices are split at creases."""
+    mesh = replace(mesh, vertices=mesh.vertices - origin)
+    if mesh.normals is not None and mesh.normals.any(axis=1).all():
+        used, faces = np.unique(mesh.faces, return_inverse=True)
+        return mesh.reindexed(used, faces.reshape(-1, 3)), mesh.normals[used]
+    vertices = packed(mesh.vertices, "vertices")
+    sources, normals, faces = call(_core.shade, vertices, np.asarray(mesh.faces, np.int32), CREASE)
+    mesh = mesh.reindexed(sources, faces)
+    if mesh.normals is not None:
+        normals = np.where(mesh.normals.any(axis=1, keepdims=True), mesh.normals, normals)
+    return mesh, normals
 
 
 def tangents(mesh: Mesh, normals: Floats) -> Floats:
@@ -138,10 +159,6 @@ def _hashed(rows: Ints) -> Ints:
 def _turning(corners: Ints) -> Ints:
     """For each triangle of `corners` (m, 3), a number that stays when they are rotated and changes when reversed."""
     return _hashed(corners[:, [0, 1]]) + _hashed(corners[:, [1, 2]]) + _hashed(corners[:, [2, 0]])
-
-
-def _joined(arrays: list[Floats | None]) -> Floats:
-    return np.concatenate([array for array in arrays if array is not None])
 
 
 def _in_range(material: Material) -> Material:

@@ -1,0 +1,76 @@
+"""The node tree of a mesh file, and the place of a mesh in it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """One node, as its file has it. It is known by its index in the scene: names may be empty or repeated."""
+
+    name: str
+    parent: int | None = None
+    transform: Floats = field(default_factory=lambda: np.eye(4))  # from its own frame to its parent's
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """All the nodes of a file, each after its parent, with or without a mesh. It stays in the file's own frame."""
+
+    nodes: tuple[Node, ...] = field(repr=False)
+
+    @cached_property
+    def frames(self) -> Floats:
+        """For each node, the transform from its frame to the scene's, (n, 4, 4)."""
+        frames = np.empty((len(self.nodes), 4, 4))
+        for index, node in enumerate(self.nodes):
+            frames[index] = node.transform if node.parent is None else frames[node.parent] @ node.transform
+        return frames
+
+    def lineage(self, index: int) -> list[int]:
+        """The node and its ancestors, from it upwards."""
+        lineage = [index]
+        while (parent := self.nodes[lineage[-1]].parent) is not None:
+            lineage.append(parent)
+        return lineage
+
+    def below(self, index: int) -> list[int]:
+        """The node and its descendants, parents first."""
+        subtree = {index: None}
+        for other in range(index + 1, len(self.nodes)):
+            if self.nodes[other].parent in subtree:
+                subtree[other] = None
+        return list(subtree)
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedNode:
+    """The node that a mesh came from, moved as the mesh has been."""
+
+    scene: Scene
+    index: int
+    scene_to_world: Floats = field(default_factory=lambda: np.eye(4))
+
+    @property
+    def name(self) -> str:
+        return self.scene.nodes[self.index].name
+
+    @property
+    def frame(self) -> Floats:
+        """From the node's own frame to the mesh's. Its origin is often an artist's pivot."""
+        return self.scene_to_world @ self.scene.frames[self.index]
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for meshes of one node that have been moved alike."""
+        return self.scene, self.index, self.scene_to_world.tobytes()
+
+    def transformed(self, matrix: Floats) -> PlacedNode:
+        return replace(self, scene_to_world=matrix @ self.scene_to_world)
