@@ -36,6 +36,13 @@ def add_export_options(parser: argparse.ArgumentParser, default_out: str | None 
     group.add_argument(
         "--keep-names", action="store_true", help="keep the source's joint names, and its empty links as frames"
     )
+    group.add_argument(
+        "--prefix", default="", metavar="TEXT", help="put this before every name, so that outputs can share a scene"
+    )
+    group.add_argument(
+        "--ros-package", default="", metavar="NAME", help="make the folder a ROS package, with package:// paths"
+    )
+    group.add_argument("--glb-colliders", action="store_true", help="also put the colliders in model.glb, for Godot")
 
 
 def export_options(args: argparse.Namespace, *sources: str) -> Export:

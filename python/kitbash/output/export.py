@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
-from kitbash.errors import unknown_name
+from kitbash.errors import KitbashError, unknown_name
 
 COLLIDERS = ("pieces", "hull", "coacd")
+ROS_NAME = re.compile(r"[a-z][a-z0-9_]*")
 
 
 @dataclass(frozen=True)
@@ -21,9 +23,12 @@ class Export:
         free_root: Let the root move in MJCF and USD, where it is otherwise welded to the world.
         actuators: Give each driven joint a position drive in MJCF and USD.
         keep_names: Keep the sources' joint names, and their links without geometry as frames.
+        prefix: Put this before every name in the models, so that several can share one scene.
+        ros_package: Make the folder a ROS package of this name, with `package://` paths in `model.urdf`.
+        glb_colliders: Also put the colliders in `model.glb`, for Godot.
 
     Raises:
-        KitbashError: `colliders` is none of those three.
+        KitbashError: `colliders` is none of those three, or `ros_package` is not a name that ROS accepts.
     """
 
     usd: bool = False
@@ -33,7 +38,15 @@ class Export:
     free_root: bool = False
     actuators: bool = False
     keep_names: bool = False
+    prefix: str = ""
+    ros_package: str = ""
+    glb_colliders: bool = False
 
     def __post_init__(self) -> None:
         if self.colliders not in COLLIDERS:
             raise unknown_name("kind of collider", self.colliders, COLLIDERS)
+        if self.ros_package and not ROS_NAME.fullmatch(self.ros_package):
+            raise KitbashError(
+                f"{self.ros_package!r} cannot name a ROS package. "
+                "Use lower-case letters, digits and underscores, and start with a letter."
+            )

@@ -21,6 +21,7 @@ from kitbash.formats.writers.links import name_warnings
 from kitbash.formats.writers.losses import material_warnings
 from kitbash.formats.writers.mesh_files import MeshFiles, converting_textures
 from kitbash.formats.writers.mjcf import mjcf_warnings, write_mjcf
+from kitbash.formats.writers.ros import BUILD_FILE, MANIFEST, write_ros_package
 from kitbash.formats.writers.urdf import urdf_warnings, write_urdf
 from kitbash.formats.yaml_values import yaml_text
 from kitbash.model.asset import Asset
@@ -37,6 +38,8 @@ def check_output(out: str | os.PathLike[str], export: Export = Export(), sources
     """Raise before the long work what `write_output` would raise after it. `sources` name assets or libraries."""
     names = ["model.urdf", "model.xml", "model.glb", "index.html", "report.json"]
     options = {"model.usd": export.usd, "preview.png": export.png, "preview.gif": export.gif}
+    if export.ros_package:
+        names += [MANIFEST, BUILD_FILE]
     refuse_clashes(out, names + [name for name, wanted in options.items() if wanted])
     if export.usd:
         import_extra("pxr", "usd", "Writing USD")
@@ -72,7 +75,7 @@ def write_output(
     refuse_inputs(out, inputs | asset.files)
     written = {"version": REPORT_VERSION, "name": asset.name, "parts": {}, "warnings": [], **_plain(report)}
     with converting_textures(asset):
-        dynamics = Dynamics(asset, export.colliders)
+        dynamics = Dynamics(asset, export.colliders, export.prefix)
     written["simulation"] = dynamics.as_json()
     warnings = [*written["warnings"], *mjcf_warnings(asset, export.free_root)]
     warnings += material_warnings(asset, ["glb", "urdf", "mjcf"] + ["usd"] * export.usd)
@@ -89,13 +92,17 @@ def write_output(
             f"design.yaml is not written, since no file holds {', '.join(missing)} as used here. For a design that"
             " rebuilds, store the asset with `convert` and start from that file."
         )
-    options = export.free_root, export.actuators, export.keep_names
+    options = export.free_root, export.actuators, export.keep_names, export.prefix
     with staged(out) as folder:
-        files = MeshFiles(folder, asset, dynamics)
+        files = MeshFiles(folder, asset, dynamics, export.prefix)
         links = {
-            "urdf": write_urdf(folder / "model.urdf", asset, dynamics, files, export.keep_names),
+            "urdf": write_urdf(
+                folder / "model.urdf", asset, dynamics, files, export.keep_names, export.prefix, export.ros_package
+            ),
             "mjcf": write_mjcf(folder / "model.xml", asset, dynamics, files, *options),
         }
+        if export.ros_package:
+            write_ros_package(folder, export.ros_package)
         if export.usd:
             from kitbash.formats.writers.usd import write_usd
 

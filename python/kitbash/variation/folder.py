@@ -97,7 +97,8 @@ def write_variations(
         size = min(workers or _core.thread_count(), count)
         return Processes(runner, size, max(_core.thread_count() // size, 1), RETRIES)
 
-    unwritten = {key: None for key in ("actuators", "keep_names") if not settings[key]}  # 0.1 had them off
+    later_options = ("actuators", "keep_names", "prefix", "ros_package", "glb_colliders")
+    unwritten = {key: None for key in later_options if not settings[key]}  # earlier versions had them off
     unwritten |= {key: None for key, value in UNTAILORED.items() if settings[key] == value}
     with open_ledger(folder, settings, by_full_path | unwritten, sources) as ledger:
         run = Run(folder, waiting, ledger)

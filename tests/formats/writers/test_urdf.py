@@ -39,7 +39,7 @@ def test_yourdfpy_poses_every_mesh(written):
         matrix, geometry = graph[node]
         found[graph.transforms.parents[node]] = apply(matrix, robot.scene.geometry[geometry].vertices)
     for name, points in moved_points(asset, pose).items():
-        assert_same_points(found[name], points)
+        assert_same_points(found[report["names"]["urdf"][name]["link"]], points)
 
 
 def test_pybullet_poses_every_mass(written, bullet):

@@ -29,9 +29,12 @@ SIZE_STEPS = 4  # of that size in each doubling, so that a part has the same pie
 
 
 class Dynamics:
-    """Each part's colliders and inertia, each coordinate's drive, the pairs that must not touch, and the marks."""
+    """Each part's colliders and inertia, each coordinate's drive, the pairs that must not touch, and the marks.
 
-    def __init__(self, asset: Asset, colliders: str = "pieces") -> None:
+    The marks' names start with `prefix`.
+    """
+
+    def __init__(self, asset: Asset, colliders: str = "pieces", prefix: str = "") -> None:
         largest = max(part.surface.diagonal for part in asset.parts.values())
         size = min(asset.diagonal, MAX_SIZE_RATIO * largest) or 1.0
         size = 2 ** (round(SIZE_STEPS * np.log2(size)) / SIZE_STEPS)
@@ -48,7 +51,7 @@ class Dynamics:
         }
         decompose(shapes.values())
         compartments = find_compartments(asset, closed)
-        self.marks = _named([handle.mark for handle in handles] + compartments)
+        self.marks = _named([handle.mark for handle in handles] + compartments, prefix)
         self.excluded = clear_the_way(asset, shapes, size, closed)
         self.pieces: dict[str, tuple[Piece, ...]] = {name: shapes[name].pieces(part.friction) for name, part in parts}
         self.inertias = {name: part_inertia(part, [p.mesh for p in self.pieces[name]], size) for name, part in parts}
@@ -95,11 +98,11 @@ def _warnings(asset: Asset, marks: Mapping[str, Mark], colliders: str) -> list[s
     return warnings
 
 
-def _named(marks: list[Mark]) -> dict[str, Mark]:
+def _named(marks: list[Mark], prefix: str) -> dict[str, Mark]:
     """`marks` as PART_handle_0, PART_compartment_0 and so on, in a spelling that every format accepts."""
     named, counts = {}, Counter[str]()
     for mark in marks:
-        stem = f"{identifier(mark.part)}_{mark.kind}"
+        stem = f"{identifier(prefix + mark.part)}_{mark.kind}"
         named[f"{stem}_{counts[stem]}"] = mark
         counts[stem] += 1
     return named

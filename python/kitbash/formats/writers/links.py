@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -60,6 +60,7 @@ class Links:
     """All links, parents first. An empty base comes first where the asset has no single root that stands still.
 
     With `keep_names`, joints and empty links are named as in their sources, and `frames` has the other empty links.
+    Every name starts with `prefix`. The three freedoms of each part in `balls` share one joint name.
     """
 
     def __init__(
@@ -68,29 +69,42 @@ class Links:
         spell: Callable[[str], str] = printable,
         reserved: Iterable[str] = (),
         keep_names: bool = False,
+        prefix: str = "",
+        balls: Collection[str] = (),
     ) -> None:
+        self.prefix = prefix
         namespace = Namespace(spell, reserved)
-        names, parts = namespace.claim_all(asset.parts), asset.parts.values()
+        names = namespace.claim_all(prefix + name for name in asset.parts)
+        parts = asset.parts.values()
         joints = Namespace(spell, reserved) if keep_names else namespace  # a source may name a joint like its link
         frames = [(part.name, frame) for part in parts for frame in part.frames if keep_names]
-        empty = {(name, frame.after): frame.name for name, frame in reversed(frames)}
+        empty = {(name, frame.after): prefix + frame.name for name, frame in reversed(frames)}
         roots = [part for part in parts if part.parent is None]
         base = None
         if roots[1:] or roots[0].joint.freedoms:
-            base = Link(namespace.claim(empty.get((asset.root, 0), "base")), np.zeros(3))
+            base = Link(namespace.claim(empty.get((asset.root, 0), f"{prefix}base")), np.zeros(3))
         self.all: list[Link] = [base] if base else []
         self.of_part: dict[str, Link] = {}
         for name, part in asset.parts.items():
-            above, stem = base if part.parent is None else self.of_part[part.parent], names[name]
+            above = base if part.parent is None else self.of_part[part.parent]
+            stem = names[prefix + name]
             *leading, last = part.joint.freedoms or (None,)
             for index, freedom in enumerate([*leading, last]):
-                carries, given = index == len(leading), (freedom or part.joint).name if keep_names else ""
+                carries = index == len(leading)
+                if above is None:
+                    joint = ""
+                elif name in balls and index > 0:
+                    joint = above.joint
+                elif keep_names and (given := (freedom or part.joint).name):
+                    joint = joints.claim(prefix + given)
+                else:
+                    joint = joints.claim(f"{stem}_joint_{index}" if leading and name not in balls else f"{stem}_joint")
                 above = Link(
                     stem if carries else namespace.claim(empty.get((name, index + 1), f"{stem}_link_{index}")),
                     freedom.origin if freedom else above.origin if above else np.zeros(3),
                     above,
                     name if carries else None,
-                    joints.claim(given or (f"{stem}_joint_{index}" if leading else f"{stem}_joint")) if above else "",
+                    joint,
                     freedom,
                     Coordinate(name, index) if freedom else None,
                 )
@@ -99,8 +113,8 @@ class Links:
         self.of_coordinate = {link.coordinate: link for link in self.all if link.coordinate}
         self.frames = [
             FrameLink(
-                namespace.claim(frame.name),
-                joints.claim(frame.joint or f"{frame.name}_joint"),
+                namespace.claim(prefix + frame.name),
+                joints.claim(prefix + (frame.joint or f"{frame.name}_joint")),
                 self.of_part[name],
                 self.of_part[name].local(frame.pose),
             )
@@ -112,7 +126,8 @@ class Links:
         """For the report: each part's link and joints."""
         joints: dict[str, list[str]] = {name: [] for name in self.of_part}
         for coordinate, link in self.of_coordinate.items():
-            joints[coordinate.part].append(link.joint)
+            if link.joint not in joints[coordinate.part]:
+                joints[coordinate.part].append(link.joint)
         return {name: {"link": link.name, "joints": joints[name]} for name, link in self.of_part.items()}
 
 
@@ -130,6 +145,6 @@ def name_warnings(asset: Asset, formats: Mapping[str, Links], keep_names: bool) 
         pairs = [(name, link.name) for name, link in named.of_part.items()]
         if keep_names:
             pairs += [(link.freedom.name, link.joint) for link in named.all if link.freedom and link.freedom.name]
-        if changed := [old for old, new in pairs if old != new]:
+        if changed := [old for old, new in pairs if named.prefix + old != new]:
             warnings.append(f"{kind.upper()} needs other names for {listed(changed)}: see `names` in report.json.")
     return warnings

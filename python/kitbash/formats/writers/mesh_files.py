@@ -47,10 +47,14 @@ class Visual:
 
 
 class MeshFiles:
-    """Writes under `folder` the `visuals` of each part, and the `hulls` of colliders that URDF has no shape for."""
+    """Writes under `folder` the `visuals` of each part, and the `hulls` of colliders that URDF has no shape for.
 
-    def __init__(self, folder: Path, asset: Asset, dynamics: Dynamics) -> None:
+    The names of files and materials start with `prefix`.
+    """
+
+    def __init__(self, folder: Path, asset: Asset, dynamics: Dynamics, prefix: str = "") -> None:
         self._folder = folder
+        self._prefix = prefix
         self._stems = Namespace(identifier, fold=str.lower)  # some file systems ignore case
         self._material_names = Namespace(identifier)
         self._materials: dict[Material, Material] = {}
@@ -91,7 +95,7 @@ class MeshFiles:
         vertices, faces = packed(mesh.vertices, "vertices"), np.asarray(mesh.faces, np.int32)
         uv = None if mesh.uv is None else packed(mesh.uv, "uv")
         colors = None if mesh.colors is None else packed(mesh.colors[:, :3], "colors")
-        file = f"{FOLDER}/{self._stems.claim(name)}.obj"
+        file = f"{FOLDER}/{self._stems.claim(self._prefix + name)}.obj"
         with (self._folder / file).open("wb") as stream:
             stream.write(header.encode())
             stream.write(call(_core.obj_text, vertices, faces, uv, colors, decimals))
@@ -117,7 +121,8 @@ class MeshFiles:
         """Add `material` to the MTL file, and return what URDF and MJCF can hold of it."""
         key = replace(material, name="")
         if key not in self._materials:
-            name, color = self._material_names.claim(material.name), (*material.color[:3], opacity(material))
+            name = self._material_names.claim(self._prefix + material.name)
+            color = (*material.color[:3], opacity(material))
             self._materials[key] = plain = replace(averaged(material), name=name, color=color, transmission=0.0)
             maps = {slot: own for slot, own in material.maps.items() if slot in MAPS and not own.is_transformed}
             lines = [f"newmtl {name}", f"Kd {numbers(color[:3], 6)}", f"d {color[3]:.6g}"]

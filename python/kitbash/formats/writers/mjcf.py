@@ -51,9 +51,11 @@ def write_mjcf(
     free_root: bool = False,
     actuators: bool = False,
     keep_names: bool = False,
+    prefix: str = "",
 ) -> Links:
     """Write `file` beside the folder of `files`. Returns the links as it names them."""
-    model = _Model(asset, dynamics, files, free_root, Links(asset, reserved=["world"], keep_names=keep_names))
+    links = Links(asset, reserved=["world"], keep_names=keep_names, prefix=prefix)
+    model = _Model(asset, dynamics, files, free_root, links)
     for name in asset.parts:
         model.add_body(name)
     model.add_frames()
@@ -65,7 +67,13 @@ def write_mjcf(
         root = [0, 0, 0, 1, 0, 0, 0] if free_root else []
         order = [asset.kinematics.columns[coordinate] for coordinate in model.coordinates_in_order()]
         targets = model.rest[asset.kinematics.driven] if actuators else None
-        add(add(model.root, "keyframe"), "key", name="rest", qpos=[*root, *model.rest[order]], ctrl=targets)
+        add(
+            add(model.root, "keyframe"),
+            "key",
+            name=printable(f"{prefix}rest"),
+            qpos=[*root, *model.rest[order]],
+            ctrl=targets,
+        )
     save(model.root, file)
     return model.links
 
@@ -78,11 +86,13 @@ class _Model:
         self.rest = rest_pose(asset.kinematics)  # the model is built in this pose, which its joints carry as `ref`
         self.motions = dict(zip(asset.parts, asset.kinematics.motions(self.rest), strict=True))
 
-        self.root = ET.Element("mujoco", model=printable(asset.name))
+        self.root = ET.Element("mujoco", model=printable(links.prefix + asset.name))
         add(self.root, "compiler", angle="radian", autolimits="true")
         add(self.root, "option", integrator="implicitfast")
         defaults = add(self.root, "default")
-        self.visual, self.collision = (f"{identifier(asset.name)}_{kind}" for kind in ("visual", "collision"))
+        self.visual, self.collision = (
+            f"{identifier(links.prefix + asset.name)}_{kind}" for kind in ("visual", "collision")
+        )
         add(add(defaults, "default", class_=self.visual), "geom", type="mesh", contype=0, conaffinity=0, group=2)
         add(add(defaults, "default", class_=self.collision), "geom", type="mesh", group=3)
         self.assets = add(self.root, "asset")

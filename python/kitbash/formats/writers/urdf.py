@@ -32,9 +32,19 @@ def urdf_warnings(asset: Asset) -> list[str]:
     return [NO_LOOPS] * bool(asset.loops) + [message] * bool(lost)
 
 
-def write_urdf(file: Path, asset: Asset, dynamics: Dynamics, files: MeshFiles, keep_names: bool = False) -> Links:
+def write_urdf(
+    file: Path,
+    asset: Asset,
+    dynamics: Dynamics,
+    files: MeshFiles,
+    keep_names: bool = False,
+    prefix: str = "",
+    ros_package: str = "",
+) -> Links:
     """Write `file` beside the folder of `files`. Returns the links as it names them."""
-    links, robot = Links(asset, keep_names=keep_names), ET.Element("robot", name=printable(asset.name))
+    # Gazebo and Drake take a link named "world" for the world itself, and drop its geometry.
+    links = Links(asset, reserved=["world"], keep_names=keep_names, prefix=prefix)
+    robot = ET.Element("robot", name=printable(prefix + asset.name))
     if asset.loops:
         robot.append(ET.Comment(NO_LOOPS))  # type: ignore[arg-type, unused-ignore]
     joints = {}
@@ -51,6 +61,9 @@ def write_urdf(file: Path, asset: Asset, dynamics: Dynamics, files: MeshFiles, k
     for coupling in asset.couplings:
         leader = links.of_coordinate[coupling.leader].joint
         add(joints[coupling.follower], "mimic", joint=leader, multiplier=coupling.multiplier, offset=coupling.offset)
+    if ros_package:
+        for element in robot.iterfind(".//*[@filename]"):
+            element.set("filename", f"package://{ros_package}/{element.attrib['filename']}")
     save(robot, file)
     return links
 

@@ -38,10 +38,11 @@ def write_usd(
     free_root: bool = False,
     actuators: bool = False,
     keep_names: bool = False,
+    prefix: str = "",
 ) -> Links:
     """Write `file` beside the folder of `files`, whose textures it uses. Returns the links as it names them."""
-    scene = _Scene(asset, files, keep_names)
-    links = scene.links
+    links = Links(asset, identifier, ["joints", "materials", "world_joint"], keep_names, prefix)
+    scene = _Scene(asset, files, links)
     for link in links.all:
         scene.add_body(link, link.inertia(dynamics))
         if link.part is not None:
@@ -73,16 +74,17 @@ def write_usd(
 class _Scene:
     """The links stand side by side under one articulation root, since rigid bodies may not be nested."""
 
-    def __init__(self, asset: Asset, files: MeshFiles, keep_names: bool) -> None:
-        self.asset, self.files = asset, files
-        self.links = Links(asset, identifier, reserved=["joints", "materials", "world_joint"], keep_names=keep_names)
+    def __init__(self, asset: Asset, files: MeshFiles, links: Links) -> None:
+        self.asset = asset
+        self.files = files
+        self.links = links
         self.rest = rest_pose(asset.kinematics)
         self.geared = {end for coupling in asset.couplings for end in (coupling.follower, coupling.leader)}
         self.stage = Usd.Stage.CreateInMemory()
         UsdGeom.SetStageUpAxis(self.stage, UsdGeom.Tokens.z)
         UsdGeom.SetStageMetersPerUnit(self.stage, 1.0)
         UsdPhysics.SetStageKilogramsPerUnit(self.stage, 1.0)
-        self.top = f"/{identifier(asset.name)}"
+        self.top = f"/{identifier(links.prefix + asset.name)}"
         top = UsdGeom.Xform.Define(self.stage, self.top).GetPrim()
         self.stage.SetDefaultPrim(top)
         Usd.ModelAPI(top).SetKind("component")
@@ -98,8 +100,8 @@ class _Scene:
     def add_body(self, link: Link, inertia: Inertia) -> None:
         body = UsdGeom.Xform.Define(self.stage, self.path(link))
         body.AddTranslateOp().Set(Gf.Vec3d(*link.origin.tolist()))
-        if link.part not in (None, link.name):  # a prim's name is plain ASCII
-            body.GetPrim().SetDisplayName(link.part)
+        if link.part is not None and (wanted := self.links.prefix + link.part) != link.name:
+            body.GetPrim().SetDisplayName(wanted)  # a prim's name is plain ASCII
         UsdPhysics.RigidBodyAPI.Apply(body.GetPrim())
         mass, (moments, axes) = UsdPhysics.MassAPI.Apply(body.GetPrim()), inertia.principal()
         mass.CreateMassAttr(float(inertia.mass))
