@@ -7,11 +7,10 @@ from kitbash.articulation.clip import box_planes, split
 from kitbash.formats.readers.tree import merged_by_look
 from kitbash.geometry.transforms import affine, translation, unit
 from kitbash.model.mesh import Mesh
-from kitbash.model.scene import Node, PlacedNode, Scene
+from kitbash.model.scene import PlacedNode, SceneGraph, SceneNode
 
-SCENE = Scene(
-    (Node("", None, translation((1, 0, 0))), Node("a", 0, translation((0, 2, 0))), Node("a", 0), Node("b", 1))
-)
+ROOT = SceneNode("", None, translation((1, 0, 0)))
+SCENE = SceneGraph((ROOT, SceneNode("a", 0, translation((0, 2, 0))), SceneNode("a", 0), SceneNode("b", 1)))
 
 
 def flat_soup(seed, index=1):

@@ -15,7 +15,7 @@ from kitbash.model.constraints import Coordinate, Coupling, Loop
 from kitbash.model.kinematics import Kinematics
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart, OriginalMotion, Part
-from kitbash.model.scene import Scene
+from kitbash.model.scene import SceneGraph
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Asset:
         return next(iter(self.parts))
 
     @property
-    def scene(self) -> Scene | None:
+    def scene(self) -> SceneGraph | None:
         """The node tree that the root came from, if its file has one. A mesh's `node` is its place in one."""
         return next((mesh.node.scene for mesh in self.parts[self.root].meshes if mesh.node), None)
 

@@ -12,7 +12,7 @@ from kitbash.geometry.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Node:
+class SceneNode:
     """One node, as its file has it. It is known by its index in the scene: names may be empty or repeated."""
 
     name: str
@@ -21,10 +21,10 @@ class Node:
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class SceneGraph:
     """All the nodes of a file, each after its parent, with or without a mesh. It stays in the file's own frame."""
 
-    nodes: tuple[Node, ...] = field(repr=False)
+    nodes: tuple[SceneNode, ...] = field(repr=False)
 
     @cached_property
     def frames(self) -> Floats:
@@ -54,7 +54,7 @@ class Scene:
 class PlacedNode:
     """The node that a mesh came from, moved as the mesh has been."""
 
-    scene: Scene
+    scene: SceneGraph
     index: int
     scene_to_world: Floats = field(default_factory=lambda: np.eye(4))
 

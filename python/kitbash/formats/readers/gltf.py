@@ -20,7 +20,7 @@ from kitbash.formats.readers.reading import MeshFile, Reading, parsing
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, rotation, unit
 from kitbash.model.mesh import Material, Mesh
-from kitbash.model.scene import Node, PlacedNode, Scene
+from kitbash.model.scene import PlacedNode, SceneGraph, SceneNode
 
 TRIANGLES, STRIP, FAN = 4, 5, 6
 
@@ -69,7 +69,8 @@ class _Scene:
         entries = [self.file.item("nodes", index) for index in self.shown]
         parents = [None if node.parent is None else order[node.parent] for node in self.shown.values()]
         pairs = zip(entries, parents, strict=True)
-        scene = Scene(tuple(Node(str(entry.get("name") or ""), parent, _frame(entry)) for entry, parent in pairs))
+        nodes = (SceneNode(str(entry.get("name") or ""), parent, _frame(entry)) for entry, parent in pairs)
+        scene = SceneGraph(tuple(nodes))
         for index, node in self.shown.items():
             if "mesh" in (entry := self.file.item("nodes", index)):
                 frame = np.eye(4) if self.skin(entry) is not None else node.frame  # only its joints move a skin

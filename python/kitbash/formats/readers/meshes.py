@@ -11,7 +11,7 @@ from kitbash.errors import KitbashError
 from kitbash.formats.readers.reading import MeshFile, Reading
 from kitbash.geometry.transforms import translation
 from kitbash.model.mesh import Mesh
-from kitbash.model.scene import Node, PlacedNode, Scene
+from kitbash.model.scene import PlacedNode, SceneGraph, SceneNode
 
 # The module that reads each suffix. It is imported on first use, since some stand on slow libraries.
 READERS = {".obj": "obj", ".stl": "stl", ".ply": "ply", ".dae": "collada", ".glb": "gltf", ".gltf": "gltf"}
@@ -45,7 +45,7 @@ def with_nodes(file: MeshFile) -> MeshFile:
     if len(indices) < 2 or any(mesh.node for mesh in file.meshes):
         return file
     origins = dict(zip(file.names, file.origins, strict=False))
-    scene = Scene(tuple(Node(name, None, translation(origins.get(name, (0, 0, 0)))) for name in indices))
+    scene = SceneGraph(tuple(SceneNode(name, None, translation(origins.get(name, (0, 0, 0)))) for name in indices))
     named = zip(file.names, file.meshes, strict=True)
     return file._replace(meshes=[replace(mesh, node=PlacedNode(scene, indices[name])) for name, mesh in named])
 
