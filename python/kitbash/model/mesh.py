@@ -14,12 +14,12 @@ from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.frames import dominant_frame
 from kitbash.geometry.mesh_index import MeshIndex
 from kitbash.geometry.native import call
-from kitbash.geometry.transforms import apply, apply_to_normals
+from kitbash.geometry.transforms import apply, apply_to_normals, unit
 from kitbash.model.scene import PlacedNode
 
 Wrap = Literal["repeat", "clamp", "mirror"]
 AlphaMode = Literal["auto", "blend", "mask"]
-VERTEX_ARRAYS = ("vertices", "uv", "colors", "normals")  # the fields of a mesh that have a row for each vertex
+VERTEX_ARRAYS = ("vertices", "uv", "colors", "normals", "tangents")  # a mesh's fields with a row for each vertex
 
 
 @dataclass(frozen=True)
@@ -96,6 +96,7 @@ class Mesh:
     uv: Floats | None = None  # (n, 2), with v running up the image as in OBJ
     colors: Floats | None = None  # (n, 4), sRGB with alpha
     normals: Floats | None = None  # (n, 3), where the source gives them: of unit length, or zero where one is unusable
+    tangents: Floats | None = None  # (n, 4), likewise: the direction of u, and glTF's sign of the direction of v
     node: PlacedNode | None = None  # where it stood in its file's node tree
 
     @staticmethod
@@ -127,6 +128,11 @@ class Mesh:
     def reindexed(self, sources: Ints, faces: Ints) -> Mesh:
         """The mesh whose vertices are copies of those at `sources`, and whose `faces` index the copies."""
         return self.with_arrays({name: rows.take(sources, axis=0) for name, rows in self.vertex_arrays.items()}, faces)
+
+    @property
+    def is_from_gltf(self) -> bool:
+        """If so, a GLB can hold it just as its source did."""
+        return self.node is not None and self.node.scene.from_gltf
 
     @property
     def triangles(self) -> Floats:
@@ -193,8 +199,12 @@ class Mesh:
         mirrors = np.linalg.det(matrix[:3, :3]) < 0
         faces = np.ascontiguousarray(self.faces[:, ::-1]) if mirrors else self.faces
         normals = None if self.normals is None else apply_to_normals(matrix[:3, :3], self.normals)
+        tangents = self.tangents
+        if tangents is not None:
+            tangents = np.column_stack([unit(tangents[:, :3] @ matrix[:3, :3].T), tangents[:, 3] * (-1) ** mirrors])
         node = self.node and self.node.transformed(matrix)
-        return replace(self, vertices=apply(matrix, self.vertices), faces=faces, normals=normals, node=node)
+        vertices = apply(matrix, self.vertices)
+        return replace(self, vertices=vertices, faces=faces, normals=normals, tangents=tangents, node=node)
 
     def selected(self, faces: Flags) -> Mesh:
         """The mesh of the flagged faces, and of only the vertices that they use."""

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
+from kitbash.model.animation import Clip, StoredMesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +20,13 @@ class SceneNode:
     name: str
     parent: int | None = None
     transform: Floats = field(default_factory=lambda: np.eye(4))  # from its own frame to its parent's
+    trs: Mapping[str, list[float]] | None = None  # `transform` as glTF's translation, rotation and scale, if given so
+    extras: Mapping[str, Any] = field(default_factory=dict)  # an artist's custom properties
+    visible: bool = True
+    empty: bool = False  # it is known to show no mesh of its own
+    mesh: int | None = None  # nodes with the same number are instances of one mesh
+    mesh_name: str = ""
+    stored: StoredMesh | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +34,9 @@ class SceneGraph:
     """All the nodes of a file, each after its parent, with or without a mesh. It stays in the file's own frame."""
 
     nodes: tuple[SceneNode, ...] = field(repr=False)
+    clips: tuple[Clip, ...] = ()
+    from_gltf: bool = False  # which defines how a mesh without normals or a material is drawn
+    unread: tuple[str, ...] = ()  # what else the file holds, such as "cameras"
 
     @cached_property
     def frames(self) -> Floats:

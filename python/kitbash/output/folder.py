@@ -16,7 +16,7 @@ import numpy as np
 from kitbash.errors import KitbashError, import_extra
 from kitbash.formats.load import load
 from kitbash.formats.physics.dynamics import Dynamics
-from kitbash.formats.writers.glb import glb_bytes
+from kitbash.formats.writers.glb import glb_bytes, glb_warnings
 from kitbash.formats.writers.links import name_warnings
 from kitbash.formats.writers.losses import material_warnings
 from kitbash.formats.writers.mesh_files import MeshFiles, converting_textures
@@ -79,7 +79,7 @@ def write_output(
     written["simulation"] = dynamics.as_json()
     warnings = [*written["warnings"], *mjcf_warnings(asset, export.free_root)]
     warnings += material_warnings(asset, ["glb", "urdf", "mjcf"] + ["usd"] * export.usd)
-    warnings += urdf_warnings(asset) + dynamics.warnings
+    warnings += glb_warnings(asset) + urdf_warnings(asset) + dynamics.warnings
     design_name = "design.yaml"
     if design and not missing and not is_replaceable(out, design_name):
         design_name = "design.resolved.yaml"
@@ -109,8 +109,10 @@ def write_output(
             links["usd"] = write_usd(folder / "model.usd", asset, dynamics, files, *options)
         written["warnings"] = list(dict.fromkeys(warnings + name_warnings(asset, links, export.keep_names)))
         written["names"] = {kind: named.names() for kind, named in links.items()}
-        (folder / "model.glb").write_bytes(glb := glb_bytes(asset, dynamics.marks, export.keep_names))
-        (folder / "index.html").write_bytes(page(asset, written, scene, glb).encode())
+        colliders = dynamics.pieces if export.glb_colliders else None
+        glb = glb_bytes(asset, dynamics.marks, export.keep_names, export.prefix, colliders)
+        (folder / "model.glb").write_bytes(glb)
+        (folder / "index.html").write_bytes(page(asset, written, scene, None if colliders else glb).encode())
         if export.png or export.gif:
             from kitbash.viewer import picture
         if export.png:

@@ -47,7 +47,9 @@ def page(
         "props": [_prop(kind, mesh) for kind, mesh in props(scene, asset.diagonal).items()],
         "report": _shareable({"warnings": asset.warnings, **(report or {})}),
     }
-    files = [glb or glb_bytes(asset), *([glb_bytes(before.asset)] if before else [])]
+    if any(mesh.node for part in asset.parts.values() for mesh in part.meshes):
+        glb = None  # the page moves whole parts, and knows no skins or hidden nodes
+    files = [glb or glb_bytes(asset, hierarchy=False), *([glb_bytes(before.asset, hierarchy=False)] if before else [])]
     around = _json(data).split('"glb":""', len(files))  # base64 needs no escaping, which would take long
     filled = (f'"glb":"{_base64(file)}"{rest}' for file, rest in zip(files, around[1:], strict=True))
     return string.Template((WEB / "page.html").read_text("ascii")).substitute(

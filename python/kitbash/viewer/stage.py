@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash import _core
-from kitbash.formats.writers.surfaces import CREASE, averaged, by_material, emission, linear, opacity
+from kitbash.formats.writers.surfaces import averaged, by_material, emission, linear, opacity, shaded
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.native import call
 from kitbash.geometry.transforms import apply, cross, rotation, translation, unit
@@ -49,7 +49,9 @@ class Stage:
         colors = part_colors(asset)
         surfaces = []
         for row, (name, part) in enumerate(asset.parts.items()):
-            looks = [(Material(color=(*colors[name], 1.0)), part.surface)] if by_part else by_material(part)
+            looks = by_material(part)
+            if by_part:
+                looks = [(Material(color=(*colors[name], 1.0)), mesh) for _, mesh in looks]
             surfaces += [(row, material, mesh) for material, mesh in looks]
         surfaces += [(WORLD, mesh.material or Material(), mesh) for mesh in props(scene, asset.diagonal).values()]
 
@@ -57,11 +59,9 @@ class Stage:
         images: dict[_Image, int] = {}
         tints, uvs, finishes, textures = [], [], [], []
         for row, material, mesh in surfaces:
-            sources, normals, faces = _core.shade(
-                np.asarray(mesh.vertices, np.float64), np.asarray(mesh.faces, np.int32), CREASE
-            )
-            self.shapes.append((row, mesh.vertices[sources], normals, faces))
-            corners, count = sources[faces], len(faces)
+            mesh, normals = shaded(mesh, np.zeros(3))
+            self.shapes.append((row, mesh.vertices, normals, mesh.faces))
+            corners, count = mesh.faces, len(mesh.faces)
             painted = 1 if by_part or mesh.colors is None else linear(mesh.colors)[corners]
             color, finish, maps = _look(material)
             tints.append(np.broadcast_to(color * painted, (count, 3, 4)))

@@ -1,7 +1,8 @@
-"""glTF 2.0 and GLB: every mesh of the default scene, where its node, its skin and its default weights put it."""
+"""glTF 2.0 and GLB: what the default scene shows, where its nodes, its skins and its default weights put it."""
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from dataclasses import replace
 from functools import partial
@@ -10,25 +11,24 @@ from typing import Any
 
 import numpy as np
 
-from kitbash.formats.limits import MAX_TRIANGLES
 from kitbash.formats.readers import gltf_joints
 from kitbash.formats.readers.gltf_file import GltfFile
-from kitbash.formats.readers.gltf_materials import Materials
-from kitbash.formats.readers.images import srgb
-from kitbash.formats.readers.polygons import strip_corners
+from kitbash.formats.readers.gltf_graph import is_visible, placed_nodes, transform_of, walk
+from kitbash.formats.readers.gltf_joints import Node
+from kitbash.formats.readers.gltf_primitives import Primitives, posed
 from kitbash.formats.readers.reading import MeshFile, Reading, parsing
+from kitbash.formats.writers.names import listed
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import affine, rotation, unit
-from kitbash.model.mesh import Material, Mesh
-from kitbash.model.scene import PlacedNode, SceneGraph, SceneNode
+from kitbash.model.animation import Skin, StoredMesh
+from kitbash.model.mesh import Mesh
 
-TRIANGLES, STRIP, FAN = 4, 5, 6
+COLLISION_ONLY = re.compile(r"[-_$](conv)?colonly[\d\s._]*$", re.IGNORECASE)  # Godot never draws a node so named
 
 
 def read(path: Path, reading: Reading) -> MeshFile:
     with parsing(path, "glTF"):
         file = GltfFile(path, reading)
-        nodes = _Scene(file).nodes()
+        nodes = _DefaultScene(file).filled()
         jointed = partial(gltf_joints.asset, file, nodes) if gltf_joints.has_parts(file) else None
         names = {index: str(file.item("nodes", index).get("name") or "node") for index in nodes if nodes[index].meshes}
     uses = Counter(names.values())
@@ -37,147 +37,94 @@ def read(path: Path, reading: Reading) -> MeshFile:
     return MeshFile([mesh for node in nodes.values() for mesh in node.meshes], "y", jointed, 1.0, held, origins)
 
 
-class _Scene:
+class _DefaultScene:
     def __init__(self, file: GltfFile) -> None:
-        self.file, self.materials = file, Materials(file)
-        self.corners = 0
-        self.meshes: dict[tuple[int, int | None, tuple[float, ...]], list[Mesh]] = {}
-        nodes = file.tree.get("nodes", [])
-        self.roots = sorted(set(range(len(nodes))).difference(*(node.get("children", []) for node in nodes)))
-        self.shown = self.walk(
-            file.item("scenes", file.tree.get("scene", 0)).get("nodes", []) if file.tree.get("scenes") else self.roots
-        )
+        self.file = file
+        self.primitives = Primitives(file)
+        entries = file.tree.get("nodes", [])
+        roots = sorted(set(range(len(entries))).difference(*(entry.get("children", []) for entry in entries)))
+        shown = file.item("scenes", file.tree.get("scene", 0)).get("nodes", []) if file.tree.get("scenes") else roots
+        self.nodes = walk(file, shown)
+        self.skins: dict[int, Skin] = {}
         # A skeleton may stand outside the scene that it moves.
-        self.skeleton = self.walk(self.roots) | self.shown if file.tree.get("skins") else {}
+        self.skeletons: dict[int, Node] = {}
+        joints = {joint for skin in file.tree.get("skins", []) for joint in skin["joints"]} - self.nodes.keys()
+        for tree in (walk(file, [root]) for root in roots if joints):
+            if tree.keys() & joints:
+                self.skeletons |= {index: node for index, node in tree.items() if index not in self.nodes}
 
-    def walk(self, roots: list[int]) -> dict[int, gltf_joints.Node]:
-        """The nodes from `roots` down, parents first, as yet without meshes."""
-        found: dict[int, gltf_joints.Node] = {}
-        stack: list[tuple[int, int | None]] = [(index, None) for index in reversed(roots)]
-        while stack:
-            index, parent = stack.pop()
-            if index in found:
-                raise ValueError(f"node {index} has two parents, or lies on a cycle")
+    def filled(self) -> dict[int, Node]:
+        """The nodes, each with the meshes that it shows."""
+        hidden = self.hidden()
+        stored = {}
+        for index, node in self.nodes.items():
             entry = self.file.item("nodes", index)
-            frame = _frame(entry) if parent is None else found[parent].frame @ _frame(entry)
-            found[index] = gltf_joints.Node(parent, frame, [])
-            stack += [(child, index) for child in reversed(entry.get("children", []))]
-        return found
+            if "mesh" not in entry or gltf_joints.is_collider(entry):
+                continue
+            mesh = self.stored_mesh(entry)
+            if index not in hidden:
+                node.meshes.extend(self.shown_meshes(entry, mesh, node.frame))
+            if index in hidden and mesh.primitives:
+                stored[index] = mesh
+            elif mesh.deforms and node.meshes:
+                stored[index] = replace(mesh, posed_bounds=Mesh.merged(node.meshes).bounds)
+        places = placed_nodes(self.file, self.skeletons | self.nodes, stored)
+        for index, node in self.nodes.items():
+            node.meshes[:] = [replace(mesh, node=places.get(index)) for mesh in node.meshes]
+        if names := [places[index].name for index in stored if index in hidden and index in places]:
+            self.file.reading.warn(f"{self.file.path.name}: the hidden nodes {listed(names)} count as no geometry.")
+        return self.nodes
 
-    def nodes(self) -> dict[int, gltf_joints.Node]:
-        order = {index: place for place, index in enumerate(self.shown)}
-        entries = [self.file.item("nodes", index) for index in self.shown]
-        parents = [None if node.parent is None else order[node.parent] for node in self.shown.values()]
-        pairs = zip(entries, parents, strict=True)
-        nodes = (SceneNode(str(entry.get("name") or ""), parent, _frame(entry)) for entry, parent in pairs)
-        scene = SceneGraph(tuple(nodes))
-        for index, node in self.shown.items():
-            if "mesh" in (entry := self.file.item("nodes", index)):
-                frame = np.eye(4) if self.skin(entry) is not None else node.frame  # only its joints move a skin
-                for instance in self.instances(entry):
-                    placed = self.file.reading.placed(self.mesh(entry), frame @ instance)
-                    node.meshes.extend(replace(mesh, node=PlacedNode(scene, order[index])) for mesh in placed)
-        return self.shown
+    def hidden(self) -> set[int]:
+        """The nodes that show nothing: the invisible, those scaled to nothing, and those that are only to collide."""
+        invisible: set[int] = set()
+        collapsed: set[int] = set()
+        proxies: set[int] = set()
+        holders: set[int] = set()
+        for index, node in self.nodes.items():
+            entry = self.file.item("nodes", index)
+            if node.parent in invisible or not is_visible(entry):
+                invisible.add(index)
+            if "mesh" not in entry:
+                continue
+            holders.add(index)
+            if "skin" not in entry and np.isfinite(node.frame).all() and np.linalg.matrix_rank(node.frame[:3, :3]) < 2:
+                collapsed.add(index)
+            if COLLISION_ONLY.search(str(entry.get("name"))):
+                proxies.add(index)
+        hidden = invisible | collapsed
+        return hidden | proxies if holders - hidden - proxies else hidden  # a file of only colliders is read as it is
 
-    def skin(self, node: Any) -> int | None:
-        """The node's skin, unless its mesh is bound to no joints."""
-        primitives = self.file.item("meshes", node["mesh"])["primitives"]
-        return node.get("skin") if any("JOINTS_0" in each["attributes"] for each in primitives) else None
+    def stored_mesh(self, entry: Any) -> StoredMesh:
+        mesh = self.file.item("meshes", entry["mesh"])
+        primitives = self.primitives.of_mesh(entry["mesh"])
+        is_bound = "skin" in entry and any("JOINTS_0" in primitive.influences for primitive in primitives)
+        weights = tuple(map(float, entry.get("weights", mesh.get("weights", ()))))
+        target_names = tuple(map(str, gltf_joints.extras_of(mesh).get("targetNames", ())))
+        return StoredMesh(primitives, self.skin(entry["skin"]) if is_bound else None, weights, target_names)
 
-    def instances(self, node: Any) -> list[Floats]:
-        given = node.get("extensions", {}).get("EXT_mesh_gpu_instancing", {}).get("attributes", {})
+    def skin(self, index: int) -> Skin:
+        """The skin, with the file's own indices for its joints."""
+        if index not in self.skins:
+            entry = self.file.item("skins", index)
+            binds = np.tile(np.eye(4), (len(entry["joints"]), 1, 1))
+            if "inverseBindMatrices" in entry:
+                binds = self.file.accessor(entry["inverseBindMatrices"]).reshape(-1, 4, 4).swapaxes(1, 2)[: len(binds)]
+            self.skins[index] = Skin(str(entry.get("name") or ""), tuple(entry["joints"]), binds.astype(float))
+        return self.skins[index]
+
+    def shown_meshes(self, entry: Any, stored: StoredMesh, frame: Floats) -> list[Mesh]:
+        """The node's triangles in the world, once for each of its instances."""
+        joints = None
+        if stored.skin:
+            frames = [(self.nodes.get(joint) or self.skeletons[joint]).frame for joint in stored.skin.joints]
+            joints = np.array(frames) @ stored.skin.inverse_binds
+            frame = np.eye(4)  # only its joints move a skin
+        meshes = [posed(primitive, stored.weights, joints) for primitive in stored.primitives]
+        return [mesh for place in self.instances(entry) for mesh in self.file.reading.placed(meshes, frame @ place)]
+
+    def instances(self, entry: Any) -> list[Floats]:
+        given = entry.get("extensions", {}).get("EXT_mesh_gpu_instancing", {}).get("attributes", {})
         columns = {name.lower(): self.file.accessor(index) for name, index in given.items()}
-        frames = [_frame(dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
+        frames = [transform_of(dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
         return frames or [np.eye(4)]
-
-    def mesh(self, node: Any) -> list[Mesh]:
-        entry, skin = self.file.item("meshes", node["mesh"]), self.skin(node)
-        weights = tuple(node.get("weights", entry.get("weights", ())))
-        if (key := (node["mesh"], skin, weights)) not in self.meshes:
-            joints = None if skin is None else self.joint_matrices(self.file.item("skins", skin))
-            self.meshes[key] = [mesh for each in entry["primitives"] for mesh in self.primitive(each, weights, joints)]
-        return self.meshes[key]
-
-    def joint_matrices(self, skin: Any) -> Floats:
-        """For each joint, the transform from the mesh's frame to the world's, (j, 4, 4)."""
-        frames = np.array([self.skeleton[index].frame for index in skin["joints"]])
-        if "inverseBindMatrices" not in skin:
-            return frames
-        return frames @ self.file.accessor(skin["inverseBindMatrices"]).reshape(-1, 4, 4).swapaxes(1, 2)[: len(frames)]
-
-    def primitive(self, primitive: Any, weights: tuple[float, ...], joints: Floats | None) -> list[Mesh]:
-        mode = primitive.get("mode", TRIANGLES)
-        if mode not in (TRIANGLES, STRIP, FAN) or "POSITION" not in primitive["attributes"]:
-            return []
-        arrays = self.file.arrays(primitive)
-        for weight, target in zip(weights, primitive.get("targets", []), strict=False):
-            for name in target.keys() & arrays.keys() if weight else ():
-                step = weight * self.file.accessor(target[name]).astype(float)
-                arrays[name] = arrays[name] + np.pad(step, ((0, 0), (0, arrays[name].shape[1] - step.shape[1])))
-        positions = arrays["POSITION"]
-        corners = arrays["indices"].ravel() if "indices" in arrays else np.arange(len(positions))
-        if mode == STRIP:
-            corners = strip_corners(corners)
-        elif mode == FAN:
-            corners = np.column_stack(np.broadcast_arrays(corners[:1], corners[1:-1], corners[2:])).ravel()
-        self.corners += len(corners)
-        if self.corners > 3 * MAX_TRIANGLES:  # many primitives may share one large accessor
-            raise ValueError(f"its meshes are past the limit of {MAX_TRIANGLES:,} triangles")
-        material, uv = self.materials.applied(primitive.get("material"), arrays)
-        colors = _colors(arrays["COLOR_0"], material) if "COLOR_0" in arrays else None
-        normals = arrays.get("NORMAL")
-        if normals is not None and normals.shape != positions.shape:
-            raise ValueError("its arrays differ in size")
-        mirrored = False
-        if joints is not None and "JOINTS_0" in arrays:
-            positions, normals, mirrored = _skinned(arrays, joints)
-        faces = corners[: len(corners) // 3 * 3].reshape(-1, 3)
-        return _checked(Mesh(positions, faces[:, ::-1] if mirrored else faces, material, uv, colors, normals))
-
-
-def _colors(linear: Floats, material: Material | None) -> Floats:
-    """Vertex colours as sRGB with alpha, which an opaque material ignores."""
-    colors = np.column_stack([srgb(linear), np.ones(len(linear))])[:, :4]
-    if material is None or material.alpha_mode == "auto":
-        colors[:, 3] = 1
-    return colors
-
-
-def _checked(raw: Mesh) -> list[Mesh]:
-    """The mesh with only the vertices that it uses, in the model's types; or none, if it has no faces."""
-    count = len(raw.vertices)
-    if not len(raw.faces):
-        return []
-    if not 0 <= raw.faces.min() <= raw.faces.max() < count:
-        raise ValueError(f"a face names a vertex that is not among the {count}")
-    if raw.vertices.shape[1] != 3 or any(len(rows) != count for rows in raw.vertex_arrays.values()):
-        raise ValueError("its arrays differ in size")
-    used, faces = np.unique(raw.faces, return_inverse=True)
-    arrays = {name: rows[used].astype(float) for name, rows in raw.vertex_arrays.items()}
-    if not np.isfinite(arrays["vertices"]).all():
-        raise ValueError("a vertex has a coordinate that is not finite")
-    arrays = {name: np.nan_to_num(rows, posinf=0, neginf=0) for name, rows in arrays.items()}
-    if "colors" in arrays:
-        arrays["colors"] = arrays["colors"].clip(0, 1)
-    return [raw.with_arrays(arrays, faces.reshape(-1, 3))]
-
-
-def _skinned(arrays: dict[str, Any], joints: Floats) -> tuple[Floats, Floats | None, bool]:
-    """The positions and any normals under linear blend skinning, and whether most vertices are mirrored."""
-    blend = np.zeros((len(arrays["POSITION"]), 4, 4))
-    for name in (name for name in arrays if name.startswith("JOINTS_")):
-        for indices, weights in zip(arrays[name].T, arrays[name.replace("JOINTS", "WEIGHTS")].T, strict=True):
-            blend += weights[:, None, None] * joints[np.where(weights > 0, indices, 0).astype(int)]
-    blend[blend[:, 3, 3] == 0] = joints[0]  # as three.js binds a vertex without weights
-    blend /= blend[:, 3:, 3:]
-    positions = np.einsum("nij,nj->ni", blend[:, :3, :3], arrays["POSITION"]) + blend[:, :3, 3]
-    normals = np.einsum("nij,nj->ni", blend[:, :3, :3], arrays["NORMAL"]) if "NORMAL" in arrays else None
-    return positions, normals, bool(np.sign(np.linalg.det(blend)).sum() < 0)
-
-
-def _frame(node: Any) -> Floats:
-    if "matrix" in node:
-        return np.array(node["matrix"], float).reshape(4, 4).T
-    *vector, real = node.get("rotation", (0, 0, 0, 1))
-    turn = rotation(unit(vector), 2 * np.arctan2(np.linalg.norm(vector), real))
-    return affine(turn * node.get("scale", 1), node.get("translation", (0, 0, 0)))

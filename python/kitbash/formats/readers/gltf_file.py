@@ -18,9 +18,10 @@ COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 512
 WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 DRACO = "KHR_draco_mesh_compression"
 MESHOPT = ("EXT_meshopt_compression", "KHR_meshopt_compression")
-GEOMETRY = (DRACO, *MESHOPT, "KHR_mesh_quantization", "EXT_mesh_gpu_instancing")
+VISIBILITY = "KHR_node_visibility"
+GEOMETRY = (DRACO, *MESHOPT, VISIBILITY, "KHR_mesh_quantization", "EXT_mesh_gpu_instancing")
 # Prefixes of the extensions that change no shape. What is lost of a material is a warning.
-APPEARANCE = ("KHR_materials_", "KHR_texture_", "EXT_texture_", "MSFT_texture_", "KHR_lights_")
+APPEARANCE = ("KHR_materials_", "KHR_texture_", "EXT_texture_", "MSFT_texture_", "KHR_lights_", "KHR_animation_")
 
 
 class GltfFile:
@@ -74,11 +75,11 @@ class GltfFile:
         return _normalized(values, entry)
 
     def arrays(self, primitive: Any) -> dict[str, Any]:
-        """A primitive's attributes by name, and its `indices` if it has any. Tangents are not read."""
+        """A primitive's attributes by name, and its `indices` if it has any."""
         arrays = self._draco(primitive) if DRACO in primitive.get("extensions", {}) else {}
         wanted = primitive["attributes"] | ({"indices": primitive["indices"]} if "indices" in primitive else {})
         for name, index in wanted.items():
-            if name not in (*arrays, "TANGENT") and not name.startswith("_"):
+            if name not in arrays and not name.startswith("_"):
                 arrays[name] = self.accessor(index)
         return arrays
 

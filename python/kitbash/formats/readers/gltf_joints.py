@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ from kitbash.model.joint import Freedom, JointPhysics
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import Frame
 
+COLLIDER = "kitbash"  # the extra `collider` of a collider's node
 LINEAR = 1e-5  # radians or metres by which a geared joint's keys may miss their line: they are single precision
 
 
@@ -33,7 +35,7 @@ class Node(NamedTuple):
 
 def has_parts(file: GltfFile) -> bool:
     """Whether kitbash wrote the file, perhaps before another tool saved it again."""
-    extras = [_extras(node) for node in file.tree.get("nodes", [])]
+    extras = [extras_of(node) for node in file.tree.get("nodes", [])]
     marked = file.tree["asset"].get("generator") == "kitbash" or any(map(_moves, extras))
     return marked and any("part" in each for each in extras)
 
@@ -42,7 +44,7 @@ def asset(file: GltfFile, nodes: dict[int, Node]) -> Asset:
     """The jointed asset of the scene's `nodes`, which come parents first, in the file's own axes."""
     with parsing(file.path, "a jointed glTF"):
         entries = {index: file.item("nodes", index) for index in nodes}
-        extras = {index: _extras(entry) for index, entry in entries.items()}
+        extras = {index: extras_of(entry) for index, entry in entries.items()}
         top = next((index for index in nodes if "loops" in extras[index]), None)
         if top is None:  # version 0.1 wrote no more than axes and limits
             extras = _with_animations(file, entries, extras)
@@ -53,7 +55,8 @@ def asset(file: GltfFile, nodes: dict[int, Node]) -> Asset:
             tree.Gear(freedoms[index], coordinates[gear["coordinate"]], *_finite([gear["multiplier"], gear["offset"]]))
             for index, gear in follows
         ]
-        name = entries[next(iter(nodes)) if top is None else top].get("name") or file.path.stem
+        first = next(iter(nodes)) if top is None else top
+        name = extras[first].get("name") or entries[first].get("name") or file.path.stem
         whole = tree.assemble(str(name), links, file.reading, gears)
         if top is None:
             return whole
@@ -66,7 +69,34 @@ def asset(file: GltfFile, nodes: dict[int, Node]) -> Asset:
         return replace(whole, parts=parts, loops=loops, category=str(extras[top].get("category", "")))
 
 
-def _extras(node: Any) -> dict[str, Any]:
+def added_nodes(file: GltfFile, nodes: Mapping[int, Node]) -> tuple[set[int], int | None]:
+    """The nodes that kitbash writes anew each time, and the root part's, which is one of them. Other parts' are not."""
+    extras = {index: extras_of(file.item("nodes", index)) for index in nodes}
+    body = next((index for index in nodes if "part" in extras[index]), None)
+    if body is None or not has_parts(file):
+        return set(), None
+    added = set()
+    above: int | None = body
+    while above is not None:
+        added.add(above)
+        above = nodes[above].parent
+    for index, own in extras.items():
+        is_empty_link = _moves(own) and "part" not in own
+        if is_empty_link or own.keys() & {"mark", "collider", "frame"}:
+            added.add(index)
+    return added, body
+
+
+def moving_nodes(file: GltfFile) -> set[int]:
+    return {index for index, entry in enumerate(file.tree.get("nodes", [])) if _moves(extras_of(entry))}
+
+
+def is_collider(entry: Any) -> bool:
+    """Whether the node is a collider that kitbash wrote."""
+    return extras_of(entry).get("collider") == COLLIDER
+
+
+def extras_of(node: Any) -> dict[str, Any]:
     return node["extras"] if isinstance(node.get("extras"), dict) else {}
 
 

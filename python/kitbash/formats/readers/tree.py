@@ -233,15 +233,15 @@ def _part(link: Link, parent: str | None, freedoms: tuple[Freedom, ...], reading
 
 
 def merged_by_look(meshes: Sequence[Mesh]) -> tuple[Mesh, ...]:
-    """One mesh for each material of each node, whatever the materials are called."""
+    """One mesh for each material of each node. A glTF file's names of materials count, and no others do."""
     groups: dict[tuple[object, ...], list[Mesh]] = {}
     for mesh in meshes:
         if mesh.material and mesh.material.texture and mesh.uv is None:
             plain = Material.color if mesh.material.color == (1, 1, 1, 1) else mesh.material.color
             mesh = replace(mesh, material=replace(mesh.material, texture=None, color=plain))
-        elif mesh.uv is not None and not (mesh.material and mesh.material.maps):
+        elif mesh.uv is not None and not (mesh.is_from_gltf or (mesh.material and mesh.material.maps)):
             mesh = replace(mesh, uv=None)
-        look = mesh.material and replace(mesh.material, name="")
+        look = mesh.material if mesh.is_from_gltf else mesh.material and replace(mesh.material, name="")
         groups.setdefault((look, mesh.node and mesh.node.key, *mesh.vertex_arrays), []).append(mesh)
     return tuple(Mesh.joined(group) for group in groups.values())
 

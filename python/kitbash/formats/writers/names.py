@@ -23,11 +23,12 @@ def printable(name: str) -> str:
     return re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", "_", name.strip()) or "part"
 
 
-def listed(names: Iterable[str]) -> str:
-    """The first few of `names`, for a message."""
+def listed(names: Iterable[str], most: int | None = MAX_NAMED) -> str:
+    """The first `most` of `names`, or all of them, for a message."""
     distinct = list(dict.fromkeys(names))
-    more = f" and {len(distinct) - MAX_NAMED} more" if distinct[MAX_NAMED:] else ""
-    return ", ".join(map(repr, distinct[:MAX_NAMED])) + more
+    named = distinct[:most]
+    more = f" and {len(distinct) - len(named)} more" if len(named) < len(distinct) else ""
+    return ", ".join(map(repr, named)) + more
 
 
 class Namespace:

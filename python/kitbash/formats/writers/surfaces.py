@@ -29,7 +29,7 @@ def _by_look(meshes: Sequence[Mesh]) -> list[tuple[Material, Mesh]]:
     groups: dict[tuple[object, ...], list[Mesh]] = {}
     for mesh in meshes:
         if len(mesh.faces):
-            mesh = _writable(mesh)
+            mesh = writable(mesh)
             groups.setdefault((replace(_material(mesh), name=""), *mesh.vertex_arrays), []).append(mesh)
     return [(_material(group[0]), Mesh.joined(group)) for group in groups.values()]
 
@@ -38,25 +38,30 @@ def _material(mesh: Mesh) -> Material:
     return mesh.material or (Material() if mesh.colors is None else Material("painted", (1.0, 1.0, 1.0, 1.0)))
 
 
-def _writable(mesh: Mesh) -> Mesh:
+def writable(mesh: Mesh) -> Mesh:
     """`mesh` with a material, with its numbers in range, and with only the maps and the `uv` that can be shown."""
     material = _material(mesh)
     material = _in_range(material if mesh.uv is not None else replace(averaged(material), texture=None))
     uv = np.nan_to_num(mesh.uv, posinf=0, neginf=0) if mesh.uv is not None and material.maps else None
     colors = None if mesh.colors is None else np.nan_to_num(mesh.colors).clip(0, 1)
-    return replace(mesh, material=material, uv=uv, colors=colors)
+    return replace(mesh, material=material, uv=uv, colors=colors, tangents=None)
 
 
 def by_side(part: Part) -> list[tuple[Material, Mesh, bool]]:
-    """As `by_material`, with whether each mesh is to be drawn from both sides.
+    """As `by_material`, with whether each mesh is to be drawn from both sides."""
+    return sided_surfaces(part.meshes)
+
+
+def sided_surfaces(meshes: Sequence[Mesh]) -> list[tuple[Material, Mesh, bool]]:
+    """`meshes` joined where they look alike, each with whether it is to be drawn from both sides.
 
     Where the material does not say, most are, since a soup's winding says nothing. But SketchUp and ShapeNet models
     back each face with a reversed twin of another material, and the two would fight if both were drawn. A mesh may have
     vertices that it does not use.
     """
-    surfaces = by_material(part)
-    if len(surfaces) == 1:
-        return [(*surfaces[0], surfaces[0][0].double_sided is not False)]
+    surfaces = _by_look(meshes)
+    if len(surfaces) < 2:
+        return [(material, mesh, material.double_sided is not False) for material, mesh in surfaces]
     places = [
         _hashed((mesh.vertices + 0.0).astype(np.float32, order="C").view(np.uint32))[mesh.faces] for _, mesh in surfaces
     ]

@@ -1,0 +1,72 @@
+"""glTF's animations, as clips. A damaged one costs the clip, and not the asset."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from kitbash.formats.limits import MAX_MESH_BYTES
+from kitbash.formats.readers.gltf_file import GltfFile
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import unit
+from kitbash.model.animation import Clip, Track
+
+WIDTHS = {"translation": 3, "rotation": 4, "scale": 3, "weights": 1}
+ROWS_PER_KEY = {"LINEAR": 1, "STEP": 1, "CUBICSPLINE": 3}
+
+
+def read_clips(file: GltfFile, places: Mapping[int, int], joints: Collection[int]) -> tuple[Clip, ...]:
+    """The file's clips. `places` has each node's index in the scene graph.
+
+    A clip that moves only the nodes `joints` is left out: kitbash wrote it, and writes it again from the joints.
+    """
+    keys = _Keys(file)
+    clips = []
+    for number, animation in enumerate(file.tree.get("animations", [])):
+        channels = animation.get("channels", [])
+        if all(channel.get("target", {}).get("node") in joints for channel in channels):
+            continue
+        tracks = {}
+        for channel in channels:
+            with suppress(ValueError, LookupError, TypeError):
+                target = channel["target"]
+                track = _track(places[target["node"]], target["path"], animation["samplers"][channel["sampler"]], keys)
+                tracks[track.node, track.path] = track
+        name = str(animation.get("name") or f"animation_{number}")
+        clips.append(Clip(name, tuple(tracks.values()), len(tracks) == len(channels)))
+    return tuple(clips)
+
+
+class _Keys:
+    """Reads each accessor once, since tracks share their times, and no more of them than a mesh file may hold."""
+
+    def __init__(self, file: GltfFile) -> None:
+        self._file = file
+        self._arrays: dict[int, Floats] = {}
+        self._bytes = 0
+
+    def read(self, index: int) -> Floats:
+        if index not in self._arrays:
+            rows = self._file.accessor(index)
+            self._bytes += rows.size * np.dtype(float).itemsize
+            if self._bytes > MAX_MESH_BYTES or not np.isfinite(rows).all():
+                raise ValueError("the keys are too many, or not finite")
+            self._arrays[index] = rows.astype(float)
+        return self._arrays[index]
+
+
+def _track(node: int, path: str, sampler: Any, keys: _Keys) -> Track:
+    interpolation = sampler.get("interpolation", "LINEAR")
+    times = keys.read(sampler["input"]).ravel()
+    values = keys.read(sampler["output"])
+    if times[0] < 0 or (np.diff(times) <= 0).any():
+        raise ValueError("the times do not rise")
+    rows, spare = divmod(len(values), len(times) * ROWS_PER_KEY[interpolation])
+    if spare or values.shape[1] != WIDTHS[path] or (rows != 1 and path != "weights"):
+        raise ValueError("the values do not match the times")
+    if path == "rotation" and interpolation != "CUBICSPLINE":  # quantized ones are a little off
+        values = unit(values)
+    return Track(node, path, times, values, interpolation)
