@@ -26,6 +26,7 @@ class SceneNode:
     empty: bool = False  # it is known to show no mesh of its own
     mesh: int | None = None  # nodes with the same number are instances of one mesh
     mesh_name: str = ""
+    shares_vertices: bool = False  # the primitives of its mesh index one array
     stored: StoredMesh | None = None
 
 

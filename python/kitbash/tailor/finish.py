@@ -67,7 +67,7 @@ class Finish:
 
     def on(self, mesh: Mesh, frame: Floats | None = None) -> Mesh:
         """All of `mesh` in this finish, at the texture's own scale. Images are projected along the rows of `frame`."""
-        double_sided = mesh.material and mesh.material.double_sided  # this goes with the winding, not with the look
+        double_sided = (mesh.material or Material()).double_sided  # this goes with the winding, not with the look
         material = replace(self.material, double_sided=double_sided)
         mesh = replace(mesh, material=material, uv=None, colors=None, tangents=None)
         if self.tiling is None:

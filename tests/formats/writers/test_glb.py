@@ -86,7 +86,7 @@ def test_pivots_are_at_the_joints():
 def test_passive_joints_move_with_the_crank():
     asset = jansen_leg()
     glb = Glb(glb_bytes(asset))
-    (animation,) = glb.json["animations"]
+    animation, _, _ = glb.json["animations"]
     assert animation["name"] == "crank_joint"
     pose = asset.kinematics.complete(asset.kinematics.vector({"crank": [np.pi / 2]}))
     assert_same_points(glb.points(glb.frame(animation, 12))["foot"], moved_points(asset, pose)["foot"], 1e-3)

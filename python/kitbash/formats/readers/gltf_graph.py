@@ -73,6 +73,8 @@ def _scene_node(file: GltfFile, index: int, stored: StoredMesh | None, places: M
     if stored and stored.skin:
         joints = tuple(places[joint] for joint in stored.skin.joints)
         stored = replace(stored, skin=replace(stored.skin, joints=joints))
+    mesh = file.item("meshes", entry["mesh"]) if "mesh" in entry else {}
+    positions = [primitive["attributes"].get("POSITION") for primitive in mesh.get("primitives", [])]
     return SceneNode(
         str(entry.get("name") or ""),
         transform=transform_of(entry),
@@ -81,7 +83,8 @@ def _scene_node(file: GltfFile, index: int, stored: StoredMesh | None, places: M
         visible=is_visible(entry),
         empty="mesh" not in entry or bool(stored and stored.posed_bounds is None),
         mesh=entry.get("mesh"),
-        mesh_name=str(file.item("meshes", entry["mesh"]).get("name") or "") if "mesh" in entry else "",
+        mesh_name=str(mesh.get("name") or ""),
+        shares_vertices=len(positions) > 1 and len(set(positions)) == 1,
         stored=stored,
     )
 

@@ -112,7 +112,9 @@ def glb_warnings(asset: Asset) -> list[str]:
 def _top_entry(tree: GlbTree) -> dict[str, Any]:
     asset = tree.asset
     loops = [{"parts": loop.parts, "points": loop.points.tolist(), "passive": loop.passive} for loop in asset.loops]
-    extras = {"name": printable(asset.name), "category": asset.category, "loops": loops}
+    extras = {"category": asset.category, "loops": loops}
+    if tree.top.name != printable(asset.name):
+        extras["name"] = printable(asset.name)
     return {"rotation": Z_UP_TO_Y_UP, "extras": extras}
 
 

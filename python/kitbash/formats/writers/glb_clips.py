@@ -87,9 +87,8 @@ def write_clip(document: Document, clip: Clip) -> None:
     channels = []
     for number, track in enumerate(clip.tracks):
         times = document.accessor(track.times[:, None], bounded=True)
-        samplers.append(
-            {"input": times, "output": document.accessor(track.values), "interpolation": track.interpolation}
-        )
+        values = document.accessor(track.values)
+        samplers.append({"input": times, "output": values, "interpolation": track.interpolation})
         channels.append({"sampler": number, "target": {"node": track.node, "path": track.path}})
     document.add("animations", name=clip.name, samplers=samplers, channels=channels)
 

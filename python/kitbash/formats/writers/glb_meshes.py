@@ -42,7 +42,10 @@ class GlbMeshes:
         for others, index in instances:
             if len(others) == len(meshes) and all(map(_are_alike, meshes, others)):
                 return index
-        primitives = [self._authored(_with_usable_normals(mesh)) for mesh in meshes if mesh.is_from_gltf]
+        authored = [_with_usable_normals(mesh) for mesh in meshes if mesh.is_from_gltf]
+        if node.source and node.source.shares_vertices:
+            authored = _on_shared_vertices(authored)
+        primitives = [self._authored(mesh) for mesh in authored]
         for material, mesh, two_sided in sided_surfaces([mesh for mesh in meshes if not mesh.is_from_gltf]):
             mesh, normals = shaded(mesh, ORIGIN)
             mesh = replace(mesh, material=replace(material, double_sided=two_sided), normals=normals)
@@ -91,11 +94,11 @@ class GlbMeshes:
         joints[weights == 0] = 0
         weights[~weights.any(axis=1), 0] = 1
         weights /= weights.sum(axis=1, keepdims=True)
-        return {
-            f"{kind}_{number}": self.document.accessor(columns, VERTICES)
-            for kind, rows in {"JOINTS": joints, "WEIGHTS": weights}.items()
-            for number, columns in enumerate(np.hsplit(rows, max(count, 1)))
-        }
+        attributes = {}
+        for number in range(max(count, 1)):
+            attributes[f"JOINTS_{number}"] = self.document.accessor(joints[:, 4 * number :][:, :4], VERTICES)
+            attributes[f"WEIGHTS_{number}"] = self.document.accessor(weights[:, 4 * number :][:, :4], VERTICES)
+        return attributes
 
     def _authored(self, mesh: Mesh) -> dict[str, Any]:
         """A primitive with the very vertices of `mesh`. Without normals it is flat, as it was in its source."""
@@ -140,11 +143,25 @@ def _are_alike(first: Mesh, second: Mesh) -> bool:
 
 
 def _with_usable_normals(mesh: Mesh) -> Mesh:
-    """`mesh`, with any of its normals that has no length worked out from the faces."""
-    if mesh.normals is None or mesh.normals.any(axis=1).all():
+    """`mesh`, with normals worked out from its faces where one has no length, or where a normal map needs them."""
+    if mesh.normals is None and not (mesh.material and mesh.material.normal_map):
+        return mesh
+    if mesh.normals is not None and mesh.normals.any(axis=1).all():
         return mesh
     mesh, normals = shaded(mesh, ORIGIN)
     return replace(mesh, normals=normals)
+
+
+def _on_shared_vertices(meshes: Sequence[Mesh]) -> list[Mesh]:
+    """`meshes` with one set of vertices between them, if they have the same kinds of arrays."""
+    if len({tuple(mesh.vertex_arrays) for mesh in meshes}) != 1:
+        return list(meshes)
+    whole = Mesh.joined(meshes)
+    rows = np.hstack(list(whole.vertex_arrays.values())).astype(np.float32)
+    _, firsts, numbers = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+    shared = whole.reindexed(firsts, numbers.ravel()[whole.faces])
+    faces = np.split(shared.faces, np.cumsum([len(mesh.faces) for mesh in meshes[:-1]], dtype=int))
+    return [replace(shared, faces=own, material=mesh.material) for mesh, own in zip(meshes, faces, strict=True)]
 
 
 def _directions(vectors: Floats) -> Floats:

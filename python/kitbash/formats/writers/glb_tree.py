@@ -55,17 +55,17 @@ class GlbTree:
         self._heads = {name: self._find_head(name) for name in list(asset.parts)[1:]}
         for link in links.all:
             self._add_link(link)
-        for node in self.of_source.values():
-            self._restore_stored_mesh(node)
-        sources = [node.name for node in self.nodes if node.source]
-        self._names = Namespace(printable, sources)
+        for index in self.of_source:
+            self._restore_stored_mesh(index)
+        sources = {node.name for node in self.nodes if node.source}
+        names = Namespace(printable, [node.name for node in self.nodes])
         for node in self.nodes:  # an engine renames the second of two alike, and that must not be the source's
             if not node.source and node.name in sources:
-                node.name = self._names.claim(node.name)
+                node.name = names.claim(node.name)
 
     @property
     def scene(self) -> SceneGraph | None:
-        return self._home and self._home.scene
+        return self._home.scene if self._home else None
 
     def add(self, name: str, parent: GlbNode, world: Floats) -> GlbNode:
         """A new node at `world`, or as near to it as a translation, a rotation and a scale can come."""
@@ -246,8 +246,9 @@ class GlbTree:
     def _source_name(self, source: SceneNode) -> str:
         return source.name and self.links.prefix + source.name
 
-    def _restore_stored_mesh(self, node: GlbNode) -> None:
+    def _restore_stored_mesh(self, index: int) -> None:
         """Give the node its mesh as the source stores it, if that still shows the same."""
+        node = self.of_source[index]
         assert self._home and node.source
         if (stored := node.source.stored) is None or node.link:
             return
@@ -261,7 +262,6 @@ class GlbTree:
             error = np.abs([points.min(0), points.max(0)] - stored.posed_bounds).max()
             if error > SAME * np.ptp(stored.posed_bounds, axis=0).max():
                 return
-            index = next(mesh.node.index for mesh in node.meshes if mesh.node)
             if not (stored.skin or self._stands_as_it_did(index)):
                 return
         node.stored = stored

@@ -84,8 +84,8 @@ def shaded(mesh: Mesh, origin: Floats) -> tuple[Mesh, Floats]:
     """`mesh` about `origin`, and its normals (n, 3). Where it has none of its own, vertices are split at creases."""
     mesh = replace(mesh, vertices=mesh.vertices - origin)
     if mesh.normals is not None and mesh.normals.any(axis=1).all():
-        used, faces = np.unique(mesh.faces, return_inverse=True)
-        return mesh.reindexed(used, faces.reshape(-1, 3)), mesh.normals[used]
+        used, corners = np.unique(mesh.faces, return_inverse=True)
+        return mesh.reindexed(used, corners.reshape(-1, 3)), mesh.normals[used]
     vertices = packed(mesh.vertices, "vertices")
     sources, normals, faces = call(_core.shade, vertices, np.asarray(mesh.faces, np.int32), CREASE)
     mesh = mesh.reindexed(sources, faces)
