@@ -1,18 +1,28 @@
-"""glTF files built array by array, for the readers' and the writers' tests."""
+"""glTF files built array by array, and GLB files taken apart, for the readers' and the writers' tests."""
 
 import base64
 import io
 import json
+import shutil
+import struct
+import subprocess
 from collections import defaultdict
 
 import numpy as np
+import pytest
 from PIL import Image
+from scipy.spatial.transform import Rotation
 
 from kitbash import load
+from kitbash.geometry.transforms import Y_UP_TO_Z_UP, affine, apply
 from sample_files import TRIANGLES, corners, put
 
 COMPONENTS = {"uint8": 5121, "uint16": 5123, "uint32": 5125, "float32": 5126}
 UV = corners()[:, :2] / (1, 2) * 0.8 + corners()[:, 2:] / 30
+VALIDATE = """
+const bytes = new Uint8Array(require("fs").readFileSync(0));
+require("gltf-validator").validateBytes(bytes).then((report) => console.log(JSON.stringify(report.issues)));
+"""
 
 
 def png(*rows):
@@ -87,3 +97,59 @@ def full_material(folder):
     }
     file.box(material, TEXCOORD_0=UV)
     return file.load(folder)
+
+
+class Glb:
+    def __init__(self, content):
+        (length,) = struct.unpack_from("<I", content, 12)
+        self.json, self.buffer = json.loads(content[20 : 20 + length]), content[28 + length :]
+
+    def array(self, index):
+        accessor = self.json["accessors"][index]
+        view = self.json["bufferViews"][accessor["bufferView"]]
+        content = self.buffer[view["byteOffset"] :][: view["byteLength"]]
+        return np.frombuffer(content, np.float32).reshape(accessor["count"], -1)
+
+    def node(self, name, which=0):
+        return [node for node in self.json["nodes"] if node.get("name") == name][which]
+
+    def clip(self, name):
+        return next(clip for clip in self.json["animations"] if clip["name"] == name)
+
+    def outline(self, index=0):
+        """The names of the nodes, with each one's children in brackets."""
+        node = self.json["nodes"][index]
+        children = " ".join(map(self.outline, node.get("children", ())))
+        return node.get("name", "?") + (f"({children})" if children else "")
+
+    def frame(self, animation, key):
+        """What the animation sets at one of its keys."""
+        keys = [self.array(sampler["output"])[key] for sampler in animation["samplers"]]
+        return {(c["target"]["node"], c["target"]["path"]): keys[c["sampler"]] for c in animation["channels"]}
+
+    def points(self, changes):
+        """Each part's vertices with z up, once the nodes have the `changes` of a `frame`."""
+        arrays = defaultdict(list)
+
+        def visit(index, above, part):
+            node = self.json["nodes"][index]
+            turn = Rotation.from_quat(changes.get((index, "rotation"), node.get("rotation", (0, 0, 0, 1))))
+            shift = changes.get((index, "translation"), node.get("translation", (0, 0, 0)))
+            matrix = above @ affine(turn.as_matrix() * node.get("scale", 1), shift)
+            part = node.get("extras", {}).get("part", part)
+            for primitive in self.json["meshes"][node["mesh"]]["primitives"] if "mesh" in node else ():
+                arrays[part].append(apply(matrix, self.array(primitive["attributes"]["POSITION"])))
+            for child in node.get("children", ()):
+                visit(child, matrix, part)
+
+        visit(0, Y_UP_TO_Z_UP, None)
+        return {part: np.concatenate(rows) for part, rows in arrays.items()}
+
+
+def assert_valid(glb):
+    """The Khronos validator finds no error in the bytes `glb`, and has no warning."""
+    node = shutil.which("node")
+    if not node or subprocess.run([node, "-e", 'require("gltf-validator")'], capture_output=True).returncode:
+        pytest.skip("needs Node, with npm's gltf-validator on NODE_PATH")
+    issues = json.loads(subprocess.run([node, "-e", VALIDATE], input=glb, capture_output=True, check=True).stdout)
+    assert issues["numErrors"] == issues["numWarnings"] == 0, issues["messages"]

@@ -21,3 +21,8 @@ def test_a_mesh_on_one_side_is_not_copied():
     mesh = Mesh(np.eye(3), np.array([[0, 1, 2]], np.int32))
     assert split([mesh], box_planes(np.full(3, -2.0), np.full(3, 2.0))) == ([mesh], [])
     assert split([mesh], box_planes(np.full(3, 2.0), np.full(3, 3.0))) == ([], [mesh])
+
+
+def test_a_triangle_that_only_the_planes_meet_stays_whole():
+    mesh = Mesh(np.array([[3.0, 0, 0], [0, 3, 0], [3, 3, 0]]), np.array([[0, 1, 2]], np.int32))
+    assert split([mesh], box_planes(-np.ones(3), np.ones(3))) == ([], [mesh])

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.transforms import unit
 from kitbash.model.mesh import Mesh
+
+ON_PLANE = 1e-12  # of the largest coordinate: the rounding of a point that was cut by a plane
 
 
 def box_planes(low: Floats, high: Floats) -> Floats:
@@ -28,15 +30,38 @@ def split(meshes: Sequence[Mesh], planes: Floats) -> tuple[list[Mesh], list[Mesh
     for mesh in meshes:
         a, b, c = ((mesh.vertices @ planes[:, :3].T > -planes[:, 3]) @ bits)[mesh.faces.T]
         within, beyond = (a | b | c) == 0, (a & b & c) != 0
-        crossing_faces = mesh.faces[~within & ~beyond]
-        crossing = np.concatenate([rows[crossing_faces] for rows in mesh.vertex_arrays.values()], axis=2)
-        shed = []
-        for plane in planes:
-            crossing, rest = _halves(crossing, crossing[..., :3] @ plane[:3] + plane[3])
-            shed.append(rest)
+        doubtful = np.flatnonzero(~within & ~beyond)
+        triangles = np.concatenate([rows[mesh.faces[doubtful]] for rows in mesh.vertex_arrays.values()], axis=2)
+        reaches, cutters = _cutters(triangles[..., :3], planes)
+        beyond[doubtful[~reaches]] = True
+        crossing, _, shed = _clipped(triangles[reaches], planes, cutters[reaches])
         inside += _extended(mesh, within, crossing)
-        outside += _extended(mesh, beyond, np.concatenate(shed))
+        outside += _extended(mesh, beyond, shed)
     return inside, outside
+
+
+def _cutters(triangles: Floats, planes: Floats) -> tuple[Flags, Flags]:
+    """Whether each of `triangles` (m, 3, 3) reaches inside; and which planes bound the part that does, (m, k).
+
+    Any other plane would only cut up what stays outside, and add vertices to it.
+    """
+    pieces, sources, _ = _clipped(triangles, planes, np.ones((len(triangles), len(planes)), bool))
+    tolerance = ON_PLANE * np.abs(triangles).max(initial=0) * np.linalg.norm(planes[:, :3], axis=1)
+    cutters = np.zeros((len(triangles), len(planes)), bool)
+    np.logical_or.at(cutters, sources, (pieces @ planes[:, :3].T + planes[:, 3] > -tolerance).any(axis=1))
+    return np.bincount(sources, minlength=len(triangles)) > 0, cutters
+
+
+def _clipped(triangles: Floats, planes: Floats, cutters: Flags) -> tuple[Floats, Ints, Floats]:
+    """The pieces of `triangles` (m, 3, n) that are inside their `cutters`, the triangle of each, and the rest."""
+    numbers = np.broadcast_to(np.arange(len(triangles))[:, None, None], (len(triangles), 3, 1))
+    pieces = np.concatenate([triangles, numbers], axis=2)
+    shed = []
+    for plane, cuts in zip(planes, cutters.T, strict=True):
+        heights = pieces[..., :3] @ plane[:3] + plane[3]
+        pieces, rest = _halves(pieces, heights * cuts[pieces[..., -1].astype(int)])
+        shed.append(rest)
+    return pieces[..., :-1], pieces[:, 0, -1].astype(int), np.concatenate(shed)[..., :-1]
 
 
 def _halves(triangles: Floats, heights: Floats) -> tuple[Floats, Floats]:

@@ -39,8 +39,8 @@ class Pieces:
         _, first, welded = np.unique(cells @ [1 << 42, 1 << 21, 1], return_index=True, return_inverse=True)
         corners = welded[surface.faces]
         joins, creases = _edges(surface, corners)
-        wholes = _components(corners[:, [0, 1, 1, 2]].reshape(-1, 2), len(first))[corners[:, 0]]
-        patches = _components(joins, len(corners))
+        wholes = connected_labels(corners[:, [0, 1, 1, 2]].reshape(-1, 2), len(first))[corners[:, 0]]
+        patches = connected_labels(joins, len(corners))
         starts, names = np.cumsum([0] + [len(mesh.faces) for mesh in meshes]), {}
         for label, (name, held) in enumerate(nodes.items(), len(first) + len(corners)):
             if sum(meshes[index].areas.sum() for index in held) < surface.areas.sum() / 2:
@@ -92,7 +92,8 @@ class Pieces:
         return incidence.indptr[:-1], incidence.indices
 
 
-def _components(pairs: Ints, count: int) -> Ints:
+def connected_labels(pairs: Ints, count: int) -> Ints:
+    """The connected component of each of `count` items, of which `pairs` (k, 2) are joined."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

@@ -1,7 +1,3 @@
-import json
-import shutil
-import struct
-import subprocess
 from dataclasses import replace
 
 import numpy as np
@@ -10,62 +6,21 @@ from scipy.spatial.transform import Rotation
 
 import kitbash
 from exported import assert_same_points, cuboid, menagerie, moved_points, some_pose
-from gltf_files import full_material
+from gltf_files import Glb, assert_valid, full_material
+from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.writers.glb import glb_bytes
-from kitbash.geometry.transforms import Y_UP_TO_Z_UP, affine, apply
+from kitbash.geometry.transforms import translation
 from kitbash.model.constraints import Coordinate, Coupling
 from kitbash.model.mesh import Material
 from kitbash.model.part import Part
 from mechanisms import arm, jansen_leg, mechanism
-
-VALIDATE = """
-const bytes = new Uint8Array(require("fs").readFileSync(0));
-require("gltf-validator").validateBytes(bytes).then((report) => console.log(JSON.stringify(report.issues)));
-"""
-
-
-class Glb:
-    def __init__(self, content):
-        (length,) = struct.unpack_from("<I", content, 12)
-        self.json, self.buffer = json.loads(content[20 : 20 + length]), content[28 + length :]
-
-    def array(self, index):
-        accessor = self.json["accessors"][index]
-        view = self.json["bufferViews"][accessor["bufferView"]]
-        content = self.buffer[view["byteOffset"] :][: view["byteLength"]]
-        return np.frombuffer(content, np.float32).reshape(accessor["count"], -1)
-
-    def frame(self, animation, key):
-        """What the animation sets at one of its keys."""
-        keys = [self.array(sampler["output"])[key] for sampler in animation["samplers"]]
-        return {(c["target"]["node"], c["target"]["path"]): keys[c["sampler"]] for c in animation["channels"]}
-
-    def points(self, changes, index=0, above=Y_UP_TO_Z_UP):
-        node = self.json["nodes"][index]
-        turn = Rotation.from_quat(changes.get((index, "rotation"), node.get("rotation", (0, 0, 0, 1))))
-        matrix = above @ affine(
-            turn.as_matrix(), changes.get((index, "translation"), node.get("translation", (0, 0, 0)))
-        )
-        found = {}
-        if "mesh" in node:
-            arrays = [self.array(p["attributes"]["POSITION"]) for p in self.json["meshes"][node["mesh"]]["primitives"]]
-            found[node["extras"]["part"]] = apply(matrix, np.concatenate(arrays))
-        for child in node.get("children", ()):
-            found |= self.points(changes, child, matrix)
-        return found
 
 
 @pytest.mark.parametrize(
     "make", [menagerie, jansen_leg, lambda: kitbash.load("kit:bin"), lambda: arm(0), full_material]
 )
 def test_the_khronos_validator_finds_no_fault(make, tmp_path):
-    node = shutil.which("node")
-    if not node or subprocess.run([node, "-e", 'require("gltf-validator")'], capture_output=True).returncode:
-        pytest.skip("needs Node, with npm's gltf-validator on NODE_PATH")
-    asset = make(tmp_path) if make is full_material else make()
-    done = subprocess.run([node, "-e", VALIDATE], input=glb_bytes(asset), capture_output=True, check=True)
-    issues = json.loads(done.stdout)
-    assert issues["numErrors"] == issues["numWarnings"] == 0, issues["messages"]
+    assert_valid(glb_bytes(make(tmp_path) if make is full_material else make()))
 
 
 def test_pivots_are_at_the_joints():
@@ -111,3 +66,41 @@ def test_faces_with_a_twin_of_another_material_are_one_sided():
         for material in [content["materials"][primitive["material"]]]
     ]
     assert sorted(drawn) == [("oak", False, 10), ("oak", True, 2), ("white", False, 10)]
+
+
+def test_open_runs_from_closed_to_the_far_limit_and_close_runs_back():
+    asset = kitbash.load("kit:bin")
+    glb = Glb(glb_bytes(asset))
+    column = np.flatnonzero(asset.kinematics.driven)[0]
+    name = glb.json["animations"][0]["name"]
+    pose = np.zeros(len(asset.kinematics.coordinates))
+    for value, keys in ((0, (0, -1)), (asset.kinematics.limits[column, 1], (-1, 0))):
+        pose[column] = value
+        for clip, key in zip(("Open", "Close"), keys, strict=True):
+            found = glb.points(glb.frame(glb.clip(f"{name}_{clip}"), key))
+            for part, points in moved_points(asset, asset.kinematics.complete(pose)).items():
+                assert_same_points(found[part], points)
+
+
+def test_an_object_far_from_the_origin_keeps_its_millimetres():
+    body = Part("body", (cuboid((0, 0, 0), (0.501, 0.502, 0.503)),)).transformed(translation((4e5, 5e6, 0)))
+    points = Glb(glb_bytes(mechanism(body))).points({})["body"]
+    assert np.abs([points.min(0), points.max(0)] - body.surface.bounds).max() < 1e-6
+
+
+def test_colliders_hang_on_their_parts_under_godots_suffix_and_do_not_read_back(tmp_path):
+    asset = kitbash.load("kit:bin")
+    pieces = Dynamics(asset).pieces
+    (tmp_path / "model.glb").write_bytes(content := glb_bytes(asset, colliders=pieces))
+    glb = Glb(content)
+    found = glb.points({})
+    for name, part in asset.parts.items():
+        children = [glb.json["nodes"][child]["name"] for child in glb.node(name)["children"]]
+        assert sum(child.endswith("-convcolonly") for child in children) == len(pieces[name])
+        assert_same_points(found[name], np.vstack([part.surface.vertices, *(p.mesh.vertices for p in pieces[name])]))
+    back = kitbash.load(tmp_path / "model.glb")
+    assert [len(part.surface.faces) for part in back.parts.values()] == [
+        len(part.surface.faces) for part in asset.parts.values()
+    ]
+    assert b"convcolonly" not in glb_bytes(back)
+    assert_valid(content)

@@ -64,10 +64,8 @@ class _DefaultScene:
             mesh = self.stored_mesh(entry)
             if index not in hidden:
                 node.meshes.extend(self.shown_meshes(entry, mesh, node.frame))
-            if index in hidden and mesh.primitives:
+            if mesh.primitives and (index in hidden or mesh.deforms):
                 stored[index] = mesh
-            elif mesh.deforms and node.meshes:
-                stored[index] = replace(mesh, posed_bounds=Mesh.merged(node.meshes).bounds)
         places = placed_nodes(self.file, self.skeletons | self.nodes, stored)
         for index, node in self.nodes.items():
             node.meshes[:] = [replace(mesh, node=places.get(index)) for mesh in node.meshes]

@@ -17,6 +17,7 @@ from kitbash.formats.readers.gltf_primitives import TRIANGLES
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, rotation, unit
 from kitbash.model.animation import StoredMesh
+from kitbash.model.mesh import Mesh
 from kitbash.model.scene import PlacedNode, SceneGraph, SceneNode
 
 
@@ -58,7 +59,8 @@ def placed_nodes(file: GltfFile, nodes: Mapping[int, Node], stored: Mapping[int,
         parent = nodes[index].parent
         while parent in added:
             parent = nodes[parent].parent
-        node = _scene_node(file, index, stored.get(index), places)
+        mesh = _in_scene(stored[index], nodes[index], places, scene_to_world) if index in stored else None
+        node = _scene_node(file, index, mesh)
         if nodes[index].parent != (body if parent is None else parent):
             above = scene_to_world if parent is None else nodes[parent].frame
             node = replace(node, transform=np.linalg.pinv(above) @ nodes[index].frame, trs=None)
@@ -68,11 +70,19 @@ def placed_nodes(file: GltfFile, nodes: Mapping[int, Node], stored: Mapping[int,
     return {index: PlacedNode(scene, place, scene_to_world) for index, place in places.items()}
 
 
-def _scene_node(file: GltfFile, index: int, stored: StoredMesh | None, places: Mapping[int, int]) -> SceneNode:
-    entry = file.item("nodes", index)
-    if stored and stored.skin:
+def _in_scene(stored: StoredMesh, node: Node, places: Mapping[int, int], scene_to_world: Floats) -> StoredMesh:
+    """`stored` with the scene graph's indices for its joints, and with the bounds of what its `node` shows."""
+    if stored.skin:
         joints = tuple(places[joint] for joint in stored.skin.joints)
         stored = replace(stored, skin=replace(stored.skin, joints=joints))
+    if node.meshes:
+        surface = Mesh.merged(node.meshes).transformed(np.linalg.pinv(scene_to_world))
+        stored = replace(stored, posed_bounds=surface.bounds)
+    return stored
+
+
+def _scene_node(file: GltfFile, index: int, stored: StoredMesh | None) -> SceneNode:
+    entry = file.item("nodes", index)
     mesh = file.item("meshes", entry["mesh"]) if "mesh" in entry else {}
     positions = [primitive["attributes"].get("POSITION") for primitive in mesh.get("primitives", [])]
     return SceneNode(

@@ -141,6 +141,8 @@ def _links(
             where = f"{file.path}: the joint of {link.name!r}"
             freedoms[index] = tree.freedom(slides, node.frame[:3, 3], axis, limits, where, file.reading, *given)
             link.freedoms = [freedoms[index]]
+        if node.parent is None and "skin" in file.item("nodes", index):  # it stands beside the root part that it is in
+            link = next((other for other in links if other.name in names), link)
         link.meshes += node.meshes
         holders[index] = link
     tree.parents_first({link.name: link.parent for link in links}, str(file.path))  # for its limit

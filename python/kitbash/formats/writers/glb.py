@@ -11,6 +11,7 @@ from kitbash.formats.physics.colliders import Piece
 from kitbash.formats.physics.marks import Mark
 from kitbash.formats.readers.gltf_file import VISIBILITY
 from kitbash.formats.readers.gltf_joints import COLLIDER
+from kitbash.formats.writers.backs import with_backs
 from kitbash.formats.writers.glb_clips import joint_clips, kept_clips, local_axis, write_clip
 from kitbash.formats.writers.glb_document import Document
 from kitbash.formats.writers.glb_meshes import GlbMeshes
@@ -43,6 +44,7 @@ def glb_bytes(
 
     Without `hierarchy` it has none of the sources' nodes, clips or skins: each part is one mesh, as it stands at rest.
     """
+    asset = with_backs(asset) if hierarchy else asset
     links = Links(asset, keep_names=keep_names, prefix=prefix)
     tree = GlbTree(asset, links, hierarchy)
     document = Document(prefix)
@@ -71,7 +73,7 @@ def glb_bytes(
             entries[node.parent].setdefault("children", []).append(indices[node])
     for node in tree.nodes:
         document.add("nodes", name=node.name, **node.trs, **entries[node])
-    document.add("scenes", nodes=[0])
+    document.add("scenes", nodes=[indices[node] for node in tree.nodes if node.parent is None])
     for clip in [*joint_clips(tree, indices), *kept_clips(tree, indices)[0]]:
         write_clip(document, clip)
     return document.pack()

@@ -16,7 +16,7 @@ from kitbash.formats.writers.links import Link, Links
 from kitbash.formats.writers.names import Namespace, printable
 from kitbash.formats.writers.rotations import quaternion
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import affine, apply, scale_of, translation
+from kitbash.geometry.transforms import affine, scale_of, translation
 from kitbash.model.animation import StoredMesh
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
@@ -258,13 +258,16 @@ class GlbTree:
             faces = sum(len(primitive.mesh.faces) for primitive in stored.primitives)
             if sum(len(mesh.faces) for mesh in node.meshes) != faces:
                 return
-            points = apply(np.linalg.inv(self._home.scene_to_world), Mesh.merged(node.meshes).vertices)
-            error = np.abs([points.min(0), points.max(0)] - stored.posed_bounds).max()
+            surface = Mesh.merged(node.meshes).transformed(np.linalg.inv(self._home.scene_to_world))
+            error = np.abs(surface.bounds - stored.posed_bounds).max()
             if error > SAME * np.ptp(stored.posed_bounds, axis=0).max():
                 return
             if not (stored.skin or self._stands_as_it_did(index)):
                 return
         node.stored = stored
+        if stored.skin and node.source.parent is None and len(self._home.scene.below(index)) == 1:
+            node.parent = None  # only its joints move it, so glTF wants it at the top
+            node.trs = {}
 
     def _stands_as_it_did(self, index: int) -> bool:
         assert self._home
