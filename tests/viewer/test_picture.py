@@ -16,6 +16,7 @@ from kitbash.viewer.motion import Motion
 from kitbash.viewer.palette import BACKGROUND, MOVING, SCENE
 from kitbash.viewer.picture import gif, png, thumbnail
 from kitbash.viewer.scene import Scene
+from kitbash.viewer.stage import Stage
 from mechanisms import mechanism
 
 
@@ -131,3 +132,13 @@ def test_a_glowing_box_shows_through_a_texture_whose_alpha_counts(mode, hidden):
     image = thumbnail(mechanism(Part("body", (lamp, replace(primitives.box([1] * 3, uv=True), material=clear)))))
     green = share_of(image, (0, 1, 0))
     assert green == 0 if hidden else green > 0.1
+
+
+def test_pictures_are_shaded_by_authored_normals():
+    asset = kitbash.load("kit:cabinet")
+    body = asset.parts[asset.root]
+    slanted = tuple(replace(mesh, normals=np.tile([0.6, 0, 0.8], (len(mesh.vertices), 1))) for mesh in body.meshes)
+    asset = replace(asset, parts={asset.root: replace(body, meshes=slanted)})
+    for by_part in (False, True):
+        normals = [normals for row, _, normals, _ in Stage(asset, Scene(), by_part).shapes if row == 0]
+        assert np.allclose(np.concatenate(normals), [0.6, 0, 0.8])

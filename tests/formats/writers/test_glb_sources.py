@@ -233,3 +233,10 @@ def test_only_the_backs_that_opening_shows_are_added(tmp_path):
 def test_the_khronos_validator_accepts_what_is_kept(tmp_path, make):
     asset = load(make(), tmp_path)
     assert_valid(glb_bytes(with_moving(asset, {2, 3}) if make is shed else asset))
+
+
+def test_an_empty_node_at_no_finite_place_does_no_harm(tmp_path):
+    file = shed()
+    file.tree["nodes"][5]["translation"] = [1e300, 0, 0]
+    file.tree["nodes"][5]["scale"] = [1e300] * 3
+    assert Glb(glb_bytes(load(file, tmp_path))).node("spawn")["translation"] == pytest.approx([0, 0, 0])

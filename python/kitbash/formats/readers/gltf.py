@@ -98,6 +98,8 @@ class _DefaultScene:
         primitives = self.primitives.of_mesh(entry["mesh"])
         is_bound = "skin" in entry and any("JOINTS_0" in primitive.influences for primitive in primitives)
         weights = tuple(map(float, entry.get("weights", mesh.get("weights", ()))))
+        if not np.isfinite(weights).all():
+            raise ValueError("a morph target has a weight that is not finite")
         target_names = tuple(map(str, gltf_joints.extras_of(mesh).get("targetNames", ())))
         return StoredMesh(primitives, self.skin(entry["skin"]) if is_bound else None, weights, target_names)
 

@@ -20,6 +20,8 @@ from kitbash.model.animation import StoredMesh
 from kitbash.model.mesh import Mesh
 from kitbash.model.scene import PlacedNode, SceneGraph, SceneNode
 
+LARGEST = float(np.finfo(np.float32).max)  # of the numbers in a transform that glTF can hold
+
 
 def walk(file: GltfFile, roots: Iterable[int]) -> dict[int, Node]:
     """The nodes from `roots` down, parents first, as yet without meshes."""
@@ -61,7 +63,9 @@ def placed_nodes(file: GltfFile, nodes: Mapping[int, Node], stored: Mapping[int,
             parent = nodes[parent].parent
         mesh = _in_scene(stored[index], nodes[index], places, scene_to_world) if index in stored else None
         node = _scene_node(file, index, mesh)
-        if nodes[index].parent != (body if parent is None else parent):
+        if not np.abs(nodes[index].frame).max() <= LARGEST:  # if it shows a mesh, the asset is refused
+            node = replace(node, transform=np.eye(4), trs=None)
+        elif nodes[index].parent != (body if parent is None else parent):
             above = scene_to_world if parent is None else nodes[parent].frame
             node = replace(node, transform=np.linalg.pinv(above) @ nodes[index].frame, trs=None)
         kept.append(replace(node, parent=None if parent is None else places[parent]))

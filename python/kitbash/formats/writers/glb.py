@@ -82,17 +82,19 @@ def glb_bytes(
 def glb_warnings(asset: Asset) -> list[str]:
     """What the GLB leaves out of the glTF files that `asset` came from."""
     placed = [mesh.node for part in asset.parts.values() for mesh in part.meshes if mesh.node and mesh.is_from_gltf]
-    if not placed:
-        return []
-    tree = GlbTree(asset, Links(asset))
-    lost_clips = kept_clips(tree, {node: index for index, node in enumerate(tree.nodes)})[1]
+    home = asset.scene
+    lost_clips: list[str] = []
+    kept = set()
+    if home and (home.clips or any(source.stored for source in home.nodes)):
+        tree = GlbTree(asset, Links(asset))
+        lost_clips = kept_clips(tree, {node: index for index, node in enumerate(tree.nodes)})[1]
+        kept = {node.source for node in tree.nodes if node.stored}
     for node in placed:
-        if node.scene is not tree.scene:
+        if node.scene is not home:
             moved = node.scene.lineage(node.index)
             stored = node.scene.nodes[node.index].stored
             moved += stored.skin.joints if stored and stored.skin else ()
             lost_clips += [clip.name for clip in node.scene.clips if any(track.node in moved for track in clip.tracks)]
-    kept = {node.source for node in tree.nodes if node.stored}
     sources = [node.scene.nodes[node.index] for node in placed]
     frozen = [source.name for source in sources if source.stored and source not in kept]
     warnings = []
@@ -106,8 +108,8 @@ def glb_warnings(asset: Asset) -> list[str]:
             f"The GLB has {listed(frozen, None)} as posed at rest, without skin or morph targets: the mesh or its"
             " skeleton has been cut, moved or borrowed."
         )
-    if tree.scene and tree.scene.unread:
-        warnings.append(f"The GLB leaves out the source's {', '.join(tree.scene.unread)}.")
+    if home and home.unread:
+        warnings.append(f"The GLB leaves out the source's {', '.join(home.unread)}.")
     return warnings
 
 
