@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from kitbash.articulation.clip import box_planes, split
 
+from kitbash.cutting.clip import box_planes, split
 from kitbash.formats.readers.tree import merged_by_look
 from kitbash.geometry.transforms import affine, translation, unit
 from kitbash.model.mesh import Mesh

@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 
 import gltf_files
+from kitbash import load
 from kitbash.formats.readers import primitives
 from kitbash.geometry.transforms import affine, rotation
 from kitbash.kit.catalogue import make
@@ -135,7 +136,7 @@ def test_a_glowing_box_shows_through_a_texture_whose_alpha_counts(mode, hidden):
 
 
 def test_pictures_are_shaded_by_authored_normals():
-    asset = kitbash.load("kit:cabinet")
+    asset = load("kit:cabinet")
     body = asset.parts[asset.root]
     slanted = tuple(replace(mesh, normals=np.tile([0.6, 0, 0.8], (len(mesh.vertices), 1))) for mesh in body.meshes)
     asset = replace(asset, parts={asset.root: replace(body, meshes=slanted)})

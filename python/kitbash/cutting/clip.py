@@ -54,8 +54,8 @@ def _cutters(triangles: Floats, planes: Floats) -> tuple[Flags, Flags]:
 
 def _clipped(triangles: Floats, planes: Floats, cutters: Flags) -> tuple[Floats, Ints, Floats]:
     """The pieces of `triangles` (m, 3, n) that are inside their `cutters`, the triangle of each, and the rest."""
-    numbers = np.broadcast_to(np.arange(len(triangles))[:, None, None], (len(triangles), 3, 1))
-    pieces = np.concatenate([triangles, numbers], axis=2)
+    numbers = np.broadcast_to(np.arange(len(triangles), dtype=float)[:, None, None], (len(triangles), 3, 1))
+    pieces: Floats = np.concatenate([triangles, numbers], axis=2)
     shed = []
     for plane, cuts in zip(planes, cutters.T, strict=True):
         heights = pieces[..., :3] @ plane[:3] + plane[3]

@@ -61,7 +61,7 @@ def _hits_from_behind(asset: Asset, pose: Floats) -> Ints:
     rng = np.random.default_rng(0)
     directions = unit(rng.normal(size=(RAYS, 3)))
     directions[:, 2] = -np.abs(directions[:, 2])
-    targets = rng.uniform(*surface.bounds, (RAYS, 3))
+    targets = rng.uniform(surface.bounds[0], surface.bounds[1], (RAYS, 3))
     faces = raycast(surface.index, targets - surface.diagonal * directions, directions)[1]
     behind = (faces >= 0) & ((surface.area_vectors[faces] * directions).sum(axis=1) > 0)
     return np.bincount(faces[behind], minlength=len(surface.faces))
