@@ -2,6 +2,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
 #include "bindings/arrays.hpp"
@@ -27,15 +28,6 @@ auto column(std::vector<T> Soup::* member, size_t width) {
   return [=](Soup& soup) { return Grid<T>((soup.*member).data(), {(soup.*member).size() / width, width}); };
 }
 
-// Names stay bytes, since an OBJ file declares no encoding.
-auto names(std::vector<std::string> ObjFile::* member) {
-  return [=](const ObjFile& file) {
-    std::vector<nb::bytes> result;
-    for (const std::string& name : file.*member) result.emplace_back(name.data(), name.size());
-    return result;
-  };
-}
-
 template <class Read>
 auto from_bytes(Read read) {
   return [=](const nb::bytes& data, size_t most_triangles) {
@@ -52,14 +44,20 @@ void bind_formats(nb::module_& module) {
       .def_prop_ro("vertices", column(&Soup::vertices, 3))
       .def_prop_ro("faces", column(&Soup::faces, 3))
       .def_prop_ro("uv", column(&Soup::uv, 2))
-      .def_prop_ro("colors", column(&Soup::colors, 3));
+      .def_prop_ro("colors", column(&Soup::colors, 3))
+      .def_prop_ro("normals", column(&Soup::normals, 3));
   nb::class_<ObjFile>(module, "ObjFile")
-      .def_prop_ro("libraries", names(&ObjFile::libraries))
-      .def_prop_ro("materials", names(&ObjFile::materials))
+      .def_ro("libraries", &ObjFile::libraries)
+      .def_ro("materials", &ObjFile::materials)
+      .def_ro("groups", &ObjFile::groups)
       .def_ro("skipped", &ObjFile::skipped)
       .def("soups", &ObjFile::soups, "textured"_a, nb::call_guard<Released>());
-  module.def("read_obj", from_bytes([](std::string_view text, size_t most) { return ObjFile(text, most); }), "data"_a,
-             "most_triangles"_a);
+  module.def(
+      "read_obj",
+      [](std::string_view text, size_t most_triangles, std::string_view group) {
+        return ObjFile(text, most_triangles, group);
+      },
+      "text"_a, "most_triangles"_a, "group"_a = "", nb::call_guard<Released>());
   module.def("read_binary_stl", from_bytes(formats::read_binary_stl), "data"_a, "most_triangles"_a);
   module.def("read_ascii_stl", from_bytes(formats::read_ascii_stl), "data"_a, "most_triangles"_a);
   module.def(

@@ -11,6 +11,7 @@ struct Soup {
   std::vector<int32_t> faces;    // (m, 3)
   std::vector<double> uv;        // (n, 2), or empty
   std::vector<double> colors;    // (n, 3), or empty
+  std::vector<double> normals;   // (n, 3), as the file gives them and zero where it gives none; or empty
 };
 
 }  // namespace kitbash::formats

@@ -17,13 +17,11 @@ def test_every_encoding_and_line_end_reads_the_same(tmp_path, encoding, line_end
     assert read_data(path) == {"parts": {"Tür": {"from": "a"}}}
 
 
-def test_an_undeclared_code_page_is_never_guessed_silently(tmp_path):
-    path = put(tmp_path / "names.txt", "a\nTür".encode("cp1252"))
-    with pytest.raises(KitbashError, match=r"line 2.*UTF-8"):
-        read_text(path)
+def test_a_code_page_is_read_with_a_warning(tmp_path):
+    text = "link_0 hinge Tür\nlink_1 slider étagère"
     warnings = []
-    assert read_text(path, warnings.append) == "a\nTür"
-    assert "Windows-1252" in warnings[0]
+    assert read_text(put(tmp_path / "names.txt", text.encode("cp1252")), warnings.append) == text
+    assert "read as cp1252" in warnings[0]
 
 
 def test_xml_forgives_what_simulators_forgive(tmp_path):
@@ -92,3 +90,8 @@ def test_only_regular_files_within_the_limit_are_read(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     with pytest.raises(KitbashError, match="not a regular file"):
         read_bytes(tmp_path / "pipe")
+
+
+def test_a_whole_json_number_is_an_integer_however_written(tmp_path):
+    numbers = read_data(put(tmp_path / "a.json", "[12.0, 1e2, 0.5, 1e300]"))
+    assert list(map(repr, numbers)) == ["12", "100", "0.5", "1e+300"]

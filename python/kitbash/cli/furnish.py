@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from kitbash.design.sources import split_part
+    from kitbash.formats.load import split_part
     from kitbash.workflows.furnish import furnish
 
     export = export_options(args, split_part(args.body)[0], *args.library or ())

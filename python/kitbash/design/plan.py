@@ -12,10 +12,10 @@ import numpy as np
 
 from kitbash.design.children import Subtree, moving_below
 from kitbash.design.schema import Design, PartEntry
-from kitbash.design.sources import Loading, Sources, located, split_part
+from kitbash.design.sources import Loading, Sources, located
 from kitbash.design.tailoring import with_tailoring
 from kitbash.errors import KitbashError, prefixed, unknown_name
-from kitbash.formats.load import KIT
+from kitbash.formats.load import KIT, split_part
 from kitbash.geometry.transforms import unit
 from kitbash.library.lazy import LazyLibrary
 from kitbash.model.assembly import Assembly, Placement
@@ -96,7 +96,8 @@ def standing(body: Body, sources: Sources, loading: Loading = Loading()) -> Plan
     """The plan in which `body` stands as it is, ready to take more parts."""
     if not isinstance(body, Asset | KinematicPart):
         file, name = split_part(os.fspath(body))
-        body = sources.asset(file, loading) if name is None else sources.asset(file, loading).part(name)
+        whole = sources.asset(file, loading)
+        body = whole.part(name) if name in whole.parts else sources.asset(os.fspath(body), loading)
     if isinstance(body, KinematicPart):
         return Plan(body.part.name, {body.part.name: Placement(body)}, {}, warnings=tuple(sources.warnings))
     return replace(Plan.of(Assembly.of(body)), warnings=(*sources.warnings, *body.warnings))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kitbash.errors import KitbashError
-from kitbash.formats.load import KIT, load
+from kitbash.formats.load import KIT, load, split_part
 from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
 from kitbash.output.paths import absolute
@@ -21,16 +21,6 @@ def located(name: str | os.PathLike[str], folder: Path = Path()) -> str:
     if "\\" in name and not os.path.lexists(folder / name):
         name = name.replace("\\", "/")
     return str(folder / os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
-
-
-def split_part(text: str) -> tuple[str, str | None]:
-    """FILE:PART as its two halves; the part is None where `text` is only a file. Either half may hold colons."""
-    start = len(KIT) if text.startswith(KIT) else 2  # past a drive letter
-    colons = [index for index in range(start, len(text)) if text[index] == ":"]
-    if not colons or os.path.lexists(text):
-        return text, None
-    cut = next((index for index in colons if os.path.lexists(text[:index])), colons[-1])
-    return text[:cut], text[cut + 1 :]
 
 
 class Loading(NamedTuple):

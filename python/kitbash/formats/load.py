@@ -15,7 +15,7 @@ from types import ModuleType
 import numpy as np
 
 from kitbash.errors import KitbashError, import_extra, unknown_name
-from kitbash.formats.readers import meshes
+from kitbash.formats.readers import meshes, nodes
 from kitbash.formats.readers.paths import CONFIG
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.readers.tree import Link, assemble
@@ -48,7 +48,7 @@ def load(
     """Read a URDF, MJCF, SDF, USD, CAGE or JoinABLe file, a plain mesh, a model's folder, or `kit:NAME`.
 
     Args:
-        path: The file, folder or kit name.
+        path: The file, folder or kit name. `FILE:NODE` takes one node or part of it, with all that hangs below it.
         up: The file's vertical axis, "y" or "z". By default the one that the format or the file states, else z.
         units: The unit of the file's lengths, "m", "cm", "mm" or "in", in place of the one that it states.
         height: Scale the asset to this height in metres, with every joint at 0. Not together with `units`.
@@ -95,6 +95,11 @@ def read(reading: Reading, up: str | None = None, units: str | None = None, heig
     if up not in (None, "y", "z"):
         raise unknown_name("up axis", str(up), ("y", "z"), reading.file)
     check_size(units, height, reading.file)
+    file, node = split_part(reading.file)
+    if node and (file.startswith(KIT) or os.path.lexists(file.replace("\\", "/"))):
+        reading.file = file
+        reading.node = node
+    suffix = f":{reading.node}" if reading.node else ""
     if reading.file.startswith(KIT):
         from kitbash.kit import catalogue
 
@@ -102,10 +107,22 @@ def read(reading: Reading, up: str | None = None, units: str | None = None, heig
     else:
         with np.errstate(all="ignore"):  # an overflow is reported once, when the part is checked
             asset = _read_file(_entry(reading), reading)
+    if reading.node:
+        asset = nodes.of_asset(asset, reading.node, reading)
     if (upright := TO_Z_UP.get(up or reading.up)) is not None:
         asset = transformed(asset, upright)
     asset = real_size(asset, units, height, reading)
-    return replace(asset, file=reading.file, warnings=(*asset.warnings, *reading.warnings))
+    return replace(asset, file=reading.file + suffix, warnings=(*asset.warnings, *reading.warnings))
+
+
+def split_part(text: str) -> tuple[str, str | None]:
+    """FILE:PART as its two halves; the part is None where `text` is only a file. Either half may hold colons."""
+    start = len(KIT) if text.startswith(KIT) else 2  # past a drive letter
+    colons = [index for index in range(start, len(text)) if text[index] == ":"]
+    if not colons or os.path.lexists(text):
+        return text, None
+    cut = next((index for index in colons if os.path.lexists(text[:index])), colons[-1])
+    return text[:cut], text[cut + 1 :]
 
 
 def _entry(reading: Reading) -> Path:
@@ -141,7 +158,11 @@ def _read_file(path: Path, reading: Reading) -> Asset:
         reading.up, reading.unit = model.up, model.unit
         if model.jointed:
             return model.jointed()
-        asset = assemble(path.stem, [Link(path.stem, meshes=list(model.meshes))], reading)
+        name = reading.node or path.stem
+        if reading.node:
+            model = nodes.of_mesh_file(model, name, path, reading)
+            reading.node = ""
+        asset = assemble(name, [Link(name, meshes=list(model.meshes))], reading)
         return replace(
             asset, nodes=meshes.by_node(model, asset.root), origins=dict(zip(model.names, model.origins, strict=False))
         )

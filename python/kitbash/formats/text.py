@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import json
 import os
 import re
@@ -20,16 +19,9 @@ from kitbash.formats.limits import MAX_NESTING, MAX_TEXT_BYTES, MAX_VALUES, MAX_
 
 Warn = Callable[[str], None]
 
-# UTF-32's little-endian mark starts with UTF-16's, so it goes first.
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-UNMARKED = ((re.compile(rb"(?:[^\0]\0){4}"), "utf-16-le"), (re.compile(rb"(?:\0[^\0]){4}"), "utf-16-be"))
-DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,99}encoding\s*=\s*["']([\w.-]+)""")
+# Among all code pages, one accented name in a file of numbers is too little to choose by, and UTF-8 sometimes loses.
+ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+MAX_MESS = 1.0  # the share of a text that may look unlike prose: all of it
 DECLARATION_OR_COMMENT = re.compile(r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|<\?xml\s.*?(?:\?>|\Z)|<!--.*?(?:-->|\Z)", re.DOTALL)
 VALUE = re.compile("|".join(f"{quote}[^{quote}]*+{quote}" for quote in "\"'"))
 TAG = re.compile(rf"""<[\w:.-]++(?:\s*+[\w:.-]++\s*+=\s*+(?:{VALUE.pattern}))++""")  # up to its last attribute
@@ -89,30 +81,16 @@ def read_bytes(path: Path, most: int = MAX_TEXT_BYTES) -> bytes:
     return data
 
 
-def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
-    marked = next((name for mark, name in MARKS if data.startswith(mark)), None)
-    return marked or next((name for pattern, name in UNMARKED if pattern.match(data)), None)
-
-
 def decode(data: bytes, path: Path, warn: Warn | None = None) -> str:
-    """`data` as text with LF line ends. An undeclared code page is an error, or with `warn` is read as Windows-1252."""
-    encoding = marked_encoding(data)
-    if encoding is None and (declared := DECLARED_ENCODING.match(data)):
-        name = declared[1].decode()  # it was legible byte by byte, so a declared UTF-16 is stale
-        encoding = None if name.lower().startswith(("utf", "us-ascii", "ascii")) else name
-    try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise KitbashError(f"{path}: the encoding {encoding!r} is unknown. Save the file as UTF-8.") from None
-    except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        fault = f"{path}, line {line}: not valid {encoding or 'UTF-8'} text"
-        if warn is None or encoding is not None:
-            raise KitbashError(f"{fault}. Save the file as UTF-8.") from None
-        warn(f"{fault}; read as Windows-1252. If names look wrong, save the file as UTF-8.")
-        text = data.decode("cp1252", "replace")
-    return text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    """`data` as text with LF line ends, and without the padding that some editors leave at its end."""
+    import charset_normalizer
+
+    match = charset_normalizer.from_bytes(data, cp_isolation=ENCODINGS, threshold=MAX_MESS).best()
+    if match is None:
+        raise KitbashError(f"{path}: is not text. If it should be, save it as UTF-8.")
+    if warn and not match.encoding.startswith(("utf", "ascii")):
+        warn(f"{path}: is not UTF-8, and is read as {match.encoding}. If names look wrong, save it as UTF-8.")
+    return str(match).rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_text(path: str | os.PathLike[str], warn: Warn | None = None) -> str:
@@ -140,7 +118,7 @@ def parse_json(text: str, path: Path) -> Any:
 
     too_deep = KitbashError(f"{path}: values nest deeper than the limit of {MAX_NESTING} levels.")
     try:
-        data = json.loads(text, object_pairs_hook=mapping)
+        data = json.loads(text, object_pairs_hook=mapping, parse_float=_json_number)
     except json.JSONDecodeError as error:
         raise KitbashError(f"{path}, line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}.") from None
     except ValueError as error:
@@ -154,6 +132,12 @@ def parse_json(text: str, path: Path) -> Any:
             return data
         level = [value for nest in nests for value in nest]
     raise too_deep
+
+
+def _json_number(text: str) -> float:
+    """JSON has one kind of number, so 12.0 is a good index or count."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def parse_numbers(words: list[str], count: int, place: str) -> list[float]:

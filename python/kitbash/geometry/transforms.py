@@ -41,6 +41,12 @@ def rotation(axis: ArrayLike, angle: ArrayLike) -> Floats:
     return _IDENTITY + np.sin(angle) * skew + (1 - np.cos(angle)) * (skew @ skew)
 
 
+def quaternion_rotation(xyzw: ArrayLike) -> Floats:
+    """The rotation (3, 3) of a quaternion of any length, with its real part last. One of no length is no turn."""
+    *vector, real = np.asarray(xyzw, float)
+    return rotation(unit(vector), 2 * np.arctan2(np.linalg.norm(vector), real))
+
+
 def apply(matrix: Floats, points: ArrayLike) -> Floats:
     """`points` (..., n, 3), or one point (3,), moved by `matrix` (..., 4, 4)."""
     points = np.asarray(points, float)

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from kitbash.design.sources import split_part
 from kitbash.errors import KitbashError
-from kitbash.formats.load import load
+from kitbash.formats.load import load, split_part
 from kitbash.library.library import Library, Match, Place
 from kitbash.library.query import Query
 from kitbash.model.part import KinematicPart

@@ -104,3 +104,13 @@ def test_cage_adds_attached_meshes_to_their_node(tmp_path):
     put(tmp_path / "button.obj", box_obj((5, 1, 1)))
     asset = cage(tmp_path, node(0, "base", -1, objs=["base.obj"], attach_objs=["button.obj"]))
     assert_allclose(asset.bounds, [[0, -3, 0], [5, 0, 2]])
+
+
+def test_cage_numbers_may_be_text_and_names_missing(tmp_path):
+    box = {"center": ["0"] * 3, "size": ["2"] * 3}
+    hinge = {"type": "revolute", "range": ["0", "90"], "axis": {"direction": ["0", "1", "0"]}}
+    base = {"id": "0", "parent": "-1", "name": " base ", "aabb": box}
+    nodes = [base, {"id": 1, "parent": 0, "aabb": box, "joint": hinge}]
+    asset = load(put(tmp_path / "a.json", json.dumps({"diffuse_tree": nodes})))
+    assert asset.parts["part"].parent == "base"
+    assert_allclose(asset.parts["part"].joint.limits, [[0, np.pi / 2]])

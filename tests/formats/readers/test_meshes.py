@@ -103,8 +103,8 @@ def test_the_native_obj_parser_matches_the_reference(data):
         corner = st.tuples(st.integers(-count, count).filter(bool), st.sampled_from(["", "/1", "//1", "/1/1"]))
         lines += data.draw(st.lists(st.sampled_from(["usemtl a", "usemtl b", "vt 0 1", "", "g x"]), max_size=2))
         lines.append("f " + " ".join(f"{index}{rest}" for index, rest in data.draw(st.tuples(corner, corner, corner))))
-    file, expected = _core.read_obj("\n".join(lines).encode(), 100), triangles_by_material("\n".join(lines))
-    assert [name.decode() for name in file.materials] == list(expected)
+    file, expected = _core.read_obj("\n".join(lines), 100), triangles_by_material("\n".join(lines))
+    assert file.materials == list(expected)
     for soup, triangles in zip(file.soups([True] * len(expected)), expected.values(), strict=True):
         assert_array_equal(soup.vertices[soup.faces], triangles)
 
@@ -126,7 +126,7 @@ def test_the_triangulator_checks_its_arrays(indices, sizes):
 
 def test_the_native_parsers_stop_at_the_limit():
     for read, name in (
-        (_core.read_obj, "plain.obj"),
+        (lambda data, most: _core.read_obj(data.decode(), most), "plain.obj"),
         (_core.read_ascii_stl, "ascii.stl"),
         (_core.read_binary_stl, "solid.stl"),
     ):

@@ -1,7 +1,11 @@
+import io
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from PIL import Image
 
+from gltf_files import png
 from kitbash import KitbashError, load
 from kitbash.model.constraints import Coordinate, Coupling
 from sample_files import box_obj, posed_bounds, put
@@ -122,3 +126,19 @@ def test_a_weld_becomes_three_pins_that_hold_at_rest(read):
 def test_faults_are_named(read, bodies, more, message):
     with pytest.raises(KitbashError, match=message):
         read(bodies, more)
+
+
+@pytest.mark.parametrize("heights", [[1.05], [1.05, -1.05]])
+def test_thin_visual_trim_does_not_hide_the_carcass(read, heights):
+    trim = [f'<geom type="box" size="1 1 .05" pos="0 0 {z}" contype="0" conaffinity="0" group="1"/>' for z in heights]
+    assert len(read("".join(trim)).parts["base"].surface.faces) == 12 * (1 + len(heights))
+
+
+def test_an_attached_model_keeps_its_texture(read, tmp_path):
+    put(tmp_path / "paint.png", png([(200, 40, 30)], [(0, 0, 255)]))
+    paint = '<asset><texture name="t" type="2d" file="paint.png"/><material name="m" texture="t"/></asset>'
+    crate = '<worldbody><body name="crate"><geom type="box" size="1 1 1" material="m"/></body></worldbody>'
+    put(tmp_path / "crate.xml", f"<mujoco>{paint}{crate}</mujoco>")
+    asset = read('<attach model="a" body="crate" prefix="a_"/>', '<asset><model name="a" file="crate.xml"/></asset>')
+    image = Image.open(io.BytesIO(asset.parts["a_crate"].meshes[0].material.texture))
+    assert np.asarray(image)[:, 0, :3].tolist() == [[200, 40, 30], [0, 0, 255]]

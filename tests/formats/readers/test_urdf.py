@@ -185,3 +185,13 @@ def test_partnet_labels(read, tmp_path):
 def test_faults_are_named(read, text, message):
     with pytest.raises(KitbashError, match=message):
         read(text)
+
+
+def test_an_origin_may_be_a_quaternion_but_not_both(tmp_path):
+    def turned(attributes):
+        base = link("base", '<box size="2 4 6"/>', inside=f"<origin {attributes}/>")
+        return load(put(tmp_path / "a.urdf", robot(base)))
+
+    assert_allclose(turned('xyz="1 0 0" quat_xyzw="0 0 2 2"').bounds[1], [3, 1, 3])
+    with pytest.raises(KitbashError, match="both rpy and quat_xyzw"):
+        turned('rpy="1 0 0" quat_xyzw="0 0 0 1"')

@@ -371,3 +371,92 @@ def test_the_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, usd.__name__, None)
     with pytest.raises(KitbashError, match=r"pip install '\.\[usd\]'"):
         load(put(tmp_path / "a.usda", layer(box())))
+
+
+def opened(tmp_path, *prims, node=""):
+    return load(f"{put(tmp_path / 'a.usda', layer(*prims))}{node}")
+
+
+def test_a_disabled_body_belongs_to_the_one_above(tmp_path):
+    handle = body("handle", "bool physics:rigidBodyEnabled = false", at((5, 0, 0)))
+    asset = opened(tmp_path, body("base"), body("door", handle), joint("Revolute", "base", "door"))
+    assert list(asset.parts) == ["base", "door"]
+    assert asset.parts["door"].surface.bounds[1, 0] == 6
+
+
+def test_the_articulation_root_is_the_root_though_named_second(tmp_path):
+    base = body("base", api=["PhysicsArticulationRootAPI"])
+    asset = opened(tmp_path, body("door"), base, joint("Prismatic", "door", "base", limits(0, 1)))
+    assert asset.root == "base"
+    assert_allclose(posed_bounds(asset, "door", door=[1])[0], [0, 0, -1])
+
+
+def test_mujocos_references_hold_along_a_series(tmp_path):
+    turn = joint("Revolute", "base", "lid", limits(0, 100), "uniform double mjc:ref = 90", name="turn")
+    slide = joint("Prismatic", "base", "lid", limits(0, 3, "X"), "uniform double mjc:ref = 2", name="slide")
+    asset = opened(tmp_path, body("base"), body("lid"), turn, slide)
+    assert_allclose([freedom.start for freedom in asset.parts["lid"].joint.freedoms], [math.pi / 2, 2])
+    assert_allclose(posed_bounds(asset, "lid", lid=[math.pi / 2, 2]), [[0, 0, 0], [1, 2, 3]], atol=1e-9)
+    assert_allclose(posed_bounds(asset, "lid"), [[0, 1, 0], [2, 2, 3]], atol=1e-9)
+
+
+@pytest.mark.parametrize(("curve", "expected"), [(0, [(-2, 0.25 + math.pi)]), (1, [])])
+def test_mujocos_equality_counts_from_the_references(tmp_path, curve, expected):
+    leader = joint("Revolute", "base", "a", "uniform double mjc:ref = 90")
+    terms = [f"uniform double mjc:coef{power} = {value}" for power, value in enumerate((0.25, -2, curve))]
+    follower = joint("Revolute", "base", "b", "rel mjc:target = </base_a>", *terms)
+    asset = opened(tmp_path, body("base"), body("a"), body("b"), leader, follower)
+    assert_allclose([(each.multiplier, each.offset) for each in asset.couplings], expected)
+    assert any("no linear tie" in warning for warning in asset.warnings) == bool(curve)
+
+
+@pytest.mark.parametrize(
+    ("of_body", "of_top", "mass", "height"),
+    [
+        ("", "float physics:mass = 1000", 4000, 2.5),
+        ("", "", 9000, 1.5 + 4 * 2 / 3),
+        ("float physics:density = 500", "", 6000, 3.5),
+        ("float physics:mass = 8", "float physics:mass = 1000", 8, 2.5),
+        ("", "float physics:mass = 1000\npoint3f physics:centerOfMass = (0.5, 1, 7.5)", 4000, 4),
+    ],
+)
+def test_colliders_masses_place_the_centre(tmp_path, of_body, of_top, mass, height):
+    foot = box("float physics:mass = 3000", name="foot", api=["PhysicsCollisionAPI"])
+    top = box(of_top, at((0, 0, 4)), name="top", api=["PhysicsCollisionAPI"])
+    lamp = prim("Xform", "lamp", of_body, foot, top, api=["PhysicsRigidBodyAPI"])
+    inertia = opened(tmp_path, lamp).parts["lamp"].inertia
+    assert_allclose([inertia.mass, *inertia.centre], [mass, 0.5, 1, height])
+
+
+def test_a_mass_and_a_centre_get_the_inertia_of_the_shape(tmp_path):
+    post = body("post", "float physics:mass = 12", "point3f physics:centerOfMass = (0, 0, 1)")
+    inertia = opened(tmp_path, post).parts["post"].inertia
+    assert_allclose(inertia.centre, [0, 0, 1])
+    assert_allclose(inertia.tensor, np.diag([13, 10, 5]), atol=1e-9)
+
+
+@pytest.mark.parametrize("arc", ["references", "payload", "inherits", "specializes"])
+def test_arcs_that_multiply_are_refused_before_composing(tmp_path, arc):
+    def nested(depth):
+        levels = [prim("Xform", "L0", box())]
+        for level in range(depth):
+            copies = [prim("Xform", f"copy{index}", meta=f"{arc} = </L{level}>") for index in range(10)]
+            levels.append(prim("Xform", f"L{level + 1}", *copies))
+        return levels
+
+    assert len(opened(tmp_path, *nested(1)).parts["a"].surface.faces) == 11 * 12
+    with pytest.raises(KitbashError, match="references expand past"):
+        opened(tmp_path, *nested(9))
+
+
+def test_a_prim_is_taken_with_those_below_it(tmp_path):
+    room = prim("Xform", "room", box(), prim("Xform", "desk", at((5, 0, 0)), box(), box(at((0, 0, 3)), name="top")))
+    for node in (":desk", ":/room/desk"):
+        assert_allclose(opened(tmp_path, room, node=node).parts["desk"].surface.bounds, [[5, 0, 0], [6, 2, 6]])
+
+
+@pytest.mark.parametrize("name", ["normals", "primvars:normals"])
+def test_authored_normals_turn_with_the_prim(tmp_path, name):
+    normals = f'normal3f[] {name} = {[(2, 0, 0)] * 6} (interpolation = "uniform")'
+    (mesh,) = opened(tmp_path, box(normals, at(turn=90))).parts["a"].meshes
+    assert_allclose(mesh.normals, [[0, 1, 0]] * 8, atol=1e-6)

@@ -25,18 +25,17 @@ def read(data: Any, path: Path, reading: Reading) -> Asset:
     reading.up = "y"
     with parsing(path, "a CAGE or SINGAPO object"):
         nodes = data["diffuse_tree"]
-        uses = Counter(node["name"] for node in nodes)
-        names = {
-            node["id"]: f"{node['name']}_{node['id']}" if uses[node["name"]] > 1 else node["name"] for node in nodes
-        }
+        kinds = {str(node["id"]): str(node.get("name") or "").strip() or "part" for node in nodes}
+        uses = Counter(kinds.values())
+        names = {key: f"{kind}_{key}" if uses[kind] > 1 else kind for key, kind in kinds.items()}
         if len(set(names.values())) < len(nodes):
             raise KitbashError(f"{path}: two nodes have one id or come to one name. Give each its own id.")
         links = {}
-        for node in nodes:
-            name, parent = str(names[node["id"]]), node["parent"]
-            if parent not in (-1, None) and parent not in names:
-                raise unknown_name("parent id", str(parent), map(str, names), f"{path}, node {name!r}")
-            links[name] = tree.Link(name, names.get(parent), label=as_words(node["name"]))
+        for node, (key, name) in zip(nodes, names.items(), strict=True):
+            parent = str(node["parent"])
+            if parent not in ("-1", "None") and parent not in names:
+                raise unknown_name("parent id", parent, names, f"{path}, node {name!r}")
+            links[name] = tree.Link(name, names.get(parent), label=as_words(kinds[key]))
         order = tree.parents_first({name: link.parent for name, link in links.items()}, str(path))
         for node, link in zip(nodes, links.values(), strict=True):
             link.meshes = _geometry(node, link.name, path, reading)
@@ -57,7 +56,8 @@ def _geometry(node: Any, name: str, path: Path, reading: Reading) -> list[Mesh]:
 
     if not (own := listed("objs") or listed("plys")):
         reading.warn(f"{path}: parts without meshes are read as their boxes.")
-        own = reading.placed([primitives.box(np.abs(node["aabb"]["size"]))], translation(node["aabb"]["center"]))
+        size, centre = (np.array(node["aabb"][key], float) for key in ("size", "center"))
+        own = reading.placed([primitives.box(np.abs(size))], translation(centre))
     return own + listed("attach_objs")
 
 
@@ -67,14 +67,16 @@ def _freedoms(joint: Any, where: str, reading: Reading) -> list[Freedom]:
         raise unknown_name("joint type", str(kind), JOINT_TYPES, where)
     if kind == "fixed":
         return []
-    if not np.any(line.get("direction") or 0):
+    if not np.array(line.get("direction") or 0, float).any():
         reading.warn(f"{where} has no axis; it is read as fixed.")
         return []
     origin, axis = (np.array(line.get(key) or [0, 0, 0], float).reshape(3) for key in ("origin", "direction"))
     freedoms = []
     if kind in ("prismatic", "screw"):
-        freedoms.append(tree.freedom(True, origin, axis, np.reshape(joint["range"], 2).tolist(), where, reading))
+        freedoms.append(
+            tree.freedom(True, origin, axis, np.array(joint["range"], float).reshape(2).tolist(), where, reading)
+        )
     if kind != "prismatic":
-        limits = np.radians(joint["range"]).reshape(2).tolist() if kind == "revolute" else None
+        limits = np.radians(np.array(joint["range"], float)).reshape(2).tolist() if kind == "revolute" else None
         freedoms.append(tree.freedom(False, origin, axis, limits, where, reading))
     return freedoms

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 import collada
@@ -21,6 +20,7 @@ from kitbash.formats.readers.reading import MeshFile, Reading, parsing
 from kitbash.formats.text import read_xml
 from kitbash.geometry.arrays import Floats
 from kitbash.model.mesh import Material, Mesh, Sampler, TextureMap, Wrap
+from kitbash.model.scene import PlacedNode, SceneGraph, SceneNode
 
 # Exporters often leave these broken, and they hold no shape.
 UNUSED = ("library_animations", "library_animation_clips", "library_lights", "library_cameras", "extra")
@@ -29,6 +29,15 @@ WRAPS: dict[str, Wrap] = {"MIRROR": "mirror", "CLAMP": "clamp", "BORDER": "clamp
 LUMINANCE = (0.212671, 0.715160, 0.072169)  # the weights of red, green and blue that the format gives
 MAX_NODES = 10 * MAX_PARTS  # once instances are expanded
 PLAIN = (None, np.eye(2, 3))  # no material, and no change to the texture coordinates
+
+
+class _Instance(NamedTuple):
+    """One use of a geometry."""
+
+    node: int
+    geometry: Any
+    targets: dict[str, str]  # the ids of its materials, by symbol
+    bind_shape: Floats  # from its own frame to its node's
 
 
 def read(path: Path, reading: Reading) -> MeshFile:
@@ -47,11 +56,15 @@ def read(path: Path, reading: Reading) -> MeshFile:
         meshes: list[Mesh] = []
         names: list[str] = []
         materials: dict[str | None, tuple[Material | None, Floats]] = {None: PLAIN}
-        for name, geometry, targets, frame in _instances(scene.nodes if scene else [], np.diag([metres] * 3 + [1.0])):
+        nodes, instances = _walk(scene.nodes if scene else [], metres)
+        tree = SceneGraph(tuple(nodes))
+        for index, geometry, targets, bind_shape in instances:
             for primitive in geometry.primitives:
                 if (target := targets.get(primitive.material)) not in materials:
                     materials[target] = _material(document, str(target), path, reading)
-                meshes += reading.placed(_mesh(primitive, *materials[target]), frame)
+                placed = reading.placed(_mesh(primitive, *materials[target]), tree.frames[index] @ bind_shape)
+                meshes += [replace(mesh, node=PlacedNode(tree, index)) for mesh in placed]
+            name = next(filter(None, (nodes[above].name for above in tree.lineage(index))), "")
             names += [name] * (len(meshes) - len(names))
     up = UP_AXES.get(root.findtext("asset/up_axis", "").strip().upper(), "y")
     return MeshFile(meshes, up, unit=metres, names=names)
@@ -81,20 +94,26 @@ def _prepare(root: ElementTree.Element, path: Path) -> None:
             raise KitbashError(f"{path}, line {getattr(source, 'line', 0)}: the positions have {fault}.")
 
 
-def _instances(nodes: list[Any], frame: Floats) -> Iterator[tuple[str, Any, dict[str, str], Floats]]:
-    """Each use of a geometry, after its node's name, with the ids of its materials by symbol and its frame."""
-    stack = [(node, frame, "") for node in reversed(nodes)]
+def _walk(roots: list[Any], metres: float) -> tuple[list[SceneNode], list[_Instance]]:
+    """The scene's nodes, parents first and with instances expanded, and each use of a geometry."""
+    nodes: list[SceneNode] = []
+    instances: list[_Instance] = []
+    stack: list[tuple[Any, int | None]] = [(element, None) for element in reversed(roots)]
     for _ in range(MAX_NODES):
         if not stack:
-            return
-        node, frame, name = stack.pop()
-        if isinstance(node, collada.scene.Node):
-            name = node.xmlnode.get("name") or node.xmlnode.get("id") or name
-            stack += [(child, frame @ node.matrix, name) for child in reversed(node.children)]
-        elif isinstance(node, collada.scene.GeometryNode):
-            yield name, node.geometry, _bindings(node), frame
-        elif isinstance(node, collada.scene.ControllerNode) and isinstance(node.controller, collada.controller.Skin):
-            yield name, node.controller.geometry, _bindings(node), frame @ node.controller.bind_shape_matrix
+            return nodes, instances
+        element, parent = stack.pop()
+        if isinstance(element, collada.scene.Node):
+            unit = np.diag([metres] * 3 + [1.0]) if parent is None else np.eye(4)
+            name = element.xmlnode.get("name") or element.xmlnode.get("id") or ""
+            stack += [(child, len(nodes)) for child in reversed(element.children)]
+            nodes.append(SceneNode(name, parent, unit @ element.matrix))
+        elif parent is None:
+            continue
+        elif isinstance(element, collada.scene.GeometryNode):
+            instances.append(_Instance(parent, element.geometry, _bindings(element), np.eye(4)))
+        elif isinstance(skin := getattr(element, "controller", None), collada.controller.Skin):
+            instances.append(_Instance(parent, skin.geometry, _bindings(element), skin.bind_shape_matrix))
     raise ValueError(f"its nodes expand past the limit of {MAX_NODES:,}")
 
 
@@ -116,7 +135,8 @@ def _mesh(primitive: Any, material: Material | None, tiling: Floats) -> list[Mes
     colors = _vertex_colors(primitive)
     if material and colors is not None and (colors == colors[:1]).all():
         colors = None  # exporters fill an unpainted layer with white or black
-    return polygon_mesh(primitive.vertex, primitive.vertex_index.ravel(), sizes, material, uv, colors, holes)
+    normals = None if primitive.normal is None else primitive.normal[primitive.normal_index.ravel()]
+    return polygon_mesh(primitive.vertex, primitive.vertex_index.ravel(), sizes, material, uv, colors, holes, normals)
 
 
 def _vertex_colors(primitive: Any) -> Floats | None:

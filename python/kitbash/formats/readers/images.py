@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 import io
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from kitbash.formats.limits import MAX_IMAGE_PIXELS, MAX_TEXTURE_PIXELS
+from kitbash.formats.text import Warn
 from kitbash.geometry.arrays import Floats
 from kitbash.model.mesh import Material, TextureMap
 
 SAME_TEXEL = 5e-4  # of an image's side: half a texel of 1024
+PNG = b"\x89PNG"
+JPEG = b"\xff\xd8\xff"
+OTHER_FORMATS = ("BMP", "GIF", "TIFF", "WEBP", "DDS", "PPM", "TGA")
+JPEG_QUALITY = 95  # of a reduced texture: the highest that Pillow advises
 
 
 class Laid(NamedTuple):
@@ -20,6 +27,38 @@ class Laid(NamedTuple):
 
     map: TextureMap
     matrix: Floats = np.eye(2, 3)
+
+
+def portable(data: bytes, warn: Warn) -> bytes | None:
+    """A PNG or a JPEG as it is, and any other image as a PNG. One with too many pixels is reduced, or left out."""
+    from PIL import Image, JpegImagePlugin, PngImagePlugin
+
+    if not data.startswith((PNG, JPEG)):
+        try:
+            with Image.open(io.BytesIO(data), formats=OTHER_FORMATS) as other:
+                other.convert("RGBA").save(converted := io.BytesIO(), "PNG")
+        except Image.DecompressionBombError:
+            warn("is too large for its format; a plain colour is used. Save it as a PNG or a JPEG")
+            return None
+        data = converted.getvalue()
+    is_png = data.startswith(PNG)
+    image_file = PngImagePlugin.PngImageFile if is_png else JpegImagePlugin.JpegImageFile
+    try:
+        image = image_file(io.BytesIO(data))  # `Image.open` would refuse a large one
+    except (OSError, ValueError, SyntaxError):
+        return data  # another decoder may make more of it
+    width, height = image.size
+    if width * height <= MAX_TEXTURE_PIXELS:
+        return data
+    if width * height > MAX_IMAGE_PIXELS:
+        warn(f"has {width} x {height} pixels, past the limit of {MAX_IMAGE_PIXELS:,}; a plain colour is used")
+        return None
+    factor = math.ceil(math.sqrt(width * height / MAX_TEXTURE_PIXELS))
+    pixels = image if image.mode in ("L", "RGB", "RGBA") else image.convert("RGBA" if is_png else "RGB")
+    reduced = pixels.reduce(factor)
+    reduced.save(file := io.BytesIO(), image.format, compress_level=1, quality=JPEG_QUALITY)
+    warn(f"has {width} x {height} pixels, and is reduced to {reduced.width} x {reduced.height}")
+    return file.getvalue()
 
 
 def with_maps(material: Material, maps: Mapping[str, Laid]) -> tuple[Material, Floats]:

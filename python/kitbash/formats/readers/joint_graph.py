@@ -42,10 +42,16 @@ class JointGraph:
     """A spanning tree of `bodies`, rooted in the world. The edges that are left over close loops.
 
     Bodies that nothing joins to the world are fixed to it, with a warning unless they are the first or `static`.
+    Each such group hangs from one of `roots` if it has any, else from a body that no edge names second.
     """
 
     def __init__(
-        self, bodies: Sequence[str], edges: Sequence[Edge], reading: Reading, static: Collection[str] = ()
+        self,
+        bodies: Sequence[str],
+        edges: Sequence[Edge],
+        reading: Reading,
+        static: Collection[str] = (),
+        roots: Sequence[str] = (),
     ) -> None:
         self.reading = reading
         branches, self.chords = _spanning([WORLD, *bodies], edges)
@@ -57,7 +63,7 @@ class JointGraph:
         self._tops = {WORLD: WORLD}  # of each body's group of joined bodies
         self._hang_from(WORLD, branches)
         children = {edge.bodies[1] for own in branches.values() for edge in own}
-        for body in sorted(bodies, key=children.__contains__):
+        for body in (*roots, *sorted(bodies, key=children.__contains__)):
             if body not in self.parents:
                 self.parents[body], self.moves[body], self._tops[body] = WORLD, np.eye(4), body
                 self._hang_from(body, branches)

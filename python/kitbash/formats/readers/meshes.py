@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from kitbash.errors import KitbashError
+from kitbash.formats.readers import obj
 from kitbash.formats.readers.reading import MeshFile, Reading
 from kitbash.geometry.transforms import translation
 from kitbash.model.mesh import Mesh
@@ -39,6 +40,14 @@ def read(path: Path, reading: Reading) -> MeshFile:
     return reading.mesh_files[path]
 
 
+def read_submesh(path: Path, name: str, reading: Reading) -> list[Mesh]:
+    """The meshes of the node, or of the OBJ file's object or group, that is called `name`."""
+    if path.suffix.lower() == ".obj":
+        return list(obj.read(path, reading, name).meshes)
+    file = read(path, reading)
+    return [mesh for mesh, node in zip(file.meshes, file.names, strict=False) if node == name]
+
+
 def with_nodes(file: MeshFile) -> MeshFile:
     """`file` with a node on each mesh, if it names several. Where the reader gave no tree, they stand side by side."""
     indices = {name: index for index, name in enumerate(dict.fromkeys(file.names))}
@@ -54,5 +63,10 @@ def by_node(file: MeshFile, root: str) -> dict[str, tuple[Mesh, ...]]:
     """The file's meshes under the names of their nodes, if it has several. The name `root` is taken, by the whole."""
     nodes: dict[str, list[Mesh]] = {}
     for name, mesh in zip(file.names, file.meshes, strict=False):
-        nodes.setdefault(f"{name}_node" if name == root else name or "node", []).append(mesh)
+        nodes.setdefault(node_name(name, root), []).append(mesh)
     return {name: tuple(meshes) for name, meshes in nodes.items()} if len(nodes) > 1 else {}
+
+
+def node_name(name: str, root: str) -> str:
+    """What the node `name` is listed as in an asset whose one part is `root`."""
+    return f"{name}_node" if name == root else name or "node"

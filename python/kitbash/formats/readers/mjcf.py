@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any, get_args
 from xml.etree.ElementTree import Element
@@ -27,7 +29,11 @@ from kitbash.model.shape import Kind, Shape
 SHOWN_GROUPS = 3  # MuJoCo's viewer starts with the groups below this
 DEFAULT_RGBA = (0.5, 0.5, 0.5, 1.0)  # a geom of any other colour overrides its material's
 DEFAULT_FRICTION = 1.0
-ORNAMENT = 0.5  # visual geoms under this share of the colliding ones' diagonal adorn them, and do not replace them
+# A colliding geom only stands in for the visual ones if it lies where they do:
+COVERED = 0.5  # they span this share of it along each of its axes,
+NEAR = 0.2  # and nine tenths of its surface is within this share of the body's diagonal of theirs.
+PROTRUDING = 0.05  # of the body's diagonal: what may stick out regardless, such as the pad on a finger
+SAMPLES = 64  # points on a geom, to measure how near it is
 
 
 def read(root: Element, path: Path, reading: Reading) -> Asset:
@@ -45,6 +51,7 @@ class _Mjcf:
         except (ValueError, self.mujoco.FatalError) as error:
             raise source.fault(error) from None
         self.shapes: dict[tuple[int, Material], list[Mesh]] = {}
+        self.compiled_image = cache(self._compiled_image)
         self.efforts = actuator_efforts(source, reading)
 
     def compile(self, spec: Any) -> None:
@@ -126,9 +133,18 @@ class _Mjcf:
         shown = [geom for geom in geoms if model.geom_group[geom] < SHOWN_GROUPS and self.rgba(geom)[3] > 0]
         meshes = {geom: self.geom(geom, name) for geom in shown or geoms}
         visual_groups = {model.geom_group[geom] for geom in meshes if geom not in self.colliding}
-        visual = [mesh for geom, own in meshes.items() if model.geom_group[geom] in visual_groups for mesh in own]
+        drawn = [geom for geom in meshes if model.geom_group[geom] in visual_groups and meshes[geom]]
         every = [mesh for own in meshes.values() for mesh in own]
-        return visual if visual and Mesh.merged(visual).diagonal >= ORNAMENT * Mesh.merged(every).diagonal else every
+        if not drawn or len(drawn) == len(meshes):
+            return every
+        visual = Mesh.merged([mesh for geom in drawn for mesh in meshes[geom]])
+        diagonal = Mesh.merged(every).diagonal
+        return [
+            mesh
+            for geom, own in meshes.items()
+            for mesh in own
+            if geom in drawn or not _stands_in(mesh, self.pose(geom)[:3, :3].T, visual, diagonal)
+        ]
 
     def rgba(self, geom: int) -> Any:
         own, material = self.model.geom_rgba[geom], self.model.geom_matid[geom]
@@ -146,12 +162,41 @@ class _Mjcf:
                 if not material.texture and texture.get("builtin", "none") != "none":
                     rgba[:3] *= _builtin_color(texture)
                     self.reading.warn(f"{self.source.path}: the built-in texture of {name!r} is read as one colour.")
+            elif (attached := self.attached_texture(geom)) >= 0:
+                material = replace(material, texture=self.compiled_image(attached))
         red, green, blue, alpha = np.clip(rgba, 0, 1).round(6).tolist()
         return replace(material, color=(red, green, blue, alpha or 1.0))
 
     def texture(self, geom: int) -> Element | None:
         index = self.model.geom_matid[geom]
         return None if index < 0 else self.source.textures.get(self.textures.get(self.model.material(index).name) or "")
+
+    def attached_texture(self, geom: int) -> int:
+        """The geom's colour texture in the compiled model, which has only those of attached files; or -1."""
+        index = self.model.geom_matid[geom]
+        return -1 if index < 0 else int(self.model.mat_texid[index, int(self.mujoco.mjtTextureRole.mjTEXROLE_RGB)])
+
+    def _compiled_image(self, texture: int) -> bytes:
+        """The texture as a PNG; of a cube, its first side."""
+        from PIL import Image
+
+        model = self.model
+        width = int(model.tex_width[texture])
+        height = int(model.tex_height[texture]) if self.is_flat(texture) else width
+        channels = int(model.tex_nchannel[texture])
+        pixels = model.tex_data[model.tex_adr[texture] :][: height * width * channels]
+        image = Image.frombytes(("L", "LA", "RGB", "RGBA")[channels - 1], (width, height), pixels.tobytes())
+        image.save(file := io.BytesIO(), "PNG", compress_level=1)
+        return file.getvalue()
+
+    def is_flat(self, texture: int) -> bool:
+        return bool(self.model.tex_type[texture] == self.mujoco.mjtTexture.mjTEXTURE_2D)
+
+    def repeats_texture(self, geom: int) -> bool:
+        """Whether `texrepeat` applies: it does not to a cube's texture."""
+        if (texture := self.texture(geom)) is not None:
+            return texture.get("type") == "2d"
+        return (attached := self.attached_texture(geom)) >= 0 and self.is_flat(attached)
 
     def kind(self, geom: int) -> Any:
         return self.mujoco.mjtGeom(self.model.geom_type[geom]).name.removeprefix("mjGEOM_").lower()
@@ -189,7 +234,7 @@ class _Mjcf:
             shape = primitives.box(2 * size, mapped)
         else:
             return []
-        if shape.uv is not None and (texture := self.texture(geom)) is not None and texture.get("type") == "2d":
+        if shape.uv is not None and self.repeats_texture(geom):
             shape = replace(shape, uv=shape.uv * self.model.mat_texrepeat[self.model.geom_matid[geom]])
         return [replace(shape, material=material)]
 
@@ -207,6 +252,17 @@ class _Mjcf:
                 shapes = [_projected(shape) for shape in shapes]
             self.shapes[index, material] = [replace(shape, material=material) for shape in shapes]
         return self.shapes[index, material]
+
+
+def _stands_in(collider: Mesh, axes: Floats, visual: Mesh, diagonal: float) -> bool:
+    """Whether `collider`, whose own axes are the rows of `axes`, is a rough copy of some of `visual`."""
+    low, high = collider.bounds_in(axes)
+    visual_low, visual_high = visual.bounds_in(axes)
+    outside = np.maximum(high - visual_high, 0) + np.maximum(visual_low - low, 0)
+    if (outside > np.maximum((1 - COVERED) * (high - low), PROTRUDING * diagonal)).any():
+        return False
+    points, _ = collider.sample(SAMPLES, np.random.default_rng(0))
+    return bool(np.quantile(visual.index.closest(points).distances, 0.9) <= NEAR * diagonal)
 
 
 def _projected(mesh: Mesh) -> Mesh:

@@ -11,20 +11,20 @@ import numpy as np
 
 from kitbash import _core
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MAX_MESH_BYTES, MAX_TEXT_BYTES, MAX_TRIANGLES
+from kitbash.formats.limits import MAX_MESH_BYTES, MAX_TRIANGLES
 from kitbash.formats.readers import images
-from kitbash.formats.readers.polygons import unit_colors
+from kitbash.formats.readers.polygons import unit_colors, unit_normals
 from kitbash.formats.readers.reading import MeshFile, Reading, parsing
-from kitbash.formats.text import decode, marked_encoding, read_bytes
+from kitbash.formats.text import decode, read_bytes, read_text
 from kitbash.geometry.arrays import Floats
 from kitbash.model.mesh import Material, Mesh, Sampler, TextureMap
 
 MAP_OPTION = re.compile(r"-(imfchan|type)\s+\S+\s+|-([a-z]+)\s+((?:(?:on|off|[-+.,\de]+)\s+)+)", re.IGNORECASE)
-UNREAD_MAPS = (b"map_ks", b"map_ns", b"map_pr", b"map_pm", b"disp")
+UNREAD_MAPS = ("map_ks", "map_ns", "map_pr", "map_pm", "disp")
 BYTE_COLORS = 2  # a vertex colour above this counts to 255
 UNTILED = np.array([[1.0, 1.0], [0.0, 0.0]])  # a tiling is the scale and the offset of texture coordinates
 
-Library = dict[bytes, tuple[Material, Floats]]  # each material with its tiling
+Library = dict[str, tuple[Material, Floats]]  # each material with its tiling
 
 
 class _Map(NamedTuple):
@@ -33,12 +33,13 @@ class _Map(NamedTuple):
     tiling: Floats
 
 
-def read(path: Path, reading: Reading) -> MeshFile:
+def read(path: Path, reading: Reading, group: str = "") -> MeshFile:
+    """The whole file, or only the faces of its object or group `group`."""
     with parsing(path, "OBJ"):
-        file = _core.read_obj(_narrow_text(path, MAX_MESH_BYTES), MAX_TRIANGLES)
+        file = _core.read_obj(decode(read_bytes(path, MAX_MESH_BYTES), path), MAX_TRIANGLES, group)
         known: Library = {}
         for names in dict.fromkeys(file.libraries):
-            known |= _libraries(_name(names), path, reading)
+            known |= _libraries(names.strip('"'), path, reading)
         looks = [known.get(name, (None, UNTILED)) for name in file.materials]
         soups = file.soups([material is None or bool(material.maps) for material, _ in looks])  # a URDF may add one
     if file.skipped:
@@ -50,21 +51,8 @@ def read(path: Path, reading: Reading) -> MeshFile:
             full = 255 if given[np.isfinite(given)].max(initial=0) > BYTE_COLORS else 1
             colors = unit_colors(given, full, path, reading)
         if len(faces := soup.faces):
-            meshes.append(Mesh(soup.vertices, faces, material, uv, colors))
-    return MeshFile(meshes)
-
-
-def _narrow_text(path: Path, most: int) -> bytes:
-    """The file in an encoding where ASCII is itself. Only names could be anything else."""
-    data = read_bytes(path, most)
-    return decode(data, path).encode() if marked_encoding(data) else data
-
-
-def _name(raw: bytes) -> str:
-    try:
-        return raw.decode().strip('"')
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace").strip('"')
+            meshes.append(Mesh(soup.vertices, faces, material, uv, colors, unit_normals(soup.normals)))
+    return MeshFile(meshes, groups=file.groups)
 
 
 def _libraries(names: str, path: Path, reading: Reading) -> Library:
@@ -77,7 +65,7 @@ def _libraries(names: str, path: Path, reading: Reading) -> Library:
     materials: Library = {}
     for file in files:
         try:
-            text = _narrow_text(file, MAX_TEXT_BYTES)
+            text = read_text(file)
         except KitbashError as error:
             reading.warn(f"materials are left out: {error}")
             continue
@@ -87,55 +75,55 @@ def _libraries(names: str, path: Path, reading: Reading) -> Library:
     return materials
 
 
-def _parse_mtl(text: bytes, path: Path, reading: Reading) -> Library:
-    blocks: dict[bytes, dict[bytes, bytes]] = {}
-    block: dict[bytes, bytes] = {}
-    for line in text.splitlines():
+def _parse_mtl(text: str, path: Path, reading: Reading) -> Library:
+    blocks: dict[str, dict[str, str]] = {}
+    block: dict[str, str] = {}
+    for line in text.split("\n"):
         if len(words := line.split(None, 1)) == 2:
-            if (keyword := words[0].lower()) == b"newmtl":
+            if (keyword := words[0].lower()) == "newmtl":
                 block = blocks[words[1].strip()] = {}
             else:
                 block[keyword] = words[1].strip()
-    return {name: _material(_name(name), block, path, reading) for name, block in blocks.items()}
+    return {name: _material(name.strip('"'), block, path, reading) for name, block in blocks.items()}
 
 
-def _material(name: str, block: dict[bytes, bytes], path: Path, reading: Reading) -> tuple[Material, Floats]:
-    def numbers(keyword: bytes, most: float = 1.0) -> list[float]:
+def _material(name: str, block: dict[str, str], path: Path, reading: Reading) -> tuple[Material, Floats]:
+    def numbers(keyword: str, most: float = 1.0) -> list[float]:
         try:
-            values = [float(word) for word in block.get(keyword, b"").partition(b"#")[0].split()]
+            values = [float(word) for word in block.get(keyword, "").partition("#")[0].split()]
         except ValueError:
-            reading.warn(f"{path}: the {keyword.decode()} of material {name!r} is not a number, and is left out.")
+            reading.warn(f"{path}: the {keyword} of material {name!r} is not a number, and is left out.")
             return []
         return [min(max(value, 0.0), most) for value in values if math.isfinite(value)]
 
-    keywords = (b"map_kd", b"map_d", b"map_ke", b"norm", b"map_bump", b"bump")
-    maps = {key: found for key in keywords if key in block and (found := _map(_name(block[key]), path, reading))}
+    keywords = ("map_kd", "map_d", "map_ke", "norm", "map_bump", "bump")
+    maps = {key: found for key in keywords if key in block and (found := _map(block[key], path, reading))}
     bumps = [key for key in keywords[3:] if key in maps]
-    normal = next((key for key in bumps if key == b"norm" or images.is_normal_map(maps[key].image)), b"")
+    normal = next((key for key in bumps if key == "norm" or images.is_normal_map(maps[key].image)), "")
     for key in (*(key for key in UNREAD_MAPS if key in block), *(() if normal else bumps)):
-        reading.warn(f"{path.name}: {key.decode()} is left out of its materials.")
+        reading.warn(f"{path.name}: {key} is left out of its materials.")
     tiling = next((each.tiling for each in maps.values()), UNTILED)
-    texture = maps[b"map_kd"].image if b"map_kd" in maps else None
-    rgb = (numbers(b"kd") * 3)[:3]
+    texture = maps["map_kd"].image if "map_kd" in maps else None
+    rgb = (numbers("kd") * 3)[:3]
     if texture and not any(rgb):  # some exporters write black under a texture, and mean the texture alone
         rgb = [1.0] * 3
     red, green, blue = rgb or Material.color[:3]
     # Exporters disagree on which end of `Tr` is opaque, and none means an invisible mesh.
-    alpha = (numbers(b"d") or [1 - value for value in numbers(b"tr")] or [1.0])[0] or 1.0
+    alpha = (numbers("d") or [1 - value for value in numbers("tr")] or [1.0])[0] or 1.0
     finish: dict[str, Any] = {}
-    if roughness := numbers(b"pr") or [(2 / (2 + exponent)) ** 0.25 for exponent in numbers(b"ns", 1000)]:
+    if roughness := numbers("pr") or [(2 / (2 + exponent)) ** 0.25 for exponent in numbers("ns", 1000)]:
         finish["roughness"] = roughness[0]
-    if metallic := numbers(b"pm"):
+    if metallic := numbers("pm"):
         finish["metallic"] = metallic[0]
-    if any(glow := (numbers(b"ke") * 3)[:3]) or b"map_ke" in maps:
+    if any(glow := (numbers("ke") * 3)[:3]) or "map_ke" in maps:
         finish["emissive"] = tuple(glow) if any(glow) else (1.0, 1.0, 1.0)
-    for field, key in (("emissive_map", b"map_ke"), ("normal_map", normal)):
+    for field, key in (("emissive_map", "map_ke"), ("normal_map", normal)):
         if key in maps:
             finish[field] = _relative(maps[key], tiling)
-    if base := maps.get(b"map_kd") or maps.get(b"map_d"):
+    if base := maps.get("map_kd") or maps.get("map_d"):
         finish["sampler"] = base.sampler
     material = Material(name, (red, green, blue, alpha), texture, **finish)
-    return images.with_opacity(material, maps[b"map_d"].image) if b"map_d" in maps else material, tiling
+    return images.with_opacity(material, maps["map_d"].image) if "map_d" in maps else material, tiling
 
 
 def _map(statement: str, path: Path, reading: Reading) -> _Map | None:

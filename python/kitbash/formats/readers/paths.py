@@ -14,7 +14,15 @@ from kitbash.formats.text import Warn, read_xml, real_place
 
 PACKAGE = re.compile(r"(?:(?:package|model)://+|(?:file://)?\$\(find +)([^/)]+)\)?/*(.*)", re.IGNORECASE)
 ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
-SEARCH_PATHS = ("ROS_PACKAGE_PATH", "AMENT_PREFIX_PATH", "GAZEBO_MODEL_PATH", "GZ_SIM_RESOURCE_PATH")
+SEARCH_PATHS = (
+    "ROS_PACKAGE_PATH",
+    "AMENT_PREFIX_PATH",
+    "GAZEBO_MODEL_PATH",
+    "GZ_SIM_RESOURCE_PATH",
+    "IGN_GAZEBO_RESOURCE_PATH",
+    "SDF_PATH",
+)
+TEXTURE_FOLDERS = ("materials/textures", "textures")  # where Gazebo and exporters keep what a mesh names by itself
 LEVELS_UP = 5  # from src/repository/package/urdf/robots/ up to the workspace's src/
 MAX_SIBLINGS = 500  # a folder with more entries is no workspace: its manifests are not read
 CONFIG = "model.config"
@@ -86,8 +94,15 @@ class Finder:
         self._warn(f"{what} read from outside the asset's folder, into the output. Check this before you share it.")
 
     def beside(self, name: str, folder: Path) -> Path | None:
-        """A file in `folder` with the last part of `name`: where exporters put materials and textures."""
+        """A file in `folder` with the last part of `name`: where exporters put materials."""
         return self.find(name.replace("\\", "/").rpartition("/")[2], folder)
+
+    def texture(self, name: str, folder: Path) -> Path | None:
+        """The image that `name` means: as written, else in `folder`, else in a texture folder there or above."""
+        file = name.replace("\\", "/").rpartition("/")[2]
+        spellings = (name, file, *(f"{textures}/{file}" for textures in TEXTURE_FOLDERS))
+        places = [(spelling, folder) for spelling in spellings] + [(spellings[2], self._folder)]
+        return next(filter(None, (self.find(*place) for place in places)), None)
 
     def folders(self, name: str, folder: Path) -> list[Path]:
         """The folders that `name` may mean, the likeliest first. A bare package is never the asset's own, renamed."""
@@ -123,7 +138,8 @@ class Finder:
             upwards = _upwards(folder)
             roots = [Path(root) for key in SEARCH_PATHS for root in os.environ.get(key, "").split(os.pathsep) if root]
             homes = [above for above in upwards if name in (self._name(above), above.name)]
-            for base in (*upwards, *roots, *(root / "share" for root in roots)):
+            models = [above / "models" for above in upwards[:3]]  # a Gazebo project has them beside its worlds
+            for base in (*upwards, *models, *roots, *(root / "share" for root in roots)):
                 entries = self._listing(base)
                 if base.name == name and base in roots:
                     homes.append(base)

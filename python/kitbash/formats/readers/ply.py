@@ -13,7 +13,7 @@ import numpy as np
 from kitbash.formats.limits import MAX_MESH_BYTES, MAX_TRIANGLES
 from kitbash.formats.readers.polygons import polygon_mesh, strip_corners, unit_colors
 from kitbash.formats.readers.reading import MeshFile, Reading, parsing
-from kitbash.formats.text import decode, marked_encoding, read_bytes
+from kitbash.formats.text import decode, read_bytes
 from kitbash.geometry.arrays import Floats
 from kitbash.model.mesh import Material, Mesh
 
@@ -23,6 +23,7 @@ ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
 UV_NAMES = (("s", "t"), ("u", "v"), ("texture_u", "texture_v"))
 RGBA = ("red", "green", "blue", "alpha")
 COLOR_NAMES = (RGBA, RGBA[:3], [f"diffuse_{name}" for name in RGBA[:3]])
+BINARY = re.compile(rb"format[ \t]+binary")
 MAX_FACE_MATERIALS = 32  # so few face colours are paint, which every format keeps as materials; more are a scan
 
 Table = dict[str, Any]
@@ -36,13 +37,13 @@ class _Property(NamedTuple):
 
 def read(path: Path, reading: Reading) -> MeshFile:
     data = read_bytes(path, MAX_MESH_BYTES)
-    if marked_encoding(data):
+    if not BINARY.search(data):
         data = decode(data, path).encode()
     with parsing(path, "PLY"):
         end = re.search(rb"end_header[ \t]*(\r\n|\n|\r)", data)
-        if not data.lstrip().startswith(b"ply") or end is None:
+        header = decode(data[: end.start()], path) if end else ""
+        if end is None or not header.lstrip().startswith("ply"):
             raise ValueError("it has no header from 'ply' to 'end_header'")
-        header = data[: end.start()].decode(errors="replace")
         tables = _tables([line.split() for line in header.splitlines()], data[end.end() :])
         if "face" in tables and not _corners(tables["face"]):
             raise ValueError("its faces have no property 'vertex_indices'")
@@ -95,6 +96,7 @@ def _meshes(vertex: Table, face: Table, textures: list[bytes | None], path: Path
         uv = np.zeros((len(corners), 2))
         uv[np.repeat(face["#texcoord"] > 0, sizes)] = face["texcoord"].reshape(-1, 2)
     colors = None if (colors := _colors(vertex, path, reading)) is None else colors[corners]
+    normals = None if (normals := _columns(vertex, ("nx", "ny", "nz"))) is None else normals[corners]
     materials: dict[int, Material] = {}
     groups = np.zeros(len(sizes), int)
     if any(textures) and uv is not None:
@@ -111,8 +113,12 @@ def _meshes(vertex: Table, face: Table, textures: list[bytes | None], path: Path
     meshes = []
     for group in np.unique(groups).tolist():
         chosen, material = np.repeat(groups == group, sizes), materials.get(group)
-        own_uv, own_colors = (rows if rows is None else rows[chosen] for rows in (uv, None if material else colors))
-        meshes += polygon_mesh(positions, corners[chosen], sizes[groups == group], material, own_uv, own_colors)
+        group_uv = None if uv is None else uv[chosen]
+        group_colors = None if colors is None or material else colors[chosen]
+        group_normals = None if normals is None else normals[chosen]
+        meshes += polygon_mesh(
+            positions, corners[chosen], sizes[groups == group], material, group_uv, group_colors, normals=group_normals
+        )
     return meshes
 
 

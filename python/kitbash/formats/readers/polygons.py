@@ -22,16 +22,18 @@ def polygon_mesh(
     uv: Floats | None = None,
     colors: Floats | None = None,
     holes: Sequence[bool] = (),
+    normals: Floats | None = None,
 ) -> list[Mesh]:
     """One mesh without unused vertices, or none if there are no faces. Raises ValueError for arrays that disagree.
 
     `corners` index `positions`, and `sizes` counts those of each polygon: three by default.
-    `uv` and `colors`, with or without alpha, have a row for each corner. A polygon that is true in `holes` is a hole
-    in the last one before it that is not.
+    `uv`, `normals` and `colors`, with or without alpha, have a row for each corner. A polygon that is true in `holes`
+    is a hole in the last one before it that is not.
     """
     if len(corners) and not 0 <= corners.min() <= corners.max() < len(positions):
         raise ValueError(f"a face names a vertex that is not among the {len(positions)}")
-    if positions.shape[1:] != (3,) or any(len(rows) != len(corners) for rows in (uv, colors) if rows is not None):
+    attributes = [rows for rows in (uv, colors, normals) if rows is not None]
+    if positions.shape[1:] != (3,) or any(len(rows) != len(corners) for rows in attributes):
         raise ValueError("its arrays differ in size")
     points = np.ascontiguousarray(positions, np.float64)
     triangles: Ints = np.arange(len(corners) // 3 * 3)
@@ -41,11 +43,7 @@ def polygon_mesh(
         triangles = _core.triangulate(points, corners.astype(np.int32), sizes.astype(np.int32)).ravel()
     if not len(triangles):
         return []
-    keys = corners[triangles].astype(np.int64)
-    for rows in (uv, colors):  # a vertex is split where its corners differ
-        for column in () if rows is None else rows[triangles].T:
-            keys = np.unique(keys, return_inverse=True)[1] * len(keys) + np.unique(column, return_inverse=True)[1]
-    _, firsts, faces = np.unique(keys, return_index=True, return_inverse=True)
+    firsts, faces = _distinct_corners(corners[triangles], [rows[triangles] for rows in attributes])
     kept = triangles[firsts]
     if not np.isfinite(vertices := points[corners[kept]]).all():
         raise ValueError("a vertex has a coordinate that is not finite")
@@ -53,7 +51,30 @@ def polygon_mesh(
         uv = np.nan_to_num(uv[kept, :2].astype(float), posinf=0, neginf=0)
     if colors is not None:
         colors = np.clip(np.nan_to_num(np.column_stack([colors[kept], np.ones(len(kept))])[:, :4]), 0, 1)
-    return [Mesh(vertices, faces.reshape(-1, 3).astype(np.int32), material, uv, colors)]
+    if normals is not None:
+        normals = unit_normals(normals[kept])
+    return [Mesh(vertices, faces.reshape(-1, 3).astype(np.int32), material, uv, colors, normals)]
+
+
+def _distinct_corners(vertices: Ints, attributes: Sequence[Floats]) -> tuple[Ints, Ints]:
+    """The first of each set of corners with the same vertex and attributes, and each corner's set."""
+    columns = [vertices, *(np.nan_to_num(column) for rows in attributes for column in rows.T)]
+    order = np.lexsort(columns[::-1])
+    starts = np.zeros(len(order), bool)
+    starts[0] = True
+    for column in columns:
+        ordered = column[order]
+        starts[1:] |= ordered[1:] != ordered[:-1]
+    sets = np.empty(len(order), int)
+    sets[order] = np.cumsum(starts) - 1
+    return order[starts], sets
+
+
+def unit_normals(normals: Floats) -> Floats | None:
+    """`normals` (n, 3) at unit length, and zero where one has no direction. None if none has."""
+    lengths = np.linalg.norm(normals.astype(float), axis=1, keepdims=True)
+    usable = np.isfinite(lengths) & (lengths > 0)
+    return np.divide(normals, lengths, out=np.zeros(normals.shape), where=usable) if usable.any() else None
 
 
 def strip_corners(strips: Ints) -> Ints:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -11,13 +10,12 @@ from typing import NamedTuple
 
 from kitbash.errors import KitbashError
 from kitbash.formats.limits import MAX_MESH_BYTES, MAX_TRIANGLES
+from kitbash.formats.readers import images
 from kitbash.formats.readers.paths import Finder
 from kitbash.formats.text import read_bytes
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
-
-PNG_AND_JPEG = (b"\x89PNG", b"\xff\xd8\xff")
 
 
 class MeshFile(NamedTuple):
@@ -29,6 +27,7 @@ class MeshFile(NamedTuple):
     unit: float = 1.0  # metres in the file's own unit
     names: Sequence[str] = ()  # of the node that holds each mesh, where the reader knows it
     origins: Sequence[Floats] = ()  # of those nodes, likewise
+    groups: Sequence[str] = ()  # the names of an OBJ file's objects and groups, which are read only on request
 
 
 class Reading:
@@ -39,9 +38,11 @@ class Reading:
         self.warnings: dict[str, None] = {}  # in order, each once
         self.files: set[Path] = set()  # all that were read or looked for
         self.mesh_files: dict[Path, MeshFile] = {}
-        self.libraries: dict[tuple[Path, bytes], dict[bytes, tuple[Material, Floats]]] = {}  # of MTL files
+        self.libraries: dict[tuple[Path, str], dict[str, tuple[Material, Floats]]] = {}  # of MTL files
         self._textures: dict[Path, bytes | None] = {}
         self.triangles = 0  # placed so far
+        self.gltf_is_y_up = False  # whether a glTF mesh inside a URDF or an SDF is to be turned to z up
+        self.node = ""  # the one node that is wanted. A reader that takes it by itself clears this.
 
     @cached_property
     def finder(self) -> Finder:
@@ -75,7 +76,7 @@ class Reading:
 
     def texture(self, name: str, owner: Path) -> bytes | None:
         """The image that the file `owner` calls `name`, read once however many materials use it."""
-        path = self.finder.find(name, owner.parent) or self.finder.beside(name, owner.parent)
+        path = self.finder.texture(name, owner.parent)
         if path is None:
             self.warn(f"the texture {name!r} was not found; a plain colour is used.")
             return None
@@ -88,19 +89,12 @@ class Reading:
         return self._textures[path]
 
     def image(self, data: bytes, name: str) -> bytes | None:
-        """`data` if it is a PNG or a JPEG; any other image as a PNG."""
-        if data.startswith(PNG_AND_JPEG):
-            return data
-        from PIL import Image
-
+        """`data` as a PNG or a JPEG of a size that can be decoded anywhere; None, with a warning, if it is no image."""
         try:
-            converted = io.BytesIO()
-            with Image.open(io.BytesIO(data), formats=("BMP", "GIF", "TIFF", "WEBP", "DDS", "PPM", "TGA")) as image:
-                image.convert("RGBA").save(converted, "PNG")
-        except (OSError, ValueError, Image.DecompressionBombError):
+            return images.portable(data, lambda message: self.warn(f"the texture {name!r} {message}."))
+        except (OSError, ValueError, SyntaxError):
             self.warn(f"the texture {name!r} is not an image that can be read; a plain colour is used.")
             return None
-        return converted.getvalue()
 
 
 @contextmanager

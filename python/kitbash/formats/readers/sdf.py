@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from kitbash.errors import KitbashError, unknown_name
-from kitbash.formats.readers import sdf_shapes, tree
+from kitbash.formats import text
+from kitbash.formats.readers import mesh_axes, sdf_shapes, tree
 from kitbash.formats.readers.joint_graph import WORLD, Edge, JointGraph
 from kitbash.formats.readers.reading import Reading
-from kitbash.formats.readers.sdf_file import SdfFile, is_true, local_uri
-from kitbash.formats.readers.sdf_frames import Frames, Scope
+from kitbash.formats.readers.sdf_file import SdfFile, children, is_true, local_uri
+from kitbash.formats.readers.sdf_frames import Frames, Robot, Scope
+from kitbash.formats.readers.solids import DEFAULT_DENSITY, solid_inertia
 from kitbash.formats.readers.urdf import MOMENTS
 from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
+from kitbash.model.inertia import Inertia
 from kitbash.model.joint import Freedom, JointPhysics
 from kitbash.model.mesh import Mesh
 from kitbash.model.shape import Shape
@@ -36,7 +41,8 @@ AXES = {
 
 
 def read(root: Element, path: Path, reading: Reading) -> Asset:
-    return _Sdf(Frames(root, SdfFile.of(root, path, reading.warn), reading), reading).asset()
+    file = SdfFile.of(root, path, reading.warn)
+    return mesh_axes.fitting_colliders(lambda: _Sdf(Frames(root, file, reading), reading).asset(), reading)
 
 
 class _Sdf:
@@ -50,6 +56,7 @@ class _Sdf:
         frames = self.frames
         for fault in frames.missing:
             self.reading.warn(f"{fault}; it is left out.")
+        robot_links = {link.name: link for robot in frames.robots for link in self.add_robot(robot)}
         joints = [(joint, scope) for joint, scope in frames.joints if not self.lacks_model(joint, scope)]
         for joint, scope in joints:
             self.add_joint(joint, scope)
@@ -57,11 +64,34 @@ class _Sdf:
             self.add_gears(joint, scope)
         static = {name for name, (_, scope) in frames.links.items() if scope.static}
         graph = JointGraph(list(frames.links), self.edges, self.reading, static)
-        links = {name: self.link(name, *entry) for name, entry in frames.links.items()}
+        links = {name: robot_links.get(name) or self.link(name, *entry) for name, entry in frames.links.items()}
         if frames.missing and not any(link.meshes for link in links.values()):
             raise KitbashError(f"{frames.missing[0]}, which leaves no geometry.")
         links[WORLD] = tree.Link("world" if "world" not in links else "__world__")
         return graph.asset(frames.name, links, self.gears)
+
+    def add_robot(self, robot: Robot) -> list[tree.Link]:
+        """Add an included URDF's joints and couplings. Return its links, in the world and under their full names."""
+        scope = robot.scope
+        links = []
+        placed: dict[Freedom, Freedom] = {}
+        for source in robot.links:
+            link = source.moved(self.frames.pose(scope.frame))
+            name = scope.full(link.name)
+            if link.parent is not None:
+                joint = scope.prefix + link.joint
+                freedoms = [replace(freedom, name=joint) for freedom in link.freedoms]
+                placed.update(zip(source.freedoms, freedoms, strict=True))
+                if freedoms:
+                    self.axes[joint, "axis"] = freedoms[0]
+                where = f"{scope.file.path}: joint {joint!r}"
+                anchor = self.frames.pose(name)[:3, 3]
+                self.edges.append(Edge(where, (scope.full(link.parent), name), freedoms, anchor, name=joint))
+            links.append(replace(link, name=name, parent=None, freedoms=[], joint=""))
+        self.gears += [
+            gear._replace(follower=placed[gear.follower], leader=placed[gear.leader]) for gear in robot.gears
+        ]
+        return links
 
     def lacks_model(self, joint: Element, scope: Scope) -> bool:
         """Whether the joint leads into an included model that was left out."""
@@ -136,15 +166,17 @@ class _Sdf:
         file, name = scope.file, scope.full(scope.file.name(joint))
         if file.name(joint, "type").lower() == "gearbox":
             self.add_gearbox(joint, scope)
-        for tag in ("axis", "axis2"):
-            if (mimic := joint.find(f"{tag}/mimic")) is None or (name, tag) not in self.axes:
+        mimics = [(tag, mimic) for tag in ("axis", "axis2") for mimic in joint.findall(f"{tag}/mimic")]
+        for tag, mimic in mimics or [("axis", mimic) for mimic in children(joint, "drake:mimic")]:
+            if (name, tag) not in self.axes:
                 continue
             leader = self.axes.get((scope.full(file.name(mimic, "joint")), mimic.get("axis", "axis")))
             if leader is None:
                 self.reading.warn(f"{file.at(mimic)}: <mimic> is ignored: no axis is named {mimic.get('joint')!r}.")
                 continue
-            multiplier = file.number(mimic, "multiplier", 1)
-            offset = file.number(mimic, "offset", 0) - multiplier * file.number(mimic, "reference", 0)
+            values = _attributes_as_children(mimic) if mimic.tag == "drake:mimic" else mimic
+            multiplier = file.number(values, "multiplier", 1)
+            offset = file.number(values, "offset", 0) - multiplier * file.number(values, "reference", 0)
             self.gears.append(tree.Gear(self.axes[name, tag], leader, multiplier, offset))
 
     def add_gearbox(self, joint: Element, scope: Scope) -> None:
@@ -169,9 +201,13 @@ class _Sdf:
         link = tree.Link(name, pose=self.frames.pose(name))
         for each in element.findall("visual"):
             link.meshes += sdf_shapes.read(each, self.frames.pose_of(each, scope, name), file, self.reading, faults)
-        known, shapes = len(faults), []
-        for each in element.findall("collision"):
-            shapes += sdf_shapes.colliders(each, self.frames.pose_of(each, scope, name), file, self.reading, faults)
+        known = len(faults)
+        collisions = [
+            (each, shape)
+            for each in element.findall("collision")
+            for shape in sdf_shapes.colliders(each, self.frames.pose_of(each, scope, name), file, self.reading, faults)
+        ]
+        shapes = [shape for _, shape in collisions]
         if not link.meshes:
             link.meshes, link.hidden = [shape.mesh for shape in shapes], True
         if len(frictions := {shape.friction for shape in shapes}) == 1:
@@ -183,11 +219,36 @@ class _Sdf:
                 raise KitbashError(f"{fault}, which leaves link {name!r} with no geometry.")
             self.reading.warn(f"{fault}; link {name!r} is read without it.")
         if (inertial := element.find("inertial")) is not None:
-            link.mass = max(file.number(inertial, "mass", 0), 0) or None
-            if not is_true(inertial.get("auto")):
+            link.mass = file.amount(inertial, "mass") or None
+            if is_true(inertial.get("auto")):
+                link.inertia = _automatic_inertia(inertial, collisions, file)
+            else:
                 tensor = np.reshape([file.number(inertial, f"inertia/{key}", 0) for key in MOMENTS], (3, 3))
                 link.inertia = tree.inertia(link.mass, self.frames.pose_of(inertial, scope, name), tensor)
         return link
+
+
+def _automatic_inertia(inertial: Element, collisions: list[tuple[Element, Shape]], file: SdfFile) -> Inertia | None:
+    """Of the collision shapes, each at its own density or else the link's. A stated mass scales the whole."""
+    solids = []
+    for collision, shape in collisions:
+        density = file.amount(collision, "density") or file.amount(inertial, "density") or DEFAULT_DENSITY
+        if solid := solid_inertia(shape):
+            solids.append(solid.with_mass(density * solid.mass))
+    if not solids:
+        return None
+    whole = sum(solids[1:], solids[0])
+    return whole.with_mass(file.amount(inertial, "mass") or whole.mass)
+
+
+def _attributes_as_children(element: Element) -> Element:
+    """Drake writes as attributes what SDF writes as elements."""
+    parent = Element(element.tag)
+    for key, value in element.items():
+        parent.append(child := text.Element(key))
+        child.text = value
+        child.line = getattr(element, "line", 0)
+    return parent
 
 
 def _repeats(shapes: list[Shape], meshes: list[Mesh]) -> bool:
@@ -198,10 +259,7 @@ def _repeats(shapes: list[Shape], meshes: list[Mesh]) -> bool:
 
 
 def _physics(axis: Element | None, file: SdfFile) -> JointPhysics:
-    def given(key: str) -> float | None:
-        """A negative or infinite limit is none."""
-        return value if 0 <= (value := file.number(axis, key, -1, endless=True)) < math.inf else None
-
+    given = partial(file.amount, axis)
     return JointPhysics(
         damping=given("dynamics/damping"),
         friction=given("dynamics/friction"),

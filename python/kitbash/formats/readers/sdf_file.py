@@ -15,11 +15,12 @@ import numpy as np
 from kitbash.errors import KitbashError
 from kitbash.formats.text import Warn, parse_numbers, read_xml
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import affine, rotation, unit
+from kitbash.geometry.transforms import affine, quaternion_rotation, rotation
 
 OLDEST = (1, 2)  # before it, values were attributes
 FUEL = re.compile(r"https?://[^?]*?/models/([^/]+)(?:/(?:\d+|tip))?(?:/files)?(/.*)?", re.IGNORECASE)
 TEMPLATE = re.compile(r"\$\{|<%|\{\{")  # xacro, ERB, Jinja
+STRAY_MARKS = re.compile(r"""(?<=[\d.])(?:["'`;:>)\]}/\\]+|f)$|(?<=\.\d)(\d*)\.$""")  # after the last number
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,9 @@ class SdfFile:
         place = f"{self.at(child)}: <{child.tag}>{' '.join(words)[:80]}</{child.tag}>"
         if TEMPLATE.search(child.text or ""):
             raise KitbashError(f"{place} is an unexpanded template. Run xacro, erb or jinja on the file first.")
+        if (last := STRAY_MARKS.sub(r"\1", words[-1])) != words[-1]:
+            words[-1] = last
+            self.warn(f"{place} is read as {' '.join(words)[:80]}, as Gazebo does.")
         values = parse_numbers(words, len(default), place)
         if len(values) > len(default):
             self.warn(f"{place} has more than {len(default)} numbers; the first are read, as Gazebo does.")
@@ -69,18 +73,32 @@ class SdfFile:
     def number(self, element: Element | None, key: str, default: float, endless: bool = False) -> float:
         return self.numbers(element, key, default, endless=endless)[0]
 
+    def amount(self, element: Element | None, key: str) -> float | None:
+        """A number that bears on no shape, so that a bad one is only left out. A negative or infinite one is none."""
+        try:
+            value = self.number(element, key, -1, endless=True)
+        except KitbashError as error:
+            self.warn(f"{error} It is ignored.")
+            return None
+        return value if 0 <= value < math.inf else None
+
     def pose(self, element: Element) -> tuple[Floats, str]:
         """The element's pose, and the name of the frame that it is given in, which is empty for the default."""
         if (pose := element.find("pose")) is None:
             return np.eye(4), ""
         if pose.get("rotation_format", "").strip() == "quat_xyzw":
-            x, y, z, *vector, real = self.numbers(element, "pose", 0, 0, 0, 0, 0, 0, 1)
-            turn = rotation(unit(vector), 2 * np.arctan2(np.linalg.norm(vector), real))
+            x, y, z, *quaternion = self.numbers(element, "pose", 0, 0, 0, 0, 0, 0, 1)
+            turn = quaternion_rotation(quaternion)
         else:
             x, y, z, *angles = self.numbers(element, "pose", 0, 0, 0, 0, 0, 0)
             roll, pitch, yaw = rotation(np.eye(3), np.radians(angles) if is_true(pose.get("degrees")) else angles)
             turn = yaw @ pitch @ roll
         return affine(turn, (x, y, z)), (pose.get("relative_to") or pose.get("frame", "")).strip()
+
+
+def children(element: Element, tag: str) -> list[Element]:
+    """As `findall`, which would take the prefix of a tag such as `drake:mimic` for a namespace."""
+    return [child for child in element if child.tag == tag]
 
 
 def is_true(text: str | None) -> bool:

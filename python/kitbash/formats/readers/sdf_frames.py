@@ -13,10 +13,12 @@ import numpy as np
 
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.formats.limits import MAX_NESTING, MAX_PARTS
+from kitbash.formats.readers import mesh_axes, tree, urdf
 from kitbash.formats.readers.joint_graph import WORLD
 from kitbash.formats.readers.paths import CONFIG
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.readers.sdf_file import SdfFile, configured_files, is_true, local_uri
+from kitbash.formats.readers.sdf_params import PARAMS, apply_params, changes_of
 from kitbash.formats.text import read_xml
 from kitbash.geometry.arrays import Floats
 
@@ -45,6 +47,14 @@ class Frame(NamedTuple):
     where: str
 
 
+class Robot(NamedTuple):
+    """An included URDF, in its own frame and under its own names."""
+
+    scope: Scope
+    links: list[tree.Link]
+    gears: list[tree.Gear]
+
+
 class Frames:
     """Frames by their full names. A file's only model adds no prefix to them."""
 
@@ -52,10 +62,12 @@ class Frames:
         self.reading = reading
         self.links: dict[str, tuple[Element, Scope]] = {}
         self.joints: list[tuple[Element, Scope]] = []
+        self.robots: list[Robot] = []  # their links stand in `links` too, as empty elements
         self._frames: dict[str, Frame] = {}
         self._poses = {WORLD: np.eye(4)}
         self._included: dict[Path, Element] = {}
         self.missing: list[str] = []  # the includes that were left out
+        reading.gltf_is_y_up |= mesh_axes.is_for_drake(root)
         scope, top = Scope(file, includers=(file.path.resolve(),)), next(root.iterfind("world"), root)
         models = [each for each in top if each.tag in ("model", "include")]
         self.name = (models[0] if len(models) == 1 else top).get("name", "").strip() or file.path.stem
@@ -133,7 +145,8 @@ class Frames:
             elif element.tag == "include":
                 self._include(element, scope)
             elif element.tag == "frame":
-                attached = scope.full(element.get("attached_to", "").strip())
+                given = element.get("attached_to", "").strip()
+                attached = WORLD if given == "world" and scope.full(given) not in self._frames else scope.full(given)
                 self._add(scope.full(file.name(element)), element, scope, attached, attached)
             elif element.tag.startswith("xacro:"):
                 raise KitbashError(f"{file.at(element)}: holds unexpanded xacro. Run xacro on the file first.")
@@ -144,6 +157,20 @@ class Frames:
             name, child = scope.full(file.name(element)), scope.full(file.text(element, "child"))
             if name not in self._frames:  # before 1.7 a joint could have its link's name
                 self._add(name, element, scope, child, child)
+
+    def _add_robot(self, robot: Element, scope: Scope) -> None:
+        """A URDF's links and joints are frames like any other."""
+        links, gears = urdf.read_links(robot, scope.file.path, self.reading)
+        self.robots.append(Robot(scope, links, gears))
+        for link in links:
+            name = scope.full(link.name)
+            self._add(name, robot, scope, scope.frame, name)
+            if link.pose is not None:
+                self._frames[name] = self._frames[name]._replace(pose=link.pose)
+            self.links[name] = Element("link"), scope
+        for link in links:
+            if link.joint and scope.full(link.joint) not in self._frames:
+                self._add(scope.full(link.joint), robot, scope, scope.full(link.name), scope.full(link.name))
 
     def _add_model(self, model: Element, outer: Scope, include: Element, file: SdfFile) -> None:
         """`include`, which stands in `outer`, may override the name and the pose of `model`, which stands in `file`."""
@@ -161,7 +188,10 @@ class Frames:
         else:
             self._add(frame, model, replace(outer, file=file), outer.frame, WORLD)
         count = len(self.links)
-        self._add_contents(model, scope)
+        if model.tag == "robot":
+            self._add_robot(model, scope)
+        else:
+            self._add_contents(model, scope)
 
         canonical = model.get("canonical_link", "").strip()
         first = scope.full(canonical) if canonical else next(islice(self.links, count, None), WORLD)
@@ -185,8 +215,19 @@ class Frames:
             raise KitbashError(f"{place} includes itself. Remove the <include>.")
         if real not in self._included:
             self._included[real] = read_xml(path, scope.file.warn)
-        if (model := self._included[real].find("model")) is not None:
-            file = SdfFile.of(self._included[real], path, scope.file.warn)
-            self._add_model(model, replace(scope, includers=(*scope.includers, real)), include, file)
-        elif self._included[real].find("light") is None:
-            self.missing.append(f"{place} is no SDF model")
+            self.reading.gltf_is_y_up |= mesh_axes.is_for_drake(self._included[real])
+        changes = changes_of(include)
+        root = read_xml(path) if changes else self._included[real]  # a copy to change, with its lines
+        inner = replace(scope, includers=(*scope.includers, real))
+        if root.tag == "robot":
+            if changes:
+                scope.file.warn(f"{place} is a URDF, so its <{PARAMS}> are left out.")
+            self._add_model(root, inner, include, replace(scope.file, path=path))
+        elif (model := root.find("model")) is not None:
+            for named in (uri for change in changes for uri in change.iter("uri")):  # these move to another file
+                if beside := finder.find(local_uri((named.text or "").strip()), folder):
+                    named.text = str(beside.absolute())
+            apply_params(include, model, scope.file)
+            self._add_model(model, inner, include, SdfFile.of(root, path, scope.file.warn))
+        elif root.find("light") is None:
+            self.missing.append(f"{place} is neither an SDF model nor a URDF")

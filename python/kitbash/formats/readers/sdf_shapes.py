@@ -8,10 +8,10 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from kitbash.errors import KitbashError
-from kitbash.formats.readers import meshes, primitives, sdf_materials
+from kitbash.formats.readers import mesh_axes, meshes, primitives, sdf_materials
 from kitbash.formats.readers.polygons import polygon_mesh
 from kitbash.formats.readers.reading import Reading, parsing
-from kitbash.formats.readers.sdf_file import SdfFile, is_true, local_uri
+from kitbash.formats.readers.sdf_file import SdfFile, children, is_true, local_uri
 from kitbash.formats.readers.urdf import PRIMITIVES
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, translation
@@ -21,8 +21,8 @@ from kitbash.model.shape import Shape
 
 def read(element: Element, frame: Floats, file: SdfFile, reading: Reading, faults: list[str]) -> list[Mesh]:
     """The element's meshes under `frame`. Where there are none but should be, the reason is added to `faults`."""
-    shape, opacity = element.find("geometry/*"), 1 - max(file.number(element, "transparency", 0), 0)
-    if shape is None or shape.tag == "empty" or opacity <= 0:
+    shape, opacity = _geometry(element), 1 - (file.amount(element, "transparency") or 0)
+    if shape is None or opacity <= 0:
         return []
     material, tiling = sdf_materials.read(element, file, reading)
     if shape.tag == "mesh":
@@ -40,13 +40,22 @@ def read(element: Element, frame: Floats, file: SdfFile, reading: Reading, fault
 
 def colliders(element: Element, frame: Floats, file: SdfFile, reading: Reading, faults: list[str]) -> list[Shape]:
     """As `read`, for a <collision>."""
-    own, shape = read(element, np.eye(4), file, reading, faults), element.find("geometry/*")
+    own, shape = read(element, np.eye(4), file, reading, faults), _geometry(element)
     if not own or shape is None:
         return []
-    mesh, friction = Mesh.merged(own), file.number(element, "surface/friction/ode/mu", -1, endless=True)
-    kind = PRIMITIVES.get(shape.tag)
+    mesh = Mesh.merged(own)
+    friction = file.amount(element, "surface/friction/ode/mu")
+    for properties in children(element, "drake:proximity_properties"):
+        for coefficient in children(properties, "drake:mu_dynamic"):
+            friction = file.amount(coefficient, ".")
+    kind = PRIMITIVES.get(shape.tag.removeprefix("drake:"))
     whole = Shape(mesh, kind, size=np.ptp(mesh.bounds, axis=0)) if kind else Shape(mesh)
-    return [replace(whole.transformed(frame), friction=friction if 0 <= friction < np.inf else None)]
+    return [replace(whole.transformed(frame), friction=friction)]
+
+
+def _geometry(element: Element) -> Element | None:
+    """The shape of a <visual> or a <collision>. Files for Drake may have an <empty> before one of its own."""
+    return next((shape for shape in element.iterfind("geometry/*") if shape.tag != "empty"), None)
 
 
 def _extruded(geometry: Element, file: SdfFile) -> Mesh:
@@ -101,23 +110,24 @@ def _mesh(shape: Element, file: SdfFile, reading: Reading, faults: list[str]) ->
         faults.append(f"{file.at(shape)}: the mesh {uri!r} {'is empty' if path else 'was not found'}")
         return []
     if (name := shape.findtext("submesh/name", "").strip()) in ("", "__default__"):
-        return list(model.meshes)
-    own = [mesh for mesh, node in zip(model.meshes, model.names, strict=False) if node == name]
+        return mesh_axes.upright(model.meshes, path, reading)
+    own = mesh_axes.upright(meshes.read_submesh(path, name, reading), path, reading)
     if not own:
-        why = "has no" if model.names else "is not COLLADA or glTF, so it cannot give the"
-        faults.append(f"{file.at(shape)}: the mesh {uri!r} {why} submesh {name!r}")
+        faults.append(f"{file.at(shape)}: the mesh {uri!r} has no submesh {name!r}")
     elif is_true(shape.findtext("submesh/center")):
         own = [mesh.transformed(translation(-Mesh.merged(own).bounds.mean(0))) for mesh in own]
     return own
 
 
 def _primitive(shape: Element, file: SdfFile, uv: bool) -> Mesh | None:
-    if shape.tag == "box":
+    kind = shape.tag.removeprefix("drake:")
+    if kind == "box":
         return primitives.box(np.abs(file.numbers(shape, "size", 1, 1, 1)), uv)
-    if shape.tag == "ellipsoid":
-        return primitives.sphere(1, uv).transformed(affine(np.diag(np.abs(file.numbers(shape, "radii", 1, 1, 1)))))
-    radius = abs(file.number(shape, "radius", 0.5 if shape.tag in ("capsule", "cone") else 1))
-    if shape.tag == "sphere":
+    if kind == "ellipsoid":
+        radii = file.numbers(shape, "radii", *(file.number(shape, key, 1) for key in "abc"))  # Drake's are a, b and c
+        return primitives.sphere(1, uv).transformed(affine(np.diag(np.abs(radii))))
+    radius = abs(file.number(shape, "radius", 0.5 if kind in ("capsule", "cone") else 1))
+    if kind == "sphere":
         return primitives.sphere(radius, uv)
-    make = {"cylinder": primitives.cylinder, "capsule": primitives.capsule, "cone": primitives.cone}.get(shape.tag)
+    make = {"cylinder": primitives.cylinder, "capsule": primitives.capsule, "cone": primitives.cone}.get(kind)
     return make(radius, abs(file.number(shape, "length", 1)), uv) if make else None

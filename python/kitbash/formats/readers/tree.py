@@ -26,7 +26,8 @@ from kitbash.model.shape import Shape
 
 MARKER = 1e-3  # metres: the side of the cube that stands in for a base without geometry
 FREE_TRAVEL = 1.0  # metres each way, for a slide without limits
-ENDLESS = 1e3  # radians or metres: a limit past this is an exporter's way of writing none
+ENDLESS = 1e3  # radians: a limit past this is an exporter's way of writing none
+ENDLESS_SLIDE = 1e6  # metres, likewise: a file in millimetres has limits of thousands
 MAX_FREEDOMS = 64  # in one joint, once empty links are folded into it
 
 
@@ -46,6 +47,17 @@ class Link:
     friction: float | None = None  # the coefficient of sliding friction of its surface
     pose: Floats | None = None  # with one, a link without geometry is kept as a frame of the nearest part
     joint: str = ""  # the name of its joint, if that is fixed
+
+    def moved(self, motion: Floats) -> Link:
+        """A copy under the rigid `motion`."""
+        return replace(
+            self,
+            meshes=[mesh.transformed(motion) for mesh in self.meshes],
+            freedoms=[freedom.transformed(motion) for freedom in self.freedoms],
+            inertia=self.inertia and self.inertia.transformed(motion),
+            colliders=[shape.transformed(motion) for shape in self.colliders],
+            pose=None if self.pose is None else motion @ self.pose,
+        )
 
 
 class Gear(NamedTuple):
@@ -79,8 +91,8 @@ def freedom(
     length = float(np.linalg.norm(axis))
     if not 0 < length < math.inf or not np.abs(origin).max() <= MAX_METRES:
         raise KitbashError(f"{where} has an axis of no length, or one that is not finite. Give it a direction.")
-    if limits is not None and not all(abs(end) < ENDLESS * (ENDLESS if slides else 1) for end in limits):
-        limits = None
+    if limits is not None:
+        limits = _finite_limits(limits, slides, where, reading)
     continuous = limits is None and not slides
     if continuous:
         limits = (-math.pi, math.pi)
@@ -93,6 +105,23 @@ def freedom(
             physics = replace(physics, **{key: getattr(JointPhysics, key)})
     limits = float(min(limits)), float(max(limits))
     return Freedom(slides, origin, axis / length, limits, continuous, physics, start, name)
+
+
+def _finite_limits(limits: Sequence[float], slides: bool, where: str, reading: Reading) -> Sequence[float] | None:
+    """`limits` with an end for a side that has no stop; None if neither has one."""
+    lower, upper = sorted(limits)
+    endless = ENDLESS_SLIDE if slides else ENDLESS
+    has_lower = abs(lower) < endless
+    has_upper = abs(upper) < endless
+    if has_lower == has_upper:
+        return limits if has_lower else None
+    travel = FREE_TRAVEL if slides else math.tau
+    if has_lower:
+        upper = max(lower, 0) + travel
+    else:
+        lower = min(upper, 0) - travel
+    reading.warn(f"{where} has a stop on one side only; it is given the range {lower:.4g} to {upper:.4g}.")
+    return lower, upper
 
 
 def inertia(mass: float | None, frame: Floats, tensor: Floats) -> Inertia | None:

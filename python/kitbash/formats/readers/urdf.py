@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
@@ -13,11 +13,11 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from kitbash.errors import KitbashError, unknown_name
-from kitbash.formats.readers import meshes, partnet, primitives, tree
+from kitbash.formats.readers import mesh_axes, meshes, partnet, primitives, tree
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.text import parse_numbers
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import cross
+from kitbash.geometry.transforms import affine, cross, quaternion_rotation
 from kitbash.model.asset import Asset
 from kitbash.model.inertia import Inertia
 from kitbash.model.joint import Freedom, JointPhysics
@@ -25,7 +25,7 @@ from kitbash.model.mesh import Material, Mesh
 from kitbash.model.shape import Kind, Shape
 
 JOINT_TYPES = ("fixed", "revolute", "continuous", "prismatic", "planar", "spherical", "floating")
-SHAPES = ("mesh", "box", "cylinder", "sphere", "capsule", "plane")
+SHAPES = ("mesh", "box", "cylinder", "sphere", "capsule", "ellipsoid", "plane")
 PRIMITIVES: dict[str, Kind] = {kind: kind for kind in get_args(Kind) if kind != "mesh"}
 XACRO = re.compile(r"\$\{|\$\((?!find |optenv )")
 OPTENV = re.compile(r"\$\(optenv +\S+ ([^)]*)\)")
@@ -36,7 +36,12 @@ GROUND = (30.0, 30.0, 0.0)  # metres: the patch that stands for PyBullet's endle
 
 
 def read(robot: Element, path: Path, reading: Reading) -> Asset:
-    return _Urdf(robot, path, reading).asset()
+    return mesh_axes.fitting_colliders(lambda: _Urdf(robot, path, reading).asset(), reading)
+
+
+def read_links(robot: Element, path: Path, reading: Reading) -> tuple[list[tree.Link], list[tree.Gear]]:
+    """The links, parents first, and their couplings, for a file that includes this one."""
+    return _Urdf(robot, path, reading).links_and_gears({})
 
 
 def _mesh_files(link: Element, tag: str) -> set[str] | None:
@@ -57,6 +62,7 @@ class _Urdf:
         for mesh in robot.iter("mesh"):  # collision meshes too: a library must know that they are this asset's
             reading.finder.find(mesh.get("filename", ""), path.parent)
         self.refuse_xacro()
+        reading.gltf_is_y_up |= mesh_axes.is_for_drake(robot)
         self.links = self.by_name("link")
         # The first definition of a name wins, and it may stand inside a link.
         defined = [
@@ -65,9 +71,14 @@ class _Urdf:
         self.materials = {element.get("name"): element for element in reversed(defined)}
 
     def asset(self) -> Asset:
+        labels, category = partnet.labels(self.path.parent, self.reading)
+        links, gears = self.links_and_gears(labels)
+        asset = tree.assemble(self.robot.get("name") or self.path.stem, links, self.reading, gears)
+        return replace(asset, category=category)
+
+    def links_and_gears(self, labels: Mapping[str, str]) -> tuple[list[tree.Link], list[tree.Gear]]:
         joints = self.joints_by_child()
         parents = {name: self.end(joints[name], "parent") if name in joints else None for name in self.links}
-        labels, category = partnet.labels(self.path.parent, self.reading)
         frames: dict[str | None, Floats] = {None: np.eye(4)}
         links = {}
         for name in tree.parents_first(parents, str(self.path)):
@@ -82,8 +93,7 @@ class _Urdf:
                 link.meshes, link.colliders = self.geometry(element, frame)
                 link.hidden = element.find("visual/geometry/*") is None
         gears = self.gears({joint: links[child].freedoms for child, joint in joints.items()})
-        asset = tree.assemble(self.robot.get("name") or self.path.stem, list(links.values()), self.reading, gears)
-        return replace(asset, category=category)
+        return list(links.values()), gears
 
     def at(self, element: Element) -> str:
         return f"{self.path}, line {getattr(element, 'line', 0)}"
@@ -136,8 +146,13 @@ class _Urdf:
         origin = None if element is None else element.find("origin")
         x, y, z = self.numbers(origin, "xyz", 3, "0 0 0")
         angles = self.numbers(origin, "rpy", 3, "0 0 0")
-        if origin is not None and (others := set(origin.attrib) - {"xyz", "rpy"}):
-            self.reading.warn(f"{self.at(origin)}: <origin> takes xyz and rpy; {', '.join(sorted(others))} is ignored.")
+        if origin is not None and (others := set(origin.attrib) - {"xyz", "rpy", "quat_xyzw"}):
+            ignored = ", ".join(sorted(others))
+            self.reading.warn(f"{self.at(origin)}: <origin> takes xyz, and rpy or quat_xyzw; {ignored} is ignored.")
+        if origin is not None and origin.get("quat_xyzw", "").strip():
+            if any(angles):
+                raise KitbashError(f"{self.at(origin)}: <origin> has both rpy and quat_xyzw. Remove one.")
+            return affine(quaternion_rotation(self.numbers(origin, "quat_xyzw", 4)), (x, y, z))
         (sr, sp, sy), (cr, cp, cy) = map(math.sin, angles), map(math.cos, angles)
         return np.array(
             [
@@ -305,7 +320,7 @@ class _Urdf:
         if shape.tag == "mesh":
             name = self.required(shape, "filename")
             file = self.reading.finder.find(name, self.path.parent)
-            own = list(meshes.read(file, self.reading).meshes) if file else []
+            own = mesh_axes.upright(meshes.read(file, self.reading).meshes, file, self.reading) if file else []
             if not own:
                 hint = " (put its package beside this one, or on ROS_PACKAGE_PATH)" * name.startswith("package:")
                 faults.append(f"{self.at(shape)}: the mesh {name!r} {'is empty' if file else 'was not found' + hint}")
@@ -318,6 +333,9 @@ class _Urdf:
         elif kind in ("cylinder", "capsule"):
             radius, length = (abs(self.numbers(shape, key, 1)[0]) for key in ("radius", "length"))
             mesh = (primitives.cylinder if kind == "cylinder" else primitives.capsule)(radius, length)
+        elif kind == "ellipsoid":
+            radii = [abs(self.numbers(shape, key, 1)[0]) for key in "abc"]
+            mesh = primitives.sphere(1).transformed(affine(np.diag(radii)))
         elif kind == "plane":
             mesh = primitives.box(GROUND)
         else:

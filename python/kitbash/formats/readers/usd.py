@@ -9,20 +9,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from pxr import Gf, Tf, Usd, UsdGeom, UsdPhysics, UsdShade, UsdUtils
+from pxr import Tf, Usd, UsdGeom, UsdPhysics, UsdUtils
 
 from kitbash.errors import KitbashError
 from kitbash.formats.limits import MAX_PRIMS
-from kitbash.formats.readers import tree
+from kitbash.formats.readers import tree, usd_masses
 from kitbash.formats.readers.joint_graph import WORLD, Edge, JointGraph
 from kitbash.formats.readers.reading import Reading, parsing
-from kitbash.formats.readers.usd_joints import Joints, nearest_rotation, quaternion_matrix
+from kitbash.formats.readers.usd_joints import Joints, nearest_rotation
 from kitbash.formats.readers.usd_shapes import Shapes
 from kitbash.formats.readers.usd_stage import Stage, reason
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import affine, apply
+from kitbash.geometry.transforms import affine
 from kitbash.model.asset import Asset
-from kitbash.model.mesh import Mesh
 from kitbash.model.shape import Shape
 
 MAX_NOTES = 5  # of USD's own warnings that are passed on: one fault often brings hundreds
@@ -56,17 +55,23 @@ class _Usd:
     def __init__(self, stage: Stage) -> None:
         self.stage, self.reading, self.shapes = stage, stage.reading, Shapes(stage)
         self.bodies: dict[str, Any] = {}  # by path
+        self.name = stage.path.stem  # of a stage without bodies
         self.joints: list[Any] = []
         self.pieces: list[tuple[Any, _Piece]] = []  # each with the prim that says whose it is
         self.visited = 0  # prims, each instance counted
+        self._sizes: dict[Any, int] = {}  # of prototypes, by path
         self._walk()
+        if self.reading.node:
+            self._keep_node()
 
     def asset(self) -> Asset:
         stage, reading = self.stage, self.reading
         reading.up, reading.unit = str(UsdGeom.GetStageUpAxis(stage.usd)).lower(), stage.metres
         welds = self._static_bodies()
         joints = Joints(self.joints, self._body_of, stage)
-        graph = JointGraph(list(self.bodies), [*welds, *joints.edges], reading)
+        still = [path for path, prim in self.bodies.items() if not self._is_simulated(prim)]
+        roots = [path for path, prim in self.bodies.items() if prim.HasAPI(UsdPhysics.ArticulationRootAPI)]
+        graph = JointGraph(list(self.bodies), [*welds, *joints.edges], reading, still, [*roots, *still])
         pieces: dict[str, list[_Piece]] = {body: [] for body in (WORLD, *self.bodies)}
         for owner, piece in self.pieces:
             pieces[self._body_of(owner)].append(piece)
@@ -85,7 +90,7 @@ class _Usd:
             )
         for fault in stage.missing:
             reading.warn(f"{fault}; what it holds is left out.")
-        name = (top.GetDisplayName() or top.GetName()) if top and self.bodies else stage.path.stem
+        name = (top.GetDisplayName() or top.GetName()) if top and self.bodies else self.name
         return graph.asset(name, links, joints.gears, joints.actuated)
 
     def _walk(self) -> None:
@@ -95,8 +100,39 @@ class _Usd:
             elif prim.IsA(UsdPhysics.Joint) or prim.GetTypeName().endswith("Joint"):
                 if self.stage.get(prim, "physics:jointEnabled", True):
                     self.joints.append(prim)
-            elif prim.HasAPI(UsdPhysics.RigidBodyAPI):
+            elif self._is_body(prim):
                 self.bodies[str(prim.GetPath())] = prim
+
+    def _is_body(self, prim: Any) -> bool:
+        """A rigid body that is switched off belongs to the body above it, if there is one."""
+        if not prim.HasAPI(UsdPhysics.RigidBodyAPI):
+            return False
+        return self.stage.get(prim, "physics:rigidBodyEnabled", True) or self._body_of(prim) == WORLD
+
+    def _is_simulated(self, body: Any) -> bool:
+        enabled = self.stage.get(body, "physics:rigidBodyEnabled", True)
+        return bool(enabled and not self.stage.get(body, "physics:kinematicEnabled", False))
+
+    def _keep_node(self) -> None:
+        """Keep only what is below the wanted prim, by name or path. A body is left to be taken as a part."""
+        wanted = self.reading.node
+        if wanted in (name for path, name in self._names().items() if path != WORLD):
+            return
+        prims = self.stage.usd.Traverse(Usd.TraverseInstanceProxies())
+        paths = [prim.GetPath() for prim in prims if f"{prim.GetPath()}".endswith(f"/{wanted.lstrip('/')}")]
+        if not paths:
+            return
+        top = min(paths, key=lambda path: path.pathElementCount)
+
+        def joins_within(joint: Any) -> bool:
+            relations = filter(None, (joint.GetRelationship(f"physics:body{side}") for side in (0, 1)))
+            return all(path.HasPrefix(top) for relation in relations for path in relation.GetTargets())
+
+        self.pieces = [(owner, piece) for owner, piece in self.pieces if owner.GetPath().HasPrefix(top)]
+        self.bodies = {path: prim for path, prim in self.bodies.items() if prim.GetPath().HasPrefix(top)}
+        self.joints = list(filter(joins_within, self.joints))
+        self.name = top.name
+        self.reading.node = ""
 
     def _below(self, top: Any, move: Floats | None, purpose: str, collider: Any) -> Iterator[tuple[Any, _Piece | None]]:
         """Each prim from `top` down, and again with each piece that it brings. `move` is applied to their frames."""
@@ -129,12 +165,29 @@ class _Usd:
         if not all(prototypes):
             raise ValueError(f"a prototype of {prim.GetPath()} does not exist")
         indices = np.array(self.stage.get(prim, "protoIndices", ()), int)
+        if self.visited + self._size(prim) > MAX_PRIMS:
+            raise ValueError(f"its prims expand past the limit of {MAX_PRIMS:,}")
         shown = np.array(instancer.ComputeMaskAtTime(time) or [True] * len(indices), bool)
         frame = self.stage.frame(prim) if move is None else move @ self.stage.frame(prim)
         matrices = instancer.ComputeInstanceTransformsAtTime(time, time)  # each includes its prototype's own
         for index, matrix in zip(indices[shown], matrices, strict=False):
             placed = frame @ np.array(matrix).T @ np.linalg.inv(self.stage.frame(prototypes[index]))
             yield from (piece for _, piece in self._below(prototypes[index], placed, purpose, collider) if piece)
+
+    def _size(self, prim: Any) -> int:
+        """How many prims `prim` stands for, with those below it and the instances of point instancers."""
+        path = prim.GetPath()
+        if path not in self._sizes:
+            self._sizes[path] = MAX_PRIMS + 1  # if it is met again within itself, it has no end
+            if prim.IsA(UsdGeom.PointInstancer):
+                targets = UsdGeom.PointInstancer(prim).GetPrototypesRel().GetTargets()
+                prototypes = [self.stage.usd.GetPrimAtPath(target) for target in targets]
+                uses = Counter(self.stage.get(prim, "protoIndices", ()))
+                sizes = [uses[index] * self._size(each) for index, each in enumerate(prototypes) if each]
+            else:
+                sizes = list(map(self._size, prim.GetFilteredChildren(Usd.TraverseInstanceProxies(Usd.PrimIsActive))))
+            self._sizes[path] = 1 + sum(sizes)
+        return self._sizes[path]
 
     def _body_of(self, prim: Any) -> str:
         paths = (str(path) for path in prim.GetPath().GetAncestorsRange())
@@ -153,7 +206,7 @@ class _Usd:
         names = {path: prim.GetDisplayName() or prim.GetName() for path, prim in self.bodies.items()}
         uses = Counter(names.values())
         names = {path: name if uses[name] == 1 else path[1:] for path, name in names.items()}
-        world = "world" if self.bodies else self.stage.path.stem
+        world = "world" if self.bodies else self.name
         while world in names.values():
             world += "_"
         return {WORLD: world} | names
@@ -174,42 +227,17 @@ class _Usd:
             link.colliders = [shape for _, shape in solids]
         if body != WORLD:
             with self.stage.parsing(self.bodies[body]):
-                self._weigh(link, self.bodies[body], solids, move)
+                frame = move @ self.stage.frame(self.bodies[body])
+                link.pose = affine(nearest_rotation(frame[:3, :3]), frame[:3, 3])
+                colliders = [
+                    usd_masses.Collider(piece.prim, piece.collider, move @ piece.frame, shape)
+                    for piece, shape in solids
+                ]
+                usd_masses.weigh(link, self.bodies[body], frame, colliders, self.stage)
         return link
 
     def _shapes(self, piece: _Piece, move: Floats) -> list[Shape]:
-        friction = self._of_material(piece.collider, "physics:dynamicFriction")
+        friction = usd_masses.of_material(piece.collider, "physics:dynamicFriction", self.stage)
         shapes = self.shapes.colliders(piece.prim)
         self.reading.spend(sum(len(shape.mesh.faces) for shape in shapes))
         return [replace(shape.transformed(move @ piece.frame), friction=friction) for shape in shapes]
-
-    def _of_material(self, prim: Any, name: str) -> float | None:
-        material = UsdShade.MaterialBindingAPI(prim).ComputeBoundMaterial("physics")[0]
-        return _positive(self.stage.get(material.GetPrim(), name, 0)) if material else None
-
-    def _weigh(self, link: tree.Link, prim: Any, solids: list[tuple[_Piece, Shape]], move: Floats) -> None:
-        """A body's own mass comes first, then those of its colliders, then their densities."""
-        stage, frame = self.stage, move @ self.stage.frame(prim)
-        link.pose = affine(nearest_rotation(frame[:3, :3]), frame[:3, 3])
-
-        def mass_of(piece: _Piece, mesh: Mesh) -> float | None:
-            densities = (_positive(stage.get(each, "physics:density", 0)) for each in (piece.collider, prim))
-            density = next(filter(None, densities), None) or self._of_material(piece.collider, "physics:density")
-            volume = abs(float(np.linalg.det(mesh.triangles - mesh.vertices[0]).sum())) / 6 / stage.metres**3
-            return _positive(stage.get(piece.prim, "physics:mass", 0)) or (density and density * volume)
-
-        if not (mass := _positive(stage.get(prim, "physics:mass", 0))):
-            masses = [mass_of(piece, shape.mesh) for piece, shape in solids]
-            mass = sum(filter(None, masses)) if all(masses) else 0
-        link.mass = mass * stage.kilograms or None
-        moments = np.array(stage.get(prim, "physics:diagonalInertia", (0, 0, 0))) * stage.kilograms * stage.metres**2
-        centre = apply(frame, stage.get(prim, "physics:centerOfMass", (np.inf,) * 3))
-        if moments.any() and not np.isfinite(centre).all():  # it is left to the simulator
-            centre = Mesh.merged([shape.mesh for _, shape in solids]).centroid if solids else frame[:3, 3]
-        if np.isfinite(centre).all():
-            axes = link.pose[:3, :3] @ quaternion_matrix(stage.get(prim, "physics:principalAxes", Gf.Quatf(1)))
-            link.inertia = tree.inertia(link.mass, affine(axes, centre), np.diag(moments))
-
-
-def _positive(value: float) -> float | None:
-    return float(value) if 0 < value < np.inf else None

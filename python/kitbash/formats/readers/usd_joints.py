@@ -40,6 +40,8 @@ class Joints:
         self._series: dict[tuple[str, str], Edge] = {}
         scenes = stage.usd.GetPseudoRoot().GetChildren()  # MuJoCo's converter puts its settings on one of these
         self._mjc_angle = 1 if any(stage.get(each, "mjc:compiler:angle") == "radian" for each in scenes) else DEGREE
+        self._references: dict[Any, float] = {}  # by the joint's path: its coordinate where its two frames meet
+        self._rewinds: dict[tuple[str, str], Floats] = {}  # by series: the motion from there to zero
         self.actuated: list[Freedom] = []
         self._freedoms: dict[Any, dict[str, Freedom]] = {}  # by the joint's path and the instance's name
         for prim in prims:
@@ -74,17 +76,31 @@ class Joints:
         excluded = self.stage.get(prim, "physics:excludeFromArticulation", False)
         if not excluded and np.abs(stored - other).max() > MISMATCH:
             self.reading.warn(f"{where} has two frames that do not meet; its bodies are moved until they do.")
+        # MuJoCo's joints need not be at zero where their frames meet. Each in a series carries those after it.
+        carried = np.eye(4) if excluded else self._rewinds.get((first, second), np.eye(4))
+        rewind = carried
+        if len(dofs) == 1:
+            unit = self.stage.metres if dofs[0].slides else self._mjc_angle
+            reference = unit * float(self.stage.get(prim, "mjc:ref", 0))
+            self._references[prim.GetPath()] = reference
+            freedom = freedoms[dofs[0].instance]
+            freedoms[dofs[0].instance] = replace(freedom, start=freedom.start + reference)
+            rewind = carried @ freedom.motion(-reference)
         for instance, freedom in freedoms.items():
+            freedom = freedoms[instance] = freedom.transformed(carried)
             if state := self.stage.get(prim, f"state:{instance}:physics:position", 0):
                 freedom = freedoms[instance] = replace(freedom, start=state * self._unit(freedom.slides))
             if self.stage.get(prim, f"drive:{instance}:physics:stiffness", 0):
                 self.actuated.append(freedom)
         self._freedoms[prim.GetPath()] = freedoms
         to_zero = np.eye(4) if np.abs(frame - other).max() < AT_ZERO else frame @ np.linalg.inv(other)
-        edge = Edge(where, (first, second), list(freedoms.values()), frame[:3, 3], to_zero, excluded, name)
+        edge = Edge(where, (first, second), list(freedoms.values()), frame[:3, 3], rewind @ to_zero, excluded, name)
+        if not excluded:
+            self._rewinds[edge.bodies] = rewind
         # MuJoCo's and Isaac Sim's exporters write a compound joint as several between the same two bodies.
         if freedoms and not excluded and (series := self._series.setdefault(edge.bodies, edge)) is not edge:
             series.freedoms += edge.freedoms
+            series.to_zero = rewind @ np.linalg.inv(carried) @ series.to_zero
         else:
             self.edges.append(edge)
 
@@ -172,6 +188,8 @@ class Joints:
 
     def _gears(self, prim: Any) -> list[tree.Gear]:
         """PhysX holds follower + gearing x leader + offset at zero. Newton's two numbers have the other sign."""
+        if (equality := prim.GetRelationship("mjc:target")) and equality.GetTargets():
+            return self._equality(prim, equality.GetTargets()[0])  # converters repeat it for Newton
         gears = []
         for relation in prim.GetAuthoredRelationships():
             name, targets = relation.GetName(), relation.GetTargets()
@@ -192,6 +210,20 @@ class Joints:
             unit = self._unit(follower.slides)
             gears.append(tree.Gear(follower, leader, gain * unit / self._unit(leader.slides), offset * unit + 0.0))
         return gears
+
+    def _equality(self, prim: Any, target: Any) -> list[tree.Gear]:
+        """MuJoCo's: a polynomial, in radians and metres, between the two joints' moves from their references."""
+        if not self.stage.get(prim, "newton:mimicEnabled", True):
+            return []
+        follower = self._freedom(prim.GetPath(), "")
+        leader = self._freedom(target, "")
+        constant, slope, *curve = (self.stage.get(prim, f"mjc:coef{power}", float(power == 1)) for power in range(5))
+        if not (follower and leader and math.isfinite(constant + slope)) or any(curve):
+            where = f"{self.stage.path}: the equality of {str(prim.GetPath())!r}"
+            self.reading.warn(f"{where} is no linear tie between two joints: left out.")
+            return []
+        offset = self._references[prim.GetPath()] + constant - slope * self._references[target]
+        return [tree.Gear(follower, leader, slope, offset)]
 
     def _freedom(self, joint: Any, instance: str) -> Freedom | None:
         """The axis is named only where a joint has several."""

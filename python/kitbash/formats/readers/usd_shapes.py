@@ -91,6 +91,8 @@ class Shapes:
             uv = self._spread(prim, own.uv, where) if own.material and own.material.maps else None
             colors = self._spread(prim, own.colors, where)
             material = self._flat(prim, own) if colors is None else own.material
+            if material and (sides := prim.GetAttribute("doubleSided")).HasAuthoredValue():
+                material = replace(material, double_sided=bool(sides.Get()))
             meshes += polygon_mesh(
                 points,
                 corners[kept],
@@ -98,10 +100,22 @@ class Shapes:
                 material,
                 None if uv is None else _tiled(uv, own),
                 None if colors is None else images.srgb(colors),
+                normals=self._normals(prim, where) if drawn else None,
             )
         if self.stage.get(prim, "orientation") == "leftHanded":
             meshes = [replace(mesh, faces=np.ascontiguousarray(mesh.faces[:, ::-1])) for mesh in meshes]
         return meshes
+
+    def _normals(self, prim: Any, where: dict[str, Ints]) -> Floats | None:
+        """The authored normal of each corner. The primvar comes before the attribute."""
+        rows, interpolation = self._primvar(prim, "normals")
+        if not len(rows):
+            rows = np.array(self.stage.get(prim, "normals", ()), float).reshape(-1, 3)
+            interpolation = UsdGeom.Mesh(prim).GetNormalsInterpolation()
+        index = where.get(interpolation)
+        if index is None or index.max() >= len(rows) or rows.shape[1] != 3:
+            return None
+        return rows[index]
 
     def _primvar(self, prim: Any, name: str) -> tuple[Floats, str]:
         """Its rows, and what it has a row for."""

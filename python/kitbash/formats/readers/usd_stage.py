@@ -20,8 +20,9 @@ import numpy as np
 from pxr import Sdf, Tf, Usd, UsdGeom, UsdPhysics
 
 from kitbash.errors import KitbashError
-from kitbash.formats.limits import MAX_MESH_BYTES
+from kitbash.formats.limits import MAX_MESH_BYTES, MAX_PRIMS
 from kitbash.formats.readers.reading import Reading, parsing
+from kitbash.formats.readers.usd_size import PrimCounter
 from kitbash.formats.text import decode, read_bytes
 from kitbash.geometry.arrays import Floats
 
@@ -43,6 +44,10 @@ class Stage:
             done += len(pending)
             for layer in pending:
                 self._redirect(layer)
+        if PrimCounter().below(root, Sdf.Path.absoluteRootPath) > MAX_PRIMS:
+            raise KitbashError(
+                f"{path}: its references expand past the limit of {MAX_PRIMS:,} prims. Export a part of it."
+            )
         self.usd = Usd.Stage.Open(root)
         self.time = Usd.TimeCode.EarliestTime()  # an animation's first frame, else the default value
         self.metres = UsdGeom.GetStageMetersPerUnit(self.usd)
