@@ -46,8 +46,10 @@ def measure(asset: kitbash.Asset, folder: Path) -> dict[str, float]:
 def obj_ratio() -> float:
     """trimesh's time to format a large OBJ, over ours."""
     ball = trimesh.creation.icosphere(subdivisions=7)
-    theirs, _ = timed(lambda: ball.export(file_type="obj", include_normals=False))
-    ours, _ = timed(_core.obj_text, np.array(ball.vertices), ball.faces.astype(np.int32), None, None, 8)
+    normals = np.array(ball.vertex_normals)
+    theirs, _ = timed(lambda: ball.export(file_type="obj", include_normals=True))
+    faces = ball.faces.astype(np.int32)
+    ours, _ = timed(_core.obj_text, np.array(ball.vertices), faces, normals, faces, None, None, 8)
     return theirs / ours
 
 

@@ -8,9 +8,10 @@
 namespace kitbash {
 namespace {
 
-constexpr int kUvDecimals = 6;     // a hundredth of a texel at 8,192 pixels
-constexpr int kColorDecimals = 4;  // finer than 8 bits
-constexpr int kLongestLine = 256;  // characters: six numbers of at most 26 each
+constexpr int kUvDecimals = 6;      // a hundredth of a texel at 8,192 pixels
+constexpr int kColorDecimals = 4;   // finer than 8 bits
+constexpr int kNormalDecimals = 4;  // a hundredth of a degree
+constexpr int kLongestLine = 256;   // characters: six numbers of at most 26 each
 
 // Writes numbers with a fixed count of decimals through integer arithmetic, which is several times faster than printf.
 class Decimal {
@@ -42,13 +43,17 @@ class Decimal {
   std::uint64_t unit_ = 1;
 };
 
+// OBJ counts from 1.
+char* put_index(char* out, std::int32_t index) { return std::to_chars(out, out + 20, std::int64_t{index} + 1).ptr; }
+
 }  // namespace
 
-std::string obj_text(std::span<const double> vertices, std::span<const std::int32_t> faces, std::span<const double> uv,
-                     std::span<const double> colors, int decimals) {
-  const Decimal position(decimals), coordinate(kUvDecimals), channel(kColorDecimals);
+std::string obj_text(std::span<const double> vertices, std::span<const std::int32_t> faces,
+                     std::span<const double> normals, std::span<const std::int32_t> face_normals,
+                     std::span<const double> uv, std::span<const double> colors, int decimals) {
+  const Decimal position(decimals), coordinate(kUvDecimals), channel(kColorDecimals), direction(kNormalDecimals);
   std::string text;
-  text.reserve(12 * (vertices.size() + uv.size() + colors.size()) + 8 * faces.size());
+  text.reserve(12 * (vertices.size() + uv.size() + colors.size()) + 8 * normals.size() + 16 * faces.size());
   char line[kLongestLine];
   const auto finish = [&](char* end) {
     *end++ = '\n';
@@ -63,14 +68,22 @@ std::string obj_text(std::span<const double> vertices, std::span<const std::int3
   }
   line[1] = 't';
   for (std::size_t i = 0; i < uv.size(); i += 2) finish(coordinate.put(coordinate.put(line + 2, uv[i]), uv[i + 1]));
+  line[1] = 'n';
+  for (std::size_t i = 0; i < normals.size(); i += 3) {
+    char* out = line + 2;
+    for (int k = 0; k < 3; ++k) out = direction.put(out, normals[i + k]);
+    finish(out);
+  }
   line[0] = 'f';
   for (std::size_t i = 0; i < faces.size(); i += 3) {
     char* out = line + 1;
     for (int k = 0; k < 3; ++k) {
-      for (int field = 0; field < (uv.empty() ? 1 : 2); ++field) {
-        *out++ = field ? '/' : ' ';
-        out = std::to_chars(out, out + 20, std::int64_t{faces[i + k]} + 1).ptr;
-      }
+      *out++ = ' ';
+      out = put_index(out, faces[i + k]);
+      *out++ = '/';
+      if (!uv.empty()) out = put_index(out, faces[i + k]);
+      *out++ = '/';
+      out = put_index(out, face_normals[i + k]);
     }
     finish(out);
   }

@@ -3,7 +3,7 @@
 import numpy as np
 
 
-def obj_text(vertices, faces, uv, colors, decimals):
+def obj_text(vertices, faces, normals, face_normals, uv, colors, decimals):
     def row(values, places):
         texts = (f"{round(value, places) + 0.0:.{places}f}" for value in values.tolist())
         return " ".join(text.rstrip("0").rstrip(".") if places else text for text in texts)
@@ -12,7 +12,11 @@ def obj_text(vertices, faces, uv, colors, decimals):
         f"v {row(v, decimals)}" + ("" if colors is None else f" {row(colors[i], 4)}") for i, v in enumerate(vertices)
     ]
     lines += [] if uv is None else [f"vt {row(pair, 6)}" for pair in uv]
-    lines += ["f " + " ".join(f"{i}" if uv is None else f"{i}/{i}" for i in face + 1) for face in faces]
+    lines += [f"vn {row(normal, 4)}" for normal in normals]
+    corner = "{0}//{1}" if uv is None else "{0}/{0}/{1}"
+    lines += [
+        "f " + " ".join(map(corner.format, *indices)) for indices in zip(faces + 1, face_normals + 1, strict=True)
+    ]
     return "\n".join([*lines, ""]).encode()
 
 

@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull
 from exported import carcass, cuboid
 from kitbash import MeshIndex, _core
 from kitbash.formats.physics import coacd
-from kitbash.formats.physics.colliders import Collider, decompose
+from kitbash.formats.physics.colliders import Solid, make_colliders
 from kitbash.formats.readers import primitives
 from kitbash.geometry.frames import random_rotations
 from kitbash.geometry.transforms import affine, apply
@@ -21,8 +21,8 @@ from reference.convex import covered
 SEEDS = st.integers(0, 2**32)
 
 
-def pieces_of(mesh, size=None, **options):
-    decompose([collider := Collider(mesh, size or mesh.diagonal, **options)])
+def pieces_of(mesh, size=None, method="pieces", **options):
+    (collider,) = make_colliders([Solid(mesh, **options)], size or mesh.diagonal, method)
     return collider.pieces()
 
 
@@ -122,7 +122,7 @@ def test_parts_that_are_cut_up_together_each_get_their_own_pieces():
     ]
     for problem, pieces in zip(problems, _core.decompose(problems), strict=True):
         np.testing.assert_equal(pieces.meshes(), _core.decompose([problem])[0].meshes())
-    decompose(colliders := [Collider(mesh, 4.0) for mesh in (meshes[0], meshes[1], meshes[0])])
+    colliders = make_colliders([Solid(mesh) for mesh in (meshes[0], meshes[1], meshes[0])], 4.0)
     assert [len(collider.pieces()) for collider in colliders] == [5, 1, 5]
 
 

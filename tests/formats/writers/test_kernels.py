@@ -14,7 +14,9 @@ def test_obj_text(decimals, extras):
     vertices[0] = 0, -1, 0.99999999999
     faces = rng.integers(200, size=(50, 3), dtype=np.int32)
     uv, colors = (rng.normal(size=(200, 2)), rng.random((200, 3))) if extras else (None, None)
-    arguments = vertices, faces, uv, colors, decimals
+    normals = rng.uniform(-1, 1, (30, 3))
+    face_normals = rng.integers(30, size=(50, 3), dtype=np.int32)
+    arguments = vertices, faces, normals, face_normals, uv, colors, decimals
     assert _core.obj_text(*arguments) == export.obj_text(*arguments)
 
 
@@ -43,7 +45,7 @@ def test_vertices_are_split_only_at_creases():
 @pytest.mark.parametrize(("value", "corner"), [(np.nan, 0), (np.inf, 0), (0, 3), (0, -1)])
 def test_bad_meshes_are_refused(value, corner):
     mesh = np.full((3, 3), float(value)), np.array([[corner, 1, 2]], np.int32)
-    kernels = {_core.shade: [0.6], _core.obj_text: [None, None, 6], _core.Decomposition: [1, 1, 1, 9, np.eye(3)]}
+    kernels = {_core.shade: [0.6], _core.obj_text: [*mesh, None, None, 6], _core.Decomposition: [1, 1, 1, 9, np.eye(3)]}
     for kernel, rest in kernels.items():
         with pytest.raises(ValueError, match=r"not finite|not there"):
             kernel(*mesh, *rest)

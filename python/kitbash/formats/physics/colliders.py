@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -59,6 +59,54 @@ class Piece:
         return Shape(self.mesh, "box", affine(self.frame.T, (low + high) / 2 @ self.frame), high - low)
 
 
+@dataclass(frozen=True, eq=False)
+class Solid:
+    """A part that needs colliders."""
+
+    surface: Mesh
+    holds_parts: bool = False  # then a deep enclosed space is a compartment, and stays empty
+    shapes: Sequence[Shape] = ()  # the source's own
+    finger_rooms: Sequence[Floats] = ()  # each (n, 3): no piece that is cut holds an empty one of these points
+
+
+class _Origin(NamedTuple):
+    """What a piece was made from."""
+
+    friction: float | None
+    shape: Shape | None  # the source's, if it is kept as it is
+
+
+@dataclass(frozen=True, eq=False)
+class Collider:
+    """The convex pieces of one part, in a frame of its own. They can still be shaved."""
+
+    native: _core.ConvexPieces
+    to_world: Floats
+    bounds: Floats  # in its own frame
+    origins: Sequence[_Origin]  # of each piece
+
+    def pieces(self, friction: float | None = None) -> tuple[Piece, ...]:
+        """`friction` is for those whose shape had none of its own."""
+        frame = self.to_world[:3, :3].T
+        pieces = []
+        for (vertices, faces), origin in zip(self.native.meshes(), self.origins, strict=True):
+            mesh = Mesh(apply(self.to_world, vertices), faces)
+            pieces.append(Piece(mesh, frame, friction if origin.friction is None else origin.friction, origin.shape))
+        return tuple(pieces)
+
+
+def make_colliders(solids: Sequence[Solid], size: float, method: str = "pieces") -> list[Collider]:
+    """The collider of each of `solids`, which are the parts of an object whose diagonal is `size`.
+
+    With the default `method`, a source's own shapes stand for the surface: those that are convex are kept as they are,
+    and the others are cut up. All parts are cut in one call, so that each thread has one to work on.
+    """
+    plans = [_CuttingPlan(solid, size, method) for solid in solids]
+    results = iter(_run_jobs([job for plan in plans for job in plan.jobs]))
+    in_turn = track(plans, "Decomposing") if method == "coacd" else plans
+    return [plan.assemble([next(results) for _ in plan.jobs]) for plan in in_turn]
+
+
 class _Job(NamedTuple):
     """A mesh to cut up. Copies and mirror images of a part are brought to the same numbers, so that only one is."""
 
@@ -67,65 +115,48 @@ class _Job(NamedTuple):
     grain: float
 
 
-class Collider:
-    """The pieces of one part's `surface`, in an object whose diagonal is `size`. They can still be shaved.
+class _CuttingPlan:
+    """Which of a solid's shapes are kept, and the `jobs` that cut up the rest."""
 
-    It has them all only after `decompose`.
-    With the default `method`, the source's own `shapes` stand for the surface: those that are convex are kept as they
-    are, and the others are cut up. No piece that is cut holds an empty point of any of `finger_rooms`, each (n, 3).
-    """
-
-    def __init__(
-        self,
-        surface: Mesh,
-        size: float,
-        method: str = "pieces",
-        holds_parts: bool = False,
-        shapes: Sequence[Shape] = (),
-        finger_rooms: Sequence[Floats] = (),
-    ) -> None:
-        shapes = shapes if shapes and method == "pieces" else ()
-        whole = Mesh.merged([shape.mesh for shape in shapes] or [surface])
+    def __init__(self, solid: Solid, size: float, method: str) -> None:
+        self._size = size
+        self._method = method
+        shapes = solid.shapes if method == "pieces" else ()
+        whole = Mesh.merged([shape.mesh for shape in shapes] or [solid.surface])
         # Not `surface.frame`, which stays level when it nearly fits: walls are found only if they are square to this.
         frame = dominant_frame(whole.area_vectors, whole.areas, level=False)
-        self.to_world = affine(frame.T, whole.bounds.mean(0))
-        self.from_world = np.linalg.inv(self.to_world)
-        self.bounds = whole.bounds_in(frame) - frame @ whole.bounds.mean(0)  # in its own frame
-        self._size, deepest = size, DEEPEST * size if holds_parts else np.inf
-        self._free = packed(apply(self.from_world, np.concatenate([np.empty((0, 3)), *finger_rooms])), "points")
+        self._to_world = affine(frame.T, whole.bounds.mean(0))
+        self._from_world = np.linalg.inv(self._to_world)
+        self._bounds = whole.bounds_in(frame) - frame @ whole.bounds.mean(0)
+        self._free = packed(apply(self._from_world, np.concatenate([np.empty((0, 3)), *solid.finger_rooms])), "points")
 
-        diagonal = float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
+        diagonal = float(np.linalg.norm(self._bounds[1] - self._bounds[0]))
         tolerance = max(TOLERANCE * diagonal, FINEST * size)
-        cuts = int(np.clip(1.5 * MAX_CUTS * diagonal / size, FEWEST_CUTS, MAX_CUTS)) + HANDLE_CUTS * len(finger_rooms)
-        kept = [shape for shape in shapes if self._is_convex(shape, tolerance)]
-        clouds = [self._vertices(shape.mesh) for shape in kept]
-        self.native = call(_core.ConvexPieces, clouds, THINNEST * size, locked=True)
-        self._origins: list[tuple[float | None, Shape | None]] = [(shape.friction, shape) for shape in kept]
+        self._kept = [shape for shape in shapes if self._is_convex(shape, tolerance)]
+        by_friction: dict[float | None, list[Mesh]] = {} if shapes else {None: [solid.surface]}
+        for shape in shapes:
+            if shape not in self._kept:
+                by_friction.setdefault(shape.friction, []).append(shape.mesh)
+        self._uncut = {friction: Mesh.merged(meshes) for friction, meshes in by_friction.items()}
 
-        rest: dict[float | None, list[Mesh]] = {} if shapes else {None: [surface]}
-        for shape in (shape for shape in shapes if shape not in kept):
-            rest.setdefault(shape.friction, []).append(shape.mesh)
-        self.method, self._uncut = method, {friction: Mesh.merged(meshes) for friction, meshes in rest.items()}
-        self.jobs = [self._job(mesh, tolerance, cuts * (method != "hull"), deepest) for mesh in self._uncut.values()]
+        cuts = int(np.clip(1.5 * MAX_CUTS * diagonal / size, FEWEST_CUTS, MAX_CUTS))
+        cuts = 0 if method == "hull" else cuts + HANDLE_CUTS * len(solid.finger_rooms)
+        deepest = DEEPEST * size if solid.holds_parts else np.inf
+        self.jobs = [self._job(mesh, tolerance, cuts, deepest) for mesh in self._uncut.values()]
 
-    def finish(self, results: Iterator[_core.ConvexPieces]) -> None:
-        """Take the next of `results` for each of its `jobs`."""
-        for (friction, mesh), pieces in zip(self._uncut.items(), results, strict=False):
-            if self.method == "coacd" and len(pieces) > 1:
+    def assemble(self, results: Sequence[_core.ConvexPieces]) -> Collider:
+        """The kept shapes, and the `results` of its `jobs`."""
+        clouds = [self._vertices(shape.mesh) for shape in self._kept]
+        native = call(_core.ConvexPieces, clouds, THINNEST * self._size, locked=True)
+        origins = [_Origin(shape.friction, shape) for shape in self._kept]
+        for (friction, mesh), pieces in zip(self._uncut.items(), results, strict=True):
+            if self._method == "coacd" and len(pieces) > 1:
                 from kitbash.formats.physics.coacd import coacd_pieces
 
                 pieces = _core.ConvexPieces(coacd_pieces(self._vertices(mesh), mesh.faces), THICKNESS * self._size)
-            self.native.extend(pieces)
-            self._origins += [(friction, None)] * len(pieces)
-        self._uncut, self.jobs = {}, []
-
-    def pieces(self, friction: float | None = None) -> tuple[Piece, ...]:
-        """`friction` is for those whose shape had none of its own."""
-        frame = self.to_world[:3, :3].T
-        return tuple(
-            Piece(Mesh(apply(self.to_world, vertices), faces), frame, friction if own is None else own, shape)
-            for (vertices, faces), (own, shape) in zip(self.native.meshes(), self._origins, strict=True)
-        )
+            native.extend(pieces)
+            origins += [_Origin(friction, None)] * len(pieces)
+        return Collider(native, self._to_world, self._bounds, origins)
 
     def _is_convex(self, shape: Shape, tolerance: float) -> bool:
         """Whether a simulator can take `shape` as it is: its hull has a volume, and fills no hollow that matters."""
@@ -134,7 +165,8 @@ class Collider:
         points = shape.mesh.vertices - shape.mesh.vertices.mean(0)
         if np.ptp(points @ np.linalg.eigh(points.T @ points)[1][:, 0]) < THINNEST * self._size:
             return False
-        return len(_done([self._job(shape.mesh, max(HOLLOW * shape.mesh.diagonal, tolerance), FEWEST_CUTS)])[0]) == 1
+        (pieces,) = _run_jobs([self._job(shape.mesh, max(HOLLOW * shape.mesh.diagonal, tolerance), FEWEST_CUTS)])
+        return len(pieces) == 1
 
     def _job(self, mesh: Mesh, tolerance: float, cuts: int, deepest: float = np.inf) -> _Job:
         vertices, grain = self._vertices(mesh), GRAIN * self._size
@@ -145,17 +177,10 @@ class Collider:
         return _Job((vertices, faces, *settings, free), signs, grain)
 
     def _vertices(self, mesh: Mesh) -> NDArray[np.float64]:
-        return packed(apply(self.from_world, mesh.vertices), "vertices")
+        return packed(apply(self._from_world, mesh.vertices), "vertices")
 
 
-def decompose(colliders: Collection[Collider]) -> None:
-    """Give `colliders` their pieces, all at once so that each thread has a part to cut up."""
-    results = iter(_done([job for collider in colliders for job in collider.jobs]))
-    for collider in track(colliders, "Decomposing") if any(own.method == "coacd" for own in colliders) else colliders:
-        collider.finish(results)
-
-
-def _done(jobs: Sequence[_Job]) -> list[_core.ConvexPieces]:
+def _run_jobs(jobs: Sequence[_Job]) -> list[_core.ConvexPieces]:
     def compute(arguments: Sequence[tuple[Any, ...]]) -> list[list[Floats]]:
         problems = [call(_core.Decomposition, *own) for own in arguments]
         found = call(_core.decompose, problems)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from kitbash.formats.physics.colliders import Collider, Piece, decompose
+from kitbash.formats.physics.colliders import Piece, Solid, make_colliders
 from kitbash.formats.physics.compartments import find_compartments
 from kitbash.formats.physics.contacts import clear_the_way
 from kitbash.formats.physics.drives import find_drives
@@ -43,13 +43,11 @@ class Dynamics:
         rooms: dict[str, list[Floats]] = {}
         for handle in handles:
             rooms.setdefault(handle.mark.part, []).append(handle.finger_room())
-        shapes = {
-            name: Collider(
-                part.surface, size, colliders, name in holders, part.colliders, rooms.get(asset.rigid_top(name), ())
-            )
+        solids = [
+            Solid(part.surface, name in holders, part.colliders, rooms.get(asset.rigid_top(name), ()))
             for name, part in parts
-        }
-        decompose(shapes.values())
+        ]
+        shapes = dict(zip(asset.parts, make_colliders(solids, size, colliders), strict=True))
         compartments = find_compartments(asset, closed)
         self.marks = _named([handle.mark for handle in handles] + compartments, prefix)
         self.excluded = clear_the_way(asset, shapes, size, closed)

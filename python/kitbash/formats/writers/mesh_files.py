@@ -18,10 +18,10 @@ from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.writers.links import Links
 from kitbash.formats.writers.markup import numbers
 from kitbash.formats.writers.names import Namespace, identifier
-from kitbash.formats.writers.surfaces import averaged, by_material, image_type, opacity
+from kitbash.formats.writers.surfaces import averaged, by_material, image_type, opacity, shaded
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.native import call, packed
-from kitbash.geometry.transforms import affine, apply, translation
+from kitbash.geometry.transforms import affine, apply, apply_to_normals, translation
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
@@ -33,6 +33,8 @@ DIGITS = 8  # of a position, counted from the mesh's size: one more than a simul
 SLIVER = 2e-7  # of its coordinates: a mesh no wider than this has no area left in single precision
 LEAST_AREA = 1e-12  # m^2
 SAME_SHAPE = 1e-7  # share of its size by which a mesh may differ from the one whose file it shares
+SAME_NORMAL = 1e-3  # radians, likewise
+PNG_DEPTH = 24  # the byte of a PNG file that gives the bits of each channel
 CACHED_PNGS = 16  # of a few MB each: variations of one object have many textures in common
 
 
@@ -59,7 +61,7 @@ class MeshFiles:
         self._material_names = Namespace(identifier)
         self._materials: dict[Material, Material] = {}
         self._textures: dict[tuple[bytes, str], str | None] = {}
-        self._written: dict[tuple[str, int], tuple[str, Floats]] = {}
+        self._written: dict[tuple[str, int], tuple[str, Mesh]] = {}
         (folder / FOLDER).mkdir(exist_ok=True)
         origins = {name: link.origin for name, link in Links(asset).of_part.items()}
         self.visuals = {name: self._visuals(part, origins[name]) for name, part in asset.parts.items()}
@@ -84,21 +86,27 @@ class MeshFiles:
             if original is None or (transform := _similarity(original, mesh)) is None:
                 header = f"mtllib {LIBRARY}\nusemtl {material.name}\n"
                 file = self._obj(f"{part.name}_{len(visuals)}" if surfaces[1:] else part.name, mesh, header)
-                self._written[key], transform = (file, mesh.vertices), np.eye(4)
+                self._written[key] = file, mesh
+                transform = np.eye(4)
             least_area = max(LEAST_AREA, SLIVER * mesh.diagonal * np.abs(mesh.bounds).max())
             visuals.append(Visual(file, transform, material, bool(mesh.areas.sum() < least_area)))
         return visuals
 
     def _obj(self, name: str, mesh: Mesh, header: str = "") -> str:
-        """Write `mesh` under a name like `name`, and return its path."""
+        """Write `mesh` under a name like `name`, and return its path.
+
+        Every file has normals: without them Drake's cameras refuse a visual mesh, and Gazebo drops a collision mesh.
+        """
         decimals = int(np.clip(DIGITS - np.floor(np.log10(mesh.diagonal or 1.0)), 0, 15))
-        vertices, faces = packed(mesh.vertices, "vertices"), np.asarray(mesh.faces, np.int32)
+        creased, normals = shaded(mesh, np.zeros(3))
+        surface = packed(mesh.vertices, "vertices"), np.asarray(mesh.faces, np.int32)
+        shading = packed(normals, "normals"), creased.faces
         uv = None if mesh.uv is None else packed(mesh.uv, "uv")
         colors = None if mesh.colors is None else packed(mesh.colors[:, :3], "colors")
         file = f"{FOLDER}/{self._stems.claim(self._prefix + name)}.obj"
         with (self._folder / file).open("wb") as stream:
             stream.write(header.encode())
-            stream.write(call(_core.obj_text, vertices, faces, uv, colors, decimals))
+            stream.write(call(_core.obj_text, *surface, *shading, uv, colors, decimals))
         return file
 
     def texture(self, material: Material, png: bool = False) -> str | None:
@@ -107,9 +115,10 @@ class MeshFiles:
 
     def image(self, image: bytes, owner: str, slot: str = "texture", png: bool = False) -> str | None:
         """The path of an image, which is named after the material and the slot that first ask for it."""
-        kind = "png" if png else image_type(image)
+        portable = _is_portable(image)
+        kind = image_type(image) if portable and not png else "png"
         if (image, kind) not in self._textures:
-            content = image if kind == image_type(image) else _as_png(image)
+            content = image if portable and kind == image_type(image) else _as_png(image)
             stem = self._stems.claim(owner if slot == "texture" else f"{owner}_{slot}")
             file = f"{FOLDER}/{stem}.{kind.replace('jpeg', 'jpg')}"
             if content:
@@ -156,14 +165,30 @@ def converting_textures(asset: Asset) -> Iterator[None]:
         yield
 
 
+def _is_portable(image: bytes) -> bool:
+    """False for the images that PyBullet refuses: a progressive or CMYK JPEG, and a PNG of other than 8 bits."""
+    if image_type(image) == "png":
+        return image[PNG_DEPTH : PNG_DEPTH + 1] not in (b"\x01", b"\x02", b"\x04", b"\x10")
+    from PIL import Image
+
+    try:
+        header = Image.open(io.BytesIO(image))
+    except (OSError, Image.DecompressionBombError):
+        return True  # it cannot be converted either, so it is passed on as it came
+    return header.mode != "CMYK" and not header.info.get("progressive")
+
+
 @lru_cache(CACHED_PNGS)
 def _as_png(image: bytes) -> bytes | None:
     from PIL import Image
 
     try:
-        file = io.BytesIO()
-        Image.open(io.BytesIO(image)).convert("RGB").save(file, "PNG", compress_level=1)
-        return file.getvalue()
+        decoded = Image.open(io.BytesIO(image))
+        if decoded.mode == "I;16":  # Pillow would clip it
+            decoded = decoded.point(lambda value: value / 256)
+        encoded = io.BytesIO()
+        decoded.convert("RGBA" if decoded.has_transparency_data else "RGB").save(encoded, "PNG", compress_level=1)
+        return encoded.getvalue()
     except (OSError, Image.DecompressionBombError):
         return None
 
@@ -172,21 +197,25 @@ def _four_corners(mesh: Mesh) -> Mesh:
     """MuJoCo refuses a mesh of three vertices: such a triangle is split at its centre."""
     if len(mesh.vertices) != 3:
         return mesh
-    arrays = {key: getattr(mesh, key) for key in ("vertices", "uv", "colors")}
-    grown = {key: np.vstack([array, array.mean(0)]) for key, array in arrays.items() if array is not None}
+    grown = {key: np.vstack([array, array.mean(0)]) for key, array in mesh.vertex_arrays.items()}
     faces = np.array([(face[k], face[(k + 1) % 3], 3) for face in mesh.faces for k in range(3)], np.int32)
-    return Mesh(grown["vertices"], faces, mesh.material, grown.get("uv"), grown.get("colors"))
+    return mesh.with_arrays(grown, faces)
 
 
-def _similarity(original: Floats, mesh: Mesh) -> Floats | None:
-    """The similarity that takes the vertices `original` to those of `mesh`, if there is one."""
-    if original.shape != mesh.vertices.shape:
+def _similarity(original: Mesh, mesh: Mesh) -> Floats | None:
+    """The similarity that takes the vertices and normals of `original` to those of `mesh`, if there is one."""
+    if original.vertices.shape != mesh.vertices.shape:
         return None
-    source, target = original - original.mean(0), mesh.vertices - mesh.vertices.mean(0)
+    source = original.vertices - original.vertices.mean(0)
+    target = mesh.vertices - mesh.vertices.mean(0)
     left, spread, right = np.linalg.svd(target.T @ source)
     if not spread[0]:
         return None
     left[:, 2] *= np.sign(np.linalg.det(left @ right))
     linear = left @ right * np.linalg.norm(target) / np.linalg.norm(source)
-    transform = affine(linear, mesh.vertices.mean(0) - linear @ original.mean(0))
-    return transform if np.abs(apply(transform, original) - mesh.vertices).max() <= SAME_SHAPE * mesh.diagonal else None
+    transform = affine(linear, mesh.vertices.mean(0) - linear @ original.vertices.mean(0))
+    if np.abs(apply(transform, original.vertices) - mesh.vertices).max() > SAME_SHAPE * mesh.diagonal:
+        return None
+    if original.normals is None or mesh.normals is None:
+        return transform if original.normals is mesh.normals else None
+    return transform if np.abs(apply_to_normals(linear, original.normals) - mesh.normals).max() <= SAME_NORMAL else None
