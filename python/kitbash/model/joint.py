@@ -104,6 +104,20 @@ class Joint:
         return "compound"
 
     @property
+    def is_ball(self) -> bool:
+        """Whether it is a ball joint as the readers give one: three like turns of one name, square about one point."""
+        if len(self.freedoms) != 3 or any(freedom.slides for freedom in self.freedoms):
+            return False
+        first = self.freedoms[0]
+        axes = np.array([freedom.axis for freedom in self.freedoms])
+        return (
+            len({(freedom.name, freedom.limits, freedom.continuous) for freedom in self.freedoms}) == 1
+            and first.limits[0] == -first.limits[1]
+            and all(np.array_equal(freedom.origin, first.origin) for freedom in self.freedoms)
+            and np.allclose(axes @ axes.T, np.eye(3), atol=1e-6)
+        )
+
+    @property
     def limits(self) -> Floats:
         """The least and the greatest value of each freedom, (d, 2)."""
         return np.array([freedom.limits for freedom in self.freedoms], float).reshape(-1, 2)

@@ -62,16 +62,17 @@ def test_every_mesh_is_posed_and_textured(written):
     np.testing.assert_allclose(model.tex_data.reshape(-1, 3), np.tile((200, 40, 40), (32, 1)), atol=3)
 
 
-def test_the_rest_keyframe_is_within_the_limits(written):
+def test_a_model_starts_within_its_limits(written):
     model = mujoco.MjModel.from_xml_path(str(written[1] / "model.xml"))
-    mujoco.mj_resetDataKeyframe(model, data := mujoco.MjData(model), model.key("rest").id)
+    data = mujoco.MjData(model)
     assert data.joint("Tür_joint").qpos[0] == pytest.approx(0.1)
     mujoco.mj_forward(model, data)
     assert np.abs(data.efc_pos).max() < 1e-8
 
 
-def test_a_model_starts_within_its_limits_with_no_keyframe(written):
-    model = mujoco.MjModel.from_xml_path(str(written[1] / "model.xml"))
+def test_the_rest_keyframe_has_the_targets_that_hold_the_start(written, tmp_path):
+    model, _ = simulation(written[0], tmp_path, actuators=True)
+    np.testing.assert_allclose(model.qpos0[model.actuator_trnid[:, 0]], model.key("rest").ctrl)
     np.testing.assert_allclose(model.qpos0, model.key("rest").qpos)
 
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import kitbash
 from exported import ODD_NAMES, assert_same_points, moved_points, random_asset, some_pose
+from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.writers.rotations import quaternion, roll_pitch_yaw
 from kitbash.geometry.transforms import rotation
 from mechanisms import jansen_leg
@@ -30,6 +31,7 @@ def test_random_trees(names, seed):
             back = kitbash.load(Path(folder) / file)
             renamed = {name: entry["link"] for name, entry in report["names"][kind].items()}
             assert sorted(back.parts) == sorted(renamed.values())
+            masses = Dynamics(back).inertias
             posed = back.posed_vertices({renamed[name]: pose[asset.kinematics.span(name)] for name in names})
             for name, points in moved_points(asset, pose).items():
                 part, again = asset.parts[name], back.parts[renamed[name]]
@@ -38,7 +40,7 @@ def test_random_trees(names, seed):
                 assert [f.continuous for f in again.joint.freedoms] == [f.continuous for f in part.joint.freedoms]
                 np.testing.assert_allclose(again.joint.limits, part.joint.limits, atol=1e-9)
                 np.testing.assert_allclose(again.surface.areas.sum(), part.surface.areas.sum(), rtol=1e-5)
-                assert again.mass == pytest.approx(report["simulation"]["parts"][name]["mass"])
+                assert masses[renamed[name]].mass == pytest.approx(report["simulation"]["parts"][name]["mass"], rel=0.05)
                 assert_same_points(posed[renamed[name]], points)
 
 

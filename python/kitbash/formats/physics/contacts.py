@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -20,6 +21,7 @@ GAP = 2e-4  # of the object's size: left between colliders, since a trace of ove
 DEPTH = 0.009  # of the object's size: the most that is shaved from any side of a piece
 TURN = np.radians(5)  # of one step of a sweep
 MAX_STEPS = 72
+NEAR = 0.05  # of the object's diagonal: parts that are farther apart at rest are beyond any contact margin
 STILL = 1e-9  # metres or radians: a coordinate that changes less does not move
 
 Pair = tuple[str, str]
@@ -44,6 +46,25 @@ def clear_the_way(asset: Asset, colliders: Mapping[str, Collider], size: float, 
         if when_closed or len(asset.parts[kinematics.coordinates[column].part].joint.freedoms) > 1:
             contacts.exclude(min(when_closed, contacts.sweep(opened, column), key=len))
     return list(contacts.excluded)
+
+
+def find_neighbours(asset: Asset) -> list[Pair]:
+    """The pairs of parts that are rigidly joined and near each other, or that have one part's joint between them.
+
+    A part and its parent are left out where a single joint links them, since every simulator passes over that pair.
+    """
+    groups: dict[str, list[str]] = defaultdict(list)
+    for name in asset.parts:
+        groups[asset.rigid_top(name)].append(name)
+    pairs: list[Pair] = []
+    for top, members in groups.items():
+        if (parent := asset.parts[top].parent) is not None:
+            pairs += itertools.product(groups[asset.rigid_top(parent)], members)
+        low, high = np.array([asset.parts[name].surface.bounds for name in members]).swapaxes(0, 1)
+        reaches = (low[:, None] <= high + NEAR * asset.diagonal).all(axis=2)
+        pairs += [(members[i], members[j]) for i, j in np.argwhere(np.triu(reaches & reaches.T, 1))]
+    linked = {(part.parent, name) for name, part in asset.parts.items() if len(part.joint.freedoms) <= 1}
+    return [pair for pair in pairs if pair not in linked]
 
 
 class _Contacts:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kitbash.formats.physics.chains import LIMB, chain_lengths
 from kitbash.formats.physics.poses import finite_travel, rest_pose
+from kitbash.formats.readers.tree import ENDLESS
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply, cross
 from kitbash.model.asset import Asset
@@ -27,6 +28,9 @@ HAND = 40.0  # newtons at the load's far end: a joint is not made stiffer than t
 POSES = 17  # at which gravity is measured, across the joints' ranges
 SETTLING = 0.05  # seconds: the time constant of a position drive
 SAG = 0.005  # of its range: how far short of its target friction and gravity may leave a position drive
+LONGEST_STEP = 0.005  # seconds: up to this, a position drive is stable even where its damping is integrated explicitly
+HEADROOM = 10.0  # a joint's top speed over its velocity: a slammed door stays below it
+FASTEST = 90.0  # rad/s or m/s: the most that HEADROOM comes to
 
 
 @dataclass(frozen=True)
@@ -36,9 +40,15 @@ class Drive:
     damping: float
     friction: float
     effort: float
-    velocity: float
+    velocity: float  # that a motor is rated for
+    top_speed: float  # for a simulator that holds the joint to it, however it is moved
     kp: float  # the gains of a position drive
     kv: float
+
+    @property
+    def least_armature(self) -> float:
+        """Explicit damping overshoots and grows once kv x step passes twice the inertia, which is at least this."""
+        return _chosen(None, self.kv * LONGEST_STEP / 2)
 
 
 def find_drives(asset: Asset, inertias: Mapping[str, Inertia]) -> dict[Coordinate, Drive]:
@@ -76,12 +86,18 @@ def find_drives(asset: Asset, inertias: Mapping[str, Inertia]) -> dict[Coordinat
     for coupling in asset.couplings:
         follower, leader = kinematics.columns[coupling.follower], kinematics.columns[coupling.leader]
         forces[leader] += abs(coupling.multiplier) * forces[follower]
-    return {
+    drives = {
         coordinate: _drive(freedom, loads[coordinate.part], *numbers)
         for coordinate, freedom, *numbers in zip(
             kinematics.coordinates, freedoms, masses, frictions, forces, np.ptp(limits, axis=1), strict=True
         )
     }
+    for coupling in asset.couplings:  # a follower must not hold its leader back
+        drive = drives[coupling.follower]
+        given = _stated_speed(freedoms[kinematics.columns[coupling.follower]])
+        geared_speed = abs(coupling.multiplier) * drives[coupling.leader].top_speed
+        drives[coupling.follower] = replace(drive, top_speed=_chosen(given, max(drive.top_speed, geared_speed)))
+    return drives
 
 
 def _drive(freedom: Freedom, load: Inertia, mass: float, friction: float, force: float, span: float) -> Drive:
@@ -89,7 +105,15 @@ def _drive(freedom: Freedom, load: Inertia, mass: float, friction: float, force:
     velocity = _chosen(given.velocity, span / STROKE)
     effort = _chosen(given.effort, RESERVE * (force + mass * velocity / COASTING))
     kp = _chosen(None, max(mass / SETTLING**2, force / (SAG * span)))
-    return Drive(_chosen(given.damping, mass / COASTING), float(friction), effort, velocity, kp, 2 * SETTLING * kp)
+    damping = _chosen(given.damping, mass / COASTING)
+    top_speed = _chosen(_stated_speed(freedom), min(HEADROOM * velocity, FASTEST))
+    return Drive(damping, float(friction), effort, velocity, top_speed, kp, 2 * SETTLING * kp)
+
+
+def _stated_speed(freedom: Freedom) -> float | None:
+    """The source's velocity limit, unless it is the huge number that an exporter writes for none."""
+    velocity = freedom.physics.velocity
+    return velocity if velocity is not None and velocity < ENDLESS else None
 
 
 def _chosen(given: float | None, guess: float) -> float:

@@ -53,6 +53,7 @@ class Dynamics:
         self.excluded = clear_the_way(asset, shapes, size, closed)
         self.pieces: dict[str, tuple[Piece, ...]] = {name: shapes[name].pieces(part.friction) for name, part in parts}
         self.inertias = {name: part_inertia(part, [p.mesh for p in self.pieces[name]], size) for name, part in parts}
+        self.weighed_by_shape = {name for name in asset.parts if _is_mass_unsaid(asset, name)}
         # The source's empty links within joints, by their part and the number of its freedoms that move them.
         self.empty_links: dict[tuple[str, int], Inertia] = {}
         for name, frame in ((name, frame) for name, part in parts for frame in part.frames):
@@ -76,9 +77,17 @@ class Dynamics:
         return {"parts": parts, "excluded_contacts": [list(pair) for pair in self.excluded], "marks": marks}
 
 
+def _is_mass_unsaid(asset: Asset, name: str) -> bool:
+    """Not where the part is fixed to one with a mass: read back without its own, it would weigh nothing."""
+    part = asset.parts[name]
+    has_ballast = any(frame.inertia for frame in part.frames)
+    return not (part.mass is not None or part.inertia or has_ballast or asset.parts[asset.rigid_top(name)].mass)
+
+
 def _warnings(asset: Asset, marks: Mapping[str, Mark], colliders: str) -> list[str]:
     warnings = []
-    if impossible := [name for name, part in asset.parts.items() if part.inertia and not is_possible(part.inertia)]:
+    stated = {name: part.inertia for name, part in asset.parts.items() if part.inertia and part.inertia.tensor.any()}
+    if impossible := [name for name, inertia in stated.items() if not is_possible(inertia)]:
         warnings.append(
             f"No body can have the inertia that the source gives {listed(impossible)}. "
             "The mass and its centre are kept, and the rest is estimated from the shape."

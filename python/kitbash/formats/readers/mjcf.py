@@ -12,10 +12,11 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from kitbash.errors import KitbashError
+from kitbash.formats.guesses import is_guessed
 from kitbash.formats.limits import MAX_PARTS
 from kitbash.formats.readers import primitives, tree
 from kitbash.formats.readers.mjcf_equalities import gears, pins
-from kitbash.formats.readers.mjcf_physics import actuator_efforts, joint_physics
+from kitbash.formats.readers.mjcf_physics import GUESSED_BODY, actuator_efforts, joint_physics
 from kitbash.formats.readers.mjcf_source import Source
 from kitbash.formats.readers.polygons import polygon_mesh
 from kitbash.formats.readers.reading import Reading
@@ -96,6 +97,8 @@ class _Mjcf:
             if model.body_mass[body] > 1e-9:
                 centre = affine(data.ximat[body].reshape(3, 3), data.xipos[body])
                 link.inertia = tree.inertia(float(model.body_mass[body]), centre, np.diag(model.body_inertia[body]))
+            if is_guessed(link.inertia, data.xpos[body], self.source.texts.get(GUESSED_BODY + name, "")):
+                link.inertia = None
             if body and (model.body(body).name or link.inertia):
                 link.pose = affine(data.xmat[body].reshape(3, 3), data.xpos[body])
         actuated = [joint for joint in range(model.njnt) if model.joint(joint).name in self.source.actuated]

@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from kitbash.formats.guesses import without_guesses
 from kitbash.formats.readers.mjcf_source import Source
 from kitbash.formats.readers.reading import Reading
 from kitbash.model.joint import JointPhysics
 
 VELOCITY = "velocity:"  # before a joint's name, the custom numeric that holds its speed limit: MJCF has none
+GUESSED_JOINT = "guessed:joint:"  # before a name, the custom text that records kitbash's guesses
+GUESSED_BODY = "guessed:body:"
 
 
 def actuator_efforts(source: Source, reading: Reading) -> dict[str, float]:
@@ -45,7 +48,7 @@ def joint_physics(model: Any, joint: int, source: Source, efforts: Mapping[str, 
     velocity = None
     with suppress(KeyError, ValueError):
         velocity = float(source.numerics[VELOCITY + own.name])
-    return JointPhysics(
+    physics = JointPhysics(
         damping if described else None,
         friction if described else None,
         stiffness,
@@ -54,6 +57,7 @@ def joint_physics(model: Any, joint: int, source: Source, efforts: Mapping[str, 
         effort if 0 < effort < np.inf else None,
         velocity,
     )
+    return without_guesses(physics, source.texts.get(GUESSED_JOINT + own.name, ""))
 
 
 def _bound(limited: Any, ends: Any) -> float:

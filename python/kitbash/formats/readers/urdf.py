@@ -13,6 +13,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from kitbash.errors import KitbashError, unknown_name
+from kitbash.formats.guesses import is_guessed, without_guesses
 from kitbash.formats.readers import mesh_axes, meshes, partnet, primitives, tree
 from kitbash.formats.readers.reading import Reading
 from kitbash.formats.text import parse_numbers
@@ -56,6 +57,12 @@ def _mesh_files(link: Element, tag: str) -> set[str] | None:
     return set(found)
 
 
+def _note(element: Element, key: str) -> str:
+    """An attribute of the element's `<kitbash>`, which has what URDF has no place for."""
+    notes = element.find("kitbash")
+    return "" if notes is None else notes.get(key, "")
+
+
 class _Urdf:
     def __init__(self, robot: Element, path: Path, reading: Reading) -> None:
         self.robot, self.path, self.reading = robot, path, reading
@@ -74,7 +81,7 @@ class _Urdf:
         labels, category = partnet.labels(self.path.parent, self.reading)
         links, gears = self.links_and_gears(labels)
         asset = tree.assemble(self.robot.get("name") or self.path.stem, links, self.reading, gears)
-        return replace(asset, category=category)
+        return replace(asset, category=category or _note(self.robot, "category"))
 
     def links_and_gears(self, labels: Mapping[str, str]) -> tuple[list[tree.Link], list[tree.Gear]]:
         joints = self.joints_by_child()
@@ -85,7 +92,9 @@ class _Urdf:
             joint, element = joints.get(name), self.links[name]
             frame = frames[name] = frames[parents[name]] @ self.origin(joint)
             freedoms = [] if joint is None else self.freedoms(joint, frame)
-            link = links[name] = tree.Link(name, parents[name], freedoms=freedoms, label=labels.get(name, ""))
+            link = links[name] = tree.Link(
+                name, parents[name], freedoms=freedoms, label=labels.get(name) or _note(element, "label")
+            )
             link.joint = "" if joint is None else joint.get("name", "").strip()
             link.pose = None if name == "world" else frame
             link.inertia, link.friction = self.inertia(element, frame), self.friction(element)
@@ -230,7 +239,7 @@ class _Urdf:
         if dynamics is not None:
             given |= {key: self.optional(dynamics, key) or 0.0 for key in ("damping", "friction")}
         given |= {key: self.optional(extra, key) or 0.0 for key in ("stiffness", "spring_rest", "armature")}
-        return JointPhysics(**given)
+        return without_guesses(JointPhysics(**given), _note(joint, "guessed"))
 
     def limits(self, joint: Element, where: str) -> list[float] | None:
         limit = joint.find("limit")
@@ -261,7 +270,8 @@ class _Urdf:
     def inertia(self, link: Element, frame: Floats) -> Inertia | None:
         mass = self.numbers(link.find("inertial/mass"), "value", 1, "0")[0]
         tensor = np.reshape([self.optional(link.find("inertial/inertia"), key) or 0.0 for key in MOMENTS], (3, 3))
-        return tree.inertia(mass, frame @ self.origin(link.find("inertial")), tensor)
+        inertia = tree.inertia(mass, frame @ self.origin(link.find("inertial")), tensor)
+        return None if is_guessed(inertia, frame[:3, 3], _note(link, "guessed")) else inertia
 
     def friction(self, link: Element) -> float | None:
         """As PyBullet writes it."""

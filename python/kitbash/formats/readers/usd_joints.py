@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pxr import Gf, UsdPhysics
 
+from kitbash.formats.guesses import without_guesses
 from kitbash.formats.readers import tree
 from kitbash.formats.readers.joint_graph import WORLD, Edge
 from kitbash.formats.readers.usd_stage import Stage
@@ -68,7 +69,7 @@ class Joints:
             limits = [end * self._unit(dof.slides) for end in (dof.low, dof.high)]
             if not dof.slides and not limits[0] - MISMATCH <= start <= limits[1] + MISMATCH:
                 start += math.tau * round((sum(limits) / 2 - start) / math.tau) if math.isfinite(sum(limits)) else 0
-            physics = self._physics(prim, dof)
+            physics = without_guesses(self._physics(prim, dof), str(self.stage.get(prim, "kitbash:guessed", "")))
             freedoms[dof.instance] = tree.freedom(
                 dof.slides, frame[:3, 3], frame[:3, dof.axis], limits, where, self.reading, physics, name, start
             )

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pxr import Gf, UsdShade
 
+from kitbash.formats.guesses import is_guessed
 from kitbash.formats.readers import tree
 from kitbash.formats.readers.solids import DEFAULT_DENSITY, solid_inertia
 from kitbash.formats.readers.usd_joints import nearest_rotation, quaternion_matrix
@@ -46,6 +47,9 @@ def weigh(link: tree.Link, body: Any, frame: Floats, colliders: Sequence[Collide
         spread = spread or Inertia(mass, frame[:3, 3], np.zeros((3, 3)))
     link.mass = mass
     link.inertia = spread and _as_stated(spread.with_mass(mass or spread.mass), body, frame, stage)
+    if is_guessed(link.inertia, frame[:3, 3], str(stage.get(body, "kitbash:guessed", ""))):
+        link.inertia = None
+        link.mass = None
 
 
 def of_material(prim: Any, name: str, stage: Stage) -> float | None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kitbash.formats.guesses import record_inertia
 from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.writers.names import Namespace, listed, printable
 from kitbash.geometry.arrays import Floats
@@ -45,6 +46,16 @@ class Link:
         if self.coordinate is None:
             return dynamics.empty_link_inertia(self.origin, next(iter(dynamics.inertias)), 0)
         return dynamics.empty_link_inertia(self.origin, self.coordinate.part, self.coordinate.freedom + 1)
+
+    def record_guess(self, dynamics: Dynamics) -> str:
+        """The record of its inertia if that is a guess, and else nothing."""
+        if self.part is not None:
+            guessed = self.part in dynamics.weighed_by_shape
+        elif self.coordinate is not None:
+            guessed = (self.coordinate.part, self.coordinate.freedom + 1) not in dynamics.empty_links
+        else:
+            guessed = (next(iter(dynamics.inertias)), 0) not in dynamics.empty_links
+        return record_inertia(self.inertia(dynamics), self.origin) if guessed else ""
 
 
 class FrameLink(NamedTuple):

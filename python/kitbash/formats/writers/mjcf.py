@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from kitbash.formats.physics.dynamics import Dynamics
+from kitbash.formats.guesses import record_joint
+from kitbash.formats.physics.drives import Drive
+from kitbash.formats.physics.dynamics import EMPTY_LINK, Dynamics
 from kitbash.formats.physics.poses import rest_pose
-from kitbash.formats.readers.mjcf_physics import VELOCITY
+from kitbash.formats.readers.mjcf_physics import GUESSED_BODY, GUESSED_JOINT, VELOCITY
 from kitbash.formats.writers.links import Links
 from kitbash.formats.writers.markup import add, numbers, save
 from kitbash.formats.writers.mesh_files import MeshFiles
@@ -21,6 +23,7 @@ from kitbash.geometry.transforms import apply, scale_of, translation
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate
 from kitbash.model.inertia import Inertia
+from kitbash.model.joint import JointPhysics
 from kitbash.model.mesh import Material
 from kitbash.model.shape import Shape
 
@@ -54,45 +57,60 @@ def write_mjcf(
     prefix: str = "",
 ) -> Links:
     """Write `file` beside the folder of `files`. Returns the links as it names them."""
-    links = Links(asset, reserved=["world"], keep_names=keep_names, prefix=prefix)
-    model = _Model(asset, dynamics, files, free_root, links)
+    balls = set() if actuators else _find_balls(asset)  # an actuator needs a coordinate, which only a hinge has
+    links = Links(asset, reserved=["world"], keep_names=keep_names, prefix=prefix, balls=balls)
+    model = _Model(asset, dynamics, files, links, balls, free_root, actuators)
     for name in asset.parts:
         model.add_body(name)
     model.add_frames()
     model.add_constraints()
-    model.add_velocity_limits()
+    model.add_notes()
     if actuators:
         model.add_actuators()
-    if model.rest.any():  # the model starts there anyway, but its actuators' targets start at zero
-        root = [0, 0, 0, 1, 0, 0, 0] if free_root else []
-        order = [asset.kinematics.columns[coordinate] for coordinate in model.coordinates_in_order()]
-        targets = model.rest[asset.kinematics.driven] if actuators else None
-        add(
-            add(model.root, "keyframe"),
-            "key",
-            name=printable(f"{prefix}rest"),
-            qpos=[*root, *model.rest[order]],
-            ctrl=targets,
-        )
     save(model.root, file)
     return model.links
 
 
-class _Model:
-    """Each part is one body with all of its joints, so the empty links of URDF are not needed."""
+def _find_balls(asset: Asset) -> set[str]:
+    """The parts to put on a `ball`, which cannot lock as three hinges do. It has no `ref`, and takes no gear."""
+    rest = rest_pose(asset.kinematics)
+    geared = {end.part for coupling in asset.couplings for end in (coupling.follower, coupling.leader)}
+    balls = {name for name, part in asset.parts.items() if part.joint.is_ball} - geared
+    return {name for name in balls if not rest[asset.kinematics.span(name)].any()}
 
-    def __init__(self, asset: Asset, dynamics: Dynamics, files: MeshFiles, free_root: bool, links: Links) -> None:
-        self.asset, self.dynamics, self.files, self.links = asset, dynamics, files, links
+
+class _Model:
+    """Each part is one body with all of its joints, so the empty links of URDF are not needed.
+
+    It sets no `<option>`, which would override that of a scene that includes it, and is lost in one that attaches it.
+    """
+
+    def __init__(
+        self,
+        asset: Asset,
+        dynamics: Dynamics,
+        files: MeshFiles,
+        links: Links,
+        balls: set[str],
+        free_root: bool,
+        actuators: bool,
+    ) -> None:
+        self.asset = asset
+        self.dynamics = dynamics
+        self.files = files
+        self.links = links
+        self.balls = balls
+        self.actuators = actuators
+        self._guesses: dict[str, str] = {}  # records, by the name of their <text>
         self.rest = rest_pose(asset.kinematics)  # the model is built in this pose, which its joints carry as `ref`
         self.motions = dict(zip(asset.parts, asset.kinematics.motions(self.rest), strict=True))
 
         self.root = ET.Element("mujoco", model=printable(links.prefix + asset.name))
         add(self.root, "compiler", angle="radian", autolimits="true")
-        add(self.root, "option", integrator="implicitfast")
         defaults = add(self.root, "default")
-        self.visual, self.collision = (
-            f"{identifier(links.prefix + asset.name)}_{kind}" for kind in ("visual", "collision")
-        )
+        self._stem = identifier(links.prefix + asset.name)
+        self.visual = f"{self._stem}_visual"
+        self.collision = f"{self._stem}_collision"
         add(add(defaults, "default", class_=self.visual), "geom", type="mesh", contype=0, conaffinity=0, group=2)
         add(add(defaults, "default", class_=self.collision), "geom", type="mesh", group=3)
         self.assets = add(self.root, "asset")
@@ -103,6 +121,7 @@ class _Model:
         self._free = free_root
         if free_root and (base := self.links.all[0]).part is None:
             self.bodies[None] = self._body(self.bodies[None], base.name, np.eye(4), base.inertia(dynamics), base.origin)
+            self._guesses[GUESSED_BODY + base.name] = base.record_guess(dynamics)
 
     def add_body(self, name: str) -> None:
         part, link = self.asset.parts[name], self.links.of_part[name]
@@ -111,6 +130,7 @@ class _Model:
         between = [self.dynamics.empty_links.get((name, after)) for after in range(1, len(part.joint.freedoms))]
         inertia = sum(filter(None, between), inertia)
         body = self.bodies[name] = self._body(self.bodies[part.parent], link.name, pose, inertia, link.origin)
+        self._guesses[GUESSED_BODY + link.name] = link.record_guess(self.dynamics)
         self._add_joints(body, name)
         for visual in self.files.visuals[name]:
             if not visual.unseen:
@@ -131,12 +151,15 @@ class _Model:
             place, color = _placed(self.links.of_part[mark.part].local(mark.pose)), MARK_COLORS[mark.kind]
             add(self.bodies[mark.part], "site", name=name, type="box", size=mark.size / 2, **place, rgba=color, group=4)
 
-    def add_velocity_limits(self) -> None:
-        """Those that a source gave. MuJoCo does not enforce them."""
+    def add_notes(self) -> None:
+        """For kitbash to read back: a source's velocity limits, which MuJoCo does not have, and what was guessed."""
         limits = {link.joint: link.freedom.physics.velocity for link in self.links.all if link.freedom}
-        custom = add(self.root, "custom") if any(limits.values()) else self.root
+        custom = add(self.root, "custom")
         for joint in filter(limits.get, limits):
             add(custom, "numeric", name=VELOCITY + joint, data=limits[joint])
+        for name, record in self._guesses.items():
+            if record:
+                add(custom, "text", name=name, data=record)
 
     def add_actuators(self) -> None:
         section, kinematics = add(self.root, "actuator"), self.asset.kinematics
@@ -154,6 +177,8 @@ class _Model:
                 ctrlrange=(low, high) if 0 < high - low < np.inf else None,
                 forcerange=(-effort, effort) if effort else None,
             )
+        if (targets := self.rest[kinematics.driven]).any():  # the model starts there, but targets start at zero
+            add(add(self.root, "keyframe"), "key", name=printable(f"{self.links.prefix}rest"), ctrl=targets)
 
     def add_constraints(self) -> None:
         asset, links = self.asset, self.links
@@ -168,16 +193,11 @@ class _Model:
             first, second = (links.of_coordinate[coordinate].joint for coordinate in pair)
             add(equality, "joint", joint1=first, joint2=second, polycoef=terms, **STIFF)
         for number, loop in enumerate(asset.loops):
-            sites = [f"pin_{number}_{side}" for side in "ab"]
+            sites = [f"{self._stem}_pin_{number}_{side}" for side in "ab"]
             for site, name, point in zip(sites, loop.parts, loop.points, strict=True):
                 position = point - links.of_part[name].origin
                 add(self.bodies[name], "site", name=site, pos=position, size=0.003 * asset.diagonal, group=3)
             add(equality, "connect", site1=sites[0], site2=sites[1], **STIFF)
-
-    def coordinates_in_order(self) -> list[Coordinate]:
-        """As in MuJoCo's `qpos`: depth first."""
-        named = {link.joint: coordinate for coordinate, link in self.links.of_coordinate.items()}
-        return [named[joint.attrib["name"]] for joint in self.root.iter("joint") if "name" in joint.attrib]
 
     def _pose(self, name: str) -> Floats:
         return self.motions[name] @ translation(self.links.of_part[name].origin)
@@ -193,49 +213,90 @@ class _Model:
         return body
 
     def _add_joints(self, body: ET.Element, name: str) -> None:
-        joint, values = self.asset.parts[name].joint, self.rest[self.asset.kinematics.span(name)]
+        joint = self.asset.parts[name].joint
+        links = [self.links.of_coordinate[Coordinate(name, index)] for index in range(len(joint.freedoms))]
+        drives = [self.dynamics.drives[Coordinate(name, index)] for index in range(len(joint.freedoms))]
+        if name in self.balls:
+            ball = joint.freedoms[0]
+            cone = None if ball.continuous else (0, max(ball.limits[1], NARROWEST))
+            heaviest = max(drives, key=lambda drive: drive.friction)
+            resistance = self._describe_resistance(links[0].joint, ball.physics, heaviest)
+            add(body, "joint", name=links[0].joint, type="ball", range=cone, **resistance)
+            return
+        values = self.rest[self.asset.kinematics.span(name)]
         # Takes a freedom to the body's frame at the reference pose, where the freedoms before it have moved it.
         to_body = translation(-self.links.of_part[name].origin) @ np.linalg.inv(joint.motion(values))
         for index, (freedom, value) in enumerate(zip(joint.freedoms, values, strict=True)):
             to_body = to_body @ freedom.motion(value)
-            (low, high), given, drive = freedom.limits, freedom.physics, self.dynamics.drives[Coordinate(name, index)]
+            low, high = freedom.limits
+            given = freedom.physics
+            armature = self._least_armature(Coordinate(name, index))
             add(
                 body,
                 "joint",
-                name=self.links.of_coordinate[Coordinate(name, index)].joint,
+                name=links[index].joint,
                 type="slide" if freedom.slides else "hinge",
                 pos=apply(to_body, freedom.origin).round(14),
                 axis=(to_body[:3, :3] @ freedom.axis).round(14),
                 range=None if freedom.continuous and not freedom.slides else (low, max(high, low + NARROWEST)),
                 ref=value or None,
-                damping=drive.damping,
-                frictionloss=drive.friction or None,
-                stiffness=given.stiffness or None,
                 springref=given.spring_rest or None,
-                armature=given.armature or None,
                 actuatorfrcrange=(-given.effort, given.effort) if given.effort else None,
-                **(STICKY if drive.friction else {}),
+                **self._describe_resistance(links[index].joint, given, drives[index], armature),
             )
+
+    def _least_armature(self, coordinate: Coordinate) -> float:
+        """What keeps the joint stable under MuJoCo's default integrator."""
+        kinematics = self.asset.kinematics
+        freedoms = self.asset.parts[coordinate.part].joint.freedoms
+        armature = 0.0
+        if self.actuators and kinematics.driven[kinematics.columns[coordinate]]:
+            armature = self.dynamics.drives[coordinate].least_armature
+        freedom = freedoms[coordinate.freedom]
+        if not freedom.slides and sum(not other.slides for other in freedoms) >= 3:
+            # Where two of a gimbal's axes line up, only its rings resist their turning against each other.
+            moment = np.trace(self.dynamics.inertias[coordinate.part].about(freedom.origin)) / 3
+            armature = max(armature, float(EMPTY_LINK * moment))
+        return armature
+
+    def _describe_resistance(
+        self, joint: str, given: JointPhysics, drive: Drive, least_armature: float = 0.0
+    ) -> dict[str, Any]:
+        """The attributes that say how `joint` resists. Those that are guesses are recorded."""
+        armature = max(given.armature, least_armature)
+        written = {"damping": drive.damping, "friction": drive.friction}
+        self._guesses[GUESSED_JOINT + joint] = record_joint(given, written, armature - given.armature)
+        return {
+            "damping": drive.damping,
+            "frictionloss": drive.friction or None,
+            "stiffness": given.stiffness or None,
+            "armature": armature or None,
+            **(STICKY if drive.friction else {}),
+        }
+
+    def _name_asset(self, name: str) -> str:
+        """`name`, which has the prefix, with the model's own name too: assets of two models often share one."""
+        return f"{self._stem}_{name.removeprefix(self.links.prefix)}"
 
     def _mesh(self, file: str, scale: float = 1.0) -> str:
         key = ("mesh", file, numbers(scale))
         if key not in self._declared:
-            self._declared[key] = name = self._mesh_names.claim(PurePosixPath(file).stem)
+            self._declared[key] = name = self._mesh_names.claim(self._name_asset(PurePosixPath(file).stem))
             # As a shell, a mesh that is flat or open is no error. The bodies have their own inertia.
             add(self.assets, "mesh", name=name, file=file, scale=None if scale == 1 else [scale] * 3, inertia="shell")
         return self._declared[key]
 
     def _material(self, material: Material) -> str:
         if (key := ("material", material.name)) not in self._declared:
-            self._declared[key] = material.name
+            self._declared[key] = name = self._name_asset(material.name)
             file = self.files.texture(material, png=True)
             if file and ("texture", file) not in self._declared:
-                self._declared["texture", file] = material.name
-                add(self.assets, "texture", name=material.name, type="2d", file=file)
+                self._declared["texture", file] = name
+                add(self.assets, "texture", name=name, type="2d", file=file)
             texture = self._declared["texture", file] if file else None
             finish = {"metallic": material.metallic, "roughness": material.roughness}
-            add(self.assets, "material", name=material.name, rgba=numbers(material.color, 6), texture=texture, **finish)
-        return material.name
+            add(self.assets, "material", name=name, rgba=numbers(material.color, 6), texture=texture, **finish)
+        return self._declared[key]
 
 
 def _size(shape: Shape) -> Floats:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from kitbash.formats.guesses import GUESSABLE, record_inertia, record_joint
 from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.physics.inertia import LEAST_MASS, LEAST_MOMENT
 from kitbash.formats.writers.links import Link, Links
@@ -47,13 +48,18 @@ def write_urdf(
     robot = ET.Element("robot", name=printable(prefix + asset.name))
     if asset.loops:
         robot.append(ET.Comment(NO_LOOPS))  # type: ignore[arg-type, unused-ignore]
+    _add_notes(robot, category=asset.category)
     joints = {}
     for link in links.all:
-        _add_link(robot, link, dynamics, files)
+        element = _add_link(robot, link, dynamics, files)
+        label = "" if link.part is None else asset.parts[link.part].label
+        _add_notes(element, label=label, guessed=link.record_guess(dynamics))
         if link.parent:
             joints[link.coordinate] = _add_joint(robot, link, link.parent, dynamics)
     for frame in links.frames:
-        _add_inertial(add(robot, "link", name=frame.name), FRAME_INERTIA, np.zeros(3))
+        element = add(robot, "link", name=frame.name)
+        _add_inertial(element, FRAME_INERTIA, np.zeros(3))
+        _add_notes(element, guessed=record_inertia(FRAME_INERTIA, np.zeros(3)))
         joint = add(robot, "joint", name=frame.joint, type="fixed")
         add(joint, "parent", link=frame.parent.name)
         add(joint, "child", link=frame.name)
@@ -68,11 +74,17 @@ def write_urdf(
     return links
 
 
-def _add_link(robot: ET.Element, link: Link, dynamics: Dynamics, files: MeshFiles) -> None:
+def _add_notes(element: ET.Element, **notes: str | float) -> None:
+    """What URDF has no place for, less what is empty or zero. Simulators pass over it, and kitbash reads it back."""
+    if kept := {key: printable(value) if isinstance(value, str) else value for key, value in notes.items() if value}:
+        add(element, "kitbash", **kept)
+
+
+def _add_link(robot: ET.Element, link: Link, dynamics: Dynamics, files: MeshFiles) -> ET.Element:
     element = add(robot, "link", name=link.name)
     _add_inertial(element, link.inertia(dynamics), link.origin)
     if link.part is None:
-        return
+        return element
     for visual in files.visuals[link.part]:
         shown, scale = add(element, "visual"), scale_of(visual.transform)
         add(shown, "origin", xyz=visual.transform[:3, 3], rpy=roll_pitch_yaw(visual.transform[:3, :3] / scale))
@@ -92,6 +104,7 @@ def _add_link(robot: ET.Element, link: Link, dynamics: Dynamics, files: MeshFile
         add(add(collision, "geometry"), shape.kind, **sizes)
     if frictions := [piece.friction for piece in dynamics.pieces[link.part] if piece.friction is not None]:
         add(add(element, "contact"), "lateral_friction", value=max(frictions))  # PyBullet's: one for each link
+    return element
 
 
 def _add_inertial(link: ET.Element, inertia: Inertia, origin: Floats) -> None:
@@ -118,6 +131,6 @@ def _add_joint(robot: ET.Element, link: Link, parent: Link, dynamics: Dynamics) 
         add(joint, "limit", lower=lower, upper=upper, effort=drive.effort, velocity=drive.velocity)
         add(joint, "dynamics", damping=drive.damping, friction=drive.friction)
         given = {key: getattr(freedom.physics, key) for key in ("stiffness", "spring_rest", "armature")}
-        if extra := {key: value for key, value in (given | {"start": freedom.start}).items() if value}:
-            add(joint, "kitbash", **extra)  # simulators pass over it, and kitbash reads it back
+        guessed = record_joint(freedom.physics, {key: getattr(drive, key) for key in GUESSABLE})
+        _add_notes(joint, **given, start=freedom.start, guessed=guessed)
     return joint
