@@ -21,7 +21,9 @@ class SapienSimulation:
             link[:] = [element for element in link if element.tag != "visual"]
         with tempfile.NamedTemporaryFile(suffix=".urdf", dir=folder) as file:
             robot.write(file.name)
-            self.object = self.scene.create_urdf_loader().load(file.name, str(folder / "model.srdf"))
+            self.object = self.scene.create_urdf_loader().load(file.name)
+        for joint in self.object.get_active_joints():
+            joint.set_friction(0)  # SAPIEN takes URDF's force for a coefficient, which jams a heavy part
         names = [joint.name for joint in self.object.get_active_joints()]
         self.rows = [names.index(name) for name in joints]
 

@@ -30,7 +30,7 @@ from kitbash.model.shape import Shape
 # Gears and pins are as stiff as the default step of 2 ms allows; MuJoCo's default would let a linkage sag.
 STIFF = {"solref": "0.004 1", "solimp": "0.99 0.999 0.001"}
 # With MuJoCo's default, dry friction is soft: a door that it should hold creeps open.
-STICKY = {"solreffriction": "0.004 1", "solimpfriction": "0.9999 0.9999 0.001"}
+STICKY = {"solreffriction": (0.004, 1.0), "solimpfriction": (0.9999, 0.9999, 0.001, 0.5, 2.0)}
 MARK_COLORS = {"handle": (1, 0.3, 0.1, 0.6), "compartment": (0.1, 0.6, 1, 0.25)}
 NARROWEST = 1e-9  # of a joint's range: MuJoCo refuses limits that are equal
 MAX_BODY_DEPTH = 496  # MuJoCo's XML parser refuses bodies that nest deeper

@@ -67,11 +67,22 @@ def write_urdf(
     for coupling in asset.couplings:
         leader = links.of_coordinate[coupling.leader].joint
         add(joints[coupling.follower], "mimic", joint=leader, multiplier=coupling.multiplier, offset=coupling.offset)
+    _add_exclusions(robot, links, dynamics)
     if ros_package:
         for element in robot.iterfind(".//*[@filename]"):
             element.set("filename", f"package://{ros_package}/{element.attrib['filename']}")
     save(robot, file)
     return links
+
+
+def _add_exclusions(robot: ET.Element, links: Links, dynamics: Dynamics) -> None:
+    """As Drake reads them: each pair is a group that does not collide with itself. URDF itself has none."""
+    for number, pair in enumerate(dynamics.excluded):
+        robot.set("xmlns:drake", "http://drake.mit.edu")
+        group = add(robot, "drake:collision_filter_group", name=f"excluded_{number}")
+        for name in pair:
+            add(group, "drake:member", link=links.of_part[name].name)
+        add(group, "drake:ignored_collision_filter_group", name=f"excluded_{number}")
 
 
 def _add_notes(element: ET.Element, **notes: str | float) -> None:

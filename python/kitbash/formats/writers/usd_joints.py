@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pxr import UsdPhysics
+from pxr import Sdf, UsdPhysics
 
 from kitbash.formats.guesses import record_joint
 from kitbash.formats.physics.drives import Drive
@@ -15,6 +15,7 @@ from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.physics.poses import rest_pose
 from kitbash.formats.readers.tree import ENDLESS
 from kitbash.formats.writers.links import Link, Links
+from kitbash.formats.writers.mjcf import STICKY
 from kitbash.formats.writers.usd_values import apply_schema, as_quaternion, as_vector, note_guesses
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import frame_about
@@ -111,6 +112,9 @@ def _add_drive(prim: Any, freedom: Freedom, drive: Drive, start: float, actuated
     apply_schema(prim, f"PhysxJointAxisAPI:{axis}", f"physxJointAxis:{axis}", physx)
     newton = {"friction": drive.friction, "armature": given.armature, "velocityLimit": drive.top_speed * unit}
     apply_schema(prim, "NewtonJointAPI", "newton", newton)
+    if drive.friction:  # for Newton, whose main solver is MuJoCo's
+        for key, values in STICKY.items():
+            prim.CreateAttribute(f"mjc:{key}", Sdf.ValueTypeNames.DoubleArray).Set(values)
     if start:
         apply_schema(prim, f"PhysicsJointStateAPI:{axis}", f"state:{axis}:physics", {"position": start * unit})
     written = {
