@@ -40,7 +40,9 @@ def test_random_trees(names, seed):
                 assert [f.continuous for f in again.joint.freedoms] == [f.continuous for f in part.joint.freedoms]
                 np.testing.assert_allclose(again.joint.limits, part.joint.limits, atol=1e-9)
                 np.testing.assert_allclose(again.surface.areas.sum(), part.surface.areas.sum(), rtol=1e-5)
-                assert masses[renamed[name]].mass == pytest.approx(report["simulation"]["parts"][name]["mass"], rel=0.05)
+                assert masses[renamed[name]].mass == pytest.approx(
+                    report["simulation"]["parts"][name]["mass"], rel=0.05
+                )
                 assert_same_points(posed[renamed[name]], points)
 
 

@@ -114,7 +114,7 @@ def _add_drive(prim: Any, freedom: Freedom, drive: Drive, start: float, actuated
     apply_schema(prim, "NewtonJointAPI", "newton", newton)
     if drive.friction:  # for Newton, whose main solver is MuJoCo's
         for key, values in STICKY.items():
-            prim.CreateAttribute(f"mjc:{key}", Sdf.ValueTypeNames.DoubleArray).Set(values)
+            prim.CreateAttribute(f"mjc:{key}", Sdf.ValueTypeNames.DoubleArray).Set(list(values))
     if start:
         apply_schema(prim, f"PhysicsJointStateAPI:{axis}", f"state:{axis}:physics", {"position": start * unit})
     written = {
