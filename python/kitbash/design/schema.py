@@ -164,6 +164,9 @@ class Design(Record):
         articulate: In place of `asset`: a static mesh, made to open.
         parts: By name.
         objectives: Each is one key, the objective's kind, with its settings.
+        prefix: Put this before every name in the outputs.
+        ros_package: Make the output folder a ROS package of this name.
+        glb_colliders: Also put the colliders in model.glb.
     """
 
     version: Literal[1] = 1
@@ -175,6 +178,9 @@ class Design(Record):
     loops: tuple[LoopEntry, ...] = ()
     couplings: tuple[CouplingEntry, ...] = ()
     objectives: tuple[Any, ...] = ()
+    prefix: Text | None = None
+    ros_package: Text | None = None
+    glb_colliders: bool = False
 
 
 def read_design(design: DesignSource) -> tuple[Design, Path, str]:

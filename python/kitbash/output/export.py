@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from kitbash.errors import KitbashError, unknown_name
 
 COLLIDERS = ("pieces", "hull", "coacd")
+DESIGN_KEYS = ("prefix", "ros_package", "glb_colliders")  # the options that a design may also set
 ROS_NAME = re.compile(r"[a-z][a-z0-9_]*")
 
 
@@ -50,3 +52,8 @@ class Export:
                 f"{self.ros_package!r} cannot name a ROS package. "
                 "Use lower-case letters, digits and underscores, and start with a letter."
             )
+
+
+def design_options(holder: object) -> dict[str, Any]:
+    """Those of `DESIGN_KEYS` that are set in `holder`, an `Export` or a design."""
+    return {key: value for key in DESIGN_KEYS if (value := getattr(holder, key))}

@@ -8,6 +8,7 @@ import os
 import shutil
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,7 @@ from kitbash.formats.writers.ros import BUILD_FILE, MANIFEST, write_ros_package
 from kitbash.formats.writers.urdf import urdf_warnings, write_urdf
 from kitbash.formats.yaml_values import yaml_text
 from kitbash.model.asset import Asset
-from kitbash.output.export import Export
+from kitbash.output.export import DESIGN_KEYS, Export, design_options
 from kitbash.output.resolved import check_sources, with_relative_paths
 from kitbash.output.staging import is_replaceable, read_manifest, refuse_clashes, refuse_inputs, staged
 from kitbash.viewer.page import page
@@ -69,7 +70,11 @@ def write_output(
     `design` is a resolved design. Its paths are written relative to `destination`, where the caller will move the
     folder, or else to `out`. With `trust_design`, the caller has read every part from the file that `design` names,
     and those files are not read again to check it. `kept_files` of the earlier output stay as they are.
+    An option that `design` sets holds unless `export` sets it too.
     """
+    if design:
+        design = {**design, **design_options(export)}
+        export = replace(export, **{key: design[key] for key in DESIGN_KEYS if key in design})
     check_output(out, export)
     inputs, missing = check_sources(design if design and not trust_design else {}, asset)
     refuse_inputs(out, inputs | asset.files)

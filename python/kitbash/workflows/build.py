@@ -10,6 +10,7 @@ from kitbash.design.schema import DesignSource, read_design
 from kitbash.design.sources import Sources
 from kitbash.errors import check_seed, prefixed
 from kitbash.geometry.device import using
+from kitbash.output.export import design_options
 from kitbash.report.result import Result, conclude
 
 if TYPE_CHECKING:
@@ -53,4 +54,5 @@ def build(
             budget = budget or Budget()
             budget = replace(budget, designs=max(budget.designs, pick))
             _, (drafts, history) = optimize_design(checked, attached, seed, budget)
-        return conclude(drafts, pick, seed=seed, trim=trim, objectives=checked.objectives, history=history)
+        result = conclude(drafts, pick, seed=seed, trim=trim, objectives=checked.objectives, history=history)
+    return replace(result, _design={**result._design, **design_options(checked)})

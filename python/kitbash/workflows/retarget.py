@@ -14,6 +14,7 @@ from kitbash.errors import KitbashError, check_seed, prefixed
 from kitbash.geometry.device import using
 from kitbash.library.lazy import LazyLibrary
 from kitbash.optimize.search import Budget, optimize_design
+from kitbash.output.export import design_options
 from kitbash.report.result import Result, with_edits
 
 
@@ -53,4 +54,4 @@ def retarget(
         best = search.run(edits)
     result = with_edits(best.result, start.result.asset, best.graph.edits, spares.warnings)
     result.report.update(history=search.history, edit_cost=best.graph.cost, proposals=search.tried)
-    return result
+    return replace(result, _design={**result._design, **design_options(checked)})

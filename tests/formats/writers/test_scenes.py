@@ -59,6 +59,14 @@ def test_every_name_starts_with_the_prefix(tmp_path):
     assert [name for name in names if not name.startswith("k2_") or name.count("k2_") > 1] == []
 
 
+def test_a_design_keeps_its_prefix_unless_another_is_asked_for(tmp_path):
+    kitbash.build({"asset": "kit:bin", "prefix": "one_"}).save(tmp_path / "first")
+    again = kitbash.build(tmp_path / "first/design.yaml")
+    for export, link in ((None, "one_body"), (kitbash.Export(prefix="two_"), "two_body")):
+        again.save(tmp_path / "second", export)
+        assert again.report["names"]["urdf"]["body"]["link"] == link
+
+
 def test_models_of_different_names_keep_their_own_materials(tmp_path):
     first = cabinet(door())
     second = replace(first, name="other", parts={"box": replace(first.parts["body"], name="box")})
