@@ -54,7 +54,7 @@ def test_a_retrieved_body_takes_the_graph_and_nothing_is_the_assets_own(bodies):
     own = load("kit:nightstand")
     parts = Library.open([f"kit:{name}" for name in (*bodies, "nightstand", "wardrobe", "dresser", "bureau")])
     template = Template.of(own).on(load(f"kit:{bodies[0]}"))
-    assert [node.socket.role for node in template.nodes.values()] == ["door", "drawer"]
+    assert [node.socket.label for node in template.nodes.values()] == ["door", "drawer"]
     result = instantiate(own, parts)
     files = sources(result)
     assert result.ok and graph(result.asset) == graph(own)
@@ -86,7 +86,7 @@ def test_the_part_to_blame_is_changed_and_the_rest_stay(library, monkeypatch):
 
     def adrift(self, node, part):
         placed = real(self, node, part)
-        bad = part.file == first["door"] and node.socket.role == "door"
+        bad = part.file == first["door"] and node.socket.label == "door"
         return replace(placed, transform=translation((0, -bad, 0)) @ placed.transform)
 
     monkeypatch.setattr(Instances, "_placed", adrift)

@@ -104,8 +104,8 @@ def spread_points(body: Mesh, faces: Flags, count: int, rng: np.random.Generator
 def sections(body: Mesh, starts: Floats, axis: Floats) -> Sections:
     """The round sections about `axis` that fans from `starts` (n, 3) lead to."""
     plane = packed(frame_about(axis)[:2], "axis")
-    starts = packed(starts, "starts", (3,))
-    return Sections(*call(_core.round_sections, bvh_of(body.index), starts, plane, body.size, ROUND, MIN_ARC))
+    origins = packed(starts, "starts", (3,))
+    return Sections(*call(_core.round_sections, bvh_of(body.index), origins, plane, body.size, ROUND, MIN_ARC))
 
 
 def _find_ends(body: Mesh, round_sections: Sections, axis: Floats, backward: bool = False) -> list[Circle]:

@@ -10,6 +10,7 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def record_inertia(inertia: Inertia, origin: Floats) -> str:
 def without_guesses(physics: JointPhysics, record: str) -> JointPhysics:
     """`physics` as it was before the guesses in `record` were added to it."""
     guesses = _parse_record(record)
-    unsaid = {key: None for key in GUESSABLE if _is_same(getattr(physics, key), guesses.get(key))}
+    unsaid: dict[str, Any] = {key: None for key in GUESSABLE if _is_same(getattr(physics, key), guesses.get(key))}
     armature = physics.armature
     if _is_same(armature, added := guesses.get("added_armature", 0.0)):
         armature = 0.0

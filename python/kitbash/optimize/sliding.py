@@ -13,10 +13,11 @@ from kitbash.model.mesh import Mesh
 from kitbash.placement.candidate import Candidate
 from kitbash.placement.cost import PREFERENCE, placed_hint_costs
 from kitbash.placement.request import Request, Site
-from kitbash.placement.vdf.exemplar import WIDTH, Exemplar
+from kitbash.placement.vdf.exemplar import POSES, WIDTH, Exemplar
 from kitbash.placement.vdf.solver import Field, Solved, solve
 
 POINTS, ITERATIONS = 64, 6  # of a solve: enough to pull a sample onto its socket, too few to undo a slide along it
+CONTACT_POOL = 2400  # points of the field, of which the nearest are the contact
 GROWTH = 2.0  # either way from the sizes of the part's sockets
 LOOSER = 0.1  # a part whose contact has this much more energy than in its first socket has come off
 SNAP = np.radians(25)  # every other sample that is this near to square with its parent is set square
@@ -126,7 +127,8 @@ def _contact(exemplar: Exemplar) -> Field:
 
     Nearness is the mean over its motion: what is near in one pose only, like a hanging arm, holds nothing.
     """
-    field, motions = exemplar.sampled_field(3, 2400), exemplar.motions(3)
+    field = exemplar.sampled_field(POSES, CONTACT_POOL)
+    motions = exemplar.motions(POSES)
     unposed = apply(np.linalg.inv(motions)[field.poses] @ exemplar.from_field, field.points[:, None])[:, 0]
     gaps = exemplar.parent.index.closest(apply(motions, unposed)).distances.mean(0) / exemplar.diagonal
     near = np.flatnonzero(gaps <= max(gaps.min() + 3 * WIDTH, np.sort(gaps)[POINTS]))

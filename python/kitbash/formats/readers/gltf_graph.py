@@ -15,7 +15,7 @@ from kitbash.formats.readers.gltf_file import VISIBILITY, GltfFile
 from kitbash.formats.readers.gltf_joints import Node
 from kitbash.formats.readers.gltf_primitives import TRIANGLES
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import affine, rotation, unit
+from kitbash.geometry.transforms import affine, quaternion_rotation, unit
 from kitbash.model.animation import StoredMesh
 from kitbash.model.mesh import Mesh
 from kitbash.model.scene import PlacedNode, SceneGraph, SceneNode
@@ -42,8 +42,7 @@ def transform_of(entry: Any) -> Floats:
     """From a node's frame to its parent's."""
     if "matrix" in entry:
         return np.array(entry["matrix"], float).reshape(4, 4).T
-    *vector, real = entry.get("rotation", (0, 0, 0, 1))
-    turn = rotation(unit(vector), 2 * np.arctan2(np.linalg.norm(vector), real))
+    turn = quaternion_rotation(entry.get("rotation", (0, 0, 0, 1)))
     return affine(turn * entry.get("scale", 1), entry.get("translation", (0, 0, 0)))
 
 

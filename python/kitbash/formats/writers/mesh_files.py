@@ -100,7 +100,7 @@ class MeshFiles:
         decimals = int(np.clip(DIGITS - np.floor(np.log10(mesh.diagonal or 1.0)), 0, 15))
         creased, normals = shaded(mesh, np.zeros(3))
         surface = packed(mesh.vertices, "vertices"), np.asarray(mesh.faces, np.int32)
-        shading = packed(normals, "normals"), creased.faces
+        shading = packed(normals, "normals"), np.asarray(creased.faces, np.int32)
         uv = None if mesh.uv is None else packed(mesh.uv, "uv")
         colors = None if mesh.colors is None else packed(mesh.colors[:, :3], "colors")
         file = f"{FOLDER}/{self._stems.claim(self._prefix + name)}.obj"
@@ -183,7 +183,7 @@ def _as_png(image: bytes) -> bytes | None:
     from PIL import Image
 
     try:
-        decoded = Image.open(io.BytesIO(image))
+        decoded: Image.Image = Image.open(io.BytesIO(image))
         if decoded.mode == "I;16":  # Pillow would clip it
             decoded = decoded.point(lambda value: value / 256)
         encoded = io.BytesIO()

@@ -19,8 +19,8 @@ def identifier(name: str) -> str:
 
 
 def printable(name: str) -> str:
-    """`name` with only those characters changed that an XML attribute cannot keep."""
-    return re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", "_", name.strip()) or "part"
+    """`name` with only those characters changed that an XML attribute cannot keep, and other controls."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "_", name.strip()) or "part"
 
 
 def listed(names: Iterable[str], most: int | None = MAX_NAMED) -> str:
