@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+from collections import Counter
 from pathlib import Path
 
 import kitbash
@@ -53,6 +54,13 @@ def test_no_role_names_another():
     assert len(pairs) > 20
     for own, name in pairs:
         assert own[2] in ("__init__", name[2]), f"{own} imports {name}"
+
+
+def test_no_two_classes_share_a_name():
+    modules = [ast.parse(file.read_text()) for file in PACKAGE.rglob("*.py")]
+    names = Counter(node.name.lstrip("_") for tree in modules for node in tree.body if isinstance(node, ast.ClassDef))
+    assert len(names) > 100
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_every_public_name_can_be_had_and_is_documented():

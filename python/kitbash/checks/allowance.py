@@ -34,7 +34,7 @@ HUB_INTERVALS = 16  # of the range; the angles over which a hub holds are found 
 POSE_STEPS = 300_000  # for the search of one pose of a source
 
 
-class Region(NamedTuple):
+class PoseRegion(NamedTuple):
     """Some of a pair's poses, and the contact that is allowed at them."""
 
     pair: Pair
@@ -50,30 +50,30 @@ class _SourceContact(NamedTuple):
 _measured: WeakKeyDictionary[OriginalMotion, dict[tuple[Mesh, ...], _SourceContact | None]] = WeakKeyDictionary()
 
 
-def regions(pair: Pair) -> list[Region]:
+def regions(pair: Pair) -> list[PoseRegion]:
     """All poses of `pair`, divided by where its first part may touch the second. The widest allowance comes last."""
     travel = source_travel(pair) if pair.adjacent and pair.joints[0] else None
     if travel is None or (contact := _source_contact(pair)) is None:
-        return [Region(pair)]
+        return [PoseRegion(pair)]
     inside, outside = pair.split(travel)
-    found = [Region(rest) for rest in outside]
+    found = [PoseRegion(rest) for rest in outside]
     if inside:
         (owner,) = pair.joints[0]
         with_hub, others = inside.split({Coordinate(owner, i): angles for i, angles in contact.hub_angles.items()})
-        found += [Region(rest, contact.allowance._replace(hub=None)) for rest in others]
-        found += [Region(with_hub, contact.allowance)] if with_hub else []
+        found += [PoseRegion(rest, contact.allowance._replace(hub=None)) for rest in others]
+        found += [PoseRegion(with_hub, contact.allowance)] if with_hub else []
     return found
 
 
-def beyond_own_file(pair: Pair, margin: float) -> list[Region] | None:
+def beyond_own_file(pair: Pair, margin: float) -> list[PoseRegion] | None:
     """If the two meet just as they do in the one file that both are from, the poses that it did not have; else None."""
     if (travel := source_travel(pair)) is None:
         return None
     inside, outside = pair.split(travel)
-    return [Region(rest) for rest in outside] if inside and meet_as_in_source(inside, margin) else None
+    return [PoseRegion(rest) for rest in outside] if inside and meet_as_in_source(inside, margin) else None
 
 
-def unexcused(pair: Pair, margin: float) -> list[Region]:
+def unexcused(pair: Pair, margin: float) -> list[PoseRegion]:
     """The regions that must be free of contact, outside their allowances, for `pair` not to be a collision."""
     beyond = beyond_own_file(pair, margin)
     return regions(pair) if beyond is None else beyond

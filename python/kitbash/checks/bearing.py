@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from kitbash.checks.allowance import HUB_CONTACTS, HUB_POSES, POSE_STEPS, WIDEST_HUB, Region, regions
+from kitbash.checks.allowance import HUB_CONTACTS, HUB_POSES, POSE_STEPS, WIDEST_HUB, PoseRegion, regions
 from kitbash.checks.certificate import STEPS, Outcome, search
 from kitbash.checks.encounter import Allowance, Hub
 from kitbash.checks.source import DEPTH
@@ -51,7 +51,7 @@ def on_bearing(outcome: Outcome) -> Outcome:
     width = _radii(rim, turn).max() + depth
     hub = Hub(turn.origin, turn.axis, (along.min() - depth, along.max() + depth), float(width))
     nothing = Allowance(Mesh(np.tile(turn.origin, (3, 1)), np.array([[0, 1, 2]], np.int32)), depth, None)
-    widened = [Region(poses, (allowed or nothing)._replace(hub=hub)) for poses, allowed in regions(pair)]
+    widened = [PoseRegion(poses, (allowed or nothing)._replace(hub=hub)) for poses, allowed in regions(pair)]
     if not search(widened, 0.0, STEPS).proved:
         return outcome
     reason = f"an axle passes through a hub, within {width * scale_of(own.transform):.2g} m of the joint's axis"

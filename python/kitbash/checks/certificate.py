@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from kitbash import _core
-from kitbash.checks.allowance import Region, beyond_own_file, regions, unexcused
+from kitbash.checks.allowance import PoseRegion, beyond_own_file, regions, unexcused
 from kitbash.checks.encounter import RESOLUTION, Allowance
 from kitbash.checks.pair import Obstacle, Pair, Witness, window
 from kitbash.checks.source import DEPTH, TOUCH, hang_as_in_source, same_file
@@ -142,7 +142,7 @@ def _steps(pair: Pair, far: bool) -> int:
 def _examine(pair: Pair, margin: float, far: bool, finding: _core.Finding) -> Outcome:
     """`finding` is of the search of all of the pair's poses, with no contact allowed."""
     steps = _steps(pair, far)
-    plain = found = _concluded(Region(pair), margin, steps, finding)
+    plain = found = _concluded(PoseRegion(pair), margin, steps, finding)
     if plain.proved:
         return Outcome(pair, "clear")
     if (beyond := beyond_own_file(pair, margin)) is not None:
@@ -168,7 +168,7 @@ def _examine(pair: Pair, margin: float, far: bool, finding: _core.Finding) -> Ou
     return Outcome(pair, "undecided", found.unsettled)
 
 
-class Found(NamedTuple):
+class PairFindings(NamedTuple):
     witness: Witness | None = None
     unsettled: str = ""  # why there is neither a witness nor a proof
 
@@ -177,9 +177,9 @@ class Found(NamedTuple):
         return not (self.witness or self.unsettled)
 
 
-def search(searched: Sequence[Region], margin: float, steps: int) -> Found:
+def search(searched: Sequence[PoseRegion], margin: float, steps: int) -> PairFindings:
     """A real contact in any of the regions, or a proof that there is none. Each region may take `steps`."""
-    result = Found()
+    result = PairFindings()
     for region in searched:
         found = _concluded(region, margin, steps, region.pair.encounter(margin, region.allowance).contacts(1, steps))
         if found.witness:
@@ -188,22 +188,22 @@ def search(searched: Sequence[Region], margin: float, steps: int) -> Found:
     return result
 
 
-def _concluded(region: Region, margin: float, steps: int, finding: _core.Finding) -> Found:
+def _concluded(region: PoseRegion, margin: float, steps: int, finding: _core.Finding) -> PairFindings:
     pair, allowed = region
     if finding.finished and not finding.contacts:
-        return Found()
+        return PairFindings()
     if pair.in_loop:
-        return Found(unsettled="a loop ties their joints")
+        return PairFindings(unsettled="a loop ties their joints")
     if pair.uncoupled:
         return _follow_gears(pair, margin, allowed, steps)
     if finding.contacts:
-        return Found(pair.witness(finding.contacts[0]))
+        return PairFindings(pair.witness(finding.contacts[0]))
     if finding.steps > steps:
-        return Found(unsettled=f"they stay so near that {steps:,} steps did not settle it")
-    return Found(unsettled="their gap is at the limit of the arithmetic")
+        return PairFindings(unsettled=f"they stay so near that {steps:,} steps did not settle it")
+    return PairFindings(unsettled="their gap is at the limit of the arithmetic")
 
 
-def _follow_gears(pair: Pair, margin: float, allowed: Allowance | None, steps: int) -> Found:
+def _follow_gears(pair: Pair, margin: float, allowed: Allowance | None, steps: int) -> PairFindings:
     """Search gears that make very many turns with their couplings in force, a few turns at a time."""
     count, pieces, complete = round(GEAR_SEARCHES ** (1 / len(pair.uncoupled))), [], True
     for leader, width in pair.uncoupled.items():
@@ -216,12 +216,12 @@ def _follow_gears(pair: Pair, margin: float, allowed: Allowance | None, steps: i
         piece = pair.within(dict(zip(pair.uncoupled, ranges, strict=True)))
         finding = piece.encounter(margin, allowed).contacts(1, left)
         if finding.contacts:
-            return Found(piece.witness(finding.contacts[0]))
+            return PairFindings(piece.witness(finding.contacts[0]))
         complete &= finding.finished
         if (left := left - finding.steps) < 0:
             break
     reason = "their gears may bring them together, and make too many turns to follow"
-    return Found(unsettled="" if complete else reason)
+    return PairFindings(unsettled="" if complete else reason)
 
 
 def _sampled_contact(pair: Pair, margin: float) -> Witness | None:

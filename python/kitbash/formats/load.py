@@ -18,7 +18,7 @@ from kitbash.errors import KitbashError, import_extra, unknown_name
 from kitbash.formats.readers import meshes, nodes
 from kitbash.formats.readers.paths import CONFIG
 from kitbash.formats.readers.reading import Reading
-from kitbash.formats.readers.tree import Link, assemble
+from kitbash.formats.readers.tree import SourceLink, assemble
 from kitbash.formats.text import read_bytes, read_data, read_xml, recording
 from kitbash.formats.units import check_size, real_size, transformed
 from kitbash.geometry.transforms import Y_UP_TO_Z_UP
@@ -162,7 +162,7 @@ def _read_file(path: Path, reading: Reading) -> Asset:
         if reading.node:
             model = nodes.of_mesh_file(model, name, path, reading)
             reading.node = ""
-        asset = assemble(name, [Link(name, meshes=list(model.meshes))], reading)
+        asset = assemble(name, [SourceLink(name, meshes=list(model.meshes))], reading)
         return replace(
             asset, nodes=meshes.by_node(model, asset.root), origins=dict(zip(model.names, model.origins, strict=False))
         )

@@ -9,7 +9,7 @@ from kitbash.kit.shapes import box, lathe
 from kitbash.model.mesh import Material, Mesh
 
 
-class Opening(NamedTuple):
+class CarcassOpening(NamedTuple):
     """A rectangle on the front, and how deep the space behind it is."""
 
     left: float
@@ -18,8 +18,10 @@ class Opening(NamedTuple):
     top: float
     depth: float
 
-    def grown(self, margin: float) -> Opening:
-        return Opening(self.left - margin, self.right + margin, self.bottom - margin, self.top + margin, self.depth)
+    def grown(self, margin: float) -> CarcassOpening:
+        return CarcassOpening(
+            self.left - margin, self.right + margin, self.bottom - margin, self.top + margin, self.depth
+        )
 
     def slab(self, near: float, far: float, material: Material, bevel: float = 0.0015) -> Mesh:
         """The rectangle as a board from y = `near` to y = `far`."""
@@ -33,8 +35,8 @@ class Opening(NamedTuple):
 
 class Carcass(NamedTuple):
     boards: list[Mesh]
-    openings: list[list[Opening]]  # rows from the floor up, each from left to right
-    outside: Opening
+    openings: list[list[CarcassOpening]]  # rows from the floor up, each from left to right
+    outside: CarcassOpening
 
     def top(self, material: Material, overhang: float = 0.02, thickness: float = 0.025) -> Mesh:
         left, right, _, top, depth = self.outside
@@ -65,7 +67,9 @@ def carcass(
     boards, openings, z = [], [], floor + board
     for height, count in rows:
         pitch = (width - board) / count
-        row = [Opening(left + board + i * pitch, left + (i + 1) * pitch, z, z + height, inner) for i in range(count)]
+        row = [
+            CarcassOpening(left + board + i * pitch, left + (i + 1) * pitch, z, z + height, inner) for i in range(count)
+        ]
         boards.append(box((left + board, 0, z - board), (right - board, inner, z), material))
         boards += [box((o.right, 0, o.bottom), (o.right + board, inner, o.top), material) for o in row[:-1]]
         openings.append(row)
@@ -73,4 +77,4 @@ def carcass(
     boards.append(box((left + board, 0, z - board), (right - board, inner, z), material))
     boards += [box((x, 0, floor), (x + board, depth, z), material) for x in (left, right - board)]
     boards.append(box((left + board, inner, floor), (right - board, depth, z), material))
-    return Carcass(boards, openings, Opening(left, right, floor, z, depth))
+    return Carcass(boards, openings, CarcassOpening(left, right, floor, z, depth))

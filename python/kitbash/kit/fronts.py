@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.kit.carcass import Opening
+from kitbash.kit.carcass import CarcassOpening
 from kitbash.kit.materials import BIRCH, BRASS
 from kitbash.kit.outlines import rounded
 from kitbash.kit.parts import hinge, part, slide
@@ -33,12 +33,12 @@ class Style:
     thickness: float = 0.018
     frame: float = 0.06  # metres: the width of the frame round a panel
 
-    def seat(self, opening: Opening) -> tuple[Opening, float]:
+    def seat(self, opening: CarcassOpening) -> tuple[CarcassOpening, float]:
         """The outline of the front for `opening`, and the y of its face."""
         return (opening.grown(self.overlay), -GAP - self.thickness) if self.overlay else (opening.grown(-GAP), 0.0)
 
 
-def door(name: str, opening: Opening, style: Style, side: Literal["left", "right", "bottom"] = "left") -> Part:
+def door(name: str, opening: CarcassOpening, style: Style, side: Literal["left", "right", "bottom"] = "left") -> Part:
     """A door that is hinged at `side` and opens by a right angle."""
     leaf, y = style.seat(opening)
     left, right, bottom, top, _ = leaf
@@ -58,7 +58,7 @@ def door(name: str, opening: Opening, style: Style, side: Literal["left", "right
     return part(name, [*_face(leaf, y, style), *grip, *knuckles], "body", joint, "door")
 
 
-def sliding_door(name: str, leaf: Opening, y: float, travel: float, style: Style) -> Part:
+def sliding_door(name: str, leaf: CarcassOpening, y: float, travel: float, style: Style) -> Part:
     """A door with its face at `y` that slides by `travel` along x. Its pull is flush, so that another can pass it."""
     x, z = leaf.left + 0.05 if travel > 0 else leaf.right - 0.05, (leaf.bottom + leaf.top) / 2
     cup = [(0.024, 0), (0.023, 0.002), (0.018, 0.002), (0.016, 0.0005)]
@@ -66,7 +66,7 @@ def sliding_door(name: str, leaf: Opening, y: float, travel: float, style: Style
     return part(name, [*_face(leaf, y, style), lathe(cup, style.metal, (x, y, z), OUT)], "body", joint, "sliding door")
 
 
-def drawer(name: str, opening: Opening, style: Style, lining: Material = BIRCH, reach: float = 0.72) -> Part:
+def drawer(name: str, opening: CarcassOpening, style: Style, lining: Material = BIRCH, reach: float = 0.72) -> Part:
     """A drawer that comes out by the share `reach` of its depth."""
     leaf, y = style.seat(opening)
     left, right, bottom, top, depth = opening.grown(-2 * GAP)
@@ -80,7 +80,7 @@ def drawer(name: str, opening: Opening, style: Style, lining: Material = BIRCH, 
     return part(name, [*_face(leaf, y, style), *tray, *grips], "body", slide(centre, OUT, (0.0, reach * far)), "drawer")
 
 
-def _face(leaf: Opening, y: float, style: Style) -> list[Mesh]:
+def _face(leaf: CarcassOpening, y: float, style: Style) -> list[Mesh]:
     back = y + style.thickness
     if style.panel is None:
         return [leaf.slab(y, back, style.material, style.thickness / 7)]

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from kitbash.formats.load import DESCRIPTION_SUFFIXES, KIT
 from kitbash.library.cache import recall, store
 from kitbash.library.survey import MESH_SUFFIXES, WATCHED, Survey, digest, mark
-from kitbash.library.worker import Record, measure_file, measure_files
+from kitbash.library.worker import FileRecord, measure_file, measure_files
 from kitbash.progress import track
 
 CHECKPOINT = 2.0  # seconds of work that a kill may lose
@@ -24,7 +24,7 @@ CODE = ("attachment", "formats/readers", "geometry", "kit", "library", "model") 
 
 
 class Index(NamedTuple):
-    records: dict[str, Record]  # by file, in order
+    records: dict[str, FileRecord]  # by file, in order
     warnings: list[str]
 
 
@@ -68,7 +68,7 @@ def _preferred(names: list[str]) -> list[str]:
     return sorted(best.values())
 
 
-def _loose(meshes: list[str], assets: Mapping[str, Record], used: set[str]) -> list[str]:
+def _loose(meshes: list[str], assets: Mapping[str, FileRecord], used: set[str]) -> list[str]:
     """The meshes that belong to no asset: none uses them, and they lie in no asset's own folder."""
     if len(assets) == 1 and "/" not in next(iter(assets)):  # the library is one asset's folder
         meshes = [name for name in meshes if "/" not in name]
@@ -87,8 +87,8 @@ def _loose(meshes: list[str], assets: Mapping[str, Record], used: set[str]) -> l
     return [name for name in meshes if not (name in used or at_home(name) or posixpath.splitext(name)[0] in stems)]
 
 
-def _refresh(names: list[str], survey: Survey, saved: _Saved) -> dict[str, Record]:
-    def fresh(record: Record | None) -> bool:
+def _refresh(names: list[str], survey: Survey, saved: _Saved) -> dict[str, FileRecord]:
+    def fresh(record: FileRecord | None) -> bool:
         return bool(record and record.lasting and record.stamp == survey.stamp(record.files, bool(record.fault)))
 
     if stale := {survey.path(name): name for name in names if not fresh(saved.records.get(name))}:
@@ -112,16 +112,16 @@ class _Saved:
     def __init__(self, top: str) -> None:
         self.name = f"{digest(top)}.index"
         version, records = json.loads(recall(self.name) or "[0, {}]")
-        self.records = {name: Record(*values) for name, values in records.items()} if version == _version() else {}
+        self.records = {name: FileRecord(*values) for name, values in records.items()} if version == _version() else {}
         self.warnings: list[str] = []
         self.due = time.monotonic() + CHECKPOINT
 
-    def add(self, name: str, record: Record) -> None:
+    def add(self, name: str, record: FileRecord) -> None:
         self.records[name] = record
         if time.monotonic() > self.due:
             self.save()
 
-    def keep_only(self, records: dict[str, Record]) -> None:
+    def keep_only(self, records: dict[str, FileRecord]) -> None:
         if records.keys() != self.records.keys():
             self.records = records
             self.save()

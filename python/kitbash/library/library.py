@@ -19,7 +19,7 @@ from kitbash.library.index import Index, index_file, index_folder, index_kit
 from kitbash.library.meaning import Meaning
 from kitbash.library.query import Query
 from kitbash.library.words import Spelling
-from kitbash.library.worker import Record
+from kitbash.library.worker import FileRecord
 
 Place = str | os.PathLike[str]
 
@@ -37,7 +37,7 @@ class Match(NamedTuple):
 class Library:
     """The parts of some assets, in the order of their files. `warnings` says which files were skipped, and why."""
 
-    def __init__(self, records: dict[str, Record], warnings: Iterable[str] = ()) -> None:
+    def __init__(self, records: dict[str, FileRecord], warnings: Iterable[str] = ()) -> None:
         self._records = records
         self.warnings = (*warnings, *(f"skipped {record.fault}" for record in records.values() if record.fault))
         self._rows = [(file, Row(*row)) for file, record in records.items() for row in record.rows]

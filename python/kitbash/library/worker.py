@@ -21,7 +21,7 @@ JSON_KEYS = (b'"diffuse_tree"', b'"body_one"')
 JSON_OPENING = 2**16  # bytes in which an asset shows one of those keys; data sets hold large JSON files of other kinds
 
 
-class Record(NamedTuple):
+class FileRecord(NamedTuple):
     """What came of reading one file. With no rows and no fault, it is no asset."""
 
     files: list[str]  # that it depends on
@@ -32,27 +32,27 @@ class Record(NamedTuple):
     stamp: str = ""
 
 
-def measure_file(file: str) -> Record:
+def measure_file(file: str) -> FileRecord:
     reading = Reading(file)
     try:
         if file.lower().endswith(".json") and Path(file).is_file():
             with Path(file).open("rb") as stream:
                 opening = stream.read(JSON_OPENING).replace(b"\0", b"")
             if not any(key in opening for key in JSON_KEYS):
-                return Record([file])
+                return FileRecord([file])
         asset = read(reading)
-        record = Record([], asset.category, [measure(asset.part(name)) for name in asset.parts])
+        record = FileRecord([], asset.category, [measure(asset.part(name)) for name in asset.parts])
     except NotAnAssetError:
-        record = Record([])
+        record = FileRecord([])
     except KitbashError as error:
         fault = str(error) if str(error).startswith(file) else f"{file}: {error}"
-        record = Record([], fault=fault, lasting=not isinstance(error.__cause__, ImportError))
+        record = FileRecord([], fault=fault, lasting=not isinstance(error.__cause__, ImportError))
     except Exception as error:  # one odd asset must not close the library
-        record = Record([], fault=f"{file}: could not be measured: {error!r}", lasting=False)
+        record = FileRecord([], fault=f"{file}: could not be measured: {error!r}", lasting=False)
     return record._replace(files=sorted({file, *map(str, reading.files)}))
 
 
-def measure_files(files: Sequence[str]) -> Generator[tuple[str, Record]]:
+def measure_files(files: Sequence[str]) -> Generator[tuple[str, FileRecord]]:
     """Each file's record, in any order. Reading is mostly Python, so it takes processes to use the cores."""
     count = min(_core.thread_count(), len(files) // FILES_PER_WORKER)
     if count < 2 or not sys.executable:
@@ -66,5 +66,5 @@ def measure_files(files: Sequence[str]) -> Generator[tuple[str, Record]]:
                 record = future.result()
             except WorkerDiedError:
                 fault = f"{file}: the process that read it died, perhaps out of memory."
-                record = Record([file], fault=fault, lasting=False)
+                record = FileRecord([file], fault=fault, lasting=False)
             yield file, record

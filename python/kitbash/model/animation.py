@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
+class Channel:
     """The keys of one property of one node, in the frame of the node's parent."""
 
     node: int
@@ -26,7 +26,7 @@ class Track:
 @dataclass(frozen=True, eq=False)
 class Clip:
     name: str
-    tracks: tuple[Track, ...]
+    tracks: tuple[Channel, ...]
     complete: bool = True  # no track of the file's was left unread
 
 

@@ -13,7 +13,7 @@ from kitbash.model.assembly import Assembly
 from kitbash.model.mesh import Mesh
 from kitbash.model.verdict import Verdict
 from kitbash.objectives import clashes
-from kitbash.objectives.objective import PRECISION, Measure, Objective, Result
+from kitbash.objectives.objective import PRECISION, Assessment, Objective, Residuals
 from kitbash.objectives.variants import Variants
 from kitbash.records import NonNegative
 
@@ -45,7 +45,7 @@ class Avoid(Objective):
 
         return tuple(Mesh.merged([part.surface for part in load(file).parts.values()]) for file in self.obstacles)
 
-    def measure(self, variants: Variants) -> Measure:
+    def measure(self, variants: Variants) -> Residuals:
         motions = variants.linkage.motions(variants.sweep())
         depths: list[Floats] = [np.zeros(motions.shape[:2])]
         pairs = clashes.strangers(variants.assembly)
@@ -58,7 +58,7 @@ class Avoid(Objective):
             ]
         worst, share = np.max(depths, axis=2), np.mean(np.greater(depths, 0), axis=2)
         loss = worst.sum(0) / (PRECISION * variants.size) + TRESPASS * (worst.any(0) + share.sum(0))
-        return Measure(worst.max(0), loss)
+        return Residuals(worst.max(0), loss)
 
     def allowance(self, size: float) -> float:
         return self.tolerance or 0.0
@@ -66,7 +66,7 @@ class Avoid(Objective):
     def describe(self, residual: float) -> str:
         return f"parts intrude by up to {residual:.3g} m"
 
-    def judge(self, variants: Variants) -> Result:
+    def judge(self, variants: Variants) -> Assessment:
         """Sampled poses may miss a collision, so the verdict is the certificate's."""
         from kitbash.checks.certificate import summarise, survey
 
@@ -86,7 +86,9 @@ class Avoid(Objective):
             0.0 if proof.passed else max(float(self.measure(variants).residual[0]), clashes.GRAZE * variants.size)
         )
         details = {"tolerance": 0.0, "collisions": proof.details["collisions"]}
-        return Result(self, residual, Verdict(proof.passed, "met" if proof.passed else "unmet", proof.message, details))
+        return Assessment(
+            self, residual, Verdict(proof.passed, "met" if proof.passed else "unmet", proof.message, details)
+        )
 
 
 def _exposed(assembly: Assembly) -> list[str]:

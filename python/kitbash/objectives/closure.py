@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import ClassVar
 
-from kitbash.objectives.objective import Measure, Objective
+from kitbash.objectives.objective import Objective, Residuals
 from kitbash.objectives.variants import Variants
 
 PLAY = 0.002  # of the assembly's diagonal: what a simulator's soft constraint takes up unseen
@@ -15,7 +15,7 @@ class Closure(Objective):
 
     kind: ClassVar[str] = "loops"
 
-    def measure(self, variants: Variants) -> Measure:
+    def measure(self, variants: Variants) -> Residuals:
         return self.measured(variants.pins.gaps(variants.linkage.motions(variants.sweep())), variants)
 
     def allowance(self, size: float) -> float:

@@ -10,7 +10,7 @@ from msgspec import Meta
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.mesh_index import crosses
 from kitbash.geometry.transforms import apply, cross, scale_of, unit
-from kitbash.objectives.objective import PRECISION, Measure, Objective
+from kitbash.objectives.objective import PRECISION, Objective, Residuals
 from kitbash.objectives.variants import Variants
 from kitbash.records import Point
 
@@ -41,7 +41,7 @@ class Cover(Objective):
     def named_parts(self) -> tuple[str, ...]:
         return self.parts
 
-    def measure(self, variants: Variants) -> Measure:
+    def measure(self, variants: Variants) -> Residuals:
         points, areas, reach = self._grid(GRID * variants.effort)
         motions = variants.linkage.motions(variants.closed)
         hidden = np.zeros((len(variants), len(points)), bool)
@@ -54,7 +54,7 @@ class Cover(Objective):
             distances = np.minimum(distances, gaps * scale_of(at)[:, None])
         bare = ~hidden @ areas
         pull = (~hidden * distances) @ areas  # leads towards a region that is missed altogether
-        return Measure(bare, bare / GAPS + pull / (PRECISION * variants.size), variants.closed)
+        return Residuals(bare, bare / GAPS + pull / (PRECISION * variants.size), variants.closed)
 
     def shortfalls(self, variants: Variants) -> dict[str, Floats]:
         motions, middle = variants.linkage.motions(variants.closed), np.mean(self.corners, axis=0)

@@ -17,7 +17,7 @@ from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply, scale_of
 from kitbash.model.asset import Asset
 from kitbash.model.verdict import Verdict
-from kitbash.objectives.objective import PRECISION, Measure, Objective, Result
+from kitbash.objectives.objective import PRECISION, Assessment, Objective, Residuals
 from kitbash.objectives.variants import Variants
 
 LARGEST = float(np.finfo(float).max)  # stands for infinity, which JSON lacks
@@ -95,9 +95,9 @@ class Custom(Objective):
     def name(self) -> str:
         return getattr(self.function, "__name__", type(self.function).__name__)
 
-    def measure(self, variants: Variants) -> Measure:
+    def measure(self, variants: Variants) -> Residuals:
         costs = np.array([self._cost(PosedAssembly(variants, index)) for index in range(len(variants))])
-        return Measure(costs, costs / (PRECISION * variants.size))
+        return Residuals(costs, costs / (PRECISION * variants.size))
 
     def allowance(self, size: float) -> float:
         return LARGEST if self.tolerance is None else self.tolerance
@@ -105,12 +105,12 @@ class Custom(Objective):
     def describe(self, residual: float) -> str:
         return f"{self.name} gives {residual:.3g}"
 
-    def judge(self, variants: Variants) -> Result:
+    def judge(self, variants: Variants) -> Assessment:
         cost = self._cost(PosedAssembly(variants, 0))
         if math.isinf(cost):
-            return Result(self, LARGEST, Verdict(False, "unmet", f"{self.name} rules this out."))
+            return Assessment(self, LARGEST, Verdict(False, "unmet", f"{self.name} rules this out."))
         if self.tolerance is None:
-            return Result(self, cost, Verdict(True, "minimised", self.describe(cost) + "."))
+            return Assessment(self, cost, Verdict(True, "minimised", self.describe(cost) + "."))
         return super().judge(variants)
 
     def _cost(self, trial: PosedAssembly) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from kitbash.geometry.transforms import apply
 from kitbash.model.linkage import Ties
 from kitbash.objectives import probes
-from kitbash.objectives.objective import Measure, Objective
+from kitbash.objectives.objective import Objective, Residuals
 from kitbash.objectives.variants import Variants
 from kitbash.records import Point, Positive
 
@@ -27,7 +27,7 @@ class FitBox(Objective):
     center: Point
     size: tuple[Positive, Positive, Positive]
 
-    def measure(self, variants: Variants) -> Measure:
+    def measure(self, variants: Variants) -> Residuals:
         centre, half = np.array(self.center), np.array(self.size) / 2
         surfaces = {name: variants.surface(name) for name in variants.assembly.placements}
         ties = [variants.hold(name, probes.extremes(surface), centre, half) for name, surface in surfaces.items()]

@@ -19,13 +19,13 @@ FINEST = PRECISION / 20  # a tighter tolerance lowers that error, as far as this
 ROUNDED = 0.5  # a loss is quadratic below this: a sampler follows a valley with a round floor far better than a crease
 
 
-class Measure(NamedTuple):
+class Residuals(NamedTuple):
     residual: Floats  # (variants,): the worst error, in the objective's own unit
     loss: Floats  # (variants,): what the search lowers; about one at the tolerance
     poses: Floats | None = None  # (variants, frames, d): the motion that does the task
 
 
-class Result(NamedTuple):
+class Assessment(NamedTuple):
     """How one assembly does on one objective."""
 
     objective: Objective
@@ -50,10 +50,10 @@ class Objective(Record):
     weight: Positive = 1.0
     tolerance: NonNegative | None = None
 
-    def measure(self, variants: Variants) -> Measure:
+    def measure(self, variants: Variants) -> Residuals:
         raise NotImplementedError
 
-    def measured(self, errors: Floats, variants: Variants, poses: Floats | None = None) -> Measure:
+    def measured(self, errors: Floats, variants: Variants, poses: Floats | None = None) -> Residuals:
         """From lengths (variants, ...). The worst decides the verdict, and the rest add their slopes to the loss.
 
         The loss is steeper for a tight tolerance, or a search would settle outside it to save a little attachment cost.
@@ -62,7 +62,7 @@ class Objective(Record):
         worst, typical = errors.max(1), np.sqrt((errors**2).mean(1))
         share = PRECISION if self.tolerance is None else np.clip(self.tolerance / variants.size, FINEST, PRECISION)
         loss = (worst + typical) / (2 * share * variants.size)
-        return Measure(worst, np.hypot(loss, ROUNDED) - ROUNDED, poses)
+        return Residuals(worst, np.hypot(loss, ROUNDED) - ROUNDED, poses)
 
     def describe(self, residual: float) -> str:
         """The residual in a sentence, without its full stop."""
@@ -90,7 +90,7 @@ class Objective(Record):
         """The largest residual that counts as met, on an assembly whose diagonal is `size`."""
         return PRECISION * size if self.tolerance is None else self.tolerance
 
-    def judge(self, variants: Variants) -> Result:
+    def judge(self, variants: Variants) -> Assessment:
         """The last word on the only one of `variants`."""
         residuals, _, poses = self.measure(variants)
         residual, allowance = float(residuals[0]), self.allowance(variants.size)
@@ -98,4 +98,4 @@ class Objective(Record):
         message = self.describe(residual) + ("." if met else f"; the tolerance is {allowance:.3g}.")
         shown = {} if poses is None else {"poses": [variants.named(pose) for pose in poses[0]]}
         verdict = Verdict(met, "met" if met else "unmet", message, details | shown)
-        return Result(self, residual, verdict, None if poses is None else poses[0])
+        return Assessment(self, residual, verdict, None if poses is None else poses[0])

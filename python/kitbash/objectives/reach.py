@@ -8,7 +8,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.model.linkage import Ties
-from kitbash.objectives.objective import Measure, Objective
+from kitbash.objectives.objective import Objective, Residuals
 from kitbash.objectives.variants import Variants
 from kitbash.records import Point
 
@@ -58,7 +58,7 @@ class Reach(Following):
     def goals(self) -> Floats:
         return np.array([self.target])
 
-    def measure(self, variants: Variants) -> Measure:
+    def measure(self, variants: Variants) -> Residuals:
         together = [other for other in variants.objectives if isinstance(other, Reach)] or [self]
         if self.kind not in variants.memo:
             ties = [reach.ties(variants) for reach in together]

@@ -15,7 +15,7 @@ from kitbash.model.closed import spins
 from kitbash.model.constraints import Coordinate, Coupling
 from kitbash.model.gearing import geared
 from kitbash.objectives.gears import GearPair
-from kitbash.objectives.objective import Measure, Objective
+from kitbash.objectives.objective import Objective, Residuals
 from kitbash.objectives.variants import Variants
 from kitbash.records import Number
 
@@ -59,7 +59,7 @@ class Sync(Objective):
             coupling = Coupling(a, b, -self.ratio, self.offset)  # the leader is the one that the other can follow
         return replace(assembly, couplings=geared(assembly.couplings, coupling))
 
-    def measure(self, variants: Variants) -> Measure:
+    def measure(self, variants: Variants) -> Residuals:
         followers = {coupling.follower.part for coupling in variants.assembly.couplings}
         errors = self._overruns(variants)[:, [name in followers for name in self.parts]].min(1, keepdims=True)
         if pair := self._gears(variants):

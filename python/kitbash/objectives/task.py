@@ -14,7 +14,7 @@ from kitbash.model.assembly import Assembly
 from kitbash.objectives import clashes
 from kitbash.objectives.closure import Closure
 from kitbash.objectives.custom import Custom, PosedAssembly
-from kitbash.objectives.objective import Objective, Result
+from kitbash.objectives.objective import Assessment, Objective
 from kitbash.objectives.variants import Variants
 
 THOROUGH = 4  # the effort of a verdict, which is given only a few times
@@ -83,7 +83,7 @@ class Task:
                 poses.append(measure.poses)
         return Scores(losses, met, clashes.depths(variants, pairs or {}, np.concatenate(poses, 1)))
 
-    def judge(self, assembly: Assembly) -> list[Result]:
+    def judge(self, assembly: Assembly) -> list[Assessment]:
         """Each objective's residual and verdict on a `prepared` assembly."""
         variants, results = Variants(assembly, None, self.objectives, THOROUGH), []
         for index, objective in enumerate(self._with_closure(assembly)):

@@ -8,7 +8,7 @@ import numpy as np
 from msgspec import Meta
 
 from kitbash.geometry.arrays import Floats
-from kitbash.objectives.objective import Measure
+from kitbash.objectives.objective import Residuals
 from kitbash.objectives.reach import Following
 from kitbash.objectives.variants import Variants
 from kitbash.records import Point
@@ -31,7 +31,7 @@ class Track(Following):
     def goals(self) -> Floats:
         return np.array(self.path)
 
-    def measure(self, variants: Variants) -> Measure:
+    def measure(self, variants: Variants) -> Residuals:
         poses, gaps = variants.solve(self.ties(variants))
         return self.measured(gaps, variants, poses)
 

@@ -64,12 +64,12 @@ class Budget:
                 raise KitbashError(f"a budget's `{name}` is {value!r}. Give a whole number, {least} or more.")
 
 
-class Outcome(NamedTuple):
+class Optimized(NamedTuple):
     drafts: list[Draft]  # distinct, the best first; more than one only if they all do the task
     history: list[float]  # by step, the least that the objectives' energy has been in a best trial
 
 
-class _Design(NamedTuple):
+class _Trial(NamedTuple):
     unmet: bool
     colliding: bool  # or some part that could slide is no proper fit
     energy: float
@@ -78,7 +78,7 @@ class _Design(NamedTuple):
 
 def optimize_design(
     design: Design, attached: Sequence[tuple[Plan, Draft]], seed: int, budget: Budget
-) -> tuple[dict[str, Request], Outcome]:
+) -> tuple[dict[str, Request], Optimized]:
     """The requests and the outcome of the first set of parts that does the design's task, or else comes nearest."""
     drafts = [replace(draft, assembly=linked(draft.assembly, design.loops, design.couplings)) for _, draft in attached]
     free = [
@@ -86,7 +86,7 @@ def optimize_design(
         for plan, _ in attached
     ]
     if not design.objectives and not drafts[0].assembly.loops:
-        return free[0], Outcome(drafts, [])
+        return free[0], Optimized(drafts, [])
     tried = []
     for requests, draft in zip(free, drafts, strict=True):
         tried.append((requests, outcome := optimize(draft, requests, design.objectives, seed, budget)))
@@ -101,7 +101,7 @@ def optimize(
     objectives: Iterable[Goal],
     seed: int = 0,
     budget: Budget | None = None,
-) -> Outcome:
+) -> Optimized:
     """Place the parts of `draft` that have `requests` anew, so that it meets the `objectives` and closes its loops.
 
     To score an assembly and no more, use `Task`.
@@ -114,7 +114,7 @@ def optimize(
     good = [trial.draft for trial in ranked if not trial.unmet] or [ranked[0].draft]
     drafts = distinct(good, search.alike, max(MAX_DESIGNS, budget.designs))
     history = [min(energy, FARTHEST) for energy in search.history]  # a trial that is ruled out has no finite one
-    return Outcome([replace(found, assembly=_assembled(found.assembly)) for found in drafts], history)
+    return Optimized([replace(found, assembly=_assembled(found.assembly)) for found in drafts], history)
 
 
 class _TaskSearch:
@@ -124,7 +124,7 @@ class _TaskSearch:
             task, draft.assembly, [name for name in requests if not socket_of(requests[name].part).rigid]
         )
         self._open = task.open_ended  # until the search has converged once
-        self.designs: list[_Design] = []
+        self.designs: list[_Trial] = []
         self.history: list[float] = []
 
     def run(self) -> None:
@@ -196,10 +196,10 @@ class _TaskSearch:
             landscape.polish(schedule.samples * schedule.chains, rng)
             yield
 
-    def _examine(self, draft: Draft, energy: float) -> _Design:
+    def _examine(self, draft: Draft, energy: float) -> _Trial:
         met, clear = self._referee.examine(draft.assembly)
         clear &= not any(fit.fault for name, fit in draft.candidates.items() if name in self._referee.sliding)
-        self.designs.append(_Design(not met, not clear, energy, draft))
+        self.designs.append(_Trial(not met, not clear, energy, draft))
         return self.designs[-1]
 
     def _satisfied(self) -> bool:

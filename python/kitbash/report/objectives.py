@@ -14,21 +14,21 @@ from kitbash.model.loops import circuit
 from kitbash.objectives.avoid import Avoid
 from kitbash.objectives.cover import Cover
 from kitbash.objectives.fit_box import FitBox
-from kitbash.objectives.objective import Result
+from kitbash.objectives.objective import Assessment
 from kitbash.objectives.reach import Reach
 from kitbash.objectives.task import Goal, Task
 from kitbash.objectives.track import Track
 from kitbash.viewer.scene import Box, Scene
 
 
-def assess(assembly: Assembly, objectives: Iterable[Goal]) -> tuple[list[Result], Scene]:
+def assess(assembly: Assembly, objectives: Iterable[Goal]) -> tuple[list[Assessment], Scene]:
     """The verdict on each objective and on any loops, and what to draw beside an assembly that `optimize` gave."""
     results = Task(objectives).judge(assembly)
     scene = Scene.merged(map(_scene, results))
     return results, replace(scene, poses=_in_step(assembly.asset, results) or scene.poses)
 
 
-def _in_step(asset: Asset, results: list[Result]) -> tuple[Floats, ...]:
+def _in_step(asset: Asset, results: list[Assessment]) -> tuple[Floats, ...]:
     """One motion for as many of the paths as are of equal length and need no joint in common."""
     kinematics, used = asset.kinematics, np.zeros(len(asset.kinematics.coordinates), bool)
     tracks = [
@@ -47,7 +47,7 @@ def _in_step(asset: Asset, results: list[Result]) -> tuple[Floats, ...]:
     return tuple(motion)
 
 
-def _scene(result: Result) -> Scene:
+def _scene(result: Assessment) -> Scene:
     poses = () if result.poses is None else tuple(result.poses)
     match result.objective:
         case Reach(target=target):

@@ -20,7 +20,7 @@ from kitbash.placement.socket import Fitted, Layout
 PLAY = 0.1  # of a link's thickness, between it and the next on its pin
 
 
-class Links(Role):
+class SpannedLinks(Role):
     def least_cost(self, request: Request) -> float:
         return 0.0 if request.span else np.inf
 

@@ -101,7 +101,9 @@ def test_every_format_has_the_marks_where_the_report_says(tmp_path):
         np.testing.assert_allclose(np.array(UsdGeom.XformCache().GetLocalToWorldTransform(prim)).T, pose, atol=1e-6)
         place = np.add(nodes[mark["part"]]["translation"], nodes[name]["translation"])
         np.testing.assert_allclose(place, pose[:3, 3], atol=1e-6)
-        np.testing.assert_allclose(np.roll(nodes[name].get("rotation", (0, 0, 0, 1)), 1) @ model.site(name).quat, 1, atol=1e-6)
+        np.testing.assert_allclose(
+            np.roll(nodes[name].get("rotation", (0, 0, 0, 1)), 1) @ model.site(name).quat, 1, atol=1e-6
+        )
         np.testing.assert_allclose([2 * model.site(name).size, nodes[name]["extras"]["size"]], [mark["size"]] * 2, 1e-5)
 
 

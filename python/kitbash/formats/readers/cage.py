@@ -35,7 +35,7 @@ def read(data: Any, path: Path, reading: Reading) -> Asset:
             parent = str(node["parent"])
             if parent not in ("-1", "None") and parent not in names:
                 raise unknown_name("parent id", parent, names, f"{path}, node {name!r}")
-            links[name] = tree.Link(name, names.get(parent), label=as_words(kinds[key]))
+            links[name] = tree.SourceLink(name, names.get(parent), label=as_words(kinds[key]))
         order = tree.parents_first({name: link.parent for name, link in links.items()}, str(path))
         for node, link in zip(nodes, links.values(), strict=True):
             link.meshes = _geometry(node, link.name, path, reading)

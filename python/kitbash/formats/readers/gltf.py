@@ -14,7 +14,7 @@ import numpy as np
 from kitbash.formats.readers import gltf_joints
 from kitbash.formats.readers.gltf_file import GltfFile
 from kitbash.formats.readers.gltf_graph import is_visible, placed_nodes, transform_of, walk
-from kitbash.formats.readers.gltf_joints import Node
+from kitbash.formats.readers.gltf_joints import GltfNode
 from kitbash.formats.readers.gltf_primitives import Primitives, posed
 from kitbash.formats.readers.reading import MeshFile, Reading, parsing
 from kitbash.formats.writers.names import listed
@@ -47,13 +47,13 @@ class _DefaultScene:
         self.nodes = walk(file, shown)
         self.skins: dict[int, Skin] = {}
         # A skeleton may stand outside the scene that it moves.
-        self.skeletons: dict[int, Node] = {}
+        self.skeletons: dict[int, GltfNode] = {}
         joints = {joint for skin in file.tree.get("skins", []) for joint in skin["joints"]} - self.nodes.keys()
         for tree in (walk(file, [root]) for root in roots if joints):
             if tree.keys() & joints:
                 self.skeletons |= {index: node for index, node in tree.items() if index not in self.nodes}
 
-    def filled(self) -> dict[int, Node]:
+    def filled(self) -> dict[int, GltfNode]:
         """The nodes, each with the meshes that it shows."""
         hidden = self.hidden()
         stored = {}

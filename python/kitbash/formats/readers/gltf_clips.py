@@ -12,7 +12,7 @@ from kitbash.formats.limits import MAX_MESH_BYTES
 from kitbash.formats.readers.gltf_file import GltfFile
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import unit
-from kitbash.model.animation import Clip, Track
+from kitbash.model.animation import Channel, Clip
 
 WIDTHS = {"translation": 3, "rotation": 4, "scale": 3, "weights": 1}
 ROWS_PER_KEY = {"LINEAR": 1, "STEP": 1, "CUBICSPLINE": 3}
@@ -58,7 +58,7 @@ class _Keys:
         return self._arrays[index]
 
 
-def _track(node: int, path: str, sampler: Any, keys: _Keys) -> Track:
+def _track(node: int, path: str, sampler: Any, keys: _Keys) -> Channel:
     interpolation = sampler.get("interpolation", "LINEAR")
     times = keys.read(sampler["input"]).ravel()
     values = keys.read(sampler["output"])
@@ -69,4 +69,4 @@ def _track(node: int, path: str, sampler: Any, keys: _Keys) -> Track:
         raise ValueError("the values do not match the times")
     if path == "rotation" and interpolation != "CUBICSPLINE":  # quantized ones are a little off
         values = unit(values)
-    return Track(node, path, times, values, interpolation)
+    return Channel(node, path, times, values, interpolation)

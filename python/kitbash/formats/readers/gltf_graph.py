@@ -12,7 +12,7 @@ import numpy as np
 from kitbash.formats.readers import gltf_joints
 from kitbash.formats.readers.gltf_clips import read_clips
 from kitbash.formats.readers.gltf_file import VISIBILITY, GltfFile
-from kitbash.formats.readers.gltf_joints import Node
+from kitbash.formats.readers.gltf_joints import GltfNode
 from kitbash.formats.readers.gltf_primitives import TRIANGLES
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, quaternion_rotation, unit
@@ -23,9 +23,9 @@ from kitbash.model.scene import PlacedNode, SceneGraph, SceneNode
 LARGEST = float(np.finfo(np.float32).max)  # of the numbers in a transform that glTF can hold
 
 
-def walk(file: GltfFile, roots: Iterable[int]) -> dict[int, Node]:
+def walk(file: GltfFile, roots: Iterable[int]) -> dict[int, GltfNode]:
     """The nodes from `roots` down, parents first, as yet without meshes."""
-    nodes: dict[int, Node] = {}
+    nodes: dict[int, GltfNode] = {}
     stack: list[tuple[int, int | None]] = [(index, None) for index in reversed(list(roots))]
     while stack:
         index, parent = stack.pop()
@@ -33,7 +33,7 @@ def walk(file: GltfFile, roots: Iterable[int]) -> dict[int, Node]:
             raise ValueError(f"node {index} has two parents, or lies on a cycle")
         entry = file.item("nodes", index)
         frame = transform_of(entry) if parent is None else nodes[parent].frame @ transform_of(entry)
-        nodes[index] = Node(parent, frame, [])
+        nodes[index] = GltfNode(parent, frame, [])
         stack += [(child, index) for child in reversed(entry.get("children", []))]
     return nodes
 
@@ -50,7 +50,9 @@ def is_visible(entry: Any) -> bool:
     return entry.get("extensions", {}).get(VISIBILITY, {}).get("visible") is not False
 
 
-def placed_nodes(file: GltfFile, nodes: Mapping[int, Node], stored: Mapping[int, StoredMesh]) -> dict[int, PlacedNode]:
+def placed_nodes(
+    file: GltfFile, nodes: Mapping[int, GltfNode], stored: Mapping[int, StoredMesh]
+) -> dict[int, PlacedNode]:
     """The place of each of `nodes` in the scene graph. The nodes that kitbash put round a source's have none."""
     added, body = gltf_joints.added_nodes(file, nodes)
     scene_to_world = np.eye(4) if body is None else nodes[body].frame
@@ -73,7 +75,7 @@ def placed_nodes(file: GltfFile, nodes: Mapping[int, Node], stored: Mapping[int,
     return {index: PlacedNode(scene, place, scene_to_world) for index, place in places.items()}
 
 
-def _in_scene(stored: StoredMesh, node: Node, places: Mapping[int, int], scene_to_world: Floats) -> StoredMesh:
+def _in_scene(stored: StoredMesh, node: GltfNode, places: Mapping[int, int], scene_to_world: Floats) -> StoredMesh:
     """`stored` with the scene graph's indices for its joints, and with the bounds of what its `node` shows."""
     if stored.skin:
         joints = tuple(places[joint] for joint in stored.skin.joints)

@@ -27,7 +27,7 @@ COLLIDER = "kitbash"  # the extra `collider` of a collider's node
 LINEAR = 1e-5  # radians or metres by which a geared joint's keys may miss their line: they are single precision
 
 
-class Node(NamedTuple):
+class GltfNode(NamedTuple):
     parent: int | None
     frame: Floats  # in the world
     meshes: list[Mesh]  # in the world
@@ -40,7 +40,7 @@ def has_parts(file: GltfFile) -> bool:
     return marked and any("part" in each for each in extras)
 
 
-def asset(file: GltfFile, nodes: dict[int, Node]) -> Asset:
+def asset(file: GltfFile, nodes: dict[int, GltfNode]) -> Asset:
     """The jointed asset of the scene's `nodes`, which come parents first, in the file's own axes."""
     with parsing(file.path, "a jointed glTF"):
         entries = {index: file.item("nodes", index) for index in nodes}
@@ -69,7 +69,7 @@ def asset(file: GltfFile, nodes: dict[int, Node]) -> Asset:
         return replace(whole, parts=parts, loops=loops, category=str(extras[top].get("category", "")))
 
 
-def added_nodes(file: GltfFile, nodes: Mapping[int, Node]) -> tuple[set[int], int | None]:
+def added_nodes(file: GltfFile, nodes: Mapping[int, GltfNode]) -> tuple[set[int], int | None]:
     """The nodes that kitbash writes anew each time, and the root part's, which is one of them. Other parts' are not."""
     extras = {index: extras_of(file.item("nodes", index)) for index in nodes}
     body = next((index for index in nodes if "part" in extras[index]), None)
@@ -111,8 +111,8 @@ def _finite(values: Any) -> Any:
 
 
 def _links(
-    file: GltfFile, nodes: dict[int, Node], extras: dict[int, dict[str, Any]]
-) -> tuple[list[tree.Link], dict[int, Freedom]]:
+    file: GltfFile, nodes: dict[int, GltfNode], extras: dict[int, dict[str, Any]]
+) -> tuple[list[tree.SourceLink], dict[int, Freedom]]:
     """A link for each node that is a part or moves, under one base, and the freedom of each node that moves."""
     names = Counter(str(each["part"]) for each in extras.values() if "part" in each)
     for name in (name for name, uses in names.items() if uses > 1):
@@ -121,12 +121,14 @@ def _links(
     def unused(name: str) -> str:
         return unused(f"{name}_") if name in names else name
 
-    links, freedoms = [tree.Link(unused("base"))], {}
-    holders: dict[int | None, tree.Link] = {None: links[0]}
+    links, freedoms = [tree.SourceLink(unused("base"))], {}
+    holders: dict[int | None, tree.SourceLink] = {None: links[0]}
     for index, node in nodes.items():
         own, link = extras[index], holders[node.parent]
         if "part" in own or _moves(own):
-            link = tree.Link(str(own.get("part", unused(f"node_{index}"))), link.name, label=str(own.get("label", "")))
+            link = tree.SourceLink(
+                str(own.get("part", unused(f"node_{index}"))), link.name, label=str(own.get("label", ""))
+            )
             link.mass, link.hidden = max(_finite(own.get("mass", 0)), 0) or None, bool(own.get("hidden"))
             if link.mass and (inertia := _inertia(own.get("inertia"))):
                 link.inertia = inertia.transformed(node.frame).with_mass(link.mass)

@@ -28,7 +28,7 @@ SLOTS = {
 }
 
 
-class Materials:
+class GltfMaterials:
     def __init__(self, file: GltfFile) -> None:
         self.file = file
         self._images: dict[int, bytes | None] = {}

@@ -10,7 +10,7 @@ import numpy as np
 
 from kitbash.formats.limits import MAX_TRIANGLES
 from kitbash.formats.readers.gltf_file import GltfFile
-from kitbash.formats.readers.gltf_materials import Materials
+from kitbash.formats.readers.gltf_materials import GltfMaterials
 from kitbash.formats.readers.images import srgb
 from kitbash.formats.readers.polygons import strip_corners
 from kitbash.geometry.arrays import Floats, Ints
@@ -27,7 +27,7 @@ class Primitives:
 
     def __init__(self, file: GltfFile) -> None:
         self.file = file
-        self._materials = Materials(file)
+        self._materials = GltfMaterials(file)
         self._meshes: dict[int, tuple[Primitive, ...]] = {}
         self._rows = 0
 

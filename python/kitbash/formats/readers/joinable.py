@@ -45,14 +45,14 @@ def _vector(point: Any) -> Floats:
     return np.array([point[key] for key in "xyz"], float)
 
 
-def _body(data: Any, joint: Any, side: str, path: Path, reading: Reading) -> tree.Link:
+def _body(data: Any, joint: Any, side: str, path: Path, reading: Reading) -> tree.SourceLink:
     name = str(data[f"body_{side}"])
     file = reading.finder.find(f"{name}.obj", path.parent)
     if file is None or not (own := meshes.read(file, reading).meshes):
         raise KitbashError(f"{path}: the mesh '{name}.obj' is missing or empty. Put it beside the joint set.")
     system = joint[f"geometry_or_origin_{side}"]["transform"]
     axes = np.column_stack([_vector(system[f"{axis}_axis"]) for axis in "xyz"])
-    return tree.Link(
+    return tree.SourceLink(
         name, meshes=reading.placed(own, affine(axes * CENTIMETRE, _vector(system["origin"]) * CENTIMETRE))
     )
 

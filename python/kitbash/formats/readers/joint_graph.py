@@ -89,7 +89,7 @@ class JointGraph:
     def asset(
         self,
         name: str,
-        links: Mapping[str, tree.Link],
+        links: Mapping[str, tree.SourceLink],
         gears: Sequence[tree.Gear] = (),
         actuated: Sequence[Freedom] = (),
     ) -> Asset:
@@ -111,7 +111,7 @@ class JointGraph:
         pins = [pin for edge in self.chords for pin in self._pins(edge, links, span)]
         return tree.assemble(name, ordered, self.reading, kept, pins, [placed[f] for f in actuated if f in placed])
 
-    def _pins(self, edge: Edge, links: Mapping[str, tree.Link], span: float) -> list[tree.Pin]:
+    def _pins(self, edge: Edge, links: Mapping[str, tree.SourceLink], span: float) -> list[tree.Pin]:
         if not edge.is_pinned:
             self.reading.warn(f"{edge.where} is left out: only a hinge, a ball or a fixed joint can close a loop.")
             return []

@@ -83,7 +83,7 @@ class _Mjcf:
         model, data = self.model, self.data
         taken = {model.body(body).name for body in range(model.nbody)}
         freedoms = [self.freedoms(joint) for joint in range(model.njnt)]
-        links: list[tree.Link] = []
+        links: list[tree.SourceLink] = []
         for body in range(model.nbody):
             if not (name := model.body(body).name):
                 name = f"body_{body}"
@@ -92,7 +92,7 @@ class _Mjcf:
             joints = range(model.body_jntadr[body], model.body_jntadr[body] + model.body_jntnum[body])
             parent = links[model.body_parentid[body]].name if body else None
             own = [freedom for joint in joints for freedom in freedoms[joint]]
-            links.append(link := tree.Link(name, parent, self.geometry(body, name), own))
+            links.append(link := tree.SourceLink(name, parent, self.geometry(body, name), own))
             link.colliders = [shape for geom in self.geoms(body) if (shape := self.collider(geom))]
             if model.body_mass[body] > 1e-9:
                 centre = affine(data.ximat[body].reshape(3, 3), data.xipos[body])

@@ -67,10 +67,10 @@ class _Sdf:
         links = {name: robot_links.get(name) or self.link(name, *entry) for name, entry in frames.links.items()}
         if frames.missing and not any(link.meshes for link in links.values()):
             raise KitbashError(f"{frames.missing[0]}, which leaves no geometry.")
-        links[WORLD] = tree.Link("world" if "world" not in links else "__world__")
+        links[WORLD] = tree.SourceLink("world" if "world" not in links else "__world__")
         return graph.asset(frames.name, links, self.gears)
 
-    def add_robot(self, robot: Robot) -> list[tree.Link]:
+    def add_robot(self, robot: Robot) -> list[tree.SourceLink]:
         """Add an included URDF's joints and couplings. Return its links, in the world and under their full names."""
         scope = robot.scope
         links = []
@@ -193,12 +193,12 @@ class _Sdf:
         sign = float(np.sign(first @ leader.axis) * np.sign(second @ follower.axis))
         self.gears.append(tree.Gear(follower, leader, -sign * scope.file.number(joint, "gearbox_ratio", 1), 0.0))
 
-    def link(self, name: str, element: Element, scope: Scope) -> tree.Link:
+    def link(self, name: str, element: Element, scope: Scope) -> tree.SourceLink:
         file = scope.file
         for uri in element.iterfind("*/geometry/mesh/uri"):  # a library must know that all are this asset's
             self.reading.finder.find(local_uri((uri.text or "").strip()), file.path.parent)
         faults: list[str] = []
-        link = tree.Link(name, pose=self.frames.pose(name))
+        link = tree.SourceLink(name, pose=self.frames.pose(name))
         for each in element.findall("visual"):
             link.meshes += sdf_shapes.read(each, self.frames.pose_of(each, scope, name), file, self.reading, faults)
         known = len(faults)

@@ -40,7 +40,7 @@ class Scope:
         return self.frame if name in ("", "__model__") else self.prefix + name.removesuffix("::__model__")
 
 
-class Frame(NamedTuple):
+class SdfFrame(NamedTuple):
     pose: Floats
     relative_to: str
     attached_to: str  # a link is attached to itself
@@ -51,7 +51,7 @@ class Robot(NamedTuple):
     """An included URDF, in its own frame and under its own names."""
 
     scope: Scope
-    links: list[tree.Link]
+    links: list[tree.SourceLink]
     gears: list[tree.Gear]
 
 
@@ -63,7 +63,7 @@ class Frames:
         self.links: dict[str, tuple[Element, Scope]] = {}
         self.joints: list[tuple[Element, Scope]] = []
         self.robots: list[Robot] = []  # their links stand in `links` too, as empty elements
-        self._frames: dict[str, Frame] = {}
+        self._frames: dict[str, SdfFrame] = {}
         self._poses = {WORLD: np.eye(4)}
         self._included: dict[Path, Element] = {}
         self.missing: list[str] = []  # the includes that were left out
@@ -131,7 +131,7 @@ class Frames:
             raise KitbashError(f"{self.reading.file}: more links, joints and frames than the limit of {MAX_FRAMES:,}.")
         pose, frame = scope.file.pose(element)
         above = default if not frame else WORLD if frame == "world" else scope.full(frame)
-        self._frames[name] = Frame(pose, above, attached_to, scope.file.at(element))
+        self._frames[name] = SdfFrame(pose, above, attached_to, scope.file.at(element))
 
     def _add_contents(self, model: Element, scope: Scope) -> None:
         file = scope.file

@@ -32,7 +32,7 @@ MAX_FREEDOMS = 64  # in one joint, once empty links are folded into it
 
 
 @dataclass
-class Link:
+class SourceLink:
     """A link, body or node, in the world frame with every coordinate at zero."""
 
     name: str
@@ -48,7 +48,7 @@ class Link:
     pose: Floats | None = None  # with one, a link without geometry is kept as a frame of the nearest part
     joint: str = ""  # the name of its joint, if that is fixed
 
-    def moved(self, motion: Floats) -> Link:
+    def moved(self, motion: Floats) -> SourceLink:
         """A copy under the rigid `motion`."""
         return replace(
             self,
@@ -159,7 +159,7 @@ def parents_first(parents: Mapping[str, str | None], file: str) -> list[str]:
 
 def assemble(
     name: str,
-    links: Sequence[Link],
+    links: Sequence[SourceLink],
     reading: Reading,
     gears: Sequence[Gear] = (),
     pins: Sequence[Pin] = (),
@@ -187,9 +187,9 @@ def assemble(
     return Asset(name, parts, couplings, tuple(loops))
 
 
-def _fold(links: Sequence[Link], reading: Reading) -> tuple[dict[str, Part], dict[str, str]]:
+def _fold(links: Sequence[SourceLink], reading: Reading) -> tuple[dict[str, Part], dict[str, str]]:
     """The parts, and for each link that is rigid with some part, that part."""
-    bodies: dict[str, list[Link]] = {}  # rigid groups of links, under their topmost
+    bodies: dict[str, list[SourceLink]] = {}  # rigid groups of links, under their topmost
     tops: dict[str | None, str] = {}
     for link in links:
         tops[link.name] = link.name if link.freedoms or link.parent is None else tops[link.parent]
@@ -224,7 +224,7 @@ def _fold(links: Sequence[Link], reading: Reading) -> tuple[dict[str, Part], dic
     return _with_frames(parts, links, holders), holders
 
 
-def _with_frames(parts: dict[str, Part], links: Sequence[Link], holders: Mapping[str, str]) -> dict[str, Part]:
+def _with_frames(parts: dict[str, Part], links: Sequence[SourceLink], holders: Mapping[str, str]) -> dict[str, Part]:
     """`parts` with the links that have no geometry. One that is rigid with no part goes to the next, or the last."""
     nearest = dict(holders)
     for link in reversed(links):
@@ -245,7 +245,7 @@ def _with_frames(parts: dict[str, Part], links: Sequence[Link], holders: Mapping
     return parts | {name: replace(parts[name], frames=tuple(own)) for name, own in frames.items()}
 
 
-def _part(link: Link, parent: str | None, freedoms: tuple[Freedom, ...], reading: Reading) -> Part:
+def _part(link: SourceLink, parent: str | None, freedoms: tuple[Freedom, ...], reading: Reading) -> Part:
     if Joint(freedoms).type == "cylindrical" and np.allclose(cross(freedoms[0].axis, freedoms[1].axis), 0):
         freedoms = tuple(sorted(freedoms, key=lambda each: not each.slides))  # they commute: the slide goes first
     meshes = merged_by_look(link.meshes)

@@ -40,7 +40,7 @@ def read(robot: Element, path: Path, reading: Reading) -> Asset:
     return mesh_axes.fitting_colliders(lambda: _Urdf(robot, path, reading).asset(), reading)
 
 
-def read_links(robot: Element, path: Path, reading: Reading) -> tuple[list[tree.Link], list[tree.Gear]]:
+def read_links(robot: Element, path: Path, reading: Reading) -> tuple[list[tree.SourceLink], list[tree.Gear]]:
     """The links, parents first, and their couplings, for a file that includes this one."""
     return _Urdf(robot, path, reading).links_and_gears({})
 
@@ -83,7 +83,7 @@ class _Urdf:
         asset = tree.assemble(self.robot.get("name") or self.path.stem, links, self.reading, gears)
         return replace(asset, category=category or _note(self.robot, "category"))
 
-    def links_and_gears(self, labels: Mapping[str, str]) -> tuple[list[tree.Link], list[tree.Gear]]:
+    def links_and_gears(self, labels: Mapping[str, str]) -> tuple[list[tree.SourceLink], list[tree.Gear]]:
         joints = self.joints_by_child()
         parents = {name: self.end(joints[name], "parent") if name in joints else None for name in self.links}
         frames: dict[str | None, Floats] = {None: np.eye(4)}
@@ -92,7 +92,7 @@ class _Urdf:
             joint, element = joints.get(name), self.links[name]
             frame = frames[name] = frames[parents[name]] @ self.origin(joint)
             freedoms = [] if joint is None else self.freedoms(joint, frame)
-            link = links[name] = tree.Link(
+            link = links[name] = tree.SourceLink(
                 name, parents[name], freedoms=freedoms, label=labels.get(name) or _note(element, "label")
             )
             link.joint = "" if joint is None else joint.get("name", "").strip()

@@ -18,7 +18,7 @@ from kitbash.formats.readers.joint_graph import WORLD, Edge, JointGraph
 from kitbash.formats.readers.reading import Reading, parsing
 from kitbash.formats.readers.usd_joints import Joints, nearest_rotation
 from kitbash.formats.readers.usd_shapes import Shapes
-from kitbash.formats.readers.usd_stage import Stage, reason
+from kitbash.formats.readers.usd_stage import UsdStage, reason
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine
 from kitbash.model.asset import Asset
@@ -27,7 +27,7 @@ from kitbash.model.shape import Shape
 MAX_NOTES = 5  # of USD's own warnings that are passed on: one fault often brings hundreds
 
 
-class _Piece(NamedTuple):
+class _PrimUse(NamedTuple):
     """One use of a geometric prim."""
 
     prim: Any
@@ -40,7 +40,7 @@ def read(path: Path, reading: Reading) -> Asset:
     notes = UsdUtils.CoalescingDiagnosticDelegate()  # or USD prints them
     try:
         with parsing(path, "USD"):
-            stage = Stage(path, reading)
+            stage = UsdStage(path, reading)
             asset = _Usd(stage).asset()
         for note in notes.TakeUncoalescedDiagnostics()[:MAX_NOTES]:
             reading.warn(f"{path}: USD says: {stage.named(' '.join(note.commentary.split())).rstrip('.')}.")
@@ -52,12 +52,12 @@ def read(path: Path, reading: Reading) -> Asset:
 
 
 class _Usd:
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: UsdStage) -> None:
         self.stage, self.reading, self.shapes = stage, stage.reading, Shapes(stage)
         self.bodies: dict[str, Any] = {}  # by path
         self.name = stage.path.stem  # of a stage without bodies
         self.joints: list[Any] = []
-        self.pieces: list[tuple[Any, _Piece]] = []  # each with the prim that says whose it is
+        self.pieces: list[tuple[Any, _PrimUse]] = []  # each with the prim that says whose it is
         self.visited = 0  # prims, each instance counted
         self._sizes: dict[Any, int] = {}  # of prototypes, by path
         self._walk()
@@ -72,7 +72,7 @@ class _Usd:
         still = [path for path, prim in self.bodies.items() if not self._is_simulated(prim)]
         roots = [path for path, prim in self.bodies.items() if prim.HasAPI(UsdPhysics.ArticulationRootAPI)]
         graph = JointGraph(list(self.bodies), [*welds, *joints.edges], reading, still, [*roots, *still])
-        pieces: dict[str, list[_Piece]] = {body: [] for body in (WORLD, *self.bodies)}
+        pieces: dict[str, list[_PrimUse]] = {body: [] for body in (WORLD, *self.bodies)}
         for owner, piece in self.pieces:
             pieces[self._body_of(owner)].append(piece)
         top = stage.usd.GetDefaultPrim()
@@ -134,7 +134,9 @@ class _Usd:
         self.name = top.name
         self.reading.node = ""
 
-    def _below(self, top: Any, move: Floats | None, purpose: str, collider: Any) -> Iterator[tuple[Any, _Piece | None]]:
+    def _below(
+        self, top: Any, move: Floats | None, purpose: str, collider: Any
+    ) -> Iterator[tuple[Any, _PrimUse | None]]:
         """Each prim from `top` down, and again with each piece that it brings. `move` is applied to their frames."""
         stack = [(top, purpose, collider)]
         # Prototypes are often kept out of sight under a prim that is not defined.
@@ -156,10 +158,10 @@ class _Usd:
                 continue
             if prim.IsA(UsdGeom.Gprim) and (purpose != "guide" or collider):
                 frame = self.stage.frame(prim)
-                yield prim, _Piece(prim, frame if move is None else move @ frame, purpose, collider)
+                yield prim, _PrimUse(prim, frame if move is None else move @ frame, purpose, collider)
             stack += [(each, purpose, collider) for each in prim.GetFilteredChildren(wanted)[::-1]]
 
-    def _instances(self, prim: Any, move: Floats | None, purpose: str, collider: Any) -> Iterator[_Piece]:
+    def _instances(self, prim: Any, move: Floats | None, purpose: str, collider: Any) -> Iterator[_PrimUse]:
         instancer, time = UsdGeom.PointInstancer(prim), self.stage.time
         prototypes = [self.stage.usd.GetPrimAtPath(path) for path in instancer.GetPrototypesRel().GetTargets()]
         if not all(prototypes):
@@ -211,11 +213,11 @@ class _Usd:
             world += "_"
         return {WORLD: world} | names
 
-    def _link(self, body: str, name: str, pieces: list[_Piece], move: Floats) -> tree.Link:
+    def _link(self, body: str, name: str, pieces: list[_PrimUse], move: Floats) -> tree.SourceLink:
         drawn = [each for each in pieces if each.purpose in ("default", "render")]
         if not any(each.purpose == "render" for each in pieces):  # a proxy stands in for what is rendered
             drawn += [each for each in pieces if each.purpose == "proxy"]
-        link = tree.Link(name)
+        link = tree.SourceLink(name)
         for piece in drawn:
             link.meshes += self.reading.placed(self.shapes.meshes(piece.prim), move @ piece.frame)
         solids = [(each, shape) for each in pieces if each.collider for shape in self._shapes(each, move)]
@@ -230,13 +232,13 @@ class _Usd:
                 frame = move @ self.stage.frame(self.bodies[body])
                 link.pose = affine(nearest_rotation(frame[:3, :3]), frame[:3, 3])
                 colliders = [
-                    usd_masses.Collider(piece.prim, piece.collider, move @ piece.frame, shape)
+                    usd_masses.ColliderPrim(piece.prim, piece.collider, move @ piece.frame, shape)
                     for piece, shape in solids
                 ]
                 usd_masses.weigh(link, self.bodies[body], frame, colliders, self.stage)
         return link
 
-    def _shapes(self, piece: _Piece, move: Floats) -> list[Shape]:
+    def _shapes(self, piece: _PrimUse, move: Floats) -> list[Shape]:
         friction = usd_masses.of_material(piece.collider, "physics:dynamicFriction", self.stage)
         shapes = self.shapes.colliders(piece.prim)
         self.reading.spend(sum(len(shape.mesh.faces) for shape in shapes))

@@ -13,7 +13,7 @@ from pxr import Gf, UsdPhysics
 from kitbash.formats.guesses import without_guesses
 from kitbash.formats.readers import tree
 from kitbash.formats.readers.joint_graph import WORLD, Edge
-from kitbash.formats.readers.usd_stage import Stage
+from kitbash.formats.readers.usd_stage import UsdStage
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply
 from kitbash.model.joint import Freedom, Joint, JointPhysics
@@ -35,7 +35,7 @@ class _Dof(NamedTuple):
 class Joints:
     """`body_of` names the body that a prim belongs to."""
 
-    def __init__(self, prims: list[Any], body_of: Callable[[Any], str], stage: Stage) -> None:
+    def __init__(self, prims: list[Any], body_of: Callable[[Any], str], stage: UsdStage) -> None:
         self.stage, self.reading, self.body_of = stage, stage.reading, body_of
         self.edges: list[Edge] = []
         self._series: dict[tuple[str, str], Edge] = {}

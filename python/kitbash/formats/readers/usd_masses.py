@@ -13,7 +13,7 @@ from kitbash.formats.guesses import is_guessed
 from kitbash.formats.readers import tree
 from kitbash.formats.readers.solids import DEFAULT_DENSITY, solid_inertia
 from kitbash.formats.readers.usd_joints import nearest_rotation, quaternion_matrix
-from kitbash.formats.readers.usd_stage import Stage
+from kitbash.formats.readers.usd_stage import UsdStage
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.inertia import Inertia
@@ -21,7 +21,7 @@ from kitbash.model.mesh import Mesh
 from kitbash.model.shape import Shape
 
 
-class Collider(NamedTuple):
+class ColliderPrim(NamedTuple):
     """One collision shape of a body."""
 
     prim: Any  # that gives its geometry
@@ -30,7 +30,7 @@ class Collider(NamedTuple):
     shape: Shape
 
 
-def weigh(link: tree.Link, body: Any, frame: Floats, colliders: Sequence[Collider], stage: Stage) -> None:
+def weigh(link: tree.SourceLink, body: Any, frame: Floats, colliders: Sequence[ColliderPrim], stage: UsdStage) -> None:
     """Set the mass and the inertia of `link`, which is the prim `body` at `frame`.
 
     What the body states comes first. The rest is that of its colliders, at their own masses or else their densities.
@@ -52,13 +52,13 @@ def weigh(link: tree.Link, body: Any, frame: Floats, colliders: Sequence[Collide
         link.mass = None
 
 
-def of_material(prim: Any, name: str, stage: Stage) -> float | None:
+def of_material(prim: Any, name: str, stage: UsdStage) -> float | None:
     """A positive attribute of the prim's physics material."""
     material = UsdShade.MaterialBindingAPI(prim).ComputeBoundMaterial("physics")[0]
     return _positive(stage.get(material.GetPrim(), name, 0)) if material else None
 
 
-def _of_colliders(colliders: Sequence[Collider], body: Any, stage: Stage) -> Inertia | None:
+def _of_colliders(colliders: Sequence[ColliderPrim], body: Any, stage: UsdStage) -> Inertia | None:
     solids = [(collider, solid) for collider in colliders if (solid := solid_inertia(collider.shape))]
     inertias = []
     for collider, solid in solids:
@@ -72,7 +72,7 @@ def _of_colliders(colliders: Sequence[Collider], body: Any, stage: Stage) -> Ine
     return sum(inertias[1:], inertias[0]) if inertias else None
 
 
-def _as_stated(inertia: Inertia, prim: Any, frame: Floats, stage: Stage) -> Inertia:
+def _as_stated(inertia: Inertia, prim: Any, frame: Floats, stage: UsdStage) -> Inertia:
     """`inertia` with the centre and the tensor that `prim`, at `frame`, states."""
     if (centre := _centre(prim, frame, stage)) is not None:
         inertia = replace(inertia, centre=centre)
@@ -81,23 +81,23 @@ def _as_stated(inertia: Inertia, prim: Any, frame: Floats, stage: Stage) -> Iner
     return inertia
 
 
-def _mass(prim: Any, stage: Stage) -> float | None:
+def _mass(prim: Any, stage: UsdStage) -> float | None:
     return _positive(stage.get(prim, "physics:mass", 0) * stage.kilograms)
 
 
-def _density(collider: Collider, body: Any, stage: Stage) -> float | None:
+def _density(collider: ColliderPrim, body: Any, stage: UsdStage) -> float | None:
     """In kg/m^3."""
     stated = (_positive(stage.get(prim, "physics:density", 0)) for prim in (collider.prim, collider.owner, body))
     density = next(filter(None, stated), None) or of_material(collider.owner, "physics:density", stage)
     return density and density * stage.kilograms / stage.metres**3
 
 
-def _centre(prim: Any, frame: Floats, stage: Stage) -> Floats | None:
+def _centre(prim: Any, frame: Floats, stage: UsdStage) -> Floats | None:
     centre = apply(frame, stage.get(prim, "physics:centerOfMass", (np.inf,) * 3))
     return centre if np.isfinite(centre).all() else None
 
 
-def _tensor(prim: Any, frame: Floats, stage: Stage) -> Floats | None:
+def _tensor(prim: Any, frame: Floats, stage: UsdStage) -> Floats | None:
     moments = np.array(stage.get(prim, "physics:diagonalInertia", (0, 0, 0))) * stage.kilograms * stage.metres**2
     if not (moments.any() and np.isfinite(moments).all()):
         return None

@@ -9,7 +9,7 @@ import numpy as np
 from pxr import UsdShade
 
 from kitbash.formats.readers import images
-from kitbash.formats.readers.usd_stage import Stage
+from kitbash.formats.readers.usd_stage import UsdStage
 from kitbash.geometry.arrays import Floats
 from kitbash.model.mesh import Material, Sampler, TextureMap, Wrap
 
@@ -37,8 +37,8 @@ class _Input(NamedTuple):
     primvar: str = ""  # that it reads: the texture's coordinates, or else the value itself
 
 
-class Materials:
-    def __init__(self, stage: Stage) -> None:
+class UsdMaterials:
+    def __init__(self, stage: UsdStage) -> None:
         self.stage = stage
         self._looks: dict[Any, Look] = {}
         self._images: dict[Any, bytes | None] = {}

@@ -11,8 +11,8 @@ from pxr import UsdGeom, UsdShade
 
 from kitbash.formats.readers import images, primitives
 from kitbash.formats.readers.polygons import polygon_mesh
-from kitbash.formats.readers.usd_materials import Look, Materials
-from kitbash.formats.readers.usd_stage import Stage
+from kitbash.formats.readers.usd_materials import Look, UsdMaterials
+from kitbash.formats.readers.usd_stage import UsdStage
 from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.transforms import affine
 from kitbash.model.mesh import Material, Mesh
@@ -22,8 +22,8 @@ KINDS: dict[str, Kind] = {"Cube": "box", "Sphere": "sphere", "Cylinder": "cylind
 
 
 class Shapes:
-    def __init__(self, stage: Stage) -> None:
-        self.stage, self.materials = stage, Materials(stage)
+    def __init__(self, stage: UsdStage) -> None:
+        self.stage, self.materials = stage, UsdMaterials(stage)
         self.meshes = cache(self._meshes)  # a point instancer asks for the same prim many times
 
     def _meshes(self, prim: Any, drawn: bool = True) -> list[Mesh]:

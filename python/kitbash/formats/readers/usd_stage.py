@@ -30,7 +30,7 @@ CRATE, ZIP = b"PXR-USDC", b"PK\x03\x04"
 LAYER_SUFFIXES = (".usd", ".usda", ".usdc", ".usdz")
 
 
-class Stage:
+class UsdStage:
     def __init__(self, path: Path, reading: Reading) -> None:
         self.path, self.reading = path, reading
         self.missing: list[str] = []  # the layers that were left out

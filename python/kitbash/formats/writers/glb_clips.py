@@ -13,7 +13,7 @@ from kitbash.formats.writers.glb_document import Document
 from kitbash.formats.writers.glb_tree import GlbNode, GlbTree
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import unit
-from kitbash.model.animation import Clip, Track
+from kitbash.model.animation import Channel, Clip
 from kitbash.model.asset import Asset
 from kitbash.model.closed import closed_pose
 
@@ -119,15 +119,15 @@ def _poses(asset: Asset, rest: Floats, column: int, stops: list[float], seconds:
     return poses if refinement == 1 else sampled(refinement * intervals)
 
 
-def _joint_track(node: GlbNode, index: int, times: Floats, values: Floats) -> Track:
+def _joint_track(node: GlbNode, index: int, times: Floats, values: Floats) -> Channel:
     assert node.link and node.link.freedom
     axis = local_axis(node)
     if node.link.freedom.slides:
-        return Track(index, "translation", times, node.trs["translation"] + np.outer(values, axis))
-    return Track(index, "rotation", times, np.column_stack([np.outer(np.sin(values / 2), axis), np.cos(values / 2)]))
+        return Channel(index, "translation", times, node.trs["translation"] + np.outer(values, axis))
+    return Channel(index, "rotation", times, np.column_stack([np.outer(np.sin(values / 2), axis), np.cos(values / 2)]))
 
 
-def _applies(track: Track, node: GlbNode) -> bool:
+def _applies(track: Channel, node: GlbNode) -> bool:
     if track.path != "weights":
         return node.intact
     count = max(len(primitive.targets) for primitive in node.stored.primitives) if node.stored else 0

@@ -37,7 +37,7 @@ def write_usd(
 ) -> Links:
     """Write `file` beside the folder of `files`, whose textures it uses. Returns the links as it names them."""
     links = Links(asset, identifier, ["joints", "materials", "world_joint"], keep_names, prefix)
-    scene = _Scene(asset, files, links)
+    scene = _UsdScene(asset, files, links)
     joints = JointScope(scene.stage, scene.top, asset, links, dynamics)
     for link in links.all:
         scene.add_body(link, dynamics)
@@ -69,7 +69,7 @@ def write_usd(
     return links
 
 
-class _Scene:
+class _UsdScene:
     """The links stand side by side under one articulation root, since rigid bodies may not be nested."""
 
     def __init__(self, asset: Asset, files: MeshFiles, links: Links) -> None:
