@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 
 import kitbash
-from kitbash.checks.certificate import summarise, survey
+from kitbash.checks.certificate import count_pairs, summarise, survey
 from kitbash.checks.encounter import Allowance
 from kitbash.library.entry import Entry
 from kitbash.library.library import Library
@@ -87,7 +87,7 @@ def main() -> None:
         start = time.process_time()
         touching = [sampled(outcome.pair.names) for outcome in outcomes]
         times.append((ours, time.process_time() - start))
-        counts[f"Builds {summarise(outcomes, 0.0).verdict}"] += 1
+        counts[f"Builds {summarise(outcomes, 0.0, count_pairs(assembly, ())).verdict}"] += 1
         counts["Builds with a part nudged"] += bool(report["adjustments"])
         for outcome, touches in zip(outcomes, touching, strict=True):
             proved = outcome.kind in ("clear", "allowed")

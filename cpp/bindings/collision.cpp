@@ -5,6 +5,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings/arrays.hpp"
+#include "collision/broad_phase.hpp"
 #include "collision/nudge.hpp"
 #include "collision/search.hpp"
 
@@ -18,6 +19,7 @@ using Row = std::array<double, N>;
 using Triple = Row<3>;
 // slides, origin, axis, parameter, multiplier, offset
 using FreedomTuple = std::tuple<bool, Triple, Triple, int, double, double>;
+using SweepTuple = std::tuple<bool, Triple, Triple, Row<2>>;  // slides, origin, axis, values
 using HubTuple = std::tuple<Triple, Triple, Row<2>, double>;  // origin, axis, ends, radius
 
 Point point(const Triple& xyz) { return {xyz[0], xyz[1], xyz[2]}; }
@@ -77,6 +79,27 @@ std::optional<int> first_clear(Nudger& self, In<double, -1, 4> changes, std::int
   return self.first_clear(nudges, budget);
 }
 
+Out<std::int32_t> overlapping_sweeps(In<std::int64_t, -1> parents, In<double, -1, 2, 3> boxes,
+                                     const std::vector<std::vector<SweepTuple>>& joints) {
+  const std::int64_t* parent_rows = rows<std::int64_t>(parents, joints.size());
+  const Extent* extents = rows<Extent>(boxes, joints.size());
+  std::vector<TreePart> parts;
+  for (std::size_t row = 0; row < joints.size(); ++row) {
+    TreePart& part = parts.emplace_back(TreePart{int(parent_rows[row]), extents[row], {}});
+    for (const auto& [slides, origin, axis, values] : joints[row]) {
+      part.joint.push_back({slides, point(origin), point(axis), {values[0], values[1]}});
+    }
+  }
+  std::vector<std::array<int, 2>> pairs;
+  {
+    const Released released;
+    pairs = find_overlapping_sweeps(parts);
+  }
+  Out<std::int32_t> array = make_array<std::int32_t>({pairs.size(), 2});
+  std::ranges::copy(pairs, writable_rows<std::array<int, 2>>(array));
+  return array;
+}
+
 }  // namespace
 
 void bind_collision(nb::module_& module) {
@@ -102,6 +125,7 @@ void bind_collision(nb::module_& module) {
       .def("touched", find_touched, "budget"_a, released)
       .def("nearest", find_approach, "tolerance"_a, "budget"_a, released);
   module.def("first_contacts", first_contacts, "searches"_a, "For each encounter and its budget.");
+  module.def("overlapping_sweeps", overlapping_sweeps, "parents"_a, "boxes"_a, "joints"_a);
   nb::class_<Nudger>(module, "Nudger")
       .def("__init__", make_nudger, "encounters"_a, nb::keep_alive<1, 2>())
       .def("first_clear", first_clear, "nudges"_a, "budget"_a);

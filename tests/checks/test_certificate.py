@@ -1,3 +1,4 @@
+import itertools
 import json
 import math
 from dataclasses import replace
@@ -248,17 +249,23 @@ def random_assembly(rng):
 
 
 def test_random_assemblies_agree_with_fcl_at_a_thousand_poses():
-    rng, seen = np.random.default_rng(0), {"clear": 0, "collisions": 0}
+    rng, seen = np.random.default_rng(0), {"out of reach": 0, "clear": 0, "collisions": 0}
     for _ in range(60):
         assembly = random_assembly(rng)
         poses = oracle.random_poses(assembly.asset, 1000, rng)
-        for outcome in certificate.survey(assembly, (), 0.0):
+        outcomes = certificate.survey(assembly, (), 0.0)
+        searched = [set(outcome.pair.names) for outcome in outcomes]
+        for names in itertools.combinations(assembly.placements, 2):
+            if set(names) not in searched and len(set(map(assembly.asset.rigid_top, names))) == 2:
+                seen["out of reach"] += 1
+                assert not oracle.collides(assembly, *names, poses)
+        for outcome in outcomes:
             seen[outcome.kind] += 1
             if outcome.kind == "clear":
                 assert not oracle.collides(assembly, *outcome.pair.names, poses)
             else:
                 assert gap_at_witness(assembly, outcome.as_json()) < 1e-4
-    assert min(seen.values()) > 40
+    assert min(seen.values()) > 10, seen
 
 
 def test_a_verdict_does_not_depend_on_units_or_place():

@@ -15,12 +15,13 @@ import numpy as np
 from kitbash import _core
 from kitbash.checks.allowance import PoseRegion, beyond_own_file, regions, unexcused
 from kitbash.checks.encounter import RESOLUTION, Allowance
-from kitbash.checks.pair import Obstacle, Pair, Witness, window
+from kitbash.checks.pair import Obstacle, Pair, Witness, ancestry, window
 from kitbash.checks.source import DEPTH, TOUCH, hang_as_in_source, same_file
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import scale_of
 from kitbash.model.assembly import Assembly
+from kitbash.model.broad_phase import padded, pairs_in_reach
 from kitbash.model.mesh import Mesh
 from kitbash.model.verdict import Verdict
 
@@ -29,6 +30,7 @@ BRIEF_STEPS = 4_000  # for a pair that is proved only if that is easy
 SHORT_CHAIN = 2  # driven joints from the root to a tip; on a longer chain, far links are expected to meet in some pose
 LOOP_POSES = 48  # tried for a real contact where a loop's motion has no useful bound
 GEAR_SEARCHES = 64  # of a few dozen turns each, for gears that take long to line up again
+REACH = 0.1  # of a part's diagonal, round its box: pairs that a nudge could bring together are searched too
 OWN_FILE = "any contact between them is as in their own file, which is no evidence that it is sound"
 
 
@@ -62,19 +64,22 @@ def certify(assembly: Assembly, obstacles: Sequence[Mesh] = (), margin: float = 
     `clear` and `partial` pass, the second with some pairs not covered; `colliding` and `undecided` fail.
     All but a part and its own parent must keep `margin` metres between them.
     """
-    return summarise(survey(assembly, obstacles, margin), margin)
+    return summarise(survey(assembly, obstacles, margin), margin, count_pairs(assembly, obstacles))
 
 
 def survey(
     assembly: Assembly, obstacles: Sequence[Mesh], margin: float, changed: Collection[str] | None = None
 ) -> list[Outcome]:
-    """The outcome for each pair; if `changed` is given, only for those with one of these parts."""
+    """The outcome for each pair in reach; if `changed` is given, only for those with one of these parts.
+
+    A pair that has no outcome is proved apart by its swept boxes.
+    """
     if not (math.isfinite(margin) and margin >= 0):
         raise KitbashError(f"the collision margin is {margin}: give a distance in metres, zero or more.")
     long = _on_long_chains(assembly)
     pairs = {
         pair: _is_far(pair, long)
-        for pair in _pairs(assembly, obstacles)
+        for pair in _near_pairs(assembly, obstacles, margin)
         if changed is None or pair.first in changed or pair.second in changed
     }
     searches = [(pair.encounter(margin_of(pair, margin)), _steps(pair, far)) for pair, far in pairs.items()]
@@ -82,17 +87,28 @@ def survey(
     return [_examine(pair, margin_of(pair, margin), far, finding) for (pair, far), finding in findings]
 
 
-def summarise(outcomes: Sequence[Outcome], margin: float) -> Verdict:
+def count_pairs(assembly: Assembly, obstacles: Sequence[Mesh]) -> int:
+    """How many pairs the certificate covers, in reach of each other or not."""
+    groups = Counter(map(assembly.asset.rigid_top, assembly.placements))
+    between_parts = math.comb(len(assembly.placements), 2) - sum(math.comb(size, 2) for size in groups.values())
+    exposed = sum(_is_exposed(assembly, name) for name in assembly.placements) if obstacles else 0
+    return between_parts + exposed * len(obstacles)
+
+
+def summarise(outcomes: Sequence[Outcome], margin: float, total: int) -> Verdict:
+    """The verdict on `total` pairs, of which those without an outcome are clear."""
     kinds = ("collisions", "allowed", "undecided", "not_covered")
     found = {kind: [outcome for outcome in outcomes if outcome.kind == kind] for kind in kinds}
-    verdict, message = "partial" if found["not_covered"] else "clear", _tally(outcomes)
+    proved = total - sum(map(len, found.values()))
+    verdict = "partial" if found["not_covered"] else "clear"
+    message = _tally(outcomes, proved, total)
     if found["collisions"]:
         verdict, message = "colliding", f"{_describe(found['collisions'][0], margin)} {message}"
     elif found["undecided"]:
         (first, second), reason = found["undecided"][0].pair.names, found["undecided"][0].reason
         verdict, message = "undecided", f"Could not tell whether {first} meets {second}: {reason}. {message}"
     details: dict[str, Any] = {kind: [outcome.as_json() for outcome in found[kind]] for kind in kinds}
-    details["proved"] = sum(outcome.kind == "clear" for outcome in outcomes)
+    details["proved"] = proved
     tolerances = {"resolution": RESOLUTION, "source_touch": TOUCH, "allowed_depth": DEPTH}
     passed = not any(outcome.failed for outcome in outcomes)
     return Verdict(passed, verdict, message, {**details, "margin": margin, "tolerances": tolerances})
@@ -103,17 +119,28 @@ def margin_of(pair: Pair, margin: float) -> float:
     return 0.0 if pair.adjacent else margin
 
 
-def _pairs(assembly: Assembly, obstacles: Sequence[Mesh]) -> Iterator[Pair]:
-    """Each pair that a joint can move apart, with the moving side first; then each part with each obstacle."""
-    for earlier, later in itertools.combinations(assembly.placements, 2):
-        pair = Pair(assembly, later, earlier)
+def _near_pairs(assembly: Assembly, obstacles: Sequence[Mesh], margin: float) -> Iterator[Pair]:
+    """Of those in reach, each pair that a joint moves apart, with the moving side first; then parts and obstacles."""
+    names = list(assembly.placements)
+    surfaces = [*(part.surface for part in assembly.asset.parts.values()), *obstacles]
+    boxes = np.array([surface.bounds for surface in surfaces])
+    diagonals = np.linalg.norm(boxes[:, 1] - boxes[:, 0], axis=1)
+    rows = pairs_in_reach(assembly.asset, padded(boxes, REACH * diagonals + margin / 2))
+    with_obstacle = rows[:, 1] >= len(names)
+    for earlier, later in rows[~with_obstacle].tolist():
+        pair = Pair(assembly, names[later], names[earlier])
         if any(pair.joints):
-            yield pair if pair.joints[0] else Pair(assembly, earlier, later)
-    for number, mesh in enumerate(obstacles, 1):
-        for name in assembly.placements:
-            pair = Pair(assembly, name, Obstacle(f"obstacle {number}", mesh))
-            if pair.joints[0] or not hang_as_in_source(assembly, pair.fork[1]):  # the root may stand on an obstacle
-                yield pair
+            yield pair if pair.joints[0] else Pair(assembly, names[earlier], names[later])
+    for obstacle, row in sorted(rows[with_obstacle, ::-1].tolist()):
+        if row < len(names) and _is_exposed(assembly, names[row]):
+            index = obstacle - len(names)
+            yield Pair(assembly, names[row], Obstacle(f"obstacle {index + 1}", obstacles[index]))
+
+
+def _is_exposed(assembly: Assembly, name: str) -> bool:
+    """Whether the part must keep off obstacles. The root, and what came fixed to it, may stand on one."""
+    line = ancestry(assembly, name)
+    return any(assembly.asset.parts[part].joint.freedoms for part in line) or not hang_as_in_source(assembly, line)
 
 
 def _on_long_chains(assembly: Assembly) -> set[str | None]:
@@ -253,9 +280,9 @@ def _describe(outcome: Outcome, margin: float) -> str:
     return "{} {verb} {}{at}.".format(*outcome.pair.names, verb=verb, at=f" at {pose}" if pose else "")
 
 
-def _tally(outcomes: Sequence[Outcome]) -> str:
+def _tally(outcomes: Sequence[Outcome], proved: int, total: int) -> str:
     """How many pairs came to each outcome; one that none came to is not mentioned."""
-    if not outcomes:
+    if not total:
         return "No part moves against another."
     meeting = sum(outcome.kind == "not_covered" and outcome.witness is not None for outcome in outcomes)
     phrases = {
@@ -266,5 +293,6 @@ def _tally(outcomes: Sequence[Outcome]) -> str:
         "collisions": "colliding",
     }
     counts = Counter[str](outcome.kind for outcome in outcomes)
+    counts["clear"] = proved
     listed = ", ".join(f"{counts[kind]} {phrase}" for kind, phrase in phrases.items() if counts[kind])
-    return f"Of {len(outcomes)} {'pair' if len(outcomes) == 1 else 'pairs'}: {listed}."
+    return f"Of {total} {'pair' if total == 1 else 'pairs'}: {listed}."

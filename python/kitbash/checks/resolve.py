@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import chain
 
 from kitbash.checks.bearing import on_bearing
-from kitbash.checks.certificate import Outcome, summarise, survey
+from kitbash.checks.certificate import Outcome, count_pairs, summarise, survey
 from kitbash.checks.nudge import Nudge, least_nudge
 from kitbash.checks.pair import Pair
 from kitbash.checks.rooted import rooted
@@ -49,7 +49,7 @@ def resolve(
     if ranges and trim:
         notes += [f"{name} was trimmed to {_limits(limits)} to clear a collision." for name, limits in ranges.items()]
         state = state.changed(trimmed(state.assembly, ranges), ranges).with_bearings()
-    verdict = summarise(list(state.outcomes.values()), margin)
+    verdict = summarise(list(state.outcomes.values()), margin, count_pairs(assembly, obstacles))
     if ranges and not trim:
         offer = " and ".join(f"{name} to {_limits(limits)}" for name, limits in ranges.items())
         details = {**verdict.details, "trim": {name: limits.tolist() for name, limits in ranges.items()}}
@@ -59,7 +59,7 @@ def resolve(
 
 @dataclass(frozen=True)
 class _Surveyed:
-    """An assembly and the outcome for each of its pairs."""
+    """An assembly and the outcome for each of its pairs that are in reach."""
 
     assembly: Assembly
     obstacles: Sequence[Mesh]
@@ -87,7 +87,9 @@ class _Surveyed:
         if any(below & {gear.leader.part, gear.follower.part} for gear in assembly.couplings):
             below = set(assembly.placements)  # the limits of one gear set the travel of the others
         fresh = _by_names(survey(assembly, self.obstacles, self.margin, below))
-        return replace(self, assembly=assembly, outcomes=self.outcomes | fresh)
+        outcomes = self.outcomes | fresh
+        in_reach = {names: outcomes[names] for names in outcomes if names in fresh or below.isdisjoint(names)}
+        return replace(self, assembly=assembly, outcomes=in_reach)
 
 
 def _nudge_all(

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from kitbash.checks.clearance import STEPS
 from kitbash.checks.encounter import Body, encounter
+from kitbash.geometry.arrays import Floats
 from kitbash.model.asset import Asset
+from kitbash.model.broad_phase import overlapping_pairs, padded
 from kitbash.model.closed import closed_pose
 from kitbash.model.verdict import Verdict
 
@@ -21,20 +25,35 @@ def rooted(asset: Asset) -> Verdict:
     def touch(a: int, b: int) -> bool:
         return bool(encounter(bodies[a], bodies[b], reach).contacts(1, STEPS).contacts)
 
-    joined, loose = [0], list(range(1, len(names)))
-    for row in list(loose):  # nearly every part touches its parent, and then no other pair need be tried
+    joined = {0}
+    for row in range(1, len(names)):  # nearly every part touches its parent, and then no other pair need be tried
         parent = asset.kinematics.rows[asset.parts[names[row]].parent or asset.root]
         if parent in joined and touch(row, parent):
-            joined.append(row)
-            loose.remove(row)
-    for anchor in joined:  # the list grows as it is read
-        reached = [row for row in loose if touch(row, anchor)]
-        joined += reached
-        loose = [row for row in loose if row not in reached]
+            joined.add(row)
+    if len(joined) < len(names):
+        neighbours = _find_neighbours(asset, motions, reach)
+        anchors = sorted(joined)
+        for anchor in anchors:  # the list grows as it is read
+            reached = [row for row in neighbours[anchor] if row not in joined and touch(row, anchor)]
+            anchors += reached
+            joined.update(reached)
 
-    floating = [names[row] for row in loose]
+    floating = [name for row, name in enumerate(names) if row not in joined]
     details = {"floating": floating, "contact": reach}
     if not floating:
         return Verdict(True, "rooted", "The parts form one connected whole.", details)
     message = f"{', '.join(floating)}: more than {reach:.3g} m from all that is joined to {asset.root}."
     return Verdict(False, "floating", message, details)
+
+
+def _find_neighbours(asset: Asset, motions: Floats, reach: float) -> list[list[int]]:
+    """For each part, the rows of those whose boxes are within `reach` of its own, under their `motions`."""
+    boxes = [
+        part.surface.bounds_in(motion[:3, :3]) + motion[:3, 3]
+        for part, motion in zip(asset.parts.values(), motions, strict=True)
+    ]
+    neighbours: list[list[int]] = [[] for _ in boxes]
+    for first, second in overlapping_pairs(padded(np.array(boxes), reach)).tolist():
+        neighbours[first].append(second)
+        neighbours[second].append(first)
+    return neighbours

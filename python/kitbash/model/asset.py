@@ -85,11 +85,26 @@ class Asset:
 
     def below(self, name: str, rigidly: bool = False) -> list[str]:
         """`name` and its descendants, parents first; if `rigidly`, only those that are fixed to it."""
-        found = {name: None}
-        for other, part in self.parts.items():
-            if part.parent in found and not (rigidly and part.joint.freedoms):
-                found[other] = None
-        return list(found)
+        names = [name]
+        for parent in names:  # the list grows as it is read
+            names += [child for child in self.children[parent] if not (rigidly and self.parts[child].joint.freedoms)]
+        return sorted(names, key=self.kinematics.rows.__getitem__)
+
+    def moving_children(self, name: str) -> list[str]:
+        """The parts whose joints are on `name`, or on what is fixed below it."""
+        children = [child for holder in self.below(name, rigidly=True) for child in self.children[holder]]
+        return sorted(
+            (child for child in children if self.parts[child].joint.freedoms), key=self.kinematics.rows.__getitem__
+        )
+
+    @cached_property
+    def children(self) -> dict[str, list[str]]:
+        """For each part, those that hang directly from it."""
+        children: dict[str, list[str]] = {name: [] for name in self.parts}
+        for name, part in self.parts.items():
+            if part.parent is not None:
+                children[part.parent].append(name)
+        return children
 
     def rigid_top(self, name: str) -> str:
         """The topmost of the parts that are rigidly joined to `name`."""
@@ -107,14 +122,12 @@ class Asset:
         if name not in self.parts:
             raise unknown_name("part", name, {**self.parts, **self.nodes}, self.file or self.name)
         if name not in self._taken:
-            names = set(self.below(name, rigidly=True))
-            moving = [child for child, part in self.parts.items() if part.parent in names and part.joint.freedoms]
             self._taken[name] = KinematicPart(
                 self._with_fixed(name),
                 self._exemplar(name),
                 self.file,
                 self.up,
-                children=tuple(self._with_fixed(child) for child in moving),
+                children=tuple(self._with_fixed(child) for child in self.moving_children(name)),
                 original=self._motion(name),
                 units=self.units,
                 height=self.height,

@@ -16,6 +16,8 @@ from kitbash.model.linkage import NONE, Linkage
 from kitbash.model.loops import pins
 from kitbash.model.part import Part
 
+STILL = 1e-9  # metres or radians: a coordinate that changes less does not move
+
 
 class Kinematics:
     """A pose is a vector of every freedom's value, in the order of `coordinates`. Leading dimensions broadcast."""
@@ -83,6 +85,15 @@ class Kinematics:
             closed = self.linkage.close(pins(self.loops, self.carriers), self.passive, _as_frames(poses))
             return closed.reshape(poses.shape)
         return self.linkage.followed(_as_frames(poses)).reshape(poses.shape) if self.couplings else poses
+
+    def stroke(self, start: Floats, column: int, values: Floats) -> dict[int, Floats]:
+        """The coordinates that change as `column` goes through `values` from the complete pose `start`, by column."""
+        if not (self.couplings or self.loops):
+            return {column: values} if np.ptp(values) > STILL else {}
+        poses = np.tile(start, (len(values), 1))
+        poses[:, column] = values
+        poses = self.complete(poses)
+        return {index: poses[:, index] for index in np.flatnonzero(np.ptp(poses, axis=0) > STILL).tolist()}
 
     def gaps(self, poses: ArrayLike) -> Floats:
         """How far apart the two sides of each loop's pin are, (..., loops), at complete `poses` (..., d)."""

@@ -81,7 +81,9 @@ class Avoid(Objective):
             or names[::-1] in pairs
             or (outcome.failed and not outcome.pair.adjacent)
         ]
-        proof = summarise(outcomes, self.margin)
+        others = [outcome for outcome in outcomes if outcome.pair.names[1] in parts]
+        total = len({frozenset(names) for names in (*pairs, *(outcome.pair.names for outcome in others))})
+        proof = summarise(outcomes, self.margin, total + len(self.meshes) * len(_exposed(variants.assembly)))
         residual = (
             0.0 if proof.passed else max(float(self.measure(variants).residual[0]), clashes.GRAZE * variants.size)
         )

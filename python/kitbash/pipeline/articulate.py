@@ -20,14 +20,14 @@ REPEATED = 0.0  # or this, for a part of the same size as one that is taken
 SAME_SIZE = 0.02  # share by which the sides of two such parts may differ
 
 
-class Reading(NamedTuple):
+class PartsFound(NamedTuple):
     """What a static mesh is taken to have."""
 
     parts: dict[str, Occupant]  # by name
     passed_over: list[Occupant]  # what may move too, but is left still
 
 
-def read_parts(static: StaticMesh) -> Reading:
+def read_parts(static: StaticMesh) -> PartsFound:
     taken, passed_over = choose([occupant for role in ROLES for occupant in role.occupants(static)])
     totals = Counter(occupant.label for occupant in taken)
     numbers: Counter[str] = Counter()
@@ -36,7 +36,7 @@ def read_parts(static: StaticMesh) -> Reading:
         label = occupant.label
         numbers[label] += 1
         parts[f"{label}_{numbers[label]}" if totals[label] > 1 else label] = occupant
-    return Reading(parts, passed_over)
+    return PartsFound(parts, passed_over)
 
 
 def choose(occupants: Sequence[Occupant]) -> tuple[list[Occupant], list[Occupant]]:

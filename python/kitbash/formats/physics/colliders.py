@@ -82,8 +82,13 @@ class Collider:
 
     native: _core.ConvexPieces
     to_world: Floats
-    bounds: Floats  # in its own frame
     origins: Sequence[_Origin]  # of each piece
+
+    def bounds(self) -> Floats:
+        """The least and the greatest corner of its pieces, in its own frame."""
+        clouds = [vertices for vertices, _ in self.native.meshes()]
+        corners = np.concatenate(clouds) if clouds else np.zeros((1, 3))
+        return np.array([corners.min(0), corners.max(0)])
 
     def pieces(self, friction: float | None = None) -> tuple[Piece, ...]:
         """`friction` is for those whose shape had none of its own."""
@@ -127,10 +132,9 @@ class _CuttingPlan:
         frame = dominant_frame(whole.area_vectors, whole.areas, level=False)
         self._to_world = affine(frame.T, whole.bounds.mean(0))
         self._from_world = np.linalg.inv(self._to_world)
-        self._bounds = whole.bounds_in(frame) - frame @ whole.bounds.mean(0)
         self._free = packed(apply(self._from_world, np.concatenate([np.empty((0, 3)), *solid.finger_rooms])), "points")
 
-        diagonal = float(np.linalg.norm(self._bounds[1] - self._bounds[0]))
+        diagonal = float(np.linalg.norm(np.ptp(whole.bounds_in(frame), axis=0)))
         tolerance = max(TOLERANCE * diagonal, FINEST * size)
         self._kept = [shape for shape in shapes if self._is_convex(shape, tolerance)]
         by_friction: dict[float | None, list[Mesh]] = {} if shapes else {None: [solid.surface]}
@@ -156,7 +160,7 @@ class _CuttingPlan:
                 pieces = _core.ConvexPieces(coacd_pieces(self._vertices(mesh), mesh.faces), THICKNESS * self._size)
             native.extend(pieces)
             origins += [_Origin(friction, None)] * len(pieces)
-        return Collider(native, self._to_world, self._bounds, origins)
+        return Collider(native, self._to_world, origins)
 
     def _is_convex(self, shape: Shape, tolerance: float) -> bool:
         """Whether a simulator can take `shape` as it is: its hull has a volume, and fills no hollow that matters."""

@@ -85,13 +85,11 @@ def _handles_of(asset: Asset, name: str, closed: Floats) -> Iterator[Handle]:
 
 def _small_children(asset: Asset, name: str) -> list[str]:
     """The small moving parts on `name` that carry nothing. One may be its handle, as a door's lever is."""
-    parents = {part.parent for part in asset.parts.values()}
     largest = SMALL_CHILD * asset.part(name).part.surface.diagonal
     return [
         child
-        for child, part in asset.parts.items()
-        if part.parent is not None and part.joint.freedoms and child not in parents
-        if asset.rigid_top(part.parent) == name and part.surface.diagonal < largest
+        for child in asset.moving_children(name)
+        if not asset.children[child] and asset.parts[child].surface.diagonal < largest
     ]
 
 

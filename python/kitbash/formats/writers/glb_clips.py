@@ -23,6 +23,8 @@ KEYS_PER_SECOND = 12  # unless a joint turns so fast that it needs more
 MOST_REFINEMENT = 100  # times as many keys
 LARGEST_TURN = 1.0  # radians between two keys: a player takes the shorter way round
 
+Keys = dict[int, Floats]  # the values at even times of each coordinate that moves, by its column
+
 
 def joint_clips(tree: GlbTree, indices: Mapping[GlbNode, int]) -> list[Clip]:
     """For each driven joint a clip that loops; and after all those, for each its Open and its Close."""
@@ -37,10 +39,12 @@ def joint_clips(tree: GlbTree, indices: Mapping[GlbNode, int]) -> list[Clip]:
     closed = closed_pose(asset)
     opened = open_pose(kinematics, closed)
 
-    def clip(name: str, poses: Floats, seconds: float) -> Clip:
-        times = np.linspace(0, seconds, len(poses))
-        moving = np.flatnonzero(np.ptp(poses, axis=0))
-        return Clip(name, tuple(_joint_track(nodes[i], indices[nodes[i]], times, poses[:, i]) for i in moving))
+    def clip(name: str, keys: Keys, seconds: float) -> Clip:
+        tracks = [
+            _joint_track(nodes[column], indices[nodes[column]], np.linspace(0, seconds, len(values)), values)
+            for column, values in keys.items()
+        ]
+        return Clip(name, tuple(tracks))
 
     cycles = []
     strokes = []
@@ -55,10 +59,11 @@ def joint_clips(tree: GlbTree, indices: Mapping[GlbNode, int]) -> list[Clip]:
         else:
             cycle = [start, *(end for end in freedom.limits[::-1] if end != start), start]
             stroke = [closed[column], opened[column]]
-        poses = _poses(asset, rest, column, cycle, CYCLE_SECONDS, eased=not freedom.continuous)
-        cycles.append(clip(name, poses, CYCLE_SECONDS))
-        poses = _poses(asset, rest, column, stroke, OPENING_SECONDS, eased=True)
-        strokes += [clip(f"{name}_Open", poses, OPENING_SECONDS), clip(f"{name}_Close", poses[::-1], OPENING_SECONDS)]
+        looping = _keys(asset, rest, column, cycle, CYCLE_SECONDS, eased=not freedom.continuous)
+        cycles.append(clip(name, looping, CYCLE_SECONDS))
+        opening = _keys(asset, rest, column, stroke, OPENING_SECONDS, eased=True)
+        closing = {changing: values[::-1] for changing, values in opening.items()}
+        strokes += [clip(f"{name}_Open", opening, OPENING_SECONDS), clip(f"{name}_Close", closing, OPENING_SECONDS)]
     return [clip for clip in cycles + strokes if clip.tracks]
 
 
@@ -100,23 +105,24 @@ def local_axis(node: GlbNode) -> Floats:
     return axis if node.link.freedom.slides else unit(axis)
 
 
-def _poses(asset: Asset, rest: Floats, column: int, stops: list[float], seconds: float, eased: bool) -> Floats:
-    """Complete poses at even times, as one coordinate goes through `stops`. If `eased`, it comes to rest at each."""
-    turning = [not freedom.slides for part in asset.parts.values() for freedom in part.joint.freedoms]
+def _keys(asset: Asset, rest: Floats, column: int, stops: list[float], seconds: float, eased: bool) -> Keys:
+    """The motion as one coordinate goes through `stops`. If `eased`, it comes to rest at each."""
 
-    def sampled(intervals: int) -> Floats:
+    def sampled(intervals: int) -> Keys:
         legs = np.linspace(0, len(stops) - 1, intervals + 1)
         if eased:
             legs -= np.sin(2 * np.pi * legs) / (2 * np.pi)
-        poses = np.tile(rest, (intervals + 1, 1))
-        poses[:, column] = np.interp(legs, range(len(stops)), stops)
-        return asset.kinematics.complete(poses)
+        return asset.kinematics.stroke(rest, column, np.interp(legs, range(len(stops)), stops))
 
     intervals = round(KEYS_PER_SECOND * seconds)
-    poses = sampled(intervals)
-    largest = np.abs(np.diff(poses, axis=0))[:, turning].max(initial=0)
+    keys = sampled(intervals)
+    largest = 0.0
+    for changing, values in keys.items():
+        part, freedom = asset.kinematics.coordinates[changing]
+        if not asset.parts[part].joint.freedoms[freedom].slides:
+            largest = max(largest, np.abs(np.diff(values)).max())
     refinement = min(int(largest // LARGEST_TURN + 1), MOST_REFINEMENT)
-    return poses if refinement == 1 else sampled(refinement * intervals)
+    return keys if refinement == 1 else sampled(refinement * intervals)
 
 
 def _joint_track(node: GlbNode, index: int, times: Floats, values: Floats) -> Channel:
