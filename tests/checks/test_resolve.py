@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -75,6 +76,7 @@ def test_a_blocked_door_is_offered_its_clear_range():
     resolved, notes, verdict = resolve(assembly, ["door"], [post])
     ((low, high),) = verdict.details["trim"]["door"]
     assert resolved is assembly and not verdict.passed and "Trimming door to [0, 0.7" in verdict.message
+    assert re.search(r"at door = [\d.]+ rad \(\d+\u00b0\)\..* rad \(0\u00b0 to 4\d\u00b0\) would", verdict.message)
     assert low == 0 and angle - 0.013 < high < angle
 
     resolved, notes, verdict = resolve(assembly, ["door"], [post], trim=True)

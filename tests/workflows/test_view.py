@@ -32,6 +32,15 @@ def test_a_folder_that_lost_its_page_gets_one_with_its_report(folder):
     assert "Oiled the hinge." in kitbash.view(folder, folder.parent / "page.html").read_text()
 
 
+def test_a_folder_of_variations_is_shown_by_its_sheet(tmp_path, capsys):
+    sheet = kitbash.vary("kit:chest", "kit:", count=1, out=tmp_path / "many", workers=1).folder
+    assert kitbash.view(sheet) == sheet / "index.html"
+    assert '"sheet":{' in (sheet / "0000/index.html").read_text()
+    assert kitbash.view(sheet, tmp_path / "copy.png").read_bytes() == (sheet / "sheet.png").read_bytes()
+    assert main(["view", str(sheet), "-o", str(tmp_path / "copy.html")]) == 2
+    assert "holds many objects" in capsys.readouterr().err
+
+
 def test_a_result_is_shown_with_its_report(tmp_path):
     result = kitbash.Result(kitbash.load("kit:chest"), {"edits": ["Oiled the hinge."]}, {})
     assert "Oiled the hinge." in kitbash.view(result, tmp_path / "page.html").read_text()

@@ -274,7 +274,8 @@ def _loop_poses(assembly: Assembly) -> Floats:
 
 def _describe(outcome: Outcome, margin: float) -> str:
     assert outcome.witness is not None
-    values = (f"{name} = {', '.join(f'{v:.3g}' for v in values)}" for name, values in outcome.witness.pose.items())
+    parts = outcome.pair.assembly.asset.parts
+    values = (f"{name} = {parts[name].joint.describe(values)}" for name, values in outcome.witness.pose.items())
     verb = f"comes within {margin:g} m of" if margin_of(outcome.pair, margin) else "hits"
     pose = " and ".join(values)
     return "{} {verb} {}{at}.".format(*outcome.pair.names, verb=verb, at=f" at {pose}" if pose else "")

@@ -14,7 +14,6 @@ from kitbash.checks.pair import Pair
 from kitbash.checks.rooted import rooted
 from kitbash.checks.trim import clear_ranges, trimmed
 from kitbash.errors import unknown_name
-from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly
 from kitbash.model.mesh import Mesh
 from kitbash.model.verdict import Verdict
@@ -46,12 +45,13 @@ def resolve(
     notes = [f"{name} was {_describe(nudge)} to clear a collision." for name, nudge in nudges.items()]
 
     ranges = clear_ranges(state.pairs(state.failures), movable, margin) if state.failures else {}
+    described = {name: state.assembly.asset.parts[name].joint.describe(limits) for name, limits in ranges.items()}
     if ranges and trim:
-        notes += [f"{name} was trimmed to {_limits(limits)} to clear a collision." for name, limits in ranges.items()]
+        notes += [f"{name} was trimmed to {limits} to clear a collision." for name, limits in described.items()]
         state = state.changed(trimmed(state.assembly, ranges), ranges).with_bearings()
     verdict = summarise(list(state.outcomes.values()), margin, count_pairs(assembly, obstacles))
     if ranges and not trim:
-        offer = " and ".join(f"{name} to {_limits(limits)}" for name, limits in ranges.items())
+        offer = " and ".join(f"{name} to {limits}" for name, limits in described.items())
         details = {**verdict.details, "trim": {name: limits.tolist() for name, limits in ranges.items()}}
         verdict = replace(verdict, message=f"{verdict.message} Trimming {offer} would clear it.", details=details)
     return state.assembly, notes, verdict
@@ -144,7 +144,3 @@ def _describe(nudge: Nudge) -> str:
     resized = f"{'shrunk' if nudge.shrink > 0 else 'enlarged'} by {100 * abs(nudge.shrink):.2g}%"
     changes = {resized: nudge.shrink, f"moved by {nudge.shift:.2g} m": nudge.shift}
     return " and ".join(text for text, amount in changes.items() if amount)
-
-
-def _limits(limits: Floats) -> str:
-    return ", ".join(f"[{low:.3g}, {high:.3g}]" for low, high in limits + 0.0)

@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps(summary))
         return 0
     rows = [_row(name, part) for name, part in summary["parts"].items()]
-    print_table(("part", "parent", "joint", "limits", "size (m)", "triangles", "label"), rows)
+    print_table(("part", "parent", "joint", "limits (rad or m)", "size (m)", "triangles", "label"), rows)
     if nodes := summary.get("nodes"):
         print("\nTake one of its nodes as FILE:NODE.")
         rows = [[name, _size(node), f"{node['triangles']:,}"] for name, node in nodes.items()]

@@ -30,6 +30,15 @@ class Placement:
         return self.source.part.transformed(self.transform)
 
     @property
+    def scales(self) -> Floats:
+        """How many times as long as in its source each side of the part's box is, tailoring included, (3,)."""
+        original = (self.source.unwarped or self.source).part.surface
+        before = np.ptp(original.box, axis=0)
+        after = np.ptp(self.source.part.surface.bounds_in(original.frame), axis=0)
+        tailoring = np.divide(after, before, out=np.ones(3), where=before > 0)
+        return tailoring * np.linalg.norm(self.transform[:3, :3] @ original.frame.T, axis=0)
+
+    @property
     def gains(self) -> list[float]:
         """What the transform multiplies each of the joint's coordinates by."""
         return [freedom.gain(self.transform) for freedom in self.source.part.joint.freedoms]

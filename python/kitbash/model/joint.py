@@ -63,6 +63,16 @@ class Freedom:
             return translation(np.asarray(value, float)[..., None] * self.axis)
         return about(rotation(self.axis, value), self.origin)
 
+    def describe(self, *values: float) -> str:
+        """One value, or the two ends of a range, with their unit, for a message."""
+        numbers = ", ".join(f"{value + 0.0:.3g}" for value in values)  # adding zero drops the sign of -0.0
+        if len(values) > 1:
+            numbers = f"[{numbers}]"
+        if self.slides:
+            return f"{numbers} m"
+        degrees = " to ".join(f"{round(np.degrees(value))}\N{DEGREE SIGN}" for value in values)
+        return f"{numbers} rad ({degrees})"
+
     def gain(self, matrix: Floats) -> float:
         """What the affine `matrix` multiplies this coordinate by: a slide scales with its part, a turn does not."""
         return float(np.linalg.norm(matrix[:3, :3] @ self.axis)) if self.slides else 1.0
@@ -129,6 +139,11 @@ class Joint:
         for index, freedom in enumerate(self.freedoms):
             result = result @ freedom.motion(values[..., index])
         return result
+
+    def describe(self, values: ArrayLike) -> str:
+        """A value (d,) or a range (d, 2) for each freedom, with their units, for a message."""
+        rows = np.reshape(values, (len(self.freedoms), -1))
+        return ", ".join(freedom.describe(*row) for freedom, row in zip(self.freedoms, rows, strict=True))
 
     def sweep(self, count: int) -> Floats:
         """The motions (count, 4, 4) as all freedoms go together from their least values to their greatest."""

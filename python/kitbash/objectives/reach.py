@@ -8,6 +8,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.model.linkage import Ties
+from kitbash.model.mesh import Mesh
 from kitbash.objectives.objective import Objective, Residuals
 from kitbash.objectives.variants import Variants
 from kitbash.records import Point
@@ -32,9 +33,13 @@ class Following(Objective):
         """Where the point must get to, (frames, 3)."""
         raise NotImplementedError
 
+    def point_on(self, surface: Mesh) -> Floats:
+        """The point, given the part's `surface` in its source."""
+        return surface.centroid if self.point is None else np.array(self.point, float)
+
     def ties(self, variants: Variants) -> Ties:
         """The point held to each of its `goals` in turn."""
-        point = variants.surface(self.part).centroid if self.point is None else self.point
+        point = self.point_on(variants.surface(self.part))
         return variants.hold(self.part, np.array([point]), self.goals[:, None], weight=self.weight**0.5)
 
     def shortfalls(self, variants: Variants) -> dict[str, Floats]:

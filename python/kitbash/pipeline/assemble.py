@@ -26,7 +26,7 @@ def articulated(static: StaticMesh, entry: ArticulateEntry, drawers: Drawers) ->
     failing = [outcome.pair for outcome in survey(assembly, (), 0.0) if outcome.failed]
     if failing and (ranges := clear_ranges(failing, entry.fronts, 0.0)):
         for name, limits in ranges.items():
-            warnings.append(f"{name} opens only to {limits[0, 1]:.3g}, where it would collide.")
+            warnings.append(f"{name} opens only to {parts[name].joint.describe(limits[:, 1])}, where it would collide.")
         parts = {name: placement.source.part for name, placement in trimmed(assembly, ranges).placements.items()}
         assembly = _assemble(static, entry, parts)
     return assembly, warnings

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly
 from kitbash.model.asset import Asset
 from kitbash.model.loops import circuit
@@ -15,17 +16,23 @@ from kitbash.objectives.avoid import Avoid
 from kitbash.objectives.cover import Cover
 from kitbash.objectives.fit_box import FitBox
 from kitbash.objectives.objective import Assessment
-from kitbash.objectives.reach import Reach
+from kitbash.objectives.reach import Following, Reach
 from kitbash.objectives.task import Goal, Task
 from kitbash.objectives.track import Track
-from kitbash.viewer.scene import Box, Scene
+from kitbash.viewer.scene import Box, Scene, Tip
 
 
 def assess(assembly: Assembly, objectives: Iterable[Goal]) -> tuple[list[Assessment], Scene]:
     """The verdict on each objective and on any loops, and what to draw beside an assembly that `optimize` gave."""
     results = Task(objectives).judge(assembly)
     scene = Scene.merged(map(_scene, results))
-    return results, replace(scene, poses=_in_step(assembly.asset, results) or scene.poses)
+    tips = tuple(_find_tip(assembly, result.objective) for result in results if isinstance(result.objective, Following))
+    return results, replace(scene, poses=_in_step(assembly.asset, results) or scene.poses, tips=tips)
+
+
+def _find_tip(assembly: Assembly, objective: Following) -> Tip:
+    placement = assembly.placements[objective.part]
+    return Tip(objective.part, apply(placement.transform, objective.point_on(placement.source.part.surface)))
 
 
 def _in_step(asset: Asset, results: list[Assessment]) -> tuple[Floats, ...]:

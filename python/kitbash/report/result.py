@@ -134,12 +134,14 @@ def with_edits(result: Result, before: Asset, edits: Sequence[str], warnings: Se
 
 def _part(placement: Placement, candidate: Candidate | None) -> dict[str, Any]:
     stretches = np.linalg.svd(placement.transform[:3, :3], compute_uv=False)
+    stretch = round(float(stretches[0] / stretches[2]), 6)
     return {
         "parent": placement.parent,
         "source": {"file": absolute(placement.source.file), "part": placement.source.part.name},
         "transform": placement.transform.tolist(),
         "scale": float(scale_of(placement.transform)),
-        "stretch": round(float(stretches[0] / stretches[2]), 6),
+        "stretch": stretch,
+        **({"scales": placement.scales.tolist()} if stretch > 1 or placement.source.warp else {}),
         "mirrored": bool(np.linalg.det(placement.transform) < 0),
         **({"tailored": True} if placement.source.warp else {}),
         "energy": candidate and candidate.energy,

@@ -7,7 +7,7 @@ import json
 import os
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,7 @@ from kitbash.processes import Processes
 from kitbash.report.result import Result
 from kitbash.variation.instantiate import Instances, Variety
 from kitbash.viewer.contact_sheet import PAGE, PICTURE, THUMBNAIL, Card, write_sheets, write_thumbnail
+from kitbash.viewer.scene import Scene
 
 UNTAILORED = {"tailor": False, "finish": "own"}  # how version 0.1 made its objects
 
@@ -132,7 +133,8 @@ class _Maker:
 
     def _write(self, result: Result, folder: Path) -> None:
         destination = self.out / "NNNN"  # whatever number it gets, its relative paths are the same
-        contents = result.asset, result.report, result._design, self.export, result._scene
+        scene = replace(result._scene or Scene(), on_sheet=True)
+        contents = result.asset, result.report, result._design, self.export, scene
         write_output(folder, *contents, destination, trust_design=True)
         write_thumbnail(result.asset, folder / THUMBNAIL, result.asset if self.variety.bodies else self._asset)
 

@@ -13,11 +13,10 @@ import numpy as np
 from kitbash.model.asset import Asset
 from kitbash.viewer.camera import facing
 from kitbash.viewer.motion import Motion
-from kitbash.viewer.page import WEB, short_path, shorten_paths
+from kitbash.viewer.page import PER_PAGE, WEB, short_path, shorten_paths
 from kitbash.viewer.picture import sheet, thumbnail
 
 PAGE, PICTURE, THUMBNAIL = "index.html", "sheet.png", "thumbnail.jpg"
-PER_PAGE = 500  # a browser scrolls through this many smoothly
 PICTURED, COLUMNS = 100, 10
 SIDE = 256  # pixels
 AJAR = 0.3  # of each joint's range: enough to see that it moves, with the fronts still in view
@@ -58,7 +57,7 @@ def _figure(card: Card) -> str:
     origins = "\n".join(f"{name}: {short_path(file)}:{part}" for name, (file, part) in card.sources.items())
     faults = "".join(f"<em>{escape(shorten_paths(fault))}</em>" for fault in card.faults)
     image = f'<img src="{folder}/{THUMBNAIL}" width="{SIDE}" height="{SIDE}" loading="lazy" alt="">'
-    return f'<a href="{folder}/index.html" title="{escape(origins)}">{image}<b>{folder}</b>{faults}</a>'
+    return f'<a id="{folder}" href="{folder}/index.html" title="{escape(origins)}">{image}<b>{folder}</b>{faults}</a>'
 
 
 def _pixels(file: Path) -> np.ndarray:

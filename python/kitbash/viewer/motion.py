@@ -13,6 +13,7 @@ from kitbash.model.asset import Asset
 from kitbash.model.closed import closed_pose
 
 WIDEST_SWING = 2.0  # radians: past this a door hides its opening, and a robot folds into itself
+LOOP_PLAY = 2e-3  # of the diagonal: a pin that opens by less still counts as closed, as it does in the page
 CLOSING_STEP = 1.5  # in a task's longest steps: if its end is this near its start, it plays round and round
 
 
@@ -44,10 +45,22 @@ class Motion:
     def route(self) -> tuple[Floats, bool]:
         """The poses (k, d) to pass through for the task, and whether they end where they start, as a crank's do."""
         keys = np.array([*self.task, self.task[0]] if self.task[1:] else [self.closed, *self.task, self.closed])
-        keys[:, self.spins] = np.unwrap(keys[:, self.spins], axis=0)
+        keys = self._unwind(keys)
         steps = np.abs(np.diff(keys, axis=0))
         circles = len(self.task) > 3 and bool((steps[-1] <= CLOSING_STEP * steps[:-1].max(0) + 1e-9).all())
         return (keys if circles and steps[-1].max(initial=0) > 1e-6 else keys[:-1]), circles
+
+    def _unwind(self, keys: Floats) -> Floats:
+        """`keys` with each endless joint going the short way round, unless that would pull a loop open."""
+        unwound = keys.copy()
+        unwound[:, self.spins] = np.unwrap(keys[:, self.spins], axis=0)
+        if not self.asset.loops:
+            return unwound
+        kinematics = self.asset.kinematics
+        routes = np.array([unwound, keys])
+        halfway = kinematics.complete((routes[:, 1:] + routes[:, :-1]) / 2)
+        short_way, as_given = kinematics.gaps(halfway).max((1, 2))
+        return keys if short_way > as_given + LOOP_PLAY * self.asset.diagonal else unwound
 
     def opened(self, share: ArrayLike) -> Floats:
         """The complete poses (..., d) at `share` (...) of the way from closed to open."""

@@ -21,12 +21,13 @@ from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Material, Mesh
 from kitbash.viewer.camera import extent, facing
 from kitbash.viewer.motion import Motion
-from kitbash.viewer.palette import part_colors
+from kitbash.viewer.palette import SCENE, part_colors
 from kitbash.viewer.props import props
 from kitbash.viewer.scene import Scene
 
 WEB = Path(__file__).parent / "web"
 FRAMED_POSES = 8  # of the motion, which the first view keeps in frame
+PER_PAGE = 500  # objects on a page of a contact sheet: a browser scrolls through this many smoothly
 PATH_START = re.compile(r"(?<![\w.])/")
 
 
@@ -34,9 +35,27 @@ def page(
     asset: Asset, report: Mapping[str, Any] | None = None, scene: Scene | None = None, glb: bytes | None = None
 ) -> str:
     """The page, in ASCII. Pass `glb` where `glb_bytes(asset)` is at hand already."""
-    scene, motion = scene or Scene(), Motion(asset, scene.poses if scene else ())
+    return fill_page(asset.name, page_data(asset, report, scene, glb))
+
+
+def fill_page(title: str, data: str) -> str:
+    return string.Template((WEB / "page.html").read_text("ascii")).substitute(
+        title=html.escape(title).encode("ascii", "xmlcharrefreplace").decode(),
+        style=(WEB / "page.css").read_text("ascii"),
+        script=(WEB / "bundle.js").read_text("ascii"),
+        data=data,
+    )
+
+
+def page_data(
+    asset: Asset, report: Mapping[str, Any] | None = None, scene: Scene | None = None, glb: bytes | None = None
+) -> str:
+    """All that the page shows, as JSON."""
+    scene = scene or Scene()
+    motion = Motion(asset, scene.poses)
     before = scene.before and Motion(scene.before)
     points = np.concatenate([extent(each, each.cycle(FRAMED_POSES), scene) for each in (motion, before) if each])
+    rows = asset.kinematics.rows
     data = {
         "name": asset.name,
         "direction": facing(motion),
@@ -44,20 +63,17 @@ def page(
         "size": np.ptp(asset.bounds, axis=0),
         "after": _model(motion),
         "before": before and _model(before),
-        "props": [_prop(kind, mesh) for kind, mesh in props(scene, asset.diagonal).items()],
+        "props": [encode_prop(kind, mesh) for kind, mesh in props(scene, asset.diagonal).items()],
+        "tips": [{"part": rows[tip.part], "point": tip.point, "color": SCENE["tip"]} for tip in scene.tips],
+        "sheet": {"perPage": PER_PAGE} if scene.on_sheet else None,
         "report": _shareable({"warnings": asset.warnings, **(report or {})}),
     }
     if any(mesh.node for part in asset.parts.values() for mesh in part.meshes):
         glb = None  # the page moves whole parts, and knows no skins or hidden nodes
     files = [glb or glb_bytes(asset, hierarchy=False), *([glb_bytes(before.asset, hierarchy=False)] if before else [])]
-    around = _json(data).split('"glb":""', len(files))  # base64 needs no escaping, which would take long
+    around = strict_json(data).split('"glb":""', len(files))  # base64 needs no escaping, which would take long
     filled = (f'"glb":"{_base64(file)}"{rest}' for file, rest in zip(files, around[1:], strict=True))
-    return string.Template((WEB / "page.html").read_text("ascii")).substitute(
-        title=html.escape(asset.name).encode("ascii", "xmlcharrefreplace").decode(),
-        style=(WEB / "page.css").read_text("ascii"),
-        script=(WEB / "bundle.js").read_text("ascii"),
-        data="".join([around[0], *filled]),
-    )
+    return "".join([around[0], *filled])
 
 
 def _shareable(value: Any, key: str = "") -> Any:
@@ -129,7 +145,7 @@ def _freedom(freedom: Freedom, travel: Floats) -> dict[str, Any]:
     }
 
 
-def _prop(kind: str, mesh: Mesh) -> dict[str, Any]:
+def encode_prop(kind: str, mesh: Mesh) -> dict[str, Any]:
     return {
         "kind": kind,
         "color": (mesh.material or Material()).color,
@@ -142,7 +158,7 @@ def _base64(data: bytes) -> str:
     return base64.b64encode(data).decode()
 
 
-def _json(data: Mapping[str, Any]) -> str:
+def strict_json(data: Mapping[str, Any]) -> str:
     """JSON that a browser parses and that no name can break out of: no NaN or infinity, and no `<`."""
     loose = json.dumps(data, default=lambda array: array.tolist())
     strict = json.dumps(json.loads(loose, parse_constant=lambda _: None), separators=(",", ":"))

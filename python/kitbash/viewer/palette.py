@@ -19,6 +19,7 @@ MOVING = tuple(map(_rgb, ("3f8fd2", "f2a13c", "43ab86", "9a74cf", "e6cd4f", "56c
 SCENE = {
     "target": _rgb("e5484d"),
     "path": _rgb("e5484d"),
+    "tip": _rgb("1d2127"),
     "obstacle": _rgb("8b7f73"),
     "box": _rgb("2f6fde"),
     "region": _rgb("30a46c"),

@@ -18,6 +18,13 @@ class Box(NamedTuple):
     size: Floats
 
 
+class Tip(NamedTuple):
+    """The point of a part that must get to a target or follow a path."""
+
+    part: str
+    point: Floats  # with every coordinate at zero
+
+
 @dataclass(frozen=True, eq=False)
 class Scene:
     """All in the asset's world frame."""
@@ -30,6 +37,8 @@ class Scene:
     poses: tuple[Floats, ...] = ()  # the motion that does the task, as complete poses (d,); one pose for a reach
     before: Asset | None = None  # the asset before its graph was edited or its parts repaired
     ghosts: tuple[tuple[int, Mesh], ...] = ()  # where a doubtful part would be under other values of `pick`
+    tips: tuple[Tip, ...] = ()
+    on_sheet: bool = False  # its folder is numbered, and the folder above has a contact sheet
 
     @staticmethod
     def merged(scenes: Iterable[Scene]) -> Scene:
@@ -43,4 +52,5 @@ class Scene:
             tuple(region for scene in members for region in scene.regions),
             max((scene.poses for scene in members), key=len, default=()),
             next((scene.before for scene in members if scene.before), None),
+            tips=tuple(tip for scene in members for tip in scene.tips),
         )

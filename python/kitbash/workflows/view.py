@@ -16,6 +16,7 @@ from kitbash.output.resolved import check_sources
 from kitbash.output.staging import refuse_replacing
 from kitbash.report.result import Result
 from kitbash.viewer import picture
+from kitbash.viewer.contact_sheet import PAGE, PICTURE
 from kitbash.viewer.page import page
 
 SUFFIXES = (".html", ".png", ".gif")
@@ -33,7 +34,7 @@ def view(
     """Write a page, a picture or an animation of an object.
 
     Args:
-        source: An asset, a built result, anything that `load` reads, or an output folder.
+        source: An asset, a built result, anything that `load` reads, an output folder, or a folder of `vary`.
         out: A `.html`, `.png` or `.gif` file. By default an output folder's own page, or a page in a temporary folder.
         by_part: Colour a picture by part, not by material.
         up: The file's vertical axis, as for `load`.
@@ -62,6 +63,8 @@ def view(
             return own if target is None else _write(target, own.read_bytes())
         report, asset = _report(Path(source)), load(_model(Path(source)), up, units=units, height=height)
         asset = replace(asset, name=str(report.get("name", asset.name)))
+    elif all(os.path.lexists(Path(source, name)) for name in (PAGE, PICTURE)):
+        return _view_sheet(Path(source), target)
     else:
         asset = load(source, up, units=units, height=height)
 
@@ -73,6 +76,17 @@ def view(
     else:
         content = (picture.png if suffix == ".png" else picture.gif)(asset, scene, by_part)
     return _write(target or Path(tempfile.mkdtemp(prefix="kitbash-view-"), "index.html"), content)
+
+
+def _view_sheet(folder: Path, target: Path | None) -> Path:
+    """The contact sheet of a folder of objects. Its page leads to theirs, so it works only where it is."""
+    if target is None:
+        return folder / PAGE
+    if target.suffix.lower() != ".png":
+        raise KitbashError(
+            f"{folder}: holds many objects. Name the folder of one, write their sheet as a .png, or leave out -o."
+        )
+    return _write(target, (folder / PICTURE).read_bytes())
 
 
 def _report(folder: Path) -> dict[str, Any]:

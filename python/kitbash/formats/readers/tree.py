@@ -120,7 +120,8 @@ def _finite_limits(limits: Sequence[float], slides: bool, where: str, reading: R
         upper = max(lower, 0) + travel
     else:
         lower = min(upper, 0) - travel
-    reading.warn(f"{where} has a stop on one side only; it is given the range {lower:.4g} to {upper:.4g}.")
+    unit = "m" if slides else "rad"
+    reading.warn(f"{where} has a stop on one side only; it is given the range {lower:.4g} to {upper:.4g} {unit}.")
     return lower, upper
 
 

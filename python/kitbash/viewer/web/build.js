@@ -4,7 +4,8 @@ import { readFileSync, readdirSync } from "node:fs";
 import { buildSync } from "esbuild";
 
 const read = (file) => readFileSync(file, "utf8").replaceAll("\r\n", "\n");
-const sources = readdirSync("src")
+const sources = readdirSync("src", { recursive: true })
+  .filter((name) => name.endsWith(".js"))
   .sort()
   .map((name) => read(`src/${name}`));
 const digest = createHash("sha256").update(sources.join("")).digest("hex");

@@ -35,3 +35,10 @@ export function bytes(base64) {
   for (let i = 0; i < text.length; i++) result[i] = text.charCodeAt(i);
   return result.buffer;
 }
+
+/** Put `text` over the 3D view or, given none, remove what is there. */
+export function notify(text) {
+  const notice = document.getElementById("notice");
+  notice.hidden = !text;
+  notice.textContent = text || "";
+}

@@ -1,6 +1,7 @@
 // An asset in the 3D scene: its parts, how they are painted, and the ghosts of their motion.
 import {
   BackSide,
+  Box3,
   Color,
   DoubleSide,
   FrontSide,
@@ -80,9 +81,14 @@ export class Figure extends Group {
     });
   }
 
+  /** The box round the part in `row`, as it is posed. */
+  boundsOf(row) {
+    return new Box3().setFromObject(this.parts[row]);
+  }
+
   /** Move towards `goal`, and return whether a loop stopped the mechanism short of it. */
   drive(goal) {
-    const { pose, locked } = this.mechanism.move(this.pose, this.mechanism.unwound(goal, this.pose));
+    const { pose, locked } = this.mechanism.reach(this.pose, goal);
     this.show(pose);
     return locked;
   }
@@ -90,6 +96,7 @@ export class Figure extends Group {
   show(pose) {
     this.pose = pose;
     this.mechanism.motions(pose).forEach((motion, row) => this.parts[row].matrix.copy(motion));
+    this.updateMatrixWorld(true);
     if (this.ghosts.visible) for (const column of this.mechanism.driven) this.sweep(column);
   }
 
@@ -105,7 +112,7 @@ export class Figure extends Group {
     const poses = Array.from({ length: GHOSTS }, (_, i) => {
       const goal = [...pose];
       goal[column] = limits[0] + ((limits[1] - limits[0]) * i) / (continuous ? GHOSTS : GHOSTS - 1);
-      return (pose = mechanism.move(pose, goal).pose);
+      return (pose = mechanism.reach(pose, goal).pose);
     });
     const copies = known?.copies ?? this.carried(column, poses).map((row) => [row, poses.map(() => this.ghost(row))]);
     poses.forEach((each, i) => {

@@ -18,6 +18,11 @@ export class Mechanism {
     this.slack = this.gap(this.closed) + LOOP_TOLERANCE;
   }
 
+  /** The index of the part with this name, or -1. */
+  rowOf(name) {
+    return this.parts.findIndex((part) => part.name === name);
+  }
+
   /** Each part's rigid motion from where it is stored. */
   motions(pose) {
     const motions = [];
@@ -34,6 +39,26 @@ export class Mechanism {
       motions.push(motion);
     });
     return motions;
+  }
+
+  /**
+   * Get from the complete pose `start` to `goal` by any route that the loops allow. A rocker can't go round, so the
+   * short way may lock where the long way, or the way from the closed pose, does not.
+   */
+  reach(start, goal) {
+    const direct = this.move(start, this.unwound(goal, start));
+    if (!direct.locked) return direct;
+    const nearClosed = this.unwound(goal, this.closed);
+    const endless = this.driven.filter((column) => this.coordinates[column].continuous);
+    const longWays = endless.map((column) => {
+      const turn = 2 * Math.PI * Math.sign(nearClosed[column] - this.closed[column]);
+      return nearClosed.with(column, nearClosed[column] - turn);
+    });
+    for (const other of [nearClosed, ...longWays]) {
+      const arrival = this.move(this.closed, other);
+      if (!arrival.locked) return arrival;
+    }
+    return direct;
   }
 
   /** From the complete pose `start`, take the driven coordinates to those of `goal`, or as far as the loops allow. */

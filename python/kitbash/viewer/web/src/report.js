@@ -2,19 +2,20 @@
 import { counted, el, figure, section, swatch } from "./dom.js";
 
 const words = (key) => key.replaceAll("_", " ").replace(/^./, (letter) => letter.toUpperCase());
-const badge = (passed, text) => el("span", { class: `badge ${passed ? "passed" : "failed"}` }, text);
-const list = (tag, lines = []) =>
-  lines.length
-    ? [
-        el(
-          tag,
-          {},
-          lines.map((line) => el("li", {}, line)),
-        ),
-      ]
-    : [];
+const badge = (standing, text) => el("span", { class: `badge ${standing}` }, text);
 const row = (...children) => el("div", { class: "row" }, children);
 const name = (text) => el("span", { class: "name" }, text);
+
+function list(tag, lines = []) {
+  const items = lines.map((line) => el("li", {}, line));
+  return items.length ? [el(tag, {}, items)] : [];
+}
+
+/** "failed", "passed", or "partial" for a pass that is no proof. */
+function standingOf({ passed, verdict }) {
+  if (!passed) return "failed";
+  return verdict === "partial" ? "partial" : "passed";
+}
 
 /** The checks and the objectives, as [title, verdict]. */
 const verdicts = ({ checks = {}, objectives = [] }) => [
@@ -22,32 +23,52 @@ const verdicts = ({ checks = {}, objectives = [] }) => [
   ...objectives.map((verdict) => [words(verdict.kind), verdict]),
 ];
 
-export function header({ name: title, size, after, report }) {
+function summary(report) {
+  const standings = verdicts(report).map(([, verdict]) => standingOf(verdict));
+  const failed = standings.filter((standing) => standing === "failed").length;
+  if (failed) return badge("failed", `${failed} of ${counted(standings.length, "check")} failed`);
+  if (standings.includes("partial")) return badge("partial", "Passed, but not all is proved");
+  return standings.length > 0 && badge("passed", "Every check passed");
+}
+
+/** The number of an object on a contact sheet. It is given after the page is written, as the name of its folder. */
+const folderNumber = () => location.pathname.match(/\/(\d+)\/[^/]*$/)?.[1];
+
+function linkToSheet(number, { perPage }) {
+  const sheetPage = Math.floor(Number(number) / perPage) + 1;
+  const file = sheetPage === 1 ? "index.html" : `index-${sheetPage}.html`;
+  return el("a", { href: `../${file}#${number}` }, "\u2190 All objects");
+}
+
+export function header({ name: title, size, after, report, sheet }) {
   const joints = after.parts.filter(({ joint }) => joint !== "fixed").length;
   const facts = [
     counted(after.parts.length, "part"),
     counted(joints, "joint"),
     `${size.map(figure).join(" \u00d7 ")} m`,
   ];
-  const all = verdicts(report);
-  const failed = all.filter(([, { passed }]) => !passed).length;
-  const summary = badge(!failed, failed ? `${failed} of ${counted(all.length, "check")} failed` : "Every check passed");
+  const number = sheet && folderNumber();
   return el(
     "header",
     {},
-    el("h1", {}, title),
+    number && linkToSheet(number, sheet),
+    el("h1", {}, number ? `${title} ${number}` : title),
     el("p", { class: "soft" }, facts.join(" \u00b7 ")),
-    all.length > 0 && summary,
+    summary(report),
   );
 }
 
-/** The checks that `passed`, or those that did not. `onShow(collision)` is asked to go to a collision's pose. */
+/** The checks that `passed`, or those that did not. `onShow` is given a pair that meets, or a part that floats. */
 export function checks(report, passed, onShow) {
   const pair = (kind) => (found) => {
     const label = name(found.parts.join(" and "));
     if (found.reason) label.append(el("p", { class: "soft" }, found.reason));
     const button = Boolean(found.pose) && el("button", { onclick: () => onShow(found) }, "Show");
     return el("div", { class: `row pair ${kind}` }, label, button);
+  };
+  const floating = (part) => {
+    const button = el("button", { onclick: () => onShow({ parts: [part] }) }, "Show");
+    return el("div", { class: "row pair floating" }, name(part), button);
   };
   const folded = (verdict, kind) =>
     verdict[kind]?.length > 0 &&
@@ -62,9 +83,10 @@ export function checks(report, passed, onShow) {
     return el(
       "div",
       { class: "entry" },
-      row(name(title), residual, badge(passed, verdict.verdict)),
+      row(name(title), residual, badge(standingOf(verdict), verdict.verdict)),
       el("p", { class: "soft" }, verdict.message),
       (verdict.collisions ?? []).map(pair("collisions")),
+      (verdict.floating ?? []).map(floating),
       ["undecided", "not_covered", "allowed"].map((kind) => folded(verdict, kind)),
     );
   };
@@ -78,25 +100,25 @@ export const edits = (report) => section("Edits", list("ol", report.edits));
 
 export const warnings = (report) => section("Warnings", list("ul", report.warnings));
 
-export const legend = (props) =>
-  section(
-    "In the scene",
-    props.map(({ kind, color }) => row(swatch(color), words(kind))),
-  );
+export function legend({ props, tips, after }) {
+  const things = props.map(({ kind, color }) => row(swatch(color), words(kind)));
+  const points = tips.map(({ part, color }) => row(swatch(color), `The point of ${after.parts[part].name}`));
+  return section("In the scene", [...things, ...points]);
+}
 
 export function parts({ after, report }) {
   const placements = new Map(Object.entries(report.parts ?? {}));
   const entries = after.parts.map((part) => {
-    const { source, scale, energy } = placements.get(part.name) ?? {};
+    const { source, scale, scales, energy } = placements.get(part.name) ?? {};
     const file = source?.file?.split(/[\\/]/).slice(-2).join("/");
     const facts = [
+      part.parent < 0 ? "root" : `${part.joint} on ${after.parts[part.parent].name}`,
       file && `from ${file}${source.part ? `, ${source.part}` : ""}`,
-      part.parent >= 0 && scale != null && `scale ${[scale].flat().map(figure).join(" \u00d7 ")}`,
+      part.parent >= 0 && scale != null && `scale ${(scales ?? [scale]).map(figure).join(" \u00d7 ")}`,
       part.parent >= 0 && energy != null && `energy ${figure(energy)}`,
     ].filter(Boolean);
-    const role = part.parent < 0 ? "root" : `${part.joint} on ${after.parts[part.parent].name}`;
-    const title = row(swatch(part.color), name(part.name), el("span", { class: "soft" }, role));
-    return el("div", { class: "entry" }, title, facts.length > 0 && el("p", { class: "soft" }, facts.join(" \u00b7 ")));
+    const title = row(swatch(part.color), name(part.name));
+    return el("div", { class: "entry" }, title, el("p", { class: "soft" }, facts.join(" \u00b7 ")));
   });
   return section("Parts", entries);
 }

@@ -1,6 +1,27 @@
 // A slider for each coordinate. Those of coupled and passive joints only show their value.
 import { css, el, swatch } from "./dom.js";
 
+const SLOP = 8; // pixels sideways, after which a finger is dragging the thumb and not scrolling the panel
+
+/** Call `onMove(value)` as the user moves a range input, but not for a touch that turns out to be a scroll. */
+export function listenToSlider(input, onMove) {
+  let touch = null; // where it began, for as long as it may yet be a scroll
+  const accept = () => {
+    touch = null;
+    onMove(input.valueAsNumber);
+  };
+  input.addEventListener("pointerdown", ({ pointerType, clientX }) => {
+    touch = pointerType === "touch" ? { x: clientX, value: input.value } : null;
+  });
+  input.addEventListener("pointermove", ({ clientX }) => touch && Math.abs(clientX - touch.x) > SLOP && accept());
+  input.addEventListener("pointerup", () => touch && accept());
+  input.addEventListener("pointercancel", () => {
+    if (touch) input.value = touch.value;
+    touch = null;
+  });
+  input.addEventListener("input", () => touch || accept());
+}
+
 /** The sliders' elements, and a function that sets them to a pose. `onMove(column, value)` hears the user. */
 export function sliders(mechanism, onMove) {
   const { coordinates, parts, columnsOf, couplings } = mechanism;
@@ -18,8 +39,8 @@ export function sliders(mechanism, onMove) {
       step: "any",
       style: `--tint:${css(color)}`,
       "aria-label": [name, ...notes].join(", "),
-      oninput: () => onMove(column, input.valueAsNumber),
     });
+    listenToSlider(input, (value) => onMove(column, value));
     input.disabled = !driven;
     const output = el("output");
     const title = el("span", { class: "name" }, name, " ", el("span", { class: "soft" }, notes.join(", ")));
@@ -35,6 +56,7 @@ export function sliders(mechanism, onMove) {
       const held = coordinates[column].continuous && Math.abs(turns - Math.round(turns)) < 1e-6;
       const shown = held ? input.valueAsNumber : (input.valueAsNumber = value);
       output.value = slides ? `${Math.round(shown * 1000)} mm` : `${Math.round((shown * 180) / Math.PI)}\u00b0`;
+      input.setAttribute("aria-valuetext", output.value);
     });
   }
   const elements = [true, false].flatMap((driven) =>
