@@ -4,6 +4,8 @@ import pytest
 import kitbash
 from bodies import boxes, carcass, disguised, write_obj
 from kitbash.cli.main import main
+from kitbash.pipeline.sockets import vacant_sockets
+from kitbash.placement.request import Site
 
 
 def test_a_bare_cabinet_gets_drawers_above_doors_and_other_layouts():
@@ -69,3 +71,12 @@ def test_a_lone_door_drops_where_those_of_its_category_do(tmp_path):
     body = write_obj(tmp_path / "dishwasher.obj", carcass(0.6, 0.6))
     door = kitbash.furnish(body, [tmp_path / "one/model.urdf", "kit:"]).asset.parts["door"]
     assert np.abs(door.joint.freedoms[0].axis) == pytest.approx([1, 0, 0], abs=1e-6)
+
+
+def test_each_of_forty_cubbies_is_offered_a_front():
+    boards = [((x, 0, 0), (x + 0.018, 0.38, 0.918)) for x in 0.4 * np.arange(9)]
+    boards += [((0, 0, z), (3.218, 0.38, z + 0.018)) for z in 0.18 * np.arange(6)]
+    boards.append(((0, 0.38, 0), (3.218, 0.386, 0.918)))
+    sockets = next(iter(vacant_sockets(Site(boxes(*boards))).values()))
+    cubbies = {(int(socket.box[0, 3] / 0.4), int(socket.box[2, 3] / 0.18)) for socket in sockets}
+    assert len(sockets) == 40 and cubbies == set(np.ndindex(8, 5))

@@ -6,7 +6,7 @@ long edges of the solid. So a cabinet yields each compartment, and also every bl
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -99,6 +99,33 @@ def find_openings(body: Mesh, side: int) -> list[Opening]:
         differs = np.abs(rectangles.cells[waiting] - rectangles.cells[best]).max((1, 2)) > 1
         waiting = waiting[differs]
     return openings
+
+
+def find_cubbies(block: Opening) -> list[Opening]:
+    """Every rectangular cavity in the plane of `block`, however many there are. They do not overlap."""
+    from scipy import ndimage
+
+    view = block.view
+    heights = view.heights
+    flush = FLUSH * view.diagonal
+    labels = ndimage.label(heights.front < block.level - SLIGHT * _thickness(view))[0]
+    cubbies = []
+    for label, window in enumerate(ndimage.find_objects(labels), 1):
+        is_open = labels[window] == label
+        if label == labels[0, 0] or min(is_open.shape) < 2 * MIN_CELLS or is_open.mean() < 1 - SLIGHT:
+            continue
+        cells = np.array([(span.start, span.stop) for span in window]).T
+        ledges = _ledge_widths(heights.front, cells, block.level, flush)
+        cubby = replace(
+            block,
+            inner=heights.origin + heights.pitch * cells,
+            outer=np.clip(heights.origin + heights.pitch * (cells + OUTWARD * ledges), *view.bounds[:, :2]),
+            depth=block.level - float(np.maximum(heights.front[window][is_open], view.bounds[0, 2]).mean()),
+            open_share=float(is_open.mean()),
+            hollow_share=float(is_open.mean()),
+        )
+        cubbies.append(cubby)
+    return cubbies
 
 
 def _thickness(view: SideView) -> float:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kitbash.features.openings import FLUSH, SLIGHT, Opening, find_openings
+from kitbash.features.openings import FLUSH, SLIGHT, Opening, find_cubbies, find_openings
 from kitbash.features.views import sides_for
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.rectangles import OUTWARD
@@ -36,6 +36,7 @@ MINOR_SIDE = 0.33  # of the best side's open area: a side with less is a back or
 TALLEST_DRAWER = 0.33  # of the body's height
 MAX_DOORS = 8  # side by side over one opening
 MAX_DRAWERS = 6  # stacked in one opening
+MANY_CUBBIES = 12  # on one side: with more, it is a wall of lockers, and each gets a front of its own
 
 
 def vacant_slots(site: Site) -> dict[str, list[Socket]]:
@@ -47,7 +48,7 @@ def vacant_slots(site: Site) -> dict[str, list[Socket]]:
         return {"lids": lids} if lids else {}
     inside = {block: [opening for opening in usable if _lies_flush_in(opening, block)] for block in blocks}
     compartments = [opening for block in blocks for opening in _compartments(block, inside[block])]
-    layouts: dict[str, Iterable[list[Slot]]] = {
+    layouts: dict[str, Iterable[list[Slot]]] = _cubby_layouts(site, blocks) | {
         "drawers in the low compartments and doors over the rest": (_mixed_slots(b, inside[b]) for b in blocks),
         "doors over everything": map(_door_slots, blocks),
         "doors for each compartment": map(_door_slots, compartments),
@@ -65,6 +66,24 @@ def vacant_slots(site: Site) -> dict[str, list[Socket]]:
     return distinct
 
 
+def _cubby_layouts(site: Site, blocks: Sequence[Opening]) -> dict[str, Iterable[list[Slot]]]:
+    """`find_openings` keeps the largest few of a side's openings, and so loses the cubbies of a wall of them."""
+    largest_by_side = {block.view: block for block in reversed(blocks)}
+    cubbies = _unoccupied(site, [cubby for block in largest_by_side.values() for cubby in find_cubbies(block)])
+    cubbies = _drop_overlapping(sorted(cubbies, key=lambda cubby: (-cubby.inner[0, 1], cubby.inner[0, 0])))
+    if len(cubbies) <= MANY_CUBBIES:
+        return {}
+    return {
+        "a front for each cubby": (_cubby_slots(cubby, _aspect(cubby) > DRAWER_ASPECTS.least) for cubby in cubbies),
+        "a door for each cubby": (_cubby_slots(cubby, is_drawer=False) for cubby in cubbies),
+        "a drawer for each cubby": (_cubby_slots(cubby, is_drawer=True) for cubby in cubbies),
+    }
+
+
+def _cubby_slots(cubby: Opening, is_drawer: bool) -> list[Slot]:
+    return _drawer_slots(cubby, stacked=False) if is_drawer else _divide(cubby, "door", 1, 1)
+
+
 def _free_openings(site: Site, sides: Sequence[int]) -> list[Opening]:
     """The plain openings that no part takes, and that are too large to be a vent or a grip."""
     openings = [
@@ -75,6 +94,10 @@ def _free_openings(site: Site, sides: Sequence[int]) -> list[Opening]:
         and opening.area > SLIGHT**2 * np.ptp(opening.view.bounds[:, :2], axis=0).prod()
         and opening.sides.min() > 4 * FLUSH * opening.view.diagonal
     ]
+    return _unoccupied(site, openings)
+
+
+def _unoccupied(site: Site, openings: Sequence[Opening]) -> list[Opening]:
     taken_shares = overlaps(_cavity_boxes(openings), site.occupied).max(1, initial=0)
     return [opening for opening, share in zip(openings, taken_shares, strict=True) if share <= LOOSE]
 
