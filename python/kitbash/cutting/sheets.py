@@ -23,11 +23,6 @@ def at_height(points: Floats, heights: Floats | float) -> Floats:
     return np.column_stack([points[:, :2], np.broadcast_to(heights, len(points))])
 
 
-def rectangle_ring(low: Floats, high: Floats) -> Floats:
-    """The corners (4, 2) of a rectangle, anticlockwise from its lower left."""
-    return np.array([low[:2], (high[0], low[1]), high[:2], (low[0], high[1])])
-
-
 def fill_ring(ring: Floats) -> Floats:
     """A fan of triangles over a convex `ring`. They face the viewer if it is anticlockwise."""
     hub = np.broadcast_to(ring[0], ring[2:].shape)

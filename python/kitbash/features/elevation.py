@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kitbash.features.cavities import wall_distances
+from kitbash.features.fields import Fields
 from kitbash.features.handles import face_under
 from kitbash.features.pieces import Pieces
 from kitbash.features.seams import Seams
@@ -21,8 +22,9 @@ from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import affine, apply
 from kitbash.model.mesh import Mesh
 
-CELLS = 360  # along the mesh's diagonal
-FAR = 2.0 * CELLS  # a coordinate that is outside the mesh
+CELLS = 360  # along the mesh's diagonal, at a zoom of 1
+MAX_ZOOM = 4
+FAR = 2.0 * CELLS * MAX_ZOOM  # a coordinate that is outside the mesh
 BORDER = 6  # empty cells all round, so that the silhouette is a seam like any other
 KINK = 0.01  # a change of slope between cells that is a seam; a gently bowed door has a third of it
 NOISE = 6  # times the median change of slope, which on a scan is its noise
@@ -40,6 +42,7 @@ class Elevation:
     """The view down the third row of `frame`. Cell (i, j) is at `origin + (i, j) * pitch` in that frame."""
 
     pieces: Pieces
+    zoom: int
     frame: Floats
     origin: Floats  # (3,); its z is a cell behind the back of the mesh
     pitch: float
@@ -49,9 +52,9 @@ class Elevation:
     creases: Floats  # (k, 2, 3): those that show and run along x or y, in cells
 
     @staticmethod
-    def of(pieces: Pieces, side: int) -> Elevation:
+    def of(pieces: Pieces, side: int, zoom: int) -> Elevation:
         surface = pieces.surface
-        pitch = surface.size / CELLS
+        pitch = surface.size / (CELLS * zoom)
         counts = np.ceil(np.ptp(surface.box, axis=0) / pitch).astype(int) + 2 * BORDER
 
         # A height map keeps the highest point of each cell, which closes gaps. So it is drawn twice as fine, and the
@@ -63,7 +66,7 @@ class Elevation:
 
         seams, creases = _find_seams(heights, (pieces.creases @ fine.frame.T - origin) / pitch)
         boxes = (pieces.bounds_in(fine.frame) - origin) / pitch
-        return Elevation(pieces, fine.frame, origin, pitch, heights, seams, boxes, creases)
+        return Elevation(pieces, zoom, fine.frame, origin, pitch, heights, seams, boxes, creases)
 
     @property
     def to_world(self) -> Floats:
@@ -81,6 +84,10 @@ class Elevation:
         return np.array([self.boxes[:, 0].min(0), self.boxes[:, 1].max(0)])
 
     @property
+    def faces_up(self) -> bool:
+        return bool(self.frame[2, 2] > 0.7)
+
+    @property
     def depth(self) -> float:
         return float(self.bounds[1, 2])
 
@@ -88,6 +95,10 @@ class Elevation:
     def filled_area(self) -> int:
         """How many cells show the mesh."""
         return int(np.count_nonzero(self.heights))
+
+    @cached_property
+    def fields(self) -> Fields:
+        return Fields(~self.seams.cells & (self.heights > 0))
 
     @cached_property
     def seam_area(self) -> int:

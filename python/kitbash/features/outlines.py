@@ -15,7 +15,10 @@ DRAWN = 0.72  # share of each side that must be a seam; the rest is rounded corn
 UNBROKEN = 0.97  # share of a line across a rectangle that is a seam, if it divides the rectangle
 LEAST_SHOWN = 0.08  # of a piece's rectangle: a frame shows this much, and a hidden piece less
 SAME = 0.9  # overlap above which two outlines are mouldings of one front
-MAX_OUTLINES = 160  # on one side; each is then measured in detail
+MAX_OUTLINES = 160  # on one side, for each step of zoom; each is then measured in detail
+MAX_LINES = 44  # each way; the number of rectangles grows with its fourth power
+MAX_ZOOMED_LINES = 60
+MAX_RANKED = 20_000  # drawn rectangles that are compared with each other
 
 # Drawn rectangles are ranked by the sum of their four sides' shares of seam, and by these.
 DIVIDED_PENALTY = 0.3  # for each direction in which a seam divides it
@@ -25,9 +28,12 @@ SPREAD = np.indices((7, 7)).reshape(2, -1).T / 6 - 0.5  # points over a unit squ
 
 
 def find_outlines(view: Elevation) -> Floats:
-    """Distinct rectangles (n, 2, 2): first those of the pieces that show, then the best drawn and least divided."""
-    outlines = np.concatenate([_outline_pieces(view), _outline_seams(view.seams)])
-    return drop_repeats(outlines[is_large(outlines)])
+    """Distinct rectangles (n, 2, 2): of the pieces that show, then the best drawn and least divided, then islands."""
+    lines = MAX_LINES if view.zoom == 1 else MAX_ZOOMED_LINES
+    outlines = np.concatenate([_outline_pieces(view), _outline_seams(view.seams, lines)])
+    outlines = drop_repeats(outlines[is_large(outlines)], MAX_OUTLINES * view.zoom)
+    islands = view.fields.find_islands()
+    return drop_repeats(np.concatenate([outlines, islands[is_large(islands)]]), 2 * MAX_OUTLINES * view.zoom)
 
 
 def is_large(outlines: Floats) -> Flags:
@@ -35,10 +41,10 @@ def is_large(outlines: Floats) -> Flags:
     return (sides.min(-1) >= LEAST_SIDE) & (np.linalg.norm(sides, axis=-1) >= LEAST_DIAGONAL)
 
 
-def drop_repeats(outlines: Floats) -> Floats:
-    """Keep each outline that is unlike all before it."""
+def drop_repeats(outlines: Floats, most: int = MAX_OUTLINES) -> Floats:
+    """Keep each outline that is unlike all before it, up to `most` of them."""
     kept: list[Floats] = []
-    while len(outlines) and len(kept) < MAX_OUTLINES:
+    while len(outlines) and len(kept) < most:
         kept.append(outlines[0])
         outlines = outlines[iou(outlines[0], outlines) < SAME]
     return np.reshape(kept, (-1, 2, 2))
@@ -56,10 +62,10 @@ def _outline_pieces(view: Elevation) -> Floats:
     return outlines[order[shares_shown[order] > LEAST_SHOWN]]
 
 
-def _outline_seams(seams: Seams) -> Floats:
+def _outline_seams(seams: Seams, most_lines: int) -> Floats:
     """Every rectangle whose four sides are seams, the best first."""
-    xs = seams.longest_lines(0)
-    ys = seams.longest_lines(1)
+    xs = seams.longest_lines(0, most_lines)
+    ys = seams.longest_lines(1, most_lines)
     upright = seams.share(0, xs[:, None, None], ys[:, None], ys[None])  # by x, bottom, top
     level = seams.share(1, ys[:, None, None], xs[:, None], xs[None])  # by y, left, right
 
@@ -76,7 +82,7 @@ def _outline_seams(seams: Seams) -> Floats:
     divisions += _is_divided(xs, upright[:, bottom, top], outlines[..., 0])
     divisions += _is_divided(ys, level[:, left, right], outlines[..., 1])
     costs = DIVIDED_PENALTY * divisions - drawn - AREA_BONUS * np.log(np.maximum(area_of(outlines), 1))
-    return outlines[np.argsort(costs, kind="stable")]
+    return outlines[np.argsort(costs, kind="stable")[:MAX_RANKED]]
 
 
 def _is_divided(lines: Ints, shares: Floats, spans: Floats) -> Flags:

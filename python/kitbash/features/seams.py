@@ -11,7 +11,6 @@ from kitbash.geometry.arrays import Flags, Floats, Ints
 
 SHORTEST = 7  # cells: a shorter seam is a corner of some detail, and starts no line
 SPACING = 2  # cells: seams that are no farther apart are the two sides of one groove
-MAX_LINES = 44  # each way; the number of rectangles grows with its fourth power
 
 
 class Seams:
@@ -32,8 +31,8 @@ class Seams:
         counts = self._running_counts[axis]
         return (counts[line, end] - counts[line, start]) / np.maximum(end - start, 1)
 
-    def longest_lines(self, axis: int) -> Ints:
-        """The coordinates along `axis` at which the longest seams lie, in rising order."""
+    def longest_lines(self, axis: int, most: int) -> Ints:
+        """The coordinates along `axis` at which the `most` longest seams lie, in rising order."""
         from scipy import ndimage
 
         long_seams = ndimage.minimum_filter1d(self._maps[axis], SHORTEST, axis=1)
@@ -48,4 +47,4 @@ class Seams:
         for line in np.argsort(-lengths, kind="stable").tolist():
             if is_border[line] and all(abs(line - other) > SPACING for other in lines):
                 lines.append(line)
-        return np.sort(np.array(lines[:MAX_LINES], int))
+        return np.sort(np.array(lines[:most], int))

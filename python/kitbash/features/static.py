@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from kitbash.errors import KitbashError
 from kitbash.features.elevation import Elevation
 from kitbash.features.pieces import Pieces
 from kitbash.features.views import BOTTOM, TOP, WALLS
+from kitbash.features.zoom import choose_zoom
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.model.asset import Asset
@@ -33,12 +36,19 @@ class StaticMesh:
         self.surface = self.pieces.surface
         if not self.surface.areas.any():
             raise KitbashError(f"{asset.file}: its triangles have no area, so there is nothing to open.")
-        self._elevations: dict[int, Elevation] = {}
+        self._elevations: dict[tuple[int, int], Elevation] = {}
 
     def view(self, side: int) -> Elevation:
-        if side not in self._elevations:
-            self._elevations[side] = Elevation.of(self.pieces, side)
-        return self._elevations[side]
+        return self._draw(side, self._zoom)
+
+    @cached_property
+    def _zoom(self) -> int:
+        return choose_zoom(self._draw)
+
+    def _draw(self, side: int, zoom: int) -> Elevation:
+        if (side, zoom) not in self._elevations:
+            self._elevations[side, zoom] = Elevation.of(self.pieces, side, zoom)
+        return self._elevations[side, zoom]
 
     def side(self, facing: Floats) -> int:
         """The wall, top or bottom whose outward direction is nearest to `facing`."""

@@ -13,7 +13,7 @@ from kitbash.features.views import TOP
 from kitbash.geometry.rectangles import area_of
 from kitbash.placement.occupant import Occupant
 from kitbash.roles.front.finding.names import is_named_to_open
-from kitbash.roles.front.finding.region import Region
+from kitbash.roles.front.finding.region import RIM, Region
 
 # In log odds.
 WITH_HANDLE = 1.4  # for a lid with a handle at one edge
@@ -22,19 +22,21 @@ PLAIN = 0.4  # for any other
 LEAST_AREA = 0.4  # of the mesh, seen from above
 HANDLE_AREA = 0.1  # of the lid: what covers more is something that stands on a top
 OFF_CENTRE = 0.2  # of the lid's side: a handle that is nearer the middle shows no edge to open
+DOMED = 0.1  # of the lid's shorter side: how far an edge lies below its face, if it is domed
 HOLLOW = 0.35  # of the height of the lid's underside: the free space over the probes, which are 0.4 below it
 LEAST_HOLLOW = 0.15  # of the mesh's height
 
 
 def find_lid(static: StaticMesh) -> Occupant | None:
-    """A plain top covers a hollow too, so a lid also needs a name or a handle."""
+    """A plain top covers a hollow too, so a lid also needs a name, a handle or a dome."""
     view = static.view(TOP)
     for outline in sorted(find_outlines(view), key=lambda outline: -area_of(outline)):
         region = Region(view, outline)
         if not region.is_on_mesh or area_of(outline) < LEAST_AREA * view.filled_area:
             continue
+        is_domed = region.median_level - region.rim_heights(-RIM).min() > DOMED * region.size.min()
         has_handle = len(region.handles) == 1 and region.proud.mean() < HANDLE_AREA
-        if (has_handle or is_named_to_open(static, region)) and _covers_hollow(region):
+        if (has_handle or is_domed or is_named_to_open(static, region)) and _covers_hollow(region):
             return _hinge_lid(region, has_handle)
     return None
 

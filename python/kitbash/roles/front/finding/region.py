@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from kitbash.features.elevation import FAR, INWARD, Elevation
+from kitbash.features.elevation import FAR, INWARD, OUTWARD, Elevation
 from kitbash.features.handles import find_protrusions
 from kitbash.features.outlines import LEAST_SIDE, SAME, SPREAD
 from kitbash.geometry.arrays import Flags, Floats, Ints
@@ -19,6 +19,7 @@ LEFT, BOTTOM, RIGHT, TOP = EDGES = range(4)
 PROUD = 2.2  # cells by which a handle stands off its front; a raised field has less
 RIM = 3  # cells from an outline at which the heights on either side of it are read, clear of its bevel
 STRAY = 1.5  # cells by which a piece may pass an outline and still lie within it
+STOUTEST = 0.35  # of its shorter side: the thickest wall that a door may go right through
 OVERHANG = 0.95  # share of a row of cells that stands proud, where that row is the edge of a worktop
 
 # What stands proud is no handle if it is a speck, a moulding, or far less bulky than the best.
@@ -30,7 +31,8 @@ LESSER = 0.3  # of the bulk of the most prominent handle
 
 def upper_median(values: Floats, axis: int | None = None) -> Floats:
     """A median that is always one of the values, and never halfway up a step between two."""
-    return np.asarray(np.quantile(values, 0.5, axis=axis, method="higher"))
+    ordered = np.sort(values, axis=axis)
+    return np.asarray(ordered.take(ordered.shape[axis or 0] // 2, axis=axis))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +72,23 @@ class Region:
 
     def rim_heights(self, outward: int) -> Floats:
         """The median height along each of EDGES, once it is moved `outward`. It is 0 off the mesh."""
+        return self.rim_profiles(np.array([outward]))[0]
+
+    def rim_profiles(self, steps: Ints) -> Floats:
+        """The `rim_heights` (k, 4) at each of several `steps` outward."""
         left, bottom, right, top = self.edge_cells
-        columns = self.view.heights[:, bottom:top].take([left - outward, right + outward], axis=0, mode="clip")
-        rows = self.view.heights[left:right].take([bottom - outward, top + outward], axis=1, mode="clip")
-        return np.column_stack([upper_median(columns, axis=1), upper_median(rows, axis=0)]).ravel()
+        heights = self.view.heights
+        xs = np.clip([left - steps, right + steps], 0, heights.shape[0] - 1)
+        ys = np.clip([bottom - steps, top + steps], 0, heights.shape[1] - 1)
+        lefts, rights = upper_median(heights[xs, bottom:top], axis=2)
+        bottoms, tops = upper_median(heights[left:right, ys], axis=0)
+        return np.column_stack([lefts, bottoms, rights, tops])
 
     @cached_property
     def low_level(self) -> float:
         """The height of its recesses: a twentieth of it lies lower."""
-        return float(np.quantile(self.heights[::2, ::2], 0.05, method="higher"))
+        ordered = np.sort(self.heights[::2, ::2], axis=None)
+        return float(ordered[int(np.ceil(0.05 * (len(ordered) - 1)))])
 
     @cached_property
     def median_level(self) -> float:
@@ -129,11 +139,26 @@ class Region:
         overlaps = iou(self.outline, self.view.piece_outlines[pieces])
         return int(pieces[overlaps.argmax()]) if overlaps.max(initial=0) > SAME else None
 
+    @cached_property
+    def rear_level(self) -> float:
+        """The height of what shows from behind, but for small things that stand out there."""
+        heights = np.sort(self.view.distances(self.spread_points(0, 0.8), OUTWARD))
+        return min(float(heights[np.isfinite(heights).sum() // 5]), self.median_level)
+
+    @property
+    def stoutness(self) -> float:
+        """How thick the whole mesh is there, as a share of the region's shorter side."""
+        return (self.median_level - self.rear_level) / float(self.size.min())
+
     @property
     def room(self) -> Floats:
-        """The box (4, 4) that no other part may share: its outline, in a thin layer at the very front of the mesh."""
+        """The box (4, 4) that no other part may share: its outline, in a thin layer at the very front of the mesh.
+
+        Where the mesh is thin the box goes right through, or a room's door would be found once from each side.
+        """
         low, high = self.outline
-        return self.view.box_between(np.append(low, 0.98 * self.view.depth), np.append(high, self.view.depth))
+        back = 0 if self.stoutness < STOUTEST else 0.98 * self.view.depth
+        return self.view.box_between(np.append(low, back), np.append(high, self.view.depth))
 
     def holds(self, boxes: Floats, margin: float = STRAY) -> Flags:
         """Which of `boxes` (..., 2, 3) lie within the outline, seen from the front."""

@@ -21,7 +21,7 @@ def snap_to_edges(region: Region) -> Floats:
     crease_starts = view.creases.min(1)
     crease_ends = view.creases.max(1)
     is_silhouette = region.rim_heights(RIM) == 0
-    profiles = np.array([region.rim_heights(outward) for outward in range(-1, BEVEL + 2)])
+    profiles = region.rim_profiles(np.arange(-1, BEVEL + 2))
 
     edges = np.zeros(4)
     for edge in EDGES:

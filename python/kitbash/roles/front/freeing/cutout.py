@@ -7,25 +7,32 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kitbash.cutting.entry import FrontEntry
+from kitbash.cutting.prism import Border
 from kitbash.cutting.workpiece import KERF
-from kitbash.errors import KitbashError
-from kitbash.features.elevation import UPWARD, Elevation
+from kitbash.features.elevation import FAR, INWARD, UPWARD, Elevation
 from kitbash.features.static import StaticMesh
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.rectangles import area_of, grown, shared_area, side_lengths
 from kitbash.roles.front.finding.behind import has_drawer_box
 from kitbash.roles.front.finding.region import PROUD, Region
+from kitbash.roles.front.finding.shape import fit_border, trace_border
+from kitbash.roles.front.freeing.listed import locate_region
 from kitbash.roles.front.freeing.own_box import find_box_pieces, find_underside
-from kitbash.roles.front.freeing.thickness import SLACK, find_back
+from kitbash.roles.front.freeing.thickness import OWN_FACE, SLACK, Back, find_back, has_own_back
+
+RIM_WIDTH = 0.08  # of a front's shorter side: its rim, whose back lies on the body
+FITTING = 0.3  # of each side of a front: the largest hasp or hinge
+BULGE = 0.5  # of a front's shorter side: the deepest piece of its face
 
 
 @dataclass(frozen=True, eq=False)
 class Cutout:
     entry: FrontEntry
     region: Region
-    back: float  # the height of the cut behind it
+    border: Border
+    back: Back
     pieces: Flags  # those that go with it whole
-    has_back: bool = False  # it has a face of its own at `back`
+    is_separate: bool = False  # they are all of it, so the body only has to make room
     has_box: bool = False  # it is a drawer, and has a box of its own
     underside: Floats | None = None  # the bounds (2, 3) of a drawer's box that shows from below, and is cut out with it
 
@@ -45,32 +52,57 @@ class Cutout:
 
 
 def plan_cutout(static: StaticMesh, entry: FrontEntry) -> Cutout:
-    region = _locate_region(static, entry)
+    region = locate_region(static, entry)
     view = region.view
-    back = find_back(region)
     handles = _find_handle_pieces(region)
     within = region.holds(view.boxes, margin=1) | handles
-    is_before_cut = view.boxes[:, 0, 2] > back.height - 2 * SLACK
-    slab = Cutout(entry, region, back.height, within & is_before_cut, back.is_closed)
+    back = find_back(region, may_pierce=entry.joint == "hinge")
+    pieces = within if back.pierces else within & (view.boxes[:, 0, 2] > back.height - 2 * SLACK)
     if entry.joint == "hinge":
-        return slab
+        return _fit_to_pieces(Cutout(entry, region, trace_border(region), back, pieces), within, handles)
 
+    slab = Cutout(entry, region, Border.around(region.outline), back, pieces)
     box_pieces = find_box_pieces(region, within, handles, back.height)
     if box_pieces is not None:
-        return replace(slab, pieces=box_pieces, has_box=True)
+        return replace(slab, pieces=box_pieces, has_box=True, is_separate=_make_face(slab, box_pieces))
     underside = find_underside(region, back.height)
-    return replace(slab, underside=underside, has_box=underside is not None and has_drawer_box(region))
+    if underside is not None:
+        return replace(slab, underside=underside, has_box=has_drawer_box(region))
+    return _fit_to_pieces(slab, within, handles)
 
 
-def _locate_region(static: StaticMesh, entry: FrontEntry) -> Region:
-    view = static.view(static.side(np.array(entry.facing)))
-    centre = view.cells(entry.centre)[:2]
-    half_size = np.array(entry.size) / view.pitch / 2
-    outline = np.clip([centre - half_size, centre + half_size], *view.bounds[:, :2])
-    region = Region(view, outline)
-    if not region.is_on_mesh:
-        raise KitbashError("its `centre` and `size` cover too little of the mesh, seen from `facing`. Correct them.")
-    return region
+def _fit_to_pieces(slab: Cutout, within: Flags, handles: Flags) -> Cutout:
+    """Where pieces of its own make a front's face, they give it its border and its back. Others are cut as `slab`."""
+    region = slab.region
+    view = region.view
+    backs, fronts = view.boxes[..., 2].T
+
+    # A porthole's glass and a lid's hasp reach in past the cut, and go along whole.
+    is_shown = np.isin(np.arange(view.pieces.count), region.shown_pieces)
+    is_fitting = (side_lengths(view.piece_outlines) < FITTING * region.size).all(1)
+    crosses_cut = (fronts > slab.back.height + 1) & (fronts - backs < BULGE * region.size.min())
+    pieces = slab.pieces | (within & crosses_cut & (is_shown | is_fitting))
+    if not _make_face(slab, pieces):
+        return slab
+
+    panel = view.pieces.mesh(pieces & ~handles if (pieces & ~handles).any() else pieces)
+    points = view.cells(panel.vertices)
+    border = fit_border(region, points)
+    back = slab.back
+    is_on_rim = border.clearances(points) < RIM_WIDTH * region.size.min()
+    if not back.pierces and is_on_rim.any():
+        height = max(back.height, points[is_on_rim, 2].min() + SLACK)
+        if height < region.face - 1:
+            back = Back(height, is_closed=has_own_back(region, panel))
+    return replace(slab, border=border, back=back, pieces=pieces, is_separate=True)
+
+
+def _make_face(slab: Cutout, pieces: Flags) -> bool:
+    """Whether `pieces` are nearly all that shows of the front, clear of its corners."""
+    view = slab.view
+    distances, shown = view.cast(slab.region.spread_points(FAR), INWARD)
+    is_face = FAR - distances > slab.back.height
+    return bool(is_face.any() and pieces[shown[is_face]].any(1).mean() > OWN_FACE)
 
 
 def _find_handle_pieces(region: Region) -> Flags:

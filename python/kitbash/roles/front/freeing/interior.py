@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.cutting import sheets
+from kitbash.cutting.prism import ROUND_SIDES, Border
 from kitbash.cutting.workpiece import KERF
 from kitbash.features.elevation import FAR, INWARD, OUTWARD
 from kitbash.geometry.arrays import Flags, Floats
@@ -23,21 +24,24 @@ OPEN = 0.7  # share of the middle of an opening that must have that room; shelve
 WALLED = 0.35  # of a compartment's side: where the body falls shorter of it than this, the body is open
 STEPS = 40  # along the depth, at which the outside of the body is measured
 
-# The floor, right wall, ceiling and left wall of a compartment: the axis that each faces along, and in which direction.
-SIDES = ((1, -1), (0, 1), (1, 1), (0, -1))
-FLOOR = 0
+# The right wall, ceiling, left wall and floor of a compartment: the axis that each faces along, and in which direction.
+SIDES = ((0, 1), (1, 1), (0, -1), (1, -1))
+FLOOR = 3
 
 
 class Compartment(NamedTuple):
     box: Floats  # (2, 3)
     is_walled: Flags  # whether the body closes each of SIDES
+    mouth: Border  # within the box, and of its front's shape
 
 
 def has_room(leaf: Leaf, body: Mesh) -> bool:
     """Whether the body has an inside there. The far wall of an empty shell does not count: it has only one face."""
+    if leaf.cutout.back.pierces:
+        return True
     region = leaf.cutout.region
     view = region.view
-    start = leaf.cutout.back - SLACK
+    start = leaf.cutout.back.height - SLACK
     far_wall = start - view.distances(region.spread_points(start), INWARD, body)
     outside = view.distances(region.spread_points(0), OUTWARD, body)
     is_deep = np.mean(far_wall < region.face - ROOMY * view.depth) > OPEN
@@ -47,14 +51,16 @@ def has_room(leaf: Leaf, body: Mesh) -> bool:
 
 def plan_compartment(leaf: Leaf, body: Mesh, leaves: Sequence[Leaf]) -> Compartment | None:
     """The largest box behind the front that stays within the body, and leaves the other `leaves` their share."""
-    back = leaf.cutout.back
+    back = leaf.cutout.back.height
     upper_right, upper_left, lower_left, lower_right = leaf.corners
     low = np.maximum(lower_left, (upper_left[0], lower_right[1]))
     high = np.minimum(upper_right, (lower_right[0], upper_left[1]))
+    if _is_rounded(leaf):
+        low, high = leaf.cutout.region.outline
     wall = min(WALL, 0.1 * (high - low).min())
     mouth = grown(np.array([low, high]), -wall)
 
-    far_end = _find_far_end(leaf, body, wall)
+    far_end = _find_far_end(leaf, wall)
     if any(_is_in_the_way(other, leaf, mouth) for other in leaves):
         far_end = max(far_end, leaf.cutout.view.depth / 2 + wall)
     if back - far_end < 2 * WALL or wall <= 0:
@@ -71,38 +77,49 @@ def line_compartment(leaf: Leaf, compartment: Compartment, finish: Finish | None
     is_lined = compartment.is_walled.copy()
     is_lined[FLOOR] |= leaf.cutout.entry.joint == "hinge"
     mouth_height = high[2] - SLACK
-    mouth = sheets.at_height(sheets.rectangle_ring(low, high), mouth_height)
+    mouth = sheets.at_height(compartment.mouth.ring, mouth_height)
     far_end = sheets.at_height(mouth, low[2])
-    outer_ring = sheets.at_height(leaf.ring, mouth_height)
-    inner_ring = sheets.at_height(np.clip(leaf.ring, low, high), mouth_height)
-
-    ledge = sheets.join_rings(outer_ring, inner_ring)
-    walls = sheets.join_rings(mouth, far_end)[np.tile(is_lined, 2)]
+    if _is_rounded(leaf):
+        ledge = sheets.join_rings(sheets.at_height(leaf.cutout.border.ring, mouth_height), mouth)
+    else:
+        inner_ring = sheets.at_height(np.clip(leaf.ring, low, high), mouth_height)
+        ledge = sheets.join_rings(sheets.at_height(leaf.ring, mouth_height), inner_ring)
+    sides = (compartment.mouth.normals @ Border.around(mouth).normals.T).argmax(1)
+    walls = sheets.join_rings(mouth, far_end)[np.tile(is_lined[sides], 2)]
     return sheets.make_meshes(leaf.cutout.view, [ledge, walls, sheets.fill_ring(far_end)], finish)
 
 
 def close_cut(leaf: Leaf, body: Mesh, finish: Finish | None) -> list[Mesh]:
-    """The faces that close the cut round an inset front, as high as the body stands beside it."""
+    """The faces that close the cut round an inset front, as thick as the body is beside it."""
     cutout = leaf.cutout
-    opening = grown(cutout.region.outline, 2 * SLACK)
-    ring = sheets.rectangle_ring(*opening)
-    beside = sheets.rectangle_ring(*grown(opening, KERF))
+    ring = cutout.border.grown(2 * SLACK).ring
+    beside = cutout.border.grown(2 * SLACK + KERF).ring
     walls = []
     for corner in range(len(ring)):
         following = (corner + 1) % len(ring)
         probes = sheets.at_height(np.linspace(beside[corner], beside[following], 11)[1:-1], FAR)
-        top = min(FAR - cutout.view.distances(probes, INWARD, body).max(), cutout.region.face)
-        if top > cutout.back:
-            walls.append(sheets.raise_wall(ring[following], ring[corner], cutout.back, top))
+        top = FAR - cutout.view.distances(probes, INWARD, body).max()
+        if cutout.back.pierces:
+            bottom = cutout.view.distances(sheets.at_height(probes, 0), OUTWARD, body).max()
+        else:
+            bottom = cutout.back.height
+            top = min(top, cutout.region.face)
+        if top > bottom:
+            walls.append(sheets.raise_wall(ring[following], ring[corner], bottom, top))
     return sheets.make_meshes(cutout.view, walls, finish) if walls else []
 
 
-def _find_far_end(leaf: Leaf, body: Mesh, wall: float) -> float:
-    """The height that is a `wall` within most of the body's back; or the cut's own, if no body lies behind it."""
+def _is_rounded(leaf: Leaf) -> bool:
+    """Whether its compartment is to be rounded too. A drawer's is always a box."""
+    return leaf.cutout.entry.joint == "hinge" and not leaf.cutout.border.is_rectangle
+
+
+def _find_far_end(leaf: Leaf, wall: float) -> float:
+    """The height that is a `wall` within most of the mesh's back; or the cut's own, if nothing lies behind it."""
     region = leaf.cutout.region
-    outside = region.view.distances(region.spread_points(0, 0.8), OUTWARD, body)
-    outside = outside[outside < leaf.cutout.back]
-    return float(np.quantile(outside, 0.8) + wall) if len(outside) else leaf.cutout.back
+    outside = region.view.distances(region.spread_points(0, 0.8), OUTWARD)
+    outside = outside[outside < leaf.cutout.back.height]
+    return float(np.quantile(outside, 0.8) + wall) if len(outside) else leaf.cutout.back.height
 
 
 def _is_in_the_way(other: Leaf, leaf: Leaf, mouth: Floats) -> bool:
@@ -118,7 +135,7 @@ def _fit_within_body(leaf: Leaf, body: Mesh, mouth: Floats, far_end: float, wall
     """Narrow a compartment to the body's outside, and end it where the body tapers."""
     region = leaf.cutout.region
     mouth = mouth.copy()
-    heights = np.linspace(leaf.cutout.back - 1, far_end, STEPS)
+    heights = np.linspace(leaf.cutout.back.height - 1, far_end, STEPS)
     is_within = np.ones(STEPS, bool)
     is_walled = np.zeros(len(SIDES), bool)
     for side, (axis, outward) in enumerate(SIDES):
@@ -136,4 +153,8 @@ def _fit_within_body(leaf: Leaf, body: Mesh, mouth: Floats, far_end: float, wall
             is_within &= body_reaches > reach - 1
     is_within[: STEPS // 3] = True  # a groove or a bevel near the front does not end it
     end = heights[np.cumprod(is_within).sum() - 1]
-    return Compartment(np.column_stack([mouth, (end, leaf.cutout.back)]), is_walled)
+    border = Border.around(mouth)
+    if _is_rounded(leaf):
+        shares = (leaf.cutout.border.ring - region.outline[0]) / region.size
+        border = Border.around(mouth[0] + shares * side_lengths(mouth), ROUND_SIDES)
+    return Compartment(np.column_stack([mouth, (end, leaf.cutout.back.height)]), is_walled, border)

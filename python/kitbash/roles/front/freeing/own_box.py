@@ -7,9 +7,10 @@ import numpy as np
 from kitbash.cutting import sheets
 from kitbash.features.cavities import HIGH_Y, HIGH_Z, is_open_only
 from kitbash.features.elevation import FAR, LEFTWARD, RIGHTWARD, UPWARD
-from kitbash.features.pieces import WHOLE
+from kitbash.features.pieces import PATCH, WHOLE
 from kitbash.geometry.arrays import Flags, Floats, true_runs
 from kitbash.geometry.transforms import unit
+from kitbash.roles.front.finding.behind import has_drawer_box
 from kitbash.roles.front.finding.region import STRAY, Region
 
 BEHIND = 6  # a piece of the box begins within this much of the front
@@ -40,6 +41,7 @@ def find_box_pieces(region: Region, within: Flags, handles: Flags, back: float) 
     reach_front = within & (lows[:, 2] > BACK_WALL) & (highs[:, 2] > back - BEHIND)
     box_end = lows[reach_front, 2].min(initial=FAR)
     pieces = reach_front | (within & (lows[:, 2] > box_end - 1))
+    pieces &= ~((lows[:, 1] > _find_wall_tops(region, back) - MARGIN) & (lows[:, 2] < back - BEHIND))
     return pieces if _is_box(region, pieces, back) else None
 
 
@@ -75,8 +77,18 @@ def find_underside(region: Region, back: float) -> Floats | None:
 
     floor = min(floors_across[first:last].min(), floors_along[:, start:end].min())
     low = (max(left_side - STEP - MARGIN, left), floor - MARGIN / 3, far_end - STEP - MARGIN)
+    ceiling = region.centre[1] + view.distances((region.centre[0], region.centre[1], middle), UPWARD)
+    top = min(top, ceiling, _find_wall_tops(region, back) + 2 * MARGIN) if has_drawer_box(region) else top
     high = (min(right_side + STEP + MARGIN, right), top - MARGIN, back)
     return np.array([low, high])
+
+
+def _find_wall_tops(region: Region, back: float) -> float:
+    """The y at which the side walls of a box end. What lies above it is the body's: a kicker, a rail or a shelf."""
+    view = region.view
+    probe = np.append(region.centre - (0, 0.1 * region.size[1]), back - 0.15 * view.depth)
+    distances, pieces = view.cast(probe, [LEFTWARD, RIGHTWARD])
+    return float(view.boxes[pieces[:, PATCH], 1, 1].max()) if np.isfinite(distances).all() else FAR
 
 
 def _trace_underside(region: Region, xs: Floats, zs: Floats) -> Floats:

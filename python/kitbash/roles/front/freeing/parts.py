@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from kitbash.cutting.clip import box_planes, split
+from kitbash.cutting.clip import split
 from kitbash.cutting.entry import BODY, FrontEntry
-from kitbash.cutting.workpiece import KERF, Workpiece, cutting
-from kitbash.features.elevation import OUTWARD
+from kitbash.cutting.workpiece import KERF, FrontError, Workpiece, cutting
 from kitbash.geometry.arrays import Floats
 from kitbash.model.joint import Freedom, Joint
 from kitbash.model.mesh import Mesh
@@ -18,17 +17,19 @@ from kitbash.roles.front.freeing.drawer_box import borrow_box
 from kitbash.roles.front.freeing.hinge import hang_door
 from kitbash.roles.front.freeing.interior import close_cut, has_room, line_compartment, plan_compartment
 from kitbash.roles.front.freeing.leaf import Leaf, cut_leaf
+from kitbash.roles.front.freeing.listed import check_apart
 from kitbash.tailor.finish import Finish
 
 TRAVEL = 0.75  # of its box's depth: how far a drawer comes out
-UNBOXED = 0.3  # of the mesh's depth: how far a front slides that has no box
 
 
 def cut_fronts(work: Workpiece, entries: Mapping[str, FrontEntry]) -> dict[str, Part]:
+    cutouts = {name: plan_cutout(work.static, entry) for name, entry in entries.items()}
+    check_apart({name: cutout.region for name, cutout in cutouts.items()})
     leaves = {}
-    for name, entry in entries.items():
+    for name, cutout in cutouts.items():
         with cutting(name):
-            leaves[name], work.body = cut_leaf(plan_cutout(work.static, entry), work.whole[name], work.body)
+            leaves[name], work.body = cut_leaf(cutout, work.whole[name], work.body)
     if not work.body:
         return {}
 
@@ -39,13 +40,14 @@ def cut_fronts(work: Workpiece, entries: Mapping[str, FrontEntry]) -> dict[str, 
     for name, leaf in leaves.items():
         cutout = leaf.cutout
         is_door = cutout.entry.joint == "hinge"
-        linings += close_cut(leaf, bare_body, finish)
+        if leaf.cuts_body:
+            linings += close_cut(leaf, bare_body, finish)
 
         has_inside = cutout.has_box or cutout.underside is not None or (is_door and has_room(leaf, bare_body))
         compartment = None if has_inside else plan_compartment(leaf, bare_body, list(leaves.values()))
         if compartment is not None:
-            low, high = compartment.box
-            _, work.body = split(work.body, cutout.view.planes(box_planes(low, high + KERF * OUTWARD)))
+            far_end, mouth_height = compartment.box[:, 2]
+            _, work.body = split(work.body, cutout.view.planes(compartment.mouth.prism(far_end, mouth_height + KERF)))
             linings += line_compartment(leaf, compartment, finish)
 
         if is_door:
@@ -67,11 +69,10 @@ def _make_drawer(
     meshes = leaf.meshes
     if room is not None:
         meshes = meshes + borrow_box(work, view, room, finish)
-        depth = cutout.back - room[0, 2]
+        depth = cutout.back.height - room[0, 2]
     elif cutout.has_box:
-        depth = cutout.back - leaf.bounds[0, 2]
+        depth = cutout.back.height - leaf.bounds[0, 2]
     else:
-        work.warnings.append(f"{name} has no box: the body has no depth behind it.")
-        depth = UNBOXED * view.depth
+        raise FrontError(name, "the mesh has no depth behind it for a drawer. Make it a `hinge`, or delete it.")
     centre = view.world_points([*cutout.region.centre, leaf.bounds[:, 2].mean()])
     return meshes, Freedom(True, centre, view.frame[2], (0.0, float(TRAVEL * depth * view.pitch)))
