@@ -17,6 +17,12 @@ def test_every_encoding_and_line_end_reads_the_same(tmp_path, encoding, line_end
     assert read_data(path) == {"parts": {"Tür": {"from": "a"}}}
 
 
+@pytest.mark.parametrize("name", ["\u0628\u0627\u0628", "\u05d3\u05dc\u05ea", "\U00042440"])
+def test_a_short_file_in_utf_8_is_never_taken_for_a_code_page(tmp_path, name):
+    text = f"o {name}\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
+    assert read_text(put(tmp_path / "a.obj", text.encode())) == text
+
+
 def test_a_code_page_is_read_with_a_warning(tmp_path):
     text = "link_0 hinge Tür\nlink_1 slider étagère"
     warnings = []

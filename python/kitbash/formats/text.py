@@ -19,7 +19,7 @@ from kitbash.formats.limits import MAX_NESTING, MAX_TEXT_BYTES, MAX_VALUES, MAX_
 
 Warn = Callable[[str], None]
 
-# Among all code pages, one accented name in a file of numbers is too little to choose by, and UTF-8 sometimes loses.
+# Among all code pages, one accented name in a file of numbers is too little to choose by.
 ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
 MAX_MESS = 1.0  # the share of a text that may look unlike prose: all of it
 DECLARATION_OR_COMMENT = re.compile(r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|<\?xml\s.*?(?:\?>|\Z)|<!--.*?(?:-->|\Z)", re.DOTALL)
@@ -85,7 +85,8 @@ def decode(data: bytes, path: Path, warn: Warn | None = None) -> str:
     """`data` as text with LF line ends, and without the padding that some editors leave at its end."""
     import charset_normalizer
 
-    match = charset_normalizer.from_bytes(data, cp_isolation=ENCODINGS, threshold=MAX_MESS).best()
+    matches = charset_normalizer.from_bytes(data, cp_isolation=ENCODINGS, threshold=MAX_MESS)  # the likeliest first
+    match = min(matches, key=lambda match: match.encoding != "utf_8", default=None)
     if match is None:
         raise KitbashError(f"{path}: is not text. If it should be, save it as UTF-8.")
     if warn and not match.encoding.startswith(("utf", "ascii")):
