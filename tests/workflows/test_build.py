@@ -28,6 +28,7 @@ def test_the_showpiece_passes_every_check(cabinet):
     assert {name: check["verdict"] for name, check in cabinet.report["checks"].items()} == {
         "fit": "fits",
         "rooted": "rooted",
+        "attached": "attached",
         "collision": "clear",
     }
     assert [part["scale"] for part in cabinet.report["parts"].values()] == pytest.approx(

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
+from kitbash.checks.attached import attached
 from kitbash.checks.bearing import on_bearing
 from kitbash.checks.certificate import Outcome, count_pairs, summarise, survey
 from kitbash.checks.nudge import Nudge, least_nudge
@@ -29,18 +30,21 @@ def resolve(
     trim: bool = False,
     held: Collection[str] = (),
     rough: Collection[str] = (),
+    pinned: Collection[str] = (),
 ) -> tuple[Assembly, list[str], Verdict]:
     """The assembly with its `movable` parts nudged clear where they can be, a note on each change, and its verdict.
 
     If collisions remain and narrower joint ranges would end them, the verdict offers those under `trim`, or, if
     `trim` is set, they are applied. A part that is clear is never moved, unless its parent is.
     None of `held` is shrunk. The `rough` ones, whose places were not measured, may be nudged farther.
+    The `pinned` ones, such as the links of a borrowed robot, move only with their parents.
     """
     for name in movable:
         if name not in assembly.placements:
             raise unknown_name("part", name, assembly.placements)
     state = _Surveyed(assembly, obstacles, margin, _by_names(survey(assembly, obstacles, margin)))
-    state, nudges = _nudge_all(state, [name for name in assembly.placements if name in movable], held, rough)
+    loose = [name for name in assembly.placements if name in movable and name not in pinned]
+    state, nudges = _nudge_all(state, loose, held, rough)
     state = state.with_bearings()
     notes = [f"{name} was {_describe(nudge)} to clear a collision." for name, nudge in nudges.items()]
 
@@ -72,7 +76,9 @@ class _Surveyed:
 
     @cached_property
     def floating(self) -> set[str]:
-        return set(rooted(self.assembly.asset).details["floating"])
+        """The parts that are away from the rest when closed, or from their parents as they move."""
+        adrift = {drift["part"] for drift in attached(self.assembly).details["adrift"]}
+        return adrift | set(rooted(self.assembly.asset).details["floating"])
 
     def pairs(self, chosen: Sequence[Names]) -> list[Pair]:
         return [replace(self.outcomes[names].pair, assembly=self.assembly) for names in chosen]

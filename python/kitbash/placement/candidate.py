@@ -31,6 +31,7 @@ class Candidate:
     energy: float | None = None  # the VDF energy, from 0 to 1, if it was measured
     confidence: float | None = None  # from 0 to 1, that this is a right place; by default it follows from the cost
     held: bool = False  # its size was given, and must stay
+    pinned: bool = False  # it stands exactly on its parent's bearing, so no nudge may move it against that
     rough: bool = False  # its place was searched for and matches only loosely, so a collision may correct it
     tailored: KinematicPart | None = field(default=None, repr=False)  # what `transform` places, if not the part itself
 

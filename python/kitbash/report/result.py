@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
+from kitbash.checks.attached import attached
 from kitbash.checks.resolve import resolve
 from kitbash.checks.rooted import rooted
 from kitbash.design.draft import Draft
@@ -95,11 +96,20 @@ def conclude(
     margin = min((objective.margin for objective in avoided), default=0.0)  # each objective holds to its own as well
     held = [name for name, candidate in draft.candidates.items() if candidate.held]
     rough = [name for name, candidate in draft.candidates.items() if candidate.rough]
-    assembly, nudges, collision = resolve(draft.assembly, draft.candidates, obstacles, margin, trim, held, rough)
+    pinned = [name for name, candidate in draft.candidates.items() if candidate.pinned]
+    assembly, nudges, collision = resolve(
+        draft.assembly, draft.candidates, obstacles, margin, trim, held, rough, pinned
+    )
     # A task decides where its parts go.
     doubtful = [name for name, candidate in draft.candidates.items() if candidate.is_guess and not objectives]
     fit = fit_verdict(drafts, pick, doubtful)
-    checks = {**(checks or {}), "fit": fit, "rooted": rooted(assembly.asset), "collision": collision}
+    checks = {
+        **(checks or {}),
+        "fit": fit,
+        "rooted": rooted(assembly.asset),
+        "attached": attached(assembly),
+        "collision": collision,
+    }
     results, scene = list[Any](), None
     if objectives or assembly.loops:
         from kitbash.report.objectives import assess

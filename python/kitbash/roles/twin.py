@@ -45,7 +45,7 @@ def _carried_layout(request: Request, site: Site) -> Layout:
     """The part as it stood on the parent that it came with. It takes no room from its siblings, which did too."""
     assert site.parent is not None
     transform = site.parent.transform
-    candidate = Candidate(transform, "twin", {"twin": -FAULT_COST}, confidence=1.0)
+    candidate = Candidate(transform, "twin", {"twin": -FAULT_COST}, confidence=1.0, pinned=True)
     socket = Fitted(candidate, transform @ request.exemplar.box)
     point = affine(np.eye(3) * WIDTH * site.surface.size, apply(transform, request.exemplar.centre))
     return Layout([((request,), socket)], point[None], candidate.cost)

@@ -214,5 +214,6 @@ def _rim_level(view: SideView, face: Floats, panel: Panel) -> float:
         upward[:, y2 : y3 + 1].max(1),
     ]
     rim = max(np.sort(edge)[len(edge) // 2] for edge in edges)
-    is_near = rim > panel.level - panel.size[:2].min() / 2
+    thickness = 0.0 if panel.pulls_out else (1 + SLIGHT) * panel.size[2]
+    is_near = rim > panel.level - max(panel.size[:2].min() / 2, thickness)
     return float(min(rim, panel.level)) if is_near else panel.level

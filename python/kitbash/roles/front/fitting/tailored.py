@@ -97,7 +97,7 @@ def _better_pivot(panel: Panel) -> Floats | None:
     hinge = apply(panel.to_panel, panel.freedom.origin)
     is_in_front = hinge[2] >= stile - GAP * panel.size.max()
     is_on_edge = (edge - hinge[:2]) @ panel.hinge < BOARD * panel.size.max()
-    if is_in_front and is_on_edge:
+    if is_on_edge and (is_in_front or panel.front.side == "up"):  # a lid lies on its rim, and has no jamb
         return None
     return apply(np.linalg.inv(_structure(panel).view), np.append(edge, stile))
 
