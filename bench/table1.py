@@ -29,7 +29,8 @@ from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
 from kitbash.placement.request import Request
-from kitbash.variation.instantiate import Instances, Variety, on_distinct_bodies
+from kitbash.variation.choices import Variety
+from kitbash.variation.instantiate import Instances, on_distinct_bodies
 from kitbash.variation.template import Template
 from kitbash.viewer.picture import sheet, thumbnail
 from paper import baselines

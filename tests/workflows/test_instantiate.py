@@ -13,15 +13,16 @@ from kitbash.geometry.transforms import translation
 from kitbash.library.library import Library
 from kitbash.variation import donors
 from kitbash.variation import instantiate as module
-from kitbash.variation.instantiate import Instances, Variety, on_distinct_bodies
+from kitbash.variation.choices import Variety
+from kitbash.variation.instantiate import Instances, on_distinct_bodies
 from kitbash.variation.template import Template
 from mechanisms import four_bar
 
 FURNITURE = ["wardrobe", "nightstand", "table", "bureau", "dresser", "sideboard", "fridge", "oven", "microwave"]
 
 
-def instantiate(asset, library, variety=Variety(bodies=True)):
-    return Instances(asset, library, 0, variety).make(0)
+def instantiate(asset, library, variety=None):
+    return Instances(asset, library, 0, variety or Variety(bodies=True)).make(0)
 
 
 @pytest.fixture(scope="module")
@@ -81,15 +82,15 @@ def test_knobs_go_on_the_old_ones_axes_and_kept_parts_stay(library, monkeypatch)
 
 
 def test_the_part_to_blame_is_changed_and_the_rest_stay(library, monkeypatch):
-    own, real = load("kit:nightstand"), Instances._placed
+    own = load("kit:nightstand")
     first = sources(instantiate(own, library, variety=Variety()))
 
-    def adrift(self, node, part):
-        placed = real(self, node, part)
-        bad = part.file == first["door"] and node.socket.label == "door"
-        return replace(placed, transform=translation((0, -bad, 0)) @ placed.transform)
+    def adrift(self, template, chosen, real=Instances._draft):
+        draft = real(self, template, chosen)
+        is_bad = chosen["door"].placement.source.file == first["door"]
+        return replace(draft, assembly=draft.assembly.moved("door", translation((0, -is_bad, 0))))
 
-    monkeypatch.setattr(Instances, "_placed", adrift)
+    monkeypatch.setattr(Instances, "_draft", adrift)
     second = instantiate(own, library, variety=Variety())
     assert second.ok and sources(second)["door"] != first["door"] and sources(second)["drawer"] == first["drawer"]
 

@@ -21,6 +21,7 @@ from kitbash.batch.notes import Notes
 from kitbash.cli.main import main
 from kitbash.processes import WorkerDiedError
 from kitbash.variation import folder as module
+from kitbash.variation.choices import Chooser
 from kitbash.variation.instantiate import Instances
 from kitbash.viewer import contact_sheet
 
@@ -261,12 +262,12 @@ def test_a_cluster_that_is_not_there_is_bad_input(tmp_path):
 
 
 def test_a_part_is_screened_by_one_worker_for_all(jobs, monkeypatch, reference, tmp_path):
-    def screened(self, template, names, entry):
-        seen.append((names, entry.file, entry.part))
-        return checked(self, template, names, entry)
+    def screened(self, vacancies, link, real=Chooser._measure_flaw):
+        seen.append((*dict(vacancies), link.entry.file, link.entry.part))
+        return real(self, vacancies, link)
 
-    seen, checked = [], Instances._checked_cost
-    monkeypatch.setattr(Instances, "_checked_cost", screened)
+    seen = []
+    monkeypatch.setattr(Chooser, "_measure_flaw", screened)
     monkeypatch.setattr(module._Maker, "_instances", property(module._Maker._instances.func))  # a new one for each job
     vary(FILE, LIBRARY, COUNT, tmp_path)
     assert len(set(seen)) == len(seen) >= COUNT

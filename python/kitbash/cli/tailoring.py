@@ -18,7 +18,9 @@ def add_tailoring_options(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="resize parts by their structure (default: yes, unless --stretch is given)",
     )
-    parser.add_argument("--finish", choices=("own", "body"), help="whose materials the parts have (default: body)")
+    parser.add_argument(
+        "--finish", choices=("own", "body"), help="whose materials the parts have (default: body, for fronts)"
+    )
 
 
 def tailoring_options(args: argparse.Namespace) -> dict[str, Any]:

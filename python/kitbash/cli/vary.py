@@ -46,6 +46,6 @@ def run(args: argparse.Namespace) -> int:
         remedy += ", or allow more --stretch" * (args.tailor is False)
         print(f"The library gave only {total} of {made.wanted} different objects. {remedy}.", file=sys.stderr)
     earlier = f", {made.resumed} of them from before" if made.resumed else ""
-    print(f"{total} different object{'s' * (total != 1)}{earlier}. Rooted and proved clear: {total - len(failed)}.")
+    print(f"{total} different object{'s' * (total != 1)}{earlier}. Passed all checks: {total - len(failed)}.")
     print(f"Wrote {args.out}. Open {args.out / 'index.html'}")
     return 0 if made.ok else UNMET

@@ -11,7 +11,7 @@ from kitbash.design.plan import Plan
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.pipeline.place import place
 from kitbash.placement.candidate import SHARPNESS, Candidate
-from kitbash.placement.request import Site
+from kitbash.placement.request import Request, Site
 from kitbash.progress import track
 from kitbash.tailor.resize import unstretched
 
@@ -29,7 +29,9 @@ class Draft:
 
     @staticmethod
     def of(plan: Plan, candidates: Mapping[str, Candidate]) -> Draft:
-        placed = {name: _placed(plan, name, fit) for name, fit in candidates.items()}
+        placed = {
+            name: place_part(plan.placements[name], plan.requests.get(name), fit) for name, fit in candidates.items()
+        }
         assembly = Assembly(plan.name, {**plan.placements, **placed}, plan.couplings, plan.loops)
         for subtree in plan.subtrees:
             assembly = subtree.tied(assembly)
@@ -40,11 +42,12 @@ class Draft:
         return sum(candidate.cost for candidate in self.candidates.values())
 
 
-def _placed(plan: Plan, name: str, fit: Candidate) -> Placement:
-    source = fit.tailored or plan.placements[name].source
-    if name in plan.requests and plan.requests[name].tailor and not fit.tailored:
+def place_part(unplaced: Placement, request: Request | None, fit: Candidate) -> Placement:
+    """The part where `fit` puts it, and tailored if that was requested."""
+    source = fit.tailored or unplaced.source
+    if request and request.tailor and not fit.tailored:
         source = unstretched(source.unwarped or source, fit.transform)
-    return replace(plan.placements[name], source=source, transform=fit.transform)
+    return replace(unplaced, source=source, transform=fit.transform)
 
 
 def assemble(plan: Plan, seed: int = 0, most: int = 1, ceiling: float = np.inf) -> list[Draft]:

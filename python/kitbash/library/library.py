@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +15,7 @@ from kitbash.errors import KitbashError
 from kitbash.formats.load import KIT
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.frames import CUBE_ROTATIONS
+from kitbash.library.chains import ChainLink, link_parts
 from kitbash.library.entry import Entry, Row
 from kitbash.library.index import Index, index_file, index_folder, index_kit
 from kitbash.library.meaning import Meaning
@@ -25,6 +27,7 @@ Place = str | os.PathLike[str]
 
 CANDIDATES = 50  # for each node, as in the paper
 WRONG_WORDS = 4.0  # the distance of a part that has none of the words: as much as one side off by a factor of ten
+OTHER_NAME = 1.0  # and of one that has none of a hint's: "boom" and "arm" may well be the same thing
 DEPTH_WEIGHT = 0.5  # of a drawer's depth against its aspect: a shallow drawer still fits
 
 
@@ -42,6 +45,7 @@ class Library:
         self.warnings = (*warnings, *(f"skipped {record.fault}" for record in records.values() if record.fault))
         self._rows = [(file, Row(*row)) for file, record in records.items() for row in record.rows]
         self._entries: dict[int, Entry] = {}
+        self._links: dict[str, dict[str, ChainLink]] = {}
 
     @staticmethod
     def open(folders: Place | Iterable[Place], exclude: Iterable[Place] = ()) -> Library:
@@ -79,6 +83,8 @@ class Library:
             if query.meaning:  # a word that is there still beats one that is merely near
                 scores = (scores + np.clip(self._meaning.scores(query.text)[self._names[1]], 0, 1) * 3) / 4
             admitted, extra = admitted & (scores > 0), WRONG_WORDS * (1 - scores)
+        if query.hint.strip() and len(self):
+            extra += OTHER_NAME * (1 - self._spelling.scores(query.hint)[self._names[1]])
         rows = np.flatnonzero(admitted)
         distances, turns = query.distances(joints[rows], *numbers[rows].swapaxes(0, 1))
         distances += extra[rows]
@@ -109,6 +115,19 @@ class Library:
             distances += DEPTH_WEIGHT * (kinds == "drawer") * (scales[:, 2] - scales[:, :2].mean(1)) ** 2
         best = np.flatnonzero(admitted)[np.argsort(distances[admitted], kind="stable")[:most]]
         return [Match(self._entry(rows[i]), float(distances[i]), np.eye(3)) for i in best]
+
+    def link(self, entry: Entry) -> ChainLink:
+        """One of the library's entries with the parts that hung from it."""
+        if entry.file not in self._links:
+            self._links[entry.file] = link_parts(map(self._entry, self._rows_by_file[entry.file]))
+        return self._links[entry.file][entry.part]
+
+    @cached_property
+    def _rows_by_file(self) -> dict[str, list[int]]:
+        rows = defaultdict(list)
+        for index, (file, _) in enumerate(self._rows):
+            rows[file].append(index)
+        return rows
 
     def _entry(self, index: int) -> Entry:
         if index not in self._entries:

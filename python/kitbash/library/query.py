@@ -33,6 +33,7 @@ class Query:
     upright: bool = True  # prefer parts that match with the box's z up
     roots: bool = False  # whether a part with no parent will do where `joint` is free
     meaning: bool = False  # match `text` by meaning as well as by spelling
+    hint: str = ""  # words that only rank: unlike with `text`, a part that has none of them is not left out
 
     def __post_init__(self) -> None:
         if self.joint not in (None, *JOINT_TYPES):

@@ -56,6 +56,7 @@ class Socket(ABC):
     # What to ask a library for: a part that closes this rectangle, or else one that is like this example.
     front: Front | None = None
     example: Exemplar | None = None
+    whole_fronts_only = False  # it is for a proper door or drawer: no button, blade or porthole will do
     any_joint = False  # the part need not have the example's type of joint
 
     @abstractmethod

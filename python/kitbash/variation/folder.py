@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
@@ -29,7 +30,8 @@ from kitbash.output.paths import absolute
 from kitbash.output.staging import refuse_clashes, refuse_inputs, staged
 from kitbash.processes import Processes
 from kitbash.report.result import Result
-from kitbash.variation.instantiate import Instances, Variety
+from kitbash.variation.choices import Variety
+from kitbash.variation.instantiate import Instances
 from kitbash.viewer.contact_sheet import PAGE, PICTURE, THUMBNAIL, Card, write_sheets, write_thumbnail
 from kitbash.viewer.scene import Scene
 
@@ -54,7 +56,7 @@ class Variations:
 
 def tailoring_in(out: Place, tailor: bool | None, finish: str | None, tailor_new_folder: bool) -> tuple[bool, str]:
     """The two settings. One that is None is as the objects in `out` were made, or the default if there are none."""
-    begun: dict[str, Any] = {"tailor": tailor_new_folder, "finish": "body"}
+    begun: dict[str, Any] = {"tailor": tailor_new_folder, "finish": "fronts"}
     with suppress(OSError, ValueError, TypeError, KeyError), (Path(out) / LEDGER).open("rb") as ledger:
         settings = json.loads(ledger.readline())["settings"]  # `open_ledger` reports a damaged one
         if ledger.readline():
@@ -110,8 +112,30 @@ def write_variations(
             raise KitbashError(f"no object could be made: {next(iter(run.failures))}")
         with staged(folder) as sheets:
             write_sheets(sheets, folder, asset.name, [Card(each.name, each.sources, each.faults) for each in objects])
+    notes += _describe_makeshifts(objects, asset, parts, variety)
     notes += [f"{len(jobs)} of the jobs failed, first job {jobs[0]}: {text}" for text, jobs in run.failures.items()]
     return Variations(Path(out), count, objects, resumed, (*asset.warnings, *parts.warnings, *notes))
+
+
+def _describe_makeshifts(objects: Iterable[Variation], asset: Asset, library: Library, variety: Variety) -> list[str]:
+    """Warnings for the parts that are still the asset's own in some `objects`, or are of another category."""
+    categories = {entry.file: entry.category for entry in library.entries if entry.file != absolute(asset.file)}
+    has_kin = bool(asset.category) and asset.category in categories.values()
+    unvaried: Counter[str] = Counter()
+    foreign: Counter[str] = Counter()
+    for variation in objects:
+        for name, (file, _) in variation.sources.items():
+            if file in categories:
+                foreign[name] += has_kin and categories[file] != asset.category
+            elif name not in (asset.root, *variety.keep):
+                unvaried[name] += 1
+    warnings = [
+        f"{name} stays the asset's own in {count} of the objects, since no part in the library fits its place."
+        for name, count in unvaried.items()
+    ]
+    if borrowed := ", ".join(f"{name} in {count}" for name, count in foreign.items() if count):
+        warnings.append(f"'{asset.category}' has too few parts that fit, so some are of other categories: {borrowed}.")
+    return warnings
 
 
 @dataclass(frozen=True)

@@ -4,55 +4,33 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from kitbash.batch.notes import Notes
 from kitbash.design.draft import Draft
-from kitbash.design.plan import Plan
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.formats.load import load
 from kitbash.geometry.transforms import affine
 from kitbash.library.entry import Entry
 from kitbash.library.library import Library
-from kitbash.model.assembly import Placement
+from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.asset import Asset
-from kitbash.model.part import KinematicPart
-from kitbash.pipeline.place import measured
-from kitbash.placement.candidate import FAULT_COST, Candidate
-from kitbash.placement.request import Request, Site
-from kitbash.placement.vdf.exemplar import exemplar_of
 from kitbash.report.result import Result, conclude
-from kitbash.variation.donors import bodies_for, parts_for
-from kitbash.variation.template import Node, Template
+from kitbash.variation.choices import MIXED_TRIALS, Chooser, Fillings, Vacancies, Variety, worst_flaw
+from kitbash.variation.donors import Pool, bodies_for, parts_for
+from kitbash.variation.filling import COLLIDES, MOVES_OTHERWISE, Filling, Vacancy
+from kitbash.variation.template import Template
 
 TRIES = 12  # sets of parts that are checked for one object, a third of them on one body; real cabinets take one or two
-GOOD_FIT = 0.25  # the cost of a panel that leaves about a tenth of its slot open and stands a little proud
 TAILORED_RESHAPING = 2.5  # a front that needs more was designed for another use
 RIVAL_BODIES = 6  # of an object's likeliest, among which a set of objects may choose
-CACHED_PARTS = 160  # in memory, with a fifth as many bodies
+CACHED_BODIES = 32  # in memory
 
 Names = tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Variety:
-    """What an instance may change."""
-
-    bodies: bool = False  # take the body from the library too
-    keep: Names = ()  # parts that stay the asset's own
-    stretch: float = 1.5  # the most that one side of a panel may be scaled against another
-    trim: bool = False  # shorten a joint's range where it would collide
-    tailor: bool = False  # resize parts by their structure
-    finish: str = "own"  # or "body"
-
-    @property
-    def reshaping(self) -> float:
-        """How far a part's proportions may be from its socket's."""
-        return max(self.stretch, TAILORED_RESHAPING) if self.tailor else self.stretch
 
 
 def on_distinct_bodies(series: Sequence[Instances]) -> list[int]:
@@ -72,14 +50,17 @@ class Instances:
     """An endless, seeded series of objects with one graph. Each depends on its index alone."""
 
     def __init__(self, asset: Asset, library: Library, seed: int, variety: Variety, notes: Notes | None = None) -> None:
-        self._asset, self._seed, self._variety = asset, seed, variety
-        self._library, self._own = library.without([asset.file]), Template.of(asset)
-        self._load = lru_cache(CACHED_PARTS)(Entry.load)
-        self._template = lru_cache(CACHED_PARTS // 5)(self._template)  # type: ignore[method-assign]
-        self._placed = lru_cache(CACHED_PARTS)(self._placed)  # type: ignore[method-assign]
+        self._asset = asset
+        self._seed = seed
+        self._variety = variety
+        self._library = library.without([asset.file])
+        self._own = Template.of(asset)
+        self._template = lru_cache(CACHED_BODIES)(self._template)  # type: ignore[method-assign]
+        self._on_body = lru_cache(4 * CACHED_BODIES)(self._on_body)  # type: ignore[method-assign]
         # These are by the body's file, so that they outlast its template and hold no meshes.
         self._notes = notes or Notes()
-        self._pools: dict[tuple[str, str], list[Entry]] = {}
+        self._pools: dict[tuple[str, str], Pool] = {}
+        self._chooser = Chooser(variety, self._notes)
         self._refuse_what_cannot_vary()
         self.warnings = ["the couplings between its joints are not carried over."] if asset.couplings else []
         self.warnings += [
@@ -95,14 +76,16 @@ class Instances:
         return [body.file for body in itertools.islice(self._suited(self._tier()), most) if body]
 
     def make(self, index: int) -> Result:
-        """An object that passes its checks, or else the one that comes nearest.
+        """An object that passes its checks, or else the one that comes nearest. None of its parts floats.
 
         Objects of different indices start from different parts, as long as the library has any left.
         """
-        tried, tier = list[tuple[tuple[bool, int], Result]](), self._tier()
+        tier = self._tier()
         lap, first = divmod(index, len(list(itertools.islice(self._suited(tier), index + 1))) or 1)
-        later, earlier = (itertools.islice(self._suited(tier), *span) for span in ((first, None), (first,)))
+        later = itertools.islice(self._suited(tier), first, None)
+        earlier = itertools.islice(self._suited(tier), first)
         spare = (body for other in self._bodies if other is not tier for body in self._suited(other))
+        tried: list[tuple[int, Result]] = []
         for body in itertools.chain(later, earlier, spare):
             template = self._template(body)
             assert template is not None
@@ -111,15 +94,19 @@ class Instances:
             for result, faults in itertools.islice(self._attempts(template, lap, first % 5), most):
                 if result.ok or not (faults or self._variety.bodies):
                     return result
-                tried.append(((not result.report["checks"]["rooted"]["passed"], faults), result))
+                tried.append((faults, result))
             if len(tried) >= TRIES:
                 break
-        if not tried:
+        whole = [(faults, result) for faults, result in tried if _holds_together(result)]
+        if whole:
+            return min(whole, key=lambda attempt: attempt[0])[1]
+        where = self._asset.file or self._asset.name
+        if self._variety.bodies and not tried:
             raise KitbashError(
-                f"{self._asset.file or self._asset.name}: no other body in the library has sockets for its parts."
+                f"{where}: no other body in the library has sockets for its parts."
                 " Add to the library, or keep the body."
             )
-        return min(tried, key=lambda pair: pair[0])[1]
+        raise KitbashError(f"{where}: no parts in the library move as its own do and stay on. Add to the library.")
 
     def _refuse_what_cannot_vary(self) -> None:
         where, nodes = self._asset.file or self._asset.name, self._own.nodes
@@ -141,7 +128,9 @@ class Instances:
             )
 
     def _lacking(self, template: Template) -> list[str]:
-        return [name for name in template.nodes if name not in self._variety.keep and not self._pool(template, name)]
+        sets = self._split_kept(template.sets)
+        wanted = [names for names in sets if names[0] not in self._variety.keep]
+        return [name for names in wanted if self._pool(template, names[0]).is_empty for name in names]
 
     def _tier(self) -> Sequence[Entry | None]:
         return next((tier for tier in self._bodies if list(itertools.islice(self._suited(tier), 1))), ())
@@ -162,104 +151,194 @@ class Instances:
         template = self._own if body is None else self._own.on(load(body.file))
         return None if template is None or self._lacking(template) else template
 
-    def _pool(self, template: Template, name: str) -> list[Entry]:
-        if (key := (template.body.file, name)) not in self._pools:
-            self._pools[key] = self._retrieved(template, name)
+    def _pool(self, template: Template, name: str) -> Pool:
+        key = template.body.file, name
+        if key not in self._pools:
+            seeds = [self._seed, list(template.nodes).index(name), len(template.body.part.surface.faces)]
+            stretch = max(self._variety.stretch, TAILORED_RESHAPING if self._variety.tailor else 1)
+            rng = np.random.default_rng(seeds)
+            self._pools[key] = parts_for(template, name, self._asset.category, self._library, stretch, rng)
         return self._pools[key]
 
-    def _retrieved(self, template: Template, name: str) -> list[Entry]:
-        rng = np.random.default_rng(
-            [self._seed, list(template.nodes).index(name), len(template.body.part.surface.faces)]
+    def _split_kept(self, sets: Sequence[Names]) -> list[Names]:
+        """`sets` with each kept part in one of its own."""
+        split: list[Names] = []
+        for names in sets:
+            split += [(name,) for name in names if name in self._variety.keep]
+            split += [varied] if (varied := _less(names, self._variety.keep)) else []
+        return split
+
+    def _on_body(self, template: Template, names: Names) -> Vacancies:
+        body = Placement(template.body)
+        is_front = self._pool(template, names[0]).are_fronts
+        nodes = {name: template.nodes[name] for name in names}
+        return tuple(
+            (name, Vacancy(node, template.onward(name), is_front, body, node.part)) for name, node in nodes.items()
         )
-        library = self._library.without([template.body.file])
-        return parts_for(template.nodes[name], self._asset.category, library, self._variety.reshaping, rng)
+
+    def _vacancies(self, template: Template, names: Names, chosen: Fillings) -> Vacancies:
+        """Where a set hangs, on the body or on the parents that have been `chosen`."""
+        if template.nodes[names[0]].parent == template.root:
+            return self._on_body(template, names)
+        is_front = self._pool(template, names[0]).are_fronts
+        parents = {name: chosen[template.nodes[name].parent] for name in names}
+        return tuple(
+            (name, parent.vacancy_for(name, template.onward(name), is_front)) for name, parent in parents.items()
+        )
 
     def _attempts(self, template: Template, lap: int, offset: int) -> Iterator[tuple[Result, int]]:
         """One set of parts after another, with the number of its faults; each lacks some that were to blame before."""
-        sets = [members for names in template.sets if (members := _less(names, self._variety.keep))]
-        if lap >= math.prod(self._choices(template, names, lap) for names in sets):
-            sets = [(name,) for names in sets for name in names]  # the matching sets are used up, so mix them
-        starts = _digits(lap, [self._choices(template, names, lap + offset) for names in sets], offset)
-        queues = {names: self._queue(template, names, start) for names, start in zip(sets, starts, strict=True)}
-        chosen = {names: next(queue) for names, queue in queues.items()}
+        starts, combinations = self._starts(template, lap, offset)
+        makeshift = self._makeshift(template, lap - combinations) if lap >= combinations else {}
         rng = np.random.default_rng([self._seed, lap])
-        finish = self._variety.finish if template.has_finish else "own"
+        queues: dict[Names, Iterator[Fillings]] = {}
+        chosen: dict[str, Filling] = {}
+        culprits: set[str] = set()
         while True:
-            draft = self._drafted(template, {name: entry for names, entry in chosen.items() for name in names}, finish)
-            result = conclude([draft], seed=self._seed, trim=self._variety.trim)
-            yield result, len(faults := _blamed(result, template))
-            culprits = [suspects[rng.integers(len(suspects))] for suspects in faults]
-            fresh = {names: next(queues[names], None) for names in sets if not set(culprits).isdisjoint(names)}
-            if not any(fresh.values()):
+            exchanged: set[str] = set()
+            for names, start in starts.items():  # each set comes after its parents
+                has_new_parent = any(template.nodes[name].parent in exchanged for name in names)
+                if names in makeshift:
+                    queues[names] = iter([makeshift.pop(names)])
+                elif has_new_parent or names not in queues:
+                    queues[names] = self._queue(template, self._vacancies(template, names, chosen), start, lap)
+                elif culprits.isdisjoint(names):
+                    continue
+                fillings = next(queues[names], {})
+                chosen |= fillings
+                exchanged |= fillings.keys()
+            if not exchanged:
                 return
-            chosen |= {names: entry for names, entry in fresh.items() if entry}
+            if not self._differs(template, chosen):
+                culprits = set(chosen)
+                continue
+            result = conclude([self._draft(template, chosen)], seed=self._seed, trim=self._variety.trim)
+            faults = self._blame(result, template)
+            yield result, len(faults)
+            if _holds_together(result) and _collides_with_body(result, template, chosen):
+                return  # no other choice can make it pass
+            culprits = {suspects[rng.integers(len(suspects))] for suspects in faults}
 
-    def _choices(self, template: Template, names: Names, lap: int) -> int:
-        """How many parts a set can start from. Any count above `lap` gives the same start, so counting ends there."""
-        good = sum(1 for _ in itertools.islice(self._good(template, names), lap + 1))
-        return good or len(self._pool(template, names[0]))
+    def _starts(self, template: Template, lap: int, offset: int) -> tuple[dict[Names, int], int]:
+        """The sets of nodes that take one part, each with the number of its first part; and how many starts there are.
 
-    def _good(self, template: Template, names: Names) -> Iterator[Entry]:
-        return (entry for entry in self._pool(template, names[0]) if not self._cost(template, names, entry))
+        Other categories come in when the asset's own has no combination left. After them, the sets are mixed.
+        """
+        matching = self._split_kept(template.sets)
+        mixed = [(name,) for names in matching for name in names]
+        for sets, kin_only in ((matching, True), (matching, False), (mixed, False)):
+            counts = [self._count_starts(template, names, lap + offset + 1, kin_only) for names in sets]
+            if lap < math.prod(counts):
+                break
+        return dict(zip(sets, _digits(lap, counts, offset), strict=True)), math.prod(counts)
 
-    def _queue(self, template: Template, names: Names, start: int) -> Iterator[Entry]:
-        """The good parts from `start` on and round, and then the others, the least bad first."""
-        yield from itertools.islice(self._good(template, names), start, None)
-        yield from itertools.islice(self._good(template, names), start)
-        costs = {entry: self._cost(template, names, entry) for entry in self._pool(template, names[0])}
-        poor = sorted(filter(costs.get, costs), key=costs.__getitem__)
-        start *= len(poor) == len(costs)
-        yield from poor[start:] + poor[:start]
+    def _makeshift(self, template: Template, number: int) -> dict[Names, Fillings]:
+        """For when the good combinations are used up: one of the poor parts on the body, while there are any."""
+        if self._variety.bodies:
+            return {}
+        for name in _less(list(template.onward(template.root)), self._variety.keep):
+            vacancies = self._on_body(template, (name,))
+            poor = self._chooser.poor(vacancies, self._pool(template, name))
+            if number < len(poor):
+                return {(name,): self._chooser.fill_from(vacancies, poor[number])}
+            number -= len(poor)
+        return {}
 
-    def _cost(self, template: Template, names: Names, entry: Entry) -> float:
-        key = template.body.file, entry.file, entry.part, *names
-        return self._notes.recall(key, lambda: self._checked_cost(template, names, entry))
+    def _count_starts(self, template: Template, names: Names, most: int, kin_only: bool) -> int:
+        """How many parts a set can start from. Counting ends at `most`, since more give the same start."""
+        if names[0] in self._variety.keep:
+            return 1
+        pool = self._pool(template, names[0])
+        if template.nodes[names[0]].parent != template.root:  # which of them are good depends on the parent
+            return len(pool.kin) if kin_only and pool.kin else max(len(pool.kin), MIXED_TRIALS)
+        vacancies = self._on_body(template, names)
+        count = self._chooser.count_good(vacancies, pool.kin, most)
+        if count < most and not (kin_only and count):
+            count += self._chooser.count_good(vacancies, pool.foreign, most - count)
+        return count or 1
 
-    def _checked_cost(self, template: Template, names: Names, entry: Entry) -> float:
-        """Zero for a part that fits the nodes `names` well and, alone on the body, passes its checks."""
-        nodes = {name: template.nodes[name] for name in names}
-        if (cost := max(self._placed(node, entry).cost for node in nodes.values())) > GOOD_FIT:
-            return cost
-        if nodes[names[0]].parent != template.root:
-            return 0.0
-        alone = self._drafted(Template(template.root, template.body, nodes), dict.fromkeys(names, entry))
-        return 0.0 if conclude([alone], trim=self._variety.trim).ok else FAULT_COST / 2 + cost
+    def _queue(self, template: Template, vacancies: Vacancies, start: int, lap: int) -> Iterator[Fillings]:
+        """The ways to fill a set, the best first. There is always one, since the asset's own parts can stay.
 
-    def _request(self, part: KinematicPart) -> Request:
-        return Request(part, stretch=self._variety.stretch, tailor=self._variety.tailor)
+        Where they stand as they always did, they come before parts that would collide.
+        """
+        first, vacancy = vacancies[0]
+        offers = self._offers(template, vacancies, start, lap)
+        is_at_home = vacancy.example is self._own.nodes[first].part
+        last_resorts: list[Fillings] = []
+        offered = False
+        for fillings in offers:
+            if is_at_home and worst_flaw(fillings) >= COLLIDES:
+                last_resorts = [fillings]
+                break
+            offered = True
+            yield fillings
+        if is_at_home or not offered:
+            yield {name: self._chooser.keep(vacancy, self._own.nodes[name].part) for name, vacancy in vacancies}
+        yield from itertools.chain(last_resorts, offers)
 
-    def _placed(self, node: Node, part: Entry | KinematicPart) -> Candidate:
-        source = self._load(part) if isinstance(part, Entry) else part
-        request, site = self._request(source), Site(exemplar_of(node.part).parent)
-        fits = node.socket.fit(request, site) or [Candidate(np.eye(4), "none", fault="it is not of the right sort")]
-        return measured(request, fits[0], site)
+    def _offers(self, template: Template, vacancies: Vacancies, start: int, lap: int) -> Iterator[Fillings]:
+        """The library's parts for a set. Once the parts on the body have all been used, those beyond must differ."""
+        name, vacancy = vacancies[0]
+        if name in self._variety.keep:
+            return iter(())
+        pool = self._pool(template, name)
+        if vacancy.node.parent == template.root:
+            return self._chooser.on_body(vacancies, pool, start)
+        on_body = [names for names in self._split_kept(template.sets) if names[0] in template.onward(template.root)]
+        combinations = math.prod(self._count_starts(template, names, lap + 1, kin_only=True) for names in on_body)
+        return self._chooser.on_link(vacancies, pool, start, insist=lap >= combinations)
 
-    def _drafted(self, template: Template, entries: Mapping[str, Entry], finish: str = "own") -> Draft:
-        """The template with `entries` in their nodes and the kept parts in the rest, at the size of the asset."""
-        placements, requests, candidates = {template.root: Placement(template.body)}, {}, {}
-        for name, node in template.nodes.items():
-            part = self._load(entries[name]) if name in entries else self._own.nodes[name].part
-            placements[name] = Placement(part, node.parent, finish="own" if part is node.part else finish)
-            if part is not node.part:
-                requests[name] = self._request(part)
-                candidates[name] = self._placed(node, entries.get(name, part))
-        loose = [
-            f"{name} is a poor fit, but the library has no better."
-            for name, fit in candidates.items()
-            if fit.cost > GOOD_FIT
-        ]
-        draft = Draft.of(Plan(self._asset.name, placements, requests, warnings=(*self.warnings, *loose)), candidates)
+    def _differs(self, template: Template, chosen: Fillings) -> bool:
+        """Whether anything is from the library. On a body from there, all must be that is not kept."""
+        varied = _less(list(chosen), self._variety.keep)
+        are_borrowed = [chosen[name].placement.source.file != self._asset.file for name in varied]
+        return any(are_borrowed) if template is self._own else all(are_borrowed)
+
+    def _draft(self, template: Template, chosen: Fillings) -> Draft:
+        """The template's body with the `chosen` parts, at the size of the asset."""
+        placements = {template.root: Placement(template.body)}
+        candidates = {}
+        warnings = list(self.warnings)
+        for name in template.nodes:
+            filling = chosen[name]
+            placements[name] = replace(filling.placement, finish=self._finish(template, filling))
+            if filling.candidate:
+                fault = "it does not move as the part that it replaces" if filling.flaw >= MOVES_OTHERWISE else ""
+                candidates[name] = replace(filling.candidate, fault=filling.candidate.fault or fault)
+            if name not in self._variety.keep and filling.placement.source.file == self._asset.file:
+                warnings.append(f"{name} stays the asset's own, since no part in the library can take its place.")
+            elif filling.flaw:
+                warnings.append(f"{name} is a poor fit, but the library has no better.")
         scale = self._own.body.part.surface.diagonal / template.body.part.surface.diagonal
-        return replace(draft, assembly=draft.assembly.moved(template.root, affine(scale * np.eye(3))))
+        assembly = Assembly(self._asset.name, placements).moved(template.root, affine(scale * np.eye(3)))
+        return Draft(assembly, candidates, tuple(warnings))
+
+    def _finish(self, template: Template, filling: Filling) -> str:
+        matches_body = self._variety.finish == "body" or (self._variety.finish == "fronts" and filling.vacancy.is_front)
+        return "body" if matches_body and filling.request and template.has_finish else "own"
+
+    def _blame(self, result: Result, template: Template) -> list[Names]:
+        """For each fault that other parts might not have, the parts of which one must change."""
+        checks = result.report["checks"]
+        adrift = [drift["part"] for drift in checks["attached"]["adrift"]]
+        loose = dict.fromkeys([*checks["fit"].get("parts", ()), *checks["rooted"]["floating"], *adrift])
+        faults = [(name, template.nodes[name].parent) for name in loose]
+        for pair in (*checks["collision"]["collisions"], *checks["collision"]["undecided"]):
+            if set(pair["parts"]) not in map(set, template.shut_in):
+                faults.append(tuple(pair["parts"]))
+        return [_less(suspects, [template.root]) for suspects in faults]
 
 
-def _blamed(result: Result, template: Template) -> list[Names]:
-    """For each fault that other parts might not have, the parts of which one must change."""
-    checks = result.report["checks"]
-    alone = [*checks["fit"].get("parts", ()), *checks["rooted"]["floating"]]
-    pairs = [pair["parts"] for kind in ("collisions", "undecided") for pair in checks["collision"][kind]]
-    pairs = [pair for pair in pairs if set(pair) not in map(set, template.shut_in)]
-    return [_less(suspects, [template.root]) for suspects in (*([name] for name in alone), *pairs)]
+def _collides_with_body(result: Result, template: Template, chosen: Fillings) -> bool:
+    """Whether the body is hit by a part on it that was taken for want of a good one."""
+    poor = [name for name in template.onward(template.root) if chosen[name].flaw]
+    collisions = [pair["parts"] for pair in result.report["checks"]["collision"]["collisions"]]
+    return any([name, template.root] in collisions for name in poor)
+
+
+def _holds_together(result: Result) -> bool:
+    return all(result.report["checks"][name]["passed"] for name in ("rooted", "attached"))
 
 
 def _digits(number: int, sizes: Sequence[int], offset: int = 0) -> list[int]:

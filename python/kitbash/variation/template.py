@@ -70,17 +70,22 @@ class Template:
 
     @cached_property
     def sets(self) -> list[tuple[str, ...]]:
-        """The nodes' names, grouped so that a pair of doors or a stack of drawers is one set."""
-        sets: list[list[str]] = []
+        """The nodes' names, grouped so that a pair of doors, or the wheels on a set of castors, are one set."""
+        sets: dict[str, list[str]] = {}  # by the first member
+        firsts = {self.root: self.root}
         for name, node in self.nodes.items():
-            firsts = ((members, self.nodes[members[0]]) for members in sets)
-            if like := next(
-                (m for m, first in firsts if first.parent == node.parent and first.socket.resembles(node.socket)), None
-            ):
-                like.append(name)
-            else:
-                sets.append([name])
-        return [tuple(members) for members in sets]
+            cousins = (first for first in sets if firsts[self.nodes[first].parent] == firsts[node.parent])
+            firsts[name] = next((first for first in cousins if self._are_alike(first, name)), name)
+            sets.setdefault(firsts[name], []).append(name)
+        return [tuple(members) for members in sets.values()]
+
+    def onward(self, name: str) -> dict[str, Node]:
+        """The nodes that hang from the named one."""
+        return {child: node for child, node in self.nodes.items() if node.parent == name}
+
+    def _are_alike(self, first: str, second: str) -> bool:
+        same_load = len(self.onward(first)) == len(self.onward(second))
+        return same_load and self.nodes[first].socket.resembles(self.nodes[second].socket)
 
     @cached_property
     def shut_in(self) -> list[tuple[str, str]]:

@@ -38,7 +38,7 @@ def write_sheets(folder: Path, objects: Path, title: str, cards: Sequence[Card])
     template = string.Template((WEB / "sheet.html").read_text("ascii"))
     starts = range(0, len(cards), PER_PAGE)
     names = [f"index-{number + 1}.html" if number else PAGE for number in range(len(starts))]
-    summary = f"{len(cards):,} objects; {sum(not card.faults for card in cards):,} are rooted and proved clear"
+    summary = f"{len(cards):,} objects; {sum(not card.faults for card in cards):,} pass their checks"
     for number, start in enumerate(starts):
         steps = {"Previous": number - 1, "Next": number + 1}
         links = [f'<a href="{names[to]}">{word}</a>' for word, to in steps.items() if 0 <= to < len(names)]

@@ -10,8 +10,8 @@ from kitbash.geometry.device import check_device
 from kitbash.library.library import Place
 from kitbash.library.retrieval import STRETCH
 from kitbash.output.export import Export
+from kitbash.variation.choices import Variety
 from kitbash.variation.folder import Variations, tailoring_in, write_variations
-from kitbash.variation.instantiate import Variety
 
 
 def vary(
@@ -46,7 +46,7 @@ def vary(
         tailor: Resize the parts to their sockets by their structure. By default as the folder was begun, or else yes
             unless `stretch` is given.
         finish: "body" gives their main surfaces the body's material, if it has one; "own" keeps theirs. By default
-            "body", or as the folder was begun.
+            as the folder was begun, or else the body's for doors, drawers and lids, and their own for the rest.
         seed: The same seed gives the same objects, with any workers.
         trim: Shorten a joint's range where it would collide.
         export: Optional files and physics settings of each object.
@@ -70,8 +70,13 @@ def vary(
         device = "cpu"  # or each worker would open a context of its own, and results would depend on their number
     if not ray:
         check_device(device)
-    tailor, finish = tailoring_in(out, tailor, finish, tailor_new_folder=stretch is None)
-    options = part_options("vary", stretch=STRETCH if stretch is None else stretch, tailor=tailor, finish=finish)
+    tailor, chosen_finish = tailoring_in(out, tailor, finish, tailor_new_folder=stretch is None)
+    options = part_options(
+        "vary",
+        stretch=STRETCH if stretch is None else stretch,
+        tailor=tailor,
+        finish="own" if finish is None else finish,
+    )
     kept = (keep,) if isinstance(keep, str) else tuple(sorted(set(keep)))
-    variety = Variety(bodies, kept, options.stretch, trim, options.tailor, options.finish)
+    variety = Variety(bodies, kept, options.stretch, trim, options.tailor, chosen_finish)
     return write_variations(file, library, count, out, variety, seed, export, workers, ray, device)

@@ -17,6 +17,7 @@ from kitbash.geometry.transforms import about, scale_of
 from kitbash.model.part import KinematicPart
 from kitbash.placement.candidate import FAULT_COST, SHARPNESS, Candidate
 from kitbash.placement.cost import PREFERENCE, crossing_costs, placed_hint_costs
+from kitbash.placement.joint_socket import joint_socket
 from kitbash.placement.necks import neck_placements
 from kitbash.placement.request import Claim, Request, Site
 from kitbash.placement.role import Role
@@ -25,7 +26,6 @@ from kitbash.placement.vdf.search import seated
 from kitbash.roles.any_part.alike import overlay_placements
 from kitbash.roles.any_part.anywhere import SurfaceSearch
 from kitbash.roles.any_part.confidence import is_exact, weighed
-from kitbash.roles.any_part.joint import joint_socket
 from kitbash.roles.any_part.measures import measures
 from kitbash.roles.any_part.nearby import NEARBY_COST, nearby_place
 from kitbash.roles.any_part.overlay import overlays
