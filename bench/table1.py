@@ -29,9 +29,9 @@ from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
 from kitbash.placement.request import Request
-from kitbash.variation.choices import Variety
 from kitbash.variation.instantiate import Instances, on_distinct_bodies
 from kitbash.variation.template import Template
+from kitbash.variation.variety import Variety
 from kitbash.viewer.picture import sheet, thumbnail
 from paper import baselines
 from paper.scores import Scores, name_of

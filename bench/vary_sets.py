@@ -17,8 +17,8 @@ import numpy as np
 
 import kitbash
 from kitbash.library.library import Library
-from kitbash.variation.choices import Variety
 from kitbash.variation.instantiate import Instances
+from kitbash.variation.variety import Variety
 
 
 def time_set(file: str, library: Library, count: int, out: Path) -> list[float]:

@@ -13,9 +13,10 @@ from kitbash.geometry.transforms import translation
 from kitbash.library.library import Library
 from kitbash.variation import donors
 from kitbash.variation import instantiate as module
-from kitbash.variation.choices import Variety
+from kitbash.variation.drafting import Drafter
 from kitbash.variation.instantiate import Instances, on_distinct_bodies
 from kitbash.variation.template import Template
+from kitbash.variation.variety import Variety
 from mechanisms import four_bar
 
 FURNITURE = ["wardrobe", "nightstand", "table", "bureau", "dresser", "sideboard", "fridge", "oven", "microwave"]
@@ -85,12 +86,12 @@ def test_the_part_to_blame_is_changed_and_the_rest_stay(library, monkeypatch):
     own = load("kit:nightstand")
     first = sources(instantiate(own, library, variety=Variety()))
 
-    def adrift(self, template, chosen, real=Instances._draft):
-        draft = real(self, template, chosen)
+    def adrift(self, template, chosen, index, real=Drafter.draft):
+        draft, checks = real(self, template, chosen, index)
         is_bad = chosen["door"].placement.source.file == first["door"]
-        return replace(draft, assembly=draft.assembly.moved("door", translation((0, -is_bad, 0))))
+        return replace(draft, assembly=draft.assembly.moved("door", translation((0, -is_bad, 0)))), checks
 
-    monkeypatch.setattr(Instances, "_draft", adrift)
+    monkeypatch.setattr(Drafter, "draft", adrift)
     second = instantiate(own, library, variety=Variety())
     assert second.ok and sources(second)["door"] != first["door"] and sources(second)["drawer"] == first["drawer"]
 

@@ -86,7 +86,15 @@ def test_the_objects_are_different_checked_and_on_the_sheet(reference):
     assert len({(reference.folder / name / "model.glb").read_bytes() for name in names}) == COUNT
     assert {file.name for file in reference.folder.iterdir()} == {
         *names,
-        *("index.html", "sheet.png", "vary.jsonl", ".kitbash-files.json", ".kitbash-lock", LEDGER_LOCK),
+        *(
+            "index.html",
+            "sheet.png",
+            "vary.jsonl",
+            "manifest.jsonl",
+            ".kitbash-files.json",
+            ".kitbash-lock",
+            LEDGER_LOCK,
+        ),
     }
     links = re.findall(r'(?:href|src)="([^"]*)"', (reference.folder / "index.html").read_text())
     assert len(links) == 2 * COUNT and all((reference.folder / link).is_file() for link in links)

@@ -8,8 +8,8 @@ from kitbash.checks.clearance import distances
 from kitbash.geometry.transforms import apply
 from kitbash.library.chains import IDLE_BEARING, NO_BEARING, ChainLink, chain_distance, pair_off
 from kitbash.library.library import Library
-from kitbash.variation.choices import Variety
 from kitbash.variation.instantiate import Instances
+from kitbash.variation.variety import Variety
 
 LAMPS = ["kit:reading_lamp", "kit:arc_lamp", "kit:studio_lamp"]
 OTHERS = ["kit:picker", "kit:prosthesis", "kit:bin", "kit:boom"]

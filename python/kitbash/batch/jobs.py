@@ -15,7 +15,7 @@ SCRATCH = "draft-"
 
 
 class Failure(NamedTuple):
-    message: str
+    message: str  # empty if the job had nothing to make
     fatal: bool = False  # every other job would fail in the same way
 
 
@@ -23,7 +23,7 @@ class Failure(NamedTuple):
 class JobRunner:
     """Job N ends with a whole output folder at `waiting/N`, or with a failure. Running it twice does no harm."""
 
-    make: Callable[[int], Callable[[Path], None]]  # builds a job's object, and returns the function that writes it
+    make: Callable[[int], Callable[[Path], None] | None]  # builds a job's object, and returns what writes it
     waiting: Path
 
     def __call__(self, job: int) -> Failure | None:
@@ -32,6 +32,8 @@ class JobRunner:
         write, finished = None, self.waiting / str(job)
         try:
             write = self.make(job)
+            if write is None:
+                return Failure("")
             with tempfile.TemporaryDirectory(prefix=SCRATCH, dir=self.waiting) as scratch:
                 write(folder := Path(scratch, "object"))
                 with contextlib.suppress(OSError):  # another try at this job may have finished first

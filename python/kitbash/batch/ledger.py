@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -29,17 +29,20 @@ class Variation(NamedTuple):
     job: int
     sources: dict[str, list[str]]  # each part's file and its name there
     faults: list[str]  # the messages of the checks that it failed
+    traits: Sequence[str] = ()  # its size and its material, where those were drawn
 
     @staticmethod
     def of(name: str, job: int, report: Mapping[str, Any]) -> Variation:
         sources = {part: [own["source"]["file"], own["source"]["part"]] for part, own in report["parts"].items()}
         faults = [verdict["message"] for verdict in report["checks"].values() if not verdict["passed"]]
-        return Variation(name, job, sources, faults)
+        traits = [report["checks"]["size"]["message"]] if "size" in report["checks"] else []
+        traits += [Path(report["material"]).name] if "material" in report else []
+        return Variation(name, job, sources, faults, traits)
 
     @property
-    def source_files(self) -> tuple[str, ...]:
-        """Two objects are the same if each of their parts is from the same asset."""
-        return tuple(file for file, _ in self.sources.values())
+    def identity(self) -> tuple[str, ...]:
+        """Two objects are the same if each of their parts is from the same asset, and they have the same traits."""
+        return (*(file for file, _ in self.sources.values()), *self.traits)
 
 
 class Ledger(NamedTuple):

@@ -73,7 +73,7 @@ class Run:
 
     def _extend(self, pool: Pool, count: int) -> Iterator[None]:
         objects = self._ledger.objects
-        known = {variation.source_files for variation in objects}
+        known = {variation.identity for variation in objects}
         jobs = itertools.count(objects[-1].job + 1 if objects else 0)
         running: deque[tuple[int, Future[Failure | None] | None]] = deque()
         without_new = window = 0
@@ -86,14 +86,14 @@ class Run:
             without_new += 1
             if made := self._wait_for(job, future):
                 variation = Variation.of(f"{len(objects):04}", job, json.loads((made / "report.json").read_bytes()))
-                if variation.source_files in known:
+                if variation.identity in known:
                     shutil.rmtree(made)
                     continue
                 if os.path.lexists(place := self._out / variation.name):
                     raise KitbashError(f"{place} is in the way, and this run did not write it. Move it, and run again.")
                 self._ledger.add(variation)
                 self._shared.share(made.rename(place))
-                known.add(variation.source_files)
+                known.add(variation.identity)
                 without_new = 0
                 yield
 
@@ -110,5 +110,6 @@ class Run:
             return self._waiting / str(job)
         if failure.fatal:
             raise KitbashError(f"{failure.message} What is finished is kept: run again to go on.")
-        self.failures.setdefault(failure.message, []).append(job)
+        if failure.message:
+            self.failures.setdefault(failure.message, []).append(job)
         return None

@@ -18,6 +18,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_library_option(parser, "assets")
     parser.add_argument("-n", "--count", type=natural, default=12, metavar="N", help="how many objects (default: 12)")
     parser.add_argument("--bodies", action="store_true", help="take the body from the library too")
+    parser.add_argument("--layouts", action="store_true", help="also vary the numbers of doors and drawers")
+    parser.add_argument("--handles", action="store_true", help="vary the handles, and give one to every front")
+    for flag, word in (("--min-size", "least"), ("--max-size", "greatest")):
+        parser.add_argument(
+            flag, type=float, nargs=3, metavar=("X", "Y", "Z"), help=f"the {word} size to tailor to, in metres"
+        )
+    parser.add_argument("--materials", metavar="FOLDER", help="images that tile, to draw each object's finish from")
     parser.add_argument(
         "--keep", action="append", default=[], metavar="PART", help="a part not to vary; may be repeated"
     )
@@ -31,7 +38,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from kitbash.workflows.vary import vary
 
-    options = {name: getattr(args, name) for name in ("bodies", "keep", "workers", "ray")}
+    names = ("bodies", "layouts", "handles", "min_size", "max_size", "materials", "keep", "workers", "ray")
+    options = {name: getattr(args, name) for name in names}
     options |= {"export": export_options(args), **tailoring_options(args), **search_options(args)}
     made = vary(args.file, args.library or "kit:", args.count, args.out, **options)
     failed = [f"{one.name} FAILED: {' '.join(one.faults)}" for one in made.objects if one.faults]

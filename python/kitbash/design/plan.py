@@ -23,9 +23,12 @@ from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coupling, Loop
 from kitbash.model.joint import Freedom, Joint
 from kitbash.model.part import KinematicPart, Part
+from kitbash.output.paths import absolute
 from kitbash.placement.pins import frame_scale
 from kitbash.placement.request import Request
+from kitbash.tailor.handles import with_handle
 from kitbash.tailor.resize import warped
+from kitbash.tailor.zero import rezeroed
 
 Body = Asset | KinematicPart | str | os.PathLike[str]
 AUTO = "auto"  # as a parent, unless a part has that name: the one that suits best
@@ -109,8 +112,9 @@ def request_of(source: KinematicPart, entry: PartEntry, folder: Path = Path()) -
     thickness = find.size[int(np.abs(find.axis).argmax())] if find and find.size and find.axis else None
     library = LazyLibrary([*(located(place, folder) for place in entry.library), KIT])
     options = (entry.near, entry.upright, entry.stretch, entry.mirror, entry.span, thickness, entry.scale)
+    finish = entry.finish if entry.finish in ("own", "body") else absolute(located(entry.finish, folder))
     request = Request(source, *options, examples=partial(library.like, source))
-    return with_tailoring(request, entry.tailor, entry.finish)
+    return with_tailoring(request, entry.tailor, finish)
 
 
 def plan_of(design: Design, sources: Sources, found: Mapping[str, KinematicPart]) -> Plan:
@@ -146,7 +150,10 @@ def plan_of(design: Design, sources: Sources, found: Mapping[str, KinematicPart]
             copies[copy], parent = copies.get(copy, [copy]), parents[index // entry.count]
             if parent is None or entry.transform:
                 placement = Placement(
-                    source, parent, np.array(entry.transform or np.diag([scale, scale, scale, 1]), float), entry.finish
+                    source,
+                    parent,
+                    np.array(entry.transform or np.diag([scale, scale, scale, 1]), float),
+                    request.finish,
                 )
                 plan = replace(plan, placements={**plan.placements, copy: placement})
             elif source.exemplar is None:
@@ -169,7 +176,13 @@ def _taken(entry: PartEntry, sources: Sources) -> KinematicPart:
         meshes = tuple(mesh for part in asset.parts.values() for mesh in part.meshes)
         asset = replace(asset, parts={entry.part: Part(entry.part, meshes)}, couplings=(), loops=())
     source = asset.lone_part(entry.part or asset.root) if entry.alone else asset.part(entry.part)
+    source = with_handle(source, entry.handle)
     source = warped(source, entry.warp.warp) if entry.warp else source
+    if entry.zero and len(entry.zero) != len(source.part.joint.freedoms):
+        raise KitbashError(
+            f"its {source.part.joint.type} joint takes {len(source.part.joint.freedoms)} values in `zero`."
+        )
+    source = rezeroed(source, entry.zero)
     if entry.joint is None:
         return source
     freedoms = (

@@ -85,7 +85,7 @@ class PartEntry(Record):
         upright: Prefer to keep the source's up.
         stretch: The most that one side may be scaled against another.
         tailor: Resize it to its socket by its structure.
-        finish: Whose materials its main surfaces have.
+        finish: The material of its main surfaces: own, body, or a PNG or JPEG image that tiles.
         mirror: A door may be mirrored, to put its hinge on the other side.
         scale: Hold its size at this many times the source's.
         children: Bring along what moves on it in its source, with their couplings.
@@ -93,6 +93,8 @@ class PartEntry(Record):
         span: A link's length between its pins. It is scaled to that, and hung on a pin of its parent.
         transform: Put it here and do not search: from the source's frame at rest to the assembly's.
         warp: How it was tailored, before its `transform`.
+        handle: Take a door or a drawer with its handles, without them, or only the handle. Needs a `transform`.
+        zero: The values of the source's joint that become zero: one for each freedom. Needs a `transform`.
         limits: In place of the source's limits, and in its units: a pair for each freedom of the joint.
         joint: In place of the source's joint: its freedoms. Needs a `transform`.
         alone: Leave behind what is fixed to the part in its source.
@@ -110,7 +112,7 @@ class PartEntry(Record):
     upright: bool = True
     stretch: Annotated[float, Meta(ge=1, le=10)] = 1.0
     tailor: bool = False
-    finish: Literal["own", "body"] = "own"
+    finish: Text = "own"
     mirror: bool = True
     scale: Positive | None = None
     children: bool = False
@@ -118,6 +120,8 @@ class PartEntry(Record):
     span: Positive | None = None
     transform: tuple[Row, Row, Row, Row] | None = None
     warp: WarpEntry | None = None
+    handle: Literal["with", "without", "only"] = "with"
+    zero: tuple[Number, ...] = ()
     limits: tuple[tuple[Number, Number], ...] | None = None
     joint: Freedoms | None = None
     alone: bool = False
@@ -135,6 +139,10 @@ class PartEntry(Record):
             raise ValueError("a `joint` needs a `parent` and a `transform`, since no source shows where it attaches")
         if self.warp and not self.transform:
             raise ValueError("a `warp` needs the `transform` that it was written with; remove it to search again")
+        if (self.zero or self.handle != "with") and not self.transform:
+            raise ValueError("`zero` and `handle` need a `transform`")
+        if self.finish not in ("own", "body") and not self.finish.lower().endswith((".png", ".jpg", ".jpeg")):
+            raise ValueError(f"`finish` is own, body, or a PNG or JPEG file, not {self.finish!r}")
         if self.span and (self.transform or self.count > 1 or (self.parent and not self.near)):
             raise ValueError(
                 "a link with a `span` needs `near`, roughly its middle, and takes no `transform` or `count`"

@@ -23,7 +23,7 @@ class Placement:
     source: KinematicPart
     parent: str | None = None
     transform: Floats = field(default_factory=lambda: np.eye(4))  # from the source's world frame to the assembly's
-    finish: str = "own"  # or "body": it takes the root's, once the object is finished
+    finish: str = "own"  # or "body" for the root's, or an image's path; it is put on once the object is finished
 
     @cached_property
     def placed(self) -> Part:
@@ -69,7 +69,8 @@ class Assembly:
             own = placement.placed
             same = (own.name, own.parent) == (name, placement.parent) and own.joint is joint
             parts[name] = own if same else replace(own, name=name, parent=placement.parent, joint=joint)
-        return Asset(self.name, parts, self.couplings, self.loops)
+        category = next(iter(self.placements.values())).source.category
+        return Asset(self.name, parts, self.couplings, self.loops, category=category)
 
     def moved(self, name: str, change: Floats) -> Assembly:
         """A copy with the named part, all below it and their pins moved by `change`, in the assembly's frame."""

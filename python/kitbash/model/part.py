@@ -144,6 +144,8 @@ class KinematicPart:
     warp: Warp | None = field(default=None, repr=False)  # if it was tailored: what made it of `unwarped`
     unwarped: KinematicPart | None = field(default=None, repr=False)
     category: str = ""  # of its asset
+    handle: str = "with"  # or "without", if its handles were taken off; or "only", if it is the handle
+    zero: tuple[float, ...] = ()  # if its joint's zero was moved: the source's values there
 
     @property
     def pins(self) -> tuple[Freedom, ...]:

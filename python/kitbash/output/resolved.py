@@ -22,8 +22,10 @@ from kitbash.model.asset import Asset
 from kitbash.model.part import Part
 from kitbash.model.warp import Warp
 from kitbash.output.paths import relative
-from kitbash.tailor.finish import in_body_finish
-from kitbash.tailor.resize import warped_part
+from kitbash.tailor.finish import in_finish
+from kitbash.tailor.handles import with_handle
+from kitbash.tailor.resize import warped
+from kitbash.tailor.zero import rezeroed
 
 if TYPE_CHECKING:
     from kitbash.objectives.objective import Objective
@@ -73,6 +75,8 @@ def with_relative_paths(design: Mapping[str, Any], folder: Path) -> dict[str, An
     design = deepcopy(dict(design))
     for entry in design.get("parts", {}).values():
         entry["from"] = relative(entry["from"], folder)
+        if entry.get("finish", "body") != "body":
+            entry["finish"] = relative(entry["finish"], folder)
     if entry := design.get("articulate"):
         entry["from"] = relative(entry["from"], folder)
         entry["library"] = [relative(place, folder) for place in entry["library"]]
@@ -127,10 +131,12 @@ def _reproduces(source: Asset, entry: Mapping[str, Any], built: Part, asset: Ass
     if entry["part"] not in source.parts and entry["part"] not in source.nodes:
         return False
     taken = source.lone_part(entry["part"]) if entry.get("alone") else source.part(entry["part"])
-    rebuilt = warped_part(taken.part, Warp.from_json(entry["warp"])) if "warp" in entry else taken.part
-    rebuilt = rebuilt.transformed(np.array(entry["transform"]))
+    taken = with_handle(taken, entry.get("handle", "with"))
+    taken = warped(taken, Warp.from_json(entry["warp"])) if "warp" in entry else taken
+    rebuilt = rezeroed(taken, entry.get("zero", ())).part.transformed(np.array(entry["transform"]))
     if "finish" in entry:
-        rebuilt = in_body_finish(replace(rebuilt, name=built.name, parent=built.parent, joint=built.joint), asset)
+        rebuilt = replace(rebuilt, name=built.name, parent=built.parent, joint=built.joint)
+        rebuilt = in_finish(rebuilt, entry["finish"], asset)
     if [mesh.material for mesh in rebuilt.meshes] != [mesh.material for mesh in built.meshes]:
         return False
 
@@ -154,7 +160,9 @@ def _entry(placement: Placement) -> dict[str, Any]:
         "alone": source.alone,
         "parent": placement.parent,
         "transform": placement.transform.tolist(),
+        "handle": source.handle != "with" and source.handle,
         "warp": source.warp and source.warp.as_json(),
+        "zero": source.zero,
         "finish": placement.finish != "own" and placement.finish,
         "limits": source.part.joint.limits.tolist(),
     }

@@ -36,7 +36,7 @@ def _assemble(static: StaticMesh, entry: ArticulateEntry, parts: dict[str, Part]
     """No file shows these parts moving, so the certificate excuses no contact between them."""
     placements = {}
     for name, part in parts.items():
-        source = CutPart(part, file=static.asset.file, entry=entry, made=parts)
+        source = CutPart(part, file=static.asset.file, category=static.asset.category, entry=entry, made=parts)
         placements[name] = Placement(source, part.parent)
     return Assembly(static.asset.name, placements)
 

@@ -167,8 +167,8 @@ class JointSocket(Socket):
             freedom = freedom.transformed(transform)
             old_range = min(float(np.ptp(old_freedom.limits)), np.inf if old_freedom.slides else 2 * np.pi)
             kept = np.ptp(shared_range(old_freedom, freedom)) / old_range if old_range else 1.0
-            cost += 1 - abs(freedom.axis @ old_freedom.axis) + SHORT_RANGE * max(1 - kept, 0) ** 2
-        return float(cost)
+            cost += float(1 - abs(freedom.axis @ old_freedom.axis) + SHORT_RANGE * max(1 - kept, 0) ** 2)
+        return cost
 
     def _starts(self, request: Request, heading: Heading) -> Floats:
         """Transforms (n, 4, 4) at each size: contact on contact, centre on centre, and flush with each end."""

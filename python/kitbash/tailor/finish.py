@@ -18,6 +18,7 @@ from kitbash.model.assembly import Assembly
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
+from kitbash.tailor.materials import read_material
 from kitbash.tailor.texture import gradients, tiles, with_corner_uv
 
 RAYS = 24  # along each side of a view
@@ -26,6 +27,7 @@ SKIN = 0.15  # share of a body's depth: what lies farther in is its lining
 ALIKE = 0.12  # in sRGB and metalness: a rail that differs less from the main surface is the same wood
 OPAQUE = 0.95  # alpha below which a material is glass
 LIFT = 1e-4  # of a surface's size: how far each face is moved along its normal, to part it from one on its back
+TILE = 1.0  # metres: the side of a material's image, as the free collections mostly have it
 LEAF = 0.25  # of its middle side: a thinner part is seen from its flat side, whichever way it slides
 
 
@@ -44,7 +46,7 @@ class Finish:
         be laid on another shape, so its colour stands in for it.
         """
         surface = Mesh.merged(meshes)
-        directions = np.vstack([surface.frame, -surface.frame[:2]]) if directions is None else directions
+        directions = _around(surface) if directions is None else directions
         owners, faces = _seen(meshes, surface, directions, skin)
         shown = Counter(meshes[owner].material for owner in owners if not _is_glass(meshes[owner].material))
         if not shown:
@@ -77,15 +79,16 @@ class Finish:
 
 
 def finished(assembly: Assembly) -> tuple[Asset, list[str]]:
-    """The object with the body's finish on the parts that ask for it, and a warning if the body has none."""
-    asset, names = assembly.asset, [name for name, own in assembly.placements.items() if own.finish == "body"]
-    if not names:
-        return asset, []
-    if body_finish(asset) is None:
-        return asset, [f"{asset.root} has no material or colour to match, so {', '.join(names)} kept their own."]
-    return replace(
-        asset, parts={**asset.parts, **{name: in_body_finish(asset.parts[name], asset) for name in names}}
-    ), []
+    """The object with the finishes that its parts ask for, and a warning if the body has none."""
+    asset = assembly.asset
+    unmatched = []
+    for name, placement in assembly.placements.items():  # the root is first, since the others may match it
+        if placement.finish == "body" and body_finish(asset) is None:
+            unmatched.append(name)
+        elif placement.finish != "own":
+            asset = replace(asset, parts={**asset.parts, name: in_finish(asset.parts[name], placement.finish, asset)})
+    lack = f"{asset.root} has no material or colour to match, so {', '.join(unmatched)} kept their own."
+    return asset, [lack] if unmatched else []
 
 
 def body_finish(asset: Asset) -> Finish | None:
@@ -97,19 +100,24 @@ def _finish_of(part: Part) -> Finish | None:
     return Finish.of(part.meshes)
 
 
-def in_body_finish(part: Part, asset: Asset) -> Part:
-    """`part` in the finish of the root of `asset`, if that has one and is another part."""
-    finish, body = body_finish(asset), asset.parts[asset.root].surface
-    return refinished(part, finish, body.box.mean(0) @ body.frame) if finish and part.parent else part
+def in_finish(part: Part, finish: str, asset: Asset) -> Part:
+    """`part` in the finish of the root of `asset`, for "body" and if that has one; or else in that of an image file."""
+    body = asset.parts[asset.root].surface
+    inside = body.box.mean(0) @ body.frame
+    if finish != "body":
+        return refinished(part, Finish(read_material(finish), np.eye(2) / TILE), inside if part.parent else None)
+    matching = body_finish(asset)
+    return refinished(part, matching, inside) if matching and part.parent else part
 
 
-def refinished(part: Part, finish: Finish, inside: Floats) -> Part:
+def refinished(part: Part, finish: Finish, inside: Floats | None) -> Part:
     """`part` with `finish` on the main materials of its face. Handles, glass, trim and a drawer's box keep their own.
 
-    `inside` is a point within the body: the face is the side that is turned away from it.
+    `inside` is a point within the body: the face is the side that is turned away from it. With None, it is all sides.
     """
     surface = part.surface
-    owners, faces = _seen(part.meshes, surface, outward(part, inside)[None])
+    directions = _around(surface) if inside is None else outward(part, inside)[None]
+    owners, faces = _seen(part.meshes, surface, directions)
     shown = Counter(part.meshes[owner].material for owner in owners)
     colors = {
         mesh.material: _tint(mesh, faces[owners == index]) * _image_color(mesh, faces[owners == index])
@@ -135,6 +143,11 @@ def outward(part: Part, inside: Floats) -> Floats:
     sides, slides = np.ptp(surface.box, axis=0), [freedom.axis for freedom in part.joint.freedoms if freedom.slides]
     axis = slides[0] if slides and not (sides[:2].min() < LEAF * np.median(sides)) else surface.frame[sides.argmin()]
     return axis if axis @ (surface.box.mean(0) @ surface.frame - inside) >= 0 else -axis
+
+
+def _around(surface: Mesh) -> Floats:
+    """The four sides and above."""
+    return np.vstack([surface.frame, -surface.frame[:2]])
 
 
 def _seen(meshes: Sequence[Mesh], surface: Mesh, directions: Floats, skin: float = 1.0) -> tuple[Ints, Ints]:

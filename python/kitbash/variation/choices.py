@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 from kitbash.batch.notes import Notes
@@ -13,7 +13,8 @@ from kitbash.library.chains import ChainLink
 from kitbash.model.part import KinematicPart
 from kitbash.placement.request import Request
 from kitbash.variation.donors import Pool
-from kitbash.variation.filling import MOVES_OTHERWISE, Filling, Vacancy, bring_along, fill, leave_in_place
+from kitbash.variation.filling import COLLIDES, MOVES_OTHERWISE, Filling, Vacancy, bring_along, fill, leave_in_place
+from kitbash.variation.variety import Variety
 
 FIRST_TRIALS = 12  # parts that are fitted before a pool is given up; the likeliest come first, and each takes 0.05 s
 TRIALS_PER_FIND = 8  # that are added for each good one
@@ -22,18 +23,6 @@ CACHED_FILLINGS = 160  # sets of them, in memory
 
 Vacancies = tuple[tuple[str, Vacancy], ...]  # of a set of nodes that take one part, each after its name
 Fillings = Mapping[str, Filling]
-
-
-@dataclass(frozen=True)
-class Variety:
-    """What an instance may change."""
-
-    bodies: bool = False  # take the body from the library too
-    keep: tuple[str, ...] = ()  # parts that stay the asset's own
-    stretch: float = 1.5  # the most that one side of a panel may be scaled against another
-    trim: bool = False  # shorten a joint's range where it would collide
-    tailor: bool = False  # resize parts by their structure
-    finish: str = "own"  # or "body"; or "fronts", for the body's on doors, drawers and lids alone
 
 
 class Chooser:
@@ -56,13 +45,15 @@ class Chooser:
 
         for link in itertools.chain(itertools.islice(good(), start, None), itertools.islice(good(), start)):
             yield self.fill_from(vacancies, link)
-        for link in _rotate(self.poor(vacancies, pool), 0 if any(good()) else start):
+        usable = self.poor(vacancies, pool, COLLIDES)
+        colliding = self.poor(vacancies, pool)[len(usable) :]
+        for link in (*_rotate(usable, 0 if any(good()) else start), *colliding):
             yield self.fill_from(vacancies, link)
 
-    def poor(self, vacancies: Vacancies, pool: Pool) -> list[ChainLink]:
+    def poor(self, vacancies: Vacancies, pool: Pool, worst: float = MOVES_OTHERWISE) -> list[ChainLink]:
         """The likely parts that move as they should on the body, but are unlike or collide; the least bad first."""
         flaws = {link: self._flaw(vacancies, link) for link in (*pool.kin[:FIRST_TRIALS], *pool.foreign[:FIRST_TRIALS])}
-        return sorted((link for link, flaw in flaws.items() if 0 < flaw < MOVES_OTHERWISE), key=flaws.__getitem__)
+        return sorted((link for link, flaw in flaws.items() if 0 < flaw < worst), key=flaws.__getitem__)
 
     def on_link(self, vacancies: Vacancies, pool: Pool, start: int, insist: bool) -> Iterator[Fillings]:
         """For a borrowed parent: other assets' parts that sit well on it, then its own, and then the least bad.
@@ -106,7 +97,7 @@ class Chooser:
 
     def _flaw(self, vacancies: Vacancies, link: ChainLink) -> float:
         """For vacancies on a body. The workers of a run share it, and it outlasts the meshes."""
-        key = vacancies[0][1].parent.source.file, link.entry.file, link.entry.part, *dict(vacancies)
+        key = vacancies[0][1].body, link.entry.file, link.entry.part, *dict(vacancies)
         return self._notes.recall(key, lambda: self._measure_flaw(vacancies, link))
 
     def _measure_flaw(self, vacancies: Vacancies, link: ChainLink) -> float:

@@ -17,10 +17,11 @@ from kitbash.library.retrieval import likely_parts
 from kitbash.model.asset import Asset
 from kitbash.placement.request import Request, Site
 from kitbash.placement.vdf.exemplar import exemplar_of
-from kitbash.variation.template import Node, Template
+from kitbash.variation.template import FRONT_LABELS, Node, Template
 
 MAX_MATCHES = 400  # that are looked at for one socket, or for the body
 RANK_JITTER = 0.1  # the most that the seed adds to a distance: as much as a stretch of 1.4
+VARIANT_JITTER = 1.0  # and for a template that serves one object, which takes the first good part: a stretch of 2.7
 PEERS = 7  # of a part's nearest in its category, which say whether it is a front
 UNLIKE = 1.25  # a part this much farther off than the nearest has a side wrong by a factor of three or four
 
@@ -47,6 +48,8 @@ def parts_for(
     is_front = _is_front(node, [match for match in matches if match.entry.category == category])
     if is_front:
         matches = _fronts_for(node, library, stretch)
+    elif node.is_labelled_front:
+        matches = [match for match in matches if match.entry.opening or match.entry.label.endswith(FRONT_LABELS)]
     kin: list[Match] = []
     foreign: list[Match] = []
     for match in matches:
@@ -56,7 +59,8 @@ def parts_for(
     if not is_front:
         nearest = min((match.distance for match in (*kin, *foreign)), default=0.0)
         kin = [match for match in kin if match.distance <= nearest + UNLIKE]
-    links = [library.link(entry) for entry in _different([*kin, *foreign], _look(wanted.entry), rng)]
+    jitter = VARIANT_JITTER if template.variant else RANK_JITTER
+    links = [library.link(entry) for entry in _different([*kin, *foreign], _look(wanted.entry), rng, jitter)]
     return Pool(
         [link for link in links if link.entry.category == category],
         [link for link in links if link.entry.category != category],
@@ -67,10 +71,11 @@ def parts_for(
 def _is_front(node: Node, kin: Sequence[Match]) -> bool:
     """Whether the node's part closes an opening. A carriage between its rails, or a camera in its yoke, only seems to.
 
-    It must go back into its own slot. Unless it is plainly a door or a drawer, most of its `kin` must close one too.
+    Unless its source says so, it must go back into its own slot.
+    Unless it is plainly a door or a drawer, most of its `kin` must close one too.
     """
-    if node.socket.front is None:
-        return False
+    if node.socket.front is None or node.is_labelled_front:
+        return node.socket.front is not None
     refits = node.socket.fit(Request(node.part), Site(exemplar_of(node.part).parent))
     if not refits or refits[0].fault:
         return False
@@ -103,7 +108,7 @@ def _link_of(template: Template, name: str) -> ChainLink:
 
 
 def bodies_for(asset: Asset, template: Template, library: Library, rng: np.random.Generator) -> list[list[Entry]]:
-    """Bodies in its proportions and with parts like its own first, in tiers: one is used if those before have none."""
+    """Those of its category, and the others. Bodies in its proportions and with parts like its own are first."""
     matches = library.nearest(Query.like(template.body), len(library))
     joints: dict[str, Counter[str]] = defaultdict(Counter)
     for entry in library.entries:
@@ -111,18 +116,19 @@ def bodies_for(asset: Asset, template: Template, library: Library, rng: np.rando
             joints[entry.file][entry.joint] += 1
     wanted = Counter(node.kind[0] for node in template.nodes.values())
     matches = [m._replace(distance=m.distance + UNLIKE * (joints[m.entry.file] != wanted)) for m in matches]
-    entries = _different(matches, _look(measure(template.body).entry("", "", "")), rng)
-    akin, others = (
-        [entry for entry in entries if (entry.category == asset.category) == same] for same in (True, False)
-    )
-    return [akin[:MAX_MATCHES], others[:MAX_MATCHES]] if len(akin) >= 8 else [(akin + others)[:MAX_MATCHES]]
+    entries = _different(matches, _look(measure(template.body).entry("", "", "")), rng, RANK_JITTER)
+    kin = [entry for entry in entries if entry.category == asset.category]
+    foreign = [entry for entry in entries if entry.category != asset.category]
+    return [kin[:MAX_MATCHES], foreign[:MAX_MATCHES]]
 
 
-def _different(matches: Sequence[Match], own: tuple[float, ...], rng: np.random.Generator) -> list[Entry]:
+def _different(
+    matches: Sequence[Match], own: tuple[float, ...], rng: np.random.Generator, jitter: float
+) -> list[Entry]:
     """One entry for each asset and each look, other than the look `own`: a library may hold copies."""
     seen: set[object] = {own}
     entries = []
-    for index in np.argsort([match.distance for match in matches] + rng.uniform(0, RANK_JITTER, len(matches))):
+    for index in np.argsort([match.distance for match in matches] + rng.uniform(0, jitter, len(matches))):
         entry = matches[index].entry
         if seen.isdisjoint(marks := {entry.file, _look(entry)}):
             entries.append(entry)

@@ -11,6 +11,7 @@ import numpy as np
 from kitbash.checks.attached import HINGE_PLAY, poses_apart, source_gap
 from kitbash.checks.bearing import on_bearing
 from kitbash.checks.certificate import survey
+from kitbash.checks.rooted import CONTACT
 from kitbash.design.draft import Draft, place_part
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import scale_of
@@ -36,6 +37,7 @@ LOOSEST = 0.025  # of its diagonal: how much farther from its parent a part may 
 LEAST_RANGE = 0.25  # of the old part's; with less the joint is as good as stuck
 SEATS_TRIED = 6  # of a part's best, for one that is proved clear of its parent
 # What is added to the cost of a part that will not do, so that the least bad comes first.
+STANDS_OFF = FAULT_COST / 4  # a thick door on a hinge at its face
 COLLIDES = FAULT_COST
 MOVES_OTHERWISE = 3 * FAULT_COST
 FLOATS = 6 * FAULT_COST
@@ -50,6 +52,7 @@ class Vacancy:
     is_front: bool  # it takes a door, a drawer or a lid, which must close its opening
     parent: Placement
     example: KinematicPart  # a part that stands here on this parent, and shows where the bearing is
+    body: str = ""  # if the parent is a template's body, the template's `key`
     incumbent: ChainLink | None = None  # what hung here in the parent's source, if it can come along as it was
 
     @cached_property
@@ -84,7 +87,7 @@ class Filling:
         incumbent = None
         if self.link and _keeps_shape(self.placement):
             incumbent = next(child for child in self.link.children if child.entry.part == former)
-        return Vacancy(node, onward, is_front, self.placement, example, incumbent)
+        return Vacancy(node, onward, is_front, self.placement, example, incumbent=incumbent)
 
 
 def fill(vacancy: Vacancy, request: Request, link: ChainLink | None, trim: bool) -> Filling:
@@ -121,10 +124,10 @@ def _judge_front(filling: Filling, trim: bool) -> Filling:
     candidate = filling.candidate
     assert candidate is not None
     flaw = _motion_flaw(filling)
-    if flaw or candidate.cost > GOOD_FIT or filling.pairing.cost > GOOD_LINK:
+    if flaw > STANDS_OFF or candidate.cost > GOOD_FIT or filling.pairing.cost > GOOD_LINK:
         return replace(filling, flaw=flaw + candidate.cost + filling.pairing.cost)
     if conclude([Draft(_alone(filling), {"part": candidate})], trim=trim).ok:
-        return filling
+        return replace(filling, flaw=flaw)
     return replace(filling, flaw=COLLIDES + candidate.cost)
 
 
@@ -184,20 +187,25 @@ def _motion_flaw(filling: Filling) -> float:
     for old_freedom, freedom in zip(old.part.joint.freedoms, new.joint.freedoms, strict=False):
         is_alike &= old_freedom.slides == freedom.slides and abs(old_freedom.axis @ freedom.axis) > SAME_AXIS
         is_alike &= np.ptp(freedom.limits) >= LEAST_RANGE * min(np.ptp(old_freedom.limits), np.pi)
-    return 0.0 if is_alike else MOVES_OTHERWISE
+    if not is_alike:
+        return MOVES_OTHERWISE
+    if _stays_within(filling, LOOSEST * new.surface.diagonal + source_gap(old)):
+        return 0.0
+    return STANDS_OFF if filling.vacancy.is_front else FLOATS
 
 
 def _floats(filling: Filling) -> bool:
-    """Whether the part gets farther from its parent than the template's did, or than the check `attached` allows."""
+    """Whether the check `attached` would fail, with the parent for the whole object."""
     placement = filling.placement
-    part = placement.placed
-    parent = filling.vacancy.site.surface
-    reach = LOOSEST * part.surface.diagonal
-    if not len(poses_apart(part, part.joint.limits, parent, reach)):
+    reach = CONTACT * filling.vacancy.site.surface.diagonal
+    if _stays_within(filling, reach + HINGE_PLAY * placement.placed.surface.diagonal):
         return False
-    own_gap = float(scale_of(placement.transform)) * source_gap(placement.source)
-    reach += min(source_gap(filling.vacancy.node.part), own_gap + HINGE_PLAY * part.surface.diagonal)
-    return len(poses_apart(part, part.joint.limits, parent, reach)) > 0
+    return not _stays_within(filling, reach + float(scale_of(placement.transform)) * source_gap(placement.source))
+
+
+def _stays_within(filling: Filling, reach: float) -> bool:
+    part = filling.placement.placed
+    return not len(poses_apart(part, part.joint.limits, filling.vacancy.site.surface, reach))
 
 
 def _alone(filling: Filling) -> Assembly:

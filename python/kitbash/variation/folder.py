@@ -30,8 +30,9 @@ from kitbash.output.paths import absolute
 from kitbash.output.staging import refuse_clashes, refuse_inputs, staged
 from kitbash.processes import Processes
 from kitbash.report.result import Result
-from kitbash.variation.choices import Variety
 from kitbash.variation.instantiate import Instances
+from kitbash.variation.manifest import MANIFEST, write_manifest, write_summary
+from kitbash.variation.variety import Variety
 from kitbash.viewer.contact_sheet import PAGE, PICTURE, THUMBNAIL, Card, write_sheets, write_thumbnail
 from kitbash.viewer.scene import Scene
 
@@ -80,7 +81,7 @@ def write_variations(
     folder = Path(os.path.realpath(out))
     places = [os.fspath(place) for place in ([library] if isinstance(library, str | os.PathLike) else library)]
     check_output(folder, export, places)
-    refuse_clashes(folder, [PAGE, PICTURE])
+    refuse_clashes(folder, [PAGE, PICTURE, MANIFEST])
     asset, parts = load(file), Library.open(places)
     sources = {absolute(asset.file), *(entry.file for entry in parts.entries)}
     refuse_inputs(folder, sources | asset.files)  # the sheet replaces an earlier output in `out` itself
@@ -89,6 +90,7 @@ def write_variations(
     notes = Instances(asset, parts, seed, variety).warnings  # it raises here what it would in every worker
 
     settings = {**_fingerprints(asset, parts, os.path.basename), "seed": seed, **asdict(variety), **asdict(export)}
+    settings["materials"] = [Path(material).name for material in variety.materials]
     by_full_path = _fingerprints(asset, parts, str)  # as version 0.1 wrote them
     waiting = folder / (WAITING + _digest(json.dumps([settings, str(folder), sorted(sources - own_objects)]).encode()))
     maker = _Maker(absolute(os.fspath(file)), parts, seed, variety, export, device, folder, waiting / NOTES)
@@ -100,7 +102,8 @@ def write_variations(
         size = min(workers or _core.thread_count(), count)
         return Processes(runner, size, max(_core.thread_count() // size, 1), RETRIES)
 
-    later_options = ("actuators", "keep_names", "prefix", "ros_package", "glb_colliders")
+    later_options: tuple[str, ...] = ("actuators", "keep_names", "prefix", "ros_package", "glb_colliders")
+    later_options += ("min_size", "max_size", "handles", "layouts", "materials")
     unwritten = {key: None for key in later_options if not settings[key]}  # earlier versions had them off
     unwritten |= {key: None for key, value in UNTAILORED.items() if settings[key] == value}
     with open_ledger(folder, settings, by_full_path | unwritten, sources) as ledger:
@@ -109,9 +112,12 @@ def write_variations(
         run.fill(count, start_pool)
         objects = tuple(variation for variation in ledger.objects if variation not in run.missing)
         if not objects:
-            raise KitbashError(f"no object could be made: {next(iter(run.failures))}")
+            raise KitbashError(
+                f"no object could be made: {next(iter(run.failures), 'no body takes its parts. Add to the library.')}"
+            )
         with staged(folder) as sheets:
             write_sheets(sheets, folder, asset.name, [Card(each.name, each.sources, each.faults) for each in objects])
+            write_manifest(sheets / MANIFEST, folder, objects, places)
     notes += _describe_makeshifts(objects, asset, parts, variety)
     notes += [f"{len(jobs)} of the jobs failed, first job {jobs[0]}: {text}" for text, jobs in run.failures.items()]
     return Variations(Path(out), count, objects, resumed, (*asset.warnings, *parts.warnings, *notes))
@@ -127,7 +133,7 @@ def _describe_makeshifts(objects: Iterable[Variation], asset: Asset, library: Li
         for name, (file, _) in variation.sources.items():
             if file in categories:
                 foreign[name] += has_kin and categories[file] != asset.category
-            elif name not in (asset.root, *variety.keep):
+            elif file == absolute(asset.file) and name not in (asset.root, *variety.keep):
                 unvaried[name] += 1
     warnings = [
         f"{name} stays the asset's own in {count} of the objects, since no part in the library fits its place."
@@ -151,16 +157,19 @@ class _Maker:
     out: Path
     notes: Path
 
-    def __call__(self, job: int) -> Callable[[Path], None]:
+    def __call__(self, job: int) -> Callable[[Path], None] | None:
         with using(self.device):
-            return partial(self._write, self._instances.make(job))
+            result = self._instances.make_on_own_body(job)
+        return partial(self._write, result) if result else None
 
     def _write(self, result: Result, folder: Path) -> None:
         destination = self.out / "NNNN"  # whatever number it gets, its relative paths are the same
         scene = replace(result._scene or Scene(), on_sheet=True)
         contents = result.asset, result.report, result._design, self.export, scene
-        write_output(folder, *contents, destination, trust_design=True)
-        write_thumbnail(result.asset, folder / THUMBNAIL, result.asset if self.variety.bodies else self._asset)
+        report = write_output(folder, *contents, destination, trust_design=True)
+        write_summary(result.asset, report, folder)
+        is_own_body = not (self.variety.bodies or self.variety.min_size)
+        write_thumbnail(result.asset, folder / THUMBNAIL, self._asset if is_own_body else result.asset)
 
     @cached_property
     def _asset(self) -> Asset:

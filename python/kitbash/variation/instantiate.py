@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import zlib
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -11,24 +12,24 @@ from functools import lru_cache
 import numpy as np
 
 from kitbash.batch.notes import Notes
-from kitbash.design.draft import Draft
 from kitbash.errors import KitbashError, unknown_name
-from kitbash.formats.load import load
-from kitbash.geometry.transforms import affine
-from kitbash.library.entry import Entry
 from kitbash.library.library import Library
-from kitbash.model.assembly import Assembly, Placement
+from kitbash.model.assembly import Placement
 from kitbash.model.asset import Asset
 from kitbash.report.result import Result, conclude
-from kitbash.variation.choices import MIXED_TRIALS, Chooser, Fillings, Vacancies, Variety, worst_flaw
-from kitbash.variation.donors import Pool, bodies_for, parts_for
-from kitbash.variation.filling import COLLIDES, MOVES_OTHERWISE, Filling, Vacancy
+from kitbash.variation.bodies import CACHED_BODIES, BodySeries
+from kitbash.variation.choices import MIXED_TRIALS, Chooser, Fillings, Vacancies, worst_flaw
+from kitbash.variation.donors import Pool, parts_for
+from kitbash.variation.drafting import Drafter
+from kitbash.variation.filling import COLLIDES, Filling, Vacancy
+from kitbash.variation.sizing import draw_size, resize_template
 from kitbash.variation.template import Template
+from kitbash.variation.variety import Variety
 
 TRIES = 12  # sets of parts that are checked for one object, a third of them on one body; real cabinets take one or two
 TAILORED_RESHAPING = 2.5  # a front that needs more was designed for another use
 RIVAL_BODIES = 6  # of an object's likeliest, among which a set of objects may choose
-CACHED_BODIES = 32  # in memory
+RESIZINGS = 3  # of one body: how far its handles stand out is known only once it has them
 
 Names = tuple[str, ...]
 
@@ -55,43 +56,42 @@ class Instances:
         self._variety = variety
         self._library = library.without([asset.file])
         self._own = Template.of(asset)
-        self._template = lru_cache(CACHED_BODIES)(self._template)  # type: ignore[method-assign]
         self._on_body = lru_cache(4 * CACHED_BODIES)(self._on_body)  # type: ignore[method-assign]
-        # These are by the body's file, so that they outlast its template and hold no meshes.
-        self._notes = notes or Notes()
-        self._pools: dict[tuple[str, str], Pool] = {}
-        self._chooser = Chooser(variety, self._notes)
+        self._pool = lru_cache(4 * CACHED_BODIES)(self._pool)  # type: ignore[method-assign]
+        notes = notes or Notes()
+        self._chooser = Chooser(variety, notes)
+        self._drafter = Drafter(asset, self._library, seed, variety)
         self._refuse_what_cannot_vary()
         self.warnings = ["the couplings between its joints are not carried over."] if asset.couplings else []
         self.warnings += [
             f"{drawer} lies behind {door}, so it hits that door unless the door is open, whatever parts they get."
             for drawer, door in ([] if variety.bodies else self._own.shut_in)
         ]
-        self._bodies: Sequence[Sequence[Entry | None]] = [[None]]
-        if variety.bodies:
-            self._bodies = bodies_for(asset, self._own, self._library, np.random.default_rng(seed))
+        self._bodies = BodySeries(asset, self._own, self._library, seed, variety, notes, self._has_parts)
 
     def bodies(self, most: int) -> list[str]:
         """The files of the library's bodies that the first objects start from."""
-        return [body.file for body in itertools.islice(self._suited(self._tier()), most) if body]
+        return [body.file for body in itertools.islice(self._bodies, most) if body]
+
+    def make_on_own_body(self, index: int) -> Result | None:
+        """As `make`; but None if the object had to take a body whose turn it is not, since that would repeat it."""
+        result = self.make(index)
+        body = next(self._bodies.starting_at(self._bodies.place_of(index)[1]))
+        is_own = body is None or result.report["parts"][result.asset.root]["source"]["file"] == body.file
+        return result if is_own else None
 
     def make(self, index: int) -> Result:
         """An object that passes its checks, or else the one that comes nearest. None of its parts floats.
 
         Objects of different indices start from different parts, as long as the library has any left.
         """
-        tier = self._tier()
-        lap, first = divmod(index, len(list(itertools.islice(self._suited(tier), index + 1))) or 1)
-        later = itertools.islice(self._suited(tier), first, None)
-        earlier = itertools.islice(self._suited(tier), first)
-        spare = (body for other in self._bodies if other is not tier for body in self._suited(other))
+        lap, first = self._bodies.place_of(index)
         tried: list[tuple[int, Result]] = []
-        for body in itertools.chain(later, earlier, spare):
-            template = self._template(body)
-            assert template is not None
+        for body in self._bodies.starting_at(first):
+            layouts = self._bodies.layouts(body)
+            template = layouts[(lap + first) % len(layouts)]
             most = TRIES // 3 if self._variety.bodies else TRIES
-            # Successive bodies start from different ones of their best few parts, or all would get the same door.
-            for result, faults in itertools.islice(self._attempts(template, lap, first % 5), most):
+            for result, faults in itertools.islice(self._attempts_on(template, index, lap, first), most):
                 if result.ok or not (faults or self._variety.bodies):
                     return result
                 tried.append((faults, result))
@@ -119,9 +119,11 @@ class Instances:
         for name in self._variety.keep:
             if name not in nodes:
                 raise unknown_name("moving part", name, nodes, where)
-        if set(nodes) <= set(self._variety.keep) and not self._variety.bodies:
+        if self._variety.layouts and not self._own.closed_area():
+            raise KitbashError(f"{where}: has no doors or drawers, so it has no layout to vary. Leave out --layouts.")
+        if set(nodes) <= set(self._variety.keep) and self._variety.only_parts:
             raise KitbashError(f"{where}: every moving part is kept, so nothing is left to vary.")
-        if lacking := self._lacking(self._own):
+        if not self._variety.layouts and (lacking := self._lacking(self._own)):
             raise KitbashError(
                 f"{where}: no other asset in the library has a part like {', '.join(lacking)}."
                 f" Add to the library, or keep the asset's own with --keep {lacking[0]}."
@@ -132,33 +134,14 @@ class Instances:
         wanted = [names for names in sets if names[0] not in self._variety.keep]
         return [name for names in wanted if self._pool(template, names[0]).is_empty for name in names]
 
-    def _tier(self) -> Sequence[Entry | None]:
-        return next((tier for tier in self._bodies if list(itertools.islice(self._suited(tier), 1))), ())
-
-    def _suited(self, bodies: Sequence[Entry | None]) -> Iterator[Entry | None]:
-        misses = 0
-        for body in bodies:
-            if self._suits(body):
-                misses = 0
-                yield body
-            elif (misses := misses + 1) == 2 * TRIES:
-                return  # the likeliest come first, so the rest are not worth a second each
-
-    def _suits(self, body: Entry | None) -> bool:
-        return bool(self._notes.recall([body.file if body else ""], lambda: self._template(body) is not None))
-
-    def _template(self, body: Entry | None) -> Template | None:
-        template = self._own if body is None else self._own.on(load(body.file))
-        return None if template is None or self._lacking(template) else template
+    def _has_parts(self, template: Template) -> bool:
+        return not self._lacking(template)
 
     def _pool(self, template: Template, name: str) -> Pool:
-        key = template.body.file, name
-        if key not in self._pools:
-            seeds = [self._seed, list(template.nodes).index(name), len(template.body.part.surface.faces)]
-            stretch = max(self._variety.stretch, TAILORED_RESHAPING if self._variety.tailor else 1)
-            rng = np.random.default_rng(seeds)
-            self._pools[key] = parts_for(template, name, self._asset.category, self._library, stretch, rng)
-        return self._pools[key]
+        seeds = [self._seed, list(template.nodes).index(name), len(template.body.part.surface.faces)]
+        seeds += [zlib.crc32(template.variant.encode())] if template.variant else []
+        stretch = max(self._variety.stretch, TAILORED_RESHAPING if self._variety.tailor else 1)
+        return parts_for(template, name, self._asset.category, self._library, stretch, np.random.default_rng(seeds))
 
     def _split_kept(self, sets: Sequence[Names]) -> list[Names]:
         """`sets` with each kept part in one of its own."""
@@ -173,7 +156,8 @@ class Instances:
         is_front = self._pool(template, names[0]).are_fronts
         nodes = {name: template.nodes[name] for name in names}
         return tuple(
-            (name, Vacancy(node, template.onward(name), is_front, body, node.part)) for name, node in nodes.items()
+            (name, Vacancy(node, template.onward(name), is_front, body, node.part, template.key))
+            for name, node in nodes.items()
         )
 
     def _vacancies(self, template: Template, names: Names, chosen: Fillings) -> Vacancies:
@@ -186,7 +170,31 @@ class Instances:
             (name, parent.vacancy_for(name, template.onward(name), is_front)) for name, parent in parents.items()
         )
 
-    def _attempts(self, template: Template, lap: int, offset: int) -> Iterator[tuple[Result, int]]:
+    def _attempts_on(self, template: Template, index: int, lap: int, first: int) -> Iterator[tuple[Result, int]]:
+        """The attempts at object number `index`, whose body has the number `first` and has been used `lap` times."""
+        if self._variety.keeps_places:
+            # Successive bodies start from different ones of their best few parts, or all would get the same door.
+            yield from self._attempts(template, index, lap, first % 5)
+        elif self._variety.min_size:
+            yield from self._sized_attempts(template, index)
+        else:
+            yield from self._attempts(replace(template, variant=f" {index}"), index, 0, 0)
+
+    def _sized_attempts(self, template: Template, index: int) -> Iterator[tuple[Result, int]]:
+        """Where an object comes out of its range of sizes, its body is tailored again to make up the difference."""
+        least, most = np.array([self._variety.min_size, self._variety.max_size])
+        wanted = sides = draw_size(least, most, self._seed, index)
+        for resizing in range(RESIZINGS):
+            resized = replace(resize_template(template, sides), variant=f" {index}", resizing=resizing)
+            for result, faults in self._attempts(resized, index, 0, 0):
+                yield result, faults
+                if not result.report["checks"]["size"]["passed"]:
+                    break
+            else:
+                return
+            sides = np.maximum(sides + wanted - result.report["checks"]["size"]["size"], sides / 2)
+
+    def _attempts(self, template: Template, index: int, lap: int, offset: int) -> Iterator[tuple[Result, int]]:
         """One set of parts after another, with the number of its faults; each lacks some that were to blame before."""
         starts, combinations = self._starts(template, lap, offset)
         makeshift = self._makeshift(template, lap - combinations) if lap >= combinations else {}
@@ -209,10 +217,10 @@ class Instances:
                 exchanged |= fillings.keys()
             if not exchanged:
                 return
-            if not self._differs(template, chosen):
+            if not self._differs(chosen):
                 culprits = set(chosen)
                 continue
-            result = conclude([self._draft(template, chosen)], seed=self._seed, trim=self._variety.trim)
+            result = self._conclude(template, chosen, index)
             faults = self._blame(result, template)
             yield result, len(faults)
             if _holds_together(result) and _collides_with_body(result, template, chosen):
@@ -234,7 +242,7 @@ class Instances:
 
     def _makeshift(self, template: Template, number: int) -> dict[Names, Fillings]:
         """For when the good combinations are used up: one of the poor parts on the body, while there are any."""
-        if self._variety.bodies:
+        if not self._variety.only_parts:
             return {}
         for name in _less(list(template.onward(template.root)), self._variety.keep):
             vacancies = self._on_body(template, (name,))
@@ -255,7 +263,7 @@ class Instances:
         count = self._chooser.count_good(vacancies, pool.kin, most)
         if count < most and not (kin_only and count):
             count += self._chooser.count_good(vacancies, pool.foreign, most - count)
-        return count or 1
+        return count or len(self._chooser.poor(vacancies, pool, COLLIDES)) or 1
 
     def _queue(self, template: Template, vacancies: Vacancies, start: int, lap: int) -> Iterator[Fillings]:
         """The ways to fill a set, the best first. There is always one, since the asset's own parts can stay.
@@ -264,7 +272,8 @@ class Instances:
         """
         first, vacancy = vacancies[0]
         offers = self._offers(template, vacancies, start, lap)
-        is_at_home = vacancy.example is self._own.nodes[first].part
+        own = {name: self._own.nodes.get(name, vacancy.node).part for name, vacancy in vacancies}
+        is_at_home = template is self._own and vacancy.example is own[first]
         last_resorts: list[Fillings] = []
         offered = False
         for fillings in offers:
@@ -274,7 +283,7 @@ class Instances:
             offered = True
             yield fillings
         if is_at_home or not offered:
-            yield {name: self._chooser.keep(vacancy, self._own.nodes[name].part) for name, vacancy in vacancies}
+            yield {name: self._chooser.keep(vacancy, own[name]) for name, vacancy in vacancies}
         yield from itertools.chain(last_resorts, offers)
 
     def _offers(self, template: Template, vacancies: Vacancies, start: int, lap: int) -> Iterator[Fillings]:
@@ -289,45 +298,34 @@ class Instances:
         combinations = math.prod(self._count_starts(template, names, lap + 1, kin_only=True) for names in on_body)
         return self._chooser.on_link(vacancies, pool, start, insist=lap >= combinations)
 
-    def _differs(self, template: Template, chosen: Fillings) -> bool:
-        """Whether anything is from the library. On a body from there, all must be that is not kept."""
+    def _differs(self, chosen: Fillings) -> bool:
+        """Whether enough is from the library: on another body or layout, all that is not kept; else anything."""
         varied = _less(list(chosen), self._variety.keep)
-        are_borrowed = [chosen[name].placement.source.file != self._asset.file for name in varied]
-        return any(are_borrowed) if template is self._own else all(are_borrowed)
+        are_borrowed = [chosen[name].link is not None for name in varied]
+        if self._variety.bodies or self._variety.layouts:
+            return all(are_borrowed)
+        return any(are_borrowed) or not self._variety.only_parts
 
-    def _draft(self, template: Template, chosen: Fillings) -> Draft:
-        """The template's body with the `chosen` parts, at the size of the asset."""
-        placements = {template.root: Placement(template.body)}
-        candidates = {}
-        warnings = list(self.warnings)
-        for name in template.nodes:
-            filling = chosen[name]
-            placements[name] = replace(filling.placement, finish=self._finish(template, filling))
-            if filling.candidate:
-                fault = "it does not move as the part that it replaces" if filling.flaw >= MOVES_OTHERWISE else ""
-                candidates[name] = replace(filling.candidate, fault=filling.candidate.fault or fault)
-            if name not in self._variety.keep and filling.placement.source.file == self._asset.file:
-                warnings.append(f"{name} stays the asset's own, since no part in the library can take its place.")
-            elif filling.flaw:
-                warnings.append(f"{name} is a poor fit, but the library has no better.")
-        scale = self._own.body.part.surface.diagonal / template.body.part.surface.diagonal
-        assembly = Assembly(self._asset.name, placements).moved(template.root, affine(scale * np.eye(3)))
-        return Draft(assembly, candidates, tuple(warnings))
-
-    def _finish(self, template: Template, filling: Filling) -> str:
-        matches_body = self._variety.finish == "body" or (self._variety.finish == "fronts" and filling.vacancy.is_front)
-        return "body" if matches_body and filling.request and template.has_finish else "own"
+    def _conclude(self, template: Template, chosen: Fillings, index: int) -> Result:
+        draft, checks = self._drafter.draft(template, chosen, index)
+        draft = replace(draft, warnings=(*self.warnings, *draft.warnings))
+        result = conclude([draft], seed=self._seed, trim=self._variety.trim, checks=checks)
+        if material := self._drafter.material(index):
+            result.report["material"] = material
+        return result
 
     def _blame(self, result: Result, template: Template) -> list[Names]:
         """For each fault that other parts might not have, the parts of which one must change."""
         checks = result.report["checks"]
         adrift = [drift["part"] for drift in checks["attached"]["adrift"]]
         loose = dict.fromkeys([*checks["fit"].get("parts", ()), *checks["rooted"]["floating"], *adrift])
-        faults = [(name, template.nodes[name].parent) for name in loose]
+        loose |= dict.fromkeys(checks.get("handles", {}).get("parts", ()))
+        faults = [(name, result.asset.parts[name].parent or name) for name in loose]
         for pair in (*checks["collision"]["collisions"], *checks["collision"]["undecided"]):
             if set(pair["parts"]) not in map(set, template.shut_in):
                 faults.append(tuple(pair["parts"]))
-        return [_less(suspects, [template.root]) for suspects in faults]
+        # A handle stands for its front.
+        return [_less([result.asset.rigid_top(name) for name in suspects], [template.root]) for suspects in faults]
 
 
 def _collides_with_body(result: Result, template: Template, chosen: Fillings) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,19 +13,21 @@ from kitbash.design.draft import assemble
 from kitbash.design.plan import Plan
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.mesh_index import crosses
-from kitbash.geometry.transforms import apply
+from kitbash.geometry.transforms import apply, unit
 from kitbash.model.assembly import Placement
 from kitbash.model.asset import Asset
-from kitbash.model.part import KinematicPart
+from kitbash.model.part import KinematicPart, Part
 from kitbash.pipeline.sockets import socket_of, vacant_sockets
 from kitbash.placement.candidate import FAULT_COST
 from kitbash.placement.cost import overlaps
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Socket
 from kitbash.placement.vdf.exemplar import exemplar_of
-from kitbash.tailor.finish import Finish
+from kitbash.tailor.finish import Finish, outward
+from kitbash.tailor.zero import rezeroed
 
 PROBE_STRETCH = 4.0  # the graph's own parts only feel for a new body's sockets, so they may take any likely shape
+FRONT_LABELS = ("door", "drawer")  # how a source's label for a front ends
 MIN_COVER = 0.8  # of the area that a body's own fronts closed; with less, it would be left with holes
 
 
@@ -41,6 +43,12 @@ class Node:
         return socket_of(self.part)
 
     @property
+    def is_labelled_front(self) -> bool:
+        """Whether its source calls it a door or a drawer, whatever its shape."""
+        part = self.part.part
+        return part.label.endswith(FRONT_LABELS) and len(part.joint.freedoms) == 1 and not exemplar_of(self.part).spins
+
+    @property
     def kind(self) -> tuple[str, ...]:
         """What any part that stands here must be."""
         return self.part.part.joint.type, self.socket.label, self.socket.front.side if self.socket.front else ""
@@ -53,6 +61,8 @@ class Template:
     root: str
     body: KinematicPart
     nodes: Mapping[str, Node]
+    variant: str = ""  # what sets it apart from other templates on the same body, if it serves only one object
+    resizing: int = 0  # how often that object has been tailored before
 
     @staticmethod
     def of(asset: Asset) -> Template:
@@ -62,6 +72,39 @@ class Template:
             if part.parent is not None and part.joint.freedoms
         }
         return Template(asset.root, asset.part(), nodes)
+
+    @property
+    def key(self) -> str:
+        return f"{self.body.file}{self.variant} {self.resizing}"
+
+    @cached_property
+    def facings(self) -> dict[str, Floats]:
+        """The outward direction of each front on the body, times its area."""
+        facings = {}
+        for name, node in self.onward(self.root).items():
+            if front := node.socket.front:
+                facings[name] = unit(node.socket.box[:3, 2]) * front.width * front.height
+            elif node.is_labelled_front:
+                exemplar = exemplar_of(node.part)
+                closed = rezeroed(node.part, exemplar.closed).part
+                facings[name] = outward(closed, exemplar.parent.centroid) * np.sort(exemplar.sides)[1:].prod()
+        return facings
+
+    def sides(self) -> set[tuple[float, ...]]:
+        """The sides of the body that have fronts, as directions in its frame."""
+        frame = self.body.part.surface.frame
+        return {tuple(unit(frame @ facing).round()) for facing in self.facings.values()}
+
+    def closed_parts(self) -> dict[str, Part]:
+        """The nodes' parts under the nodes' names, with the fronts closed at zero."""
+        motions = {self.root: np.eye(4)}
+        parts = {}
+        for name, node in self.nodes.items():
+            closed = exemplar_of(node.part).closed * (name in self.facings)
+            part = rezeroed(node.part, closed).part.transformed(motions[node.parent])
+            parts[name] = replace(part, name=name, parent=node.parent)
+            motions[name] = motions[node.parent] @ node.part.part.joint.motion(closed)
+        return parts
 
     @cached_property
     def has_finish(self) -> bool:
@@ -102,10 +145,15 @@ class Template:
                 pairs += [(inner, outer)] * bool(crosses(door.part.surface.index, ends[::2], ends[1::2]).any())
         return pairs
 
+    def instead(self, other: Asset) -> Template | None:
+        """The graph of `other` itself, if that has fronts on as many sides as this has."""
+        theirs = Template.of(other)
+        return theirs if theirs.closed_area() and len(theirs.sides()) == len(self.sides()) else None
+
     def on(self, other: Asset) -> Template | None:
         """The same graph, under the same names, on the body of `other`; None if that has no sockets for it."""
         theirs = Template.of(other)
-        if self._shape(self.root) == theirs._shape(theirs.root):
+        if self.shape() == theirs.shape() and len(self.sides()) == len(theirs.sides()):
             names = self._paired(self.root, theirs, theirs.root)
             nodes = {name: Node(own.parent, theirs.nodes[names[name]].part) for name, own in self.nodes.items()}
             return Template(self.root, theirs.body, nodes)
@@ -121,10 +169,8 @@ class Template:
         if any(fit.fault or fit.costs.get("crowding", 0) > FAULT_COST for fit in draft.candidates.values()):
             return None
         probed = Template(self.root, theirs.body, Template.of(draft.assembly.asset).nodes)
-        if (
-            probed._shape(self.root) != self._shape(self.root)
-            or probed._closed_area() < MIN_COVER * theirs._closed_area()
-        ):
+        is_like_own = probed.shape() == self.shape() and len(probed.sides()) == len(self.sides())
+        if not is_like_own or probed.closed_area() < MIN_COVER * theirs.closed_area():
             return None
         # Most of the parts must be where the body has fronts, and none where another is.
         boxes = np.reshape(probed._fronts(), (-1, 4, 4))
@@ -134,6 +180,10 @@ class Template:
 
     def _children(self, parent: str) -> list[str]:
         return sorted((name for name, node in self.nodes.items() if node.parent == parent), key=self._shape)
+
+    def shape(self) -> str:
+        """The whole graph, in a form that does not depend on names or order."""
+        return self._shape(self.root)
 
     def _shape(self, name: str) -> str:
         """The graph from `name` down, in a form that does not depend on names or order."""
@@ -151,5 +201,5 @@ class Template:
         """The boxes of the doors and drawers on the body."""
         return [node.socket.box for node in self.nodes.values() if node.socket.front and node.parent == self.root]
 
-    def _closed_area(self) -> float:
+    def closed_area(self) -> float:
         return sum(front.width * front.height for node in self.nodes.values() if (front := node.socket.front))
