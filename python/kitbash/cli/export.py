@@ -37,6 +37,9 @@ def add_export_options(parser: argparse.ArgumentParser, default_out: str | None 
         "--keep-names", action="store_true", help="keep the source's joint names, and its empty links as frames"
     )
     group.add_argument(
+        "--keep-frames", action="store_true", help="also keep each link's frame, and an MJCF source's actuators"
+    )
+    group.add_argument(
         "--prefix", default="", metavar="TEXT", help="put this before every name, so that outputs can share a scene"
     )
     group.add_argument(

@@ -98,7 +98,7 @@ def _weighing(part: Part, source: Part, scale: float) -> Part:
         physics = replace(
             physics, spring_rest=physics.spring_rest * gain, velocity=physics.velocity and physics.velocity * gain
         )
-        freedoms.append(replace(freedom, physics=physics))
+        freedoms.append(replace(freedom, physics=physics, actuators=old.actuators))
     frames = tuple(replace(frame, inertia=kept(frame.inertia)) for frame in part.frames)
     joint = replace(part.joint, freedoms=tuple(freedoms))
     return replace(part, joint=joint, mass=source.mass, inertia=kept(part.inertia), frames=frames)

@@ -38,6 +38,11 @@ class Inertia:
         second = np.trace(self.tensor) / 2 * np.eye(3) - self.tensor
         return Inertia.from_moment(self.mass * volume, apply(matrix, self.centre), volume * linear @ second @ linear.T)
 
+    def in_frame(self, pose: Floats) -> Inertia:
+        """As seen from the rigid `pose` (4, 4)."""
+        axes = pose[:3, :3]
+        return Inertia(self.mass, (self.centre - pose[:3, 3]) @ axes, axes.T @ self.tensor @ axes)
+
     def about(self, point: Floats) -> Floats:
         """The tensor about `point`."""
         arm = self.centre - point

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import about, apply, rotation, translation
+from kitbash.model.control import Actuator, JointTrack
 
 PARALLEL = 0.9999  # cosine above which two axes count as one line
 
@@ -24,14 +25,15 @@ class JointPhysics:
     armature: float = 0.0  # the inertia of a motor's rotor, as the joint feels it
     effort: float | None = None  # the greatest force or torque of a drive
     velocity: float | None = None  # the greatest speed
+    load: float = 0.0  # the force or torque that it bears from above, when the object stands on it
 
     def scaled(self, volume: float, length: float, slides: bool) -> JointPhysics:
         """For a part with `volume` times the mass, whose travel or lever is `length` times as long.
 
         This is Froude scaling: forces keep their ratio to weight, so what held a door shut still does.
         """
-        time, gain, inertia = length**0.5, length if slides else 1.0, volume if slides else volume * length**2
-        force = inertia * gain / time**2
+        force, gain, time = _froude_factors(volume, length, slides)
+        inertia = force * time**2 / gain
         factors = {
             "damping": inertia / time,
             "friction": force,
@@ -40,8 +42,14 @@ class JointPhysics:
             "armature": inertia,
             "effort": force,
             "velocity": gain / time,
+            "load": force,
         }
         return replace(self, **{key: value * factors[key] for key, value in vars(self).items() if value})
+
+
+def _froude_factors(volume: float, length: float, slides: bool) -> tuple[float, float, float]:
+    """What a joint's forces, its coordinate and its times are multiplied by."""
+    return (volume, length, length**0.5) if slides else (volume * length, 1.0, length**0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +64,8 @@ class Freedom:
     physics: JointPhysics = JointPhysics()
     start: float = 0.0  # the coordinate at which its source starts a simulation
     name: str = ""  # of the joint in its source
+    actuators: tuple[Actuator, ...] = ()
+    tracks: tuple[JointTrack, ...] = ()
 
     def motion(self, value: ArrayLike) -> Floats:
         """The rigid motions (..., 4, 4) for the coordinates `value` (...)."""
@@ -85,13 +95,18 @@ class Freedom:
         volume, along = abs(float(np.linalg.det(matrix[:3, :3]))), float(np.linalg.norm(axis))
         length = gain if self.slides else (volume / along) ** 0.5  # for a turn, the mean stretch across its axis
         return replace(
-            self,
+            self.stronger(volume, length),
             origin=apply(matrix, self.origin),
             axis=axis / along,
             limits=(self.limits[0] * gain, self.limits[1] * gain),
-            physics=self.physics.scaled(volume, length, self.slides),
             start=self.start * gain,
+            tracks=tuple(replace(track, values=track.values * gain) for track in self.tracks),
         )
+
+    def stronger(self, mass: float, length: float = 1.0) -> Freedom:
+        """With the physics and the actuators for a part of `mass` times the mass, and `length` times the lever."""
+        actuators = tuple(each.scaled(*_froude_factors(mass, length, self.slides)) for each in self.actuators)
+        return replace(self, physics=self.physics.scaled(mass, length, self.slides), actuators=actuators)
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,14 @@ from kitbash.model.shape import Shape
 from kitbash.model.warp import Warp
 
 
+def moved_pose(pose: Floats, matrix: Floats) -> Floats:
+    """The rigid frame nearest to `pose` under the affine `matrix`."""
+    left, _, right = np.linalg.svd(matrix[:3, :3] @ pose[:3, :3])
+    axes = left @ right
+    axes[:, 1] *= np.sign(np.linalg.det(axes))  # a mirrored frame stays right-handed
+    return affine(axes, apply(matrix, pose[:3, 3]))
+
+
 @dataclass(frozen=True, eq=False)
 class Frame:
     """A link of the source that has no geometry, such as a tool centre point or ballast."""
@@ -30,10 +38,7 @@ class Frame:
     after: int | None = None  # for a link within its part's joint, how many of the freedoms move it
 
     def transformed(self, matrix: Floats) -> Frame:
-        left, _, right = np.linalg.svd(matrix[:3, :3] @ self.pose[:3, :3])
-        axes = left @ right
-        axes[:, 1] *= np.sign(np.linalg.det(axes))  # a mirrored frame stays right-handed
-        pose = affine(axes, apply(matrix, self.pose[:3, 3]))
+        pose = moved_pose(self.pose, matrix)
         return replace(self, pose=pose, inertia=self.inertia and self.inertia.transformed(matrix))
 
 
@@ -52,6 +57,7 @@ class Part:
     colliders: tuple[Shape, ...] = field(default=(), repr=False)  # the source's own; without any, the meshes collide
     friction: float | None = None  # the coefficient of sliding friction of its surface, where the source gives it
     frames: tuple[Frame, ...] = field(default=(), repr=False)
+    pose: Floats | None = field(default=None, repr=False)  # its link's own frame, where the source has one
 
     @staticmethod
     def merged(members: Sequence[Part]) -> Part:
@@ -64,7 +70,7 @@ class Part:
         drawn = [member for member in members if not member.hidden] or members
         inertias = []
         if any(member.inertia for member in members):
-            inertias = [member._mass_spread(member.mass) for member in members if member.mass]
+            inertias = [member.mass_spread(member.mass) for member in members if member.mass]
         colliders = []
         if any(member.colliders for member in drawn):
             colliders = [
@@ -82,7 +88,7 @@ class Part:
             frames=tuple(frame for member in members for frame in member.frames),
         )
 
-    def _mass_spread(self, mass: float) -> Inertia:
+    def mass_spread(self, mass: float) -> Inertia:
         """`mass` spread as the source says, or else over the surface."""
         if self.inertia:
             return self.inertia.with_mass(mass)
@@ -106,6 +112,21 @@ class Part:
             inertia=self.inertia and self.inertia.transformed(matrix),
             colliders=tuple(shape.transformed(matrix) for shape in self.colliders),
             frames=tuple(frame.transformed(matrix) for frame in self.frames),
+            pose=None if self.pose is None else moved_pose(self.pose, matrix),
+        )
+
+    def denser(self, factor: float) -> Self:
+        """A copy with `factor` times the mass, whose joint is as much stronger."""
+
+        def heavier(inertia: Inertia | None) -> Inertia | None:
+            return inertia and inertia.with_mass(inertia.mass * factor)
+
+        return replace(
+            self,
+            joint=replace(self.joint, freedoms=tuple(freedom.stronger(factor) for freedom in self.joint.freedoms)),
+            mass=self.mass and self.mass * factor,
+            inertia=heavier(self.inertia),
+            frames=tuple(replace(frame, inertia=heavier(frame.inertia)) for frame in self.frames),
         )
 
 

@@ -75,6 +75,8 @@ def write_output(
     if design:
         design = {**design, **design_options(export)}
         export = replace(export, **{key: design[key] for key in DESIGN_KEYS if key in design})
+    if export.keep_frames or (design and "like" in design):
+        export = replace(export, keep_frames=True, keep_names=True)
     check_output(out, export)
     inputs, missing = check_sources(design if design and not trust_design else {}, asset)
     refuse_inputs(out, inputs | asset.files)
@@ -85,6 +87,8 @@ def write_output(
     warnings = [*written["warnings"], *mjcf_warnings(asset, export.free_root)]
     warnings += material_warnings(asset, ["glb", "urdf", "mjcf"] + ["usd"] * export.usd)
     warnings += glb_warnings(asset) + urdf_warnings(asset) + dynamics.warnings
+    if export.keep_frames and export.usd:
+        warnings.append("model.usd has the world's axes on every link. model.urdf and model.xml have the source's.")
     design_name = "design.yaml"
     if design and not missing and not is_replaceable(out, design_name):
         design_name = "design.resolved.yaml"
@@ -102,9 +106,16 @@ def write_output(
         files = MeshFiles(folder, asset, dynamics, export.prefix)
         links = {
             "urdf": write_urdf(
-                folder / "model.urdf", asset, dynamics, files, export.keep_names, export.prefix, export.ros_package
+                folder / "model.urdf",
+                asset,
+                dynamics,
+                files,
+                export.keep_names,
+                export.prefix,
+                export.ros_package,
+                export.keep_frames,
             ),
-            "mjcf": write_mjcf(folder / "model.xml", asset, dynamics, files, *options),
+            "mjcf": write_mjcf(folder / "model.xml", asset, dynamics, files, *options, export.keep_frames),
         }
         if export.ros_package:
             write_ros_package(folder, export.ros_package)

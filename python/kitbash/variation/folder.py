@@ -103,7 +103,7 @@ def write_variations(
         return Processes(runner, size, max(_core.thread_count() // size, 1), RETRIES)
 
     later_options: tuple[str, ...] = ("actuators", "keep_names", "prefix", "ros_package", "glb_colliders")
-    later_options += ("min_size", "max_size", "handles", "layouts", "materials")
+    later_options += ("keep_frames", "min_size", "max_size", "handles", "layouts", "materials")
     unwritten = {key: None for key in later_options if not settings[key]}  # earlier versions had them off
     unwritten |= {key: None for key, value in UNTAILORED.items() if settings[key] == value}
     with open_ledger(folder, settings, by_full_path | unwritten, sources) as ledger:

@@ -78,9 +78,11 @@ def find_drives(asset: Asset, inertias: Mapping[str, Inertia]) -> dict[Coordinat
         held = worst[column] if HOLD * worst[column] <= HAND * reach else at_rest[column]
         friction = (RUNNER if freedom.slides else BEARING) * load.mass * GRAVITY * radius
         motorised = chains[name] >= LIMB and freedom.physics.effort  # a robot is held up by its motors
+        motorised = motorised or freedom.physics.load
         frictions[column] = _chosen(freedom.physics.friction, 0.0 if motorised else friction + HOLD * held)
         masses[column] = mass + freedom.physics.armature
         weights[column] = load.mass * GRAVITY * (1 if freedom.slides else _radius(load, freedom.origin))
+        weights[column] += freedom.physics.load
 
     forces = weights + frictions  # that a motor works against
     for coupling in asset.couplings:

@@ -12,18 +12,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kitbash.formats.readers import tree
+from kitbash.formats.readers.gltf_clips import read_joint_tracks
 from kitbash.formats.readers.gltf_file import GltfFile
 from kitbash.formats.readers.reading import parsing
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply, translation
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Loop
+from kitbash.model.control import JointTrack
 from kitbash.model.inertia import Inertia
 from kitbash.model.joint import Freedom, JointPhysics
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import Frame
 
 COLLIDER = "kitbash"  # the extra `collider` of a collider's node
+GENERATED = re.compile(r"_joint(_\d+)*$")  # ends the name that kitbash gives a joint
 LINEAR = 1e-5  # radians or metres by which a geared joint's keys may miss their line: they are single precision
 
 
@@ -48,7 +51,7 @@ def asset(file: GltfFile, nodes: dict[int, GltfNode]) -> Asset:
         top = next((index for index in nodes if "loops" in extras[index]), None)
         if top is None:  # version 0.1 wrote no more than axes and limits
             extras = _with_animations(file, entries, extras)
-        links, freedoms = _links(file, nodes, extras)
+        links, freedoms = _links(file, nodes, extras, _clip_tracks(file, extras))
         follows = [(index, extras[index]["follows"]) for index in freedoms if "follows" in extras[index]]
         coordinates = {extras[index]["coordinate"]: freedom for index, freedom in freedoms.items()}
         gears = [
@@ -111,7 +114,7 @@ def _finite(values: Any) -> Any:
 
 
 def _links(
-    file: GltfFile, nodes: dict[int, GltfNode], extras: dict[int, dict[str, Any]]
+    file: GltfFile, nodes: dict[int, GltfNode], extras: dict[int, dict[str, Any]], tracks: dict[int, list[JointTrack]]
 ) -> tuple[list[tree.SourceLink], dict[int, Freedom]]:
     """A link for each node that is a part or moves, under one base, and the freedom of each node that moves."""
     names = Counter(str(each["part"]) for each in extras.values() if "part" in each)
@@ -142,6 +145,9 @@ def _links(
             given = physics, str(own.get("joint", "")), float(_finite(own.get("start", 0)) * gain)
             where = f"{file.path}: the joint of {link.name!r}"
             freedoms[index] = tree.freedom(slides, node.frame[:3, 3], axis, limits, where, file.reading, *given)
+            freedoms[index] = replace(
+                freedoms[index], tracks=tuple(replace(track, values=track.values * gain) for track in tracks[index])
+            )
             link.freedoms = [freedoms[index]]
         if node.parent is None and "skin" in file.item("nodes", index):  # it stands beside the root part that it is in
             link = next((other for other in links if other.name in names), link)
@@ -149,6 +155,18 @@ def _links(
         holders[index] = link
     tree.parents_first({link.name: link.parent for link in links}, str(file.path))  # for its limit
     return links, freedoms
+
+
+def _clip_tracks(file: GltfFile, extras: dict[int, dict[str, Any]]) -> dict[int, list[JointTrack]]:
+    """The joints' tracks in an animator's clips: all but the three that kitbash makes of each joint's range."""
+    joints = {index: own for index, own in extras.items() if _moves(own)}
+    kept_names = {own.get("joint") for own in joints.values()}
+
+    def is_generated(clip: str) -> bool:
+        joint = clip.removesuffix("_Open").removesuffix("_Close")
+        return joint in kept_names or bool(GENERATED.search(joint))
+
+    return read_joint_tracks(file, joints, is_generated)
 
 
 def _inertia(entry: Any) -> Inertia | None:

@@ -16,13 +16,14 @@ from kitbash.formats.guesses import is_guessed
 from kitbash.formats.limits import MAX_PARTS
 from kitbash.formats.readers import primitives, tree
 from kitbash.formats.readers.mjcf_equalities import gears, pins
-from kitbash.formats.readers.mjcf_physics import GUESSED_BODY, actuator_efforts, joint_physics
+from kitbash.formats.readers.mjcf_physics import GUESSED_BODY, joint_physics, read_actuators, read_keyframes
 from kitbash.formats.readers.mjcf_source import Source
 from kitbash.formats.readers.polygons import polygon_mesh
 from kitbash.formats.readers.reading import Reading
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import affine
+from kitbash.geometry.transforms import affine, quaternion_rotation
 from kitbash.model.asset import Asset
+from kitbash.model.control import JointTrack
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.shape import Kind, Shape
@@ -53,7 +54,8 @@ class _Mjcf:
             raise source.fault(error) from None
         self.shapes: dict[tuple[int, Material], list[Mesh]] = {}
         self.compiled_image = cache(self._compiled_image)
-        self.efforts = actuator_efforts(source, reading)
+        self.efforts, self.actuators = read_actuators(source, reading)
+        self.keyframes = read_keyframes(self.model, source, reading)
 
     def compile(self, spec: Any) -> None:
         if len(spec.bodies) > MAX_PARTS:
@@ -122,7 +124,27 @@ class _Mjcf:
         origin, slides, name = data.xanchor[joint].copy(), bool(kind == kinds.mjJNT_SLIDE), model.joint(joint).name
         physics = joint_physics(model, joint, self.source, self.efforts)
         start = 0.0 if kind == kinds.mjJNT_BALL else float(model.qpos0[model.jnt_qposadr[joint]])
-        return [tree.freedom(slides, origin, axis, limits, where, self.reading, physics, name, start) for axis in axes]
+        freedoms = [
+            tree.freedom(slides, origin, axis, limits, where, self.reading, physics, name, start) for axis in axes
+        ]
+        keys = {key: self.coordinates(joint, qpos) for key, qpos in self.keyframes.items()}
+        actuators = tuple(self.actuators.get(name, ())) if len(axes) == 1 else ()
+        return [
+            replace(
+                freedom,
+                actuators=actuators,
+                tracks=tuple(JointTrack(key, np.zeros(1), values[[index]]) for key, values in keys.items()),
+            )
+            for index, freedom in enumerate(freedoms)
+        ]
+
+    def coordinates(self, joint: int, qpos: Floats) -> Floats:
+        """The values of the joint's freedoms in `qpos`. A ball's are its turns about x, y and z."""
+        address = self.model.jnt_qposadr[joint]
+        if self.model.jnt_type[joint] != self.mujoco.mjtJoint.mjJNT_BALL:
+            return qpos[[address]]
+        turn = quaternion_rotation(np.roll(qpos[address : address + 4], -1))
+        return np.arctan2([-turn[1, 2], turn[0, 2], -turn[0, 1]], [turn[2, 2], np.hypot(*turn[0, :2]), turn[0, 0]])
 
     def geoms(self, body: int) -> list[int]:
         """The body's geoms but for markers, which can be neither seen nor touched."""

@@ -36,6 +36,7 @@ class Source:
         self.paired = {each.get(key) for each in root.findall("contact/pair") for key in ("geom1", "geom2")}
         self.numerics = {each.get("name"): each.get("data", "") for each in root.findall("custom/numeric")}
         self.texts = {each.get("name"): each.get("data", "") for each in root.findall("custom/text")}
+        self.keyframes = [dict(each.attrib) for each in root.findall("keyframe/key")]
         # A file that says how any joint resists, or drives one, means the zeros that it leaves to MuJoCo.
         self.has_dynamics = bool(self.actuated) or any(RESISTANCE & {*each.attrib} for each in root.iter("joint"))
         drives = Element("mujoco")  # MuJoCo parses this without the bodies that it names

@@ -257,9 +257,8 @@ def _part(link: SourceLink, parent: str | None, freedoms: tuple[Freedom, ...], r
     if not all(np.abs(shape.mesh.vertices).max() <= MAX_METRES for shape in link.colliders):
         raise KitbashError(f"{reading.file}: a collision shape of {link.name!r} is not finite or past {MAX_METRES:g}.")
     joint, mass = Joint(freedoms, "" if freedoms else link.joint), link.inertia.mass if link.inertia else link.mass
-    return Part(
-        link.name, meshes, parent, joint, link.label, mass, link.hidden, link.inertia, (*link.colliders,), link.friction
-    )
+    part = Part(link.name, meshes, parent, joint, link.label, mass, link.hidden, link.inertia, (*link.colliders,))
+    return replace(part, friction=link.friction, pose=link.pose)
 
 
 def merged_by_look(meshes: Sequence[Mesh]) -> tuple[Mesh, ...]:

@@ -16,6 +16,7 @@ from kitbash.geometry.transforms import unit
 from kitbash.model.animation import Channel, Clip
 from kitbash.model.asset import Asset
 from kitbash.model.closed import closed_pose
+from kitbash.model.playback import pose_clips
 
 CYCLE_SECONDS = 4.0
 OPENING_SECONDS = 1.0
@@ -27,7 +28,7 @@ Keys = dict[int, Floats]  # the values at even times of each coordinate that mov
 
 
 def joint_clips(tree: GlbTree, indices: Mapping[GlbNode, int]) -> list[Clip]:
-    """For each driven joint a clip that loops; and after all those, for each its Open and its Close."""
+    """For each driven joint a clip that loops; then for each its Open and its Close; then the asset's own clips."""
     asset = tree.asset
     kinematics = asset.kinematics
     driven = np.flatnonzero(kinematics.driven).tolist()
@@ -64,7 +65,12 @@ def joint_clips(tree: GlbTree, indices: Mapping[GlbNode, int]) -> list[Clip]:
         opening = _keys(asset, rest, column, stroke, OPENING_SECONDS, eased=True)
         closing = {changing: values[::-1] for changing, values in opening.items()}
         strokes += [clip(f"{name}_Open", opening, OPENING_SECONDS), clip(f"{name}_Close", closing, OPENING_SECONDS)]
-    return [clip for clip in cycles + strokes if clip.tracks]
+    played = []
+    for own in pose_clips(asset):
+        columns = zip(nodes, own.poses.T, strict=True)
+        tracks = tuple(_joint_track(node, indices[node], own.times, values) for node, values in columns)
+        played.append(Clip(tree.links.prefix + own.name, tracks))
+    return [clip for clip in cycles + strokes + played if clip.tracks]
 
 
 def kept_clips(tree: GlbTree, indices: Mapping[GlbNode, int]) -> tuple[list[Clip], list[str]]:

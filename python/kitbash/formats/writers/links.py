@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from kitbash.formats.guesses import record_inertia
 from kitbash.formats.physics.dynamics import Dynamics
 from kitbash.formats.writers.names import Namespace, listed, printable
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import translation
+from kitbash.geometry.transforms import affine
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate
 from kitbash.model.inertia import Inertia
@@ -21,24 +21,24 @@ from kitbash.model.joint import Freedom
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """A frame with the world's axes at zero. So no joint needs a rotation, and none can be singular."""
+    """A frame. Unless it is the source's, it has the world's axes at zero, so that no joint needs a rotation."""
 
     name: str
-    origin: Floats  # in the world frame at zero: its joint's anchor
+    origin: Floats  # in the world frame at zero; by default its joint's anchor
     parent: Link | None = None
     part: str | None = None  # whose meshes it carries; None for the empty links of a compound joint, and for a base
     joint: str = ""  # the name of the joint to its parent
     freedom: Freedom | None = None
     coordinate: Coordinate | None = None
+    axes: Floats = field(default_factory=lambda: np.eye(3))  # as columns
 
     @property
-    def offset(self) -> Floats:
-        """Where it stands in its parent's frame."""
-        return self.origin if self.parent is None else self.origin - self.parent.origin
+    def pose(self) -> Floats:
+        return affine(self.axes, self.origin)
 
     def local(self, pose: Floats) -> Floats:
         """A `pose` (4, 4) in the world frame at zero, in this link's frame."""
-        return translation(-self.origin) @ pose
+        return affine(self.axes.T, -self.origin @ self.axes) @ pose
 
     def inertia(self, dynamics: Dynamics) -> Inertia:
         if self.part is not None:
@@ -72,6 +72,9 @@ class Links:
 
     With `keep_names`, joints and empty links are named as in their sources, and `frames` has the other empty links.
     Every name starts with `prefix`. The three freedoms of each part in `balls` share one joint name.
+
+    With `keep_frames`, links have their sources' frames. If `anchored`, as in URDF, each is moved onto the axis that it
+    turns about, and a root whose frame is not the world's hangs on a base.
     """
 
     def __init__(
@@ -82,6 +85,8 @@ class Links:
         keep_names: bool = False,
         prefix: str = "",
         balls: Collection[str] = (),
+        keep_frames: bool = False,
+        anchored: bool = True,
     ) -> None:
         self.prefix = prefix
         namespace = Namespace(spell, reserved)
@@ -91,8 +96,14 @@ class Links:
         frames = [(part.name, frame) for part in parts for frame in part.frames if keep_names]
         empty = {(name, frame.after): prefix + frame.name for name, frame in reversed(frames)}
         roots = [part for part in parts if part.parent is None]
+        poses: dict[tuple[str, int | None], Floats | None] = {}  # by part, and `Frame.after`
+        if keep_frames:
+            poses |= {(name, frame.after): frame.pose for name, frame in reversed(frames)}
+            poses |= {(part.name, None): part.pose for part in parts}
+        root_pose = poses.get((asset.root, None))
+        is_root_moved = anchored and root_pose is not None and not np.allclose(root_pose, np.eye(4))
         base = None
-        if roots[1:] or roots[0].joint.freedoms:
+        if roots[1:] or roots[0].joint.freedoms or is_root_moved:
             base = Link(namespace.claim(empty.get((asset.root, 0), f"{prefix}base")), np.zeros(3))
         self.all: list[Link] = [base] if base else []
         self.of_part: dict[str, Link] = {}
@@ -110,14 +121,16 @@ class Links:
                     joint = joints.claim(prefix + given)
                 else:
                     joint = joints.claim(f"{stem}_joint_{index}" if leading and name not in balls else f"{stem}_joint")
+                pose = poses.get((name, None if carries else index + 1))
                 above = Link(
                     stem if carries else namespace.claim(empty.get((name, index + 1), f"{stem}_link_{index}")),
-                    freedom.origin if freedom else above.origin if above else np.zeros(3),
+                    _origin(pose, freedom, above, anchored),
                     above,
                     name if carries else None,
                     joint,
                     freedom,
                     Coordinate(name, index) if freedom else None,
+                    np.eye(3) if pose is None else pose[:3, :3],
                 )
                 self.all.append(above)
             self.of_part[name] = self.all[-1]
@@ -140,6 +153,15 @@ class Links:
             if link.joint not in joints[coordinate.part]:
                 joints[coordinate.part].append(link.joint)
         return {name: {"link": link.name, "joints": joints[name]} for name, link in self.of_part.items()}
+
+
+def _origin(pose: Floats | None, freedom: Freedom | None, parent: Link | None, anchored: bool) -> Floats:
+    """Of a link whose source's frame is to be `pose`."""
+    if pose is None:
+        return freedom.origin if freedom else parent.origin if parent else np.zeros(3)
+    if anchored and freedom and not freedom.slides:
+        return freedom.origin + freedom.axis * (freedom.axis @ (pose[:3, 3] - freedom.origin))
+    return pose[:3, 3]
 
 
 def name_warnings(asset: Asset, formats: Mapping[str, Links], keep_names: bool) -> list[str]:

@@ -63,7 +63,7 @@ class MeshFiles:
         self._textures: dict[tuple[bytes, str], str | None] = {}
         self._written: dict[tuple[str, int], tuple[str, Mesh]] = {}
         (folder / FOLDER).mkdir(exist_ok=True)
-        origins = {name: link.origin for name, link in Links(asset).of_part.items()}
+        self.origins = origins = {name: link.origin for name, link in Links(asset).of_part.items()}
         self.visuals = {name: self._visuals(part, origins[name]) for name, part in asset.parts.items()}
         self.hulls: dict[Piece, str] = {}
         for name, pieces in dynamics.pieces.items():

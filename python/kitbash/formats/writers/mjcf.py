@@ -19,12 +19,15 @@ from kitbash.formats.writers.mesh_files import MeshFiles
 from kitbash.formats.writers.names import Namespace, identifier, printable
 from kitbash.formats.writers.rotations import quaternion
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.frames import UP
 from kitbash.geometry.transforms import apply, scale_of, translation
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coordinate
+from kitbash.model.control import Actuator
 from kitbash.model.inertia import Inertia
 from kitbash.model.joint import JointPhysics
 from kitbash.model.mesh import Material
+from kitbash.model.playback import freedoms_of, pose_clips
 from kitbash.model.shape import Shape
 
 # Gears and pins are as stiff as the default step of 2 ms allows; MuJoCo's default would let a linkage sag.
@@ -55,18 +58,27 @@ def write_mjcf(
     actuators: bool = False,
     keep_names: bool = False,
     prefix: str = "",
+    keep_frames: bool = False,
 ) -> Links:
     """Write `file` beside the folder of `files`. Returns the links as it names them."""
     balls = set() if actuators else _find_balls(asset)  # an actuator needs a coordinate, which only a hinge has
-    links = Links(asset, reserved=["world"], keep_names=keep_names, prefix=prefix, balls=balls)
+    links = Links(
+        asset,
+        reserved=["world"],
+        keep_names=keep_names,
+        prefix=prefix,
+        balls=balls,
+        keep_frames=keep_frames,
+        anchored=False,
+    )
     model = _Model(asset, dynamics, files, links, balls, free_root, actuators)
     for name in asset.parts:
         model.add_body(name)
     model.add_frames()
     model.add_constraints()
     model.add_notes()
-    if actuators:
-        model.add_actuators()
+    servos = model.add_position_drives() if actuators else model.add_source_actuators() if keep_frames else []
+    model.add_keyframes(servos)
     save(model.root, file)
     return model.links
 
@@ -120,7 +132,7 @@ class _Model:
         self.bodies: dict[str | None, ET.Element] = {None: add(self.root, "worldbody")}
         self._free = free_root
         if free_root and (base := self.links.all[0]).part is None:
-            self.bodies[None] = self._body(self.bodies[None], base.name, np.eye(4), base.inertia(dynamics), base.origin)
+            self.bodies[None] = self._body(self.bodies[None], base.name, np.eye(4), base.inertia(dynamics))
             self._guesses[GUESSED_BODY + base.name] = base.record_guess(dynamics)
 
     def add_body(self, name: str) -> None:
@@ -129,19 +141,22 @@ class _Model:
         pose, inertia = np.linalg.solve(above, self._pose(name)), self.dynamics.inertias[name]
         between = [self.dynamics.empty_links.get((name, after)) for after in range(1, len(part.joint.freedoms))]
         inertia = sum(filter(None, between), inertia)
-        body = self.bodies[name] = self._body(self.bodies[part.parent], link.name, pose, inertia, link.origin)
+        body = self.bodies[name] = self._body(self.bodies[part.parent], link.name, pose, inertia.in_frame(link.pose))
         self._guesses[GUESSED_BODY + link.name] = link.record_guess(self.dynamics)
         self._add_joints(body, name)
+        stored = link.local(translation(self.files.origins[name]))  # the frame of its mesh files
         for visual in self.files.visuals[name]:
             if not visual.unseen:
                 scale = float(scale_of(visual.transform))
                 mesh, material = self._mesh(visual.file, scale), self._material(visual.material)
-                add(body, "geom", class_=self.visual, mesh=mesh, material=material, **_placed(visual.transform))
+                add(
+                    body, "geom", class_=self.visual, mesh=mesh, material=material, **_placed(stored @ visual.transform)
+                )
         for piece in self.dynamics.pieces[name]:
             shape = piece.shape
             geom: dict[str, Any] = {"type": shape.kind, "size": _size(shape), **_placed(link.local(shape.pose))}
             if shape.kind == "mesh":
-                geom = {"mesh": self._mesh(self.files.hulls[piece])}
+                geom = {"mesh": self._mesh(self.files.hulls[piece]), **_placed(stored)}
             add(body, "geom", class_=self.collision, **geom, friction=piece.friction)
 
     def add_frames(self) -> None:
@@ -161,8 +176,10 @@ class _Model:
             if record:
                 add(custom, "text", name=name, data=record)
 
-    def add_actuators(self) -> None:
+    def add_position_drives(self) -> list[tuple[int, Actuator]]:
+        """Returns each with the column of its coordinate, as `add_source_actuators` does."""
         section, kinematics = add(self.root, "actuator"), self.asset.kinematics
+        servos: list[tuple[int, Actuator]] = []
         for column in np.flatnonzero(kinematics.driven):
             link = self.links.of_coordinate[coordinate := kinematics.coordinates[column]]
             drive, (low, high) = self.dynamics.drives[coordinate], self.asset.travel[column]
@@ -177,8 +194,67 @@ class _Model:
                 ctrlrange=(low, high) if 0 < high - low < np.inf else None,
                 forcerange=(-effort, effort) if effort else None,
             )
-        if (targets := self.rest[kinematics.driven]).any():  # the model starts there, but targets start at zero
-            add(add(self.root, "keyframe"), "key", name=printable(f"{self.links.prefix}rest"), ctrl=targets)
+            servos.append((int(column), Actuator(link.joint, len(servos), gain=1.0, bias=(0.0, -1.0, 0.0))))
+        return servos
+
+    def add_source_actuators(self) -> list[tuple[int, Actuator]]:
+        """In the order that the source has them."""
+        driven = [
+            (column, each) for column, freedom in enumerate(freedoms_of(self.asset)) for each in freedom.actuators
+        ]
+        driven.sort(key=lambda pair: pair[1].order)
+        section = add(self.root, "actuator") if driven else self.root
+        names = Namespace(printable)
+        for column, actuator in driven:
+            add(
+                section,
+                "general",
+                name=names.claim(self.links.prefix + actuator.name) if actuator.name else None,
+                joint=self.links.of_coordinate[self.asset.kinematics.coordinates[column]].joint,
+                gear=actuator.gear,
+                gainprm=actuator.gain,
+                biastype="affine" if any(actuator.bias) else None,
+                biasprm=actuator.bias if any(actuator.bias) else None,
+                ctrlrange=actuator.control_range,
+                forcerange=actuator.force_range,
+            )
+        return driven
+
+    def add_keyframes(self, servos: list[tuple[int, Actuator]]) -> None:
+        """The asset's keyframes, with the controls that hold them. A free root is set down on z = 0."""
+
+        def controls(pose: Floats) -> list[float] | None:
+            return [actuator.holding(pose[column]) for column, actuator in servos] or None
+
+        keys: dict[str, dict[str, Any]] = {}
+        for clip in pose_clips(self.asset):
+            if clip.is_keyframe:
+                keys[clip.name] = {"qpos": self._qpos(clip.poses[0]), "ctrl": controls(clip.poses[0])}
+        if any(controls(self.rest) or ()):  # the model starts there, but controls start at zero
+            keys.setdefault("rest", {"ctrl": controls(self.rest)})
+        section = add(self.root, "keyframe") if keys else self.root
+        for name, attributes in keys.items():
+            add(section, "key", name=printable(self.links.prefix + name), **attributes)
+
+    def _qpos(self, pose: Floats) -> list[float]:
+        """`pose` as MuJoCo lists it: body by body, depth first, with a quaternion for a ball."""
+        kinematics = self.asset.kinematics
+        parts = {body: name for name, body in self.bodies.items()}
+        values: list[float] = []
+        if self._free:
+            motions = zip(self.asset.parts.values(), kinematics.motions(pose), strict=True)
+            lowest = min((part.surface.vertices @ motion[2, :3]).min() + motion[2, 3] for part, motion in motions)
+            root = self.links.all[0]
+            values += [*(root.origin - lowest * UP), *quaternion(root.axes)]
+        for body in self.root.iter("body"):
+            if (name := parts.get(body)) is None:
+                continue
+            own = pose[kinematics.span(name)]
+            if name in self.balls:
+                axes = self.links.of_part[name].axes
+                own = quaternion(axes.T @ self.asset.parts[name].joint.motion(own)[:3, :3] @ axes)
+            values += own.tolist()
+        return values
 
     def add_constraints(self) -> None:
         asset, links = self.asset, self.links
@@ -195,19 +271,18 @@ class _Model:
         for number, loop in enumerate(asset.loops):
             sites = [f"{self._stem}_pin_{number}_{side}" for side in "ab"]
             for site, name, point in zip(sites, loop.parts, loop.points, strict=True):
-                position = point - links.of_part[name].origin
+                position = links.of_part[name].local(translation(point))[:3, 3]
                 add(self.bodies[name], "site", name=site, pos=position, size=0.003 * asset.diagonal, group=3)
             add(equality, "connect", site1=sites[0], site2=sites[1], **STIFF)
 
     def _pose(self, name: str) -> Floats:
-        return self.motions[name] @ translation(self.links.of_part[name].origin)
+        return self.motions[name] @ self.links.of_part[name].pose
 
-    def _body(self, parent: ET.Element, name: str, pose: Floats, inertia: Inertia, origin: Floats) -> ET.Element:
+    def _body(self, parent: ET.Element, name: str, pose: Floats, inertia: Inertia) -> ET.Element:
+        """`inertia` is in the body's own frame."""
         body = add(parent, "body", name=name, **_placed(pose))
         moments, axes = inertia.principal()
-        add(
-            body, "inertial", pos=inertia.centre - origin, quat=quaternion(axes), mass=inertia.mass, diaginertia=moments
-        )
+        add(body, "inertial", pos=inertia.centre, quat=quaternion(axes), mass=inertia.mass, diaginertia=moments)
         if self._free and parent.tag == "worldbody":
             add(body, "freejoint")
         return body
@@ -221,11 +296,20 @@ class _Model:
             cone = None if ball.continuous else (0, max(ball.limits[1], NARROWEST))
             heaviest = max(drives, key=lambda drive: drive.friction)
             resistance = self._describe_resistance(links[0].joint, ball.physics, heaviest)
-            add(body, "joint", name=links[0].joint, type="ball", range=cone, **resistance)
+            centre = self.links.of_part[name].local(translation(ball.origin))[:3, 3].round(14)
+            add(
+                body,
+                "joint",
+                name=links[0].joint,
+                type="ball",
+                pos=centre if centre.any() else None,
+                range=cone,
+                **resistance,
+            )
             return
         values = self.rest[self.asset.kinematics.span(name)]
         # Takes a freedom to the body's frame at the reference pose, where the freedoms before it have moved it.
-        to_body = translation(-self.links.of_part[name].origin) @ np.linalg.inv(joint.motion(values))
+        to_body = self.links.of_part[name].local(np.linalg.inv(joint.motion(values)))
         for index, (freedom, value) in enumerate(zip(joint.freedoms, values, strict=True)):
             to_body = to_body @ freedom.motion(value)
             low, high = freedom.limits

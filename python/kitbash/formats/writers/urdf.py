@@ -16,7 +16,7 @@ from kitbash.formats.writers.mesh_files import MeshFiles
 from kitbash.formats.writers.names import listed, printable
 from kitbash.formats.writers.rotations import roll_pitch_yaw
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import scale_of
+from kitbash.geometry.transforms import scale_of, translation
 from kitbash.model.asset import Asset
 from kitbash.model.inertia import Inertia
 
@@ -41,10 +41,11 @@ def write_urdf(
     keep_names: bool = False,
     prefix: str = "",
     ros_package: str = "",
+    keep_frames: bool = False,
 ) -> Links:
     """Write `file` beside the folder of `files`. Returns the links as it names them."""
     # Gazebo and Drake take a link named "world" for the world itself, and drop its geometry.
-    links = Links(asset, reserved=["world"], keep_names=keep_names, prefix=prefix)
+    links = Links(asset, reserved=["world"], keep_names=keep_names, prefix=prefix, keep_frames=keep_frames)
     robot = ET.Element("robot", name=printable(prefix + asset.name))
     if asset.loops:
         robot.append(ET.Comment(NO_LOOPS))  # type: ignore[arg-type, unused-ignore]
@@ -58,7 +59,7 @@ def write_urdf(
             joints[link.coordinate] = _add_joint(robot, link, link.parent, dynamics)
     for frame in links.frames:
         element = add(robot, "link", name=frame.name)
-        _add_inertial(element, FRAME_INERTIA, np.zeros(3))
+        _add_inertial(element, FRAME_INERTIA)
         _add_notes(element, guessed=record_inertia(FRAME_INERTIA, np.zeros(3)))
         joint = add(robot, "joint", name=frame.joint, type="fixed")
         add(joint, "parent", link=frame.parent.name)
@@ -93,12 +94,14 @@ def _add_notes(element: ET.Element, **notes: str | float) -> None:
 
 def _add_link(robot: ET.Element, link: Link, dynamics: Dynamics, files: MeshFiles) -> ET.Element:
     element = add(robot, "link", name=link.name)
-    _add_inertial(element, link.inertia(dynamics), link.origin)
+    _add_inertial(element, link.inertia(dynamics).in_frame(link.pose))
     if link.part is None:
         return element
+    stored = link.local(translation(files.origins[link.part]))  # the frame of its mesh files
     for visual in files.visuals[link.part]:
-        shown, scale = add(element, "visual"), scale_of(visual.transform)
-        add(shown, "origin", xyz=visual.transform[:3, 3], rpy=roll_pitch_yaw(visual.transform[:3, :3] / scale))
+        placed = stored @ visual.transform
+        shown, scale = add(element, "visual"), scale_of(placed)
+        add(shown, "origin", xyz=placed[:3, 3], rpy=roll_pitch_yaw(placed[:3, :3] / scale))
         add(add(shown, "geometry"), "mesh", filename=visual.file, scale=None if scale == 1 else np.full(3, scale))
         material = add(shown, "material", name=visual.material.name)
         add(material, "color", rgba=numbers(visual.material.color, 6))
@@ -107,6 +110,8 @@ def _add_link(robot: ET.Element, link: Link, dynamics: Dynamics, files: MeshFile
     for piece in dynamics.pieces[link.part]:
         collision, shape = add(element, "collision"), piece.shape
         if piece in files.hulls:
+            if (stored != np.eye(4)).any():
+                _add_origin(collision, stored)
             add(add(collision, "geometry"), "mesh", filename=files.hulls[piece])
             continue
         _add_origin(collision, link.local(shape.pose))
@@ -118,9 +123,9 @@ def _add_link(robot: ET.Element, link: Link, dynamics: Dynamics, files: MeshFile
     return element
 
 
-def _add_inertial(link: ET.Element, inertia: Inertia, origin: Floats) -> None:
+def _add_inertial(link: ET.Element, inertia: Inertia) -> None:
     inertial = add(link, "inertial")
-    add(inertial, "origin", xyz=inertia.centre - origin, rpy="0 0 0")
+    add(inertial, "origin", xyz=inertia.centre, rpy="0 0 0")
     add(inertial, "mass", value=inertia.mass)
     add(inertial, "inertia", **{key: inertia.tensor[place] for key, place in MOMENTS.items()})
 
@@ -133,12 +138,12 @@ def _add_joint(robot: ET.Element, link: Link, parent: Link, dynamics: Dynamics) 
     joint = add(robot, "joint", name=link.joint, type="fixed")
     add(joint, "parent", link=parent.name)
     add(joint, "child", link=link.name)
-    add(joint, "origin", xyz=link.offset, rpy="0 0 0")
+    _add_origin(joint, parent.local(link.pose))
     if (freedom := link.freedom) and link.coordinate:
         joint.set("type", "prismatic" if freedom.slides else "continuous" if freedom.continuous else "revolute")
         lower, upper = (None, None) if joint.get("type") == "continuous" else freedom.limits
         drive = dynamics.drives[link.coordinate]
-        add(joint, "axis", xyz=freedom.axis)
+        add(joint, "axis", xyz=(freedom.axis @ link.axes).round(14))
         add(joint, "limit", lower=lower, upper=upper, effort=drive.effort, velocity=drive.velocity)
         add(joint, "dynamics", damping=drive.damping, friction=drive.friction)
         given = {key: getattr(freedom.physics, key) for key in ("stiffness", "spring_rest", "armature")}
