@@ -17,6 +17,7 @@ from kitbash.checks.allowance import PoseRegion, beyond_own_file, regions, unexc
 from kitbash.checks.encounter import RESOLUTION, Allowance
 from kitbash.checks.pair import Obstacle, Pair, Witness, ancestry, window
 from kitbash.checks.source import DEPTH, TOUCH, hang_as_in_source, same_file
+from kitbash.checks.working import exemption, has_limb, working_ranges
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import scale_of
@@ -77,14 +78,18 @@ def survey(
     if not (math.isfinite(margin) and margin >= 0):
         raise KitbashError(f"the collision margin is {margin}: give a distance in metres, zero or more.")
     long = _on_long_chains(assembly)
-    pairs = {
-        pair: _is_far(pair, long)
+    working = working_ranges(assembly)
+    asked = [
+        pair.within(working) if working else pair
         for pair in _near_pairs(assembly, obstacles, margin)
         if changed is None or pair.first in changed or pair.second in changed
-    }
+    ]
+    exempt = {pair: Outcome(pair, "not_covered", reason) for pair in asked if (reason := exemption(pair))}
+    pairs = {pair: _is_far(pair, long) and not has_limb(pair) for pair in asked if pair not in exempt}
     searches = [(pair.encounter(margin_of(pair, margin)), _steps(pair, far)) for pair, far in pairs.items()]
     findings = zip(pairs.items(), _core.first_contacts(searches), strict=True)
-    return [_examine(pair, margin_of(pair, margin), far, finding) for (pair, far), finding in findings]
+    examined = [_examine(pair, margin_of(pair, margin), far, finding) for (pair, far), finding in findings]
+    return examined + list(exempt.values())
 
 
 def count_pairs(assembly: Assembly, obstacles: Sequence[Mesh]) -> int:

@@ -26,16 +26,22 @@ class Draft:
     candidates: Mapping[str, Candidate] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     description: str = ""  # what sets it apart from its alternatives
+    seats: Mapping[str, Candidate] = field(default_factory=dict)  # of its limbs, which must not be moved one by one
 
     @staticmethod
     def of(plan: Plan, candidates: Mapping[str, Candidate]) -> Draft:
         placed = {
             name: place_part(plan.placements[name], plan.requests.get(name), fit) for name, fit in candidates.items()
         }
-        assembly = Assembly(plan.name, {**plan.placements, **placed}, plan.couplings, plan.loops)
+        assembly = Assembly(plan.name, {**plan.placements, **placed}, plan.couplings, plan.loops, plan.like)
         for subtree in plan.subtrees:
             assembly = subtree.tied(assembly)
-        return Draft(assembly, candidates, plan.warnings)
+        description = "" if plan.heading is None else f"heading {round(plan.heading)} degrees"
+        return Draft(assembly, candidates, plan.warnings, description, plan.seats)
+
+    @property
+    def fits(self) -> dict[str, Candidate]:
+        return {**self.seats, **self.candidates}
 
     @property
     def cost(self) -> float:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from kitbash.design.draft import Draft, assemble
+from kitbash.design.limbs import settle_limbs
 from kitbash.design.plan import Plan, plan_of
 from kitbash.design.schema import Design, PartEntry
 from kitbash.design.sources import Sources, located
@@ -22,8 +23,7 @@ def drafted(design: Design, sources: Sources, seed: int, most: int = 1) -> list[
     """The design with its parts placed: in up to `most` ways or, if some are to be found, for each promising set."""
     wanted = {name: entry for name, entry in design.parts.items() if entry.find}
     if not wanted:
-        plan = plan_of(design, sources, {})
-        return [(plan, draft) for draft in assemble(plan, seed, most)]
+        return placed_drafts(plan_of(design, sources, {}), seed, most)
     if not design.library:
         raise KitbashError(f"parts.{next(iter(wanted))}: `find` needs a library. Add `library: [FOLDER]`.")
     from kitbash.library.beam import assignments  # late, since most designs need no library
@@ -35,9 +35,15 @@ def drafted(design: Design, sources: Sources, seed: int, most: int = 1) -> list[
     for assignment in track(best, "Trying parts"):
         plan = plan_of(design, sources, {name: match.entry.load() for name, match in assignment.matches.items()})
         plan = replace(plan, warnings=(*plan.warnings, *library.warnings))
-        (draft,) = assemble(plan, seed)
+        ((plan, draft),) = placed_drafts(plan, seed, 1)
         ranked.append((assignment.cost + draft.cost, plan, draft))
     return [(plan, draft) for _, plan, draft in sorted(ranked, key=lambda entry: entry[0])]
+
+
+def placed_drafts(plan: Plan, seed: int, most: int) -> list[tuple[Plan, Draft]]:
+    """Up to `most` drafts, each with the plan in which its limbs stand. If there are limbs, they differ in those."""
+    plans = settle_limbs(plan, seed, most)
+    return [(settled, draft) for settled in plans for draft in assemble(settled, seed, 1 if plan.limbs else most)]
 
 
 def _query(entry: PartEntry) -> Query:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from kitbash.design.children import Subtree, moving_below
+from kitbash.design.limbs import with_mechanism, with_sibling_limbs
 from kitbash.design.schema import Design, PartEntry
 from kitbash.design.sources import Loading, Sources, located
 from kitbash.design.tailoring import with_tailoring
@@ -24,6 +25,8 @@ from kitbash.model.constraints import Coupling, Loop
 from kitbash.model.joint import Freedom, Joint
 from kitbash.model.part import KinematicPart, Part
 from kitbash.output.paths import absolute
+from kitbash.placement.candidate import Candidate
+from kitbash.placement.limbs import LimbRequest
 from kitbash.placement.pins import frame_scale
 from kitbash.placement.request import Request
 from kitbash.tailor.handles import with_handle
@@ -46,6 +49,10 @@ class Plan:
     warnings: tuple[str, ...] = ()
     subtrees: tuple[Subtree, ...] = ()  # parts that came with their children
     unparented: tuple[tuple[str, ...], ...] = ()  # copies that stand on the root only until their best parent is found
+    like: Asset | None = None  # the source whose whole schema it is to have
+    limbs: tuple[LimbRequest, ...] = ()  # that are yet to be placed; their parts have no `requests`
+    seats: Mapping[str, Candidate] = field(default_factory=dict)  # of the limbs that have been, by their top part
+    heading: float | None = None  # in degrees, that those limbs took
 
     @staticmethod
     def of(assembly: Assembly) -> Plan:
@@ -166,6 +173,10 @@ def plan_of(design: Design, sources: Sources, found: Mapping[str, KinematicPart]
                 )
         if name in free and not entry.transform:
             plan = replace(plan, unparented=(*plan.unparented, tuple(copies[name])))
+    plan = with_sibling_limbs(plan, entries, sources)
+    if like := design.like:
+        with prefixed("like"):
+            plan = with_mechanism(plan, sources.asset(like.source, Loading(like.up)), like.heading, like.scale)
     return replace(plan, warnings=(*sources.warnings, *plan.warnings, *_left_behind(entries, sources)))
 
 

@@ -98,6 +98,8 @@ class PartEntry(Record):
         limits: In place of the source's limits, and in its units: a pair for each freedom of the joint.
         joint: In place of the source's joint: its freedoms. Needs a `transform`.
         alone: Leave behind what is fixed to the part in its source.
+        limb: Place it as one with its siblings from the same source. By default, legs and steered wheels are.
+        heading: Of those limbs: where their source's front is to point, in degrees from +x towards +y.
     """
 
     source: Text | None = msgspec.field(name="from", default=None)
@@ -125,6 +127,12 @@ class PartEntry(Record):
     limits: tuple[tuple[Number, Number], ...] | None = None
     joint: Freedoms | None = None
     alone: bool = False
+    limb: bool | None = None
+    heading: Number | None = None
+
+    @property
+    def is_limb(self) -> bool:
+        return bool(self.limb) or self.heading is not None
 
     @property
     def loading(self) -> Loading:
@@ -153,12 +161,30 @@ class PartEntry(Record):
             )
         if self.children and (self.find or self.alone):
             raise ValueError("`children` goes with `from`, and not with `find` or `alone`")
+        if self.is_limb and (self.limb is False or self.find or self.near or self.span or self.joint or self.count > 1):
+            raise ValueError("`limb` and `heading` do not go with `find`, `near`, `span`, `joint` or `count`")
         if self.transform and self.count > 1:
             raise ValueError("copies can't share one `transform`; list them one by one")
         if self.transform and (
             self.transform[3] != (0, 0, 0, 1) or not 1e-27 < abs(np.linalg.det(self.transform)) < 1e27
         ):
             raise ValueError("a `transform` must be invertible, and its last row 0, 0, 0, 1")
+
+
+class LikeEntry(Record):
+    """A source whose moving parts all go on the root, with their names, frames and couplings.
+
+    Args:
+        source: A jointed asset, or kit:NAME.
+        up: The vertical axis of the file.
+        heading: Where its front is to point, in degrees from +x towards +y.
+        scale: Hold its limbs at this many times their size.
+    """
+
+    source: Text = msgspec.field(name="from")
+    up: Literal["y", "z"] | None = None
+    heading: Number | None = None
+    scale: Positive | None = None
 
 
 class Design(Record):
@@ -171,7 +197,9 @@ class Design(Record):
         asset: Start with this asset's parts, names and graph, where they are.
         articulate: In place of `asset`: a static mesh, made to open.
         parts: By name.
+        like: Give the root every moving part of this source that `parts` does not list.
         objectives: Each is one key, the objective's kind, with its settings.
+        keep_frames: Keep the sources' link frames, joint names and actuators. `like` implies it.
         prefix: Put this before every name in the outputs.
         ros_package: Make the output folder a ROS package of this name.
         glb_colliders: Also put the colliders in model.glb.
@@ -183,9 +211,11 @@ class Design(Record):
     asset: Text | None = None
     articulate: ArticulateEntry | None = None
     parts: dict[Text, PartEntry] = msgspec.field(default_factory=dict)
+    like: LikeEntry | None = None
     loops: tuple[LoopEntry, ...] = ()
     couplings: tuple[CouplingEntry, ...] = ()
     objectives: tuple[Any, ...] = ()
+    keep_frames: bool = False
     prefix: Text | None = None
     ros_package: Text | None = None
     glb_colliders: bool = False
@@ -226,6 +256,7 @@ def design_inputs(file: str) -> list[str]:
     design, folder, _ = read_design(file)
     names = [
         design.asset,
+        design.like and design.like.source,
         *design.library,
         *(n for entry in design.parts.values() for n in (entry.source, *entry.library)),
     ]

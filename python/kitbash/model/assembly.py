@@ -13,6 +13,7 @@ from kitbash.geometry.transforms import apply
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coupling, Loop
 from kitbash.model.joint import Joint
+from kitbash.model.mechanism import Mechanism
 from kitbash.model.part import KinematicPart, Part
 
 
@@ -24,6 +25,7 @@ class Placement:
     parent: str | None = None
     transform: Floats = field(default_factory=lambda: np.eye(4))  # from the source's world frame to the assembly's
     finish: str = "own"  # or "body" for the root's, or an image's path; it is put on once the object is finished
+    mechanism: Mechanism | None = None  # if it is in one of that mechanism's limbs
 
     @cached_property
     def placed(self) -> Part:
@@ -52,6 +54,7 @@ class Assembly:
     placements: Mapping[str, Placement] = field(repr=False)
     couplings: tuple[Coupling, ...] = ()
     loops: tuple[Loop, ...] = ()
+    like: Asset | None = field(default=None, repr=False)  # the source whose whole schema it is to have
 
     @staticmethod
     def of(asset: Asset) -> Assembly:

@@ -41,6 +41,7 @@ def resolved_design(assembly: Assembly, objectives: Sequence[Objective] = ()) ->
         "name": assembly.name,
         "articulate": articulate,
         "parts": {name: _entry(placement) for name, placement in placements.items() if name not in cut},
+        "like": assembly.like and _like_entry(assembly.like),
         "couplings": [
             {
                 "follower": gear.follower.part,
@@ -77,6 +78,8 @@ def with_relative_paths(design: Mapping[str, Any], folder: Path) -> dict[str, An
         entry["from"] = relative(entry["from"], folder)
         if entry.get("finish", "body") != "body":
             entry["finish"] = relative(entry["finish"], folder)
+    if entry := design.get("like"):
+        entry["from"] = relative(entry["from"], folder)
     if entry := design.get("articulate"):
         entry["from"] = relative(entry["from"], folder)
         entry["library"] = [relative(place, folder) for place in entry["library"]]
@@ -103,9 +106,10 @@ def check_sources(design: Mapping[str, Any], asset: Asset) -> tuple[set[str], li
     missing = [file for obstacles in _obstacle_lists(design) for file in obstacles if not source(file)]
     if (entry := design.get("articulate")) and not source(entry["from"], *map(entry.get, ("up", "units", "height"))):
         missing.append(asset.root)
+    is_reweighed = any("limb" in entry for entry in design.get("parts", {}).values())  # and will be again
     for name, entry in design.get("parts", {}).items():
         loaded = source(entry["from"], *map(entry.get, ("up", "units", "height"))) if "from" in entry else None
-        if not (loaded and _reproduces(loaded, entry, asset.parts[name], asset)):
+        if not (loaded and _reproduces(loaded, entry, asset.parts[name], asset, is_reweighed)):
             missing.append(name)
     return files, missing
 
@@ -126,7 +130,7 @@ def _obstacle_lists(design: Mapping[str, Any]) -> list[list[str]]:
     return [entry["avoid"].get("obstacles", []) for entry in design.get("objectives", ()) if "avoid" in entry]
 
 
-def _reproduces(source: Asset, entry: Mapping[str, Any], built: Part, asset: Asset) -> bool:
+def _reproduces(source: Asset, entry: Mapping[str, Any], built: Part, asset: Asset, is_reweighed: bool) -> bool:
     """Whether the design's `entry` makes `built`, a part of `asset`, from `source`."""
     if entry["part"] not in source.parts and entry["part"] not in source.nodes:
         return False
@@ -143,22 +147,31 @@ def _reproduces(source: Asset, entry: Mapping[str, Any], built: Part, asset: Ass
     def numbers(part: Part) -> Floats:
         freedoms = part.joint.freedoms if built.parent and "joint" not in entry else ()
         joint = [[freedom.slides, *freedom.origin, *freedom.axis] for freedom in freedoms]
-        return np.concatenate([part.surface.vertices.ravel(), [part.mass or 0], *joint])
+        return np.concatenate([part.surface.vertices.ravel(), [0 if is_reweighed else part.mass or 0], *joint])
 
     first, second = numbers(rebuilt), numbers(built)
     return first.shape == second.shape and np.allclose(first, second)
 
 
+def _full_path(file: str) -> str:
+    return str(Path(file).absolute()) if file and not file.startswith(KIT) else file
+
+
+def _like_entry(source: Asset) -> dict[str, Any]:
+    return {"from": _full_path(source.file)} | ({"up": source.up} if source.up else {})
+
+
 def _entry(placement: Placement) -> dict[str, Any]:
     source = placement.source
     entry = {
-        "from": str(Path(source.file).absolute()) if source.file and not source.file.startswith(KIT) else source.file,
+        "from": _full_path(source.file),
         "part": source.part.name,
         "up": source.up,
         "units": source.units,
         "height": source.height,
         "alone": source.alone,
         "parent": placement.parent,
+        "limb": placement.mechanism and placement.mechanism.limb_of(source.part.name).top == source.part.name,
         "transform": placement.transform.tolist(),
         "handle": source.handle != "with" and source.handle,
         "warp": source.warp and source.warp.as_json(),

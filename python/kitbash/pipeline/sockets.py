@@ -12,7 +12,7 @@ from kitbash.model.assembly import Placement
 from kitbash.model.part import KinematicPart
 from kitbash.placement.cost import LOOSE, overlaps
 from kitbash.placement.pins import former_children
-from kitbash.placement.request import Site
+from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Front, Measure, Remount, Socket
 from kitbash.roles import ROLES
 
@@ -31,6 +31,11 @@ def known_sockets(parent: Placement) -> dict[str, Socket]:
 def front_of(part: KinematicPart) -> Front | None:
     """The rectangle that `part` closes on its exemplar, if any. It is quicker to find than the whole socket."""
     return next((front for role in ROLES if (front := role.front(part))), None)
+
+
+def needs_opening(part: KinematicPart) -> bool:
+    """Whether `part` is no proper fit anywhere but in a socket of its own role, as a door is not."""
+    return any((claim := role.claim(Request(part))) and claim.fault for role in ROLES)
 
 
 def socket_measures(part: KinematicPart, site: Site) -> list[Measure]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from kitbash.features.static import StaticMesh
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.model.part import KinematicPart, Part
 from kitbash.placement.candidate import Candidate
+from kitbash.placement.limbs import LimbRequest, Stance
 from kitbash.placement.occupant import Occupant
 from kitbash.placement.request import Claim, Request, Site
 from kitbash.placement.socket import Front, Layout, Measure, Remount, Socket
@@ -25,6 +26,10 @@ class Role:
     def vacant(self, site: Site) -> dict[str, list[Socket]]:
         """Ways to fill a parent for which no parts are given, by their descriptions; the likeliest first."""
         return {}
+
+    def axles(self, site: Site) -> list[Socket]:
+        """The free sockets in which a wheel would carry the parent. The third axis of each `box` points outward."""
+        return []
 
     def occupants(self, static: StaticMesh) -> list[Occupant]:
         """The parts that a static mesh may have modelled in place. They may overlap: the selector chooses."""
@@ -60,6 +65,10 @@ class Role:
 
     def layouts(self, counts: Mapping[Request, int], site: Site) -> list[Layout]:
         """Promising ways to place some of the requested parts, each at most `counts` times."""
+        return []
+
+    def stances(self, request: LimbRequest, site: Site, axles: Sequence[Socket], most: int) -> list[Stance]:
+        """Up to `most` ways to place all of a mechanism's limbs together, the best first."""
         return []
 
     def appraised(self, request: Request, site: Site, transform: Floats) -> Candidate | None:

@@ -15,7 +15,7 @@ SHOWN = 3  # other places that are named for a guess
 def fit_verdict(drafts: Sequence[Draft], pick: int, doubtful: Sequence[str]) -> Verdict:
     """For the alternative numbered `pick`, of whose parts the `doubtful` ones are guesses."""
     draft = drafts[pick - 1]
-    faults = {name: fit.fault for name, fit in draft.candidates.items() if fit.fault}
+    faults = {name: fit.fault for name, fit in draft.fits.items() if fit.fault}
     if not faults and not doubtful:
         return Verdict(True, "fits", "Every part found a socket.")
     parents = {name: own.parent for name, own in draft.assembly.placements.items()}

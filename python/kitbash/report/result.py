@@ -25,6 +25,7 @@ from kitbash.output.paths import absolute
 from kitbash.output.resolved import resolved_design
 from kitbash.placement.candidate import Candidate
 from kitbash.report.fit import fit_verdict, ghosts
+from kitbash.report.limbs import equip_and_check, shown_poses
 from kitbash.tailor.finish import finished
 from kitbash.viewer.scene import Scene
 
@@ -110,18 +111,23 @@ def conclude(
         "attached": attached(assembly),
         "collision": collision,
     }
+    asset, unfinished = finished(assembly)
+    asset, limb_checks = equip_and_check(asset, assembly, collision)
+    checks |= limb_checks
     results, scene = list[Any](), None
     if objectives or assembly.loops:
         from kitbash.report.objectives import assess
 
         results, scene = assess(assembly, objectives)
+    if limb_checks and not objectives:
+        scene = replace(scene or Scene(), poses=shown_poses(asset))
     if doubtful:
         scene = replace(scene or Scene(), ghosts=ghosts(drafts, pick, doubtful))
     report: dict[str, Any] = {
         "version": REPORT_VERSION,
         "name": assembly.name,
         "seed": seed,
-        "parts": {name: _part(own, draft.candidates.get(name)) for name, own in assembly.placements.items()},
+        "parts": {name: _part(own, draft.fits.get(name)) for name, own in assembly.placements.items()},
         "checks": {name: verdict.as_json() for name, verdict in checks.items()},
         "objectives": [result.as_json() for result in results],
         "history": list(history),
@@ -130,7 +136,6 @@ def conclude(
         "pick": pick,
         "alternatives": [_alternative(other) for other in drafts],
     }
-    asset, unfinished = finished(assembly)
     report["warnings"] += unfinished
     return Result(asset, report, resolved_design(assembly, objectives), scene)
 
@@ -172,5 +177,5 @@ def _alternative(draft: Draft) -> dict[str, Any]:
     return {
         "description": draft.description,
         "cost": draft.cost,
-        "parts": {name: _part(placements[name], candidate) for name, candidate in draft.candidates.items()},
+        "parts": {name: _part(placements[name], candidate) for name, candidate in draft.fits.items()},
     }

@@ -4,8 +4,9 @@ from kitbash.placement.role import Role
 from kitbash.roles.any_part import AnyPart
 from kitbash.roles.cap import Caps
 from kitbash.roles.front import Fronts
+from kitbash.roles.limb import Limbs
 from kitbash.roles.link import SpannedLinks
 from kitbash.roles.twin import Twins
 from kitbash.roles.wheel import Wheels
 
-ROLES: list[Role] = [SpannedLinks(), Twins(), Fronts(), Wheels(), Caps(), AnyPart()]
+ROLES: list[Role] = [SpannedLinks(), Twins(), Fronts(), Wheels(), Caps(), Limbs(), AnyPart()]

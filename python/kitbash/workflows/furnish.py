@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
+from kitbash.design.find import placed_drafts
 from kitbash.design.furnish import furnished
+from kitbash.design.limbs import named_like, with_mechanism
 from kitbash.design.plan import Body, standing
-from kitbash.design.schema import part_options
+from kitbash.design.schema import LikeEntry, part_options, validated
 from kitbash.design.sources import Loading, Sources
-from kitbash.errors import check_seed
+from kitbash.errors import KitbashError, check_seed
 from kitbash.geometry.device import using
 from kitbash.library.library import Library, Place
 from kitbash.library.retrieval import STRETCH
+from kitbash.model.asset import Asset
 from kitbash.report.result import Result, conclude, picked
 
 LEAST_SWING = 1.1  # radians: a door that is stopped sooner is in the way of a hand
@@ -23,6 +27,10 @@ def furnish(
     body: Body,
     library: Place | Iterable[Place] = "kit:",
     *,
+    like: Asset | str | os.PathLike[str] | None = None,
+    like_up: str | None = None,
+    heading: float | None = None,
+    scale: float | None = None,
     up: str | None = None,
     units: str | None = None,
     height: float | None = None,
@@ -34,17 +42,22 @@ def furnish(
     trim: bool = False,
     device: str = "auto",
 ) -> Result:
-    """Fit parts from a library to the empty sockets of a body.
+    """Fit parts from a library to the empty sockets of a body, or give it the whole mechanism of one source.
 
     Args:
         body: A mesh or an asset, or its file.
         library: Folders of assets, single assets, or `kit:`.
+        like: In place of a library: a jointed asset or its file. The body gets all of its moving parts, with their
+            names, frames and couplings, so that the same controller drives it.
+        like_up: The vertical axis of that file.
+        heading: With `like`: where its front is to point, in degrees from +x towards +y.
+        scale: With `like`: hold its limbs at this many times their size.
         up, units, height: How to read the body's file, as for `load`.
         stretch: The most that one side of a part may be scaled against another, if it is not tailored. By default 1.5.
         tailor: Resize the parts to their sockets by their structure, and stop doors before they would collide. By
             default yes, unless `stretch` is given.
         finish: "body" gives their main surfaces the body's material, if it has one. "own" keeps theirs.
-        seed, pick, trim, device: As for `build`. The alternatives are other layouts.
+        seed, pick, trim, device: As for `build`. The alternatives are other layouts, or with `like` other headings.
 
     Returns:
         The object and its report. A body with no empty socket comes back as it is, and fails the check `sockets`.
@@ -52,6 +65,18 @@ def furnish(
     Raises:
         KitbashError: The body or the library cannot be read, or an option is out of range.
     """
+    if like is not None:
+        if library != "kit:" or stretch or tailor:
+            raise KitbashError("`like` takes its source's parts as they are. Remove `library`, `stretch` and `tailor`.")
+        entry = validated(LikeEntry, {"from": "-", "up": like_up, "heading": heading, "scale": scale}, "furnish")
+        sources = Sources()
+        source = like if isinstance(like, Asset) else sources.asset(os.fspath(like), Loading(entry.up))
+        plan = named_like(standing(body, sources, Loading(up, units, height)), source)
+        with using(device):
+            drafts = placed_drafts(with_mechanism(plan, source, entry.heading, entry.scale), check_seed(seed), pick)
+            return conclude([draft for _, draft in drafts], pick, seed=seed, trim=trim)
+    if (like_up, heading, scale) != (None, None, None):
+        raise KitbashError("`heading`, `scale` and `like_up` are for the limbs of a source. Name one with `like`.")
     if tailor is None:
         tailor = stretch is None
     options = part_options("furnish", stretch=STRETCH if stretch is None else stretch, tailor=tailor, finish=finish)

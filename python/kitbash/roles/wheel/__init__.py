@@ -29,6 +29,9 @@ class Wheels(Role):
         sockets = vacant_mounts(site)
         return {"in their mounts": sockets} if sockets else {}
 
+    def axles(self, site: Site) -> list[Socket]:
+        return vacant_mounts(site)
+
     def occupants(self, static: StaticMesh) -> list[Occupant]:
         return find_wheels(static)
 

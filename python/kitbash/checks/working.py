@@ -1,0 +1,47 @@
+"""What the collision certificate asks of limbs. A leg can fold into any body, so it is judged where it works."""
+
+from __future__ import annotations
+
+from kitbash.checks.pair import Obstacle, Pair
+from kitbash.model.assembly import Assembly
+from kitbash.model.constraints import Coordinate, Range
+
+WITHIN_LIMB = "they are links of one limb, which is as in its source"
+SEATED = "a limb's mounting is set into its parent"
+UNDRAWN = "the source draws nothing for one of them"
+
+
+def working_ranges(assembly: Assembly) -> dict[Coordinate, Range]:
+    """The range that each coordinate of a limb works in."""
+    ranges = {}
+    for name, placement in assembly.placements.items():
+        if mechanism := placement.mechanism:
+            working = mechanism.working[mechanism.asset.kinematics.span(placement.source.part.name)]
+            for index, gain in enumerate(placement.gains):
+                coordinate = Coordinate(name, index)
+                travel = assembly.asset.travel[assembly.asset.kinematics.columns[coordinate]]
+                low, high = (gain * working[index]).clip(*travel).tolist()
+                ranges[coordinate] = low, high
+    return ranges
+
+
+def has_limb(pair: Pair) -> bool:
+    return any(pair.assembly.placements[name].mechanism for name in _parts(pair))
+
+
+def exemption(pair: Pair) -> str:
+    """Why a pair with a limb's part in it is not searched; nothing if it is."""
+    if isinstance(pair.second, Obstacle) or not has_limb(pair):
+        return ""
+    asset = pair.assembly.asset
+    if any(asset.parts[name].hidden and not asset.parts[asset.rigid_top(name)].hidden for name in pair.names):
+        return UNDRAWN
+    placements = [pair.assembly.placements[name] for name in pair.names]
+    limbs = [own.mechanism and own.mechanism.limb_of(own.source.part.name) for own in placements]
+    if limbs[0] is limbs[1]:
+        return WITHIN_LIMB
+    return SEATED if pair.adjacent and limbs[0] and limbs[0].has_hub else ""
+
+
+def _parts(pair: Pair) -> tuple[str, ...]:
+    return (pair.first,) if isinstance(pair.second, Obstacle) else pair.names
