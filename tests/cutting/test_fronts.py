@@ -13,7 +13,7 @@ from kitbash.features.views import WALLS
 from kitbash.geometry.mesh_index import raycast
 from kitbash.kit import outlines, shapes
 from kitbash.model.asset import Asset
-from kitbash.model.mesh import Material, Mesh
+from kitbash.model.mesh import Material
 from kitbash.model.part import Part
 from kitbash.pipeline.assemble import articulated
 
