@@ -14,6 +14,7 @@ void bind_export(nanobind::module_& module);
 void bind_render(nanobind::module_& module);
 void bind_formats(nanobind::module_& module);
 void bind_kinematics(nanobind::module_& module);
+void bind_joints(nanobind::module_& module);
 }  // namespace kitbash::bindings
 
 NB_MODULE(_core, module) {
@@ -31,4 +32,5 @@ NB_MODULE(_core, module) {
   kitbash::bindings::bind_render(module);
   kitbash::bindings::bind_formats(module);
   kitbash::bindings::bind_kinematics(module);
+  kitbash::bindings::bind_joints(module);
 }
