@@ -9,8 +9,8 @@ import kitbash
 
 PACKAGE = Path(__file__).parents[1] / "python/kitbash"
 LAYERS = """__version__ _core errors records memo progress interpreter processes geometry model kit trees features
-formats mechanism tailor checks cutting placement roles pipeline objectives sampling library viewer output batch design
-report optimize edit variation workflows cli"""
+joints formats mechanism tailor checks cutting placement roles pipeline objectives sampling library viewer output batch
+design report optimize edit variation workflows cli"""
 
 
 def imports():

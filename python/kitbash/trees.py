@@ -1,4 +1,4 @@
-"""Boosted decision trees that turn cues into log odds. `bench/accuracy/fit_cues.py` fits them."""
+"""Boosted decision trees that turn cues into log odds. The scripts `bench/accuracy/fit_*.py` fit them."""
 
 from __future__ import annotations
 
@@ -9,10 +9,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from kitbash import _core
 from kitbash.geometry.arrays import Floats, Ints
+from kitbash.geometry.native import call
 
 Cues = Mapping[str, Floats]  # a value for each of some cases
+FITTED = Path(__file__).with_name("fitted")
+
+
+def probability(odds: ArrayLike) -> Floats:
+    """The logistic function of log odds, in a form that cannot overflow."""
+    return (1 + np.tanh(np.divide(odds, 2))) / 2
 
 
 class Trees(NamedTuple):
@@ -24,26 +33,27 @@ class Trees(NamedTuple):
     leaves: Floats  # (trees, nodes + 1)
 
     def odds(self, cues: Cues) -> Floats:
-        values = np.column_stack([cues[name] for name in self.cues])
-        trees, inner = np.arange(len(self.asked)), self.asked.shape[1]
-        nodes = np.zeros((len(values), len(trees)), int)
-        for _ in range(inner.bit_length()):
-            above = np.take_along_axis(values, self.asked[trees, nodes], 1) > self.thresholds[trees, nodes]
-            nodes = 2 * nodes + 1 + above
-        return self.leaves[trees, nodes - inner].sum(1)
+        cases = np.array([cues[name] for name in self.cues], float).T
+        tables = (np.ascontiguousarray(table, float) for table in (self.thresholds, self.leaves, cases))
+        return call(_core.sum_trees, np.ascontiguousarray(self.asked, np.int32), *tables)
 
     def save(self, name: str) -> None:
-        rows = [
-            json.dumps([row.tolist() for row in tree], separators=(",", ":")) for tree in zip(*self[1:], strict=True)
-        ]
-        _file(name).write_text(f'{{"cues": {json.dumps(self.cues)},\n"trees": [\n' + ",\n".join(rows) + "\n]}\n")
+        (FITTED / f"{name}_trees.json").unlink(missing_ok=True)
+        np.savez_compressed(
+            FITTED / f"{name}.npz",
+            cues=self.cues,
+            asked=self.asked.astype(np.uint16),
+            thresholds=self.thresholds.astype(np.float32),
+            leaves=self.leaves.astype(np.float16),
+        )
 
 
 @cache
 def fitted(name: str) -> Trees:
-    stored = json.loads(_file(name).read_text())
-    return Trees(stored["cues"], *map(np.array, zip(*stored["trees"], strict=True)))
-
-
-def _file(name: str) -> Path:
-    return Path(__file__).parent / "fitted" / f"{name}_trees.json"
+    if (text := FITTED / f"{name}_trees.json").exists():
+        listed = json.loads(text.read_text())
+        asked, thresholds, leaves = map(np.array, zip(*listed["trees"], strict=True))
+        return Trees(listed["cues"], asked.astype(np.int32), thresholds, leaves)
+    with np.load(FITTED / f"{name}.npz") as stored:
+        asked = stored["asked"].astype(np.int32)
+        return Trees(stored["cues"].tolist(), asked, stored["thresholds"].astype(float), stored["leaves"].astype(float))

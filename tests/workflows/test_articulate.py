@@ -210,11 +210,13 @@ def test_a_name_alone_opens_nothing(tmp_path):
     assert not joints(kitbash.articulate(scene(tmp_path / "label.glb", nodes)))
 
 
-def test_a_plate_on_a_wall_and_a_row_of_dials_stay_shut(tmp_path):
+def test_dials_turn_but_their_panel_and_a_plate_on_a_wall_stay_shut(tmp_path):
     hob = [block((-0.4, 0, 0), (0.4, 0.6, 0.5)), block((-0.35, -0.01, 0.04), (0.35, 0, 0.3))]
     hob.append(block((-0.38, -0.02, 0.34), (0.38, 0, 0.48)))
     hob += [cylinder((x, -0.02, 0.41), (x, -0.05, 0.41), 0.03, BIRCH) for x in (-0.27, -0.09, 0.09, 0.27)]
-    assert not joints(kitbash.articulate(saved(tmp_path / "hob.obj", hob)))
+    found = joints(kitbash.articulate(saved(tmp_path / "hob.obj", hob)))
+    assert list(found) == ["knob_1", "knob_2", "knob_3", "knob_4"]
+    assert all(abs(knob.axis[1]) > 0.999 for knob in found.values())
 
 
 def test_handles_part_fronts_that_no_seam_does(tmp_path):

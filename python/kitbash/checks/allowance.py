@@ -6,6 +6,8 @@ Within its source's range, a part may touch its new parent in two places, both f
   the part meets the parent there had such a triangle that near to it at the same pose;
 - in its hub: a cylinder about a turning joint's axis, just wide enough for the contact that lasted through the turn,
   and only over the angles at which it did.
+
+An uncut part of a static mesh that touches its parent at zero may go on touching it near where it then stood.
 """
 
 from __future__ import annotations
@@ -19,7 +21,15 @@ import numpy as np
 from kitbash import _core
 from kitbash.checks.encounter import Allowance, Body, Gearing, Hub, encounter
 from kitbash.checks.pair import Pair, window
-from kitbash.checks.source import DEPTH, STEPS, TOUCH, hang_as_in_source, meet_as_in_source, source_travel
+from kitbash.checks.source import (
+    DEPTH,
+    STEPS,
+    TOUCH,
+    hang_as_in_source,
+    meet_as_in_source,
+    source_travel,
+    touch_as_modelled,
+)
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import cross
 from kitbash.model.constraints import Coordinate, Range
@@ -31,6 +41,7 @@ WIDEST_HUB = 1 / 3  # of the part's reach from its axis; wider contact is a rubb
 HUB_POSES = (0.25, 0.5, 0.75)  # shares of the range; contact at the ends is with a stop
 HUB_CONTACTS = 1000  # points that outline a hub; with fewer than all it can only come out smaller
 HUB_INTERVALS = 16  # of the range; the angles over which a hub holds are found to within one of them
+AT_REST = 0.025  # of an uncut part's diagonal: artists let a lid sink this far into its rim as it opens
 POSE_STEPS = 300_000  # for the search of one pose of a source
 
 
@@ -52,6 +63,9 @@ _measured: WeakKeyDictionary[OriginalMotion, dict[tuple[Mesh, ...], _SourceConta
 
 def regions(pair: Pair) -> list[PoseRegion]:
     """All poses of `pair`, divided by where its first part may touch the second. The widest allowance comes last."""
+    if pair.adjacent and touch_as_modelled(pair):
+        surface = pair.assembly.placements[pair.first].source.part.surface
+        return [PoseRegion(pair, Allowance(surface, AT_REST * surface.diagonal, None))]
     travel = source_travel(pair) if pair.adjacent and pair.joints[0] else None
     if travel is None or (contact := _source_contact(pair)) is None:
         return [PoseRegion(pair)]

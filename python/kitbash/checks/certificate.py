@@ -13,10 +13,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from kitbash import _core
-from kitbash.checks.allowance import PoseRegion, beyond_own_file, regions, unexcused
+from kitbash.checks.allowance import AT_REST, PoseRegion, beyond_own_file, regions, unexcused
 from kitbash.checks.encounter import RESOLUTION, Allowance
 from kitbash.checks.pair import Obstacle, Pair, Witness, ancestry, window
-from kitbash.checks.source import DEPTH, TOUCH, hang_as_in_source, same_file
+from kitbash.checks.source import DEPTH, TOUCH, hang_as_in_source, same_file, touch_as_modelled
 from kitbash.checks.working import exemption, has_limb, working_ranges
 from kitbash.errors import KitbashError
 from kitbash.geometry.arrays import Floats
@@ -28,11 +28,14 @@ from kitbash.model.verdict import Verdict
 
 STEPS = 4_000_000  # for one pair, about a second; real furniture takes thousands
 BRIEF_STEPS = 4_000  # for a pair that is proved only if that is easy
+MODELLED_STEPS = 200_000  # for an uncut part that touches its parent; faces that rub may never be settled
 SHORT_CHAIN = 2  # driven joints from the root to a tip; on a longer chain, far links are expected to meet in some pose
 LOOP_POSES = 48  # tried for a real contact where a loop's motion has no useful bound
 GEAR_SEARCHES = 64  # of a few dozen turns each, for gears that take long to line up again
 REACH = 0.1  # of a part's diagonal, round its box: pairs that a nudge could bring together are searched too
 OWN_FILE = "any contact between them is as in their own file, which is no evidence that it is sound"
+WHERE_IT_STOOD = "it touches only where it stood at zero"
+AS_MODELLED = "they touch at zero, as their static mesh has them"
 
 
 @dataclass(frozen=True)
@@ -168,7 +171,7 @@ def _is_far(pair: Pair, long: set[str | None]) -> bool:
 
 
 def _steps(pair: Pair, far: bool) -> int:
-    return BRIEF_STEPS if far or (pair.in_loop and not pair.adjacent) else STEPS
+    return BRIEF_STEPS if far or touch_as_modelled(pair) or (pair.in_loop and not pair.adjacent) else STEPS
 
 
 def _examine(pair: Pair, margin: float, far: bool, finding: _core.Finding) -> Outcome:
@@ -177,6 +180,8 @@ def _examine(pair: Pair, margin: float, far: bool, finding: _core.Finding) -> Ou
     plain = found = _concluded(PoseRegion(pair), margin, steps, finding)
     if plain.proved:
         return Outcome(pair, "clear")
+    if touch_as_modelled(pair):
+        return _examine_modelled(pair, margin, plain)
     if (beyond := beyond_own_file(pair, margin)) is not None:
         if (found := search(beyond, margin, steps)).proved:
             return Outcome(pair, "not_covered", OWN_FILE, plain.witness, own_file=True)
@@ -198,6 +203,17 @@ def _examine(pair: Pair, margin: float, far: bool, finding: _core.Finding) -> Ou
     if pair.in_loop:
         return Outcome(pair, "not_covered", f"a loop ties their joints; {LOOP_POSES} poses are clear")
     return Outcome(pair, "undecided", found.unsettled)
+
+
+def _examine_modelled(pair: Pair, margin: float, plain: PairFindings) -> Outcome:
+    """Two parts that touch at zero, as their static mesh has them. A witness is of contact that is new."""
+    (region,) = regions(pair)
+    if region.allowance is None:
+        return Outcome(pair, "not_covered", AS_MODELLED, own_file=True)
+    findings = search([region], margin, MODELLED_STEPS)
+    if findings.proved:
+        return Outcome(pair, "allowed", WHERE_IT_STOOD, plain.witness, region.allowance)
+    return Outcome(pair, "not_covered", AS_MODELLED, findings.witness, own_file=True)
 
 
 class PairFindings(NamedTuple):
@@ -291,9 +307,12 @@ def _tally(outcomes: Sequence[Outcome], proved: int, total: int) -> str:
     if not total:
         return "No part moves against another."
     meeting = sum(outcome.kind == "not_covered" and outcome.witness is not None for outcome in outcomes)
+    allowance = f"where the source did (in a hub, or within {DEPTH:.1%} of the part's size)"
+    if any(outcome.reason == WHERE_IT_STOOD for outcome in outcomes):
+        allowance = f"where the mesh has them touch (within {AT_REST:.1%} of the part's size)"
     phrases = {
         "clear": "proved apart at every pose",
-        "allowed": f"allowed to touch where the source did (in a hub, or within {DEPTH:.1%} of the part's size)",
+        "allowed": f"allowed to touch {allowance}",
         "not_covered": f"not covered ({meeting} can meet)" if meeting else "not covered",
         "undecided": "undecided",
         "collisions": "colliding",

@@ -50,6 +50,14 @@ def meet_as_in_source(pair: Pair, margin: float) -> bool:
     return bool(finding.contacts) or not finding.finished
 
 
+def touch_as_modelled(pair: Pair) -> bool:
+    """Whether the two are uncut parts of one static mesh that touch in it, and that still stand as they did."""
+    if not isinstance(pair.second, str):
+        return False
+    first, second = (pair.assembly.placements[name] for name in pair.names)
+    return second.source.part.surface in first.source.modelled_on and _aligned(first, second)
+
+
 def source_travel(pair: Pair) -> dict[Coordinate, Range] | None:
     """The values that the pair's coordinates took in their source, in the assembly's units.
 

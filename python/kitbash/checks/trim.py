@@ -19,14 +19,17 @@ HALVINGS = 7  # each limit is found to within 1% of its way from the closed pose
 LEAST_RANGE = 0.1  # share of its range that a joint must keep; with less it is stuck, not trimmed
 
 
-def clear_ranges(pairs: Sequence[Pair], movable: Collection[str], margin: float) -> dict[str, Floats]:
+def clear_ranges(
+    pairs: Sequence[Pair], movable: Collection[str], margin: float, steps: int = STEPS, about_zero: bool = False
+) -> dict[str, Floats]:
     """Limits (d, 2) for those `movable` parts that need narrower ones; none if no useful ranges clear `pairs`.
 
     The joints first open by the same share. Then each limit goes on as far as it can, so that none can be widened.
+    With `about_zero`, zero stands for the closed pose.
     """
     asset = pairs[0].assembly.asset
     kinematics = asset.kinematics
-    closed = np.clip(closed_pose(asset), *asset.travel.T)[:, None]
+    closed = np.clip(0.0 if about_zero else closed_pose(asset), *asset.travel.T)[:, None]
     involved = {leader for pair in pairs for leader in pair.trains if leader.part in movable}
     free = kinematics.driven & [coordinate in involved for coordinate in kinematics.coordinates]
     whole = np.where(np.isfinite(asset.travel), asset.travel, kinematics.limits)
@@ -39,7 +42,7 @@ def clear_ranges(pairs: Sequence[Pair], movable: Collection[str], margin: float)
         rows = zip(kinematics.coordinates, limits(shares).tolist(), shares, strict=True)
         narrowed = {coordinate: (low, high) for coordinate, (low, high), own in rows if own.min() < 1}
         findings = (
-            poses.encounter(margin_of(pair, margin), allowed).contacts(1, STEPS // HALVINGS)
+            poses.encounter(margin_of(pair, margin), allowed).contacts(1, steps // HALVINGS)
             for pair in pairs
             for poses, allowed in unexcused(pair.within(narrowed), margin_of(pair, margin))
         )

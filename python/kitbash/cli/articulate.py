@@ -8,7 +8,7 @@ from kitbash.cli.export import add_export_options, export_options
 from kitbash.cli.loading import add_load_options, load_options
 from kitbash.cli.searching import add_library_option, deliver
 
-HELP = "Make a static mesh open: find its doors, drawers, lids and wheels, and give it joints and an inside."
+HELP = "Make a static mesh move: find its doors, drawers, wheels and other moving parts, and give them joints."
 EXAMPLE = "kitbash articulate dresser.glb -o out"
 
 
@@ -23,4 +23,5 @@ def run(args: argparse.Namespace) -> int:
     from kitbash.workflows.articulate import articulate
 
     export = export_options(args, args.mesh, *args.library or ())
-    return deliver(articulate(args.mesh, args.library or "kit:", **load_options(args)), args.out, export)
+    result = articulate(args.mesh, args.library or "kit:", keep_names=export.keep_names, **load_options(args))
+    return deliver(result, args.out, export)

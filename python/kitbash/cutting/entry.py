@@ -3,41 +3,101 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import msgspec
 from msgspec import Meta
 
 from kitbash.formats.units import Units
 from kitbash.model.part import KinematicPart, Part
-from kitbash.records import Point, Positive, Record, Text
+from kitbash.records import Number, Point, Positive, Record, Text
 
 BODY = "body"
 Hinge = Literal["left", "right", "top", "bottom"]
+WHOLE_KEYS = ("with_nodes", "parent", "axis", "pivot", "limits")
+
+
+class Rectangle(NamedTuple):
+    centre: tuple[float, float, float]
+    facing: tuple[float, float, float]
+    size: tuple[float, float]
 
 
 class FrontEntry(Record):
-    """A door, a lid, a drawer or a wheel of a static mesh.
+    """A moving part of a static mesh: a rectangle to cut out, or nodes or pieces that move whole.
 
     Args:
-        joint: A door or a lid; a drawer; a wheel.
+        joint: It swings; it slides; it goes round.
         hinge: The side of the hinge, seen from outside. From above, top is +y.
-        centre: The middle of its face.
+        centre: The middle of the face to cut out.
         facing: The outward direction. The nearest side of the mesh is taken.
-        size: Its width and height, in metres.
+        size: The width and height to cut out, in metres.
+        node: This node, uncut and with all below it, is the part. What the entry leaves out is inferred.
+        with_nodes: Other nodes that are fixed to it.
+        pieces: Connected pieces that are the part, or are fixed to its node. They count from 0, in the file's order.
+        parent: What a whole part hangs from: `body`, or another of the fronts.
+        axis: The direction that a whole part slides along or turns about.
+        pivot: A point on that axis.
+        limits: Its range, in metres or radians.
+        label: What kind of part it is.
     """
 
-    joint: Literal["hinge", "slide", "spin"]
+    joint: Literal["hinge", "slide", "spin"] | None = None
     hinge: Hinge | None = None
-    centre: Point
-    facing: Point
-    size: tuple[Positive, Positive]
+    centre: Point | None = None
+    facing: Point | None = None
+    size: tuple[Positive, Positive] | None = None
+    node: Text | None = None
+    with_nodes: tuple[Text, ...] | None = None
+    pieces: tuple[Annotated[int, Meta(ge=0, lt=2**31)], ...] | None = None
+    parent: Text | None = None
+    axis: Point | None = None
+    pivot: Point | None = None
+    limits: tuple[Number, Number] | None = None
+    label: Text | None = None
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return (self.node, *(self.with_nodes or ())) if self.node else ()
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.node or self.pieces)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether a whole part has nothing left to infer."""
+        return bool(self.joint and self.parent and self.axis and self.pivot and (self.limits or self.joint == "spin"))
+
+    @property
+    def rectangle(self) -> Rectangle:
+        """That is cut out, or behind which the body is hollowed."""
+        assert self.centre and self.facing and self.size
+        return Rectangle(self.centre, self.facing, self.size)
 
     def _check(self) -> None:
+        for key in ("facing", "axis"):
+            if getattr(self, key) is not None and not any(getattr(self, key)):
+                raise ValueError(f"give a `{key}` that has a length")
+        if self.is_whole:
+            self._check_whole()
+            return
+        if missing := [key for key in ("joint", "centre", "facing", "size") if getattr(self, key) is None]:
+            raise ValueError(f"a front to cut out needs `{missing[0]}`; or name its `node`")
+        if stray := [key for key in WHOLE_KEYS if getattr(self, key) is not None]:
+            raise ValueError(f"`{stray[0]}` is for a part that moves whole: give its `node` or its `pieces`")
         if self.joint == "hinge" and self.hinge is None:
             raise ValueError("a hinged front needs `hinge`: left, right, top or bottom")
-        if not any(self.facing):
-            raise ValueError("give a `facing` that has a length")
+
+    def _check_whole(self) -> None:
+        if self.with_nodes and not self.node:
+            raise ValueError("`with_nodes` needs a `node`")
+        if (self.centre or self.size) and not (self.node and self.centre and self.facing and self.size):
+            raise ValueError("to hollow the body behind a `node`, give all of `centre`, `facing` and `size`")
+        if self.limits and not (self.limits[0] <= 0 <= self.limits[1] and any(self.limits)):
+            raise ValueError("`limits` must go from 0 or less to 0 or more, since the mesh is the pose at zero")
+        if self.limits and self.joint == "spin":
+            raise ValueError("a part that spins has no `limits`: make it a `hinge`")
 
 
 class ArticulateEntry(Record):

@@ -16,7 +16,7 @@ from kitbash.model.assembly import Assembly
 from kitbash.model.part import KinematicPart
 from kitbash.model.verdict import Verdict
 from kitbash.output.paths import absolute
-from kitbash.pipeline.articulate import read_parts, verdict
+from kitbash.pipeline.articulate import listed, read_parts, verdict
 from kitbash.pipeline.assemble import articulated
 
 DRAWERS_TRIED = 8  # of the library's nearest, for one that has a box
@@ -28,17 +28,22 @@ def opened(entry: ArticulateEntry, sources: Sources) -> tuple[Assembly, list[str
     return articulated(static, entry, _drawers_in(entry.library))
 
 
-def discovered(entry: ArticulateEntry, sources: Sources) -> tuple[Assembly, list[str], Verdict]:
+def discovered(entry: ArticulateEntry, sources: Sources, keep_names: bool) -> tuple[Assembly, list[str], Verdict]:
     """The object with the fronts that its mesh shows, warnings, and how sure those fronts are."""
     static, entry = _read(entry, sources)
-    parts, passed_over = read_parts(static)
+    parts, passed_over = read_parts(static, keep_names)
     drawers = _drawers_in(entry.library)
+    fronts = listed(parts)
     while True:
-        fronts = {name: part.entry for name, part in parts.items()}
         try:
             assembly, warnings = articulated(static, entry.model_copy(update={"fronts": fronts}), drawers)
         except FrontError as error:  # the guess was wrong, and not the input
-            passed_over.append(parts.pop(error.name))
+            front = fronts[error.name]
+            if front.node and front.centre:  # the node can move, even if the body cannot be hollowed behind it
+                fronts[error.name] = front.model_copy(update={"centre": None, "facing": None, "size": None})
+            else:
+                passed_over.append(parts.pop(error.name))
+                fronts = listed(parts)
         else:
             return assembly, [*sources.warnings, *warnings], verdict(parts, passed_over)
 

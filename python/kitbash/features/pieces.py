@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from kitbash.features.solids import connected_labels, label_solids
 from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.transforms import unit
 from kitbash.model.mesh import Mesh
@@ -30,33 +31,47 @@ class Pieces:
     labels: Ints  # (m, 2): the whole and the patch of each face
     creases: Floats  # (k, 2, 3): sharp edges, and the borders of sheets
     names: Mapping[int, str]  # of the wholes that are nodes
+    corners: Ints  # (m, 3): the welded vertices of each face
+    components: Ints  # (m,): each face's connected component, whatever its node
 
     @staticmethod
     def of(meshes: Sequence[Mesh], nodes: Mapping[str, Sequence[int]]) -> Pieces:
         """`nodes` lists the `meshes` that each named node holds."""
         surface = Mesh.merged(meshes)
         cells = np.rint((surface.vertices - surface.bounds[0]) / (WELD * surface.diagonal)).astype(np.int64)
-        _, first, welded = np.unique(cells @ [1 << 42, 1 << 21, 1], return_index=True, return_inverse=True)
+        _, kept_vertices, welded = np.unique(cells @ [1 << 42, 1 << 21, 1], return_index=True, return_inverse=True)
         corners = welded[surface.faces]
         joins, creases = _edges(surface, corners)
-        wholes = connected_labels(corners[:, [0, 1, 1, 2]].reshape(-1, 2), len(first))[corners[:, 0]]
+        components = connected_labels(corners[:, [0, 1, 1, 2]].reshape(-1, 2), len(kept_vertices))[corners[:, 0]]
+        wholes = components.copy()
         patches = connected_labels(joins, len(corners))
-        starts, names = np.cumsum([0] + [len(mesh.faces) for mesh in meshes]), {}
-        for label, (name, held) in enumerate(nodes.items(), len(first) + len(corners)):
+
+        starts = np.cumsum([0] + [len(mesh.faces) for mesh in meshes])
+        node_names = {}
+        first_unused = len(kept_vertices) + len(corners)
+        for label, (name, held) in enumerate(nodes.items(), first_unused):
             if sum(meshes[index].areas.sum() for index in held) < surface.areas.sum() / 2:
-                names[label] = name
+                node_names[label] = name
                 for index in held:
-                    wholes[starts[index] : starts[index + 1]] = patches[starts[index] : starts[index + 1]] = label
+                    faces = slice(starts[index], starts[index + 1])
+                    wholes[faces] = label
+                    patches[faces] = label
+
         used, wholes = np.unique(wholes, return_inverse=True)
-        names = {piece: names[label] for piece, label in enumerate(used.tolist()) if label in names}
-        parted = np.bincount(patches)[patches] < np.bincount(wholes)[wholes]
-        patches[parted] = len(used) + np.unique(patches[parted], return_inverse=True)[1]
-        labels = np.column_stack([wholes, np.where(parted, patches, wholes)])
-        return Pieces(surface, labels, surface.vertices[first[creases]], names)
+        names = {piece: node_names[label] for piece, label in enumerate(used.tolist()) if label in node_names}
+        is_parted = np.bincount(patches)[patches] < np.bincount(wholes)[wholes]
+        patches[is_parted] = len(used) + np.unique(patches[is_parted], return_inverse=True)[1]
+        labels = np.column_stack([wholes, np.where(is_parted, patches, wholes)])
+        return Pieces(surface, labels, surface.vertices[kept_vertices[creases]], names, corners, components)
 
     @cached_property
     def count(self) -> int:
         return int(self.labels.max()) + 1
+
+    @cached_property
+    def solids(self) -> Ints:
+        """Each face's piece as a design counts them: components, but with solids that only touch apart."""
+        return label_solids(self.surface, self.corners, self.components)
 
     @cached_property
     def is_whole(self) -> Flags:
@@ -90,15 +105,6 @@ class Pieces:
         pieces, vertices = np.repeat(self.labels, 3, axis=1).ravel(), np.tile(self.surface.faces, 2).ravel()
         incidence = csr_array((np.ones(len(pieces), bool), (pieces, vertices)))
         return incidence.indptr[:-1], incidence.indices
-
-
-def connected_labels(pairs: Ints, count: int) -> Ints:
-    """The connected component of each of `count` items, of which `pairs` (k, 2) are joined."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    graph = coo_array((np.ones(len(pairs), bool), pairs.T), shape=(count, count))
-    return connected_components(graph, directed=False)[1]
 
 
 def _edges(surface: Mesh, corners: Ints) -> tuple[Ints, Ints]:

@@ -8,17 +8,18 @@ import numpy as np
 
 from kitbash.errors import KitbashError
 from kitbash.features.elevation import Elevation
+from kitbash.features.nodes import mesh_nodes, stand_ins
 from kitbash.features.pieces import Pieces
 from kitbash.features.views import BOTTOM, TOP, WALLS
 from kitbash.features.zoom import choose_zoom
-from kitbash.geometry.arrays import Flags, Floats
+from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
 
 
 class StaticMesh:
-    """`surface` has the faces of all the `meshes`, in their order."""
+    """`surface` has the faces of all the `meshes`, in their order. `left_out` says what each other node is."""
 
     def __init__(self, asset: Asset) -> None:
         if moving := [name for name, part in asset.parts.items() if part.joint.freedoms]:
@@ -27,16 +28,25 @@ class StaticMesh:
                 " one with `furnish` or `attach`."
             )
         self.asset = asset
-        self.meshes = [] if asset.nodes else list(asset.part().part.meshes)
-        nodes = {}
-        for name, meshes in asset.nodes.items():
-            nodes[name] = range(len(self.meshes), len(self.meshes) + len(meshes))
-            self.meshes += meshes
-        self.pieces = Pieces.of(self.meshes, nodes)
+        nodes = mesh_nodes(asset.nodes)
+        self.left_out = stand_ins(nodes)
+        self.nodes = [node for node in nodes if node.key not in self.left_out]
+        self.meshes = [] if nodes else list(asset.part().part.meshes)
+        held = {}
+        for node in self.nodes:
+            held[node.key] = range(len(self.meshes), len(self.meshes) + len(node.meshes))
+            self.meshes += node.meshes
+        self.pieces = Pieces.of(self.meshes, held)
         self.surface = self.pieces.surface
         if not self.surface.areas.any():
             raise KitbashError(f"{asset.file}: its triangles have no area, so there is nothing to open.")
         self._elevations: dict[tuple[int, int], Elevation] = {}
+
+    @cached_property
+    def node_of_faces(self) -> Ints:
+        """Each face's place in `nodes`, if there are any."""
+        counts = [sum(len(mesh.faces) for mesh in node.meshes) for node in self.nodes]
+        return np.repeat(np.arange(len(counts)), counts)
 
     def view(self, side: int) -> Elevation:
         return self._draw(side, self._zoom)

@@ -167,6 +167,7 @@ class KinematicPart:
     category: str = ""  # of its asset
     handle: str = "with"  # or "without", if its handles were taken off; or "only", if it is the handle
     zero: tuple[float, ...] = ()  # if its joint's zero was moved: the source's values there
+    modelled_on: tuple[Mesh, ...] = field(default=(), repr=False)  # the surfaces that it touches in its static mesh
 
     @property
     def pins(self) -> tuple[Freedom, ...]:

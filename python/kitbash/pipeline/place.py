@@ -13,12 +13,12 @@ import numpy as np
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import about, scale_of
 from kitbash.placement.candidate import FAULT_COST, Candidate, same_place
-from kitbash.placement.confidence import probability
 from kitbash.placement.cost import LOOSE
 from kitbash.placement.request import Request, Site
 from kitbash.placement.select import UNPLACED_COST, selections
 from kitbash.placement.socket import Layout, Socket
 from kitbash.roles import ROLES
+from kitbash.trees import probability
 
 Arrangement = list[Candidate]  # one for each request
 MEASURED_DOUBT = 4 * FAULT_COST  # the cost at which a part in a measured socket is as often wrong as right

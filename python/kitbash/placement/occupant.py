@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from kitbash.cutting.entry import FrontEntry
-from kitbash.geometry.arrays import Floats
-from kitbash.placement.confidence import DOUBTFUL, probability
+from kitbash.geometry.arrays import Flags, Floats
+from kitbash.placement.confidence import DOUBTFUL
 from kitbash.placement.select import best_subset
+from kitbash.trees import probability
 
 # In log odds.
 TAKEN = -1.2  # a part is cut above this: a false one is easier to delete than a missed one is to add
@@ -27,6 +28,8 @@ class Occupant:
     joint_chance: float = 1.0  # the probability that its joint is right, if it is a part
     other_joint: str = ""  # the next likeliest, as in "it may be a drawer"
     guess: str = ""  # what the mesh shows no evidence for, whatever the odds
+    faces: Flags | None = field(default=None, repr=False)  # of a part that moves whole; it may lie within another's box
+    parent: Occupant | None = field(default=None, repr=False)  # None for the body
 
     @property
     def confidence(self) -> float:

@@ -77,6 +77,10 @@ class Role:
 
     # Cut parts from a static mesh.
 
+    def completed(self, static: StaticMesh, entries: Mapping[str, FrontEntry]) -> dict[str, FrontEntry]:
+        """A design's `entries`, with what those of this role leave out inferred."""
+        return dict(entries)
+
     def whole_faces(self, static: StaticMesh, entry: FrontEntry) -> Flags | None:
         """The faces that go uncut with the part that `entry` lists; None if the part has another role."""
         return None

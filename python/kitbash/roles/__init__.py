@@ -8,5 +8,6 @@ from kitbash.roles.limb import Limbs
 from kitbash.roles.link import SpannedLinks
 from kitbash.roles.twin import Twins
 from kitbash.roles.wheel import Wheels
+from kitbash.roles.whole import WholeParts
 
-ROLES: list[Role] = [SpannedLinks(), Twins(), Fronts(), Wheels(), Caps(), Limbs(), AnyPart()]
+ROLES: list[Role] = [SpannedLinks(), Twins(), WholeParts(), Fronts(), Wheels(), Caps(), Limbs(), AnyPart()]

@@ -21,13 +21,15 @@ def articulate(
     up: str | None = None,
     units: str | None = None,
     height: float | None = None,
+    keep_names: bool = False,
 ) -> Result:
-    """Find the doors, drawers, lids and wheels of a static mesh, cut them free, and give the body an inside.
+    """Find the moving parts of a static mesh and their joints. Fronts are cut free, and the body gets an inside.
 
     Args:
         mesh: The file of a mesh, or of an asset that has no joints.
         library: Where drawers' boxes come from: folders of assets, single assets, or `kit:`.
         up, units, height: How to read the file, as for `load`.
+        keep_names: Name each part that is a node after it, and not `door`, `wheel` and so on.
 
     Returns:
         The object, closed at zero in the mesh's own frame, and its report. The check `fronts` fails if a front is in
@@ -38,5 +40,5 @@ def articulate(
     """
     places = [os.fspath(place) for place in ([library] if isinstance(library, str | os.PathLike) else library)]
     keys = {"from": os.fspath(mesh), "library": places, "up": up, "units": units, "height": height}
-    assembly, warnings, fronts = discovered(validated(ArticulateEntry, keys, "articulate"), Sources())
+    assembly, warnings, fronts = discovered(validated(ArticulateEntry, keys, "articulate"), Sources(), keep_names)
     return conclude([Draft(assembly, warnings=tuple(warnings))], checks={"fronts": fronts})

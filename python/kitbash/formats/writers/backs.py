@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kitbash.features.pieces import connected_labels
+from kitbash.features.solids import connected_labels
 from kitbash.formats.physics.poses import open_pose, rest_pose
 from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.mesh_index import raycast

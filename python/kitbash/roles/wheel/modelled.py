@@ -44,10 +44,10 @@ def find_wheels(static: StaticMesh) -> list[Occupant]:
 
 def wheel_faces(static: StaticMesh, entry: FrontEntry) -> Flags:
     """The faces of the pieces that turn with a listed wheel: its tyre, rim and hub."""
-    view = static.view(static.side(np.array(entry.facing)))
+    view = static.view(static.side(np.array(entry.rectangle.facing)))
     pieces = static.pieces
-    centre = view.cells(entry.centre)
-    diameter = max(entry.size) / view.pitch
+    centre = view.cells(entry.rectangle.centre)
+    diameter = max(entry.rectangle.size) / view.pitch
     offsets = view.boxes[..., 2] - centre[2]
     is_near = (np.abs(offsets).max(1) < diameter) & (np.abs(offsets.mean(1)) < diameter / 2)
 
@@ -65,11 +65,11 @@ def cut_wheel(work: Workpiece, name: str, entry: FrontEntry) -> Part:
     meshes = work.whole[name]
     if not meshes:
         raise KitbashError("another front has taken this wheel. Delete one of the two.")
-    view = work.static.view(work.static.side(np.array(entry.facing)))
+    view = work.static.view(work.static.side(np.array(entry.rectangle.facing)))
     points = view.cells(Mesh.merged(meshes).vertices)
     low = points.min(0)
     high = points.max(0)
-    axle = view.cells(entry.centre)[:2]
+    axle = view.cells(entry.rectangle.centre)[:2]
     radius = np.linalg.norm(points[:, :2] - axle, axis=1).max() + KERF
 
     angles = 2 * np.pi * np.arange(PRISM_SIDES) / PRISM_SIDES

@@ -13,7 +13,6 @@ from kitbash.features.outlines import DRAWN
 from kitbash.features.static import StaticMesh
 from kitbash.features.views import WALLS
 from kitbash.geometry.arrays import Floats
-from kitbash.placement.confidence import probability
 from kitbash.placement.occupant import TAKEN, Occupant, compatible
 from kitbash.roles.front.finding.candidates import propose_regions
 from kitbash.roles.front.finding.cues.front import measure_front_cues
@@ -22,7 +21,7 @@ from kitbash.roles.front.finding.lid import find_lid
 from kitbash.roles.front.finding.names import is_named_to_open, vote_on_motions
 from kitbash.roles.front.finding.region import LEFT, TOP, Region
 from kitbash.roles.front.finding.snap import separate_neighbours, snap_to_edges
-from kitbash.trees import Cues, Trees, fitted
+from kitbash.trees import Cues, Trees, fitted, probability
 
 # In log odds.
 NAMED = 2.5  # for a node whose name says that it opens
@@ -53,7 +52,7 @@ def find_fronts(static: StaticMesh) -> list[Occupant]:
 def label_of(entry: FrontEntry) -> str:
     if entry.joint == "slide":
         return "drawer"
-    x, y, z = entry.facing
+    x, y, z = entry.rectangle.facing
     return "lid" if abs(z) > np.hypot(x, y) else "door"
 
 

@@ -1,0 +1,39 @@
+"""Parts that a static mesh has whole: a node, or a group of pieces. The model in `joints` says which move, and how."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from kitbash.cutting.entry import BODY, FrontEntry
+from kitbash.cutting.workpiece import Workpiece, cutting
+from kitbash.errors import KitbashError
+from kitbash.features.static import StaticMesh
+from kitbash.geometry.arrays import Flags
+from kitbash.model.joint import Joint
+from kitbash.model.part import Part
+from kitbash.placement.occupant import Occupant
+from kitbash.placement.role import Role
+from kitbash.roles.whole.entries import freedom_of, listed_faces
+from kitbash.roles.whole.finding import find_whole_parts
+from kitbash.roles.whole.listed import complete_entries
+
+
+class WholeParts(Role):
+    def occupants(self, static: StaticMesh) -> list[Occupant]:
+        return find_whole_parts(static)
+
+    def completed(self, static: StaticMesh, entries: Mapping[str, FrontEntry]) -> dict[str, FrontEntry]:
+        return complete_entries(static, entries)
+
+    def whole_faces(self, static: StaticMesh, entry: FrontEntry) -> Flags | None:
+        return listed_faces(static, entry) if entry.is_whole else None
+
+    def cut(self, work: Workpiece, entries: Mapping[str, FrontEntry]) -> dict[str, Part]:
+        parts = {}
+        for name, entry in entries.items():
+            with cutting(name):
+                if not work.whole[name]:
+                    raise KitbashError("another front has taken all of it. Delete one of the two.")
+            joint = Joint((freedom_of(entry),))
+            parts[name] = Part(name, tuple(work.whole[name]), entry.parent or BODY, joint, entry.label or "")
+        return parts
