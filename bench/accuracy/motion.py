@@ -1,15 +1,23 @@
-"""When a placed part that is no door or drawer stands in for a real one. The trials and the weights' fit share this."""
+"""When a placed part that is no door or drawer stands in for a real one. The trials and the fit share this."""
 
 from __future__ import annotations
 
+import zlib
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 # Labels of PartNet-Mobility. Buttons and knobs are left out: nothing on a flat wall says where they go.
 KINDS = {"wheel", "lid", "handle", "leg", "screen", "spout", "switch", "blade", "stapler_body", "slider"}
+UNMARKED = {"key", "numkey", "f", "pad", "button", "knob", "dial", "part"}  # the labels of those, in any data set
 POSES = 25  # along a joint's range
+
+
+def is_left_out(category: str) -> bool:
+    """Whether a category of Articraft is in the fifth that no shipped model is fitted on."""
+    return zlib.crc32(category.encode()) % 5 == 0
 
 
 @dataclass(frozen=True)
@@ -50,3 +58,28 @@ class Motion:
             "path": max(near.any(0).mean(), near.any(1).mean()) < 0.5,
         }
         return [name for name, wrong in faults.items() if wrong]
+
+    def errors_of(self, source: Motion, covariance: np.ndarray, transforms: np.ndarray) -> np.ndarray:
+        """The four tests of `faults` for a part under many affine `transforms` at once, as shares (n, 5) of the limits.
+
+        This motion is the real one. The part moves as `source`, and its surface has the `covariance`. The last column
+        is the part of the hinge's error that lies across the axis.
+        """
+        linear = transforms[:, :3, :3]
+        shifts = transforms[:, :3, 3]
+        reach = self.diagonal / 4
+        axes = linear @ source.axis
+        cosines = np.abs(axes @ self.axis) / np.linalg.norm(axes, axis=1)
+        diagonals = np.sqrt(12 * np.einsum("nij,jk,nik->n", linear, covariance, linear))
+        hinge_steps = np.zeros((len(transforms), 3))
+        if self.hinge is not None and source.hinge is not None:
+            hinge_steps = linear @ source.hinge + shifts - self.hinge
+        paths = source.path[::2] @ linear.swapaxes(1, 2) + shifts[:, None]
+        gaps = cdist(paths.reshape(-1, 3), self.path[::2]).reshape(len(paths), paths.shape[1], -1)
+        path_gaps = np.minimum(np.median(gaps.min(1), axis=1), np.median(gaps.min(2), axis=1))
+        angles = np.arccos(np.minimum(cosines, 1))
+        log_sizes = np.abs(np.log(diagonals / self.diagonal))
+        hinge_gaps = np.linalg.norm(hinge_steps, axis=1)
+        axis_gaps = np.linalg.norm(np.cross(hinge_steps, self.axis), axis=1)
+        errors = np.column_stack([angles, log_sizes, hinge_gaps, path_gaps, axis_gaps])
+        return errors / [np.radians(15), np.log(1.4), reach, reach, reach]

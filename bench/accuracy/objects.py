@@ -2,8 +2,8 @@
 
     python bench/accuracy/objects.py PARTNET_MOBILITY FOLDER
 
-The other benchmarks take that FOLDER. `objects.csv` lists the objects, and marks those that `fit_weights.py` learns
-from. The copies that were measured had some joints locked, mostly of knobs and buttons. Those are locked here too.
+The other benchmarks take that FOLDER. `objects.csv` lists the objects.
+The copies that were measured had some joints locked, mostly of knobs and buttons. Those are locked here too.
 """
 
 from __future__ import annotations

@@ -13,7 +13,6 @@ from argparse import Namespace
 from functools import cache
 from pathlib import Path
 
-import fit_weights
 import fronts
 import furniture
 import grafts
@@ -76,14 +75,12 @@ def table(args: Namespace, partnet: Path) -> list[str]:
 
 
 def main() -> None:
-    parser, rows = harness.options(__doc__), [*ROWS, "weights"]
+    parser, rows = harness.options(__doc__), list(ROWS)
     parser.add_argument("--vehicles", type=Path, help="a folder of glTF vehicles: see wheels.py")
     parser.add_argument("--rows", nargs="+", choices=rows, default=rows, metavar="ROW", help=", ".join(rows))
     args = parser.parse_args()
     with objects.selected(args.assets[0]) as partnet:
         print("", *table(args, partnet), "", sep="\n", flush=True)
-        if "weights" in args.rows:
-            fit_weights.report(fit_weights.all_samples(partnet))
 
 
 if __name__ == "__main__":

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from kitbash.geometry.arrays import Floats
 from kitbash.model.joint import Joint
 from kitbash.model.mesh import Mesh
@@ -15,7 +13,7 @@ from kitbash.pipeline.place import place
 from kitbash.placement.request import Request, Site
 from kitbash.placement.vdf.exemplar import POINTS, exemplar_of
 from kitbash.placement.vdf.solver import solve
-from kitbash.roles.any_part.anywhere import SurfaceSearch
+from kitbash.roles.any_part.anywhere import search_field
 
 Refine = Callable[[KinematicPart, Mesh, Floats], Floats]  # from a start
 Find = Callable[[KinematicPart, Mesh, int], Floats]  # from a seed
@@ -37,7 +35,9 @@ def registered(part: KinematicPart, parent: Mesh, start: Floats, keep_gaps: bool
 
 def searched(part: KinematicPart, parent: Mesh, seed: int, upright: bool = True) -> Floats:
     """The global search of the field alone, which knows nothing of openings."""
-    return SurfaceSearch(Request(part, upright=upright), Site(parent)).run(np.random.default_rng(seed))[0]
+    minima = search_field(Request(part, upright=upright), Site(parent, seed=seed), effort=5)
+    _, mismatches = exemplar_of(part).energies(minima, parent)
+    return minima[mismatches.argmin()]
 
 
 def attached(part: KinematicPart, parent: Mesh, seed: int) -> Floats:

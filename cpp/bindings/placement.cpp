@@ -5,7 +5,6 @@
 
 #include "bindings/arrays.hpp"
 #include "placement/beam.hpp"
-#include "placement/local_means.hpp"
 #include "placement/places.hpp"
 #include "placement/sections.hpp"
 
@@ -95,16 +94,6 @@ void bind_placement(nb::module_& module) {
     }
     return shares;
   });
-  module.def("means_near",
-             [](In<double, -1, 3> points, In<double, -1> values, double softness, In<double, -1, 3, 3> marks) {
-               auto means = make_array<double>({marks.shape(0)});
-               {
-                 const Released released;
-                 means_near(rows<Vec3d>(points), rows<double>(values, points.shape(0)), softness,
-                            rows<std::array<Vec3d, 3>>(marks), means.data());
-               }
-               return means;
-             });
   nb::class_<Beam>(module, "Beam").def("__init__", construct_beam).def("search", search_beam);
   module.attr("FAN_RAYS") = kFanRays;
   module.def("round_sections", find_sections);

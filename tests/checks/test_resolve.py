@@ -110,12 +110,22 @@ def clasp(gap):
     return strangers(post, part("clasp", Mesh.merged(jaws), "body", turn((0, 0, 0), Y, -0.5, 0.5)))
 
 
-def test_only_a_rough_part_may_grow():
+def test_only_a_part_with_play_may_grow():
+    plays = {"clasp": np.diag([0.01, 0.01, 0.01, 1])}
     assert not resolve(clasp(0.097), ["clasp"])[2].passed
-    assert not resolve(clasp(0.097), ["clasp"], held=["clasp"], rough=["clasp"])[2].passed
-    resolved, (note,), verdict = resolve(clasp(0.097), ["clasp"], rough=["clasp"])
+    assert not resolve(clasp(0.097), ["clasp"], held=["clasp"], plays=plays)[2].passed
+    resolved, (note,), verdict = resolve(clasp(0.097), ["clasp"], plays=plays)
     assert verdict.passed and "enlarged" in note
     assert 0.1 / 0.097 < scale_of(resolved.placements["clasp"].transform) < 1.04
+
+
+def test_a_part_is_not_nudged_off_the_axis_that_its_play_keeps_to():
+    """The clasp's jaws are wide enough, but a stop lies in their way that only a sideways shift would clear."""
+    stop = box((0.295, -0.5, -0.3), (0.4, 0.5, 0.3))
+    assert resolve(clasp(0.11), ["clasp"], [stop], held=["clasp"])[2].passed
+    along_axis = {"clasp": np.diag([0, 0.05, 0, 1])}
+    _, notes, verdict = resolve(clasp(0.11), ["clasp"], [stop], held=["clasp"], plays=along_axis)
+    assert not verdict.passed and not notes
 
 
 ROD = cylinder((0, -0.5, 0), (0, 0.5, 0), 0.03, STEEL)

@@ -41,13 +41,6 @@ def test_crossing_shares():
     np.testing.assert_allclose(_core.crossing_shares(bvh_of(body.index), transforms, segments), expected)
 
 
-def test_means_near():
-    rng = np.random.default_rng(3)
-    points, values, marks = rng.normal(size=(50, 3)), rng.random(50), rng.normal(size=(6, 3, 3))
-    weights = (((points - marks[:, :, None]) ** 2).sum(3).min(1) + 0.1) ** -3
-    np.testing.assert_allclose(_core.means_near(points, values, 0.1, marks), weights @ values / weights.sum(1))
-
-
 def test_places():
     rng = np.random.default_rng(1)
     box, landmarks, transforms = random_boxes(rng, 1, 1)[0], rng.normal(size=(2, 3)), random_boxes(rng, 60, 0.3)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 
 from kitbash.checks.attached import attached
 from kitbash.checks.bearing import on_bearing
@@ -15,6 +14,7 @@ from kitbash.checks.pair import Pair
 from kitbash.checks.rooted import rooted
 from kitbash.checks.trim import clear_ranges, trimmed
 from kitbash.errors import unknown_name
+from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly
 from kitbash.model.mesh import Mesh
 from kitbash.model.verdict import Verdict
@@ -29,14 +29,14 @@ def resolve(
     margin: float = 0.0,
     trim: bool = False,
     held: Collection[str] = (),
-    rough: Collection[str] = (),
+    plays: Mapping[str, Floats] | None = None,
     pinned: Collection[str] = (),
 ) -> tuple[Assembly, list[str], Verdict]:
     """The assembly with its `movable` parts nudged clear where they can be, a note on each change, and its verdict.
 
     If collisions remain and narrower joint ranges would end them, the verdict offers those under `trim`, or, if
     `trim` is set, they are applied. A part that is clear is never moved, unless its parent is.
-    None of `held` is shrunk. The `rough` ones, whose places were not measured, may be nudged farther.
+    None of `held` is shrunk. A part that has one of the `plays` is nudged within that, as in `least_nudge`.
     The `pinned` ones, such as the links of a borrowed robot, move only with their parents.
     """
     for name in movable:
@@ -44,7 +44,7 @@ def resolve(
             raise unknown_name("part", name, assembly.placements)
     state = _Surveyed(assembly, obstacles, margin, _by_names(survey(assembly, obstacles, margin)))
     loose = [name for name in assembly.placements if name in movable and name not in pinned]
-    state, nudges = _nudge_all(state, loose, held, rough)
+    state, nudges = _nudge_all(state, loose, held, plays or {})
     state = state.with_bearings()
     notes = [f"{name} was {_describe(nudge)} to clear a collision." for name, nudge in nudges.items()]
 
@@ -99,7 +99,7 @@ class _Surveyed:
 
 
 def _nudge_all(
-    state: _Surveyed, names: list[str], held: Collection[str], rough: Collection[str]
+    state: _Surveyed, names: list[str], held: Collection[str], plays: Mapping[str, Floats]
 ) -> tuple[_Surveyed, dict[str, Nudge]]:
     """Each part is nudged at most once. One that finds no room tries again if another has moved since."""
     nudges: dict[str, Nudge] = {}
@@ -109,7 +109,7 @@ def _nudge_all(
             continue
         tried_after[name] = len(nudges)
         keeps_size = any(part in held for part in state.assembly.asset.below(name))
-        for nudge in chain(*(_proposals(state, name, keeps_size, far) for far in sorted({False, name in rough}))):
+        for nudge in _proposals(state, name, keeps_size, plays.get(name)):
             after = state.changed(state.assembly.moved(name, nudge.change), [name])
             if set(after.failures) < set(state.failures) and (not after.floating or after.floating <= state.floating):
                 state, nudges[name] = after, nudge
@@ -117,7 +117,7 @@ def _nudge_all(
     return state, nudges
 
 
-def _proposals(state: _Surveyed, name: str, held: bool, rough: bool) -> Iterator[Nudge]:
+def _proposals(state: _Surveyed, name: str, held: bool, play: Floats | None) -> Iterator[Nudge]:
     """Changes that clear all of the part's pairs; failing that, all but those with other moving parts."""
     carried = set(state.assembly.asset.below(name))
     if any(carried.intersection(loop.parts) for loop in state.assembly.loops):
@@ -137,7 +137,7 @@ def _proposals(state: _Surveyed, name: str, held: bool, rough: bool) -> Iterator
             return
         for ignored in [left_alone | unmoved, left_alone] if unmoved else [left_alone]:
             pairs = state.pairs([names for names in own if names not in ignored])
-            if (nudge := least_nudge(state.assembly, name, pairs, state.margin, held, rough)) is None:
+            if (nudge := least_nudge(state.assembly, name, pairs, state.margin, held, play)) is None:
                 break
             yield nudge
 

@@ -10,6 +10,7 @@ from kitbash.design.schema import PartEntry
 from kitbash.design.sources import Loading, Sources
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.model.part import KinematicPart
+from kitbash.placement.foot import stand_on_floor
 
 NAMED = 8  # parts that a warning lists
 
@@ -27,6 +28,8 @@ def attaching(plan: Plan, source: KinematicPart, entry: PartEntry, to: str | Non
         others := [name for name, own in plan.placements.items() if own.parent and own.placed.joint.freedoms]
     ):
         notes.append(f"{source.part.name} goes on the root, {parent}. `--to` names another: auto, {_listed(others)}.")
+    if entry.children and source.exemplar is None:
+        source = stand_on_floor(source)
     request = request_of(source, entry)
     asset = (
         sources.asset(source.file, Loading(source.up, source.units, source.height))

@@ -47,6 +47,11 @@ class Draft:
     def cost(self) -> float:
         return sum(candidate.cost for candidate in self.candidates.values())
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether each part is on a twin of its own parent, a flange or a deck."""
+        return all(candidate.cost < 0 for candidate in self.candidates.values())
+
 
 def place_part(unplaced: Placement, request: Request | None, fit: Candidate) -> Placement:
     """The part where `fit` puts it, and tailored if that was requested."""
@@ -59,7 +64,9 @@ def place_part(unplaced: Placement, request: Request | None, fit: Candidate) -> 
 def assemble(plan: Plan, seed: int = 0, most: int = 1, ceiling: float = np.inf) -> list[Draft]:
     """Up to `most` drafts, the best first. They differ in the first family that is placed. See `place`."""
     if plan.unparented:
-        return _on_best_parents(plan, seed, most, ceiling)
+        # Sockets that are known exactly cost less than nothing. If a body has one, the others need no search.
+        exact = [draft for draft in _on_best_parents(plan, seed, most, min(ceiling, 0.0)) if draft.is_exact]
+        return exact or _on_best_parents(plan, seed, most, ceiling)
     families = {
         name: [child for child in plan.requests if plan.placements[child].parent == name] for name in plan.placements
     }

@@ -26,6 +26,7 @@ from kitbash.model.joint import Freedom, Joint
 from kitbash.model.part import KinematicPart, Part
 from kitbash.output.paths import absolute
 from kitbash.placement.candidate import Candidate
+from kitbash.placement.foot import stand_on_floor
 from kitbash.placement.limbs import LimbRequest
 from kitbash.placement.pins import frame_scale
 from kitbash.placement.request import Request
@@ -121,6 +122,8 @@ def request_of(source: KinematicPart, entry: PartEntry, folder: Path = Path()) -
     options = (entry.near, entry.upright, entry.stretch, entry.mirror, entry.span, thickness, entry.scale)
     finish = entry.finish if entry.finish in ("own", "body") else absolute(located(entry.finish, folder))
     request = Request(source, *options, examples=partial(library.like, source))
+    if source.on_floor:  # a whole mechanism keeps its size
+        return replace(request, scale=entry.scale or 1.0, stretch=1.0, finish=finish)
     return with_tailoring(request, entry.tailor, finish)
 
 
@@ -146,6 +149,8 @@ def plan_of(design: Design, sources: Sources, found: Mapping[str, KinematicPart]
         entry, place = entries[name], f"parts.{name}"
         with prefixed(place):
             source = _limited(found[name] if entry.find else _taken(entry, sources), entry)
+            if entry.children and entry.parent and not entry.transform and source.exemplar is None:
+                source = stand_on_floor(source)
             scale = frame_scale(source, entry.span) if entry.span and entry.parent is None else 1.0
             request = request_of(source, entry, sources.folder)
         # Each copy of a parent gets its own copies of the children.
@@ -226,7 +231,10 @@ def _why_no_exemplar(entry: PartEntry, sources: Sources) -> str:
         if others
         else "Take a part of an articulated asset"
     )
-    return f"the root of {entry.source} has no parent to show where it goes. {remedy}, or give a `transform`."
+    return (
+        f"the root of {entry.source} has no parent to show where it goes. {remedy}, or give a `transform`."
+        " With `children`, the whole asset goes on a deck or a flange."
+    )
 
 
 def _left_behind(entries: Mapping[str, PartEntry], sources: Sources) -> list[str]:

@@ -45,10 +45,10 @@ class Sources:
             self._assets[key] = load(file, **loading._asdict())
         return self._assets[key]
 
-    def named_part(self, text: str) -> KinematicPart:
-        """The part that `text` names as FILE:PART."""
+    def named_part(self, text: str, or_root: bool = False) -> KinematicPart:
+        """The part that `text` names as FILE:PART; if `or_root`, FILE alone names its root."""
         file, name = split_part(text)
-        if name is None:
+        if name is None and not or_root:
             others = ", ".join(list(self.asset(file).parts)[1:]) or "none but its root"
             raise KitbashError(f"{text}: name the part to take, as FILE:PART. Its parts: {others}.")
         return self.asset(file).part(name)

@@ -47,6 +47,12 @@ def quaternion_rotation(xyzw: ArrayLike) -> Floats:
     return rotation(unit(vector), 2 * np.arctan2(np.linalg.norm(vector), real))
 
 
+def rotation_between(start: Floats, end: Floats) -> Floats:
+    """The least rotations (..., 3, 3) that take the unit vectors `start` (..., 3) to `end`, which are not opposite."""
+    normal = cross(start, end)
+    return rotation(unit(normal), np.arctan2(np.linalg.norm(normal, axis=-1), (start * end).sum(-1)))
+
+
 def apply(matrix: Floats, points: ArrayLike) -> Floats:
     """`points` (..., n, 3), or one point (3,), moved by `matrix` (..., 4, 4)."""
     points = np.asarray(points, float)

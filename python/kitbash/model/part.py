@@ -168,6 +168,7 @@ class KinematicPart:
     handle: str = "with"  # or "without", if its handles were taken off; or "only", if it is the handle
     zero: tuple[float, ...] = ()  # if its joint's zero was moved: the source's values there
     modelled_on: tuple[Mesh, ...] = field(default=(), repr=False)  # the surfaces that it touches in its static mesh
+    on_floor: bool = False  # it is a root, and its exemplar is only the floor that it stood on
 
     @property
     def pins(self) -> tuple[Freedom, ...]:

@@ -42,9 +42,8 @@ class SocketChoices:
 
         @cache
         def site_on(parent: str) -> Site:
-            return Site.of(
-                {n: own for n, own in assembly.placements.items() if n == parent or n not in carried}, parent, seed
-            )
+            standing = {name: own for name, own in assembly.placements.items() if name == parent or name not in carried}
+            return replace(Site.of(standing, parent, seed), has_task=True)
 
         self.sites = {name: site_on(assembly.placements[name].parent or name) for name in self.requests}
         self.options: dict[str, list[Candidate]] = {}

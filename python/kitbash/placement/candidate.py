@@ -32,7 +32,8 @@ class Candidate:
     confidence: float | None = None  # from 0 to 1, that this is a right place; by default it follows from the cost
     held: bool = False  # its size was given, and must stay
     pinned: bool = False  # it stands exactly on its parent's bearing, so no nudge may move it against that
-    rough: bool = False  # its place was searched for and matches only loosely, so a collision may correct it
+    # How far a collision may correct it, if its socket says: see `checks.nudge.least_nudge`.
+    play: Floats | None = field(default=None, repr=False)
     tailored: KinematicPart | None = field(default=None, repr=False)  # what `transform` places, if not the part itself
 
     @property
@@ -58,11 +59,13 @@ def same_place(exemplar: Exemplar, transform: Floats, others: Floats, tolerance:
     return _core.place_differences(*_shape(exemplar), *pair) < tolerance
 
 
-def distinct(exemplar: Exemplar, transforms: Floats, costs: Floats, most: int) -> list[int]:
+def distinct(
+    exemplar: Exemplar, transforms: Floats, costs: Floats, most: int, tolerance: float = SAME_PLACE
+) -> list[int]:
     """The indices of the `most` cheapest `transforms` that are not in the same place as a cheaper one."""
     order = np.argsort(costs, kind="stable")
     ranked = packed(transforms[order], "transforms")
-    return order[_core.distinct_places(*_shape(exemplar), ranked, SAME_PLACE, most)].tolist()
+    return order[_core.distinct_places(*_shape(exemplar), ranked, tolerance, most)].tolist()
 
 
 def _shape(exemplar: Exemplar) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

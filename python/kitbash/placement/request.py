@@ -11,6 +11,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Placement
+from kitbash.model.joint import PARALLEL
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
 from kitbash.placement.vdf.exemplar import Exemplar, exemplar_of, require_area
@@ -59,6 +60,7 @@ class Site:
     parent: Placement | None = None  # where the parent came from
     seed: int = 0
     reserved: Floats = field(default_factory=lambda: np.empty((0, 4, 4)))  # boxes that other new parts will take
+    has_task: bool = False  # an objective will choose among the sockets, so unlikely ones are wanted too
 
     @staticmethod
     def of(placements: Mapping[str, Placement], parent: str, seed: int = 0) -> Site:
@@ -83,6 +85,12 @@ class Site:
         """Whether the parent turns on a joint of its own, as a robot's link does. Which way is up then says little."""
         parent = self.parent
         return bool(parent and parent.parent and any(not freedom.slides for freedom in parent.placed.joint.freedoms))
+
+    @property
+    def tilts(self) -> bool:
+        """Whether it turns about an axis that is not vertical, so that no face of it stays level."""
+        freedoms = self.parent.placed.joint.freedoms if self.parent and self.parent.parent else ()
+        return any(not freedom.slides and abs(freedom.axis[2]) < PARALLEL for freedom in freedoms)
 
     @cached_property
     def occupied(self) -> Floats:

@@ -96,10 +96,10 @@ def conclude(
     obstacles = [mesh for objective in avoided for mesh in objective.meshes]
     margin = min((objective.margin for objective in avoided), default=0.0)  # each objective holds to its own as well
     held = [name for name, candidate in draft.candidates.items() if candidate.held]
-    rough = [name for name, candidate in draft.candidates.items() if candidate.rough]
+    plays = {name: candidate.play for name, candidate in draft.candidates.items() if candidate.play is not None}
     pinned = [name for name, candidate in draft.candidates.items() if candidate.pinned]
     assembly, nudges, collision = resolve(
-        draft.assembly, draft.candidates, obstacles, margin, trim, held, rough, pinned
+        draft.assembly, draft.candidates, obstacles, margin, trim, held, plays, pinned
     )
     # A task decides where its parts go.
     doubtful = [name for name, candidate in draft.candidates.items() if candidate.is_guess and not objectives]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,11 +16,11 @@ from kitbash.model.joint import Freedom, Joint
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart, Part
 from kitbash.placement.candidate import Candidate
-from kitbash.placement.cost import LOOSE, crossing_costs, overlaps
+from kitbash.placement.cost import LOOSE, crossing_costs, overlaps, placed_hint_costs
 from kitbash.placement.necks import is_round, place_on_circle, source_circle
 from kitbash.placement.request import Request, Site
 from kitbash.placement.role import Role
-from kitbash.placement.socket import Socket
+from kitbash.placement.socket import Layout, Socket
 from kitbash.placement.vdf.exemplar import Exemplar
 
 NARROWEST = 0.04  # body sizes: the radius of a mouth, below which it is a screw hole
@@ -31,6 +32,25 @@ class Caps(Role):
     def vacant(self, site: Site) -> dict[str, list[Socket]]:
         mouth = vacant_mouth(site)
         return {"on its mouth": [mouth]} if mouth else {}
+
+    def least_cost(self, request: Request) -> float:
+        is_free = not (request.in_place or request.span or request.carried)
+        return 0.0 if is_free and _is_cap(request.exemplar) else np.inf
+
+    def layouts(self, counts: Mapping[Request, int], site: Site) -> list[Layout]:
+        mouth = vacant_mouth(site)
+        if mouth is None:
+            return []
+        return Layout.each(site, [(request, fit) for request in counts for fit in mouth.fit(request, site)])
+
+
+def _is_cap(exemplar: Exemplar) -> bool:
+    """Whether the part is round, moves, and covered the top of a round feature in its source."""
+    if not (exemplar.part.joint.freedoms and is_round(exemplar)):
+        return False
+    neck = source_circle(exemplar)
+    narrowest, widest = LID_WIDTHS
+    return bool(neck and _is_on_top(neck, exemplar.parent) and narrowest < exemplar.sides.max() / neck.radius < widest)
 
 
 def vacant_mouth(site: Site) -> Mouth | None:
@@ -72,16 +92,14 @@ class Mouth(Socket):
         return Exemplar(KinematicPart(Part(self.label, (drum(self.box),), joint=joint, label=self.label), self.body))
 
     def fit(self, request: Request, site: Site) -> list[Candidate]:
-        """A lid is round, and covered the top of a round feature in its source."""
         exemplar = request.exemplar
-        neck = source_circle(exemplar)
-        if neck is None or not _is_on_top(neck, exemplar.parent):
-            return []
-        narrowest, widest = LID_WIDTHS
-        covers_neck = narrowest < exemplar.sides.max() / neck.radius < widest
-        if not (covers_neck and is_round(exemplar) and exemplar.part.joint.freedoms):
+        if not _is_cap(exemplar):
             return []
         transforms = place_on_circle(request, site, self.circle)
         energies, mismatches = exemplar.energies(transforms, site.surface)
-        costs = {"field": float(mismatches[0]), "crossing": float(crossing_costs(request, site, transforms)[0])}
+        costs = {
+            "field": float(mismatches[0]),
+            "crossing": float(crossing_costs(request, site, transforms)[0]),
+            "hint": float(placed_hint_costs(request, site, transforms)[0]),
+        }
         return [Candidate(transforms[0], "round", costs, energy=float(energies[0]))]

@@ -45,7 +45,7 @@ def attach(
     """Find where `part` goes on `parent`, and at what size.
 
     Args:
-        part: `asset.part(name)`, or "FILE:PART".
+        part: `asset.part(name)`, or "FILE:PART". With `children`, "FILE" is a whole mechanism, for a deck or a flange.
         parent: An asset or its file, which keeps the parts that it has; or one part by itself, given as `part` is.
         up, units, height: How to read the parent's file, as for `load`.
         count, near, upright, stretch, mirror, scale, children, library, tailor, finish: As for a part of a design.
@@ -73,7 +73,7 @@ def attach(
         finish=finish,
     )
     sources = Sources()
-    source = sources.named_part(part) if isinstance(part, str) else part
+    source = sources.named_part(part, or_root=children) if isinstance(part, str) else part
     plan = attaching(standing(parent, sources, Loading(up, units, height)), source, entry, to, sources)
     with using(device):
         return conclude(assemble(plan, check_seed(seed), max(pick, LISTED)), pick, seed=seed, trim=trim)

@@ -39,7 +39,7 @@ class Exemplar:
         if source.exemplar is None:
             raise KitbashError(
                 f"{source.file}: part {source.part.name!r} is the root of its asset, so nothing shows how it attaches."
-                " Take a part that has a parent there, or give this one a `transform`."
+                " Take a part that has a parent there, or add `--children` to stand the whole asset on a deck."
             )
         self.part = source.part
         self.parent = source.exemplar
@@ -120,11 +120,15 @@ class Exemplar:
         return self.parent.frame[np.abs(away).argmax()]
 
     @cached_property
-    def contact(self) -> Floats:
-        """The middle of the parent's surface where the part comes nearest to it, over its whole motion."""
+    def contact_points(self) -> Floats:
+        """Points (n, 3) of the parent's surface where the part comes nearest to it, over its whole motion."""
         gaps = np.linalg.norm(self.field.points - self.field.targets, axis=1)
-        nearest = apply(self.from_field, self.field.targets[gaps <= np.quantile(gaps, CONTACT_SHARE)])
-        bounds = np.quantile(nearest @ self.parent.frame.T, [OUTLIERS, 1 - OUTLIERS], axis=0)
+        return apply(self.from_field, self.field.targets[gaps <= np.quantile(gaps, CONTACT_SHARE)])
+
+    @cached_property
+    def contact(self) -> Floats:
+        """The middle of the `contact_points`."""
+        bounds = np.quantile(self.contact_points @ self.parent.frame.T, [OUTLIERS, 1 - OUTLIERS], axis=0)
         return bounds.mean(0) @ self.parent.frame
 
     @cached_property
@@ -132,13 +136,6 @@ class Exemplar:
         """The point of its axis that is nearest to `contact`; that itself, if it does not turn."""
         origin = next((freedom.origin for freedom in self.part.joint.freedoms if not freedom.slides), self.contact)
         return origin + self.axis * (self.axis @ (self.contact - origin))
-
-    @cached_property
-    def surroundings(self) -> tuple[Floats, Floats]:
-        """Points in and around the closed part's box, and their distances from the parent in part diagonals."""
-        cube = np.random.default_rng(0).uniform(-0.5, 0.5, (POINTS // 4, 3))
-        points = self.centre + cube * (self.sides + self.diagonal / 2) @ self.parent.frame
-        return points, self.parent.index.closest(points).distances / self.diagonal
 
     @cached_property
     def field(self) -> Field:
@@ -182,16 +179,18 @@ class Exemplar:
 
     def crossings(self, transforms: Floats, other: Mesh) -> Floats:
         """The share (n,) of short segments of the part and its motion that cross `other`, under each transform."""
-        segments = packed(self._segments, "segments")
-        return call(_core.crossing_shares, bvh_of(other.index), packed(transforms, "transforms"), segments)
+        return crossing_shares(self.segments, transforms, other)
 
     @cached_property
     def source_crossings(self) -> float:
         return float(self.crossings(np.eye(4)[None], self.parent)[0])
 
     @cached_property
-    def _segments(self) -> Floats:
-        """Starts and ends (2, n, 3) in the source's frame: chords of the part's triangles, and of its points' paths."""
+    def segments(self) -> Floats:
+        """Starts and ends (2, n, 3) in the source's frame, in four batches.
+
+        Two are `CHORDS` of the closed part's triangles, one is of the part in mid range, and the last of its paths.
+        """
         rng = np.random.default_rng(0)
         surface = self.part.surface
         sweep = self.sweep(PATH_POSES)
@@ -208,6 +207,12 @@ class Exemplar:
 @memoized
 def exemplar_of(source: KinematicPart) -> Exemplar:
     return Exemplar(source)
+
+
+def crossing_shares(segments: Floats, transforms: Floats, mesh: Mesh) -> Floats:
+    """The share (n,) of `segments` (2, m, 3) that cross `mesh`, under each of `transforms` (n, 4, 4)."""
+    arrays = packed(transforms, "transforms"), packed(segments, "segments")
+    return call(_core.crossing_shares, bvh_of(mesh.index), *arrays)
 
 
 def require_area(surface: Mesh, what: str) -> None:

@@ -1,79 +1,51 @@
-"""Any place on the parent's surface where the part's VDF matches, found by the global search."""
+"""Any place on the parent's surface where the part's VDF matches: a socket that is askew, or has no bearing to see."""
 
 from __future__ import annotations
-
-from dataclasses import dataclass
 
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import CUBE_ROTATIONS, UP, UPRIGHT_ROTATIONS
-from kitbash.geometry.transforms import about, affine, apply, cross, rotation, scale_of, unit
-from kitbash.placement.candidate import distinct
-from kitbash.placement.cost import PREFERENCE, crossing_costs, placed_hint_costs
+from kitbash.geometry.transforms import scale_of, unit
+from kitbash.placement.cost import PREFERENCE, placed_hint_costs
 from kitbash.placement.request import Request, Site
 from kitbash.placement.vdf import search
-from kitbash.placement.vdf.registration import registrations
-from kitbash.roles.any_part.measures import tilts
+from kitbash.roles.any_part.matching import SCALE_RANGE
 
-SCALE_RANGE = 3.0  # either way from the size at which the part keeps its proportion to its parent
+STARTS = 480
+MINIMA = 8  # that are solved in full
+TILT_COST = 3 * PREFERENCE  # for each radian
+HINT_WEIGHT = 1 / 4  # a start is rough, so its distance from the hint counts for less
 
 
-@dataclass(frozen=True)
-class SurfaceSearch:
-    """One part's search over one parent. Placements go from the field's frame to the parent's."""
+def search_field(request: Request, site: Site, effort: int = 1) -> Floats:
+    """The transforms (n, 4, 4) of distinct minima of the energy. `effort` multiplies the work."""
+    exemplar = request.exemplar
+    parent = site.surface
+    rng = np.random.default_rng(site.seed)
+    size = exemplar.diagonal * (request.scale or parent.size / exemplar.parent.size)
+    starts = effort * STARTS
+    reach = 1.0 if request.scale else SCALE_RANGE
 
-    request: Request
-    site: Site
+    def prior(placements: Floats) -> Floats:
+        transforms = placements @ exemplar.to_field
+        growth = np.log(scale_of(placements) / size)
+        resizing = PREFERENCE * growth * (growth - 1 / 3)  # a small part fits any corner, so a larger one is preferred
+        tilting = TILT_COST * request.upright * measure_tilts(request, transforms)
+        return resizing + tilting + HINT_WEIGHT * placed_hint_costs(request, site, transforms)
 
-    def run(self, rng: np.random.Generator) -> Floats:
-        """The transforms (n, 4, 4) of distinct minima, the best first."""
-        request, exemplar, parent = self.request, self.request.exemplar, self.site.surface
-        near = None if request.near is None else np.array(request.near)
-        size = exemplar.diagonal * (request.scale or parent.size / exemplar.parent.size)
-        reach = 1.0 if request.scale else SCALE_RANGE
+    points, normals = search.draw_points(parent, starts, None if request.near is None else np.array(request.near), rng)
+    sizes = size * reach ** rng.triangular(-1, 0, 1, (starts, 1, 1))
+    rotations = search.draw_rotations(exemplar, parent, normals, request.upright, rng)
+    placements = search.touch_points(exemplar, sizes * rotations, points, rng)
+    minima = search.descend(exemplar, parent, placements, (size / reach, size * reach), prior, effort * MINIMA)
+    return minima @ exemplar.to_field
 
-        def descend(linear: Floats, points: Floats, favoured: Floats) -> Floats:
-            starts = search.touching(exemplar, linear, points, rng)
-            return search.descend(
-                exemplar, parent, starts, favoured, (size / reach, size * reach), self._prior, self._crossing
-            )
 
-        points, normals = search.surface_points(parent, search.STARTS, near, rng)
-        sizes = size * reach ** rng.triangular(-1, 0, 1, (len(points), 1, 1))
-        rotations = search.start_rotations(exemplar, parent, normals, request.upright, rng)
-        first = descend(sizes * rotations, points, registrations(exemplar.parent, parent)[0] @ exemplar.from_field)
-        # Look for the like of the best fit elsewhere, at its size and rotation: a row of holes, or the other studs.
-        best = first[self._totals(first).argmin()]
-        symmetries = parent.frame.T @ (UPRIGHT_ROTATIONS if request.upright else CUBE_ROTATIONS) @ parent.frame
-        points = search.surface_points(parent, search.STARTS // 3, near, rng)[0]
-        images = about(symmetries, parent.box.mean(0) @ parent.frame) @ best
-        if near is not None:
-            images = np.concatenate([images, affine(images[:, :3, :3], near)])
-        found = np.concatenate([first, descend(rng.choice(symmetries, len(points)) @ best[:3, :3], points, images)])
-        found = np.concatenate([found, self._righted(found)])
-        transforms = found @ exemplar.to_field
-        return transforms[distinct(exemplar, transforms, self._totals(found), 40)]
-
-    def _totals(self, placements: Floats) -> Floats:
-        mismatches = self.request.exemplar.energies(placements @ self.request.exemplar.to_field, self.site.surface)[1]
-        return mismatches + self._crossing(placements) + self._prior(placements)
-
-    def _crossing(self, placements: Floats) -> Floats:
-        return crossing_costs(self.request, self.site, placements @ self.request.exemplar.to_field)
-
-    def _prior(self, placements: Floats) -> Floats:
-        transforms = placements @ self.request.exemplar.to_field
-        resized = np.log(scale_of(transforms) * self.request.exemplar.parent.size / self.site.surface.size)
-        costs = resized * (resized - 1 / 3) + 3 * self.request.upright * tilts(self.request, transforms)
-        return PREFERENCE * costs + placed_hint_costs(self.request, self.site, transforms) / 4
-
-    def _righted(self, placements: Floats) -> Floats:
-        """The placements turned upright about their own hinge: on a round axle the solver drifts freely."""
-        exemplar = self.request.exemplar
-        if not self.request.upright or exemplar.part.joint.type != "revolute":
-            return placements[:0]
-        (hinge,), transforms = exemplar.part.joint.freedoms, placements @ exemplar.to_field
-        axes, ups = unit(transforms[:, :3, :3] @ hinge.axis), unit(transforms[:, :3, 2])
-        angles = np.arctan2((cross(ups, UP) * axes).sum(1), ups[:, 2] - (ups * axes).sum(1) * axes[:, 2])
-        return (about(rotation(axes, angles), apply(transforms, hinge.origin)) @ placements)[np.abs(axes[:, 2]) < 0.9]
+def measure_tilts(request: Request, transforms: Floats) -> Floats:
+    """Radians away from upright. For a part that spins, it is mostly its axis that counts."""
+    exemplar = request.exemplar
+    tilts = np.arccos(np.clip(unit(transforms[:, :3, 2])[:, 2], -1, 1))
+    if not exemplar.spins:
+        return tilts
+    rises = np.arcsin(np.clip(unit(transforms[:, :3, :3] @ exemplar.axis)[:, 2], -1, 1))
+    return np.abs(rises - np.arcsin(np.clip(exemplar.axis[2], -1, 1))) + tilts / 16

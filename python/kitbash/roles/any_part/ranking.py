@@ -1,0 +1,66 @@
+"""How likely each placement is to be right. `bench/accuracy/fit_placements.py` fits the trees that say so."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from kitbash.geometry.arrays import Floats
+from kitbash.geometry.transforms import affine
+from kitbash.placement.candidate import Candidate
+from kitbash.placement.cost import CROSSING_COST, crossing_costs, placed_hint_costs
+from kitbash.placement.request import Request, Site
+from kitbash.placement.vdf.exemplar import EXACT, Exemplar
+from kitbash.roles.any_part.cues import measure_cues
+from kitbash.trees import fitted, probability
+
+VOUCHED = 3.0  # log odds that a hint adds, or a field that matches exactly: the trees were fitted with neither
+KNOWN = 4.0  # log odds for a bearing that the parent is known to have
+ON_PIN = 0.005  # part diagonals: an axis this near to that of a round bearing is on it
+PLAY = (0.02, 0.1)  # part diagonals: the least and the most that a collision may move a part, by half of its side
+MAX_CROSSING = 0.2  # share of the part's edges, beyond which it does not fit
+BLOCKED = "wherever its surroundings match, it passes through something"
+
+
+def rank(request: Request, site: Site, proposals: Mapping[str, Floats]) -> list[Candidate]:
+    """A candidate for each of the `proposals`, the cheapest first. Its main cost is minus the log of its confidence."""
+    transforms = np.concatenate(list(proposals.values()))
+    ways = [way for way, group in proposals.items() for _ in group]
+    cues = measure_cues(request, site, transforms)
+    energies, mismatches = request.exemplar.energies(transforms, site.surface)
+    odds = fitted("placement").odds(cues)
+    is_exact = (mismatches < EXACT) & (cues["missing_box"] < EXACT)  # and not just a tiny part on something flat
+    is_on_pin = request.exemplar.turns & (cues["to_round"] < ON_PIN)
+    odds += VOUCHED * is_exact
+    if request.claim is None:  # neither of these says that a door is better off outside its opening
+        odds += VOUCHED * (request.near is not None) + KNOWN * (np.array(ways) == "joint")
+    crossing = crossing_costs(request, site, transforms)
+    terms = {
+        "unlikely": np.logaddexp(0, -odds),
+        "crossing": crossing,
+        "hint": placed_hint_costs(request, site, transforms),
+    }
+    candidates = [
+        Candidate(
+            transforms[row],
+            way,
+            {name: float(costs[row]) for name, costs in terms.items()},
+            fault=BLOCKED if crossing[row] > CROSSING_COST * MAX_CROSSING else "",
+            energy=float(energies[row]),
+            confidence=float(probability(odds[row])),
+            play=_measure_play(request.exemplar, is_on_pin[row]),
+        )
+        for row, way in enumerate(ways)
+    ]
+    return sorted(candidates, key=lambda candidate: candidate.cost)
+
+
+def _measure_play(exemplar: Exemplar, is_on_pin: bool) -> Floats:
+    """How far a collision may correct the part: along its pin, or else not so far that it stands beside its place."""
+    frame = exemplar.parent.frame
+    reaches = np.clip(exemplar.sides / 2, *np.multiply(PLAY, exemplar.diagonal))
+    if is_on_pin:
+        along_axis = np.abs(frame @ exemplar.axis) @ reaches
+        return affine(np.outer(exemplar.axis, [along_axis, 0, 0]), exemplar.pivot)
+    return affine(frame.T * reaches, exemplar.pivot)
