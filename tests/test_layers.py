@@ -10,7 +10,7 @@ import kitbash
 PACKAGE = Path(__file__).parents[1] / "python/kitbash"
 LAYERS = """__version__ _core errors records memo progress interpreter processes geometry model kit trees features
 joints formats mechanism tailor checks cutting placement roles pipeline objectives sampling library viewer output batch
-design report optimize edit variation workflows cli"""
+design report optimize edit variation workflows editor cli"""
 
 
 def imports():

@@ -241,6 +241,13 @@ def test_show_brings_a_collision_or_a_floating_part_into_view(show, table):
     assert tab.inner_text("#notice") == "drawer floats here"
 
 
+def test_show_leads_to_the_pose_at_which_a_part_drifts_off(show, table):
+    adrift = {"passed": False, "verdict": "adrift", "message": "", "adrift": [{"part": "drawer", "pose": [0.2]}]}
+    tab = show(page(table, {"checks": {"attached": adrift}}))
+    tab.get_by_role("button", name="Show").click()
+    assert pose(tab) == pytest.approx([0, 0.2])
+
+
 def test_the_view_comes_back_after_a_lost_context(show, table):
     tab = show(page(table), script=None)
     before = pixels(tab)

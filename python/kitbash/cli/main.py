@@ -26,6 +26,7 @@ COMMANDS: tuple[str, ...] = (
     "evaluate",
     "inspect",
     "view",
+    "edit",
     "search",
     "convert",
 )

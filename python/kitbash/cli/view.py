@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import os
-import sys
 
+from kitbash.cli.browser import open_in_browser
 from kitbash.cli.loading import add_load_options, load_options
 
 HELP = "Look at an asset or an output folder: in the browser, or as a PNG or GIF."
@@ -20,17 +19,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    import webbrowser
-
     from kitbash.workflows.view import view
 
     file = view(args.file, args.out, by_part=args.by_part, **load_options(args))
     print(file)
-    if args.out is None and sys.stdout.isatty() and _has_screen():
-        webbrowser.open(file.resolve().as_uri())
+    if args.out is None:
+        open_in_browser(file.resolve().as_uri())
     return 0
-
-
-def _has_screen() -> bool:
-    """Without one, the default browser is a text browser that takes over the terminal."""
-    return sys.platform in ("darwin", "win32") or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))

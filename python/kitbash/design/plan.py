@@ -17,12 +17,11 @@ from kitbash.design.sources import Loading, Sources, located
 from kitbash.design.tailoring import with_tailoring
 from kitbash.errors import KitbashError, prefixed, unknown_name
 from kitbash.formats.load import KIT, split_part
-from kitbash.geometry.transforms import unit
 from kitbash.library.lazy import LazyLibrary
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coupling, Loop
-from kitbash.model.joint import Freedom, Joint
+from kitbash.model.joint import Joint
 from kitbash.model.part import KinematicPart, Part
 from kitbash.output.paths import absolute
 from kitbash.placement.candidate import Candidate
@@ -201,10 +200,7 @@ def _taken(entry: PartEntry, sources: Sources) -> KinematicPart:
     source = rezeroed(source, entry.zero)
     if entry.joint is None:
         return source
-    freedoms = (
-        Freedom(own.type == "prismatic", np.array(own.origin), unit(own.axis), own.limits) for own in entry.joint
-    )
-    return source.with_joint(Joint(tuple(freedoms)))
+    return source.with_joint(Joint(tuple(listed.freedom for listed in entry.joint)))
 
 
 def _limited(source: KinematicPart, entry: PartEntry) -> KinematicPart:

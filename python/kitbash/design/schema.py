@@ -20,6 +20,8 @@ from kitbash.errors import KitbashError, prefixed, unknown_name
 from kitbash.formats.limits import MAX_PARTS
 from kitbash.formats.text import read_data
 from kitbash.formats.units import Units
+from kitbash.geometry.transforms import unit
+from kitbash.model.joint import Freedom
 from kitbash.output.resolved import VERSION
 from kitbash.records import Number, Point, Positive, Record, Steps, Text
 
@@ -54,19 +56,25 @@ class FreedomEntry(Record):
     Args:
         origin: A point on the line.
         limits: The least and the greatest value. Zero is taken as closed.
+        continuous: It turns without end. Its limits are then -pi and pi.
     """
 
     type: Literal["revolute", "prismatic"]
     origin: Point = (0, 0, 0)
     axis: Point
     limits: tuple[Number, Number]
+    continuous: bool = False
+
+    @property
+    def freedom(self) -> Freedom:
+        limits = (-np.pi, np.pi) if self.continuous else self.limits
+        return Freedom(self.type == "prismatic", np.array(self.origin), unit(self.axis), limits, self.continuous)
 
     def _check(self) -> None:
         if not np.linalg.norm(self.axis) or self.limits[0] > self.limits[1]:
             raise ValueError("give an `axis` that has a length, and `limits` as [least, greatest]")
-
-
-Freedoms = Annotated[tuple[FreedomEntry, ...], Meta(min_length=1)]
+        if self.continuous and self.type == "prismatic":
+            raise ValueError("only a revolute joint can be `continuous`")
 
 
 class PartEntry(Record):
@@ -96,7 +104,7 @@ class PartEntry(Record):
         handle: Take a door or a drawer with its handles, without them, or only the handle. Needs a `transform`.
         zero: The values of the source's joint that become zero: one for each freedom. Needs a `transform`.
         limits: In place of the source's limits, and in its units: a pair for each freedom of the joint.
-        joint: In place of the source's joint: its freedoms. Needs a `transform`.
+        joint: In place of the source's joint: its freedoms, or none to fix it. Needs a `transform`.
         alone: Leave behind what is fixed to the part in its source.
         limb: Place it as one with its siblings from the same source. By default, legs and steered wheels are.
         heading: Of those limbs: where their source's front is to point, in degrees from +x towards +y.
@@ -125,7 +133,7 @@ class PartEntry(Record):
     handle: Literal["with", "without", "only"] = "with"
     zero: tuple[Number, ...] = ()
     limits: tuple[tuple[Number, Number], ...] | None = None
-    joint: Freedoms | None = None
+    joint: tuple[FreedomEntry, ...] | None = None
     alone: bool = False
     limb: bool | None = None
     heading: Number | None = None
@@ -143,7 +151,7 @@ class PartEntry(Record):
             raise ValueError("give either `from` or `find`")
         if self.find and (self.part or self.transform or any(self.loading)):
             raise ValueError("`part`, `up`, `units`, `height` and `transform` go with `from`, not with `find`")
-        if self.joint and not (self.transform and self.parent):
+        if self.joint is not None and not (self.transform and self.parent):
             raise ValueError("a `joint` needs a `parent` and a `transform`, since no source shows where it attaches")
         if self.warp and not self.transform:
             raise ValueError("a `warp` needs the `transform` that it was written with; remove it to search again")

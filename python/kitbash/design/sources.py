@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,15 +35,16 @@ class Loading(NamedTuple):
 class Sources:
     """Parts of one file must come from one reading of it: that is how siblings know that they stood together."""
 
-    def __init__(self, folder: Path = Path()) -> None:
+    def __init__(self, folder: Path = Path(), load: Callable[..., Asset] = load) -> None:
         self.folder = folder
+        self._load = load
         self._assets: dict[tuple[str, Loading], Asset] = {}
 
     def asset(self, name: str, loading: Loading = Loading()) -> Asset:
         file = located(name, self.folder)
         key = (absolute(file), loading)
         if key not in self._assets:
-            self._assets[key] = load(file, **loading._asdict())
+            self._assets[key] = self._load(file, **loading._asdict())
         return self._assets[key]
 
     def named_part(self, text: str, or_root: bool = False) -> KinematicPart:

@@ -8,7 +8,7 @@ import os
 import shutil
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -84,6 +84,7 @@ def write_output(
     with converting_textures(asset):
         dynamics = Dynamics(asset, export.colliders, export.prefix)
     written["simulation"] = dynamics.as_json()
+    written["export"] = asdict(export)
     warnings = [*written["warnings"], *mjcf_warnings(asset, export.free_root)]
     warnings += material_warnings(asset, ["glb", "urdf", "mjcf"] + ["usd"] * export.usd)
     warnings += glb_warnings(asset) + urdf_warnings(asset) + dynamics.warnings

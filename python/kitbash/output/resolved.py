@@ -19,6 +19,7 @@ from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.asset import Asset
+from kitbash.model.joint import Freedom
 from kitbash.model.part import Part
 from kitbash.model.warp import Warp
 from kitbash.output.paths import relative
@@ -179,15 +180,19 @@ def _entry(placement: Placement) -> dict[str, Any]:
         "finish": placement.finish != "own" and placement.finish,
         "limits": source.part.joint.limits.tolist(),
     }
+    entry = {key: value for key, value in entry.items() if value}
     if source.rejointed:
-        entry["joint"] = [
-            {
-                "type": "prismatic" if freedom.slides else "revolute",
-                "origin": freedom.origin.tolist(),
-                "axis": freedom.axis.tolist(),
-                "limits": list(freedom.limits),
-            }
-            for freedom in source.part.joint.freedoms
-        ]
-        del entry["limits"]
-    return {key: value for key, value in entry.items() if value}
+        entry.pop("limits", None)
+        entry["joint"] = list(map(freedom_entry, source.part.joint.freedoms))
+    return entry
+
+
+def freedom_entry(freedom: Freedom) -> dict[str, Any]:
+    """One item of a part's `joint`."""
+    return {
+        "type": "prismatic" if freedom.slides else "revolute",
+        "origin": freedom.origin.tolist(),
+        "axis": freedom.axis.tolist(),
+        "limits": list(freedom.limits),
+        **({"continuous": True} if freedom.continuous else {}),
+    }

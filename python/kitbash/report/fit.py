@@ -29,7 +29,7 @@ def fit_verdict(drafts: Sequence[Draft], pick: int, doubtful: Sequence[str]) -> 
         others = ", ".join(
             f"--pick {number} {_where(drafts[number - 1], doubtful[0])}" for number in _others(drafts, pick)
         )
-        sentences.append(f"Look at it, and give `near`{f' or try {others}' if others else ''}.")
+        sentences.append(f"Look at it in `kitbash edit`, or give `near`{f' or try {others}' if others else ''}.")
     return Verdict(False, "misfit" if faults else "doubtful", " ".join(sentences), {"parts": [*faults, *doubtful]})
 
 

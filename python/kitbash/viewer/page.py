@@ -38,19 +38,25 @@ def page(
     return fill_page(asset.name, page_data(asset, report, scene, glb))
 
 
-def fill_page(title: str, data: str) -> str:
+def fill_page(title: str, data: str, is_served: bool = False) -> str:
+    """Only a page that `is_served` may make a request, and only to its own server."""
     return string.Template((WEB / "page.html").read_text("ascii")).substitute(
         title=html.escape(title).encode("ascii", "xmlcharrefreplace").decode(),
         style=(WEB / "page.css").read_text("ascii"),
         script=(WEB / "bundle.js").read_text("ascii"),
+        connect="'self' blob: data:" if is_served else "blob: data:",
         data=data,
     )
 
 
 def page_data(
-    asset: Asset, report: Mapping[str, Any] | None = None, scene: Scene | None = None, glb: bytes | None = None
+    asset: Asset,
+    report: Mapping[str, Any] | None = None,
+    scene: Scene | None = None,
+    glb: bytes | None = None,
+    editing: Mapping[str, Any] | None = None,
 ) -> str:
-    """All that the page shows, as JSON."""
+    """All that the page shows, as JSON. With `editing`, the page is an editor."""
     scene = scene or Scene()
     motion = Motion(asset, scene.poses)
     before = scene.before and Motion(scene.before)
@@ -66,6 +72,7 @@ def page_data(
         "props": [encode_prop(kind, mesh) for kind, mesh in props(scene, asset.diagonal).items()],
         "tips": [{"part": rows[tip.part], "point": tip.point, "color": SCENE["tip"]} for tip in scene.tips],
         "sheet": {"perPage": PER_PAGE} if scene.on_sheet else None,
+        "editing": editing,
         "report": _shareable({"warnings": asset.warnings, **(report or {})}),
     }
     if any(mesh.node for part in asset.parts.values() for mesh in part.meshes):

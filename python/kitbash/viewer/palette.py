@@ -24,7 +24,7 @@ SCENE = {
     "box": _rgb("2f6fde"),
     "region": _rgb("30a46c"),
 }
-GHOSTS = (_rgb("8e4ec6"), _rgb("12a594"), _rgb("f76b15"))
+GHOSTS = (_rgb("8e4ec6"), _rgb("12a594"), _rgb("6a9a1f"), _rgb("d6409f"), _rgb("0090ff"))
 
 
 def part_colors(asset: Asset) -> dict[str, Color]:

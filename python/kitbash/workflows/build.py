@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from kitbash.design.find import drafted
-from kitbash.design.schema import DesignSource, read_design
+from kitbash.design.schema import Design, DesignSource, read_design
 from kitbash.design.sources import Sources
 from kitbash.errors import check_seed, prefixed
 from kitbash.geometry.device import using
@@ -46,13 +46,20 @@ def build(
     checked, folder, where = read_design(design)
     seed = check_seed(seed)
     with using(device), prefixed(where):
-        attached = drafted(checked, Sources(folder), seed, 1 if checked.objectives else pick)
-        drafts, history = [draft for _, draft in attached], list[float]()
-        if checked.objectives or checked.loops or checked.couplings or drafts[0].assembly.loops:
-            from kitbash.optimize.search import Budget, optimize_design  # late, since most designs have no task
+        return build_design(checked, Sources(folder), seed, pick, trim, budget)
 
-            budget = budget or Budget()
-            budget = replace(budget, designs=max(budget.designs, pick))
-            _, (drafts, history) = optimize_design(checked, attached, seed, budget)
-        result = conclude(drafts, pick, seed=seed, trim=trim, objectives=checked.objectives, history=history)
-    return replace(result, _design={**result._design, **design_options(checked)})
+
+def build_design(
+    design: Design, sources: Sources, seed: int = 0, pick: int = 1, trim: bool = False, budget: Budget | None = None
+) -> Result:
+    """`build`, of a design that is read already."""
+    attached = drafted(design, sources, seed, 1 if design.objectives else pick)
+    drafts, history = [draft for _, draft in attached], list[float]()
+    if design.objectives or design.loops or design.couplings or drafts[0].assembly.loops:
+        from kitbash.optimize.search import Budget, optimize_design  # late, since most designs have no task
+
+        budget = budget or Budget()
+        budget = replace(budget, designs=max(budget.designs, pick))
+        _, (drafts, history) = optimize_design(design, attached, seed, budget)
+    result = conclude(drafts, pick, seed=seed, trim=trim, objectives=design.objectives, history=history)
+    return replace(result, _design={**result._design, **design_options(design)})

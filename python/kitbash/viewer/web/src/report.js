@@ -66,8 +66,9 @@ export function checks(report, passed, onShow) {
     const button = Boolean(found.pose) && el("button", { onclick: () => onShow(found) }, "Show");
     return el("div", { class: `row pair ${kind}` }, label, button);
   };
-  const floating = (part) => {
-    const button = el("button", { onclick: () => onShow({ parts: [part] }) }, "Show");
+  const floating = (part, values) => {
+    const fault = { parts: [part], pose: values && { [part]: values } };
+    const button = el("button", { onclick: () => onShow(fault) }, "Show");
     return el("div", { class: "row pair floating" }, name(part), button);
   };
   const folded = (verdict, kind) =>
@@ -86,7 +87,8 @@ export function checks(report, passed, onShow) {
       row(name(title), residual, badge(standingOf(verdict), verdict.verdict)),
       el("p", { class: "soft" }, verdict.message),
       (verdict.collisions ?? []).map(pair("collisions")),
-      (verdict.floating ?? []).map(floating),
+      (verdict.floating ?? []).map((part) => floating(part)),
+      (verdict.adrift ?? []).map(({ part, pose }) => floating(part, pose)),
       ["undecided", "not_covered", "allowed"].map((kind) => folded(verdict, kind)),
     );
   };

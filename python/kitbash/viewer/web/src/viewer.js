@@ -120,7 +120,7 @@ export class Viewer {
     this.playing = on ? requestAnimationFrame(tick) : null;
   }
 
-  /** Go to two `parts` that meet at `pose` and `point`; or, given no pose, to one part that floats. */
+  /** Go to two `parts` that meet at `point`, or to one that floats. Without a `pose`, all is closed. */
   showFault({ parts, pose, point }) {
     const { after } = this;
     this.play(false);
@@ -128,14 +128,20 @@ export class Viewer {
     const bounds = after.boundsOf(after.mechanism.rowOf(parts[0]));
     this.alarmed = parts;
     this.marked = [point ? new Vector3(...point) : bounds.getCenter(new Vector3())];
-    this.message = pose ? `${parts.join(" and ")} meet here` : `${parts[0]} floats here`;
+    this.message = parts.length > 1 ? `${parts.join(" and ")} meet here` : `${parts[0]} floats here`;
     this.studio?.rig.lookAt(this.marked[0], bounds.getSize(new Vector3()).length(), after.parts);
     this.refresh();
   }
 
+  /** The parts that are red and the points that are marked, while no one fault is being shown. */
+  standingFaults() {
+    return { parts: [], points: [] };
+  }
+
   moved(locked) {
-    this.alarmed = [];
-    this.marked = [];
+    const { parts, points } = this.standingFaults();
+    this.alarmed = parts;
+    this.marked = points;
     this.message = locked && "The linkage locks here: its loops cannot close any further.";
     this.refresh();
   }
