@@ -28,6 +28,14 @@ def test_the_front_of_a_disguised_body_is_covered(tmp_path, seed):
     assert np.abs(fronts[:, 1, 1]).max() < 0.05 and result.ok
 
 
+def test_wheels_keep_their_own_finish_unless_told():
+    def materials(**options):
+        wheel = kitbash.furnish("kit:car", "kit:bin", **options).asset.parts["wheel_1"]
+        return {mesh.material for mesh in wheel.meshes}
+
+    assert materials() == materials(finish="own") != materials(finish="body")
+
+
 def test_an_open_box_gets_a_lid():
     result = kitbash.furnish("kit:chest:body")
     assert list(result.asset.parts) == ["body", "lid"] and result.ok

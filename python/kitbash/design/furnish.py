@@ -37,12 +37,17 @@ LEAST_HANDLE = 0.015  # of a front's diagonal
 NO_HANDLE = 5.0  # times as unusual, if all the fronts of the body's category have one
 
 
-def furnished(plan: Plan, library: Library, options: PartEntry, seed: int) -> list[tuple[Draft, Verdict]]:
-    """Each way to fill the root's vacant sockets with its verdict, the complete ones first. There is always one."""
+def furnished(
+    plan: Plan, library: Library, options: PartEntry, seed: int, finish_all: bool = False
+) -> list[tuple[Draft, Verdict]]:
+    """Each way to fill the root's vacant sockets with its verdict, the complete ones first. There is always one.
+
+    Only fronts take the finish of `options`, unless `finish_all`.
+    """
     furnisher = _Furnisher(plan, library, options, seed)
     if layouts := vacant_sockets(furnisher.site):
         ranked = sorted(layouts.items(), key=lambda layout: not furnisher.is_customary(layout[1]))
-        filled = [furnisher.fill(*layout) for layout in track(ranked, "Furnishing")]
+        filled = [furnisher.fill(*layout, finish_all) for layout in track(ranked, "Furnishing")]
         return sorted(filled, key=lambda pair: not pair[1].passed)
     message = f"{plan.root} has no empty socket, so nothing was added. A socket is a cavity with a rim around it."
     message += " If its doors and drawers are modelled shut, `kitbash articulate` makes them open."
@@ -74,7 +79,7 @@ class _Furnisher:
         own = Counter(socket.front.kind for socket in sockets if socket.front)
         return sum(self._kinds[file] == own for file in self._kin) > 2 / 3 * len(self._kin)
 
-    def fill(self, description: str, sockets: Sequence[Socket]) -> tuple[Draft, Verdict]:
+    def fill(self, description: str, sockets: Sequence[Socket], finish_all: bool) -> tuple[Draft, Verdict]:
         plan, candidates, counts, empty = self._plan, {}, Counter(socket.label for socket in sockets), Counter[str]()
         site = replace(self.site, reserved=np.array([socket.box for socket in sockets]))
         names = {label: iter(copy_names(label, count)) for label, count in counts.items()}
@@ -84,8 +89,9 @@ class _Furnisher:
                 empty[socket.label] += 1
                 continue
             name = plan.free_name(next(names[socket.label]))
+            takes_finish = self._finish and (finish_all or socket.front)
             plan = plan.adding(
-                name, plan.root, replace(request, finish=self._options.finish if self._finish else "own")
+                name, plan.root, replace(request, finish=self._options.finish if takes_finish else "own")
             )
             candidates[name] = measured(request, socket.fit(request, site)[0], site)
         draft = replace(Draft.of(plan, candidates), description=f"{_listed(counts)}: {description}")

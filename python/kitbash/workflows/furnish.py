@@ -36,7 +36,7 @@ def furnish(
     height: float | None = None,
     stretch: float | None = None,
     tailor: bool | None = None,
-    finish: str = "body",
+    finish: str | None = None,
     seed: int = 0,
     pick: int = 1,
     trim: bool = False,
@@ -56,7 +56,8 @@ def furnish(
         stretch: The most that one side of a part may be scaled against another, if it is not tailored. By default 1.5.
         tailor: Resize the parts to their sockets by their structure, and stop doors before they would collide. By
             default yes, unless `stretch` is given.
-        finish: "body" gives their main surfaces the body's material, if it has one. "own" keeps theirs.
+        finish: "body" gives their main surfaces the body's material, if it has one. "own" keeps theirs. By default
+            doors, drawers and lids get the body's, and the rest keep their own.
         seed, pick, trim, device: As for `build`. The alternatives are other layouts, or with `like` other headings.
 
     Returns:
@@ -79,11 +80,13 @@ def furnish(
         raise KitbashError("`heading`, `scale` and `like_up` are for the limbs of a source. Name one with `like`.")
     if tailor is None:
         tailor = stretch is None
-    options = part_options("furnish", stretch=STRETCH if stretch is None else stretch, tailor=tailor, finish=finish)
+    stretch = STRETCH if stretch is None else stretch
+    options = part_options("furnish", stretch=stretch, tailor=tailor, finish="body" if finish is None else finish)
     plan = standing(body, Sources(), Loading(up, units, height))
     with using(device):
         parts = Library.open(library)
-        layouts = furnished(replace(plan, warnings=(*plan.warnings, *parts.warnings)), parts, options, check_seed(seed))
+        plan = replace(plan, warnings=(*plan.warnings, *parts.warnings))
+        layouts = furnished(plan, parts, options, check_seed(seed), finish_all=finish is not None)
         checks = {"sockets": picked(layouts, pick)[1]}
         concluded = partial(conclude, [draft for draft, _ in layouts], pick, seed=seed, checks=checks)
         result = concluded(trim=trim)
