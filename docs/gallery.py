@@ -1,8 +1,9 @@
 """Build every example, and write docs/gallery.md with an animation of each.
 
-    python docs/gallery.py [NAME...] [--assets FOLDER]
+    python docs/gallery.py [NAME...] [--assets FOLDER] [--articraft FOLDER]
 
-FOLDER holds the downloads of `DOWNLOADS`, at any depth. Without it their pictures are left as they are.
+The first FOLDER holds the downloads of `DOWNLOADS`, at any depth, and the second Articraft's objects, each under
+CATEGORY/ID. Without a folder, its pictures are left as they are.
 """
 
 from __future__ import annotations
@@ -30,6 +31,16 @@ DOWNLOADS = {  # all CC0
     "oven": (KAYKIT.format("Restaurant"), "The door drops, and the panel of dials stays shut."),
     "van": (KENNEY, "The body is cut away where the wheels were sunk into it."),
 }
+MIXED = {  # the ID of the asset that is varied, and the number of the object that is shown
+    "articulated_task_lamp": ("19d6a6ba", 2),
+    "overshot_waterwheel": ("d90875a7", 1),
+    "robotic_leg": ("68a3fd57", 1),
+    "prismaticrevoluteprismatic_chain": ("ac5e1a0f", 0),
+}
+MIXED_INTRO = """Each is one object of `kitbash vary`, with the body of one asset and the moving parts of others.
+All are from [Articraft](https://github.com/mattzh72/articraft) (CC BY 4.0), which is the
+[library](library.md#a-free-library). They were picked from sets of six; [the figures](figures.md#variations) say how
+the others do."""
 KIT_INTRO = """All but the truck are built from the [kit](library.md#the-kit), whose parts were drawn to fit each
 other: its arches, studs, knuckles, poles and pins each have one shape, at several sizes. So these are easier
 than [real objects](figures.md#accuracy). Those that are told roughly where parts go say so."""
@@ -63,6 +74,17 @@ def downloads(folder: Path | None) -> Iterator[str]:
         yield f"| {drawn(name, result)} | `kitbash articulate {name}.gltf`<br>{words}<br>From {source} (CC0). |"
 
 
+def mixed_objects(folder: Path | None) -> Iterator[str]:
+    for category, (asset, number) in MIXED.items():
+        file = f"{category}/{asset}/mobility.urdf"
+        result = None
+        if folder:
+            with tempfile.TemporaryDirectory() as out:
+                kitbash.vary(folder / file, folder, number + 1, out, workers=1)
+                result = kitbash.build(Path(out, f"{number:04}", "design.yaml"))
+        yield f"| {drawn(category, result)} | `kitbash vary articraft/{file} --library articraft`<br>Object {number}. |"
+
+
 def examples(only: list[str]) -> Iterator[str]:
     for example in sorted(DOCS.parent.glob("examples/**/*.yaml"), key=lambda path: (len(path.parts), path)):
         text = example.read_text()
@@ -79,9 +101,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", help="draw only these examples")
     parser.add_argument("--assets", type=Path)
+    parser.add_argument("--articraft", type=Path)
     args, head = parser.parse_args(), "| | |\n|---|---|"
     blocks = ["# Gallery", "`python docs/gallery.py` writes this page and its pictures."]
     blocks += ["## Downloaded meshes", "\n".join([head, *downloads(args.assets)])]
+    blocks += ["## Mixed objects", MIXED_INTRO, "\n".join([head, *mixed_objects(args.articraft)])]
     blocks += ["## The examples", KIT_INTRO, "\n".join([head, *examples(args.names)])]
     (DOCS / "gallery.md").write_text("\n\n".join(blocks) + "\n")
 
