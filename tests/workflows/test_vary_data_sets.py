@@ -111,6 +111,13 @@ def test_boards_keep_their_thickness_in_a_resized_body():
     assert side_board(resized) == pytest.approx(side_board(template), abs=1e-5)
 
 
+def test_one_size_is_met_with_the_handles_on():
+    size = (0.6, 0.4, 0.7)
+    variety = Variety(tailor=True, handles=True, min_size=size, max_size=size)
+    result = Instances(load("kit:nightstand"), Library.open(["kit:table", "kit:wardrobe"]), 0, variety).make(0)
+    assert result.ok and np.ptp(result.asset.bounds, axis=0) == pytest.approx(size, rel=0.005)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_six_sizes_in_a_row_cover_their_range(seed):
     sizes = np.array([draw_size(np.zeros(3), np.ones(3), seed, index) for index in range(6)])

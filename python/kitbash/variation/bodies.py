@@ -19,7 +19,7 @@ from kitbash.variation.template import Template
 from kitbash.variation.variety import Variety
 
 MAX_MISSES = 24  # bodies in a row that do not suit; the likeliest come first, so the rest are not worth a second each
-CACHED_BODIES = 32  # in memory
+CACHED_BODIES = 16  # in memory
 
 Body = Entry | None  # None is the asset's own
 

@@ -33,6 +33,10 @@ class Chooser:
         self._notes = notes
         self.fill_from = lru_cache(CACHED_FILLINGS)(self.fill_from)  # type: ignore[method-assign]
 
+    def forget(self) -> None:
+        """Free the meshes of the parts that were fitted. How well they fitted stays known."""
+        self.fill_from.cache_clear()  # type: ignore[attr-defined]
+
     def count_good(self, vacancies: Vacancies, links: Sequence[ChainLink], most: int) -> int:
         """How many of `links` sit well in `vacancies` on the body, up to `most`."""
         return len(list(itertools.islice(self._good(vacancies, links), most)))
@@ -101,6 +105,9 @@ class Chooser:
         return self._notes.recall(key, lambda: self._measure_flaw(vacancies, link))
 
     def _measure_flaw(self, vacancies: Vacancies, link: ChainLink) -> float:
+        """A part that collides in the first of a keyboard's sockets is not tried in the rest."""
+        if len(vacancies) > 2 and (flaw := worst_flaw(self.fill_from(vacancies[:1], link))) >= COLLIDES:
+            return flaw
         return worst_flaw(self.fill_from(vacancies, link))
 
     def fill_from(self, vacancies: Vacancies, link: ChainLink) -> Fillings:

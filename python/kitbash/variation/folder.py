@@ -128,19 +128,20 @@ def _describe_makeshifts(objects: Iterable[Variation], asset: Asset, library: Li
     categories = {entry.file: entry.category for entry in library.entries if entry.file != absolute(asset.file)}
     has_kin = bool(asset.category) and asset.category in categories.values()
     unvaried: Counter[str] = Counter()
-    foreign: Counter[str] = Counter()
+    foreign: set[str] = set()
     for variation in objects:
         for name, (file, _) in variation.sources.items():
             if file in categories:
-                foreign[name] += has_kin and categories[file] != asset.category
+                foreign |= {variation.name} if has_kin and categories[file] != asset.category else set()
             elif file == absolute(asset.file) and name not in (asset.root, *variety.keep):
                 unvaried[name] += 1
     warnings = [
         f"{name} stays the asset's own in {count} of the objects, since no part in the library fits its place."
         for name, count in unvaried.items()
     ]
-    if borrowed := ", ".join(f"{name} in {count}" for name, count in foreign.items() if count):
-        warnings.append(f"'{asset.category}' has too few parts that fit, so some are of other categories: {borrowed}.")
+    if foreign:
+        lack = f"the library has too few parts of '{asset.category}' that fit"
+        warnings.append(f"{len(foreign)} of the objects have parts of other categories, since {lack}.")
     return warnings
 
 

@@ -29,7 +29,7 @@ from kitbash.variation.variety import Variety
 TRIES = 12  # sets of parts that are checked for one object, a third of them on one body; real cabinets take one or two
 TAILORED_RESHAPING = 2.5  # a front that needs more was designed for another use
 RIVAL_BODIES = 6  # of an object's likeliest, among which a set of objects may choose
-RESIZINGS = 3  # of one body: how far its handles stand out is known only once it has them
+RESIZINGS = 2  # of one body, after the first guess: other parts may stand out by more or less
 
 Names = tuple[str, ...]
 
@@ -56,8 +56,8 @@ class Instances:
         self._variety = variety
         self._library = library.without([asset.file])
         self._own = Template.of(asset)
-        self._on_body = lru_cache(4 * CACHED_BODIES)(self._on_body)  # type: ignore[method-assign]
-        self._pool = lru_cache(4 * CACHED_BODIES)(self._pool)  # type: ignore[method-assign]
+        self._on_body = lru_cache(CACHED_BODIES)(self._on_body)  # type: ignore[method-assign]
+        self._pools: dict[tuple[str, str], Pool] = {}  # by the template's key, so that they hold no meshes
         notes = notes or Notes()
         self._chooser = Chooser(variety, notes)
         self._drafter = Drafter(asset, self._library, seed, variety)
@@ -85,6 +85,9 @@ class Instances:
 
         Objects of different indices start from different parts, as long as the library has any left.
         """
+        if not self._variety.keeps_places:  # what is cached served one object
+            self._pools.clear()
+            self._chooser.forget()
         lap, first = self._bodies.place_of(index)
         tried: list[tuple[int, Result]] = []
         for body in self._bodies.starting_at(first):
@@ -138,6 +141,11 @@ class Instances:
         return not self._lacking(template)
 
     def _pool(self, template: Template, name: str) -> Pool:
+        if (template.key, name) not in self._pools:
+            self._pools[template.key, name] = self._retrieve(template, name)
+        return self._pools[template.key, name]
+
+    def _retrieve(self, template: Template, name: str) -> Pool:
         seeds = [self._seed, list(template.nodes).index(name), len(template.body.part.surface.faces)]
         seeds += [zlib.crc32(template.variant.encode())] if template.variant else []
         stretch = max(self._variety.stretch, TAILORED_RESHAPING if self._variety.tailor else 1)
@@ -176,23 +184,29 @@ class Instances:
             # Successive bodies start from different ones of their best few parts, or all would get the same door.
             yield from self._attempts(template, index, lap, first % 5)
         elif self._variety.min_size:
-            yield from self._sized_attempts(template, index)
+            yield from self._sized_attempts(replace(template, variant=f" {index}"), index)
         else:
             yield from self._attempts(replace(template, variant=f" {index}"), index, 0, 0)
 
     def _sized_attempts(self, template: Template, index: int) -> Iterator[tuple[Result, int]]:
-        """Where an object comes out of its range of sizes, its body is tailored again to make up the difference."""
+        """How far the fronts and handles stand out is known only once they are on, so the body is tailored again."""
         least, most = np.array([self._variety.min_size, self._variety.max_size])
         wanted = sides = draw_size(least, most, self._seed, index)
-        for resizing in range(RESIZINGS):
-            resized = replace(resize_template(template, sides), variant=f" {index}", resizing=resizing)
-            for result, faults in self._attempts(resized, index, 0, 0):
-                yield result, faults
-                if not result.report["checks"]["size"]["passed"]:
+        guess = resize_template(template, sides)
+        chosen: dict[str, Filling] = {}
+        for names in self._split_kept(guess.sets):
+            chosen |= next(self._queue(guess, self._vacancies(guess, names, chosen), 0, 0))
+        asset = self._drafter.draft(guess, chosen, index)[0].assembly.asset
+        for _ in range(RESIZINGS):
+            sides = np.maximum(sides + wanted - np.ptp(asset.bounds, axis=0), sides / 2)
+            for result, faults in self._attempts(resize_template(template, sides), index, 0, 0):
+                asset = result.asset
+                is_off_size = not result.report["checks"]["size"]["passed"]
+                yield result, faults + is_off_size
+                if is_off_size:
                     break
             else:
                 return
-            sides = np.maximum(sides + wanted - result.report["checks"]["size"]["size"], sides / 2)
 
     def _attempts(self, template: Template, index: int, lap: int, offset: int) -> Iterator[tuple[Result, int]]:
         """One set of parts after another, with the number of its faults; each lacks some that were to blame before."""

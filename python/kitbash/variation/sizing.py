@@ -69,7 +69,7 @@ def resize_template(template: Template, sides: Floats) -> Template:
     for name, part in closed.items():
         is_small = not template.nodes[name].socket.front and part.surface.diagonal < SMALL_PART * body.diagonal
         parts[name] = _carry_along(part, warp, detail) if is_small else warped_part(part, warp)
-    return Template(template.root, tailored, Template.of(Asset("resized", parts)).nodes)
+    return replace(template, body=tailored, nodes=Template.of(Asset("resized", parts)).nodes)
 
 
 def _carry_along(part: Part, warp: Warp, detail: float) -> Part:

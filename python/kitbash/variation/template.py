@@ -62,7 +62,6 @@ class Template:
     body: KinematicPart
     nodes: Mapping[str, Node]
     variant: str = ""  # what sets it apart from other templates on the same body, if it serves only one object
-    resizing: int = 0  # how often that object has been tailored before
 
     @staticmethod
     def of(asset: Asset) -> Template:
@@ -75,7 +74,7 @@ class Template:
 
     @property
     def key(self) -> str:
-        return f"{self.body.file}{self.variant} {self.resizing}"
+        return self.body.file + self.variant
 
     @cached_property
     def facings(self) -> dict[str, Floats]:
@@ -146,9 +145,11 @@ class Template:
         return pairs
 
     def instead(self, other: Asset) -> Template | None:
-        """The graph of `other` itself, if that has fronts on as many sides as this has."""
+        """The graph of `other` itself, if that has proper fronts that face as these do: sideways, up or both."""
         theirs = Template.of(other)
-        return theirs if theirs.closed_area() and len(theirs.sides()) == len(self.sides()) else None
+        has_front = any(node.socket.whole_fronts_only or node.is_labelled_front for node in theirs.nodes.values())
+        faces_alike = sorted(side[2] for side in theirs.sides()) == sorted(side[2] for side in self.sides())
+        return theirs if has_front and faces_alike and theirs.closed_area() else None
 
     def on(self, other: Asset) -> Template | None:
         """The same graph, under the same names, on the body of `other`; None if that has no sockets for it."""
