@@ -5,22 +5,12 @@ import numpy as np
 import pytest
 
 import kitbash
-from kitbash.editor.actions import ACTIONS
+from editing import act, rebuilds
 from kitbash.editor.session import Session
 from kitbash.geometry.transforms import translation
-from kitbash.output.earlier import is_same_object
 
 QUADRUPED = Path(__file__).parents[2] / "examples/quadruped.xml"
 GEARS = {"asset": "kit:bin", "couplings": [{"follower": "wheel_right", "leader": "wheel_left"}]}
-
-
-def act(session, action, **question):
-    session.apply(ACTIONS[action](**question).edit(session.workshop, session.revision))
-    return session.revision.asset
-
-
-def rebuilds(session):
-    return is_same_object(kitbash.build(session.save()).asset, session.revision.asset)
 
 
 def open_design(design, tmp_path, export=None):

@@ -147,11 +147,62 @@ def test_a_part_is_moved_turned_and_resized_by_hand(edit, out):
     pivot = np.array(user.tab.evaluate("kitbash.gizmo.anchor.position.toArray()"))
     user.drag(np.add(pivot, (0, 0, 0.1)), np.add(pivot, (0, 0, 0.3)))
     assert middle(user.save().parts["door"]) - middle(before) == pytest.approx([0, 0, 0.2], abs=0.01)
+    moved = kitbash.build(out / "design.yaml").asset.parts["door"]
+    user.press("Mirror")
+    hinge = user.save().parts["door"].joint.freedoms[0].origin
+    assert hinge[0] == pytest.approx(2 * middle(moved)[0] - moved.joint.freedoms[0].origin[0])
     user.press("X")
     user.type("Size in percent", "50")
     after = user.save().parts["door"]
     assert np.abs(after.joint.freedoms[0].axis) == pytest.approx([1, 0, 0], abs=1e-6)
     assert np.ptp(after.surface.bounds, axis=0)[0] == pytest.approx(np.ptp(before.surface.bounds, axis=0)[2] / 2)
+
+
+def test_a_click_makes_a_part_and_the_next_likeliest_joint_is_one_more(edit, open_static):
+    door = kitbash.load("kit:table").parts["door"]
+    user = edit(open_static(".obj"))
+    user.click(np.add(middle(door), (0, -0.01, 0.1)))
+    user.press("Make it a part")
+    part = user.save().parts["part"]
+    assert part.surface.bounds == pytest.approx(door.surface.bounds, abs=1e-4)  # with its handle
+    assert abs(part.joint.freedoms[0].axis[2]) == pytest.approx(1)
+
+    user.tab.locator(".field", has_text="Likeliest").get_by_role("button", pressed=False).first.hover()
+    offered = user.tab.evaluate("kitbash.preview.freedom")
+    user.tab.mouse.down()
+    user.tab.mouse.up()
+    user.wait()
+    (taken,) = user.save().parts["part"].joint.freedoms
+    assert [*taken.origin, *taken.axis] == pytest.approx([*offered["origin"], *offered["axis"]])
+    assert not np.allclose(taken.motion(0.5), part.joint.freedoms[0].motion(0.5))
+    user.press("Spin")
+    assert user.save().parts["part"].joint.freedoms[0].continuous
+
+
+def test_a_rough_rectangle_cuts_out_the_front_that_it_means(edit, open_static):
+    door = kitbash.load("kit:table").parts["door"]
+    low, high = door.surface.bounds
+    user = edit(open_static(".obj"))
+    user.press("Cut a rectangle")
+    user.drag([low[0] + 0.02, high[1], low[2] - 0.01], [high[0] - 0.01, high[1], high[2] - 0.02])
+    user.tab.get_by_role("button", name="Hinge top").click()
+    user.wait()
+    user.type("Greatest", "45")
+    front = user.save().parts["front"]
+    assert front.surface.bounds == pytest.approx(door.surface.bounds, abs=0.003)
+    assert abs(front.joint.freedoms[0].axis[0]) == pytest.approx(1)
+    assert front.joint.limits[0] == pytest.approx([0, np.pi / 4], abs=1e-3)
+
+
+def test_a_parent_is_changed_and_parts_are_merged(edit, open_static):
+    user = edit(open_static(".glb", door={"node": "door"}, drawer={"node": "drawer", "parent": "door"}))
+    user.press("drawer")
+    user.tab.get_by_label("Parent", exact=True).select_option("body")
+    user.wait()
+    assert user.save().parts["drawer"].parent == "body"
+    user.tab.get_by_label("Merge into").select_option("door")
+    user.wait()
+    assert list(user.save().parts) == ["body", "door"]
 
 
 def test_a_refused_edit_is_explained(edit, out):

@@ -14,7 +14,7 @@ from kitbash.records import Number, Point, Positive, Record, Text
 
 BODY = "body"
 Hinge = Literal["left", "right", "top", "bottom"]
-WHOLE_KEYS = ("with_nodes", "parent", "axis", "pivot", "limits")
+WHOLE_KEYS = ("with_nodes", "parent", "axis", "pivot")
 
 
 class Rectangle(NamedTuple):
@@ -79,6 +79,10 @@ class FrontEntry(Record):
         for key in ("facing", "axis"):
             if getattr(self, key) is not None and not any(getattr(self, key)):
                 raise ValueError(f"give a `{key}` that has a length")
+        if self.limits and not (self.limits[0] <= 0 <= self.limits[1] and any(self.limits)):
+            raise ValueError("`limits` must go from 0 or less to 0 or more, since the mesh is the pose at zero")
+        if self.limits and self.joint == "spin":
+            raise ValueError("a part that spins has no `limits`: make it a `hinge`")
         if self.is_whole:
             self._check_whole()
             return
@@ -94,10 +98,6 @@ class FrontEntry(Record):
             raise ValueError("`with_nodes` needs a `node`")
         if (self.centre or self.size) and not (self.node and self.centre and self.facing and self.size):
             raise ValueError("to hollow the body behind a `node`, give all of `centre`, `facing` and `size`")
-        if self.limits and not (self.limits[0] <= 0 <= self.limits[1] and any(self.limits)):
-            raise ValueError("`limits` must go from 0 or less to 0 or more, since the mesh is the pose at zero")
-        if self.limits and self.joint == "spin":
-            raise ValueError("a part that spins has no `limits`: make it a `hinge`")
 
 
 class ArticulateEntry(Record):

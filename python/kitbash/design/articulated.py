@@ -52,7 +52,7 @@ def _read(entry: ArticulateEntry, sources: Sources) -> tuple[StaticMesh, Articul
     """The mesh, and the entry with absolute paths."""
     source, *library = (absolute(located(name, sources.folder)) for name in (entry.source, *entry.library))
     asset = sources.asset(entry.source, Loading(entry.up, entry.units, entry.height))
-    return StaticMesh(asset), entry.model_copy(update={"source": source, "library": tuple(library)})
+    return sources.measure(asset), entry.model_copy(update={"source": source, "library": tuple(library)})
 
 
 def _drawers_in(places: Sequence[str]) -> Drawers:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kitbash.errors import KitbashError
+from kitbash.features.static import StaticMesh
 from kitbash.formats.load import KIT, load, split_part
 from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
@@ -35,8 +36,15 @@ class Loading(NamedTuple):
 class Sources:
     """Parts of one file must come from one reading of it: that is how siblings know that they stood together."""
 
-    def __init__(self, folder: Path = Path(), load: Callable[..., Asset] = load) -> None:
+    def __init__(
+        self,
+        folder: Path = Path(),
+        load: Callable[..., Asset] = load,
+        measure: Callable[[Asset], StaticMesh] = StaticMesh,
+    ) -> None:
+        """An editor passes `load` and `measure` with caches that outlast the job."""
         self.folder = folder
+        self.measure = measure
         self._load = load
         self._assets: dict[tuple[str, Loading], Asset] = {}
 

@@ -10,9 +10,12 @@ from msgspec import Meta
 from kitbash.design.schema import FreedomEntry, Row
 from kitbash.editor.borrowed import BorrowedPart
 from kitbash.editor.editable import Editable
+from kitbash.editor.freed import FreedPart
+from kitbash.editor.listing import Listing
 from kitbash.editor.revision import Edit, Revision
 from kitbash.editor.workshop import Workshop
 from kitbash.errors import KitbashError, unknown_name
+from kitbash.geometry.arrays import Flags
 from kitbash.records import Point, Record, Text
 
 
@@ -20,7 +23,8 @@ def editable(workshop: Workshop, revision: Revision, name: str) -> Editable:
     check_part(revision, name)
     if name == revision.asset.root:
         raise KitbashError(f"{name} is the root, which stands still. Choose another part.")
-    return borrowed(workshop, revision, name)
+    kind = BorrowedPart if name in revision.design.get("parts", {}) else FreedPart
+    return kind(workshop, revision, name)
 
 
 def borrowed(workshop: Workshop, revision: Revision, name: str) -> BorrowedPart:
@@ -109,6 +113,45 @@ class RemovePart(Action):
         return Edit(borrowed(workshop, revision, self.part).removed(), f"{self.part} was removed.", None)
 
 
+class Picked(Record):
+    """The nodes or pieces that `part` has at `points`."""
+
+    part: Text
+    points: Annotated[tuple[Point, ...], Meta(min_length=1)]
+    by_piece: bool = False
+
+    def faces(self, listing: Listing) -> Flags:
+        return listing.faces_at(self.part, self.points, self.by_piece)
+
+
+class MakePart(Action):
+    picked: Picked
+
+    def edit(self, workshop: Workshop, revision: Revision) -> Edit:
+        listing = Listing.of(workshop, revision)
+        listing, name = listing.make_part(self.picked.faces(listing))
+        return Edit(listing.design, f"{name} was freed from {self.picked.part}.", name)
+
+
+class GivePieces(Action):
+    picked: Picked
+    taker: Text
+
+    def edit(self, workshop: Workshop, revision: Revision) -> Edit:
+        listing = Listing.of(workshop, revision)
+        design = listing.give(self.picked.faces(listing), self.taker).design
+        return Edit(design, f"Some of {self.picked.part} was given to {self.taker}.", self.taker)
+
+
+class CutRectangle(Action):
+    corners: tuple[Point, Point]
+    facing: Point
+
+    def edit(self, workshop: Workshop, revision: Revision) -> Edit:
+        listing, name = Listing.of(workshop, revision).cut_rectangle(np.array(self.corners), np.array(self.facing))
+        return Edit(listing.design, f"{name} was cut out.", name)
+
+
 ACTIONS: dict[str, type[Action]] = {
     "joint": SetJoint,
     "parent": SetParent,
@@ -116,4 +159,7 @@ ACTIONS: dict[str, type[Action]] = {
     "spot": MoveToSpot,
     "move": MoveByHand,
     "remove": RemovePart,
+    "make": MakePart,
+    "give": GivePieces,
+    "cut": CutRectangle,
 }

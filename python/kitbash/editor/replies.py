@@ -11,8 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from kitbash.editor.actions import ACTIONS, borrowed, check_part, editable
-from kitbash.editor.revision import Offer
+from kitbash.cutting.entry import FrontEntry
+from kitbash.editor.actions import ACTIONS, Picked, borrowed, check_part, editable
+from kitbash.editor.listing import Listing
+from kitbash.editor.revision import Offer, Revision
 from kitbash.editor.session import Session
 from kitbash.editor.snapping import snap_line
 from kitbash.errors import KitbashError, unknown_name
@@ -56,16 +58,17 @@ class Replies:
         result = revision.result
         parts = [
             {
-                "kind": "root" if part.parent is None else "borrowed",
+                "kind": _kind_of(revision, name),
                 "frame": part.surface.frame,
                 "freedoms": [freedom_entry(freedom) for freedom in part.joint.freedoms],
             }
-            for part in revision.asset.parts.values()
+            for name, part in revision.asset.parts.items()
         ]
         editing = {
             "serial": self._serial,
             "parts": parts,
             "selected": revision.edit.selected,
+            "isStatic": "articulate" in revision.design,
             "canUndo": bool(session.earlier),
             "canRedo": bool(session.undone),
             "isSaved": session.is_saved,
@@ -85,6 +88,7 @@ class Replies:
             handlers: Mapping[str, Callable[[Any], str]] = {
                 "offers": self._list_offers,
                 "swaps": self._list_swaps,
+                "extent": self._show_extent,
                 "take": self._take,
                 "undo": self._undo,
                 "redo": self._redo,
@@ -125,6 +129,20 @@ class Replies:
         asked = PartQuestion.model_validate(question)
         return self._publish(borrowed(self.session.workshop, self.session.revision, asked.part).swaps(asked.words))
 
+    def _show_extent(self, question: Any) -> str:
+        """What a click on a static mesh has picked, and what can be done with it."""
+        picked = Picked.model_validate(question)
+        listing = Listing.of(self.session.workshop, self.session.revision)
+        faces = picked.faces(listing)
+        if not faces.any() or faces[listing.held_faces[picked.part]].all():
+            return strict_json({"extent": None})
+        extent = {
+            "label": listing.describe(faces),
+            "mesh": encode_prop("extent", listing.static.surface.selected(faces)),
+            "takers": [name for name in listing.held_faces if name != picked.part],
+        }
+        return strict_json({"extent": extent})
+
     def _publish(self, offers: list[Offer]) -> str:
         encoded = []
         for offer, color in zip(offers, cycle(GHOSTS)):
@@ -138,6 +156,14 @@ class Replies:
         check_part(revision, question.part)
         line = snap_line(revision.asset.parts[question.part].surface, np.array(question.point), question.reach)
         return strict_json({"line": line and line._asdict()})
+
+
+def _kind_of(revision: Revision, name: str) -> str:
+    if name == revision.asset.root:
+        return "root"
+    if name in revision.design.get("parts", {}):
+        return "borrowed"
+    return "whole" if FrontEntry(**revision.design["articulate"]["fronts"][name]).is_whole else "cut"
 
 
 def _encode_offer(offer: Offer, color: Color) -> dict[str, Any]:

@@ -5,14 +5,18 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from pathlib import Path
 
+from kitbash.cutting.entry import ArticulateEntry
 from kitbash.design.draft import Draft
 from kitbash.design.find import drafted
 from kitbash.design.schema import DesignSource, read_design
-from kitbash.design.sources import Sources
+from kitbash.design.sources import Loading, Sources
 from kitbash.editor.revision import DesignData
+from kitbash.features.static import StaticMesh
 from kitbash.formats.load import load
 from kitbash.library.library import Library
+from kitbash.pipeline.corrections import possible_parts
 from kitbash.report.result import Result
 from kitbash.workflows.build import build_design
 
@@ -25,18 +29,23 @@ class Workshop:
     def __init__(self, library: Sequence[str]) -> None:
         self._library_places = library
         self._load = lru_cache(KEPT_ASSETS)(load)
+        self._measure = lru_cache(1)(StaticMesh)
+        self.possible_parts = lru_cache(1)(possible_parts)
         self._search = lru_cache(KEPT_SEARCHES)(self._search_json)
 
     @cached_property
     def library(self) -> Library:
         return Library.open(self._library_places)
 
-    def sources(self) -> Sources:
-        return Sources(load=self._load)
+    def sources(self, folder: Path = Path()) -> Sources:
+        return Sources(folder, self._load, self._measure)
+
+    def static_mesh(self, entry: ArticulateEntry) -> StaticMesh:
+        return self._measure(self.sources().asset(entry.source, Loading(entry.up, entry.units, entry.height)))
 
     def build(self, design: DesignSource) -> Result:
         checked, folder, _ = read_design(design)
-        return build_design(checked, Sources(folder, self._load))
+        return build_design(checked, self.sources(folder))
 
     def search(self, design: DesignData) -> list[Draft]:
         """The best few ways to place the parts of `design` that have no transform, whatever its task."""

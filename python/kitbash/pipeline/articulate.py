@@ -61,12 +61,12 @@ def verdict(parts: Mapping[str, Occupant], passed_over: Sequence[Occupant]) -> V
     }
     if not parts:
         lack = "Found no door, drawer, wheel or other moving part, so the mesh is written as it is."
-        remedy = "If it should open, check --up, or list its fronts in design.yaml and build that."
+        remedy = "If it should open, check --up, or mark its parts in `kitbash edit`."
         return Verdict(False, "none", " ".join([lack, *doubts, remedy]), details)
     counts = Counter(part.label for part in parts.values())
     tally = " and ".join(f"{count} {label}{'s' if count > 1 else ''}" for label, count in counts.items())
     if doubts:
-        remedy = "Look at it; to correct it, edit design.yaml and build that."
+        remedy = "Look at it, and correct it in `kitbash edit`."
         return Verdict(False, "doubtful", " ".join([f"Found {tally}.", *doubts, remedy]), details)
     return Verdict(True, "found", f"Found {tally}.", details)
 

@@ -18,6 +18,7 @@ from kitbash.formats.readers.tree import merged_by_look
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.broad_phase import overlapping_pairs, padded
+from kitbash.model.joint import Joint
 from kitbash.model.part import Part
 from kitbash.placement.role import Role
 from kitbash.roles import ROLES
@@ -114,25 +115,13 @@ def _touching(assembly: Assembly, entry: ArticulateEntry) -> dict[str, list[str]
 
 
 def _cut_parts(static: StaticMesh, entry: ArticulateEntry, drawers: Drawers) -> tuple[dict[str, Part], list[str]]:
-    """Whole pieces are shared out first, and then each role cuts.
-
-    A piece goes to the first part that it could belong to. Parts that move whole choose first, the smallest first,
-    since a node comes with all that is under it.
-    """
+    """Whole pieces are shared out first, and then each role cuts."""
     if not entry.fronts:
         meshes = merged_by_look(static.meshes)
         return {BODY: replace(static.asset.part().part, name=BODY, meshes=meshes)}, []
-    faces = {}
-    by_role: dict[Role, dict[str, FrontEntry]] = {}
-    for name, front in entry.fronts.items():
-        with cutting(name):
-            role, faces[name] = _role_of(static, front)
-        by_role.setdefault(role, {})[name] = front
-    free = np.ones(len(static.surface.faces), bool)
-    whole = {}
-    for name in sorted(faces, key=lambda name: faces[name].sum() if entry.fronts[name].is_whole else np.inf):
-        whole[name] = static.meshes_of(faces[name] & free)
-        free &= ~faces[name]
+    by_role, faces = share_faces(static, entry.fronts)
+    whole = {name: static.meshes_of(taken) for name, taken in faces.items()}
+    free = ~np.any(list(faces.values()), axis=0)
 
     work = Workpiece(static, whole, static.meshes_of(free), drawers)
     cut: dict[str, Part] = {}
@@ -140,12 +129,38 @@ def _cut_parts(static: StaticMesh, entry: ArticulateEntry, drawers: Drawers) -> 
         cut |= role.cut(work, fronts)
     _hollow_behind(work, entry.fronts, cut)
     if not work.body:
-        raise FrontError(name, "with it the fronts take the whole mesh, and leave no body. Make it smaller.")
+        raise FrontError(
+            [*entry.fronts][-1], "with it the fronts take the whole mesh, and leave no body. Make it smaller."
+        )
     parts = {BODY: Part(BODY, merged_by_look(work.body))}
     for name in _parents_first(entry.fronts):
-        label = entry.fronts[name].label or cut[name].label
-        parts[name] = replace(cut[name], meshes=merged_by_look(list(cut[name].meshes)), label=label)
+        front = entry.fronts[name]
+        part = cut[name]
+        joint = Joint((replace(part.joint.freedoms[0], limits=front.limits),)) if front.limits else part.joint
+        meshes = merged_by_look(list(part.meshes))
+        parts[name] = replace(part, meshes=meshes, joint=joint, label=front.label or part.label)
     return parts, work.warnings
+
+
+def share_faces(
+    static: StaticMesh, fronts: Mapping[str, FrontEntry]
+) -> tuple[dict[Role, dict[str, FrontEntry]], dict[str, Flags]]:
+    """The fronts of each role, and the faces that each front takes uncut.
+
+    A piece goes to the first part that it could belong to. Parts that move whole choose first, the smallest first,
+    since a node comes with all that is under it.
+    """
+    faces = {}
+    by_role: dict[Role, dict[str, FrontEntry]] = {}
+    for name, front in fronts.items():
+        with cutting(name):
+            role, faces[name] = _role_of(static, front)
+        by_role.setdefault(role, {})[name] = front
+    free = np.ones(len(static.surface.faces), bool)
+    for name in sorted(faces, key=lambda name: faces[name].sum() if fronts[name].is_whole else np.inf):
+        faces[name] = faces[name] & free
+        free &= ~faces[name]
+    return by_role, faces
 
 
 def _hollow_behind(work: Workpiece, fronts: Mapping[str, FrontEntry], parts: dict[str, Part]) -> None:

@@ -88,3 +88,17 @@ class Role:
     def cut(self, work: Workpiece, entries: Mapping[str, FrontEntry]) -> dict[str, Part]:
         """The listed parts, each with its joint. What they take or need of the body is changed in `work`."""
         return {}
+
+    # Read the parts that a user points out on a static mesh.
+
+    def possible_parts(self, static: StaticMesh) -> list[Flags]:
+        """The faces of each thing that could move uncut."""
+        return []
+
+    def snapped(self, static: StaticMesh, entry: FrontEntry) -> FrontEntry:
+        """`entry`, if it has this role and was drawn roughly, with the outline that the mesh has there."""
+        return entry
+
+    def likeliest_joints(self, static: StaticMesh, entries: Mapping[str, FrontEntry], name: str) -> list[FrontEntry]:
+        """If the named entry has this role: the same on each of its likeliest joints, the best first."""
+        return []

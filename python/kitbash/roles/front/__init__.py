@@ -23,6 +23,7 @@ from kitbash.placement.select import UNPLACED_COST
 from kitbash.placement.socket import Front, Layout, Measure, Remount, Socket
 from kitbash.placement.vdf.exemplar import exemplar_of
 from kitbash.roles.front.finding.detect import find_fronts
+from kitbash.roles.front.finding.drawn import rank_motions, snap_rectangle
 from kitbash.roles.front.fitting.layout import layouts
 from kitbash.roles.front.fitting.measure import misjointed, seating
 from kitbash.roles.front.fitting.panel import panel_of, requested_panel
@@ -30,6 +31,7 @@ from kitbash.roles.front.fitting.remount import other_mountings, right_mountings
 from kitbash.roles.front.fitting.slot import Slot
 from kitbash.roles.front.fitting.vacant import vacant_slots
 from kitbash.roles.front.freeing.cutout import plan_cutout
+from kitbash.roles.front.freeing.listed import locate_region
 from kitbash.roles.front.freeing.parts import cut_fronts
 
 FULL = 3 / 4  # share of its rectangle that a door fills, unlike a handle or a frame
@@ -90,3 +92,17 @@ class Fronts(Role):
 
     def cut(self, work: Workpiece, entries: Mapping[str, FrontEntry]) -> dict[str, Part]:
         return cut_fronts(work, entries)
+
+    def snapped(self, static: StaticMesh, entry: FrontEntry) -> FrontEntry:
+        return snap_rectangle(locate_region(static, entry)) if _is_cut_front(entry) else entry
+
+    def likeliest_joints(self, static: StaticMesh, entries: Mapping[str, FrontEntry], name: str) -> list[FrontEntry]:
+        regions = {other: locate_region(static, entry) for other, entry in entries.items() if _is_cut_front(entry)}
+        if name not in regions:
+            return []
+        region = regions.pop(name)
+        return rank_motions(entries[name], region, [other for other in regions.values() if other.view is region.view])
+
+
+def _is_cut_front(entry: FrontEntry) -> bool:
+    return entry.joint != "spin" and not entry.is_whole

@@ -4,18 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from kitbash.cutting.entry import BODY, FrontEntry
+from kitbash.cutting.listing import freedom_of
 from kitbash.cutting.workpiece import Workpiece, cutting
 from kitbash.errors import KitbashError
 from kitbash.features.static import StaticMesh
 from kitbash.geometry.arrays import Flags
+from kitbash.joints.search import read_branches
 from kitbash.model.joint import Joint
 from kitbash.model.part import Part
 from kitbash.placement.occupant import Occupant
 from kitbash.placement.role import Role
-from kitbash.roles.whole.entries import freedom_of, listed_faces
+from kitbash.roles.whole.entries import listed_faces
 from kitbash.roles.whole.finding import find_whole_parts
-from kitbash.roles.whole.listed import complete_entries
+from kitbash.roles.whole.listed import complete_entries, likeliest_entries
+from kitbash.roles.whole.partition import partition_of
+
+OFFERED = 6  # joints that a user is shown
 
 
 class WholeParts(Role):
@@ -37,3 +44,14 @@ class WholeParts(Role):
             joint = Joint((freedom_of(entry),))
             parts[name] = Part(name, tuple(work.whole[name]), entry.parent or BODY, joint, entry.label or "")
         return parts
+
+    def possible_parts(self, static: StaticMesh) -> list[Flags]:
+        partition = partition_of(static)
+        branches = [reading.elements for reading in read_branches(partition.elements, partition.hints)]
+        nodes = np.eye(len(partition.hints), dtype=bool)
+        root_nodes = [node for node in nodes if not any(branch[node].any() for branch in branches)]
+        return [partition.faces(elements) for elements in (*branches, *root_nodes)]
+
+    def likeliest_joints(self, static: StaticMesh, entries: Mapping[str, FrontEntry], name: str) -> list[FrontEntry]:
+        ranked = likeliest_entries(static, entries, name, OFFERED) if entries[name].is_whole else []
+        return [entry for entry, _ in ranked]

@@ -1,19 +1,13 @@
-"""Between a design's entry for a whole part, and its faces and its joint."""
+"""The faces that a design's entry for a whole part lists."""
 
 from __future__ import annotations
-
-from typing import Any
 
 import numpy as np
 
 from kitbash.cutting.entry import FrontEntry
 from kitbash.errors import KitbashError, unknown_name
 from kitbash.features.static import StaticMesh
-from kitbash.geometry.arrays import Flags, Floats
-from kitbash.geometry.transforms import unit
-from kitbash.model.joint import Freedom
-
-DIGITS = 6  # that are written of an axis, and of a length against the mesh's size
+from kitbash.geometry.arrays import Flags
 
 
 def listed_faces(static: StaticMesh, entry: FrontEntry) -> Flags:
@@ -41,26 +35,3 @@ def _nodes_under(static: StaticMesh, name: str) -> Flags:
     if not any(is_under):
         raise unknown_name("node", name, [node.key for node in static.nodes], static.asset.file)
     return np.array(is_under)
-
-
-def freedom_of(entry: FrontEntry) -> Freedom:
-    """The entry must be complete."""
-    assert entry.axis is not None
-    origin = np.array(entry.pivot or (0, 0, 0), float)
-    low, high = entry.limits or (-np.pi, np.pi)
-    return Freedom(entry.joint == "slide", origin, unit(entry.axis), (low, high), continuous=entry.joint == "spin")
-
-
-def joint_keys(freedom: Freedom, size: float) -> dict[str, Any]:
-    """The keys of an entry that give `freedom`, on a mesh whose diagonal is `size`."""
-    length_digits = DIGITS - int(np.floor(np.log10(size)))
-
-    def rounded(values: Floats | tuple[float, float], digits: int) -> tuple[float, ...]:
-        return tuple((np.round(values, digits) + 0.0).tolist())  # adding zero drops the sign of -0.0
-
-    return {
-        "joint": "spin" if freedom.continuous else "slide" if freedom.slides else "hinge",
-        "axis": rounded(freedom.axis, DIGITS),
-        "pivot": rounded(freedom.origin, length_digits),
-        "limits": None if freedom.continuous else rounded(freedom.limits, length_digits - 2 if freedom.slides else 4),
-    }

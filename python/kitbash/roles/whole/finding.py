@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from kitbash.cutting.entry import FrontEntry
+from kitbash.cutting.listing import joint_keys
 from kitbash.features.static import StaticMesh
 from kitbash.geometry.transforms import affine
 from kitbash.joints.search import BranchReading, read_branches
 from kitbash.placement.occupant import NOTED, Occupant
-from kitbash.roles.whole.entries import joint_keys
 from kitbash.roles.whole.naming import kind_of
 from kitbash.roles.whole.partition import Partition, partition_of
 from kitbash.trees import probability

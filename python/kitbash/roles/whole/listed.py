@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kitbash.cutting.entry import BODY, FrontEntry
+from kitbash.cutting.listing import joint_keys
 from kitbash.cutting.workpiece import FrontError, cutting
 from kitbash.features.static import StaticMesh
 from kitbash.geometry.arrays import Flags, Floats
@@ -17,7 +18,7 @@ from kitbash.joints.evidence import Given, NodeHint
 from kitbash.joints.opinion import Opinion
 from kitbash.joints.search import read_branches
 from kitbash.model.joint import Freedom
-from kitbash.roles.whole.entries import joint_keys, listed_faces
+from kitbash.roles.whole.entries import listed_faces
 from kitbash.roles.whole.partition import SPECK, partition_by
 
 NO_JOINT = dict.fromkeys(("joint", "hinge", "axis", "pivot", "limits"))

@@ -86,6 +86,7 @@ export class Editor extends Viewer {
 
   refresh() {
     super.refresh();
+    this.selection?.showPose?.(this.after.pose);
     this.overlay?.draw(this);
     this.gizmo?.follow();
   }

@@ -58,6 +58,16 @@ export function carryToLine(freedom, origin, axis, part) {
   return turn.premultiply(new Matrix4().makeTranslation(origin.clone().sub(pivot)));
 }
 
+/** The mirror image about the part's middle that puts its hinge on the other side, or else reverses its axis. */
+export function mirrorAcross(freedom, part, sides) {
+  const axis = new Vector3(...freedom.axis);
+  const lever = part.centre.clone().sub(pivotOf(freedom, part)).projectOnPlane(axis);
+  const way = lever.length() > NEAR_PART * part.size ? lever : axis;
+  const normal = sides.reduce((best, side) => (Math.abs(side.dot(way)) > Math.abs(best.dot(way)) ? side : best));
+  const images = [new Vector3(1, 0, 0), new Vector3(0, 1, 0), new Vector3(0, 0, 1)].map((unit) => unit.reflect(normal));
+  return new Matrix4().makeBasis(...images).setPosition(part.centre.clone().projectOnVector(normal).multiplyScalar(2));
+}
+
 function heading({ type, origin, axis }, part) {
   const direction = new Vector3(...axis);
   if (type === "prismatic") return direction.multiplyScalar(part.size);

@@ -2,7 +2,7 @@
 import { Matrix4 } from "three";
 import { el, section, swatch } from "../dom.js";
 import { button, field, numberField, offerButtons, partMenu, toggle, toolToggle } from "./controls.js";
-import { pivotOf } from "./freedom.js";
+import { mirrorAcross, pivotOf } from "./freedom.js";
 import { jointFields } from "./joint_fields.js";
 
 const BORROWED_HELP = "Click a part to move it, swap it or change its joint.";
@@ -56,6 +56,7 @@ function extentFields(selection) {
 /** For a borrowed part. */
 function placeFields(selection) {
   const { editor } = selection;
+  const mirror = () => selection.moveBy(mirrorAcross(selection.freedom, selection, selection.sides));
   const resize = (percent) => {
     const pivot = pivotOf(selection.freedom, selection);
     const change = new Matrix4().makeScale(percent / 100, percent / 100, percent / 100);
@@ -72,6 +73,7 @@ function placeFields(selection) {
     ),
     field(
       "Part",
+      button("Mirror", mirror, { disabled: !selection.freedom }),
       button("Swap", () => selection.findSwaps("")),
       button("Remove", () => selection.change("remove")),
     ),

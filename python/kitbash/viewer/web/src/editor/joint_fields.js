@@ -12,7 +12,7 @@ export function jointFields(selection) {
   const { freedom, kind } = selection;
   const isFree = kind !== "cut"; // a rectangle that is cut out can only open as a door or a drawer does
   return [
-    kind !== "borrowed" && selection.offers && field("Likeliest", offerButtons(selection)),
+    kind !== "borrowed" && selection.offers?.length > 0 && field("Likeliest", offerButtons(selection)),
     selection.freedoms.length > 1 && field("Freedom", freedomToggles(selection)),
     isFree && field("Type", motionToggles(selection)),
     isFree && freedom && field("Axis", axisControls(selection)),
@@ -41,8 +41,7 @@ function motionToggles(selection) {
 
 /** The sides of the part's own box, each named for the axis of the world that it is nearest to. */
 function axisControls(selection) {
-  const { freedom } = selection;
-  const sides = selection.frame.map((side) => new Vector3(...side));
+  const { freedom, sides } = selection;
   const toggles = ["x", "y", "z"].map((letter) => {
     sides.sort((a, b) => Math.abs(a[letter]) - Math.abs(b[letter]));
     const side = sides.pop();
@@ -65,14 +64,16 @@ function followToggles(editor) {
 }
 
 /** The joint's own slider again, since the panel has that far below. */
-function trialSlider({ editor, row, index }) {
-  const { mechanism, pose } = editor.after;
+function trialSlider(selection) {
+  const { editor, row, index } = selection;
+  const { mechanism } = editor.after;
   const column = mechanism.columnsOf[row][index];
   const { limits, driven } = mechanism.coordinates[column];
-  const attributes = { type: "range", min: limits[0], max: limits[1], step: "any", value: pose[column] };
+  const attributes = { type: "range", min: limits[0], max: limits[1], step: "any" };
   const input = el("input", { ...attributes, "aria-label": "Try it", "data-key": "try" });
   input.disabled = !driven;
   listenToSlider(input, (value) => editor.slide(column, value));
+  selection.showPose = (pose) => (input.valueAsNumber = mechanism.unwound(pose)[column]);
   return input;
 }
 

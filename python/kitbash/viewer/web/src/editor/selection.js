@@ -28,6 +28,11 @@ export class Selection {
     return this.kind === "borrowed" && this.editor.partFollowsAxis;
   }
 
+  /** The directions of its box's sides. */
+  get sides() {
+    return this.frame.map((side) => new Vector3(...side));
+  }
+
   get centre() {
     return this.bounds.getCenter(new Vector3());
   }
