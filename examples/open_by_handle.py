@@ -1,6 +1,6 @@
-"""Build a cabinet, then let a two-finger gripper open a drawer and a door of it in MuJoCo, through contact alone.
+"""Let a two-finger gripper open each drawer and door of an object or a scene in MuJoCo, through contact alone.
 
-python examples/open_by_handle.py out
+python examples/open_by_handle.py out/model.xml
 """
 
 import sys
@@ -8,8 +8,6 @@ from pathlib import Path
 
 import mujoco
 import numpy as np
-
-import kitbash
 
 # The hand's frame is that of a handle's mark: it comes in along z, and its fingers close along y.
 # It is a free body that a stiff spring draws after a target, as an arm's controller would.
@@ -81,14 +79,13 @@ def open_by_handle(model: mujoco.MjModel, handle: str, share: float = 0.8, grip:
     return float((data.joint(joint.id).qpos[0] - closed) / travel)
 
 
-def main(out: Path, grip: bool = True) -> dict[str, float]:
-    """The share of its range by which each part with a handle was opened."""
-    cabinet = kitbash.build(Path(__file__).with_name("cabinet.yaml"))
-    model, marks = with_gripper(cabinet.save(out) / "model.xml"), cabinet.report["simulation"]["marks"]
-    handles = {mark["part"]: name for name, mark in marks.items() if mark["kind"] == "handle"}
-    return {part: open_by_handle(model, handle, grip=grip) for part, handle in handles.items()}
+def main(model_file: Path) -> dict[str, float]:
+    """For each handle, the share of its part's range by which it was opened."""
+    model = with_gripper(model_file)
+    sites = [model.site(index).name for index in range(model.nsite)]
+    return {name: open_by_handle(model, name) for name in sites if "_handle_" in name}
 
 
 if __name__ == "__main__":
-    for part, opened in main(Path(sys.argv[1] if sys.argv[1:] else "out")).items():
-        print(f"{part}: opened {opened:.0%} of its range")
+    for handle, opened in main(Path(sys.argv[1])).items():
+        print(f"{handle}: opened {opened:.0%} of its range")

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from kitbash.output.export import Export as Export
     from kitbash.report.result import Result as Result
     from kitbash.workflows.articulate import articulate as articulate
+    from kitbash.workflows.articulate_folder import articulate_folder as articulate_folder
     from kitbash.workflows.attach import attach as attach
     from kitbash.workflows.build import build as build
     from kitbash.workflows.convert import convert as convert
@@ -48,6 +49,7 @@ _HOMES = {
     "MeshIndex": "geometry.mesh_index",
     "Result": "report.result",
     "articulate": "workflows.articulate",
+    "articulate_folder": "workflows.articulate_folder",
     "attach": "workflows.attach",
     "build": "workflows.build",
     "evaluate": "workflows.evaluate",

@@ -12,11 +12,20 @@ import pickle
 import queue
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
+from kitbash import _core
+from kitbash.errors import KitbashError
 from kitbash.interpreter import tune_interpreter
+from kitbash.progress import track
+
+LEAST_JOBS = 4  # fewer are done before the workers would have started
+
+Job = TypeVar("Job")
+Done = TypeVar("Done")
 
 
 class WorkerDiedError(Exception):
@@ -56,6 +65,33 @@ class Processes:
             return worker.call(job)
         finally:
             self._idle.put(worker)
+
+
+def map_on_cores(work: Callable[[Job], Done], jobs: Sequence[Job], description: str) -> list[Done]:
+    """`work` on each job, with a progress bar: in a worker for each core, or here if there is only one."""
+    size = min(_core.thread_count(), len(jobs))
+    if size == 1 or len(jobs) < LEAST_JOBS:
+        return [work(job) for job in track(jobs, description)]
+    results = []
+    with contextlib.closing(Processes(partial(_result_or_error, work), size, retries=1)) as pool:
+        for future in track([pool.submit(job) for job in jobs], description):
+            try:
+                result = future.result()
+            except WorkerDiedError:
+                raise KitbashError("a worker died, perhaps out of memory. Set KITBASH_THREADS=1 to use less.") from None
+            if isinstance(result, Exception):
+                raise result
+            results.append(result)
+    return results
+
+
+def _result_or_error(work: Callable[[Job], Done], job: Job) -> Done | Exception:
+    try:
+        return work(job)
+    except KitbashError as error:
+        return KitbashError(str(error))  # a subclass may not survive pickling
+    except Exception as error:
+        return error
 
 
 class _Worker:

@@ -32,8 +32,11 @@ class Cluster:
             except (ConnectionError, RuntimeError, ValueError) as error:
                 raise KitbashError(f"cannot join the Ray cluster at {address}: {error}") from error
         self._work = ray.put(work)
-        self._task = ray.remote(num_cpus=1, max_retries=retries)(_run)
+        # Ray would retry without end a task that it kills for memory, unless it may retry none.
+        self._task = ray.remote(num_cpus=1, max_retries=0)(_run)
+        self._retries = retries
         self._running: set[Any] = set()
+        self._closed = False
 
     @property
     def size(self) -> int:
@@ -41,7 +44,12 @@ class Cluster:
         return max(int(self._ray.cluster_resources().get("CPU", 1)), 1)
 
     def submit(self, job: Any) -> Future[Any]:
-        task, outer = self._task.remote([self._work], job), Future[Any]()  # in a list, Ray passes the reference itself
+        outer = Future[Any]()
+        self._start(job, outer, self._retries)
+        return outer
+
+    def _start(self, job: Any, outer: Future[Any], retries: int) -> None:
+        task = self._task.remote([self._work], job)  # in a list, Ray passes the reference itself
         self._running.add(task)
 
         def settle(inner: Future[Any]) -> None:
@@ -52,13 +60,15 @@ class Cluster:
                 outer.set_exception(
                     KitbashError(f"a Ray worker cannot run kitbash: {error.cause!r}. Install it there.")
                 )
+            elif retries and not self._closed:
+                self._start(job, outer, retries - 1)
             else:
                 outer.set_exception(WorkerDiedError(error))
 
         task.future().add_done_callback(settle)
-        return outer
 
     def close(self) -> None:
+        self._closed = True
         for task in list(self._running):
             self._ray.cancel(task)
         if self._joined:

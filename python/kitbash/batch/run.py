@@ -15,7 +15,9 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import closing, suppress
 from pathlib import Path
+from typing import Any
 
+from kitbash import _core
 from kitbash.batch.cluster import Cluster
 from kitbash.batch.jobs import SCRATCH, Failure
 from kitbash.batch.ledger import Ledger, Variation
@@ -34,6 +36,14 @@ RECENT_OBJECTS = 1000  # of an earlier run, whose files the new ones may share
 Pool = Processes | Cluster
 
 
+def start_pool(work: Callable[[Any], Any], jobs: int, workers: int | None, ray: str | None) -> Pool:
+    """The cluster at `ray`, or else local workers for about so many `jobs`: by default one for each core."""
+    if ray:
+        return Cluster(work, ray, RETRIES)
+    size = min(workers or _core.thread_count(), jobs)
+    return Processes(work, size, max(_core.thread_count() // size, 1), RETRIES)
+
+
 class Run:
     """Jobs leave their objects in `waiting`. From there each new object moves to the next free number in `out`."""
 
@@ -43,7 +53,7 @@ class Run:
         self.failures: dict[str, list[int]] = {}  # the jobs that failed, by message
         self._shared = SharedFiles((out / variation.name for variation in ledger.objects[-RECENT_OBJECTS:]), waiting)
 
-    def fill(self, count: int, start_pool: Callable[[], Pool]) -> None:
+    def fill(self, count: int, open_pool: Callable[[], Pool]) -> None:
         """Make the missing objects again, then add new ones until there are `count`."""
         if not (total := len(self.missing) + max(count - len(self._ledger.objects), 0)):
             return
@@ -52,7 +62,7 @@ class Run:
         self._waiting.mkdir(exist_ok=True)
         (self._waiting / NOTES).unlink(missing_ok=True)  # of a killed run, perhaps of another version
         try:
-            with closing(start_pool()) as pool:
+            with closing(open_pool()) as pool:
                 for _ in track(itertools.chain(self._restore(pool), self._extend(pool, count)), "Varying", total):
                     pass
             if len(self._ledger.objects) < count:  # the library is used up, so later jobs will never be accepted

@@ -35,6 +35,7 @@ GEAR_SEARCHES = 64  # of a few dozen turns each, for gears that take long to lin
 REACH = 0.1  # of a part's diagonal, round its box: pairs that a nudge could bring together are searched too
 OWN_FILE = "any contact between them is as in their own file, which is no evidence that it is sound"
 WHERE_IT_STOOD = "it touches only where it stood at zero"
+SEPARATE = "they belong to different objects of a room"
 AS_MODELLED = "they touch at zero, as their static mesh has them"
 
 
@@ -97,7 +98,7 @@ def survey(
 
 def count_pairs(assembly: Assembly, obstacles: Sequence[Mesh]) -> int:
     """How many pairs the certificate covers, in reach of each other or not."""
-    groups = Counter(map(assembly.asset.rigid_top, assembly.placements))
+    groups = Counter(assembly.asset.kinematics.carriers.values())
     between_parts = math.comb(len(assembly.placements), 2) - sum(math.comb(size, 2) for size in groups.values())
     exposed = sum(_is_exposed(assembly, name) for name in assembly.placements) if obstacles else 0
     return between_parts + exposed * len(obstacles)
@@ -171,7 +172,13 @@ def _is_far(pair: Pair, long: set[str | None]) -> bool:
 
 
 def _steps(pair: Pair, far: bool) -> int:
-    return BRIEF_STEPS if far or touch_as_modelled(pair) or (pair.in_loop and not pair.adjacent) else STEPS
+    may_meet = far or touch_as_modelled(pair) or _are_separate_objects(pair)
+    return BRIEF_STEPS if may_meet or (pair.in_loop and not pair.adjacent) else STEPS
+
+
+def _are_separate_objects(pair: Pair) -> bool:
+    heads = pair.assembly.asset.objects
+    return isinstance(pair.second, str) and heads[pair.first] != heads[pair.second]
 
 
 def _examine(pair: Pair, margin: float, far: bool, finding: _core.Finding) -> Outcome:
@@ -180,6 +187,8 @@ def _examine(pair: Pair, margin: float, far: bool, finding: _core.Finding) -> Ou
     plain = found = _concluded(PoseRegion(pair), margin, steps, finding)
     if plain.proved:
         return Outcome(pair, "clear")
+    if _are_separate_objects(pair):
+        return Outcome(pair, "not_covered", SEPARATE, plain.witness)
     if touch_as_modelled(pair):
         return _examine_modelled(pair, margin, plain)
     if (beyond := beyond_own_file(pair, margin)) is not None:

@@ -16,7 +16,10 @@ CONTACT = 0.02  # of the object's diagonal: the paper's metric takes a smaller g
 
 
 def rooted(asset: Asset) -> Verdict:
-    """`rooted` if, with every joint closed, a line of parts in contact leads from each part to the root."""
+    """`rooted` if, with every joint closed, a line of parts in contact leads from each part to the root.
+
+    In a room, each object's own body will do.
+    """
     names = list(asset.parts)
     motions = asset.kinematics.motions(closed_pose(asset))
     bodies = [Body(part.surface, motion) for part, motion in zip(asset.parts.values(), motions, strict=True)]
@@ -25,10 +28,10 @@ def rooted(asset: Asset) -> Verdict:
     def touch(a: int, b: int) -> bool:
         return bool(encounter(bodies[a], bodies[b], reach).contacts(1, STEPS).contacts)
 
-    joined = {0}
+    joined = {0, *(row for row, part in enumerate(asset.parts.values()) if part.is_object)}
     for row in range(1, len(names)):  # nearly every part touches its parent, and then no other pair need be tried
         parent = asset.kinematics.rows[asset.parts[names[row]].parent or asset.root]
-        if parent in joined and touch(row, parent):
+        if row not in joined and parent in joined and touch(row, parent):
             joined.add(row)
     if len(joined) < len(names):
         neighbours = _find_neighbours(asset, motions, reach)

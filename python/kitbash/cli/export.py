@@ -46,6 +46,9 @@ def add_export_options(parser: argparse.ArgumentParser, default_out: str | None 
         "--ros-package", default="", metavar="NAME", help="make the folder a ROS package, with package:// paths"
     )
     group.add_argument("--glb-colliders", action="store_true", help="also put the colliders in model.glb, for Godot")
+    group.add_argument(
+        "--scene", action="store_true", help="also write each object of a room by itself, and a scene with free bodies"
+    )
 
 
 def export_options(args: argparse.Namespace, *sources: str) -> Export:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,6 +30,19 @@ def add_library_option(parser: argparse.ArgumentParser, holding: str) -> None:
     parser.add_argument(
         "--library", action="append", metavar="DIR", help=f"a folder of {holding}; may be repeated (default: kit:)"
     )
+
+
+def add_worker_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--workers", type=natural, metavar="N", help="processes to use (default: one for each core)")
+    parser.add_argument("--ray", metavar="ADDRESS", help="run on this Ray cluster (needs the 'ray' extra)")
+
+
+def print_some(lines: Sequence[str]) -> None:
+    """The first few of `lines`, on standard error."""
+    for line in lines[:MAX_WARNINGS]:
+        print(line, file=sys.stderr)
+    if lines[MAX_WARNINGS:]:
+        print(f"... and {len(lines) - MAX_WARNINGS} more", file=sys.stderr)
 
 
 def add_search_options(parser: argparse.ArgumentParser, pick: str | None = None) -> None:

@@ -6,7 +6,15 @@ import argparse
 import sys
 
 from kitbash.cli.export import add_export_options, export_options
-from kitbash.cli.searching import MAX_WARNINGS, UNMET, add_library_option, add_search_options, natural, search_options
+from kitbash.cli.searching import (
+    UNMET,
+    add_library_option,
+    add_search_options,
+    add_worker_options,
+    natural,
+    print_some,
+    search_options,
+)
 from kitbash.cli.tailoring import add_tailoring_options, tailoring_options
 
 HELP = "Make many different, checked objects with one asset's graph, from a library's parts."
@@ -29,8 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--keep", action="append", default=[], metavar="PART", help="a part not to vary; may be repeated"
     )
     add_tailoring_options(parser)
-    parser.add_argument("--workers", type=natural, metavar="N", help="processes to use (default: one for each core)")
-    parser.add_argument("--ray", metavar="ADDRESS", help="run on this Ray cluster (needs the 'ray' extra)")
+    add_worker_options(parser)
     add_search_options(parser)
     add_export_options(parser)
 
@@ -43,11 +50,8 @@ def run(args: argparse.Namespace) -> int:
     options |= {"export": export_options(args), **tailoring_options(args), **search_options(args)}
     made = vary(args.file, args.library or "kit:", args.count, args.out, **options)
     failed = [f"{one.name} FAILED: {' '.join(one.faults)}" for one in made.objects if one.faults]
-    for lines in ([f"warning: {warning}" for warning in made.warnings], failed):
-        for line in lines[:MAX_WARNINGS]:
-            print(line, file=sys.stderr)
-        if lines[MAX_WARNINGS:]:
-            print(f"... and {len(lines) - MAX_WARNINGS} more", file=sys.stderr)
+    print_some([f"warning: {warning}" for warning in made.warnings])
+    print_some(failed)
     total = len(made.objects)
     if total < made.wanted:
         remedy = "Add to it" + ", or vary the body too with --bodies" * (not args.bodies)

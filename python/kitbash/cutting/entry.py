@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Annotated, Literal, NamedTuple
 
@@ -100,6 +101,26 @@ class FrontEntry(Record):
             raise ValueError("to hollow the body behind a `node`, give all of `centre`, `facing` and `size`")
 
 
+class ObjectEntry(Record):
+    """One of the many objects of a file. It is read in its own frame and at its own size.
+
+    Args:
+        nodes: The nodes whose own triangles it has.
+        pieces: The connected pieces that it has besides. They count from 0, in the file's order.
+        loose: It is a free body in the scene.
+        fronts: Its moving parts. Their `pieces` count among its own, and their `body` is this object.
+    """
+
+    nodes: tuple[Text, ...] | None = None
+    pieces: tuple[Annotated[int, Meta(ge=0, lt=2**31)], ...] | None = None
+    loose: bool = False
+    fronts: dict[Text, FrontEntry] = msgspec.field(default_factory=dict)
+
+    def _check(self) -> None:
+        if not (self.nodes or self.pieces):
+            raise ValueError("give the object's `nodes` or its `pieces`")
+
+
 class ArticulateEntry(Record):
     """A static mesh that is made to open. Its parts are `body` and the fronts.
 
@@ -110,6 +131,7 @@ class ArticulateEntry(Record):
         height: In place of `units`: scale the whole file to this many metres.
         library: Where drawers' boxes come from.
         fronts: By name. What is not listed stays part of the body.
+        objects: By name, if the file holds many. The body is then what is left: the walls and floors.
     """
 
     source: Text = msgspec.field(name="from")
@@ -118,10 +140,15 @@ class ArticulateEntry(Record):
     height: Positive | None = None
     library: Annotated[tuple[Text, ...], Meta(min_length=1)] = ("kit:",)
     fronts: dict[Text, FrontEntry] = msgspec.field(default_factory=dict)
+    objects: dict[Text, ObjectEntry] | None = None
 
     def _check(self) -> None:
-        if BODY in self.fronts:
+        objects = self.objects or {}
+        names = Counter([*self.fronts, *objects, *(name for entry in objects.values() for name in entry.fronts)])
+        if BODY in names:
             raise ValueError(f"{BODY!r} is the name of what stays still: give the front another")
+        if repeated := [name for name, count in names.items() if count > 1]:
+            raise ValueError(f"two parts are called {repeated[0]!r}: give each object and each front a name of its own")
 
 
 @dataclass(frozen=True, eq=False)

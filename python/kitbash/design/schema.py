@@ -211,6 +211,7 @@ class Design(Record):
         prefix: Put this before every name in the outputs.
         ros_package: Make the output folder a ROS package of this name.
         glb_colliders: Also put the colliders in model.glb.
+        scene: Also write a folder for each object of a room, and their scene.
     """
 
     version: Literal[1] = 1
@@ -227,6 +228,7 @@ class Design(Record):
     prefix: Text | None = None
     ros_package: Text | None = None
     glb_colliders: bool = False
+    scene: bool = False
 
 
 def read_design(design: DesignSource) -> tuple[Design, Path, str]:

@@ -16,18 +16,23 @@ from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
+from kitbash.model.part import Part
 
 
 class StaticMesh:
-    """`surface` has the faces of all the `meshes`, in their order. `left_out` says what each other node is."""
+    """`surface` has the faces of all the `meshes`, in their order. `left_out` says what each other node is.
 
-    def __init__(self, asset: Asset) -> None:
+    `surroundings` is what stands near it, if it is one of a room's objects.
+    """
+
+    def __init__(self, asset: Asset, surroundings: Mesh | None = None) -> None:
         if moving := [name for name, part in asset.parts.items() if part.joint.freedoms]:
             raise KitbashError(
                 f"{asset.file}: has joints already ({', '.join(moving[:5])}). Give a static mesh; or add parts to this"
                 " one with `furnish` or `attach`."
             )
         self.asset = asset
+        self.surroundings = surroundings
         nodes = mesh_nodes(asset.nodes)
         self.left_out = stand_ins(nodes)
         self.nodes = [node for node in nodes if node.key not in self.left_out]
@@ -65,6 +70,20 @@ class StaticMesh:
         sides = [*WALLS, TOP, BOTTOM]
         outward = CUBE_ROTATIONS[sides, 2] @ self.surface.frame
         return sides[(outward @ facing).argmax()]
+
+    def asset_of(self, faces: Flags, name: str) -> Asset:
+        """The flagged `faces` as an asset of their own, with the nodes that they are in."""
+        ends = np.cumsum([len(mesh.faces) for mesh in self.meshes])
+        selections = iter(np.split(faces, ends[:-1]))
+        nodes = {}
+        for node in self.nodes:
+            pairs = zip(node.meshes, selections, strict=False)
+            if meshes := tuple(mesh.selected(flags) for mesh, flags in pairs if flags.any()):
+                nodes[node.key] = meshes
+        whole = [mesh for meshes in nodes.values() for mesh in meshes] or self.meshes_of(faces)
+        return Asset(
+            name, {name: Part(name, tuple(whole))}, file=self.asset.file, nodes=nodes if len(nodes) > 1 else {}
+        )
 
     def meshes_of(self, faces: Flags) -> list[Mesh]:
         """The flagged `faces` of the surface, with their materials."""

@@ -87,7 +87,7 @@ class Asset:
         """`name` and its descendants, parents first; if `rigidly`, only those that are fixed to it."""
         names = [name]
         for parent in names:  # the list grows as it is read
-            names += [child for child in self.children[parent] if not (rigidly and self.parts[child].joint.freedoms)]
+            names += [child for child in self.children[parent] if not rigidly or self.parts[child].is_fixture]
         return sorted(names, key=self.kinematics.rows.__getitem__)
 
     def moving_children(self, name: str) -> list[str]:
@@ -106,9 +106,17 @@ class Asset:
                 children[part.parent].append(name)
         return children
 
+    @cached_property
+    def objects(self) -> dict[str, str]:
+        """For each part, the part that heads its object. That is the root, unless the asset is a room."""
+        heads: dict[str, str] = {}
+        for name, part in self.parts.items():
+            heads[name] = name if part.is_object or part.parent is None else heads[part.parent]
+        return heads
+
     def rigid_top(self, name: str) -> str:
         """The topmost of the parts that are rigidly joined to `name`."""
-        while not self.parts[name].joint.freedoms and (parent := self.parts[name].parent) is not None:
+        while self.parts[name].is_fixture and (parent := self.parts[name].parent) is not None:
             name = parent
         return name
 

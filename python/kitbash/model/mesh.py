@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Literal
 
@@ -98,6 +98,10 @@ class Mesh:
     normals: Floats | None = None  # (n, 3), where the source gives them: of unit length, or zero where one is unusable
     tangents: Floats | None = None  # (n, 4), likewise: the direction of u, and glTF's sign of the direction of v
     node: PlacedNode | None = None  # where it stood in its file's node tree
+
+    def __getstate__(self) -> dict[str, object]:
+        """A worker is sent the mesh without what was worked out from it, such as its index in the core."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @staticmethod
     def merged(meshes: Sequence[Mesh]) -> Mesh:

@@ -58,6 +58,13 @@ class Part:
     friction: float | None = None  # the coefficient of sliding friction of its surface, where the source gives it
     frames: tuple[Frame, ...] = field(default=(), repr=False)
     pose: Floats | None = field(default=None, repr=False)  # its link's own frame, where the source has one
+    is_object: bool = False  # with all below it, it is one of many objects; its parent is the room
+    is_loose: bool = False  # such an object is a free body in a scene
+
+    @property
+    def is_fixture(self) -> bool:
+        """Whether it is rigidly a piece of its parent."""
+        return not (self.joint.freedoms or self.is_object)
 
     @staticmethod
     def merged(members: Sequence[Part]) -> Part:

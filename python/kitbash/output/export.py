@@ -9,7 +9,8 @@ from typing import Any
 from kitbash.errors import KitbashError, unknown_name
 
 COLLIDERS = ("pieces", "hull", "coacd")
-DESIGN_KEYS = ("keep_frames", "prefix", "ros_package", "glb_colliders")  # the options that a design may also set
+# The options that a design may also set.
+DESIGN_KEYS = ("keep_frames", "prefix", "ros_package", "glb_colliders", "scene")
 ROS_NAME = re.compile(r"[a-z][a-z0-9_]*")
 
 
@@ -29,6 +30,7 @@ class Export:
         ros_package: Make the folder a ROS package of this name, with `package://` paths in `model.urdf`.
         glb_colliders: Also put the colliders in `model.glb`, for Godot.
         keep_frames: Keep each link's frame in URDF and MJCF, and an MJCF source's actuators. It implies `keep_names`.
+        scene: Also write a folder for each object of a room, and a scene in which loose things are free bodies.
 
     Raises:
         KitbashError: `colliders` is none of those three, or `ros_package` is not a name that ROS accepts.
@@ -45,6 +47,7 @@ class Export:
     ros_package: str = ""
     glb_colliders: bool = False
     keep_frames: bool = False
+    scene: bool = False
 
     def __post_init__(self) -> None:
         if self.colliders not in COLLIDERS:

@@ -28,6 +28,7 @@ from kitbash.formats.yaml_values import yaml_text
 from kitbash.model.asset import Asset
 from kitbash.output.export import DESIGN_KEYS, Export, design_options
 from kitbash.output.resolved import check_sources, with_relative_paths
+from kitbash.output.room import SCENE_FILES, write_scene
 from kitbash.output.staging import is_replaceable, read_manifest, refuse_clashes, refuse_inputs, staged
 from kitbash.viewer.page import page
 from kitbash.viewer.scene import Scene
@@ -41,6 +42,8 @@ def check_output(out: str | os.PathLike[str], export: Export = Export(), sources
     options = {"model.usd": export.usd, "preview.png": export.png, "preview.gif": export.gif}
     if export.ros_package:
         names += [MANIFEST, BUILD_FILE]
+    if export.scene:
+        names += SCENE_FILES
     refuse_clashes(out, names + [name for name, wanted in options.items() if wanted])
     if export.usd:
         import_extra("pxr", "usd", "Writing USD")
@@ -124,6 +127,9 @@ def write_output(
             from kitbash.formats.writers.usd import write_usd
 
             links["usd"] = write_usd(folder / "model.usd", asset, dynamics, files, *options)
+        if export.scene:
+            written["scene"], notes = write_scene(folder, asset, export, write_output)
+            warnings += notes
         written["warnings"] = list(dict.fromkeys(warnings + name_warnings(asset, links, export.keep_names)))
         written["names"] = {kind: named.names() for kind, named in links.items()}
         colliders = dynamics.pieces if export.glb_colliders else None

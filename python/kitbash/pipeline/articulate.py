@@ -10,8 +10,11 @@ from kitbash.cutting.entry import BODY, FrontEntry
 from kitbash.features.static import StaticMesh
 from kitbash.model.verdict import Verdict
 from kitbash.pipeline.choice import choose
+from kitbash.pipeline.surroundings import faces_a_wall
 from kitbash.placement.occupant import Occupant
 from kitbash.roles import ROLES
+
+MOST_DOUBTS = 6  # that a message spells out
 
 
 class PartsFound(NamedTuple):
@@ -24,18 +27,23 @@ class PartsFound(NamedTuple):
 def read_parts(static: StaticMesh, keep_names: bool = False) -> PartsFound:
     """With `keep_names`, a part that is a node is named after it."""
     occupants = [occupant for role in ROLES for occupant in role.occupants(static)]
-    taken, passed_over = choose(static, occupants)
+    taken, passed_over = choose(static, [occupant for occupant in occupants if not faces_a_wall(static, occupant)])
     stems = [(keep_names and occupant.entry.node) or occupant.label for occupant in taken]
+    return PartsFound(dict(zip(number_names(stems), taken, strict=True)), passed_over)
+
+
+def number_names(stems: Sequence[str]) -> list[str]:
+    """A name for each stem: the stem itself if no other part has it, and else with a number."""
     totals = Counter([BODY, *stems])
     numbers: Counter[str] = Counter()
-    parts = {}
-    for occupant, stem in zip(taken, stems, strict=True):
+    names: dict[str, None] = {}
+    for stem in stems:
         name = stem
-        while name in parts or totals[name] > (name == stem):
+        while name in names or totals[name] > (name == stem):
             numbers[stem] += 1
             name = f"{stem}_{numbers[stem]}"
-        parts[name] = occupant
-    return PartsFound(parts, passed_over)
+        names[name] = None
+    return list(names)
 
 
 def listed(parts: Mapping[str, Occupant]) -> dict[str, FrontEntry]:
@@ -53,6 +61,8 @@ def verdict(parts: Mapping[str, Occupant], passed_over: Sequence[Occupant]) -> V
     """The check `fronts`. It passes if some parts were found, and nothing is in doubt."""
     doubts = [f"{name}: {part.doubt}." for name, part in parts.items() if part.doubt]
     doubts += [f"{_described(part)} may move too; it is left still." for part in passed_over]
+    if len(doubts) > MOST_DOUBTS:
+        doubts[MOST_DOUBTS - 1 :] = [f"The report has {len(doubts) - MOST_DOUBTS + 1} more doubts."]
     details = {
         "fronts": {
             name: {"confidence": round(part.confidence, 2), "doubt": part.doubt} for name, part in parts.items()
@@ -64,7 +74,8 @@ def verdict(parts: Mapping[str, Occupant], passed_over: Sequence[Occupant]) -> V
         remedy = "If it should open, check --up, or mark its parts in `kitbash edit`."
         return Verdict(False, "none", " ".join([lack, *doubts, remedy]), details)
     counts = Counter(part.label for part in parts.values())
-    tally = " and ".join(f"{count} {label}{'s' if count > 1 else ''}" for label, count in counts.items())
+    *others, last = (f"{count} {label}{'s' if count > 1 else ''}" for label, count in counts.items())
+    tally = f"{', '.join(others)} and {last}" if others else last
     if doubts:
         remedy = "Look at it, and correct it in `kitbash edit`."
         return Verdict(False, "doubtful", " ".join([f"Found {tally}.", *doubts, remedy]), details)

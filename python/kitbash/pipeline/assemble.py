@@ -20,6 +20,7 @@ from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.broad_phase import overlapping_pairs, padded
 from kitbash.model.joint import Joint
 from kitbash.model.part import Part
+from kitbash.pipeline.surroundings import ranges_among
 from kitbash.placement.role import Role
 from kitbash.roles import ROLES
 
@@ -37,7 +38,10 @@ def articulated(static: StaticMesh, entry: ArticulateEntry, drawers: Drawers) ->
     warnings += [f"The node {key} is {kind}, and is left out." for key, kind in static.left_out.items()]
     touching = _touching(_assemble(static, entry, parts, {}), entry)
     assembly = _assemble(static, entry, parts, touching)
-    if ranges := _proved_ranges(assembly, entry.fronts):
+    ranges = _proved_ranges(assembly, entry.fronts)
+    if static.surroundings:
+        ranges |= ranges_among(static.surroundings, trimmed(assembly, ranges).asset)
+    if ranges:
         for name, limits in ranges.items():
             warnings.append(f"{name} opens only to {parts[name].joint.describe(limits[:, 1])}, where it would collide.")
         parts = {name: placement.source.part for name, placement in trimmed(assembly, ranges).placements.items()}

@@ -13,12 +13,10 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from kitbash import _core
-from kitbash.batch.cluster import Cluster
 from kitbash.batch.jobs import JobRunner
 from kitbash.batch.ledger import LEDGER, Variation, open_ledger
 from kitbash.batch.notes import Notes
-from kitbash.batch.run import NOTES, RETRIES, WAITING, Pool, Run
+from kitbash.batch.run import NOTES, WAITING, Run, start_pool
 from kitbash.errors import KitbashError
 from kitbash.formats.load import load
 from kitbash.geometry.device import using
@@ -28,7 +26,6 @@ from kitbash.output.export import Export
 from kitbash.output.folder import check_output, write_output
 from kitbash.output.paths import absolute
 from kitbash.output.staging import refuse_clashes, refuse_inputs, staged
-from kitbash.processes import Processes
 from kitbash.report.result import Result
 from kitbash.variation.instantiate import Instances
 from kitbash.variation.manifest import MANIFEST, write_manifest, write_summary
@@ -96,20 +93,14 @@ def write_variations(
     maker = _Maker(absolute(os.fspath(file)), parts, seed, variety, export, device, folder, waiting / NOTES)
     runner = JobRunner(maker, waiting)
 
-    def start_pool() -> Pool:
-        if ray:
-            return Cluster(runner, ray, RETRIES)
-        size = min(workers or _core.thread_count(), count)
-        return Processes(runner, size, max(_core.thread_count() // size, 1), RETRIES)
-
     later_options: tuple[str, ...] = ("actuators", "keep_names", "prefix", "ros_package", "glb_colliders")
-    later_options += ("keep_frames", "min_size", "max_size", "handles", "layouts", "materials")
+    later_options += ("keep_frames", "scene", "min_size", "max_size", "handles", "layouts", "materials")
     unwritten = {key: None for key in later_options if not settings[key]}  # earlier versions had them off
     unwritten |= {key: None for key, value in UNTAILORED.items() if settings[key] == value}
     with open_ledger(folder, settings, by_full_path | unwritten, sources) as ledger:
         run = Run(folder, waiting, ledger)
         resumed = len(ledger.objects) - len(run.missing)
-        run.fill(count, start_pool)
+        run.fill(count, partial(start_pool, runner, count, workers, ray))
         objects = tuple(variation for variation in ledger.objects if variation not in run.missing)
         if not objects:
             raise KitbashError(

@@ -9,6 +9,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply, cross, unit
+from kitbash.viewer.cutaway import furniture_centre, into_room
 from kitbash.viewer.motion import Motion
 from kitbash.viewer.scene import Scene
 
@@ -42,6 +43,8 @@ class Camera(NamedTuple):
 
 def facing(motion: Motion) -> Floats:
     """The unit vector towards a viewer who sees the moving parts, and past the open doors into what they close."""
+    if (furniture := furniture_centre(motion.asset)) is not None:
+        return into_room(motion.asset, furniture)
     asset, votes, swing = motion.asset, np.zeros(len(SIDES)), np.zeros(3)
     outline = extent(motion, motion.closed[None], Scene())
     centre, half = (outline.min(0) + outline.max(0)) / 2, np.maximum(np.ptp(outline, axis=0) / 2, 1e-9)

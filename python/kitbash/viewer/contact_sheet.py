@@ -33,8 +33,8 @@ def write_thumbnail(asset: Asset, file: Path, like: Asset) -> None:
     sheet([thumbnail(asset, AJAR, SIDE, direction=facing(Motion(like)))]).save(file, quality=90)
 
 
-def write_sheets(folder: Path, objects: Path, title: str, cards: Sequence[Card]) -> None:
-    """Write in `folder` what belongs in `objects`, beside the cards' folders."""
+def write_sheets(folder: Path, objects: Path, title: str, cards: Sequence[Card], failures: Sequence[str] = ()) -> None:
+    """Write in `folder` what belongs in `objects`, beside the cards' folders. `failures` head the first page."""
     template = string.Template((WEB / "sheet.html").read_text("ascii"))
     starts = range(0, len(cards), PER_PAGE)
     names = [f"index-{number + 1}.html" if number else PAGE for number in range(len(starts))]
@@ -43,6 +43,8 @@ def write_sheets(folder: Path, objects: Path, title: str, cards: Sequence[Card])
         steps = {"Previous": number - 1, "Next": number + 1}
         links = [f'<a href="{names[to]}">{word}</a>' for word, to in steps.items() if 0 <= to < len(names)]
         figures = "\n".join(map(_figure, cards[start : start + PER_PAGE]))
+        if not number:
+            figures = "".join(f"<p><em>{escape(shorten_paths(failure))}</em></p>\n" for failure in failures) + figures
         text = template.substitute(title=escape(title), summary=summary, links=" ".join(links), figures=figures)
         (folder / names[number]).write_bytes(text.encode("ascii", "xmlcharrefreplace"))
     shown = cards[:PICTURED]
@@ -54,7 +56,9 @@ def write_sheets(folder: Path, objects: Path, title: str, cards: Sequence[Card])
 
 def _figure(card: Card) -> str:
     folder = escape(card.folder)
-    origins = "\n".join(f"{name}: {short_path(file)}:{part}" for name, (file, part) in card.sources.items())
+    origins = "\n".join(
+        f"{name}: {short_path(file)}:{part}".removesuffix(":") for name, (file, part) in card.sources.items()
+    )
     faults = "".join(f"<em>{escape(shorten_paths(fault))}</em>" for fault in card.faults)
     image = f'<img src="{folder}/{THUMBNAIL}" width="{SIDE}" height="{SIDE}" loading="lazy" alt="">'
     return f'<a id="{folder}" href="{folder}/index.html" title="{escape(origins)}">{image}<b>{folder}</b>{faults}</a>'

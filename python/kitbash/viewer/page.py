@@ -20,6 +20,7 @@ from kitbash.model.asset import Asset
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Material, Mesh
 from kitbash.viewer.camera import extent, facing
+from kitbash.viewer.cutaway import furniture_centre
 from kitbash.viewer.motion import Motion
 from kitbash.viewer.palette import SCENE, part_colors
 from kitbash.viewer.props import props
@@ -117,11 +118,13 @@ def _model(motion: Motion) -> dict[str, Any]:
     return {
         "glb": "",
         "diagonal": asset.diagonal,
+        "furniture": furniture_centre(asset),
         "parts": [
             {
                 "name": name,
                 "parent": -1 if part.parent is None else rows[part.parent],
                 "joint": part.joint.type,
+                "object": rows[asset.objects[name]],
                 "color": colors[name],
             }
             for name, part in asset.parts.items()

@@ -12,6 +12,7 @@ from kitbash.geometry.arrays import Floats, Ints
 from kitbash.model.asset import Asset
 from kitbash.progress import track
 from kitbash.viewer.camera import Camera, extent, facing
+from kitbash.viewer.cutaway import cut_away
 from kitbash.viewer.motion import Motion
 from kitbash.viewer.palette import BACKGROUND
 from kitbash.viewer.scene import Scene
@@ -41,7 +42,7 @@ def thumbnail(
     motion, scene = Motion(asset), scene or Scene()
     pose = np.asarray(openness, float) if np.ndim(openness) else motion.opened(openness)
     camera = Camera(facing(motion) if direction is None else direction, extent(motion, pose[None], scene))
-    return Stage(asset, scene, by_part).draw(pose, camera, size, size, DRAFT)
+    return Stage(cut_away(asset, camera.direction), scene, by_part).draw(pose, camera, size, size, DRAFT)
 
 
 def sheet(images: Sequence[Ints], captions: Sequence[str] = (), columns: int = 6) -> Image:
@@ -69,7 +70,7 @@ def png(asset: Asset, scene: Scene | None = None, by_part: bool = False, size: i
     camera, images, captions = _camera(motions, poses, scene), [], []
     still = not any(len(motion.closed) for motion in motions)
     for motion, ends, prefix in zip(motions, poses, ("before: ", "after: ") if scene.before else ("",), strict=True):
-        stage = Stage(motion.asset, scene, by_part)
+        stage = Stage(cut_away(motion.asset, camera.direction), scene, by_part)
         behind = camera._replace(direction=camera.direction * (-1, -1, 1))  # with nothing to open, show the back
         images += [
             stage.draw(ends[0], camera, size, size, STILL),
@@ -87,7 +88,8 @@ def gif(asset: Asset, scene: Scene | None = None, by_part: bool = False, size: i
     scene = scene or Scene()
     motions = _motions(asset, scene)
     poses = [motion.cycle(frames) for motion in motions]
-    camera, stages = _camera(motions, poses, scene), [Stage(motion.asset, scene, by_part) for motion in motions]
+    camera = _camera(motions, poses, scene)
+    stages = [Stage(cut_away(motion.asset, camera.direction), scene, by_part) for motion in motions]
     drawn: dict[bytes, Image] = {}  # the way back repeats the way there
     movie = []
     for frame in track(range(frames), "Drawing"):

@@ -115,8 +115,10 @@ def test_a_handle_that_the_source_s_shapes_leave_out_is_reported():
 
 
 def test_a_gripper_opens_a_built_cabinet_by_its_marks_and_only_by_gripping(tmp_path):
-    example = runpy.run_path(str(Path(__file__).parents[3] / "examples/open_by_handle.py"))
-    opened = example["main"](tmp_path)
-    assert opened == pytest.approx(dict.fromkeys(["door_1", "door_2", "drawer_1", "drawer_2"], 0.8), abs=0.05)
+    examples = Path(__file__).parents[3] / "examples"
+    example = runpy.run_path(str(examples / "open_by_handle.py"))
+    opened = example["main"](kitbash.build(examples / "cabinet.yaml").save(tmp_path) / "model.xml")
+    handles = [f"{part}_handle_0" for part in ("door_1", "door_2", "drawer_1", "drawer_2")]
+    assert opened == pytest.approx(dict.fromkeys(handles, 0.8), abs=0.05)
     model = example["with_gripper"](tmp_path / "model.xml")
     assert abs(example["open_by_handle"](model, "drawer_1_handle_0", grip=False)) < 0.01

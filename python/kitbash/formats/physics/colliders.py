@@ -14,7 +14,7 @@ from kitbash import _core
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.frames import dominant_frame
 from kitbash.geometry.native import call, packed
-from kitbash.geometry.transforms import affine, apply
+from kitbash.geometry.transforms import affine, apply, unit
 from kitbash.memo import ContentCache
 from kitbash.model.mesh import Mesh
 from kitbash.model.shape import Shape
@@ -32,6 +32,7 @@ HANDLE_CUTS = 16  # more for each handle, to keep the room for fingers free
 HOLLOW = 0.15  # of its diagonal: a source's collision mesh with no deeper hollow is meant as its hull
 THINNEST = 1e-4  # a source's collision shape that is thinner is a sheet
 GRAIN = 2.0**-26  # to which vertices are rounded: finer than a simulator's floats
+STRAIGHT = 1e-10  # the square of an angle, below which an edge does not bend at a vertex
 CACHED = 256  # decompositions, of some kB each
 
 _clouds = ContentCache[list[Floats]](CACHED)  # the vertices of each piece
@@ -188,7 +189,16 @@ def _run_jobs(jobs: Sequence[_Job]) -> list[_core.ConvexPieces]:
     def compute(arguments: Sequence[tuple[Any, ...]]) -> list[list[Floats]]:
         problems = [call(_core.Decomposition, *own) for own in arguments]
         found = call(_core.decompose, problems)
-        return [[cloud for cloud, _ in pieces.meshes()] for pieces in found]
+        return [[_corners(Mesh(*hull)) for hull in pieces.meshes()] for pieces in found]
 
     results = zip(jobs, _clouds.values([job.arguments for job in jobs], compute), strict=True)
     return [call(_core.ConvexPieces, [cloud * job.signs for cloud in clouds], job.grain) for job, clouds in results]
+
+
+def _corners(hull: Mesh) -> Floats:
+    """Its vertices, less those along an edge or in a face: with one of those, MuJoCo finds one contact for a face."""
+    normals = unit(hull.area_vectors)
+    spreads = np.zeros((len(hull.vertices), 3, 3))
+    np.add.at(spreads, hull.faces, (normals[:, :, None] * normals[:, None])[:, None])
+    corners = hull.vertices[np.linalg.eigvalsh(spreads)[:, 0] > STRAIGHT]
+    return corners if len(corners) >= 4 else hull.vertices

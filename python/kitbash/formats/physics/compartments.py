@@ -22,7 +22,9 @@ SHALLOW = 0.25  # of its opening's shorter side: a hollow with less depth is a r
 def find_compartments(asset: Asset, closed: Floats) -> list[Mark]:
     """Boxes that nothing enters in the pose `closed`, each with a floor, walls and a way in."""
     motions = dict(zip(asset.parts, asset.kinematics.motions(closed), strict=True))
-    names = [name for name, part in asset.parts.items() if part.parent is None or part.joint.freedoms]
+    names = [name for name, part in asset.parts.items() if part.parent is None or not part.is_fixture]
+    if any(part.is_object for part in asset.parts.values()) and not asset.parts[asset.root].is_object:
+        names.remove(asset.root)  # a room is no compartment
     surfaces = {name: asset.part(name).part.surface for name in names}
     bounds = np.array([_move_box(surfaces[name].bounds, motions[name]) for name in names])
     chains = chain_lengths(asset)

@@ -36,7 +36,8 @@ class Dynamics:
 
     def __init__(self, asset: Asset, colliders: str = "pieces", prefix: str = "") -> None:
         largest = max(part.surface.diagonal for part in asset.parts.values())
-        size = min(asset.diagonal, MAX_SIZE_RATIO * largest) or 1.0
+        in_room = [part.surface.diagonal for part in asset.parts.values() if part.is_object]
+        size = min(max(in_room, default=asset.diagonal), MAX_SIZE_RATIO * largest) or 1.0
         size = 2 ** (round(SIZE_STEPS * np.log2(size)) / SIZE_STEPS)
         closed, holders, parts = closed_pose(asset), _holders(asset), asset.parts.items()
         handles = find_handles(asset, closed)

@@ -29,7 +29,7 @@ CONVEX_SUFFIX = "-convcolonly"  # Godot's importer makes a static body with a co
 # The extras by which kitbash knows its own nodes, and all that it reads from a link's. A source's cannot stay.
 MARKERS = {"part", "coordinate", "loops", "mark", "collider", "frame"}
 LINK_EXTRAS = {"label", "hidden", "mass", "inertia", "friction", "frames", "slides", "axis", "limits", "continuous"}
-LINK_EXTRAS |= {"physics", "start", "joint", "follows"}
+LINK_EXTRAS |= {"physics", "start", "joint", "follows", "loose"}
 
 
 def glb_bytes(
@@ -153,6 +153,7 @@ def _part_extras(part: Part, node: GlbNode) -> dict[str, Any]:
         for frame in part.frames
     ]
     given = {"label": part.label, "hidden": part.hidden, "inertia": spread(part.inertia), "frames": frames}
+    given["loose"] = part.is_loose
     numbers = {"mass": part.mass, "friction": part.friction}
     return {key: value for key, value in given.items() if value} | {k: v for k, v in numbers.items() if v is not None}
 

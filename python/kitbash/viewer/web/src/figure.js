@@ -10,8 +10,10 @@ import {
   MeshLambertMaterial,
   MeshStandardMaterial,
   SRGBColorSpace,
+  Vector3,
 } from "three";
 import { GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
+import { cutAway } from "./cutaway.js";
 import { bytes } from "./dom.js";
 import { Mechanism } from "./mechanism.js";
 
@@ -32,7 +34,9 @@ const sides = (material) => [
 export class Figure extends Group {
   static async load(model) {
     const { scene } = await new GLTFLoader().parseAsync(bytes(model.glb), "");
-    return new Figure(new Mechanism(model), scene);
+    const figure = new Figure(new Mechanism(model), scene);
+    if (model.furniture) for (const wall of figure.parts[0].children) cutAway(wall, new Vector3(...model.furniture));
+    return figure;
   }
 
   constructor(mechanism, gltf) {

@@ -1,5 +1,5 @@
 // A slider for each coordinate. Those of coupled and passive joints only show their value.
-import { css, el, swatch } from "./dom.js";
+import { counted, css, el, swatch } from "./dom.js";
 
 const SLOP = 8; // pixels sideways, after which a finger is dragging the thumb and not scrolling the panel
 
@@ -26,7 +26,7 @@ export function listenToSlider(input, onMove) {
 export function sliders(mechanism, onMove) {
   const { coordinates, parts, columnsOf, couplings } = mechanism;
   const rows = coordinates.map(({ part, slides, limits, driven }, column) => {
-    const { name, color } = parts[part];
+    const { name, color, object } = parts[part];
     const leader = couplings.find(({ follower }) => follower === column)?.leader;
     const notes = [
       columnsOf[part].length > 1 && `${slides ? "slide" : "turn"} ${columnsOf[part].indexOf(column) + 1}`,
@@ -45,7 +45,7 @@ export function sliders(mechanism, onMove) {
     const output = el("output");
     const title = el("span", { class: "name" }, name, " ", el("span", { class: "soft" }, notes.join(", ")));
     const element = el("label", { class: "entry" }, el("span", { class: "row" }, swatch(color), title, output), input);
-    return { element, input, output, slides, driven };
+    return { element, input, output, slides, driven, object };
   });
 
   function update(pose) {
@@ -59,8 +59,15 @@ export function sliders(mechanism, onMove) {
       input.setAttribute("aria-valuetext", output.value);
     });
   }
-  const elements = [true, false].flatMap((driven) =>
-    rows.filter((row) => row.driven === driven).map((row) => row.element),
-  );
-  return { elements, update };
+  return { elements: listByObject(rows, parts), update };
+}
+
+/** The rows' elements, the driven ones first. In a room, each object's are folded under its name. */
+function listByObject(rows, parts) {
+  const drivenFirst = (some) => some.toSorted((a, b) => b.driven - a.driven).map((row) => row.element);
+  if (parts.every((part) => part.object === 0)) return drivenFirst(rows);
+  return [...Map.groupBy(rows, (row) => row.object)].map(([object, own]) => {
+    const title = el("summary", {}, parts[object].name, " ", el("span", { class: "soft" }, counted(own.length, "joint")));
+    return el("details", { class: "entry object" }, title, drivenFirst(own));
+  });
 }
