@@ -8,6 +8,6 @@ python3 -m venv build/gpu
 build/gpu/bin/pip install --quiet -Ccmake.version='>=3.25.2' -Ccmake.define.KITBASH_CUDA="${1:-ON}" \
   . hypothesis pytest warp-lang
 build/gpu/bin/kitbash --version
-build/gpu/bin/pytest -q -k "cuda or device" tests/geometry/test_{device,lie,mesh_index,native}.py \
+build/gpu/bin/python -m pytest -q -k "cuda or device" tests/geometry/test_{device,lie,mesh_index,native}.py \
   tests/placement/test_{on_device,solver}.py
 build/gpu/bin/python bench/gpu.py

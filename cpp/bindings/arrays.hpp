@@ -8,6 +8,7 @@
 #include <span>
 #include <stdexcept>
 
+#include "geometry/pages.hpp"
 #include "parallel/pool.hpp"
 
 namespace kitbash::bindings {
@@ -41,8 +42,8 @@ template <class T>
 Out<T> make_array(std::initializer_list<std::size_t> shape) {
   std::size_t size = 1;
   for (const std::size_t length : shape) size *= length;
-  T* data = new T[size];
-  return Out<T>(data, shape, nb::capsule(data, [](void* owned) noexcept { delete[] static_cast<T*>(owned); }));
+  T* data = allocate_pages<T>(std::max<std::size_t>(size, 1)).release();
+  return Out<T>(data, shape, nb::capsule(data, [](void* owned) noexcept { Free{}(owned); }));
 }
 
 template <class Row, class T>

@@ -1,5 +1,5 @@
 // Uninitialised arrays that ask for huge pages once they are large. A search of a large tree otherwise misses the TLB
-// at nearly every leaf.
+// at nearly every leaf, and filling a large result costs less than its page faults.
 #pragma once
 
 #include <sys/mman.h>
@@ -7,6 +7,8 @@
 #include <cstdlib>
 #include <memory>
 #include <new>
+
+#include "parallel/pool.hpp"
 
 namespace kitbash {
 
@@ -27,7 +29,10 @@ Pages<T> allocate_pages(std::size_t count) {
 #if defined(MADV_HUGEPAGE)
   if (alignment == kHugePage) madvise(memory, bytes, MADV_HUGEPAGE);  // advice: a refusal costs only speed
 #endif
-  return Pages<T>(static_cast<T*>(memory));
+  Pages<T> pages(static_cast<T*>(memory));
+  // Threads that fill neighbouring rows would all wait for the kernel to clear the same page.
+  parallel_for(bytes / kHugePage, [&](std::size_t page) { static_cast<char*>(memory)[page * kHugePage] = 0; });
+  return pages;
 }
 
 }  // namespace kitbash

@@ -12,15 +12,14 @@ namespace {
 
 constexpr std::size_t kQueriesPerTask = 256;  // some tens of microseconds
 
-Vec3d checked(Vec3d point, const char* name, std::size_t row) {
-  if (magnitude(point.x) + magnitude(point.y) + magnitude(point.z) < kLargestCoordinate) return point;
+}  // namespace
+
+void refuse_point(const char* name, std::size_t row) {
   throw std::invalid_argument("Row " + std::to_string(row) + " of " + name + " is not finite, or is beyond 1e150.");
 }
 
-}  // namespace
-
 void check_points(std::span<const Vec3d> points, const char* name) {
-  for (std::size_t i = 0; i < points.size(); ++i) checked(points[i], name, i);
+  for (std::size_t i = 0; i < points.size(); ++i) checked_point(points[i], name, i);
 }
 
 void closest_points(const Bvh& bvh, std::span<const Vec3d> points, Vec3d* closest, double* distances,
@@ -31,7 +30,7 @@ void closest_points(const Bvh& bvh, std::span<const Vec3d> points, Vec3d* closes
     std::int32_t slots[kQueriesPerTask];
     const int count = static_cast<int>(end - begin);
     for (int i = 0; i < count; ++i) {
-      local[i] = tree.to_query(checked(points[begin + i], "points", begin + i));
+      local[i] = tree.to_query(checked_point(points[begin + i], "points", begin + i));
       slots[i] = kNoSlot;
     }
     KITBASH_DISPATCH(find_nearest)(tree, local, count, slots);
@@ -64,7 +63,8 @@ void cast_rays(const Bvh& bvh, std::span<const Vec3d> origins, const Vec3d* dire
                std::int64_t* faces) {
   parallel_for(origins.size(), kQueriesPerTask, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
-      const RayHit hit = cast_ray(bvh, checked(origins[i], "origins", i), checked(directions[i], "directions", i));
+      const RayHit hit =
+          cast_ray(bvh, checked_point(origins[i], "origins", i), checked_point(directions[i], "directions", i));
       distances[i] = hit.distance, faces[i] = hit.face;
     }
   });
@@ -73,7 +73,7 @@ void cast_rays(const Bvh& bvh, std::span<const Vec3d> origins, const Vec3d* dire
 void cross_segments(const Bvh& bvh, std::span<const Vec3d> starts, const Vec3d* ends, bool* crossed) {
   parallel_for(starts.size(), kQueriesPerTask, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
-      const Vec3d along = checked(ends[i], "ends", i) - checked(starts[i], "starts", i);
+      const Vec3d along = checked_point(ends[i], "ends", i) - checked_point(starts[i], "starts", i);
       crossed[i] = cast_ray(bvh, starts[i], along, norm(along), true).face >= 0;
     }
   });

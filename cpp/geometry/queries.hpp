@@ -8,7 +8,14 @@
 
 namespace kitbash {
 
-// `name` is for the message.
+[[noreturn]] void refuse_point(const char* name, std::size_t row);
+
+// `name` and `row` are for the message.
+inline Vec3d checked_point(Vec3d point, const char* name, std::size_t row) {
+  if (!(magnitude(point.x) + magnitude(point.y) + magnitude(point.z) < kLargestCoordinate)) refuse_point(name, row);
+  return point;
+}
+
 void check_points(std::span<const Vec3d> points, const char* name);
 
 void closest_points(const Bvh& bvh, std::span<const Vec3d> points, Vec3d* closest, double* distances,

@@ -16,7 +16,7 @@ constexpr float kEmpty = std::numeric_limits<float>::infinity();
 constexpr double kEdgeSteps = 2;    // samples of an edge in each cell that it crosses
 constexpr int kNarrowestBand = 32;  // cells; fewer are not worth a thread
 constexpr std::size_t kPointsPerTask = 16384;
-constexpr double kLargestCoordinate = 1e12;  // cells or heights; beyond this, products of coordinates lose all meaning
+constexpr double kLargestCell = 1e12;  // cells or heights; beyond this, products of coordinates lose all meaning
 
 struct Point {
   double x, y, z;
@@ -72,7 +72,7 @@ class Canvas {
 
   void interior(const std::array<Point, 3>& corners, double left, double right) {
     for (int x = std::max(first_centre(left), first_), end = std::min(first_centre(right), last_); x < end; ++x) {
-      Point low{0, kLargestCoordinate, 0}, high{0, -kLargestCoordinate, 0};
+      Point low{0, kLargestCell, 0}, high{0, -kLargestCell, 0};
       for (int i = 0; i < 3; ++i) {
         const Point &a = corners[i], &b = corners[(i + 1) % 3];
         if ((a.x <= x + 0.5) == (b.x <= x + 0.5)) continue;
@@ -106,7 +106,7 @@ class Canvas {
 Point project(const double* view, const double* v) {
   const auto row = [&](const double* r) { return r[0] * v[0] + r[1] * v[1] + r[2] * v[2] + r[3]; };
   const Point p{row(view), row(view + 4), row(view + 8)};
-  if (!(std::abs(p.x) + std::abs(p.y) + std::abs(p.z) < kLargestCoordinate)) {
+  if (!(std::abs(p.x) + std::abs(p.y) + std::abs(p.z) < kLargestCell)) {
     throw std::invalid_argument("a vertex or a view is not finite");
   }
   return p;
@@ -222,8 +222,8 @@ void draw_height_map(std::span<const double> vertices, std::span<const std::int3
 
 void standoffs(HeightMap body, HeightMap part, std::span<const double> corners, std::span<const double> gains,
                std::span<double> heights) {
-  if (!std::ranges::all_of(corners, [](double value) { return std::abs(value) < kLargestCoordinate; }) ||
-      !std::ranges::all_of(gains, [](double value) { return value > 0 && value < kLargestCoordinate; })) {
+  if (!std::ranges::all_of(corners, [](double value) { return std::abs(value) < kLargestCell; }) ||
+      !std::ranges::all_of(gains, [](double value) { return value > 0 && value < kLargestCell; })) {
     throw std::invalid_argument("corners must be finite, and gains positive");
   }
   const Tiles peaks(body, -kEmpty, [](float a, float b) { return std::max(a, b); });

@@ -93,38 +93,33 @@ const char* cudaGetErrorString(cudaError_t status) {
   return kTexts[status];
 }
 
-cudaError_t cudaMemGetInfo(std::size_t* available, std::size_t* installed) {
+cudaError_t cudaStreamSynchronize(cudaStream_t) { return fails_now() ? cudaErrorLaunchFailure : cudaSuccess; }
+
+cudaError_t cudaMallocFromPoolAsync(void** address, std::size_t bytes, cudaMemPool_t, cudaStream_t) {
   if (fails_now()) return cudaErrorLaunchFailure;
   const std::lock_guard lock(mutex);
-  *available = *installed = setting("KITBASH_SHIM_BYTES", std::size_t{1} << 30);
-  for (const auto& [address, bytes] : allocations) *available -= std::min(*available, bytes);
-  return cudaSuccess;
-}
-
-cudaError_t cudaMalloc(void** address, std::size_t bytes) {
-  std::size_t available = 0, installed = 0;
-  if (const cudaError_t status = cudaMemGetInfo(&available, &installed)) return status;
-  if (bytes > available) return cudaErrorMemoryAllocation;
+  std::size_t used = bytes;
+  for (const auto& allocation : allocations) used += allocation.second;
+  if (used > setting("KITBASH_SHIM_BYTES", std::size_t{1} << 30)) return cudaErrorMemoryAllocation;
   *address = std::memset(operator new(bytes, kAlignment), 0xfe, bytes);  // spoils whatever reads it unwritten
-  const std::lock_guard lock(mutex);
   allocations[*address] = bytes;
   return cudaSuccess;
 }
 
-cudaError_t cudaFree(void* address) {
+cudaError_t cudaFreeAsync(void* address, cudaStream_t) {
   const std::lock_guard lock(mutex);
   if (!allocations.erase(address)) return cudaErrorInvalidValue;
   operator delete(address, kAlignment);
   return cudaSuccess;
 }
 
-cudaError_t cudaMemcpy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind) {
+cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind, cudaStream_t) {
   const cudaError_t status = check_range(kind == cudaMemcpyHostToDevice ? to : from, bytes);
   if (status == cudaSuccess) std::memcpy(to, from, bytes);
   return status;
 }
 
-cudaError_t cudaMemset(void* address, int byte, std::size_t bytes) {
+cudaError_t cudaMemsetAsync(void* address, int byte, std::size_t bytes, cudaStream_t) {
   const cudaError_t status = check_range(address, bytes);
   if (status == cudaSuccess) std::memset(address, byte, bytes);
   return status;

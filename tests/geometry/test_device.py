@@ -1,4 +1,3 @@
-import gc
 import os
 
 import numpy as np
@@ -54,13 +53,24 @@ def test_the_device_agrees_with_the_cpu():
         np.testing.assert_allclose(on_device, on_cpu, atol=1e-4)
 
 
+@needs_cuda
+def test_the_device_answers_a_call_of_several_batches():
+    batch = 2**9 if "KITBASH_SHIM_BYTES" in os.environ else 2**18
+    rng = np.random.default_rng(0)
+    vertices, faces, field = scenes.drawer(rng)
+    points = rng.normal(size=(3 * batch + 1, 3))
+    on_device, on_cpu = (MeshIndex(vertices, faces, device=where) for where in ("cuda", "cpu"))
+    np.testing.assert_allclose(on_device.closest(points).distances, on_cpu.closest(points).distances, atol=1e-6)
+    starts = scenes.nudged(rng, np.eye(4), 2 * batch // len(field.points) + 3)
+    energies = [solve(field, index, starts, iterations=0).energies for index in (on_device, on_cpu)]
+    np.testing.assert_allclose(*energies, atol=2e-3)
+    points[-1] = np.nan
+    with pytest.raises(KitbashError, match=f"Row {3 * batch} of points is not finite"):
+        on_device.closest(points)
+
+
 @needs_shim
-def test_a_batch_too_large_for_the_device_is_split(monkeypatch):
-    whole = all_kernels("cuda")
-    gc.collect()
-    monkeypatch.setenv("KITBASH_SHIM_BYTES", "30000")
-    for split, expected in zip(all_kernels("cuda"), whole, strict=True):
-        np.testing.assert_array_equal(split, expected)
+def test_a_device_that_is_out_of_memory_says_so(monkeypatch):
     monkeypatch.setenv("KITBASH_SHIM_BYTES", "1000")
     with pytest.raises(KitbashError, match="out of memory"):
         all_kernels("cuda")
@@ -93,7 +103,7 @@ def test_auto_goes_on_without_a_device_that_fails(monkeypatch):
     monkeypatch.setattr(device, "why_no_cuda", lambda: "")
     monkeypatch.setattr(device, "_failures", [])
     with pytest.warns(RuntimeWarning, match="CPU is used from here on: out of memory"):
-        assert device.routed(compute, 10**6) == device.routed(compute, 10**6) == "done"
+        assert device.routed(compute, 10**12) == device.routed(compute, 10**12) == "done"
     assert asked == [True, False, False]
     with pytest.raises(_core.CudaError):
         device.routed(compute, 1, "cuda")
@@ -104,5 +114,5 @@ def test_a_gpu_that_cannot_be_used_is_named_once(monkeypatch, caplog, tmp_path, 
     monkeypatch.setattr(device, "why_no_cuda", lambda: "this GPU cannot load the kernels")
     monkeypatch.setattr(device, "_failures", [])
     monkeypatch.setattr(device, "NVIDIA_DRIVER", tmp_path if has_gpu else tmp_path / "absent")
-    assert not device.on_cuda(10**6) and not device.on_cuda(10**6)
+    assert not device.on_cuda(10**12) and not device.on_cuda(10**12)
     assert caplog.text.count("The GPU is not used: this GPU cannot load the kernels") == has_gpu

@@ -15,8 +15,8 @@ from kitbash import _core
 from kitbash.errors import KitbashError, unknown_name
 
 DEVICES = ("auto", "cpu", "cuda")
-# In one call. A stage of the search makes 75,000 to 460,000, and a step of the sampler 40,000 for each part.
-LEAST_QUERIES = 2**15
+# In one call, for each of the CPU's threads: about as many as the CPU answers while a GPU starts. See bench/gpu.py.
+LEAST_QUERIES = 2**21
 NVIDIA_DRIVER = Path("/dev/nvidiactl")  # exists on Linux where there is a GPU with a driver
 
 Result = TypeVar("Result")
@@ -49,7 +49,7 @@ def on_cuda(queries: int, device: str = "auto") -> bool:
     device = _resolve(device)
     if device != "auto":
         return device == "cuda"
-    if queries < LEAST_QUERIES or _failures:
+    if queries < LEAST_QUERIES * _core.thread_count() or _failures:
         return False
     reason = why_no_cuda()
     if reason and NVIDIA_DRIVER.exists():
