@@ -251,3 +251,13 @@ def test_wheels_find_square_wells():
     assert result.ok
     assert_allclose(np.abs(wheels.mean(1)[:, 0]), 0.6, atol=0.04)
     assert_allclose(np.ptp(wheels, axis=1)[:, 2], 0.45, atol=0.06)
+
+
+def test_vary_gives_a_robot_other_bodies_and_keeps_its_legs(tmp_path):
+    made = kitbash.vary(DOG, ["kit:boat", "kit:torso", "kit:chest"], 2, tmp_path, bodies=True, workers=1)
+    source = mujoco.MjModel.from_xml_path(str(DOG))
+    assert made.ok and not made.warnings and len({each.sources["trunk"][0] for each in made.objects}) == 2
+    for each in made.objects:
+        built = mujoco.MjModel.from_xml_path(str(tmp_path / each.name / "model.xml"))
+        assert_allclose(built.actuator_gainprm, source.actuator_gainprm, rtol=1e-6)
+        assert_allclose(built.body_mass.sum(), source.body_mass.sum(), rtol=1e-6)

@@ -27,6 +27,7 @@ from kitbash.output.folder import check_output, write_output
 from kitbash.output.paths import absolute
 from kitbash.output.staging import refuse_clashes, refuse_inputs, staged
 from kitbash.report.result import Result
+from kitbash.variation.family import Family, is_family
 from kitbash.variation.instantiate import Instances
 from kitbash.variation.manifest import MANIFEST, write_manifest, write_summary
 from kitbash.variation.variety import Variety
@@ -84,7 +85,7 @@ def write_variations(
     refuse_inputs(folder, sources | asset.files)  # the sheet replaces an earlier output in `out` itself
     own_objects = {source for source in sources if source.startswith(f"{folder}{os.sep}")}
     parts = parts.without(own_objects)
-    notes = Instances(asset, parts, seed, variety).warnings  # it raises here what it would in every worker
+    notes = _series(asset, parts, seed, variety).warnings  # it raises here what it would in every worker
 
     settings = {**_fingerprints(asset, parts, os.path.basename), "seed": seed, **asdict(variety), **asdict(export)}
     settings["materials"] = [Path(material).name for material in variety.materials]
@@ -109,7 +110,7 @@ def write_variations(
         with staged(folder) as sheets:
             write_sheets(sheets, folder, asset.name, [Card(each.name, each.sources, each.faults) for each in objects])
             write_manifest(sheets / MANIFEST, folder, objects, places)
-    notes += _describe_makeshifts(objects, asset, parts, variety)
+    notes += [] if is_family(asset, variety) else _describe_makeshifts(objects, asset, parts, variety)
     notes += [f"{len(jobs)} of the jobs failed, first job {jobs[0]}: {text}" for text, jobs in run.failures.items()]
     return Variations(Path(out), count, objects, resumed, (*asset.warnings, *parts.warnings, *notes))
 
@@ -168,8 +169,16 @@ class _Maker:
         return load(self.file)
 
     @cached_property
-    def _instances(self) -> Instances:
-        return Instances(self._asset, self.library, self.seed, self.variety, Notes(self.notes))
+    def _instances(self) -> Instances | Family:
+        return _series(self._asset, self.library, self.seed, self.variety, Notes(self.notes))
+
+
+def _series(
+    asset: Asset, library: Library, seed: int, variety: Variety, notes: Notes | None = None
+) -> Instances | Family:
+    return (
+        Family(asset, library, seed) if is_family(asset, variety) else Instances(asset, library, seed, variety, notes)
+    )
 
 
 def _fingerprints(asset: Asset, library: Library, name: Callable[[str], str]) -> dict[str, Any]:
