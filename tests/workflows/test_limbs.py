@@ -261,3 +261,33 @@ def test_vary_gives_a_robot_other_bodies_and_keeps_its_legs(tmp_path):
         built = mujoco.MjModel.from_xml_path(str(tmp_path / each.name / "model.xml"))
         assert_allclose(built.actuator_gainprm, source.actuator_gainprm, rtol=1e-6)
         assert_allclose(built.body_mass.sum(), source.body_mass.sum(), rtol=1e-6)
+
+
+def test_hips_find_the_flanges_of_another_robot_s_trunk():
+    trunk = kitbash.load(ROBOTS / "a1/a1.urdf").part()  # its rear hips are behind it
+    result = kitbash.furnish(trunk, like=DOG)
+    assert_allclose(np.abs(hips(result)), [(0.183, 0.047, 0)] * 4, atol=0.045)
+
+
+def test_a_lopsided_body_is_ballasted_over_its_feet():
+    meshes = (box((1, 0.4, 0.2)), box((0.3, 0.2, 0.4)).transformed(affine(np.eye(3), (0.3, 0.1, 0.3))))
+    result = kitbash.furnish(kitbash.Asset("shed", {"shed": Part("shed", meshes)}), like=DOG)
+    centre = result.asset.parts["trunk"].inertia.centre
+    assert result.ok
+    assert_allclose(centre[:2], hips(result).mean(0)[:2], atol=0.03)
+
+
+def test_a_load_that_hangs_below_the_feet_drags():
+    design = legs_design(scale=1)
+    pole = np.diag([0.2, 0.2, 2.0, 1])
+    pole[2, 3] = -3
+    design["parts"]["pole"] = {"from": "kit:lamp_stand", "parent": "body", "transform": pole.tolist()}
+    design["parts"]["pole"]["joint"] = [{"type": "revolute", "axis": [0, 0, 1], "limits": [0, 1]}]
+    assert verdicts(kitbash.build(design))["stance"] == "drags"
+
+
+def test_an_arm_keeps_its_coupled_fingers_through_its_design(tmp_path):
+    result = kitbash.furnish("kit:chest:body", like=ROBOTS / "franka_panda/panda.urdf")
+    rebuilt = kitbash.build(result.save(tmp_path) / "design.yaml")
+    assert result.ok and len(result.asset.couplings) == 1
+    assert verdicts(rebuilt) == verdicts(result) and rebuilt.asset.couplings == result.asset.couplings

@@ -9,6 +9,7 @@ import numpy as np
 from kitbash.checks.clearance import STEPS, distances
 from kitbash.checks.encounter import Body, encounter
 from kitbash.checks.rooted import CONTACT
+from kitbash.checks.working import is_knuckle
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import cross, scale_of
 from kitbash.memo import memoized
@@ -38,6 +39,7 @@ def attached(assembly: Assembly) -> Verdict:
     asset = assembly.asset
     reach = CONTACT * asset.diagonal
     moving = [name for name, part in asset.parts.items() if part.parent and part.joint.freedoms]
+    moving = [name for name in moving if not is_knuckle(assembly.placements[name])]
     drifts = {
         name: drift for name in moving if (drift := _find_drift(assembly, name, asset.part(name).exemplar, reach))
     }

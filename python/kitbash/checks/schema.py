@@ -72,8 +72,7 @@ def schema(asset: Asset, assembly: Assembly, source: Asset) -> Verdict:
     notes = {difference: parts for difference, parts in notes.items() if parts}
     scales = [float(scale_of(transform)) for transform in transforms.values()] or [1.0]
     size = f"{min(scales):.3g}" + f" to {max(scales):.3g}" * (max(scales) > SAME_SIZE * min(scales))
-    count = sum(len(source.parts[name].joint.freedoms) for name in moving)
-    opening = f"It differs from {source.name}." if faults else f"It has the {count} joints of {source.name}"
+    opening = f"It differs from {source.name}." if faults else f"It has every joint of {source.name}"
     sentences = [opening if faults else f"{opening}, at {size} times the size."]
     sentences += [f"{difference.capitalize()}: {listed(parts)}." for difference, parts in (faults | notes).items()]
     details = {"differences": faults, "notes": notes, "scales": [min(scales), max(scales)]}

@@ -29,7 +29,9 @@ ROLL_PERIOD = 12.0  # of a wheel's turn, in the times that it takes to fall thro
 MOST_TILT = np.radians(30)
 HARD_CONTACT = (0.99, 0.99, 0.001, 0.5, 2)  # under MuJoCo's default, a light foot sinks as deep as it is lifted
 LEAST_TIPPING = np.radians(6)  # a ramp, or a push with a tenth of its weight
-LEAST_PROGRESS = 0.5  # of what the strides or the wheels' turns add up to
+LEAST_PROGRESS = 0.55  # of what the strides or the wheels' turns add up to
+AS_GOOD = 0.75  # or of what the source achieves, if that is over SOME_PROGRESS
+SOME_PROGRESS = 0.3
 MOST_DRIFT = np.radians(30)  # from the heading
 
 
@@ -56,16 +58,17 @@ def stance(asset: Asset, rigs: list[Rig]) -> Verdict:
     if journey.tilt > MOST_TILT:
         return Verdict(False, "falls", f"It falls over under {motion}. {remedy}", details)
     if journey.drags:
-        return Verdict(False, "drags", f"Its body comes down on the floor under {motion}. {remedy}", details)
+        return Verdict(False, "drags", f"What it carries comes down on the floor under {motion}. {remedy}", details)
     if journey.tipping < LEAST_TIPPING:
         message = f"A tilt of {np.degrees(journey.tipping):.0f} degrees would fell it. {remedy}"
         return Verdict(False, "falls", message, details)
     message = f"Under {motion} it stays upright, and goes {journey.progress:.0%} of the way"
-    usual = 1.0
+    wanted = LEAST_PROGRESS
     if journey.progress < LEAST_PROGRESS:  # perhaps the plain gait does not suit these legs on any body
         usual = _progress_of_source(rig.mechanism)
         message += f", where its source goes {usual:.0%}"
-    if journey.progress < LEAST_PROGRESS * max(usual, LEAST_PROGRESS) or journey.drift > MOST_DRIFT:
+        wanted = min(wanted, AS_GOOD * max(usual, SOME_PROGRESS))
+    if journey.progress < wanted or journey.drift > MOST_DRIFT:
         return Verdict(False, "stalls", f"{message}, {np.degrees(journey.drift):.0f} degrees off. {remedy}", details)
     return Verdict(True, "walks" if rig.walks else "drives", f"{message}.", details)
 
@@ -103,7 +106,7 @@ def _simulate(asset: Asset, rigs: list[Rig]) -> Journey:
     feet = (data.geom_xpos[1:] - start) @ np.array([rig.forward, cross(UP, rig.forward)]).T
     tipping = float(np.arctan2(min(*feet.max(0), *-feet.min(0)), start[2] - model.geom_pos[0, 2]))
     drags = False
-    body = asset.parts[asset.root].surface.vertices
+    body = _carried_points(asset, rig, stand)
     for step in range((PERIODS + 1) * STEPS):
         phase, share = divmod(step / STEPS * len(targets), 1)
         before = targets[int(phase) % len(targets)]
@@ -122,6 +125,13 @@ def _simulate(asset: Asset, rigs: list[Rig]) -> Journey:
     wanted = (PERIODS + 0.5) * rig.length * (STRIDE / DUTY if rig.walks else np.pi)
     ahead = float(gone @ rig.forward[:2])
     return Journey(tilt, tipping, drags, ahead / wanted, float(np.arccos(np.clip(ahead / np.linalg.norm(gone), -1, 1))))
+
+
+def _carried_points(asset: Asset, rig: Rig, stand: Floats) -> Floats:
+    """The vertices (n, 3) of all that is not a leg or a wheel, as it stands."""
+    supports = {name for limb in rig.supports for name in asset.below(rig.names[limb.top])}
+    posed = zip(asset.parts.items(), asset.kinematics.motions(stand), strict=True)
+    return np.vstack([apply(motion, part.surface.vertices) for (name, part), motion in posed if name not in supports])
 
 
 def _make_model(asset: Asset, rig: Rig, stand: Floats, spinning: Flags, period: float) -> Any:

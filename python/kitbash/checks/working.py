@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from kitbash.checks.pair import Obstacle, Pair
-from kitbash.model.assembly import Assembly
+from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.constraints import Coordinate, Range
 
 WITHIN_LIMB = "they are links of one limb, which is as in its source"
@@ -27,6 +27,13 @@ def working_ranges(assembly: Assembly) -> dict[Coordinate, Range]:
 
 def has_limb(pair: Pair) -> bool:
     return any(pair.assembly.placements[name].mechanism for name in _parts(pair))
+
+
+def is_knuckle(placement: Placement) -> bool:
+    """Whether the part only holds a wheel. In an arch it may float: the tyre is what is near the body."""
+    name = placement.source.part.name
+    limb = placement.mechanism and placement.mechanism.limb_of(name)
+    return bool(limb and limb.kind == "wheel" and limb.has_hub and limb.top == name)
 
 
 def exemption(pair: Pair) -> str:

@@ -12,7 +12,9 @@ from kitbash.formats.physics.drives import GRAVITY
 from kitbash.formats.physics.inertia import DENSITY, THICKEST_WALL, WALL
 from kitbash.formats.physics.poses import rest_pose
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.transforms import apply, scale_of, unit
+from kitbash.geometry.frames import UP
+from kitbash.geometry.transforms import apply, cross, scale_of, unit
+from kitbash.mechanism.gait import foot_at
 from kitbash.mechanism.reading import axle_columns, limb_columns
 from kitbash.model.assembly import Assembly
 from kitbash.model.asset import Asset
@@ -159,10 +161,29 @@ def _weighed(asset: Asset, rig: Rig) -> Asset:
     root = parts[asset.root]
     if root.mass is None:
         parts[asset.root] = replace(root, mass=max(wanted_load - total_mass(asset, load[1:]), wanted_load / 2))
+        parts[asset.root] = _ballasted(parts[asset.root], rig)
     factor = total_mass(replace(asset, parts=parts), load) / wanted_load
     for name in limbs:
         parts[name] = replace(parts[name], mass=estimate_mass(parts[name], asset.diagonal)).denser(factor)
     return replace(asset, parts=parts)
+
+
+def _ballasted(body: Part, rig: Rig) -> Part:
+    """`body` with its centre of mass over the middle of the feet. Off it, a trot drags the feet that it should lift."""
+    mechanism = rig.mechanism
+    feet = [
+        apply(rig.assembly.placements[rig.names[limb.top]].transform, foot_at(mechanism.asset, limb, mechanism.stand))
+        for limb in rig.supports
+    ]
+    if len(feet) < 3 or not body.mass:
+        return body
+    inertia = body.mass_spread(body.mass)
+    weights = np.ones(len(feet))
+    if rig.walks and len(feet) == 4:  # a trot stands on the diagonals, which cross nearer to the narrower pair
+        aside = np.abs((feet - np.mean(feet, axis=0)) @ cross(UP, rig.forward))
+        weights = 1 / np.maximum(aside, aside.max() / 4)
+    centre = np.append(np.average(feet, axis=0, weights=weights)[:2], inertia.centre[2])
+    return replace(body, inertia=replace(inertia, centre=centre))
 
 
 def _loaded(asset: Asset, rig: Rig) -> Asset:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,12 +11,13 @@ import numpy as np
 from kitbash.features.height_map import HeightMap, standoffs
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, apply
+from kitbash.mechanism.reading import limb_columns
 from kitbash.model.mechanism import Limb, Mechanism
 from kitbash.model.mesh import Mesh
 
 BODY_CELLS = 160
 LIMB_CELLS = 48
-RANDOM_POSES = 14  # at corners of the working ranges, besides some of the cycle's
+CORNERS = 16  # of the box of a limb's working ranges, that are drawn besides its cycle; at random if it has more
 TOP_POINTS = 48
 CLEARANCE = 0.012  # of the limb's length, between the body and what moves past it
 BELLY = 0.3  # of the hips' height over the floor: the least clearance under the body
@@ -36,9 +38,15 @@ class Sweep:
         """`axes` (3, 3) are rows, in the source's frame."""
         asset = mechanism.asset
         rng = np.random.default_rng(0)
-        low, high = mechanism.working.T
-        corners = np.where(rng.random((RANDOM_POSES, len(low))) < 0.5, low, high)
-        poses = asset.kinematics.complete(np.vstack([mechanism.stand, mechanism.cycle[::3], corners]))
+        columns = limb_columns(asset, limb)
+        ends = rng.integers(2, size=(CORNERS, len(columns)))
+        if 2 ** len(columns) <= CORNERS:
+            ends = np.array(list(itertools.product((0, 1), repeat=len(columns))))
+        corners = np.tile(mechanism.stand, (len(ends), 1))
+        corners[:, columns] = mechanism.working[columns, ends]
+        poses = asset.kinematics.complete(
+            np.vstack([mechanism.stand, mechanism.cycle[:: 3 if limb.kind == "leg" else 1], corners])
+        )
         motions = affine(axes, -axes @ limb.anchor) @ asset.kinematics.motions(poses)
         links = [(asset.part(link).part.surface, motions[:, asset.kinematics.rows[link]]) for link in limb.links]
         top, top_views = links[0]
