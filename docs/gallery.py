@@ -2,8 +2,8 @@
 
     python docs/gallery.py [NAME...] [--assets FOLDER] [--articraft FOLDER]
 
-The first FOLDER holds the downloads of `DOWNLOADS`, at any depth, and the second Articraft's objects, each under
-CATEGORY/ID. Without a folder, its pictures are left as they are.
+The first FOLDER holds the downloads of `DOWNLOADS` and of `creature`, at any depth, and the second Articraft's objects,
+each under CATEGORY/ID. Without a folder, its pictures are left as they are.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from kitbash.viewer.picture import gif
 
 DOCS = Path(__file__).parent
 SIZE, FRAMES = 280, 28  # pixels, and frames of one loop: a few hundred kilobytes
+GAIT_FRAMES = 14  # a stride is quick
 SHOWPIECES, SHOWPIECE_SIZE = ("cabinet", "cabinet_medium"), 420  # the README's
 KAYKIT, KENNEY = "Kay Lousberg's KayKit {} Bits", "Kenney's Car Kit"
 DOWNLOADS = {  # all CC0
@@ -41,6 +42,9 @@ MIXED_INTRO = """Each is one object of `kitbash vary`, with the body of one asse
 All are from [Articraft](https://github.com/mattzh72/articraft) (CC BY 4.0), which is the
 [library](library.md#a-free-library). They were picked from sets of six; [the figures](figures.md#variations) say how
 the others do."""
+CREATURE = """A barrel with a robot's legs, a drying rack's wings and a monitor for a head. The design names the parts,
+and gives no place, size or heading. The legs are DEEP Robotics' Lite3's (BSD-3-Clause), the wings and the head are from
+Articraft (CC BY 4.0), and the barrel is Kenney's (CC0)."""
 KIT_INTRO = """All but the truck are built from the [kit](library.md#the-kit), whose parts were drawn to fit each
 other: its arches, studs, knuckles, poles and pins each have one shape, at several sizes. So these are easier
 than [real objects](figures.md#accuracy). Those that are told roughly where parts go say so."""
@@ -63,7 +67,8 @@ def drawn(name: str, result: kitbash.Result | None) -> str:
     image = f"images/gallery/{name}.gif"
     if result:
         size = SHOWPIECE_SIZE if name in SHOWPIECES else SIZE
-        (DOCS / image).write_bytes(gif(result.asset, result._scene, size=size, frames=FRAMES))
+        frames = GAIT_FRAMES if "stance" in result.report["checks"] else FRAMES
+        (DOCS / image).write_bytes(gif(result.asset, result._scene, size=size, frames=frames))
         print(name, flush=True)
     return f"![{name}]({image})"
 
@@ -83,6 +88,24 @@ def mixed_objects(folder: Path | None) -> Iterator[str]:
                 kitbash.vary(folder / file, folder, number + 1, out, workers=1)
                 result = kitbash.build(Path(out, f"{number:04}", "design.yaml"))
         yield f"| {drawn(category, result)} | `kitbash vary articraft/{file} --library articraft`<br>Object {number}. |"
+
+
+def creature(folder: Path | None) -> str:
+    """The paper's kind of example, from three real sources."""
+    result = None
+    if folder:
+        names = ("barrel.gltf", "lite3.urdf", "14693f95/mobility.urdf", "5e8fde6b/mobility.urdf")
+        barrel, robot, rack, monitor = (str(next(folder.rglob(name))) for name in names)
+        taken = {robot: ("FL_HIP", "FR_HIP", "HL_HIP", "HR_HIP"), rack: ("wing_0", "wing_1"), monitor: ("display",)}
+        limbs = {
+            name: {"from": file, "part": name, "parent": "torso", "limb": True, "children": True}
+            for file, parts in taken.items()
+            for name in parts
+        }
+        result = kitbash.build({"parts": {"torso": {"from": barrel}, **limbs}})
+        if not result.ok:
+            raise SystemExit("The creature fails a check.")
+    return f"| {drawn('barrel_creature', result)} | {' '.join(CREATURE.splitlines())} |"
 
 
 def examples(only: list[str]) -> Iterator[str]:

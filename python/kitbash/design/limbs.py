@@ -12,10 +12,13 @@ from kitbash.design.children import Subtree
 from kitbash.design.schema import PartEntry
 from kitbash.design.sources import Sources
 from kitbash.errors import KitbashError
+from kitbash.geometry.transforms import apply
+from kitbash.mechanism.equip import find_rigs, working_poses
 from kitbash.mechanism.reading import read_mechanism
-from kitbash.model.assembly import Placement
+from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.asset import Asset
 from kitbash.model.mechanism import Limb, Mechanism
+from kitbash.model.mesh import Mesh
 from kitbash.pipeline.limbs import place_limbs
 from kitbash.pipeline.sockets import front_of, needs_opening
 from kitbash.placement.limbs import LimbRequest
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
     from kitbash.design.plan import Plan
 
 ALIKE = 0.05  # siblings whose areas differ by less are a pair, as wings are
+SWEPT_POSES = 4  # of a cycle: its middle, twice, and its two extremes
 STRETCH = 1.5  # of a door or a drawer that comes with `like`
 
 
@@ -119,6 +123,7 @@ def _settle(plan: Plan, request: LimbRequest, seed: int, most: int) -> list[Plan
     }
     members = _members(plan, request)
     site = Site.of(standing, plan.placements[next(iter(members))].parent or plan.root, seed)
+    site = replace(site, others=_swept(Assembly(plan.name, standing), site.others))
     heading = plan.heading if request.heading is None else request.heading
     plans = []
     for stance in place_limbs(replace(request, heading=heading), site, most):
@@ -135,6 +140,22 @@ def _settle(plan: Plan, request: LimbRequest, seed: int, most: int) -> list[Plan
             )
         )
     return plans
+
+
+def _swept(assembly: Assembly, others: Mesh | None) -> Mesh | None:
+    """`others`, with the limbs that the assembly has so far at a few poses of their work."""
+    if not (others and (rigs := find_rigs(assembly))):
+        return others
+    asset = assembly.asset
+    _, cycle = working_poses(asset, rigs)
+    rows = [asset.kinematics.rows[name] for rig in rigs for name in rig.names.values()]
+    surfaces = [part.surface for part in asset.parts.values()]
+    posed = [
+        Mesh(apply(motions[row], surfaces[row].vertices), surfaces[row].faces)
+        for motions in asset.kinematics.motions(cycle[:: len(cycle) // SWEPT_POSES])
+        for row in rows
+    ]
+    return Mesh.merged([others, *posed])
 
 
 def _members(plan: Plan, request: LimbRequest) -> dict[str, Limb]:

@@ -15,6 +15,7 @@ from kitbash.model.assembly import Assembly
 from kitbash.model.asset import Asset
 from kitbash.model.playback import pose_clips
 from kitbash.model.verdict import Verdict
+from kitbash.viewer.motion import Motion
 
 SHOWN_POSES = 24
 
@@ -36,11 +37,14 @@ def equip_and_check(asset: Asset, assembly: Assembly, collision: Verdict) -> tup
     return asset, checks
 
 
-def shown_poses(asset: Asset) -> tuple[Floats, ...]:
-    """The asset's first clip, or its keyframes in turn if it has several."""
+def shown_poses(asset: Asset, assembly: Assembly) -> tuple[Floats, ...]:
+    """The asset's first clip, or its keyframes in turn if it has several. What is no limb opens and shuts."""
     clips = pose_clips(asset)
     keyframes = [clip.poses[0] for clip in clips if clip.is_keyframe]
     motion = next((clip for clip in clips if not clip.is_keyframe), None)
     if len(keyframes) > 1 or motion is None:
         return tuple(keyframes)
-    return tuple(motion.at(np.linspace(motion.times[0], motion.times[-1], SHOWN_POSES, endpoint=False)))
+    poses = motion.at(np.linspace(motion.times[0], motion.times[-1], SHOWN_POSES, endpoint=False))
+    in_limb = np.array([bool(assembly.placements[part].mechanism) for part, _ in asset.kinematics.coordinates])
+    is_played = in_limb | (np.ptp(poses, axis=0) > 0)
+    return tuple(np.where(is_played, poses, Motion(asset).cycle(SHOWN_POSES)))

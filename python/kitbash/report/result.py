@@ -120,7 +120,7 @@ def conclude(
 
         results, scene = assess(assembly, objectives)
     if limb_checks and not objectives:
-        scene = replace(scene or Scene(), poses=shown_poses(asset))
+        scene = replace(scene or Scene(), poses=shown_poses(asset, assembly))
     if doubtful:
         scene = replace(scene or Scene(), ghosts=ghosts(drafts, pick, doubtful))
     report: dict[str, Any] = {
