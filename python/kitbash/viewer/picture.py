@@ -100,9 +100,14 @@ def gif(asset: Asset, scene: Scene | None = None, by_part: bool = False, size: i
             ]
             drawn[key] = sheet(views, ("before", "after") if scene.before else ())
         movie.append(drawn[key])
+    return encode_gif(movie)
+
+
+def encode_gif(movie: Sequence[Image], frame_time: int = FRAME_TIME) -> bytes:
+    """The frames as a loop, each shown for `frame_time` milliseconds."""
     first, *rest = _indexed(movie)
     file = io.BytesIO()
-    first.save(file, "GIF", save_all=True, append_images=rest, duration=FRAME_TIME, loop=0)
+    first.save(file, "GIF", save_all=True, append_images=rest, duration=frame_time, loop=0)
     return file.getvalue()
 
 
