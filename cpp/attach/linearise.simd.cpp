@@ -1,7 +1,7 @@
 #include "attach/linearise.hpp"
 
 #include "geometry/kernels.hpp"
-#include "parallel/lanes.hpp"
+#include "geometry/row.hpp"
 
 namespace kitbash {
 
@@ -17,15 +17,8 @@ void linearise<kIsa>(const Tree& tree, const Block& block, const Placement<float
   Term<Floats> terms[Block::kSize / kLanes];
   const int parts = (block.count + kLanes - 1) / kLanes;
   for (int part = 0; part < parts; ++part) {
-    FramedLeaf nearest;
-    for (int lane = 0; lane < kLanes; ++lane) {
-      const std::uint32_t slot = slots[lesser(part * kLanes + lane, block.count - 1)];
-      for (int row = 0; row < FramedLeaf::kRows; ++row) {
-        nearest.rows[row][lane] = tree.framed[slot / kWidth].rows[row][slot % kWidth];
-      }
-    }
     terms[part] = term_of(block.read_from<Floats>(part * kLanes, Floats::load), placement.as<Floats>(),
-                          nearest.read_from<Floats>(0, Floats::load), Floats(narrowing));
+                          gather_triangles(tree, slots, part * kLanes, block.count), Floats(narrowing));
   }
 
   const auto total = [&](const auto& of) {

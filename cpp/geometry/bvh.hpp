@@ -52,21 +52,22 @@ struct alignas(64) FramedLeaf {
   static constexpr int kRows = sizeof(Triangle<float>) / sizeof(float);
   float rows[kRows][kWidth];
 
+  // `row` gives a row's number, or numbers, by its index.
+  template <class T, class ReadRow>
+  KITBASH_INLINE static Triangle<T> read_rows(const ReadRow& row) {
+    return {{row(0), row(1), row(2)},
+            {{row(3), row(4), row(5)}, {row(6), row(7), row(8)}, {row(9), row(10), row(11)}},
+            row(12),
+            row(13),
+            row(14),
+            row(15),
+            row(16)};
+  }
+
   // `read` takes the address of a number in the row it is to read.
   template <class T, class Read>
   KITBASH_INLINE Triangle<T> read_from(int lane, const Read& read) const {
-    const float* at = &rows[0][0] + lane;
-#define KITBASH_ROW(i) read(at + (i) * kWidth)
-#define KITBASH_ROWS(i)                                    \
-  {                                                        \
-    KITBASH_ROW(i), KITBASH_ROW(i + 1), KITBASH_ROW(i + 2) \
-  }
-    return {KITBASH_ROWS(0), {KITBASH_ROWS(3), KITBASH_ROWS(6), KITBASH_ROWS(9)},
-            KITBASH_ROW(12), KITBASH_ROW(13),
-            KITBASH_ROW(14), KITBASH_ROW(15),
-            KITBASH_ROW(16)};
-#undef KITBASH_ROWS
-#undef KITBASH_ROW
+    return read_rows<T>([&](int row) { return read(&rows[row][lane]); });
   }
 };
 

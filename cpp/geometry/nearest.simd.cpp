@@ -139,4 +139,33 @@ void find_nearest<kIsa>(const Tree& tree, const Vec3f* points, int count, std::i
   }
 }
 
+template <>
+void find_closest<kIsa>(Tree tree, const Vec3d* points, int count, Vec3d* __restrict closest,
+                        double* __restrict distances, std::int64_t* __restrict faces) {
+  Vec3f queries[kQueriesPerTask]{};
+  std::int32_t slots[kQueriesPerTask];
+  for (int i = 0; i < count; ++i) {
+    queries[i] = tree.to_query(points[i]);
+    slots[i] = kNoSlot;
+  }
+  find_nearest<kIsa>(tree, queries, count, slots);
+
+  alignas(64) float found[3][kQueriesPerTask];
+  for (int first = 0; first < count; first += kLanes) {
+    const auto coordinates = [&](int axis) {
+      return floats_of([&](int lane) { return queries[lesser(first + lane, count - 1)][axis]; });
+    };
+    const Vec3<Floats> query{coordinates(0), coordinates(1), coordinates(2)};
+    const Triangle<Floats> triangle = gather_triangles(tree, slots, first, count);
+    const Vec3<Floats> point = closest_point(triangle, project(triangle, query));
+    for (int axis = 0; axis < 3; ++axis) point[axis].store(found[axis] + first);
+  }
+  for (int i = 0; i < count; ++i) {
+    const Vec3d point = tree.to_mesh({found[0][i], found[1][i], found[2][i]});
+    closest[i] = point;
+    distances[i] = norm(point - points[i]);
+  }
+  for (int i = 0; i < count; ++i) faces[i] = tree.face(slots[i]);
+}
+
 }  // namespace kitbash

@@ -8,11 +8,6 @@
 #include "parallel/pool.hpp"
 
 namespace kitbash {
-namespace {
-
-constexpr std::size_t kQueriesPerTask = 256;  // some tens of microseconds
-
-}  // namespace
 
 void refuse_point(const char* name, std::size_t row) {
   throw std::invalid_argument("Row " + std::to_string(row) + " of " + name + " is not finite, or is beyond 1e150.");
@@ -24,21 +19,10 @@ void check_points(std::span<const Vec3d> points, const char* name) {
 
 void closest_points(const Bvh& bvh, std::span<const Vec3d> points, Vec3d* closest, double* distances,
                     std::int64_t* faces) {
-  const Tree& tree = bvh.tree();
   parallel_for(points.size(), kQueriesPerTask, [&](std::size_t begin, std::size_t end) {
-    Vec3f local[kQueriesPerTask]{};
-    std::int32_t slots[kQueriesPerTask];
-    const int count = static_cast<int>(end - begin);
-    for (int i = 0; i < count; ++i) {
-      local[i] = tree.to_query(checked_point(points[begin + i], "points", begin + i));
-      slots[i] = kNoSlot;
-    }
-    KITBASH_DISPATCH(find_nearest)(tree, local, count, slots);
-    for (int i = 0; i < count; ++i) {
-      closest[begin + i] = tree.closest_on(slots[i], local[i]);
-      distances[begin + i] = norm(closest[begin + i] - points[begin + i]);
-      faces[begin + i] = tree.face(slots[i]);
-    }
+    for (std::size_t i = begin; i < end; ++i) checked_point(points[i], "points", i);
+    KITBASH_DISPATCH(find_closest)(bvh.tree(), &points[begin], int(end - begin), closest + begin, distances + begin,
+                                   faces + begin);
   });
 }
 

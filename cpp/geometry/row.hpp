@@ -50,6 +50,17 @@ struct Row {
   }
 };
 
+// The triangles in kLanes of `slots`, from `first` on. Lanes past `count` repeat the last.
+KITBASH_INLINE Triangle<Floats> gather_triangles(const Tree& tree, const std::int32_t* slots, int first, int count) {
+  const float* columns[kLanes];
+  for (int lane = 0; lane < kLanes; ++lane) {
+    const std::uint32_t slot = slots[lesser(first + lane, count - 1)];
+    columns[lane] = &tree.framed[slot / kWidth].rows[0][slot % kWidth];
+  }
+  return FramedLeaf::read_rows<Floats>(
+      [&](int row) { return floats_of([&](int lane) { return columns[lane][row * kWidth]; }); });
+}
+
 KITBASH_INLINE Vec3<Floats> load_rows(const float (&rows)[3][kWidth], int lane) {
   return {Floats::load(rows[0] + lane), Floats::load(rows[1] + lane), Floats::load(rows[2] + lane)};
 }

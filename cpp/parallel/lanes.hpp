@@ -53,6 +53,15 @@ struct Floats {
   KITBASH_INLINE Ints bits() const { return reinterpret_cast<Ints>(raw); }
 };
 
+// Lane i holds number(i).
+template <class Number>
+KITBASH_INLINE Floats floats_of(const Number& number) {
+  RawFloats raw{};
+  KITBASH_UNROLL
+  for (int lane = 0; lane < kLanes; ++lane) raw[lane] = number(lane);
+  return raw;
+}
+
 KITBASH_INLINE Floats from_bits(Ints bits) { return reinterpret_cast<RawFloats>(bits); }
 KITBASH_INLINE Floats operator+(Floats a, Floats b) { return a.raw + b.raw; }
 KITBASH_INLINE Floats operator-(Floats a, Floats b) { return a.raw - b.raw; }
