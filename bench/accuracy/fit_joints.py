@@ -17,9 +17,9 @@ from pathlib import Path
 from typing import Any
 
 from boosting import Cases, boost
+from joint_lessons import motion_cases, structure_cases
+from joint_lessons.course import plan_course, read_specimens
 from kitbash.joints.model import JointModel
-from mechanisms import motion_cases, structure_cases
-from mechanisms.course import plan_course, read_specimens
 
 LEFT_OUT = (0, 1, None)  # the fold that each of the three models has not seen
 SETTINGS: dict[str, dict[str, Any]] = {

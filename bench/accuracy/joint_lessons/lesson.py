@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from joint_lessons.specimen import Specimen, body_alone, draw_nodes, make_rough, pose_open, turn
 from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.transforms import cross
 from kitbash.joints.branch import TreeBranch
@@ -18,7 +19,6 @@ from kitbash.joints.hierarchy import Hierarchy
 from kitbash.joints.proposals import Proposals
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
-from mechanisms.specimen import Specimen, body_alone, draw_nodes, make_rough, pose_open, turn
 
 SAME_PART = 0.65  # the least overlap, by area, of a branch's head with a real part
 AXIS_ERROR = np.radians(9)  # at which a joint is worth 1/e of a right one

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from joint_lessons.specimen import UNIT_CUBE, Specimen
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine, rotation, unit
 from kitbash.kit import shapes
 from kitbash.kit.materials import BIRCH
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
-from mechanisms.specimen import UNIT_CUBE, Specimen
 
 X, Y, Z = np.eye(3)
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 import kitbash
+from joint_lessons.lesson import Lesson
+from joint_lessons.made_up import make_up
+from joint_lessons.sources import from_asset, from_sweet_home
+from joint_lessons.specimen import Specimen
 from kitbash.kit.catalogue import names as kit_names
-from mechanisms.lesson import Lesson
-from mechanisms.made_up import make_up
-from mechanisms.sources import from_asset, from_sweet_home
-from mechanisms.specimen import Specimen
 
 MADE_UP = 2000
 Specimens = list[tuple[str, Specimen]]  # each with its category

@@ -10,10 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from joint_lessons import fittings
+from joint_lessons.specimen import Specimen, flip_faces, pose_open, push_together, remove_hidden
+from joint_lessons.workshop import Workshop, X, Y, Z
 from kitbash.kit.outlines import arc
-from mechanisms import fittings
-from mechanisms.specimen import Specimen, flip_faces, pose_open, push_together, remove_hidden
-from mechanisms.workshop import Workshop, X, Y, Z
 
 
 def make_up(seed: int) -> Specimen:

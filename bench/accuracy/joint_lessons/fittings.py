@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mechanisms.workshop import Workshop, X, Y, Z
+from joint_lessons.workshop import Workshop, X, Y, Z
 
 
 def grip(shop: Workshop, length: float) -> None:

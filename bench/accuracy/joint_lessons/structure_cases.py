@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from boosting import Cases, boost
+from joint_lessons.course import Exercise, give_lessons
+from joint_lessons.lesson import Lesson
 from kitbash.geometry.arrays import Floats
 from kitbash.joints.groups import Groups
 from kitbash.joints.hierarchy import hanging_cues, merge_rigid, rigid_odds, root_cues, smaller_first
 from kitbash.trees import Trees
-from mechanisms.course import Exercise, give_lessons
-from mechanisms.lesson import Lesson
 
 PAIRS_BY_ROUND = 24  # about so many are learnt from, of the hundreds in a soup's first rounds
 

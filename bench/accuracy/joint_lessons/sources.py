@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from joint_lessons.specimen import Specimen
 from kitbash.features.pieces import Pieces
 from kitbash.geometry.transforms import Y_UP_TO_Z_UP
 from kitbash.model.asset import Asset
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
-from mechanisms.specimen import Specimen
 
 MOST_PARTS = 20
 MOVES_ON = re.compile(r"sweethome3d_(?:opening|window_pane|mirror)_on_(hinge|rail)_(\d+)")

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from boosting import Cases
+from joint_lessons.course import Exercise, give_lessons
+from joint_lessons.lesson import Lesson, TaughtBranch
 from kitbash.geometry.arrays import Floats
 from kitbash.joints.hierarchy import Hierarchy, rigid_groups
 from kitbash.joints.model import JointModel
@@ -15,8 +17,6 @@ from kitbash.joints.opinion import Opinion
 from kitbash.joints.proposals import propose_joints
 from kitbash.joints.rest_cues import rest_cues
 from kitbash.joints.trials import Trials
-from mechanisms.course import Exercise, give_lessons
-from mechanisms.lesson import Lesson, TaughtBranch
 
 MOST_BRANCHES = 7  # that are learnt from in one lesson: a keyboard says the same thing many times
 GOOD = 0.37  # the worth of a joint that is just right enough
