@@ -140,6 +140,13 @@ class Hierarchy:
         return int(self.groups.pairs[self.rows[group], 1])
 
     @cached_property
+    def children(self) -> list[list[int]]:
+        children: list[list[int]] = [[] for _ in self.order]
+        for group in self.order[1:]:
+            children[self.parent(group)].append(group)
+        return children
+
+    @cached_property
     def below(self) -> Flags:
         """Whether each group (column) is, or hangs at some depth from, each group (row)."""
         below = np.eye(self.groups.count, dtype=bool)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,7 @@ from kitbash.geometry.arrays import Floats
 from kitbash.joints.evidence import WordSense
 from kitbash.joints.model import JointModel
 from kitbash.joints.ranges import ranged_freedom, reach_odds
-from kitbash.joints.trials import Trials
+from kitbash.joints.trials import NO_RIVAL, Trials
 from kitbash.model.joint import Freedom
 from kitbash.trees import Cues, probability
 
@@ -72,6 +73,15 @@ class Opinion:
         by_trees = probability(self.model.right.odds(self.right_cues))[0]
         return float(min(by_trees, probability(self.moving_odds) * self._joint_shares[self.best]))
 
+    def pooled(self, copies: Sequence[Opinion]) -> Opinion:
+        """This opinion, with the mean of the odds of `copies` that the part moves, and that it slides."""
+        more_sliding = np.mean([copy._sliding_odds for copy in copies]) - self._sliding_odds
+        more_moving = np.mean([copy.moving_odds for copy in copies]) - self.moving_odds
+        for_joints = np.where(self.trials.joints.slides, more_sliding, -more_sliding) / 2
+        return replace(
+            self, joint_evidence=self.joint_evidence + for_joints, moving_evidence=self.moving_evidence + more_moving
+        )
+
     def ranked_freedoms(self) -> list[tuple[Freedom, float]]:
         """The joints that are unlike any better one, best first, each with its probability."""
         ranked = []
@@ -87,6 +97,11 @@ class Opinion:
         evidence = np.broadcast_to(self.joint_evidence, ranked.shape)
         chances = probability(self._odds_by_shape[joints]) * np.exp(evidence[joints] - evidence[self.best])
         return dict(zip(joints.tolist(), (chances / chances.sum()).tolist(), strict=True))
+
+    @cached_property
+    def _sliding_odds(self) -> float:
+        slides = self.trials.joints.slides
+        return self.joint_odds[slides].max(initial=NO_RIVAL) - self.joint_odds[~slides].max(initial=NO_RIVAL)
 
     @property
     def _word_evidence(self) -> float:

@@ -15,8 +15,8 @@ import numpy as np
 from kitbash.geometry.arrays import Flags
 from kitbash.joints.branch import TreeBranch
 from kitbash.joints.elements import Elements
-from kitbash.joints.evidence import NodeHint, joint_evidence, moving_evidence, tree_evidence
-from kitbash.joints.groups import Groups
+from kitbash.joints.evidence import NodeHint, WordSense, joint_evidence, moving_evidence, tree_evidence
+from kitbash.joints.groups import ALIKE, Groups
 from kitbash.joints.hierarchy import Hierarchy, rigid_groups
 from kitbash.joints.model import JointModel
 from kitbash.joints.opinion import Opinion
@@ -51,23 +51,43 @@ def read_branches(elements: Elements, hints: Sequence[NodeHint] = ()) -> list[Br
     tops = _largest_elements(groups)
     tried = np.argsort(-(hierarchy.below @ groups.areas), kind="stable")[: MOST_BRANCHES + 1]
 
-    readings = []
-    jointed = np.zeros(groups.count, bool)
-    for group in hierarchy.order[:0:-1]:
-        hint = hints[tops[group]]
-        hangs_from = tops[hierarchy.parent(group)]
-        meaning = hint.meaning(hints[hangs_from].name)
-        if group not in tried and meaning.moves <= 0:
-            continue
-        branch = TreeBranch.of(hierarchy, group, np.flatnonzero(jointed & hierarchy.below[group]).tolist())
-        proposals = propose_joints(branch, hint.pivot, hint.given.axis if hint.given else None)
-        trials = Trials.of(branch, proposals, model.shortlist, joint_evidence(branch, proposals, meaning, hint))
-        for_joints = joint_evidence(branch, trials.joints, meaning, hint)
-        for_moving = moving_evidence(branch, trials.joints, hint)
-        opinion = Opinion(model, trials, branch.setting, meaning, for_joints, for_moving)
-        readings.append(BranchReading(branch.head, tops[group], hangs_from, opinion))
-        jointed[group] = readings[-1].moves
-    return readings[::-1]
+    readings: dict[int, BranchReading] = {}
+    for parent in hierarchy.order[::-1]:
+        hangs_from = tops[parent]
+        siblings = {}
+        for group in hierarchy.children[parent]:
+            hint = hints[tops[group]]
+            meaning = hint.meaning(hints[hangs_from].name)
+            if group in tried or meaning.moves > 0:
+                jointed = [other for other in readings if hierarchy.below[group, other] and readings[other].moves]
+                branch = TreeBranch.of(hierarchy, group, jointed)
+                siblings[group] = BranchReading(
+                    branch.head, tops[group], hangs_from, _form_opinion(model, branch, meaning, hint)
+                )
+        readings |= _pool_copies(siblings, groups)
+    return [readings[group] for group in hierarchy.order if group in readings]
+
+
+def _form_opinion(model: JointModel, branch: TreeBranch, meaning: WordSense, hint: NodeHint) -> Opinion:
+    proposals = propose_joints(branch, hint.pivot, hint.given.axis if hint.given else None)
+    trials = Trials.of(branch, proposals, model.shortlist, joint_evidence(branch, proposals, meaning, hint))
+    for_joints = joint_evidence(branch, trials.joints, meaning, hint)
+    for_moving = moving_evidence(branch, trials.joints, hint)
+    return Opinion(model, trials, branch.setting, meaning, for_joints, for_moving)
+
+
+def _pool_copies(siblings: dict[int, BranchReading], groups: Groups) -> dict[int, BranchReading]:
+    """Copies on one parent, such as a row of knobs, share their odds of moving and of sliding."""
+    pooled = {}
+    for group, reading in siblings.items():
+        copies = [
+            other.opinion
+            for other_group, other in siblings.items()
+            if abs(groups.areas[other_group] / groups.areas[group] - 1) < ALIKE
+            and other.opinion.meaning == reading.opinion.meaning
+        ]
+        pooled[group] = reading._replace(opinion=reading.opinion.pooled(copies)) if len(copies) > 1 else reading
+    return pooled
 
 
 def _largest_elements(groups: Groups) -> list[int]:
