@@ -20,7 +20,8 @@ REPEATED = 0.0  # or this, for a part of the same size as one that is taken
 # In confidence.
 CUT_PREFERRED = 0.2  # a group of pieces takes the place of a cut part only if it is so much likelier
 LEAST_CONFIDENCE = 0.35  # for a group of pieces to move
-BESIDE_FRONTS = 0.5  # the same, once fronts are found: the boards round them are seldom parts
+BESIDE_FRONTS = 0.5  # the same, once fronts are found
+BOARD_BESIDE_FRONTS = 0.7  # the same, for a large group: the boards and racks round fronts are seldom parts
 SURELY_A_CONTROL = 0.9  # the same, on the face of a front
 NOTED_WHOLE = 0.25  # a node or a group that is left still is reported above this
 
@@ -47,13 +48,12 @@ def choose(static: StaticMesh, occupants: Sequence[Occupant]) -> Choice:
     rivals = {part: [front for front in shown if shares[part, front] > SAME_PART] for part in whole}
 
     kept_cut = _fronts_beside(static, cut, moving, rivals)
-    least_confidence = BESIDE_FRONTS if kept_cut else LEAST_CONFIDENCE
     taken = {front: front for front in kept_cut}  # what stands for each occupant in the result
     kept_whole = []
     for part in moving:
         if winner := next((front for front in rivals[part] if front in kept_cut), None):
             taken[part] = winner
-        elif part.entry.node or part.parent in kept_whole or part.confidence > least_confidence:
+        elif part.entry.node or part.parent in kept_whole or part.confidence > _least(static, part, kept_cut):
             parent = taken.get(part.parent) if part.parent else None
             mouths = [front for front in cut if shares[part, front] > FILLED and _needs_inside(static, part, front)]
             entry = part.entry.model_copy(update=mouths[0].entry.rectangle._asdict()) if mouths else part.entry
@@ -92,6 +92,13 @@ def _fronts_beside(
     return [front for front in cut if front not in beaten]
 
 
+def _least(static: StaticMesh, part: Occupant, cut: Sequence[Occupant]) -> float:
+    """The confidence above which a group of pieces moves."""
+    if not cut:
+        return LEAST_CONFIDENCE
+    return BOARD_BESIDE_FRONTS if _is_large(static, part) else BESIDE_FRONTS
+
+
 def _is_handle(static: StaticMesh, part: Occupant, cut: Sequence[Occupant]) -> bool:
     """A few pieces that stand on a front are its handle, however much they look like a dial."""
     if part.entry.node or _is_large(static, part) or part.confidence > SURELY_A_CONTROL:
@@ -115,11 +122,12 @@ def _share_shown(part: Occupant, faces: Ints) -> float:
 
 
 def _front_under(static: StaticMesh, part: Occupant, cut: Sequence[Occupant]) -> Occupant | None:
-    """The cut part on whose face the whole `part` stands, as a knob does on a door."""
+    """The cut part on whose face the whole `part` stands, as a knob does on a door. A rack behind it does not."""
     for front in cut:
         centre, facing, size = front.entry.rectangle
         *across, height = static.view(static.side(np.array(facing))).frame @ (part.box[:3, 3] - centre)
-        if (np.abs(across) < np.array(size) / 2).all() and abs(height) < np.linalg.norm(part.box[:3, :3]):
+        is_at_face = height > -SHALLOW * min(size) and abs(height) < np.linalg.norm(part.box[:3, :3])
+        if is_at_face and (np.abs(across) < np.array(size) / 2).all():
             return front
     return None
 
