@@ -15,6 +15,7 @@ from joint_lessons.made_up import make_up
 from joint_lessons.sources import from_asset, from_sweet_home
 from joint_lessons.specimen import Specimen
 from kitbash.kit.catalogue import names as kit_names
+from motion import is_left_out
 
 MADE_UP = 2000
 Specimens = list[tuple[str, Specimen]]  # each with its category
@@ -26,14 +27,10 @@ class Exercise(NamedTuple):
     fold: int  # 0 or 1; all of a category are in one
 
 
-def is_held_out(category: str) -> bool:
-    return zlib.crc32(category.encode()) % 5 == 0
-
-
 def read_specimens(jointed: Sequence[Path], sweet_home: Path) -> tuple[Specimens, Specimens]:
     """Those of the first folder, and the rarer others."""
     articraft, *others = (sorted(folder.glob("*/*/mobility.urdf")) for folder in jointed)
-    kept = [file for file in articraft if not is_held_out(file.parents[1].name)]
+    kept = [file for file in articraft if not is_left_out(file.parents[1].name)]
     common = [(file.parents[1].name, from_asset(kitbash.load(file))) for file in kept]
     rare = [(file.parent.name, from_asset(kitbash.load(file))) for files in others for file in files]
     rare += [(name, from_asset(kitbash.load(f"kit:{name}"))) for name in kit_names()]

@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 
 from kitbash.features.static import StaticMesh
 from kitbash.geometry.arrays import Floats
+from kitbash.joints.evidence import telling_word
 from kitbash.roles.front.finding.region import Region
 
-OPENS = re.compile("door|drawer|lid|flap|hatch", re.IGNORECASE)
+OPENS = ("door", "drawer", "lid", "flap", "hatch")
 PIVOT = 0.15  # share of a door's side, within which its node's origin lies on an edge
 
 
 def is_named_to_open(static: StaticMesh, region: Region) -> bool:
-    return bool(OPENS.search(_node_name(static, region)))
+    return telling_word(_node_name(static, region)) in OPENS
 
 
 def vote_on_motions(static: StaticMesh, region: Region) -> Floats:
     """For a hinge on each edge, and last for a slide: 1 if the node speaks for it, -1 if against, and else 0."""
     name = _node_name(static, region)
-    word = OPENS.search(name)
-    if not word:
+    word = telling_word(name)
+    if word not in OPENS:
         return np.zeros(5)
-    if word[0].lower() == "drawer":
+    if word == "drawer":
         return np.array([-1.0, -1, -1, -1, 1])
     hinge_votes: Floats = np.zeros(4)
     if name in static.asset.origins:
