@@ -11,10 +11,17 @@ import kitbash
 from kitbash.cli.main import main
 from kitbash.cutting.entry import FrontEntry
 from kitbash.features.static import StaticMesh
+from kitbash.features.views import WALLS
 from kitbash.geometry.transforms import Y_UP_TO_Z_UP, affine, cross, rotation, translation
 from kitbash.kit.materials import BIRCH
-from kitbash.kit.shapes import box, cylinder
+from kitbash.kit.outlines import arc
+from kitbash.kit.shapes import box, cylinder, extrusion
 from kitbash.model.mesh import Mesh
+from kitbash.pipeline.choice import choose
+from kitbash.placement.occupant import Occupant
+from kitbash.roles.front import Fronts
+from kitbash.roles.front.finding.candidates import propose_regions
+from kitbash.roles.front.finding.names import is_named_to_open
 from kitbash.roles.whole.listed import likeliest_entries
 
 TO_Y_UP = np.linalg.inv(Y_UP_TO_Z_UP)
@@ -171,3 +178,38 @@ def test_only_what_an_engine_never_draws_as_a_solid_is_left_out(tmp_path, name, 
     static = StaticMesh(kitbash.load(save_nodes(tmp_path / "scene.glb", cupboard() | {name: meshes})))
     assert list(static.left_out) == [name] * is_left_out
     assert len(static.nodes) == 4 - is_left_out
+
+
+@pytest.mark.parametrize(("name", "opens"), [("Solid", False), ("Collider", False), ("front_lid", True)])
+def test_only_a_whole_word_says_that_a_front_opens(tmp_path, name, opens):
+    nodes = {"case": cupboard()["Case"], name: [block((-0.2, -0.02, 0.2), (0.2, 0, 0.7))]}
+    static = StaticMesh(kitbash.load(save_nodes(tmp_path / "plate.glb", nodes)))
+    regions = [region for side in WALLS for region in propose_regions(static.view(side))]
+    assert any(is_named_to_open(static, region) for region in regions) == opens
+
+
+def test_a_lid_swings_about_its_rim_and_not_across_its_origin(tmp_path):
+    """The origin is in the middle of the back edge, so an axis from front to back goes through it too."""
+    dome = extrusion(arc((0, 0.4), 0.3, 0, np.pi, 9), -0.35, 0.35, BIRCH, "x")
+    nodes = {"chest": [block((-0.33, -0.28, 0), (0.33, 0.28, 0.45))], "chest_lid": [dome]}
+    result = kitbash.articulate(save_nodes(tmp_path / "chest.glb", nodes, {"chest_lid": (0, 0.3, 0.4)}))
+    assert np.allclose(freedoms(result)["lid"].axis, (-1, 0, 0), atol=1e-3)
+    assert distance_to_axis(freedoms(result)["lid"], (0, 0.3, 0.4)) < 0.03
+
+
+def test_no_front_is_looked_for_once_a_large_node_turns(tmp_path, monkeypatch):
+    monkeypatch.setattr(Fronts, "occupants", lambda *_: pytest.fail("The walls were searched."))
+    tower = [block((-0.3, 0, 0), (0.3, 0.6, 2))]
+    blades = [block((-0.8, -0.06, 1.55), (0.8, -0.02, 1.65)), block((-0.05, -0.06, 0.8), (0.05, -0.02, 2.4))]
+    result = kitbash.articulate(save_nodes(tmp_path / "mill.glb", {"tower": tower, "blades": blades}))
+    (rotor,) = freedoms(result).values()
+    assert rotor.continuous and distance_to_axis(rotor, (0, 1, 1.6)) < 0.01
+
+
+@pytest.mark.parametrize(("guess", "is_cut"), [("", True), ("its outline is a guess", False)])
+def test_a_doubtful_front_is_not_cut_across_two_nodes(tmp_path, guess, is_cut):
+    nodes = {"left": [block((-0.3, 0, 0), (0.01, 0.5, 0.6))], "right": [block((0.01, 0, 0), (0.3, 0.5, 0.6))]}
+    static = StaticMesh(kitbash.load(save_nodes(tmp_path / "halves.glb", nodes)))
+    entry = FrontEntry(joint="hinge", hinge="bottom", centre=(0, 0, 0.3), facing=(0, -1, 0), size=(0.56, 0.56))
+    door = Occupant(entry, "door", 3.0, affine(np.diag([0.56, 0.02, 0.56]), (0, 0, 0.3)), "wall", guess=guess)
+    assert choose(static, [door]) == (([door], []) if is_cut else ([], [door]))

@@ -24,20 +24,24 @@ class WordSense(NamedTuple):
     moves: float = 0.0  # log odds
     slides: float = 0.0  # log odds of a slide over a turn
     spins: bool = False  # it goes round about its middle
-    least_turn: float = np.radians(30)  # through which it is of some use
+    swings: bool = False  # it opens about an edge
+
+    @property
+    def least_turn(self) -> float:
+        """The angle through which it is of some use."""
+        return np.radians(75 if self.swings else 30)
 
 
 MOVES = 6.0  # about 400 to 1: a node named "door" is hardly ever fixed
 MAY_MOVE = 2.5
 STILL = -6.0
 CERTAIN = 100.0
-OPENS = np.radians(75)
 VOCABULARY = {
-    WordSense(MOVES, -3, least_turn=OPENS): "door gate lid hatch shutter flap trapdoor tailgate bonnet casement",
+    WordSense(MOVES, -3, swings=True): "door gate lid hatch shutter flap trapdoor tailgate bonnet casement",
     WordSense(MOVES, 6): "drawer slider plunger piston",
     WordSense(MOVES, -6, spins=True): "wheel tire tyre rotor propeller impeller blades fan dial gear cog roller pulley",
     WordSense(MOVES): "lever trigger pedal crank button switch joystick valve",
-    WordSense(MAY_MOVE, -2, least_turn=OPENS): "cover hood visor",
+    WordSense(MAY_MOVE, -2, swings=True): "cover hood visor",
     WordSense(MAY_MOVE, -3): "arm leg head jaw hand finger wing tail boom turret hinge rudder",
     WordSense(MAY_MOVE): "handle knob window sash latch key cap tray",
     WordSense(STILL): "base body frame chassis housing case carcass stand wall floor ground roof pane glass shelf plate"
@@ -50,6 +54,8 @@ OFF_PIVOT = -1.0  # for one far from it: some artists leave origins at a corner
 PIVOT_WIDTH = 0.04  # of the part's size
 HINGED_ON_PIVOT = 1.5  # for moving at all, if the best hinge goes through the origin and not through the part's middle
 SPINS_OFF_CENTRE = -6.0
+SWINGS_ABOUT_MIDDLE = -3.0  # mild, since a jar's lid does turn so
+MIDDLE_WIDTH = 0.25  # of the part's breadth across the axis
 UNDER_NODE = 5.0  # for hanging from the node that the file puts it under
 
 
@@ -122,6 +128,8 @@ def joint_evidence(branch: TreeBranch, joints: Proposals, meaning: WordSense, hi
         turning += OFF_PIVOT + (ON_PIVOT - OFF_PIVOT) * _nearness(branch, joints, hint.pivot)
     if meaning.spins:
         turning += SPINS_OFF_CENTRE * (1 - _nearness(branch, joints, branch.centre))
+    if meaning.swings and not hint.given:
+        turning += SWINGS_ABOUT_MIDDLE * _middleness(branch, joints)
     odds = np.where(joints.slides, meaning.slides, turning)
     return odds - odds.max()
 
@@ -138,6 +146,14 @@ def _is_central(branch: TreeBranch, pivot: Floats) -> bool:
     """Modelling tools put an origin in the middle of a node unasked, so one there says nothing."""
     middles = np.array([branch.centre, branch.head_mesh.bounds.mean(0)])
     return bool(np.linalg.norm(middles - pivot, axis=1).min() < PIVOT_WIDTH * branch.size)
+
+
+def _middleness(branch: TreeBranch, joints: Proposals) -> Floats:
+    """For each joint, 1 if its axis lies halfway across the part, falling to 0 at the edges."""
+    across = joints.frames[:, 1]
+    places = across @ branch.outline.T
+    offsets = (across * joints.origins).sum(1) - (places.min(1) + places.max(1)) / 2
+    return np.exp(-((offsets / (MIDDLE_WIDTH * np.ptp(places, axis=1))) ** 4))
 
 
 def _nearness(branch: TreeBranch, joints: Proposals, point: Floats) -> Floats:

@@ -15,7 +15,7 @@ import numpy as np
 from kitbash.geometry.arrays import Flags
 from kitbash.joints.branch import TreeBranch
 from kitbash.joints.elements import Elements
-from kitbash.joints.evidence import NodeHint, WordSense, joint_evidence, moving_evidence, tree_evidence
+from kitbash.joints.evidence import MOVES, NodeHint, WordSense, joint_evidence, moving_evidence, tree_evidence
 from kitbash.joints.groups import ALIKE, Groups
 from kitbash.joints.hierarchy import Hierarchy, rigid_groups
 from kitbash.joints.model import JointModel
@@ -24,6 +24,8 @@ from kitbash.joints.proposals import propose_joints
 from kitbash.joints.trials import Trials
 
 MOST_BRANCHES = 96  # that are tried, largest first, beside those whose names say that they move; each takes 15 ms
+SURELY_MOVES = 3.0  # log odds above which a node moves, however doubtful its joint is
+LEAST_CONFIDENCE = 0.25  # for another node to move, unless its name says that it does
 
 
 class BranchReading(NamedTuple):
@@ -31,10 +33,16 @@ class BranchReading(NamedTuple):
     top: int  # its largest element next to the joint
     hangs_from: int  # an element of its parent
     opinion: Opinion
+    is_tip_node: bool  # it is a node, and carries no part that moves
 
     @property
     def moves(self) -> bool:
-        return self.opinion.moving_odds > 0
+        """A node that may be fixed, and has no convincing joint either, is most often a cushion or an ornament."""
+        opinion = self.opinion
+        if opinion.moving_odds <= 0:
+            return False
+        is_sure = opinion.moving_odds > SURELY_MOVES or opinion.meaning.moves >= MOVES
+        return is_sure or not self.is_tip_node or opinion.confidence > LEAST_CONFIDENCE
 
 
 def read_branches(elements: Elements, hints: Sequence[NodeHint] = ()) -> list[BranchReading]:
@@ -61,9 +69,9 @@ def read_branches(elements: Elements, hints: Sequence[NodeHint] = ()) -> list[Br
             if group in tried or meaning.moves > 0:
                 jointed = [other for other in readings if hierarchy.below[group, other] and readings[other].moves]
                 branch = TreeBranch.of(hierarchy, group, jointed)
-                siblings[group] = BranchReading(
-                    branch.head, tops[group], hangs_from, _form_opinion(model, branch, meaning, hint)
-                )
+                opinion = _form_opinion(model, branch, meaning, hint)
+                is_tip_node = elements.are_nodes and not jointed
+                siblings[group] = BranchReading(branch.head, tops[group], hangs_from, opinion, is_tip_node)
         readings |= _pool_copies(siblings, groups)
     return [readings[group] for group in hierarchy.order if group in readings]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from kitbash.cutting.entry import BODY, FrontEntry
 from kitbash.features.static import StaticMesh
 from kitbash.model.verdict import Verdict
-from kitbash.pipeline.choice import choose
+from kitbash.pipeline.choice import choose, is_settled
 from kitbash.pipeline.surroundings import faces_a_wall
 from kitbash.placement.occupant import Occupant
 from kitbash.roles import ROLES
@@ -26,8 +26,12 @@ class PartsFound(NamedTuple):
 
 def read_parts(static: StaticMesh, keep_names: bool = False) -> PartsFound:
     """With `keep_names`, a part that is a node is named after it."""
-    occupants = [occupant for role in ROLES for occupant in role.occupants(static)]
-    taken, passed_over = choose(static, [occupant for occupant in occupants if not faces_a_wall(static, occupant)])
+    occupants: list[Occupant] = []
+    for role in ROLES:
+        occupants += [occupant for occupant in role.occupants(static) if not faces_a_wall(static, occupant)]
+        if is_settled(static, occupants):
+            break
+    taken, passed_over = choose(static, occupants)
     stems = [(keep_names and occupant.entry.node) or occupant.label for occupant in taken]
     return PartsFound(dict(zip(number_names(stems), taken, strict=True)), passed_over)
 

@@ -16,6 +16,7 @@ from kitbash.placement.occupant import NOTED, TAKEN, Occupant, compatible
 # In log odds.
 SECOND_GROUP = 1.5  # few things open on two sides, or have both wheels and doors: outside the main group it takes this
 REPEATED = 0.0  # or this, for a part of the same size as one that is taken
+NOTED_NODE = -0.5  # a node that is left still is reported above this, however doubtful its joint is
 
 # In confidence.
 CUT_PREFERRED = 0.2  # a group of pieces takes the place of a cut part only if it is so much likelier
@@ -29,8 +30,11 @@ LARGE = 0.2  # of the mesh's diagonal: a smaller part is a handle or a control
 SAME_SIZE = 0.02  # share by which the sides of two such parts may differ
 SAME_PART = 0.4  # share of a rectangle that shows a whole part, if the two are readings of one thing
 FILLED = 0.9  # the same, if the part is that rectangle
+OTHER_NODE = 0.15  # the same, of a second node, if the rectangle cuts across the two
 SOLID = 0.7  # share of a rectangle behind which the body has no room, if it needs an inside
 SHALLOW = 0.25  # of a rectangle's shorter side: no room
+
+FRONTS = ("door", "drawer", "lid")
 
 
 class Choice(NamedTuple):
@@ -47,7 +51,8 @@ def choose(static: StaticMesh, occupants: Sequence[Occupant]) -> Choice:
     shares = {(part, front): _share_shown(part, faces) for part in whole for front, faces in shown.items()}
     rivals = {part: [front for front in shown if shares[part, front] > SAME_PART] for part in whole}
 
-    kept_cut = _fronts_beside(static, cut, moving, rivals)
+    believed = [front for front in cut if not _is_against_nodes(static, front, shown[front], moving)]
+    kept_cut = _fronts_beside(static, believed, moving, rivals)
     taken = {front: front for front in kept_cut}  # what stands for each occupant in the result
     kept_whole = []
     for part in moving:
@@ -63,10 +68,27 @@ def choose(static: StaticMesh, occupants: Sequence[Occupant]) -> Choice:
     settled = {*taken, *(front for part in kept_whole for front in rivals[part])}
     least_odds = SECOND_GROUP if _has_large_node(static, kept_whole) else NOTED
     passed_over = [front for front in shown if front not in settled and front.odds > least_odds]
-    passed_over += [
-        part for part in whole if settled.isdisjoint([part, *rivals[part]]) and part.confidence > NOTED_WHOLE
-    ]
+    passed_over += [part for part in whole if settled.isdisjoint([part, *rivals[part]]) and _is_noted(part)]
     return Choice([*kept_cut, *(taken[part] for part in kept_whole)], passed_over)
+
+
+def is_settled(static: StaticMesh, occupants: Sequence[Occupant]) -> bool:
+    """Whether there is no need to look for fronts: a large node moves, and none is a front that may lack an inside."""
+    moving = [part for part in occupants if part.entry.is_whole and part.odds > 0]
+    return _has_large_node(static, moving) and all(part.label not in FRONTS for part in moving)
+
+
+def _is_noted(part: Occupant) -> bool:
+    return part.confidence > NOTED_WHOLE or (part.entry.node is not None and part.odds > NOTED_NODE)
+
+
+def _is_against_nodes(static: StaticMesh, front: Occupant, faces: Ints, moving: Sequence[Occupant]) -> bool:
+    """Whether a doubtful front goes against the artist's division. It shows `faces`, with -1 for none."""
+    if not front.doubt or len(static.nodes) < 2:
+        return False
+    counts = np.bincount(static.node_of_faces[faces[faces >= 0]])
+    is_across_nodes = (counts > OTHER_NODE * counts.sum()).sum() > 1
+    return is_across_nodes or any(part.entry.node for part in moving)
 
 
 def _fronts_beside(

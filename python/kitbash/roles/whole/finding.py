@@ -18,7 +18,7 @@ GROUP = "whole"
 
 
 def find_whole_parts(static: StaticMesh) -> list[Occupant]:
-    """Parents first. Those with odds below zero are only to be reported: their faces are their parents' too."""
+    """Parents first. Those with odds of zero or less are only to be reported: their faces are their parents' too."""
     partition = partition_of(static)
     occupants = []
     holders: list[Occupant | None] = [None] * partition.elements.count
@@ -46,13 +46,14 @@ def _as_occupant(static: StaticMesh, partition: Partition, reading: BranchReadin
         keys |= {"node": first, "with_nodes": tuple(others) or None}
     else:
         keys["pieces"] = tuple(np.unique(static.pieces.solids[faces]).tolist())
+    odds = opinion.moving_odds if reading.moves else min(opinion.moving_odds, 0.0)
     return Occupant(
         FrontEntry.model_validate(keys),
         kind,
-        opinion.moving_odds,
+        odds,
         affine(mesh.frame.T * np.ptp(mesh.box, axis=0), mesh.box.mean(0) @ mesh.frame),
         GROUP,
-        joint_chance=opinion.confidence / float(probability(opinion.moving_odds)),
+        joint_chance=opinion.confidence / float(probability(odds)),
         other_joint="it may move another way",
         faces=faces,
         parent=parent,

@@ -73,7 +73,7 @@ def _infer_parts(static: StaticMesh, entries: Mapping[str, FrontEntry]) -> dict[
     partition = partition_by(static, labels, hints)
     return {
         names[top]: _Inference(opinion, partition.elements.to_world, names[hangs_from], hints[top].name)
-        for _, top, hangs_from, opinion in read_branches(partition.elements, partition.hints)
+        for _, top, hangs_from, opinion, _ in read_branches(partition.elements, partition.hints)
     }
 
 
