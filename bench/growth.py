@@ -61,7 +61,38 @@ def copies(count: int, folder: Path) -> list[str]:
     return ["attach", "kit:table:door", "cubbies.obj", "--count", str(count), "--tailor"]
 
 
-JOBS: dict[str, tuple[Job, int]] = {"knobs": (knobs, 200), "kitchen": (kitchen, 4), "copies": (copies, 6)}
+def searched(count: int, folder: Path) -> list[str]:
+    """`attach --count` of a head to a board with a peg for each."""
+    pegs = [trimesh.creation.cylinder(0.03, 0.1) for _ in range(count)]
+    for index, peg in enumerate(pegs):
+        peg.apply_translation((0.2 + 0.4 * (index // 2), 0.2 + 0.4 * (index % 2), 0.05))
+    trimesh.util.concatenate([box((0, 0, -0.05), (0.2 * count, 0.8, 0)), *pegs]).export(folder / "pegs.obj")
+    return ["attach", "kit:puppet:head", "pegs.obj", "--count", str(count)]
+
+
+def links(count: int, folder: Path) -> list[str]:
+    """`attach --to auto` of a head to a chain of links, no two of one length."""
+    parts: dict[str, object] = {}
+    joint = {"type": "revolute", "origin": [0, 0, 0], "axis": [0, 0, 1], "limits": [0, 0.01]}
+    end = 0.0
+    for index, length in enumerate(np.linspace(0.2, 0.4, count)):
+        box((0, -0.05, 0), (length - 0.01, 0.05, 0.1)).export(folder / f"link{index}.obj")
+        place = trimesh.transformations.translation_matrix((end, 0, 0))
+        hung = {"parent": f"link{index - 1}", "transform": place.tolist(), "joint": [joint]} if index else {}
+        parts[f"link{index}"] = {"from": f"link{index}.obj", "units": "m", **hung}
+        end += length
+    (folder / "design.json").write_text(json.dumps({"parts": parts}))
+    subprocess.run(["kitbash", "build", "design.json", "-o", "chain"], cwd=folder, stdout=subprocess.DEVNULL)
+    return ["attach", "kit:puppet:head", "chain/model.urdf", "--to", "auto"]
+
+
+JOBS: dict[str, tuple[Job, int]] = {
+    "knobs": (knobs, 200),
+    "kitchen": (kitchen, 4),
+    "copies": (copies, 6),
+    "searched": (searched, 6),
+    "links": (links, 4),
+}
 
 
 def measure(job: Job, count: int) -> tuple[float, float, int]:

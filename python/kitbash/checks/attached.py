@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -31,14 +32,14 @@ class Drift(NamedTuple):
     gap: float  # metres
 
 
-def attached(assembly: Assembly) -> Verdict:
-    """`attached` if no part gets farther from its parent than it did in its source.
+def attached(assembly: Assembly, among: Collection[str] | None = None) -> Verdict:
+    """`attached` if no part, or none `among` those named, gets farther from its parent than it did in its source.
 
     A gap that `rooted` takes for contact is allowed on top of that.
     """
     asset = assembly.asset
     reach = CONTACT * asset.diagonal
-    moving = [name for name, part in asset.parts.items() if part.parent and part.joint.freedoms]
+    moving = [name for name in among or asset.parts if asset.parts[name].parent and asset.parts[name].joint.freedoms]
     moving = [name for name in moving if not is_knuckle(assembly.placements[name])]
     drifts = {
         name: drift for name in moving if (drift := _find_drift(assembly, name, asset.part(name).exemplar, reach))

@@ -74,11 +74,11 @@ class _Surveyed:
     def failures(self) -> list[Names]:
         return [names for names, outcome in self.outcomes.items() if outcome.failed]
 
-    @cached_property
-    def floating(self) -> set[str]:
-        """The parts that are away from the rest when closed, or from their parents as they move."""
-        adrift = {drift["part"] for drift in attached(self.assembly).details["adrift"]}
-        return adrift | set(rooted(self.assembly.asset).details["floating"])
+    def floating(self, top: str) -> set[str]:
+        """The parts that are away from the rest when closed; and of `top` and those below it, from their parents."""
+        asset = self.assembly.asset
+        adrift = {drift["part"] for drift in attached(self.assembly, asset.below(top)).details["adrift"]}
+        return adrift | set(rooted(asset).details["floating"])
 
     def pairs(self, chosen: Sequence[Names]) -> list[Pair]:
         return [replace(self.outcomes[names].pair, assembly=self.assembly) for names in chosen]
@@ -111,7 +111,10 @@ def _nudge_all(
         keeps_size = any(part in held for part in state.assembly.asset.below(name))
         for nudge in _proposals(state, name, keeps_size, plays.get(name)):
             after = state.changed(state.assembly.moved(name, nudge.change), [name])
-            if set(after.failures) < set(state.failures) and (not after.floating or after.floating <= state.floating):
+            if not set(after.failures) < set(state.failures):
+                continue
+            floating = after.floating(name)
+            if not floating or floating <= state.floating(name):
                 state, nudges[name] = after, nudge
                 break
     return state, nudges

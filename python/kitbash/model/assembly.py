@@ -10,6 +10,7 @@ import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import apply
+from kitbash.memo import memoized
 from kitbash.model.asset import Asset
 from kitbash.model.constraints import Coupling, Loop
 from kitbash.model.joint import Joint
@@ -65,13 +66,7 @@ class Assembly:
     @cached_property
     def asset(self) -> Asset:
         """The object itself. Its root is welded to the world, whatever joint it had in its source."""
-        parts = {}
-        for name, placement in self.placements.items():
-            borrowed_root = placement.parent is None and placement.source.exemplar is not None
-            joint = Joint() if borrowed_root else placement.placed.joint
-            own = placement.placed
-            same = (own.name, own.parent) == (name, placement.parent) and own.joint is joint
-            parts[name] = own if same else replace(own, name=name, parent=placement.parent, joint=joint)
+        parts = {name: _as_named_part(placement, name) for name, placement in self.placements.items()}
         category = next(iter(self.placements.values())).source.category
         return Asset(self.name, parts, self.couplings, self.loops, category=category)
 
@@ -87,3 +82,13 @@ class Assembly:
             moves = np.array([[part in carried] for part in loop.parts])
             loops.append(replace(loop, points=np.where(moves, apply(change, loop.points), loop.points)))
         return replace(self, placements=placements, loops=tuple(loops))
+
+
+@memoized
+def _as_named_part(placement: Placement, name: str) -> Part:
+    """Assemblies that share a placement share its part too, and so the search tree of its surface."""
+    own = placement.placed
+    is_borrowed_root = placement.parent is None and placement.source.exemplar is not None
+    joint = Joint() if is_borrowed_root else own.joint
+    is_same = (own.name, own.parent) == (name, placement.parent) and own.joint is joint
+    return own if is_same else replace(own, name=name, parent=placement.parent, joint=joint)
