@@ -51,12 +51,14 @@ void bind_surface(nb::module_& module) {
     return extent(rows<double>(vertices), rows<double>(frame).data());
   });
   module.def("height_map", [](In<double, -1, 3> vertices, In<std::int32_t, -1, 3> faces, In<double, -1, 4, 4> views,
-                              std::size_t cells) {
-    if (!cells || cells > kMostCells) throw std::invalid_argument("A height map has 1 to 4096 cells a side.");
-    auto front = make_array<float>({cells, cells}), back = make_array<float>({cells, cells});
+                              std::size_t width, std::size_t height) {
+    if (!width || !height || width > kMostCells * kMostCells / height) {
+      throw std::invalid_argument("A height map has 1 to 16 million cells.");
+    }
+    auto front = make_array<float>({width, height}), back = make_array<float>({width, height});
     {
       const Released released;
-      draw_height_map(rows<double>(vertices), rows<std::int32_t>(faces), rows<double>(views), static_cast<int>(cells),
+      draw_height_map(rows<double>(vertices), rows<std::int32_t>(faces), rows<double>(views), int(width), int(height),
                       {front.data(), front.size()}, {back.data(), back.size()});
     }
     return std::pair(front, back);

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 #include <stdexcept>
+#include <tuple>
 #include <vector>
 
 #include "parallel/pool.hpp"
@@ -25,13 +26,13 @@ struct Point {
 // Draws on the band of a map from the column `first` up to `last`. What a cell gets does not depend on the band.
 class Canvas {
  public:
-  Canvas(int cells, int first, int last, float* front, float* back)
-      : cells_(cells), first_(first), last_(last), front_(front), back_(back) {}
+  Canvas(int columns, int rows, int first, int last, float* front, float* back)
+      : columns_(columns), rows_(rows), first_(first), last_(last), front_(front), back_(back) {}
 
   void triangle(const Point& a, const Point& b, const Point& c) {
     const auto [left, right] = std::minmax({a.x, b.x, c.x});
     const auto [bottom, top] = std::minmax({a.y, b.y, c.y});
-    if (right < first_ - 1 || top < 0 || left >= last_ + 1 || bottom >= cells_) return;
+    if (right < first_ - 1 || top < 0 || left >= last_ + 1 || bottom >= rows_) return;
     if (right - left < 1 / kEdgeSteps && top - bottom < 1 / kEdgeSteps) {
       for (const Point& corner : {a, b, c}) mark(corner);
       return;
@@ -42,8 +43,8 @@ class Canvas {
 
  private:
   void mark(const Point& p) {
-    if (!(p.x >= first_ && p.y >= 0 && p.x < last_ && p.y < cells_)) return;
-    const int cell = static_cast<int>(p.x) * cells_ + static_cast<int>(p.y);
+    if (!(p.x >= first_ && p.y >= 0 && p.x < last_ && p.y < rows_)) return;
+    const int cell = static_cast<int>(p.x) * rows_ + static_cast<int>(p.y);
     front_[cell] = std::max(front_[cell], static_cast<float>(p.z));
     back_[cell] = std::min(back_[cell], static_cast<float>(p.z));
   }
@@ -51,9 +52,9 @@ class Canvas {
   void edge(const Point& a, const Point& b) {
     const Point d{b.x - a.x, b.y - a.y, b.z - a.z};
     double from = 0, to = 1;  // the stretch that lies on the map
-    for (const auto& [start, run] : {std::pair{a.x, d.x}, std::pair{a.y, d.y}}) {
+    for (const auto& [start, run, cells] : {std::tuple{a.x, d.x, columns_}, std::tuple{a.y, d.y, rows_}}) {
       if (run == 0) continue;
-      const auto [enter, leave] = std::minmax({-start / run, (cells_ - start) / run});
+      const auto [enter, leave] = std::minmax({-start / run, (cells - start) / run});
       from = std::max(from, enter), to = std::min(to, leave);
     }
     if (from > to) return;
@@ -71,7 +72,8 @@ class Canvas {
   }
 
   void interior(const std::array<Point, 3>& corners, double left, double right) {
-    for (int x = std::max(first_centre(left), first_), end = std::min(first_centre(right), last_); x < end; ++x) {
+    const int end = first_centre(right, last_);
+    for (int x = std::max(first_centre(left, last_), first_); x < end; ++x) {
       Point low{0, kLargestCell, 0}, high{0, -kLargestCell, 0};
       for (int i = 0; i < 3; ++i) {
         const Point &a = corners[i], &b = corners[(i + 1) % 3];
@@ -81,11 +83,11 @@ class Canvas {
         if (hit.y < low.y) low = hit;
         if (hit.y > high.y) high = hit;
       }
-      const int from = first_centre(low.y), to = first_centre(high.y);
+      const int from = first_centre(low.y, rows_), to = first_centre(high.y, rows_);
       if (from >= to) continue;
       const double slope = (high.z - low.z) / (high.y - low.y);
       const float start = low.z + (from + 0.5 - low.y) * slope, rise = to - from > 1 ? slope : 0;
-      float *front = &front_[x * cells_ + from], *back = &back_[x * cells_ + from];
+      float *front = &front_[x * rows_ + from], *back = &back_[x * rows_ + from];
       for (int i = 0; i < to - from; ++i) {
         const float z = start + i * rise;
         front[i] = std::max(front[i], z), back[i] = std::min(back[i], z);
@@ -93,13 +95,13 @@ class Canvas {
     }
   }
 
-  // The first cell whose centre is at or beyond `coordinate`.
-  int first_centre(double coordinate) const {
-    const double before = std::clamp<double>(coordinate, 0, cells_) - 0.5;
+  // The first cell whose centre is at or beyond `coordinate`, or else `end`.
+  static int first_centre(double coordinate, int end) {
+    const double before = std::clamp<double>(coordinate, 0, end) - 0.5;
     return int(before) + (int(before) < before);  // std::ceil is a call, short of SSE4
   }
 
-  int cells_, first_, last_;
+  int columns_, rows_, first_, last_;
   float *front_, *back_;
 };
 
@@ -196,7 +198,8 @@ double standoff(HeightMap body, const Tiles& peaks, HeightMap part, const Tiles&
 }  // namespace
 
 void draw_height_map(std::span<const double> vertices, std::span<const std::int32_t> faces,
-                     std::span<const double> views, int cells, std::span<float> front, std::span<float> back) {
+                     std::span<const double> views, int columns, int rows, std::span<float> front,
+                     std::span<float> back) {
   for (const std::int32_t index : faces) {
     if (index < 0 || 3 * static_cast<std::size_t>(index) >= vertices.size()) {
       throw std::invalid_argument("a face names a vertex that does not exist");
@@ -204,14 +207,15 @@ void draw_height_map(std::span<const double> vertices, std::span<const std::int3
   }
   std::ranges::fill(front, -kEmpty);
   std::ranges::fill(back, kEmpty);
-  const int bands = std::clamp(cells / kNarrowestBand, 1, thread_count());
+  const int bands = std::clamp(columns / kNarrowestBand, 1, thread_count());
   std::vector<Point> points(vertices.size() / 3);
   for (std::size_t view = 0; view < views.size(); view += 16) {
     parallel_for(points.size(), kPointsPerTask, [&](std::size_t begin, std::size_t end) {
       for (std::size_t i = begin; i < end; ++i) points[i] = project(&views[view], &vertices[3 * i]);
     });
     parallel_for(bands, [&](std::size_t band) {
-      Canvas canvas(cells, cells * int(band) / bands, cells * int(band + 1) / bands, front.data(), back.data());
+      Canvas canvas(columns, rows, int(columns * band / bands), int(columns * (band + 1) / bands), front.data(),
+                    back.data());
       for (std::size_t i = 0; i < faces.size(); i += 3) {
         if (i % kPointsPerTask == 0) check_interrupt();
         canvas.triangle(points[faces[i]], points[faces[i + 1]], points[faces[i + 2]]);

@@ -7,11 +7,12 @@
 namespace kitbash {
 
 // Draws `faces` (m, 3) of `vertices` (n, 3) under each of `views` (k, 4, 4, row-major), which map to (cell x, cell y,
-// height). `front` and `back` (cells, cells; x first) get the greatest and the least height in each cell, or -inf and
+// height). `front` and `back` (columns, rows) get the greatest and the least height in each cell, or -inf and
 // +inf. A triangle marks the cells whose centres it covers and those that its edges pass through, so one that is seen
 // edge-on or is smaller than a cell still shows. Throws std::invalid_argument on a bad index or a non-finite number.
 void draw_height_map(std::span<const double> vertices, std::span<const std::int32_t> faces,
-                     std::span<const double> views, int cells, std::span<float> front, std::span<float> back);
+                     std::span<const double> views, int columns, int rows, std::span<float> front,
+                     std::span<float> back);
 
 // A square height map, x first.
 struct HeightMap {

@@ -129,7 +129,7 @@ def test_a_drawer_in_a_board_is_refused():
         cut([block((-0.4, 0, 0), (0.4, 0.015, 0.9))], drawer=DRAWER)
 
 
-@pytest.mark.parametrize(("units", "zoom"), [(1, 1), (9, 2)])
+@pytest.mark.parametrize(("units", "zoom"), [(1, 1), (9, 2), (40, 7)])
 def test_a_long_run_is_drawn_finer(units, zoom):
     meshes = [block((0, 0, 0), (0.45 * units, 0.58, 0.87))]
     for x in 0.45 * np.arange(units):

@@ -28,6 +28,15 @@ def test_a_height_map_lies_within_the_reference_and_misses_only_grazed_cells(see
     assert np.median(front[both] - height_map.front[both]) < 0.1
 
 
+@pytest.mark.parametrize("counts", [(CELLS, 5), (5, CELLS)])
+def test_an_oblong_map_is_a_part_of_the_square_one(counts):
+    corners = np.random.default_rng(0).uniform(0, 5, (4, 3, 3))
+    corners[:2, :, np.argmax(counts)] *= 3
+    mesh = Mesh(corners.reshape(-1, 3), np.arange(12, dtype=np.int32).reshape(-1, 3))
+    oblong = HeightMap.of(mesh, np.eye(4)[None], np.array([[0.0, 0], counts]), np.array(counts))
+    np.testing.assert_array_equal(oblong.front, drawn(corners).front[: counts[0], : counts[1]])
+
+
 def test_a_wall_of_no_thickness_shows_edge_on():
     height_map = drawn(np.array([[[5.2, 2, 0], [5.2, 12.5, 0], [5.2, 2, -9]]]))
     assert np.argwhere(np.isfinite(height_map.front)).tolist() == [[5, y] for y in range(2, 13)]

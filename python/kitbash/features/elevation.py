@@ -23,8 +23,8 @@ from kitbash.geometry.transforms import affine, apply
 from kitbash.model.mesh import Mesh
 
 CELLS = 360  # along the mesh's diagonal, at a zoom of 1
-MAX_ZOOM = 4
-FAR = 2.0 * CELLS * MAX_ZOOM  # a coordinate that is outside the mesh
+MAX_ZOOM = 7
+FAR = CELLS * (MAX_ZOOM + 1.0)  # a coordinate that is outside the mesh
 BORDER = 6  # empty cells all round, so that the silhouette is a seam like any other
 KINK = 0.01  # a change of slope between cells that is a seam; a gently bowed door has a third of it
 NOISE = 6  # times the median change of slope, which on a scan is its noise

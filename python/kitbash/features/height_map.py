@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kitbash import _core
-from kitbash.geometry.arrays import Floats
+from kitbash.geometry.arrays import Floats, Ints
 from kitbash.geometry.native import call
 from kitbash.geometry.transforms import affine
 from kitbash.model.mesh import Mesh
@@ -23,8 +23,11 @@ class HeightMap:
     pitch: Floats  # (2,)
 
     @staticmethod
-    def of(mesh: Mesh, views: Floats, window: Floats, cells: int) -> HeightMap:
-        """The union of `mesh` under each of `views` (k, 4, 4), over the rectangle between the corners `window`."""
+    def of(mesh: Mesh, views: Floats, window: Floats, cells: int | Ints) -> HeightMap:
+        """The union of `mesh` under each of `views` (k, 4, 4), over the rectangle between the corners `window`.
+
+        `cells` is their number along each side, or along x and y.
+        """
         pitch = (window[1] - window[0]) / cells
         to_cells = affine(np.diag([*(1 / pitch), 1]), [*(-window[0] / pitch), 0])
         front, back = call(
@@ -32,7 +35,7 @@ class HeightMap:
             np.asarray(mesh.vertices, float),
             np.asarray(mesh.faces, np.int32),
             to_cells @ views,
-            cells,
+            *np.broadcast_to(cells, 2).tolist(),
         )
         return HeightMap(front, back, window[0], pitch)
 

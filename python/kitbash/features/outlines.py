@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from kitbash.features.elevation import FAR, INWARD, Elevation
+from kitbash.features.elevation import CELLS, FAR, INWARD, Elevation
 from kitbash.features.seams import Seams
 from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.rectangles import area_of, iou, side_lengths
@@ -82,7 +82,8 @@ def _outline_seams(seams: Seams, most_lines: int) -> Floats:
     divisions += _is_divided(xs, upright[:, bottom, top], outlines[..., 0])
     divisions += _is_divided(ys, level[:, left, right], outlines[..., 1])
     costs = DIVIDED_PENALTY * divisions - drawn - AREA_BONUS * np.log(np.maximum(area_of(outlines), 1))
-    return outlines[np.argsort(costs, kind="stable")[:MAX_RANKED]]
+    is_run = (divisions > 0) & (side_lengths(outlines).max(1) > CELLS)  # of many fronts, on a view that is zoomed
+    return outlines[~is_run][np.argsort(costs[~is_run], kind="stable")[:MAX_RANKED]]
 
 
 def _is_divided(lines: Ints, shares: Floats, spans: Floats) -> Flags:

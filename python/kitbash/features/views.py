@@ -107,9 +107,5 @@ def _draw(body: Mesh, axis: int, grid: Grid | None) -> HeightMap:
         counts = np.full(2, CELLS)
         sides = np.maximum(np.ptp(bounds, axis=0)[:2], 1e-3 * body.size)
         pitch = sides / (CELLS - 2 * MARGIN)
-    # The core draws squares, so a longer grid is drawn whole and then cropped.
     origin = bounds.mean(0)[:2] - pitch * counts / 2
-    window = np.array([origin, origin + pitch * counts.max()])
-    square = HeightMap.of(body, affine(rotation @ body.frame)[None], window, int(counts.max()))
-    width, height = counts
-    return HeightMap(square.front[:width, :height], square.back[:width, :height], origin, pitch)
+    return HeightMap.of(body, affine(rotation @ body.frame)[None], np.array([origin, origin + pitch * counts]), counts)
