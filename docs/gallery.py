@@ -127,7 +127,7 @@ def main() -> None:
     parser.add_argument("--articraft", type=Path)
     args, head = parser.parse_args(), "| | |\n|---|---|"
     blocks = ["# Gallery", "`python docs/gallery.py` writes this page and its pictures."]
-    blocks += ["## Downloaded meshes", "\n".join([head, *downloads(args.assets)])]
+    blocks += ["## Downloaded meshes", "\n".join([head, *downloads(args.assets), creature(args.assets)])]
     blocks += ["## Mixed objects", MIXED_INTRO, "\n".join([head, *mixed_objects(args.articraft)])]
     blocks += ["## The examples", KIT_INTRO, "\n".join([head, *examples(args.names)])]
     (DOCS / "gallery.md").write_text("\n\n".join(blocks) + "\n")

@@ -1,6 +1,7 @@
 """`furnish --like`, and a design's limbs."""
 
 import runpy
+from dataclasses import replace
 from pathlib import Path
 
 import mujoco
@@ -11,10 +12,14 @@ import yaml
 from numpy.testing import assert_allclose
 
 import kitbash
+from kitbash.checks.attached import attached
 from kitbash.cli.main import main
 from kitbash.formats.readers.primitives import box
 from kitbash.formats.units import transformed
 from kitbash.geometry.transforms import affine, rotation
+from kitbash.mechanism.reading import read_mechanism
+from kitbash.model.assembly import Assembly, Placement
+from kitbash.model.joint import Freedom, Joint
 from kitbash.model.part import Part
 from kitbash.model.playback import pose_clips
 
@@ -27,6 +32,11 @@ CORNERS = ("front_left", "front_right", "rear_left", "rear_right")
 def crate(*sides, yaw=0.0):
     mesh = box(sides).transformed(affine(rotation((0, 0, 1), yaw), (3, -2, 1)))
     return kitbash.Asset("crate", {"crate": Part("crate", (mesh,))})
+
+
+def blocks(*sides_and_centres):
+    meshes = tuple(box(sides).transformed(affine(np.eye(3), centre)) for sides, centre in sides_and_centres)
+    return kitbash.Asset("blocks", {"blocks": Part("blocks", meshes)})
 
 
 def linears(result, names):
@@ -243,10 +253,9 @@ def test_legs_that_are_stored_folded_or_spread_are_stood_up(source):
 
 
 def test_wheels_find_square_wells():
-    blocks = [((2, 0.4, 0.5), (0, 0, 0.25)), ((2, 1, 0.2), (0, 0, 0.45)), ((0.7, 1, 0.4), (0, 0, 0.2))]
-    blocks += [((0.15, 1, 0.4), (end * 0.925, 0, 0.2)) for end in (-1, 1)]
-    meshes = tuple(box(sides).transformed(affine(np.eye(3), centre)) for sides, centre in blocks)
-    result = kitbash.furnish(kitbash.Asset("van", {"van": Part("van", meshes)}), like=ROBOTS / "husky/husky.urdf")
+    walls = [((2, 0.4, 0.5), (0, 0, 0.25)), ((2, 1, 0.2), (0, 0, 0.45)), ((0.7, 1, 0.4), (0, 0, 0.2))]
+    walls += [((0.15, 1, 0.4), (end * 0.925, 0, 0.2)) for end in (-1, 1)]
+    result = kitbash.furnish(blocks(*walls), like=ROBOTS / "husky/husky.urdf")
     wheels = np.array([part.surface.bounds for part in list(result.asset.parts.values())[1:]])
     assert result.ok
     assert_allclose(np.abs(wheels.mean(1)[:, 0]), 0.6, atol=0.04)
@@ -269,12 +278,15 @@ def test_hips_find_the_flanges_of_another_robot_s_trunk():
     assert_allclose(np.abs(hips(result)), [(0.183, 0.047, 0)] * 4, atol=0.045)
 
 
-def test_a_lopsided_body_is_ballasted_over_its_feet():
-    meshes = (box((1, 0.4, 0.2)), box((0.3, 0.2, 0.4)).transformed(affine(np.eye(3), (0.3, 0.1, 0.3))))
-    result = kitbash.furnish(kitbash.Asset("shed", {"shed": Part("shed", meshes)}), like=DOG)
-    centre = result.asset.parts["trunk"].inertia.centre
+def test_a_lopsided_body_is_ballasted_so_that_the_whole_stands_over_its_feet(tmp_path):
+    result = kitbash.furnish(blocks(((1, 0.4, 0.2), (0, 0, 0)), ((0.3, 0.2, 0.4), (0.3, 0.1, 0.3))), like=DOG)
+    model = mujoco.MjModel.from_xml_path(str(result.save(tmp_path, kitbash.Export(free_root=True)) / "model.xml"))
+    data = mujoco.MjData(model)
+    mujoco.mj_resetDataKeyframe(model, data, 0)
+    mujoco.mj_forward(model, data)
+    feet = data.xpos[1:][np.argsort(data.xpos[1:, 2])[:4]]
     assert result.ok
-    assert_allclose(centre[:2], hips(result).mean(0)[:2], atol=0.03)
+    assert_allclose(data.subtree_com[1, :2], feet.mean(0)[:2], atol=0.015)  # a foot counts by its far end
 
 
 def test_a_load_that_hangs_below_the_feet_drags():
@@ -291,3 +303,49 @@ def test_an_arm_keeps_its_coupled_fingers_through_its_design(tmp_path):
     rebuilt = kitbash.build(result.save(tmp_path) / "design.yaml")
     assert result.ok and len(result.asset.couplings) == 1
     assert verdicts(rebuilt) == verdicts(result) and rebuilt.asset.couplings == result.asset.couplings
+
+
+def test_hips_stand_on_the_bosses_of_a_tall_trunk():
+    motors = [((0.2, 0.14, 0.14), (x, y, -0.1)) for x in (-0.4, 0.4) for y in (-0.14, 0.14)]
+    result = kitbash.furnish(blocks(((0.9, 0.3, 0.45), (0, 0, 0)), *motors), like=DOG)
+    x, y, z = np.abs(hips(result)).T
+    assert result.ok and (x > 0.5).all()
+    assert_allclose(y, 0.14, atol=0.04)
+    assert_allclose(z, 0.1, atol=0.04)
+
+
+def test_a_quadruped_that_is_stored_with_y_up_is_stood_up_and_that_is_said(tmp_path):
+    result = kitbash.furnish("kit:boat", like=ROBOTS / "laikago/laikago_toes.urdf")
+    assert verdicts(result)["stance"] == "walks"
+    assert any("read with y up" in warning for warning in result.report["warnings"])
+    assert yaml.safe_load((result.save(tmp_path) / "design.yaml").read_text())["like"]["up"] == "y"
+
+
+def test_a_rover_s_wheels_do_not_hide_a_body():
+    result = kitbash.furnish(crate(1, 0.5, 0.25), like=ROBOTS / "husky/husky.urdf")
+    assert np.ptp(result.asset.parts["rear_left_wheel_link"].surface.bounds[:, 2]) == pytest.approx(0.22, abs=0.04)
+
+
+def test_a_limb_must_stay_with_its_body_only_where_it_works():
+    plate = Part("plate", (box((1, 1, 0.1)),))
+    rail = Joint((Freedom(True, np.zeros(3), np.array([1.0, 0, 0]), (0, 3)),))
+    carriage = Part("carriage", (box((0.1, 0.1, 0.1)).transformed(affine(np.eye(3), (0, 0, 0.1))),), "plate", rail)
+    track = kitbash.Asset("track", {"plate": Part("plate", (box((7, 1, 0.1)),)), "carriage": carriage})
+    parts = {"plate": Placement(kitbash.Asset("plate", {"plate": plate}).part())}
+    parts["carriage"] = Placement(track.part("carriage"), "plate")
+    assert attached(Assembly("short", parts)).verdict == "adrift"
+    parts["carriage"] = replace(parts["carriage"], mechanism=read_mechanism(track, "plate"))
+    assert attached(Assembly("short", parts)).verdict == "attached"
+
+
+def test_a_rotor_on_a_tilting_pod_clears_the_body_at_every_angle():
+    parts = {"frame": Part("frame", (box((0.6, 0.06, 0.04)),))}
+    for name, x in (("front", 0.34), ("rear", -0.34)):
+        tilt = Joint((Freedom(False, np.array([x, 0, 0]), np.array([1.0, 0, 0]), (-0.7, 0.7)),))
+        spin = Joint((Freedom(False, np.array([x, 0, 0]), np.array([0, 0, 1.0]), (-np.pi, np.pi), continuous=True),))
+        pod = box((0.08, 0.08, 0.1)).transformed(affine(np.eye(3), (x, 0, 0)))
+        blade = box((0.3, 0.02, 0.01)).transformed(affine(np.eye(3), (x, 0, 0.055)))
+        parts[name] = Part(name, (pod,), "frame", tilt)
+        parts[f"{name}_rotor"] = Part(f"{name}_rotor", (blade,), name, spin)
+    result = kitbash.furnish(crate(1, 0.6, 0.4), like=kitbash.Asset("drone", parts))
+    assert result.ok and set(result.report["checks"]["collision"]["working"]) == set(parts) - {"frame"}

@@ -10,7 +10,7 @@ import numpy as np
 from kitbash.checks.clearance import STEPS, distances
 from kitbash.checks.encounter import Body, encounter
 from kitbash.checks.rooted import CONTACT
-from kitbash.checks.working import is_knuckle
+from kitbash.checks.working import is_knuckle, working_travel
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import cross, scale_of
 from kitbash.memo import memoized
@@ -35,7 +35,7 @@ class Drift(NamedTuple):
 def attached(assembly: Assembly, among: Collection[str] | None = None) -> Verdict:
     """`attached` if no part, or none `among` those named, gets farther from its parent than it did in its source.
 
-    A gap that `rooted` takes for contact is allowed on top of that.
+    A gap that `rooted` takes for contact is allowed on top of that. A limb is judged where it works.
     """
     asset = assembly.asset
     reach = CONTACT * asset.diagonal
@@ -89,7 +89,7 @@ def _find_drift(assembly: Assembly, name: str, holder: Mesh | None, reach: float
     if holder is None or not (part.surface.areas.any() and holder.areas.any()):
         return None
     play = HINGE_PLAY * part.surface.diagonal
-    poses = poses_apart(part, asset.travel[asset.kinematics.span(name)], holder, reach + play)
+    poses = poses_apart(part, working_travel(assembly, name), holder, reach + play)
     if not len(poses):
         return None
     gaps = distances(part.surface, holder, part.joint.motion(poses))

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kitbash.formats.physics.drives import GRAVITY
-from kitbash.formats.physics.inertia import LEAST_MASS, made_possible
+from kitbash.formats.physics.inertia import made_possible
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.geometry.frames import UP
 from kitbash.geometry.transforms import apply, cross
-from kitbash.mechanism.equip import Rig, estimate_mass, find_rigs, total_mass, working_poses
+from kitbash.mechanism.equip import Rig, estimate_inertia, find_rigs, total_mass, working_poses
 from kitbash.mechanism.gait import DUTY, STRIDE
 from kitbash.mechanism.reading import axle_columns
 from kitbash.model.assembly import Assembly
@@ -149,8 +149,7 @@ def _make_model(asset: Asset, rig: Rig, stand: Floats, spinning: Flags, period: 
 
     bodies: dict[str | None, Any] = {None: spec.worldbody}
     for name, part in asset.parts.items():
-        inertia = part.mass_spread(max(estimate_mass(part, asset.diagonal), LEAST_MASS))
-        inertia = made_possible(sum((frame.inertia for frame in part.frames if frame.inertia), inertia))
+        inertia = made_possible(estimate_inertia(part, asset.diagonal))
         moments = inertia.tensor[(0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2)]
         body = bodies[part.parent].add_body(mass=inertia.mass, ipos=inertia.centre, fullinertia=moments)
         body.explicitinertial = True

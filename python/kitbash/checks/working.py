@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from kitbash.checks.pair import Obstacle, Pair
+from kitbash.geometry.arrays import Floats
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.constraints import Coordinate, Range
 
@@ -13,16 +16,22 @@ UNDRAWN = "the source draws nothing for one of them"
 
 def working_ranges(assembly: Assembly) -> dict[Coordinate, Range]:
     """The range that each coordinate of a limb works in."""
-    ranges = {}
-    for name, placement in assembly.placements.items():
-        if mechanism := placement.mechanism:
-            working = mechanism.working[mechanism.asset.kinematics.span(placement.source.part.name)]
-            for index, gain in enumerate(placement.gains):
-                coordinate = Coordinate(name, index)
-                travel = assembly.asset.travel[assembly.asset.kinematics.columns[coordinate]]
-                low, high = (gain * working[index]).clip(*travel).tolist()
-                ranges[coordinate] = low, high
-    return ranges
+    return {
+        Coordinate(name, index): (low, high)
+        for name, placement in assembly.placements.items()
+        if placement.mechanism
+        for index, (low, high) in enumerate(working_travel(assembly, name).tolist())
+    }
+
+
+def working_travel(assembly: Assembly, name: str) -> Floats:
+    """The ranges (d, 2) of the named part's joint: where it works if it is in a limb, or else all its travel."""
+    travel = assembly.asset.travel[assembly.asset.kinematics.span(name)]
+    placement = assembly.placements[name]
+    if not (mechanism := placement.mechanism):
+        return travel
+    working = mechanism.working[mechanism.asset.kinematics.span(placement.source.part.name)]
+    return np.clip(np.reshape(placement.gains, (-1, 1)) * working, travel[:, :1], travel[:, 1:])
 
 
 def has_limb(pair: Pair) -> bool:

@@ -17,6 +17,7 @@ from kitbash.mechanism.equip import find_rigs, working_poses
 from kitbash.mechanism.reading import read_mechanism
 from kitbash.model.assembly import Assembly, Placement
 from kitbash.model.asset import Asset
+from kitbash.model.closed import spins
 from kitbash.model.mechanism import Limb, Mechanism
 from kitbash.model.mesh import Mesh
 from kitbash.pipeline.limbs import place_limbs
@@ -220,11 +221,20 @@ def _is_searched(plan: Plan, name: str | None) -> bool:
     return name is not None and (name in plan.requests or _is_searched(plan, plan.placements[name].parent))
 
 
+def _holds_rotor(asset: Asset, limb: Limb) -> bool:
+    """Whether a lower link spins, and is too large for a knob."""
+    top, *lower = (asset.part(link).part for link in limb.links)
+    return any(spins(link.joint.freedoms[-1]) and link.surface.size > top.surface.size / 2 for link in lower)
+
+
 def _is_limb(mechanism: Mechanism, limb: Limb) -> bool:
-    """Whether it carries the body, is a chain, or is one of a pair. A source with no such part is no machine."""
-    if limb.carries:
-        return True
+    """Whether it carries the body, is a chain, or is one of a pair. A source with no such part is no machine.
+
+    What closes an opening is none, unless it holds a rotor: a pod sits in its fork much as a flap does.
+    """
     asset = mechanism.asset
+    if limb.carries or _holds_rotor(asset, limb):
+        return True
     area = asset.part(limb.top).part.surface.areas.sum()
     twins = sum(abs(asset.part(other.top).part.surface.areas.sum() - area) <= ALIKE * area for other in mechanism.limbs)
     return (len(limb.links) > 1 or twins > 1) and front_of(asset.part(limb.top)) is None

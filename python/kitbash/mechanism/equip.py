@@ -9,15 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from kitbash.formats.physics.drives import GRAVITY
-from kitbash.formats.physics.inertia import DENSITY, THICKEST_WALL, WALL
+from kitbash.formats.physics.inertia import DENSITY, LEAST_MASS, THICKEST_WALL, WALL
 from kitbash.formats.physics.poses import rest_pose
 from kitbash.geometry.arrays import Floats
-from kitbash.geometry.frames import UP
-from kitbash.geometry.transforms import apply, cross, scale_of, unit
-from kitbash.mechanism.gait import foot_at
+from kitbash.geometry.transforms import apply, scale_of, unit
 from kitbash.mechanism.reading import axle_columns, limb_columns
 from kitbash.model.assembly import Assembly
 from kitbash.model.asset import Asset
+from kitbash.model.inertia import Inertia
 from kitbash.model.mechanism import Limb, Mechanism
 from kitbash.model.part import Frame, Part, moved_pose
 from kitbash.model.playback import PoseClip, freedoms_of, pose_clips, with_clip, with_freedoms
@@ -116,7 +115,10 @@ def equipped(asset: Asset, rigs: list[Rig]) -> Asset:
     """`asset`, which is the rigs' assembly, with what its geometry alone does not give."""
     carrier = rigs[0]
     if carrier.supports:
+        states_mass = asset.parts[asset.root].mass is not None
         asset = _loaded(_weighed(asset, carrier), carrier)
+        if len(carrier.supports) > 2 and not states_mass:
+            asset = _ballasted(asset, rigs)
     if carrier.assembly.like is carrier.mechanism.asset:
         asset = _with_source_frames(asset, carrier)
     clips = pose_clips(asset)
@@ -136,6 +138,12 @@ def estimate_mass(part: Part, size: float) -> float:
     if part.mass is not None:
         return part.mass
     return float(DENSITY * min(WALL * size, THICKEST_WALL) * part.surface.areas.sum())
+
+
+def estimate_inertia(part: Part, size: float) -> Inertia:
+    """Of the part at its estimated mass, with that of its frames."""
+    own = part.mass_spread(max(estimate_mass(part, size), LEAST_MASS))
+    return sum((frame.inertia for frame in part.frames if frame.inertia), own)
 
 
 def total_mass(asset: Asset, names: list[str]) -> float:
@@ -161,29 +169,29 @@ def _weighed(asset: Asset, rig: Rig) -> Asset:
     root = parts[asset.root]
     if root.mass is None:
         parts[asset.root] = replace(root, mass=max(wanted_load - total_mass(asset, load[1:]), wanted_load / 2))
-        parts[asset.root] = _ballasted(parts[asset.root], rig)
     factor = total_mass(replace(asset, parts=parts), load) / wanted_load
     for name in limbs:
         parts[name] = replace(parts[name], mass=estimate_mass(parts[name], asset.diagonal)).denser(factor)
     return replace(asset, parts=parts)
 
 
-def _ballasted(body: Part, rig: Rig) -> Part:
-    """`body` with its centre of mass over the middle of the feet. Off it, a trot drags the feet that it should lift."""
-    mechanism = rig.mechanism
-    feet = [
-        apply(rig.assembly.placements[rig.names[limb.top]].transform, foot_at(mechanism.asset, limb, mechanism.stand))
-        for limb in rig.supports
-    ]
-    if len(feet) < 3 or not body.mass:
-        return body
-    inertia = body.mass_spread(body.mass)
-    weights = np.ones(len(feet))
-    if rig.walks and len(feet) == 4:  # a trot stands on the diagonals, which cross nearer to the narrower pair
-        aside = np.abs((feet - np.mean(feet, axis=0)) @ cross(UP, rig.forward))
-        weights = 1 / np.maximum(aside, aside.max() / 4)
-    centre = np.append(np.average(feet, axis=0, weights=weights)[:2], inertia.centre[2])
-    return replace(body, inertia=replace(inertia, centre=centre))
+def _ballasted(asset: Asset, rigs: list[Rig]) -> Asset:
+    """Move the root's centre of mass until that of the whole stands over the middle of the feet.
+
+    Off it, a trot drags the feet that it should lift.
+    """
+    stand, _ = working_poses(asset, rigs)
+    motions = dict(zip(asset.parts, asset.kinematics.motions(stand), strict=True))
+    feet = [apply(motions[name], centre) for name, centre, _ in map(rigs[0].tip, rigs[0].supports)]
+    middle = np.mean(feet, axis=0)
+    moment = np.zeros(3)
+    for name, part in asset.parts.items():
+        inertia = estimate_inertia(part, asset.diagonal)
+        moment += inertia.mass * (apply(motions[name], inertia.centre) - middle)
+    root = asset.parts[asset.root]
+    own = root.mass_spread(estimate_mass(root, asset.diagonal))
+    balanced = replace(own, centre=own.centre - moment * (1, 1, 0) / own.mass)
+    return replace(asset, parts={**asset.parts, asset.root: replace(root, inertia=balanced)})
 
 
 def _loaded(asset: Asset, rig: Rig) -> Asset:

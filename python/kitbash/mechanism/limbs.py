@@ -51,11 +51,25 @@ def folded_legs(asset: Asset, holder: str, pose: Floats) -> list[Limb]:
     whole = asset.part(holder)
     limbs = [_read_limb(asset, child.name, motions) for child in whole.children]
     legs = [limb for limb in limbs if limb.kind == "leg" and not _ends_in_rotor(asset, limb)]
-    if holder != asset.root or len(legs) < 4:
-        return []
-    x, y, _ = np.transpose([leg.anchor - whole.part.surface.centroid for leg in legs])
-    bearings = np.sort(np.arctan2(y, x))
-    return legs if np.diff(bearings, append=bearings[0] + 2 * np.pi).max() < np.pi else []
+    return legs if holder == asset.root and _surround(legs, whole.part.surface, axes=[0, 1]) else []
+
+
+def is_y_up(asset: Asset) -> bool:
+    """Whether it has four or more legs all round its root, that hang towards -y with every joint at zero."""
+    whole = asset.part()
+    motions: dict[str, Floats] = dict.fromkeys(asset.parts, np.eye(4))
+    limbs = [_read_limb(asset, child.name, motions) for child in whole.children]
+    legs = [limb for limb in limbs if limb.kind == "leg" and (limb.anchor - limb.tip)[1] > limb.length / 2]
+    return _surround(legs, whole.part.surface, axes=[0, 2])
+
+
+def _surround(legs: list[Limb], body: Mesh, axes: list[int]) -> bool:
+    """Whether there are four or more, all round the body in the plane of these two axes."""
+    if len(legs) < 4:
+        return False
+    offsets = np.array([leg.anchor - body.centroid for leg in legs])
+    bearings = np.sort(np.arctan2(*offsets.T[axes]))
+    return bool(np.diff(bearings, append=bearings[0] + 2 * np.pi).max() < np.pi)
 
 
 def _ends_in_rotor(asset: Asset, limb: Limb) -> bool:

@@ -17,6 +17,7 @@ from kitbash.errors import KitbashError, check_seed
 from kitbash.geometry.device import using
 from kitbash.library.library import Library, Place
 from kitbash.library.retrieval import STRETCH
+from kitbash.mechanism.limbs import is_y_up
 from kitbash.model.asset import Asset
 from kitbash.report.result import Result, conclude, picked
 
@@ -72,7 +73,12 @@ def furnish(
         entry = validated(LikeEntry, {"from": "-", "up": like_up, "heading": heading, "scale": scale}, "furnish")
         sources = Sources()
         source = like if isinstance(like, Asset) else sources.asset(os.fspath(like), Loading(entry.up))
+        notes = []
+        if not (isinstance(like, Asset) or entry.up) and is_y_up(source):
+            source = sources.asset(os.fspath(like), Loading("y"))
+            notes.append(f"{like}: read with y up, since its legs hang towards -y. Set `like_up` to say otherwise.")
         plan = named_like(standing(body, sources, Loading(up, units, height)), source)
+        plan = replace(plan, warnings=(*plan.warnings, *notes))
         with using(device):
             drafts = placed_drafts(with_mechanism(plan, source, entry.heading, entry.scale), check_seed(seed), pick)
             return conclude([draft for _, draft in drafts], pick, seed=seed, trim=trim)

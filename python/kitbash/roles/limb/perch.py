@@ -9,6 +9,7 @@ import numpy as np
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.mesh_index import raycast
 from kitbash.geometry.transforms import apply
+from kitbash.model.closed import spins
 from kitbash.model.mechanism import Limb, Mechanism
 from kitbash.model.mesh import Mesh
 from kitbash.placement.candidate import Candidate
@@ -91,8 +92,8 @@ def _try_group(
     source_boxes = []
     for sweep, axes, local, moved in seats:
         anchors.append(local @ axes @ frame)
-        points = anchors[-1][:, None] + every_scale[:, None, None] * (sweep.top_points @ axes @ frame)
-        gaps = body.index.closest(points).distances.min(1) / body.size
+        points = anchors[-1][:, None, None] + every_scale[:, None, None, None] * (sweep.top_points @ axes @ frame)
+        gaps = body.index.closest(points).distances.min(2).max(1) / body.size
         standoffs = body.index.closest(anchors[-1]).distances / body.size
         costs.append(moved + (gaps / GAP) ** 2 + (standoffs / STANDOFF) ** 2)
         corners = np.column_stack([sweep.moving.window, [sweep.moving.back.min(), sweep.moving.front.max()]])
@@ -123,12 +124,19 @@ def _shared_room(first: Floats, second: Floats) -> Floats:
 
 
 def _way_out(mechanism: Mechanism, limb: Limb) -> Floats:
-    """Which of `WAYS` leads the limb off its source: that with the body behind it, and nothing in front."""
+    """Which of `WAYS` leads the limb off its source: that with the body behind it, and nothing in front.
+
+    A rotor's blades pass a surface most closely when they lie along it, so its axis is preferred.
+    """
     body = mechanism.body
     points, _ = _whole_surface(mechanism, limb).sample(SAMPLES, np.random.default_rng(0))
     blocked = np.isfinite(raycast(body.index, points[:, None], WAYS @ mechanism.frame)[0]).mean(0)
     outward = WAYS @ mechanism.frame @ (points.mean(0) - body.centroid) / body.size
-    return WAYS[np.argmax(np.roll(blocked, 3) - blocked + 0.1 * outward)]
+    scores = np.roll(blocked, 3) - blocked + 0.1 * outward
+    last = mechanism.asset.parts[limb.tip_link].joint.freedoms[-1]
+    if limb.kind == "appendage" and len(limb.links) <= 2 and spins(last):
+        scores += np.abs(WAYS @ mechanism.frame @ last.axis)
+    return WAYS[np.argmax(scores)]
 
 
 def _whole_surface(mechanism: Mechanism, limb: Limb) -> Mesh:

@@ -18,6 +18,7 @@ from kitbash.model.mesh import Mesh
 BODY_CELLS = 160
 LIMB_CELLS = 48
 CORNERS = 16  # of the box of a limb's working ranges, that are drawn besides its cycle; at random if it has more
+BLADE_ANGLES = 9  # of a rotor, at each corner of its other joints; odd, so that no two are half a turn apart
 TOP_POINTS = 48
 CLEARANCE = 0.012  # of the limb's length, between the body and what moves past it
 BELLY = 0.3  # of the hips' height over the floor: the least clearance under the body
@@ -31,28 +32,22 @@ class Sweep:
     limb: Limb
     moving: HeightMap  # of all but its hub, over its working poses
     hub: HeightMap | None
-    top_points: Floats  # (n, 3), on its top link as it stands
+    top_points: Floats  # (2, n, 3), on its top link: as it stands, and a quarter of the way through its cycle
 
     @staticmethod
     def of(mechanism: Mechanism, limb: Limb, axes: Floats, cells: int = LIMB_CELLS) -> Sweep:
         """`axes` (3, 3) are rows, in the source's frame."""
         asset = mechanism.asset
         rng = np.random.default_rng(0)
-        columns = limb_columns(asset, limb)
-        ends = rng.integers(2, size=(CORNERS, len(columns)))
-        if 2 ** len(columns) <= CORNERS:
-            ends = np.array(list(itertools.product((0, 1), repeat=len(columns))))
-        corners = np.tile(mechanism.stand, (len(ends), 1))
-        corners[:, columns] = mechanism.working[columns, ends]
-        poses = asset.kinematics.complete(
-            np.vstack([mechanism.stand, mechanism.cycle[:: 3 if limb.kind == "leg" else 1], corners])
-        )
+        cycle = np.roll(mechanism.cycle, -len(mechanism.cycle) // 4, axis=0)[:: 3 if limb.kind == "leg" else 1]
+        poses = asset.kinematics.complete(np.vstack([mechanism.stand, cycle, _corner_poses(mechanism, limb, rng)]))
         motions = affine(axes, -axes @ limb.anchor) @ asset.kinematics.motions(poses)
         links = [(asset.part(link).part.surface, motions[:, asset.kinematics.rows[link]]) for link in limb.links]
         top, top_views = links[0]
         hub = _draw([(top, top_views[:1])], cells) if limb.has_hub else None
         moving = _draw(links[1:] if limb.has_hub else links, cells)
-        return Sweep(limb, moving, hub, apply(top_views[0], top.sample(TOP_POINTS, rng)[0]))
+        points, _ = top.sample(TOP_POINTS, rng)
+        return Sweep(limb, moving, hub, np.array([apply(view, points) for view in top_views[:2]]))
 
     @property
     def inward_reach(self) -> float:
@@ -73,6 +68,21 @@ class Sweep:
         thickness = self.hub.front.max() - self.hub.back.min()
         surface = heights_at(body, places)  # in a bay, it is deeper than what the hub brushes
         return np.maximum(seated, np.minimum(touching - SINK * thickness * scales, surface)), touching
+
+
+def _corner_poses(mechanism: Mechanism, limb: Limb, rng: np.random.Generator) -> Floats:
+    """Poses (k, d) with the limb's joints at the ends of their working ranges, and a rotor all round."""
+    columns = limb_columns(mechanism.asset, limb)
+    values = list(mechanism.working[columns])
+    if limb.kind == "appendage" and np.ptp(values[-1]) > 1.5 * np.pi:
+        values[-1] = np.linspace(0, 2 * np.pi, BLADE_ANGLES, endpoint=False)
+    if 2 ** len(columns) <= CORNERS:
+        corners = np.array(list(itertools.product(*values)))
+    else:
+        corners = np.column_stack([rng.choice(own, CORNERS) for own in values])
+    poses = np.tile(mechanism.stand, (len(corners), 1))
+    poses[:, columns] = corners
+    return poses
 
 
 def draw_body(body: Mesh, axes: Floats) -> HeightMap:
