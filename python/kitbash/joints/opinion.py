@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
-from kitbash.joints.evidence import WordSense
+from kitbash.joints.evidence import MOVES, WordSense
 from kitbash.joints.model import JointModel
 from kitbash.joints.ranges import ranged_freedom, reach_odds
 from kitbash.joints.trials import NO_RIVAL, Trials
@@ -49,6 +49,12 @@ class Opinion:
     @cached_property
     def freedom(self) -> Freedom:
         return ranged_freedom(self.trials, self.best, self._reach_odds, self.meaning)
+
+    @property
+    def is_as_named(self) -> bool:
+        """Whether the name says that the part moves, and has nothing against the kind of its joint."""
+        for_kind = self.meaning.slides if self.freedom.slides else -self.meaning.slides
+        return self.meaning.moves >= MOVES and for_kind >= 0
 
     @property
     def right_cues(self) -> Cues:

@@ -15,7 +15,7 @@ import numpy as np
 from kitbash.geometry.arrays import Flags
 from kitbash.joints.branch import TreeBranch
 from kitbash.joints.elements import Elements
-from kitbash.joints.evidence import MOVES, NodeHint, WordSense, joint_evidence, moving_evidence, tree_evidence
+from kitbash.joints.evidence import NodeHint, WordSense, joint_evidence, moving_evidence, tree_evidence
 from kitbash.joints.groups import ALIKE, Groups
 from kitbash.joints.hierarchy import Hierarchy, rigid_groups
 from kitbash.joints.model import JointModel
@@ -25,7 +25,7 @@ from kitbash.joints.trials import Trials
 
 MOST_BRANCHES = 96  # that are tried, largest first, beside those whose names say that they move; each takes 15 ms
 SURELY_MOVES = 3.0  # log odds above which a node moves, however doubtful its joint is
-LEAST_CONFIDENCE = 0.25  # for another node to move, unless its name says that it does
+LEAST_CONFIDENCE = 0.25  # for another node to move, unless its name says that it moves so
 
 
 class BranchReading(NamedTuple):
@@ -41,7 +41,7 @@ class BranchReading(NamedTuple):
         opinion = self.opinion
         if opinion.moving_odds <= 0:
             return False
-        is_sure = opinion.moving_odds > SURELY_MOVES or opinion.meaning.moves >= MOVES
+        is_sure = opinion.moving_odds > SURELY_MOVES or opinion.is_as_named
         return is_sure or not self.is_tip_node or opinion.confidence > LEAST_CONFIDENCE
 
 
