@@ -7,7 +7,7 @@ import kitbash
 from kitbash.checks.certificate import survey
 from kitbash.cutting.entry import ArticulateEntry
 from kitbash.cutting.prism import Border
-from kitbash.design.articulated import _drawers_in
+from kitbash.design.opening import drawers_in
 from kitbash.features.static import StaticMesh
 from kitbash.features.views import WALLS
 from kitbash.geometry.mesh_index import raycast
@@ -36,7 +36,7 @@ def front(centre, size, hinge="left", facing=(0, -1, 0)):
 def cut(meshes, **fronts):
     """The parts, once it is proved that each moves through its whole range."""
     entry = ArticulateEntry.model_validate({"from": "object", "fronts": fronts})
-    assembly, warnings = articulated(static_of(meshes), entry, _drawers_in(("kit:",)))
+    assembly, warnings = articulated(static_of(meshes), entry, drawers_in(("kit:",)))
     assert not warnings and not any(outcome.failed for outcome in survey(assembly, (), 0.0))
     return assembly.asset.parts
 
