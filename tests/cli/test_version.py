@@ -14,8 +14,8 @@ def test_the_version_names_the_hardware(capsys):
     assert ("not used" in gpu) == bool(_core.why_no_cuda())
 
 
-def test_each_command_is_a_public_function():
-    assert set(COMMANDS) <= set(kitbash.__all__)
+def test_each_command_but_the_editor_is_a_public_function():
+    assert set(COMMANDS) - {"edit"} <= set(kitbash.__all__)
     assert kitbash.inspect(kitbash.demo("car").asset)["parts"]["wheel_4"]["joint"]["type"] == "revolute"
     with pytest.raises(kitbash.KitbashError, match="cabinet, car"):
         kitbash.demo("boat")

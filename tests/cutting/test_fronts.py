@@ -8,6 +8,7 @@ from kitbash.checks.certificate import survey
 from kitbash.cutting.entry import ArticulateEntry
 from kitbash.cutting.prism import Border
 from kitbash.design.opening import drawers_in
+from kitbash.features.outlines import find_outlines
 from kitbash.features.static import StaticMesh
 from kitbash.features.views import WALLS
 from kitbash.geometry.mesh_index import raycast
@@ -129,13 +130,24 @@ def test_a_drawer_in_a_board_is_refused():
         cut([block((-0.4, 0, 0), (0.4, 0.015, 0.9))], drawer=DRAWER)
 
 
-@pytest.mark.parametrize(("units", "zoom"), [(1, 1), (9, 2), (40, 7)])
+@pytest.mark.parametrize(("units", "zoom"), [(1, 1), (9, 2)])
 def test_a_long_run_is_drawn_finer(units, zoom):
     meshes = [block((0, 0, 0), (0.45 * units, 0.58, 0.87))]
     for x in 0.45 * np.arange(units):
         meshes.append(block((x + 0.01, -0.018, 0.72), (x + 0.44, 0, 0.86)))
         meshes.append(block((x + 0.17, -0.05, 0.783), (x + 0.28, -0.018, 0.797)))
     assert static_of(meshes).view(WALLS[0]).zoom == zoom
+
+
+def test_the_drawers_of_forty_units_are_large_enough_to_be_fronts():
+    meshes = [block((0, 0, 0), (18, 0.58, 0.88))]
+    for x in 0.45 * np.arange(40):
+        meshes.append(block((x + 0.004, -0.02, 0.1), (x + 0.446, 0, 0.68)))
+        meshes.append(block((x + 0.39, -0.05, 0.5), (x + 0.41, -0.02, 0.63)))
+        meshes.append(block((x + 0.004, -0.02, 0.69), (x + 0.446, 0, 0.86)))
+    view = static_of(meshes).view(WALLS[0])
+    sides = view.pitch * np.ptp(find_outlines(view), axis=1)
+    assert np.isclose(sides, (0.442, 0.17), atol=0.01).all(1).sum() == 40
 
 
 def test_a_border_holds_its_points_and_touches_them():

@@ -76,7 +76,7 @@ def jobs(monkeypatch):
         def close(self):
             pass
 
-    monkeypatch.setattr(module, "Processes", Here)
+    monkeypatch.setattr("kitbash.batch.run.Processes", Here)
     return submitted
 
 
