@@ -4,11 +4,12 @@
 
 The trees learn from the search's own proposals, on the trials of `training.py`: a part on another object of its
 category; some of those again without their small hardware, with the socket taken, or with the socket moved to another
-body; and such moved sockets of the kit. A fifth of the categories, chosen by their names' checksums, is
-left out of the trees that ship.
+body; a part that is out of proportion to its new parent; and moved sockets of the kit. A fifth of the categories,
+chosen by their names' checksums, is left out of the trees that ship.
 
 The first table scores the ranking alone, and `grafts.py` the whole command. The second shows whether the confidence of
-a best placement is the chance that it is right. Needs the `bench` extra.
+a best placement is the chance that it is right, and the third what the search of the field adds.
+Needs the `bench` extra.
 """
 
 from __future__ import annotations
@@ -30,7 +31,7 @@ from kitbash.roles.any_part.cues import measure_cues
 from kitbash.roles.any_part.proposals import propose, propose_anywhere
 from kitbash.trees import Cues, Trees, probability
 from motion import is_left_out
-from training import Trial, list_grafts, list_transplants, read_families, roughen, shut, transplant
+from training import Trial, list_grafts, list_odd_grafts, list_transplants, read_families, roughen, shut, transplant
 
 DONORS = 2  # for each body
 ROUNDS = 500
@@ -45,6 +46,7 @@ class Sample(NamedTuple):
     kind: str
     cues: Cues
     errors: Floats  # (n, 5), as from `Trial.errors`
+    ways: list[str]  # that each proposal was found by
 
     @property
     def is_left_out(self) -> bool:
@@ -56,10 +58,17 @@ class Sample(NamedTuple):
         errors = np.minimum(self.errors, 10)
         return (1 - BESIDE_PIN * np.tanh(errors[:, -1] / ON_PIN) ** 2) / (1 + errors.max(1) ** 6)
 
+    def without(self, way: str) -> Sample:
+        is_kept = np.array(self.ways) != way
+        cues = {name: values[is_kept] for name, values in self.cues.items()}
+        return self._replace(cues=cues, errors=self.errors[is_kept], ways=list(itertools.compress(self.ways, is_kept)))
+
 
 def list_trials(folder: Path) -> Iterator[tuple[str, Trial]]:
     for category in track(sorted(path for path in folder.iterdir() if path.is_dir()), "Proposing"):
-        for number, trial in enumerate(list_grafts(read_families(category), DONORS)):
+        families = read_families(category)
+        yield from (("odd", trial) for trial in list_odd_grafts(families))
+        for number, trial in enumerate(list_grafts(families, DONORS)):
             yield "plain", trial
             if number % 3 == 1:
                 yield "rough", roughen(trial)
@@ -80,7 +89,8 @@ def take_sample(kind: str, trial: Trial) -> Sample:
         proposals |= propose_anywhere(request, site)
     transforms = np.concatenate(list(proposals.values()))
     cues = {name: values.astype(np.float32) for name, values in measure_cues(request, site, transforms).items()}
-    return Sample(trial.category, kind, cues, trial.errors(transforms))
+    ways = [way for way, group in proposals.items() for _ in group]
+    return Sample(trial.category, kind, cues, trial.errors(transforms), ways)
 
 
 def fit(samples: Sequence[Sample]) -> Trees:
@@ -118,6 +128,16 @@ def report(trees: Trees, left_out: Sequence[Sample]) -> None:
         print(f"| {low} to {high} | {is_within.sum()} | {first[is_within].mean():.0%} |")
 
 
+def report_field(trees: Trees, left_out: Sequence[Sample]) -> None:
+    """On the trials that searched the field, whether the best placement is right with its minima and without."""
+    print("\n| Trials | Number | Right without the field | With it |\n|---|---|---|---|")
+    searched = [sample for sample in left_out if "field" in sample.ways]
+    for kind in dict.fromkeys(sample.kind for sample in searched):
+        samples = [sample for sample in searched if sample.kind == kind]
+        without = score(trees, [sample.without("field") for sample in samples])
+        print(f"| {kind} | {len(samples)} | {without[:, 1].sum():.0f} | {score(trees, samples)[:, 1].sum():.0f} |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path, help="Articraft, as CATEGORY/ID/mobility.urdf")
@@ -131,7 +151,9 @@ def main() -> None:
         if args.cache:
             args.cache.write_bytes(pickle.dumps(samples))
     trees = fit([sample for sample in samples if not sample.is_left_out])
-    report(trees, [sample for sample in samples if sample.is_left_out])
+    left_out = [sample for sample in samples if sample.is_left_out]
+    report(trees, left_out)
+    report_field(trees, left_out)
     if args.write:
         trees.save("placement")
 

@@ -142,20 +142,36 @@ def read_families(category: Path) -> list[Family]:
 def list_grafts(families: Sequence[Family], donors: int) -> Iterator[Trial]:
     """Each family's parent, with the parts of as many as `donors` other objects that are most like its own."""
     for target in families:
-        offers = [
-            family
-            for family in families
-            if family.group == target.group
-            and family.name != target.name
-            and target.misfit(family) < MOST_MISFIT
-            and abs(family.log_share - target.log_share) < MOST_SHARE
-        ]
+        offers = _list_offers(target, families, 1)
         offers.sort(key=lambda family: target.misfit(family) + abs(family.log_share - target.log_share))
-        real = tuple(part.part for part in target.parts)
-        for donor in offers[:donors]:
-            name = f"{target.category}-{target.name}-{real[0].name}-{donor.name}"
-            upright = target.on_root or zlib.crc32(name.encode()) % 3 > 0
-            yield Trial(name, target.category, donor.parts[0], target.parts[0].exemplar, real, upright)
+        yield from (_graft(donor, target) for donor in offers[:donors])
+
+
+def list_odd_grafts(families: Sequence[Family]) -> Iterator[Trial]:
+    """Each family's parent, with a part that is most out of proportion to it, so that only its bearing gives a size."""
+    for target in families:
+        oddness = {family: abs(family.log_share - target.log_share) for family in _list_offers(target, families, 2)}
+        if max(oddness.values(), default=0) > MOST_SHARE / 2:
+            yield _graft(max(oddness, key=oddness.__getitem__), target)
+
+
+def _list_offers(target: Family, families: Sequence[Family], slack: float) -> list[Family]:
+    """The families of other objects that are like `target`, within `slack` times the limits."""
+    return [
+        family
+        for family in families
+        if family.group == target.group
+        and family.name != target.name
+        and target.misfit(family) < slack * MOST_MISFIT
+        and abs(family.log_share - target.log_share) < slack * MOST_SHARE
+    ]
+
+
+def _graft(donor: Family, target: Family) -> Trial:
+    real = tuple(part.part for part in target.parts)
+    name = f"{target.category}-{target.name}-{real[0].name}-{donor.name}"
+    upright = target.on_root or zlib.crc32(name.encode()) % 3 > 0
+    return Trial(name, target.category, donor.parts[0], target.parts[0].exemplar, real, upright)
 
 
 def roughen(trial: Trial) -> Trial:

@@ -17,6 +17,7 @@ from kitbash.kit.shapes import cylinder, lathe
 from kitbash.model.mesh import Mesh
 from kitbash.pipeline.place import place
 from kitbash.placement.request import Request, Site
+from kitbash.roles.cap import Caps
 from kitbash.roles.wheel.mounts import Mount, find_mounts, slide_along
 from kitbash.roles.wheel.socket import wheel_of
 
@@ -75,6 +76,14 @@ def test_a_jar_s_cap_takes_the_size_of_a_bottle_s_neck(seed):
     assert scale_of(found.transform) / scale_of(frame) == pytest.approx(0.5, rel=0.1)
     assert bounds_of(request, found, frame).mean(0) == pytest.approx([0, 0, 0.2485], abs=0.003)
     assert found.confidence > 0.5
+
+
+def test_a_jar_s_cap_goes_on_a_neck_that_is_modelled_shut():
+    solid = lathe([(0, 0), (0.04, 0), (0.04, 0.15), (0.012, 0.2), (0.012, 0.25), (0, 0.25)], STEEL, sides=32)
+    ((found,),) = place([Request(capped(neck=0.045).part("cap"))], Site(solid))
+    assert found.found_by == "round" and found.confidence > 0.9
+    assert scale_of(found.transform) == pytest.approx(0.012 / 0.045, rel=0.05)
+    assert Caps().vacant(Site(solid)) == {}
 
 
 def test_a_knob_is_no_wheel():

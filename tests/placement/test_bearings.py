@@ -6,13 +6,15 @@ import pytest
 import kitbash
 from bodies import bounds_of, boxes, carcass, disguised
 from kitbash.features.bearings import NONE, find_bearings
-from kitbash.geometry.transforms import apply, scale_of, unit
+from kitbash.geometry.transforms import apply, scale_of, translation, unit
 from kitbash.kit.materials import STEEL
 from kitbash.kit.parts import asset, hinge, part, slide
 from kitbash.kit.shapes import cylinder, lathe
 from kitbash.model.mesh import Mesh
 from kitbash.pipeline.place import place
+from kitbash.placement.candidate import Candidate
 from kitbash.placement.request import Request, Site
+from kitbash.roles.any_part.seats import put_best_seat_first
 
 Y = (0, 1, 0)
 Z = (0, 0, 1)
@@ -63,6 +65,34 @@ def test_a_lever_turns_on_the_very_pin_of_another_stand(seed):
     assert joint.origin[[0, 2]] == pytest.approx([-0.1, 0.4], abs=1e-4)
     assert bounds_of(request, best, frame)[:, 1] == pytest.approx([-0.0225, 0.0225], abs=0.004)
     assert best.confidence > 0.5
+
+
+@pytest.mark.parametrize("shift", [(0, 0, 0.3), (0, 0, -0.1)], ids=["floating", "in the post"])
+def test_a_seat_that_fails_the_checks_gives_way_to_one_that_is_nearly_as_likely(shift):
+    request = Request(lever_on_stand().part("lever"))
+    unsound = Candidate(translation(shift), "bearing", {"unlikely": 0.3}, confidence=0.74)
+    sound = Candidate(np.eye(4), "bearing", {"unlikely": 0.69}, confidence=0.5)
+    best, other = put_best_seat_first(request, Site(request.exemplar.parent), [unsound, sound])
+    assert best.transform == pytest.approx(np.eye(4))
+    assert best.confidence == pytest.approx(0.668, abs=1e-3)
+    assert other.cost > best.cost
+
+
+def scooter(length):
+    """A deck whose tail is a fork, with a bolt through each cheek at (length, 0, 0). The two bolts do not meet."""
+    cheeks = [((length - 0.1, y, -0.012), (length + 0.02, y + 0.008, 0.09)) for y in (-0.038, 0.03)]
+    bolts = [cylinder((length, 0.03 * side, 0), (length, 0.055 * side, 0), 0.006, STEEL) for side in (-1, 1)]
+    return Mesh.merged([boxes(((0, -0.06, 0.03), (length - 0.09, 0.06, 0.06)), *cheeks), *bolts])
+
+
+def test_a_scooter_s_wheel_runs_in_the_fork_and_not_on_the_head_of_its_bolt():
+    tyre = cylinder((0.6, -0.02, 0), (0.6, 0.02, 0), 0.07, STEEL)
+    wheel = part("wheel", [tyre], "body", hinge((0.6, 0, 0), Y, (-np.pi, np.pi)))
+    request = Request(asset("scooter", [part("body", [scooter(0.6)]), wheel]).part("wheel"))
+    ((best,),) = place([request], Site(scooter(0.75)))
+    low, high = bounds_of(request, best, np.eye(4))
+    assert (low + high) / 2 == pytest.approx([0.75, 0, 0], abs=0.005)
+    assert high[2] == pytest.approx(0.075, abs=0.015)
 
 
 def test_a_borrowed_parent_shows_a_bearing_that_its_surface_does_not(tmp_path):

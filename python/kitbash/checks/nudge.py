@@ -37,12 +37,19 @@ class Nudge(NamedTuple):
 
 
 def least_nudge(
-    assembly: Assembly, name: str, pairs: Sequence[Pair], margin: float, held: bool = False, play: Floats | None = None
+    assembly: Assembly,
+    name: str,
+    pairs: Sequence[Pair],
+    margin: float,
+    held: bool = False,
+    play: Floats | None = None,
+    steps: int = STEPS,
 ) -> Nudge | None:
     """The least change to the named part and all below it that clears `pairs`; None if no small one does.
 
     A part whose size is `held` is only shifted. A `play` (4, 4) keeps a part on its bearing: it takes the unit ball to
     where the pivot may go, in the source's frame. The part may then also grow, and is resized about that pivot.
+    Each lattice of changes may take `steps`.
     """
     placement = assembly.placements[name]
     part, exemplar = placement.source.part, placement.source.exemplar
@@ -68,7 +75,7 @@ def least_nudge(
         is_allowed = ~changes[:, is_fixed].any(1) & ((changes[:, 0] >= 0) | (play is not None))
         kept = np.flatnonzero(is_allowed & (sizes <= below))
         changes = changes[kept[np.argsort(sizes[kept], kind="stable")]]
-        index = nudger.first_clear(packed(maps(changes), "nudges"), STEPS)
+        index = nudger.first_clear(packed(maps(changes), "nudges"), steps)
         return None if index is None else changes[index]
 
     for reach, rings in LATTICES if play is None else PLAY_LATTICES:

@@ -23,6 +23,7 @@ from kitbash.trees import probability
 Arrangement = list[Candidate]  # one for each request
 MEASURED_DOUBT = 4 * FAULT_COST  # the cost at which a part in a measured socket is as often wrong as right
 RUNNER_UP = 2 * FAULT_COST  # how much worse than the best a role's sockets may be, and still be an alternative
+SECOND_OPINION = 0.25  # share of the search's cost that a tentative candidate pays
 TRIES = 4  # selections that are fitted for each alternative that is wanted
 
 
@@ -100,7 +101,16 @@ def _exact_cost(site: Site, layout: Layout) -> float:
 def _fit(socket: Socket, request: Request, site: Site) -> list[Candidate]:
     """`socket.fit`, but at the request's own scale, whatever size the socket would give the part."""
     candidates = socket.fit(request, site)
-    return [_hold_scale(candidate, request, request.scale) for candidate in candidates] if request.scale else candidates
+    if request.scale:
+        candidates = [_hold_scale(candidate, request, request.scale) for candidate in candidates]
+    return [_with_second_opinion(candidate, request, site) for candidate in candidates]
+
+
+def _with_second_opinion(candidate: Candidate, request: Request, site: Site) -> Candidate:
+    if not candidate.tentative:
+        return candidate
+    opinion = appraised(request, site, candidate.transform)
+    return candidate.charged(unlikely=SECOND_OPINION * opinion.costs["unlikely"])
 
 
 def _hold_scale(candidate: Candidate, request: Request, scale: float) -> Candidate:

@@ -32,6 +32,7 @@ class Candidate:
     confidence: float | None = None  # from 0 to 1, that this is a right place; by default it follows from the cost
     held: bool = False  # its size was given, and must stay
     pinned: bool = False  # it stands exactly on its parent's bearing, so no nudge may move it against that
+    tentative: bool = False  # its socket is easily mistaken, so it pays as far as the search finds it unlikely
     # How far a collision may correct it, if its socket says: see `checks.nudge.least_nudge`.
     play: Floats | None = field(default=None, repr=False)
     tailored: KinematicPart | None = field(default=None, repr=False)  # what `transform` places, if not the part itself

@@ -26,11 +26,12 @@ from kitbash.placement.vdf.exemplar import Exemplar
 NARROWEST = 0.04  # body sizes: the radius of a mouth, below which it is a screw hole
 LID_WIDTHS = (1.6, 3.0)  # radii of its neck: from a plug to a lid with a wide brim
 LID_SIDES = np.array([2, 2, 0.6])  # radii of the mouth: the room that a lid takes
+FIELD_COST = 0.5  # for a field that matches nowhere: two necks of one width may have any lip or thread
 
 
 class Caps(Role):
     def vacant(self, site: Site) -> dict[str, list[Socket]]:
-        mouth = vacant_mouth(site)
+        mouth = vacant_mouth(site, must_be_open=True)
         return {"on its mouth": [mouth]} if mouth else {}
 
     def least_cost(self, request: Request) -> float:
@@ -38,10 +39,13 @@ class Caps(Role):
         return 0.0 if is_free and _is_cap(request.exemplar) else np.inf
 
     def layouts(self, counts: Mapping[Request, int], site: Site) -> list[Layout]:
-        mouth = vacant_mouth(site)
-        if mouth is None:
-            return []
-        return Layout.each(site, [(request, fit) for request in counts for fit in mouth.fit(request, site)])
+        """Artists seal a neck that a cap hides, so the cap of a hollow vessel may go on a closed one."""
+        fitted = []
+        for request in counts:
+            neck = source_circle(request.exemplar)
+            if neck and (mouth := vacant_mouth(site, must_be_open=not _is_open(neck))):
+                fitted += [(request, fit) for fit in mouth.fit(request, site)]
+        return Layout.each(site, fitted)
 
 
 def _is_cap(exemplar: Exemplar) -> bool:
@@ -53,15 +57,15 @@ def _is_cap(exemplar: Exemplar) -> bool:
     return bool(neck and _is_on_top(neck, exemplar.parent) and narrowest < exemplar.sides.max() / neck.radius < widest)
 
 
-def vacant_mouth(site: Site) -> Mouth | None:
-    """The widest full circle at the top of the body that is hollow, unless a part is on it."""
+def vacant_mouth(site: Site, must_be_open: bool) -> Mouth | None:
+    """The widest full circle at the top of the body, unless a part is on it."""
     body = site.surface
     circles = [
         circle
         for circle in outermost(body)
         if _is_on_top(circle, body)
         and circle.arc > 1 - LOOSE
-        and circle.depth > circle.radius / 2
+        and (_is_open(circle) or not must_be_open)
         and circle.radius > NARROWEST * body.size
     ]
     if not circles:
@@ -69,6 +73,10 @@ def vacant_mouth(site: Site) -> Mouth | None:
     mouth = Mouth(max(circles, key=lambda circle: circle.radius), body)
     is_free = overlaps(mouth.box[None], site.occupied).max(initial=0) < LOOSE
     return mouth if is_free else None
+
+
+def _is_open(circle: Circle) -> bool:
+    return circle.depth > circle.radius / 2
 
 
 def _is_on_top(circle: Circle, body: Mesh) -> bool:
@@ -98,7 +106,7 @@ class Mouth(Socket):
         transforms = place_on_circle(request, site, self.circle)
         energies, mismatches = exemplar.energies(transforms, site.surface)
         costs = {
-            "field": float(mismatches[0]),
+            "field": FIELD_COST * float(mismatches[0]),
             "crossing": float(crossing_costs(request, site, transforms)[0]),
             "hint": float(placed_hint_costs(request, site, transforms)[0]),
         }

@@ -2,7 +2,7 @@
 
 `proposals` puts the part on the parent's bearings as it was on its own (`matching`), and the VDF seats it there. Fitted
 trees weigh the `cues` of each placement, which gives their `ranking` and a confidence. If none is likely, the field is
-searched from `anywhere` on the surface.
+searched from `anywhere` on the surface. Of the likeliest `seats`, the part takes one that passes the checks.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from kitbash.geometry.transforms import about, scale_of
 from kitbash.model.part import KinematicPart
 from kitbash.placement.candidate import Candidate, distinct
 from kitbash.placement.confidence import DOUBTFUL
-from kitbash.placement.cost import PREFERENCE, crossing_costs, crowding_costs, placed_hint_costs
+from kitbash.placement.cost import PREFERENCE, crossing_costs, placed_hint_costs
 from kitbash.placement.joint_socket import joint_socket
 from kitbash.placement.request import Claim, Request, Site
 from kitbash.placement.role import Role
@@ -27,7 +27,8 @@ from kitbash.placement.vdf.search import seat
 from kitbash.roles.any_part.nearby import NEARBY_COST, nearby_place
 from kitbash.roles.any_part.overlay import overlays
 from kitbash.roles.any_part.proposals import propose, propose_anywhere
-from kitbash.roles.any_part.ranking import rank
+from kitbash.roles.any_part.ranking import rank, total_costs
+from kitbash.roles.any_part.seats import put_best_seat_first
 
 LISTED = 64  # distinct places that are kept, and two more for each copy: a task may need any of a row of holes
 LEAST_DOUBT = 0.4  # of a claim's cost, that even a sure place pays: a socket that its role measured is more exact
@@ -59,10 +60,11 @@ class AnyPart(Role):
 
 def _search(request: Request, site: Site, count: int) -> list[Candidate]:
     """Places for `count` copies of the part."""
-    candidates = _keep_distinct(request, site, rank(request, site, propose(request, site, count)), count)
+    candidates = _cheapest_first(request, site, rank(request, site, propose(request, site, count)))
     if site.has_task or _is_doubtful(candidates[0]):
         candidates += rank(request, site, propose_anywhere(request, site))
-        candidates = _keep_distinct(request, site, candidates, count)
+        candidates = _cheapest_first(request, site, candidates)
+    candidates = _keep_distinct(request, put_best_seat_first(request, site, candidates), count)
     if count > 1:
         candidates = _at_one_size(request, site, candidates)
     if _is_doubtful(candidates[0]):
@@ -76,12 +78,15 @@ def _is_doubtful(candidate: Candidate) -> bool:
     return candidate.cost > -np.log(DOUBTFUL)
 
 
-def _keep_distinct(request: Request, site: Site, candidates: Sequence[Candidate], count: int) -> list[Candidate]:
-    """The best of each place; those first that leave the parent's other parts their room."""
+def _cheapest_first(request: Request, site: Site, candidates: Sequence[Candidate]) -> list[Candidate]:
+    return [candidates[row] for row in np.argsort(total_costs(request, site, candidates), kind="stable")]
+
+
+def _keep_distinct(request: Request, candidates: Sequence[Candidate], count: int) -> list[Candidate]:
+    """The first of each place."""
     transforms = np.array([candidate.transform for candidate in candidates])
-    crowding = crowding_costs(transforms @ request.exemplar.box, site.occupied).sum(1)
-    costs = crowding + [candidate.cost for candidate in candidates]
-    return [candidates[row] for row in distinct(request.exemplar, transforms, costs, LISTED + 2 * count)]
+    order = np.arange(len(candidates), dtype=float)
+    return [candidates[row] for row in distinct(request.exemplar, transforms, order, LISTED + 2 * count)]
 
 
 def _charge_claim(candidate: Candidate, claim: Claim) -> Candidate:

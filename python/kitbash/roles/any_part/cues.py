@@ -190,6 +190,7 @@ def _measure_position(placed: Placed) -> Cues:
         "pivot_aside": np.abs(pivots[:, :2]).min(1),
         "centre_height": centres[:, 2],
         "centre_out": np.abs(centres[:, :2]).max(1),
+        "centre_aside": np.abs(centres[:, :2]).min(1),
         "centre_along_axis": np.abs(centres * axes).sum(1),
         "within_box": (shared / (high - low)).prod(1),
         "span_of_axis": np.log(((high - low) * axes).sum(1) / (axes @ sides)),
@@ -209,8 +210,11 @@ def _compare_field(placed: Placed) -> Cues:
     field = exemplar.field
     rows = np.arange(0, len(field.points), len(field.points) // FIELD_POINTS)
     placements = placed.transforms @ exemplar.from_field
-    closest = placed.body.index.closest(apply(placements, field.points[rows]))
-    errors = np.linalg.norm(closest.points - apply(placements, field.targets[rows]), axis=2) / placed.sizes[:, None]
+    points = apply(placements, field.points[rows])
+    targets = apply(placements, field.targets[rows])
+    closest = placed.body.index.closest(points)
+    errors = np.linalg.norm(closest.points - targets, axis=2) / placed.sizes[:, None]
+    cosines = (unit(closest.points - points) * unit(targets - points)).sum(2)
     gaps = closest.distances / placed.sizes[:, None]
     old_gaps = np.linalg.norm(field.points[rows] - field.targets[rows], axis=1)
     mismatches = 1 - np.exp(-((errors / field.widths[rows]) ** 2) / 2)
@@ -224,6 +228,8 @@ def _compare_field(placed: Placed) -> Cues:
         "field_near": mismatches[:, is_near].mean(1),
         "field_wide": (errors / (errors + old_gaps + NEAR)).mean(1),
         "field_wide_near": (errors / (errors + NEAR))[:, is_near].mean(1),
+        "directions": cosines.mean(1),
+        "directions_near": cosines[:, is_near].mean(1),
         "gaps_changed": np.abs(changes).mean(1),
         "gaps_opened": changes.mean(1),
         "gaps_opened_near": changes[:, is_near].mean(1),
@@ -250,6 +256,10 @@ def _compare_room(placed: Placed) -> Cues:
         changes = (new - old) / (new + old + TOUCH)
         cues[f"missing_{name}"] = np.maximum(changes, 0).mean(1)
         cues[f"extra_{name}"] = np.maximum(-changes, 0).mean(1)
+
+    to_contacts = placed.distances(exemplar.contact_points[::4])
+    cues["contact_kept"] = np.exp(-to_contacts / (TOUCH / 3)).mean(1)
+    cues["contact_lost"] = np.minimum(to_contacts / NEAR, 1).mean(1)
 
     # Rays along the frame's axes, a little askew so that they do not graze a wall.
     directions = np.concatenate([exemplar.parent.frame, -exemplar.parent.frame]) + rng.normal(0, 0.01, (6, 3))

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.transforms import affine
 from kitbash.placement.candidate import Candidate
-from kitbash.placement.cost import CROSSING_COST, crossing_costs, placed_hint_costs
+from kitbash.placement.cost import CROSSING_COST, crossing_costs, crowding_costs, placed_hint_costs
 from kitbash.placement.request import Request, Site
-from kitbash.placement.vdf.exemplar import EXACT, Exemplar
+from kitbash.placement.vdf.exemplar import Exemplar
 from kitbash.roles.any_part.cues import measure_cues
 from kitbash.trees import fitted, probability
 
-VOUCHED = 3.0  # log odds that a hint adds, or a field that matches exactly: the trees were fitted with neither
+HINTED = 3.0  # log odds that a hint adds: the trees were fitted with none
 KNOWN = 4.0  # log odds for a bearing that the parent is known to have
 ON_PIN = 0.005  # part diagonals: an axis this near to that of a round bearing is on it
 PLAY = (0.02, 0.1)  # part diagonals: the least and the most that a collision may move a part, by half of its side
@@ -28,13 +28,11 @@ def rank(request: Request, site: Site, proposals: Mapping[str, Floats]) -> list[
     transforms = np.concatenate(list(proposals.values()))
     ways = [way for way, group in proposals.items() for _ in group]
     cues = measure_cues(request, site, transforms)
-    energies, mismatches = request.exemplar.energies(transforms, site.surface)
+    energies, _ = request.exemplar.energies(transforms, site.surface)
     odds = fitted("placement").odds(cues)
-    is_exact = (mismatches < EXACT) & (cues["missing_box"] < EXACT)  # and not just a tiny part on something flat
     is_on_pin = request.exemplar.turns & (cues["to_round"] < ON_PIN)
-    odds += VOUCHED * is_exact
     if request.claim is None:  # neither of these says that a door is better off outside its opening
-        odds += VOUCHED * (request.near is not None) + KNOWN * (np.array(ways) == "joint")
+        odds += HINTED * (request.near is not None) + KNOWN * (np.array(ways) == "joint")
     crossing = crossing_costs(request, site, transforms)
     terms = {
         "unlikely": np.logaddexp(0, -odds),
@@ -54,6 +52,13 @@ def rank(request: Request, site: Site, proposals: Mapping[str, Floats]) -> list[
         for row, way in enumerate(ways)
     ]
     return sorted(candidates, key=lambda candidate: candidate.cost)
+
+
+def total_costs(request: Request, site: Site, candidates: Sequence[Candidate]) -> Floats:
+    """The cost (n,) of each, with that of the room that it takes from the parent's other parts."""
+    transforms = np.array([candidate.transform for candidate in candidates])
+    crowding = crowding_costs(transforms @ request.exemplar.box, site.occupied).sum(1)
+    return crowding + [candidate.cost for candidate in candidates]
 
 
 def _measure_play(exemplar: Exemplar, is_on_pin: bool) -> Floats:

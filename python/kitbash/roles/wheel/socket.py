@@ -96,7 +96,7 @@ class WheelSocket(Socket):
             "crossing": min(crossing, PREFERENCE) if mount.side == FORK else crossing,  # an axle passes through any hub
             "hint": float(placed_hint_costs(request, site, transform[None])[0]),
         }
-        return [Candidate(transform, "axle", costs)]
+        return [Candidate(transform, "axle", costs, tentative=mount.side != ARCH)]
 
     def _centre(self, width: float) -> Floats:
         """Of a wheel of this width. One that is too wide for its arch stands out of it."""
