@@ -1,6 +1,7 @@
 import json
 import xml.etree.ElementTree as ET
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -176,3 +177,16 @@ def test_a_set_of_maps_is_one_material(tmp_path):
 def test_bad_options_are_refused(tmp_path, options, words):
     with pytest.raises(KitbashError, match=words):
         vary("kit:nightstand", "kit:", 1, tmp_path, **options)
+
+
+def test_a_body_of_another_category_gets_that_category_s_parts(tmp_path):
+    categories = {"nightstand": "bedside", "table": "bedside", "dresser": "office", "wardrobe": "office"}
+    for name, category in categories.items():
+        kitbash.convert(f"kit:{name}", tmp_path / name)
+        (tmp_path / name / "meta.json").write_text(json.dumps({"model_cat": category}))
+    library = Library.open([tmp_path / name / "model.urdf" for name in categories])
+    instances = Instances(load(tmp_path / "nightstand/model.urdf"), library, 0, Variety(bodies=True, tailor=True))
+    made = [result for index in range(3) if (result := instances.make_on_own_body(index))]
+    office = next(result for result in made if result.asset.category == "office")
+    files = [part["source"]["file"] for part in office.report["parts"].values()]
+    assert Path(files[-1]).parent.name == "wardrobe"  # no other office piece has a door

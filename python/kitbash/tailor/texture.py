@@ -11,6 +11,7 @@ from kitbash.geometry.transforms import cross
 from kitbash.model.mesh import Mesh
 
 ONE_TILE = 1.05  # coordinates that span less show the image once, so it may be a picture or an atlas
+SLIVER = 1e-6  # of a mesh's size: a narrower triangle says nothing of how its texture runs
 
 
 def tiles(mesh: Mesh) -> bool:
@@ -27,7 +28,8 @@ def gradients(triangles: Floats, uv: Floats) -> Floats:
     normals = cross(edges[:, 0], edges[:, 1])
     squares = np.square(normals).sum(1)
     duals = np.stack([cross(edges[:, 1], normals), cross(normals, edges[:, 0])], axis=2)
-    return duals / np.where(squares > 0, squares, np.inf)[:, None, None] @ (uv[:, 1:] - uv[:, :1])
+    least_areas = SLIVER * np.ptp(triangles, axis=(0, 1)).max() * np.linalg.norm(edges, axis=2).max(1)
+    return duals / np.where(squares > least_areas**2, squares, np.inf)[:, None, None] @ (uv[:, 1:] - uv[:, :1])
 
 
 def retiled(mesh: Mesh, vertices: Floats, unscaled: Floats) -> Mesh:

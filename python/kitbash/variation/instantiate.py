@@ -149,7 +149,8 @@ class Instances:
         seeds = [self._seed, list(template.nodes).index(name), len(template.body.part.surface.faces)]
         seeds += [zlib.crc32(template.variant.encode())] if template.variant else []
         stretch = max(self._variety.stretch, TAILORED_RESHAPING if self._variety.tailor else 1)
-        return parts_for(template, name, self._asset.category, self._library, stretch, np.random.default_rng(seeds))
+        category = template.body.category or self._asset.category  # a table gets a table's drawer
+        return parts_for(template, name, category, self._library, stretch, np.random.default_rng(seeds))
 
     def _split_kept(self, sets: Sequence[Names]) -> list[Names]:
         """`sets` with each kept part in one of its own."""
