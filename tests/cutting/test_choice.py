@@ -25,11 +25,11 @@ def room_of(name):
     return affine(np.diag(np.ptp(BOUNDS[name], axis=0)), BOUNDS[name].mean(0))
 
 
-def choose_beside_door(name, confidence):
+def choose_beside_door(name, confidence, door_odds=3.0):
     meshes = {key: shapes.box(*bounds, Material(), 0) for key, bounds in BOUNDS.items()}
     static = StaticMesh(Asset("oven", {"body": Part("body", tuple(meshes.values()))}))
     entry = FrontEntry(joint="hinge", hinge="bottom", centre=(0, -0.02, 0.3), facing=(0, -1, 0), size=(0.56, 0.56))
-    door = Occupant(entry, "door", 3.0, room_of("door"), "wall")
+    door = Occupant(entry, "door", door_odds, room_of("door"), "wall")
     faces = np.concatenate([np.full(len(mesh.faces), key == name) for key, mesh in meshes.items()])
     odds = np.log(confidence / (1 - confidence))
     return choose(static, [door, Occupant(FrontEntry(pieces=(1,)), name, odds, room_of(name), "whole", faces=faces)])
@@ -45,3 +45,11 @@ def test_a_doubtful_rack_is_left_still_and_reported():
     taken, passed_over = choose_beside_door("rack", 0.6)
     assert [part.label for part in taken] == ["door"]
     assert [part.label for part in passed_over] == ["rack"]
+
+
+@pytest.mark.parametrize(
+    ("name", "confidence", "moves"), [("dial", 0.6, False), ("dial", 0.8, True), ("rack", 0.6, True)]
+)
+def test_a_small_group_must_be_likely_if_nothing_else_moves(name, confidence, moves):
+    taken, passed_over = choose_beside_door(name, confidence, door_odds=-5.0)
+    assert [part.label for part in (taken if moves else passed_over)] == [name]

@@ -23,6 +23,7 @@ CUT_PREFERRED = 0.2  # a group of pieces takes the place of a cut part only if i
 LEAST_CONFIDENCE = 0.35  # for a group of pieces to move
 BESIDE_FRONTS = 0.5  # the same, once fronts are found
 BOARD_BESIDE_FRONTS = 0.7  # the same, for a large group: the boards and racks round fronts are seldom parts
+LONE_CONTROL = 0.7  # the same, for a small group where nothing is likelier: still things have many such
 SURELY_A_CONTROL = 0.9  # the same, on the face of a front
 NOTED_WHOLE = 0.25  # a node or a group that is left still is reported above this
 
@@ -58,7 +59,7 @@ def choose(static: StaticMesh, occupants: Sequence[Occupant]) -> Choice:
     for part in moving:
         if winner := next((front for front in rivals[part] if front in kept_cut), None):
             taken[part] = winner
-        elif part.entry.node or part.parent in kept_whole or part.confidence > _least(static, part, kept_cut):
+        elif part.entry.node or part.parent in kept_whole or part.confidence > _least(static, part, kept_cut, moving):
             parent = taken.get(part.parent) if part.parent else None
             mouths = [front for front in cut if shares[part, front] > FILLED and _needs_inside(static, part, front)]
             entry = part.entry.model_copy(update=mouths[0].entry.rectangle._asdict()) if mouths else part.entry
@@ -114,11 +115,13 @@ def _fronts_beside(
     return [front for front in cut if front not in beaten]
 
 
-def _least(static: StaticMesh, part: Occupant, cut: Sequence[Occupant]) -> float:
+def _least(static: StaticMesh, part: Occupant, cut: Sequence[Occupant], moving: Sequence[Occupant]) -> float:
     """The confidence above which a group of pieces moves."""
-    if not cut:
+    if cut:
+        return BOARD_BESIDE_FRONTS if _is_large(static, part) else BESIDE_FRONTS
+    if _is_large(static, part) or any(other.confidence > LONE_CONTROL for other in moving):
         return LEAST_CONFIDENCE
-    return BOARD_BESIDE_FRONTS if _is_large(static, part) else BESIDE_FRONTS
+    return LONE_CONTROL
 
 
 def _is_handle(static: StaticMesh, part: Occupant, cut: Sequence[Occupant]) -> bool:
