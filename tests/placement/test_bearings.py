@@ -78,6 +78,13 @@ def test_a_seat_that_fails_the_checks_gives_way_to_one_that_is_nearly_as_likely(
     assert other.cost > best.cost
 
 
+def test_the_energy_samples_a_joint_on_both_sides_of_closed():
+    rail = part("rail", [boxes(((0, 0, 0), (0.4, 0.1, 0.05)))])
+    table = part("table", [boxes(((0, 0, 0.051), (0.4, 0.1, 0.08)))], "rail", slide((0, 0, 0), (1, 0, 0), (-0.1, 0.2)))
+    motions = Request(asset("stage", [rail, table]).part("table")).exemplar.motions(5)
+    assert motions[:, 0, 3] == pytest.approx([0, -0.1, 0, 0.1, 0.2], abs=1e-9)
+
+
 def scooter(length):
     """A deck whose tail is a fork, with a bolt through each cheek at (length, 0, 0). The two bolts do not meet."""
     cheeks = [((length - 0.1, y, -0.012), (length + 0.02, y + 0.008, 0.09)) for y in (-0.038, 0.03)]
