@@ -25,6 +25,7 @@ from kitbash.placement.vdf.exemplar import exemplar_of
 
 STRETCHES = (1.0, 1.3, 3.0)  # tried in turn: as it is; a little; and enough to show the socket for a replacement
 GOOD_FIT = 0.4  # the most that a part's shape may cost in its socket, for the next of those not to be tried
+SHAPE_TERMS = ("proportions", "misfit", "gaps", "partial", "seat")  # of which that cost is the sum
 
 Fix = tuple[Assembly, str]  # with a description of the change, if it is not a mere move
 
@@ -120,10 +121,7 @@ class Repairer:
             cost = fit.cost + GOOD_FIT * STRETCHES.index(stretch)  # a greater change must be clearly better
             if cost < self._costs.get(name, np.inf) and any(self._accept(name, fix, left) for fix in fixes):
                 self._costs[name] = np.inf if faults(self.after[name]) else cost
-            if (
-                not faults(self.after[name])
-                and sum(fit.costs.get(term, 0) for term in ("proportions", "partial", "seat")) < GOOD_FIT
-            ):
+            if not faults(self.after[name]) and sum(fit.costs.get(term, 0) for term in SHAPE_TERMS) < GOOD_FIT:
                 left.remove(name)
         return left
 
