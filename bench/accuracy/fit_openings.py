@@ -1,185 +1,237 @@
-"""Fit the weights that rank layouts of doors and drawers, and score them on bodies left out of the fit.
+"""Fit the weights that rank layouts of doors and drawers, and score them on objects that they never saw.
 
-    python bench/accuracy/fit_openings.py FOLDER ... [--write]
+    python bench/accuracy/fit_openings.py ARTICRAFT FURNITURE [--test FOLDER ...] [--write]
 
-The trials are `swap`, `stretch` and `tailor` of `fronts.py`, each with its own donors and once more with others.
-A trial is placed several times, under today's weights and under random multiples of them. The fit maximises the
-expected number of right parts under a softmax over those arrangements. It stays near today's weights, which have
-seen every body, so its last column is optimistic.
+They learn from four fifths of Articraft's categories, a folder of jointed furniture, the kit, and made-up cabinets.
+A trial strips an object of its fronts, and asks for other objects' fronts in their place: as they are, with `stretch`,
+or tailored. All weights start equal. Each round collects the arrangements that the selector offers under random
+multiples of the weights so far, and then maximises the expected number of right parts under a softmax over them all.
+
+The table scores the choice of slots alone. `run.py` also judges how the parts are seated. Needs the `bench` extra.
 """
 
 from __future__ import annotations
 
 import argparse
-import zlib
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from functools import cache, partial
-from multiprocessing import get_context
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
-import trimesh
-from scipy.optimize import linear_sum_assignment, minimize
+from scipy.optimize import minimize
 
-import fronts
-import furniture
 import kitbash
-import urdf
+from kitbash.features.symmetry import symmetries
 from kitbash.geometry.arrays import Floats
+from kitbash.geometry.rectangles import iou
+from kitbash.geometry.transforms import apply
+from kitbash.kit.catalogue import names as kit_names
+from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
-from kitbash.pipeline import place as pipeline
-from kitbash.placement.candidate import Candidate
+from kitbash.model.part import KinematicPart
+from kitbash.placement.cost import crowding_costs
 from kitbash.placement.request import Request, Site
-from kitbash.roles.front import Fronts
-from kitbash.roles.front.fitting import slot, weights
-from kitbash.roles.front.fitting.seat import Seat
+from kitbash.placement.select import selections
+from kitbash.roles.front.fitting import weights
+from kitbash.roles.front.fitting.layout import layouts
+from kitbash.roles.front.fitting.panel import Panel, panel_of
+from kitbash.roles.front.fitting.slot import Slot
 from kitbash.roles.front.fitting.weights import WEIGHTS
+from shut.cabinets import Cabinet
+from shut.real import is_held_out, may_have_front
 
-KINDS, FOLDS = ("swap", "stretch", "tailor"), 5
-DRAWS, SPREAD = 7, 0.9  # placements of each trial, and the deviation of the log weights among them
-SHARPNESS = 8.0  # of the softmax, for each unit of cost
-RIDGE = 1.5  # right parts that a weight must gain to move by a factor of e
+CABINETS = 160
+MOST_FRONTS = 8
+# For each kind of trial: the options of its parts, and how far their proportions are from the sockets', as log ratios.
+KINDS = {"swap": ({}, 0.0, 0.12), "stretch": ({"stretch": 1.5}, 0.14, 0.34), "tailor": ({"tailor": True}, 0.14, 0.7)}
+START = 0.3  # every weight, before the fit
+SPREADS = (1.0, 0.7, 0.0)  # for each round, the deviation of the log weights from one trial to the next
+SHARPNESS = 6.0  # of the softmax, for each unit of cost
+RIDGE = 1.0  # right parts that a weight must gain to move by a factor of e; with less, right places cost too much
 LEAST = {"tray": 2.3}  # a tray can always hit its door, which the trials do not hold against it
+FILLS = 0.7  # overlap of a slot with the real front, if it is right
+FLUSH = 0.15  # of the real front's diagonal: how far before or behind it a right slot may lie
 
 
-class Sample(NamedTuple):
-    body: str
+@dataclass(frozen=True, eq=False)
+class Furnished:
+    """A body with the fronts that it came with."""
+
+    body: Mesh
+    fronts: list[tuple[KinematicPart, Panel]]
+
+    @staticmethod
+    def of(asset: Asset) -> Furnished | None:
+        movers = [name for name, part in asset.parts.items() if part.parent and part.joint.freedoms]
+        parts = [asset.part(name) for name in movers if asset.rigid_top(asset.parts[name].parent) == asset.root]
+        body = asset.part().part.surface
+        panels = [(part, panel_of(part, False)) for part in parts]
+        fronts = [(part, panel) for part, panel in panels if panel and panel.is_whole_front(body)]
+        is_usable = all(panel.front.side == "sideways" and panel.front.kind != "slider" for _, panel in fronts)
+        return Furnished(body, fronts) if is_usable and 0 < len(fronts) <= MOST_FRONTS else None
+
+    @cached_property
+    def corners(self) -> Floats:
+        """Two opposite corners of each front, under each of the body's symmetries, (s, n, 2, 3)."""
+        corners = [np.insert(panel.face, 2, panel.level, axis=1) @ panel.frame for _, panel in self.fronts]
+        return np.array([apply(image, np.array(corners)) for image in symmetries(self.body)])
+
+    def find_filled(self, slot: Slot, is_drawer: bool) -> Floats:
+        """For each symmetry and front (s, n), whether a part in `slot` stands in for it."""
+        corners = np.sort(self.corners @ slot.view.frame.T, axis=2)
+        diagonals = np.linalg.norm(np.ptp(corners, axis=2), axis=-1)
+        is_flush = (np.abs(corners[..., 2] - slot.level) < FLUSH * diagonals[..., None]).all(-1)
+        is_alike = np.array([panel.pulls_out == is_drawer for _, panel in self.fronts])
+        return is_flush & is_alike & (iou(corners[..., :2], slot.face) > FILLS)
+
+
+@dataclass(eq=False)
+class Trial:
     kind: str
-    parts: int
-    measures: Floats  # (arrangements, weights)
-    fixed: Floats  # the cost that has no weight
-    right: Floats
+    target: Furnished
+    counts: Counter[Request]
+    rows: dict[bytes, Floats] = field(default_factory=dict)  # an arrangement's measures, fixed cost and right parts
+
+    def collect(self, values: Floats) -> int:
+        """Add the arrangements that are offered under the weights `values`; return how many of the best are right."""
+        with patch.dict(WEIGHTS, zip(WEIGHTS, values, strict=True)):
+            offered = layouts(self.counts, Site(self.target.body), self.target.body)
+        rows = {}
+        for layout in offered:
+            terms = np.array([sum(slot.costs[name] for _, slot in layout.sockets) for name in WEIGHTS])
+            rows[layout] = np.append(terms / values, layout.estimate - terms.sum())
+        filled = {}
+        rights = []
+        for chosen in selections(self.counts, offered, lambda layout: layout.estimate) if offered else ():
+            sockets = [pair for layout in chosen for pair in layout.sockets]
+            if len(sockets) < self.counts.total():
+                rights.append(0)
+                continue
+            for requests, slot in sockets:
+                if slot not in filled:
+                    filled[slot] = self.target.find_filled(slot, panel_of(requests[0].part, False).pulls_out)
+            rights.append(int(np.any([filled[slot] for _, slot in sockets], axis=0).sum(1).max()))
+            row = np.sum([rows[layout] for layout in chosen], axis=0)
+            boxes = np.concatenate([layout.boxes for layout in chosen])
+            row[-1] += np.triu(crowding_costs(boxes, boxes), 1).sum()
+            self.rows[row.round(5).tobytes()] = np.append(row, rights[-1])
+        return rights[0] if rights else 0
 
 
-def remembered(seat: Callable[..., Seat]) -> Callable[..., Seat]:
-    """`seat`, which then knows a slot again under other weights."""
-    seats: dict[Hashable, Seat] = {}
-
-    def known(own: slot.Slot, *rest: Hashable) -> Seat:
-        key = own.view, own.face.tobytes(), own.limit.tobytes(), own.aperture.tobytes(), own.level, own.depth, *rest
-        if key not in seats:
-            seats[key] = seat(own, *rest)
-        return seats[key]
-
-    return known
+def read_furnished(files: Sequence[Path | str]) -> list[Furnished]:
+    return list(filter(None, (Furnished.of(kitbash.load(file)) for file in files)))
 
 
-def socket_of(request: Request, candidate: Candidate, target: furniture.Furniture) -> furniture.Socket:
-    part = (candidate.tailored or request.part).part.transformed(candidate.transform)
-    (own,), mesh = part.joint.freedoms, trimesh.Trimesh(part.surface.vertices, part.surface.faces, process=False)
-    freedom = urdf.Freedom("", own.slides, own.origin, own.axis, own.limits)
-    return furniture.Socket.of(urdf.Part("", None, [freedom], [mesh]), target.body.mesh.bounds, np.eye(4))
+def list_jointed(*folders: Path) -> list[Path]:
+    return [file for folder in folders for file in sorted(folder.glob("**/mobility.urdf")) if may_have_front(file)]
 
 
-def samples(trials: list[tuple[str, fronts.Donors]], target: furniture.Furniture) -> list[Sample]:
-    site = Site(Mesh(np.array(target.body.mesh.vertices), target.body.mesh.faces.astype(np.int32)))
-    rng, load = np.random.default_rng(zlib.crc32(f"{target.name}{WEIGHTS}".encode())), cache(kitbash.load)
-    images, found = list(furniture.symmetries(target.body.mesh)), []
-    for kind, donors in trials:
-        asked = {donor: Request(load(donor[0]).part(donor[1]), **fronts.OPTIONS[kind]) for donor in donors}
-        requests, rows = [asked[donor] for donor in donors], {}
-        if any(Fronts().least_cost(request) for request in requests):
-            continue
-        with (
-            patch.multiple(
-                slot, **{name: remembered(vars(slot)[name]) for name in ("stretched_seat", "tailored_seat")}
-            ),
-            patch.object(pipeline, "ROLES", [Fronts()]),
-            patch.object(pipeline, "measured", lambda _request, candidate, _site: candidate),
-        ):
-            for draw in range(DRAWS):
-                drawn = {name: value * rng.lognormal(0, SPREAD * bool(draw)) for name, value in WEIGHTS.items()}
-                with patch.dict(WEIGHTS, drawn):
-                    (fits,) = pipeline.place(requests, site)
-                if (key := b"".join(sorted(fit.transform.tobytes() for fit in fits))) not in rows:
-                    terms = np.array([sum(fit.costs.get(name, 0) for fit in fits) for name in WEIGHTS])
-                    fixed = sum(sum(fit.costs.values()) for fit in fits) - terms.sum()
-                    placed = [socket_of(*pair, target) for pair in zip(requests, fits, strict=True)]
-                    rows[key] = terms / list(drawn.values()), fixed, count_right(target, placed, images)
-        found.append(Sample(target.name, kind, len(requests), *map(np.array, zip(*rows.values(), strict=True))))
-    return found
+def measure_misfit(socket: Panel, donor: Panel) -> float:
+    """How far the donor's proportions are from the socket's, as a log ratio. A drawer may be too short."""
+    width, height, depth = np.log(donor.size / socket.size)
+    too_deep = depth - (width + height) / 2 if socket.pulls_out else 0.0
+    return max(abs(width - height), too_deep, -too_deep / 3)
 
 
-def count_right(target: furniture.Furniture, placed: Sequence[furniture.Socket], images: Sequence[Floats]) -> int:
-    def counts() -> Iterator[int]:
-        for image in images:
-            real = [furniture.Socket.of(part, target.body.mesh.bounds, image) for part in target.parts.values()]
-            right = np.array([[fronts.is_right("swap", true, own, True) for own in placed] for true in real])
-            yield int(right[linear_sum_assignment(right, maximize=True)].sum())
+def make_trials(objects: Sequence[Furnished]) -> Iterator[Trial]:
+    """Fronts of one size get one donor, as a user would give them."""
+    rng = np.random.default_rng(0)
+    for target in objects:
+        library = [front for other in objects if other is not target for front in other.fronts]
+        for kind, (options, least, most) in KINDS.items():
+            requests = {}
+            counts = Counter[Request]()
+            for _, socket in target.fronts:
+                donors = [
+                    part
+                    for part, panel in library
+                    if panel.pulls_out == socket.pulls_out and least <= measure_misfit(socket, panel) <= most
+                ]
+                if not donors:
+                    break
+                request = Request(donors[rng.integers(len(donors))], **options)
+                counts[requests.setdefault((socket.pulls_out, *np.log(socket.size).round(1)), request)] += 1
+            else:
+                yield Trial(kind, target, counts)
 
-    return max(counts(), default=0)
 
+def fit_weights(trials: Sequence[Trial], values: Floats) -> Floats:
+    trials = [trial for trial in trials if trial.rows]
+    rows = np.array([row for trial in trials for row in trial.rows.values()])
+    sizes = [len(trial.rows) for trial in trials]
+    starts = np.cumsum(sizes) - sizes
+    measures = rows[:, :-2]
+    # Without the root, a chest of eight drawers would decide everything.
+    gains = rows[:, -1] / np.repeat([trial.counts.total() ** 0.5 for trial in trials], sizes)
 
-def all_samples(folders: list[Path]) -> list[Sample]:
-    targets = list(furniture.find(folders))
-    choices = [(kind, rank) for kind in KINDS for rank in (None, 0.2)]
-    trials = [
-        [(kind, chosen) for kind, rank in choices if (chosen := fronts.donors(kind, target, targets, rank))]
-        for target in targets
-    ]
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        return [sample for own in pool.map(samples, trials, targets) for sample in own]
-
-
-def fitted(found: Sequence[Sample]) -> Floats:
-    start = np.log(list(WEIGHTS.values()))
-
-    def loss(logs: Floats) -> tuple[float, Floats]:
-        total, slopes = RIDGE * ((logs - start) ** 2).sum(), 2 * RIDGE * (logs - start)
-        for sample in found:
-            costs = sample.measures @ np.exp(logs) + sample.fixed
-            chances = np.exp(SHARPNESS * (costs.min() - costs))
-            chances /= chances.sum()
-            gains = sample.right / np.sqrt(sample.parts)  # or a chest of eight drawers would decide everything
-            total -= chances @ gains
-            slopes += SHARPNESS * (chances * (gains - chances @ gains)) @ sample.measures * np.exp(logs)
-        return total, slopes
+    def loss(logs: Floats, sharpness: float) -> tuple[float, Floats]:
+        costs = measures @ np.exp(logs) + rows[:, -2]
+        chances = np.exp(sharpness * (np.minimum.reduceat(costs, starts).repeat(sizes) - costs))
+        chances /= np.add.reduceat(chances, starts).repeat(sizes)
+        expected = np.add.reduceat(chances * gains, starts)
+        slopes = sharpness * (chances * (gains - expected.repeat(sizes))) @ measures * np.exp(logs)
+        moves = logs - np.log(START)
+        return RIDGE * moves @ moves - expected.sum(), slopes + 2 * RIDGE * moves
 
     bounds = [(np.log(LEAST.get(name, 1e-3)), None) for name in WEIGHTS]
-    return np.exp(minimize(loss, start, jac=True, bounds=bounds, method="L-BFGS-B").x)
+    logs = np.log(values)
+    for sharpness in (SHARPNESS / 3, SHARPNESS):  # a blunt softmax has fewer local minima
+        logs = minimize(loss, logs, (sharpness,), jac=True, bounds=bounds, method="L-BFGS-B").x
+    return np.exp(logs).round(2).clip(0.01)
 
 
-def right_under(values: Floats, sample: Sample) -> int:
-    return int(sample.right[(sample.measures @ values + sample.fixed).argmin()])
-
-
-def report(found: Sequence[Sample]) -> Floats:
-    """Print the scores, and return the weights."""
-    values, totals = fitted(found), {kind: Counter[int]() for kind in KINDS}
-    for fold in range(FOLDS):
-        left_out = [zlib.crc32(sample.body.encode()) % FOLDS == fold for sample in found]
-        blind = fitted([sample for sample, out in zip(found, left_out, strict=True) if not out])
-        for sample in (sample for sample, out in zip(found, left_out, strict=True) if out):
-            scores = map(partial(right_under, sample=sample), (np.array(list(WEIGHTS.values())), values, blind))
-            totals[sample.kind].update(dict(enumerate((sample.parts, int(sample.right.max()), *scores))))
-    print("| Trial | Parts | Right at best | Today | Fitted | Fitted without the body |\n" + "|---" * 6 + "|")
-    for kind, total in totals.items():
-        print(f"| {kind} | {' | '.join(map(str, total.values()))} |")
+def train(trials: Sequence[Trial]) -> Floats:
+    rng = np.random.default_rng(0)
+    values = np.array([LEAST.get(name, START) for name in WEIGHTS])
+    for spread in SPREADS:
+        for trial in trials:
+            trial.collect(values * rng.lognormal(0, spread, len(values)))
+        values = fit_weights(trials, values)
     return values
+
+
+def report(title: str, trials: Sequence[Trial], values: Floats) -> None:
+    scores = []
+    for kind in KINDS:
+        chosen = [trial for trial in trials if trial.kind == kind]
+        right = sum(trial.collect(values) for trial in chosen)
+        scores.append(f"{right} of {sum(trial.counts.total() for trial in chosen)}")
+    print("", title, *scores, "", sep=" | ")
 
 
 def write(values: Floats) -> None:
     lines = [
         '"""The weights of a layout\'s costs. `bench/accuracy/fit_openings.py` fits them, and writes this file."""\n',
         "WEIGHTS = {  # against an opening's own cost",
-        *(f'    "{name}": {value:.3f},' for name, value in zip(WEIGHTS, values, strict=True)),
+        *(f'    "{name}": {value:.2f},' for name, value in zip(WEIGHTS, values, strict=True)),
         "}\n",
     ]
     Path(weights.__file__).write_text("\n".join(lines))
 
 
+def list_training_objects(articraft: Path, furniture: Path) -> list[Furnished]:
+    categories = [folder for folder in sorted(articraft.iterdir()) if not is_held_out(folder.name)]
+    objects = read_furnished([*list_jointed(*categories, furniture), *(f"kit:{name}" for name in kit_names())])
+    made_up = (Furnished.of(Cabinet(seed, is_jointed=True).to_asset()) for seed in range(CABINETS))
+    return objects + list(filter(None, made_up))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("assets", type=Path, nargs="+", help="folders of objects")
+    parser.add_argument("articraft", type=Path, help="laid out as CATEGORY/ID/mobility.urdf")
+    parser.add_argument("furniture", type=Path, help="a folder of jointed cabinets and appliances")
+    parser.add_argument("--test", type=Path, nargs="*", default=[], help="folders of jointed objects to score on")
     parser.add_argument("--write", action="store_true", help="put the weights into the source")
     args = parser.parse_args()
-    values = report(all_samples(args.assets))
+    values = train(list(make_trials(list_training_objects(args.articraft, args.furniture))))
     if args.write:
         write(values)
+    print("| Objects |", " | ".join(KINDS), "|\n" + "|---" * 4 + "|")
+    for folder in args.test:
+        report(folder.name, list(make_trials(read_furnished(list_jointed(folder)))), values)
 
 
 if __name__ == "__main__":

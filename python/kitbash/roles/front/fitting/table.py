@@ -88,6 +88,7 @@ class FaceTable:
         too_deep = np.log(scale * panels[..., 2] / self._depths[columns])
         measures = {name: values[columns] for name, values in self._face_measures.items()} | {
             "inset": self._inset_on_ledge[columns] * borrowed,  # a displaced part's own size says more
+            "unlipped": (self._laps != LIPPED)[columns] * borrowed,  # a lip is never far from either other style
             "small": np.log(self._largest_area / self.count / area),
             "bare": 1 / self.count - np.minimum(area / self._largest_area, 1),  # the sum is what all the panels leave
             "misfit": np.maximum(misfit - give, 0),
@@ -143,7 +144,6 @@ class FaceTable:
         return {
             "flanks": self._column_of("flank_share"),
             "overhang": np.maximum(np.log(self._sizes.prod(1) / self._areas) - 0.5, 0),  # a face far beyond its cavity
-            "unlipped": self._laps != LIPPED,  # a lip is never far from either other style
             "over_recess": (self._laps != INSET) * self.blind,  # a recess was made for an inset front
             "lopsided": np.abs(laps[..., 0].sum(1)) / self._sizes[:, 0],
         }
