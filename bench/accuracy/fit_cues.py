@@ -36,7 +36,7 @@ from kitbash.geometry.rectangles import iou
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import Part
-from kitbash.pipeline.articulate import choose
+from kitbash.pipeline.choice import choose_cut
 from kitbash.placement.occupant import Occupant
 from kitbash.roles.front.finding.candidates import propose_regions
 from kitbash.roles.front.finding.cues.front import measure_front_cues
@@ -224,7 +224,7 @@ def boosted(table: Cues, labels: list[Floats], weights: list[Floats], rounds: in
 
 def counted(sample: Sample, odds: Floats, motions: Trees) -> Counter[str]:
     occupants = [Occupant(None, "", own, box, wall) for own, (wall, box) in zip(odds, sample.rooms, strict=True)]
-    taken = [occupants.index(occupant) for occupant in choose(occupants)[0]]
+    taken = [occupants.index(occupant) for occupant in choose_cut(occupants).taken]
     found = np.flatnonzero((sample.overlaps[taken] > FOUND).any(0))
     moving = [motions.odds(table).argmax() == right for table, right in map(sample.motions.__getitem__, found)]
     return Counter(

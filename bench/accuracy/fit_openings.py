@@ -13,6 +13,7 @@ The table scores the choice of slots alone. `run.py` also judges how the parts a
 from __future__ import annotations
 
 import argparse
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -24,6 +25,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 import kitbash
+from carcasses.cabinets import Cabinet
 from kitbash.features.symmetry import symmetries
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.rectangles import iou
@@ -40,8 +42,7 @@ from kitbash.roles.front.fitting.layout import layouts
 from kitbash.roles.front.fitting.panel import Panel, panel_of
 from kitbash.roles.front.fitting.slot import Slot
 from kitbash.roles.front.fitting.weights import WEIGHTS
-from shut.cabinets import Cabinet
-from shut.real import is_held_out, may_have_front
+from motion import is_left_out
 
 CABINETS = 160
 MOST_FRONTS = 8
@@ -123,6 +124,11 @@ class Trial:
 
 def read_furnished(files: Sequence[Path | str]) -> list[Furnished]:
     return list(filter(None, (Furnished.of(kitbash.load(file)) for file in files)))
+
+
+def may_have_front(file: Path) -> bool:
+    """By the labels beside a URDF."""
+    return bool(re.search(r"\b(door|drawer)\b", file.with_name("semantics.txt").read_text().replace("_", " ")))
 
 
 def list_jointed(*folders: Path) -> list[Path]:
@@ -213,9 +219,9 @@ def write(values: Floats) -> None:
 
 
 def list_training_objects(articraft: Path, furniture: Path) -> list[Furnished]:
-    categories = [folder for folder in sorted(articraft.iterdir()) if not is_held_out(folder.name)]
+    categories = [folder for folder in sorted(articraft.iterdir()) if not is_left_out(folder.name)]
     objects = read_furnished([*list_jointed(*categories, furniture), *(f"kit:{name}" for name in kit_names())])
-    made_up = (Furnished.of(Cabinet(seed, is_jointed=True).to_asset()) for seed in range(CABINETS))
+    made_up = (Furnished.of(Cabinet(seed).to_asset()) for seed in range(CABINETS))
     return objects + list(filter(None, made_up))
 
 

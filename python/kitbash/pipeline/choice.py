@@ -45,7 +45,7 @@ class Choice(NamedTuple):
 
 def choose(static: StaticMesh, occupants: Sequence[Occupant]) -> Choice:
     """A part that is cut out and one that moves whole may be two readings of one thing."""
-    cut, unsure_fronts = _choose_cut([occupant for occupant in occupants if not occupant.entry.is_whole])
+    cut, unsure_fronts = choose_cut([occupant for occupant in occupants if not occupant.entry.is_whole])
     whole = [part for part in occupants if part.entry.is_whole and not _is_handle(static, part, cut)]
     moving = [part for part in whole if part.odds > 0]
     shown = {front: raycast(static.surface.index, *_sight_lines(static, front))[1] for front in cut + unsure_fronts}
@@ -182,7 +182,7 @@ def _needs_inside(static: StaticMesh, node: Occupant, front: Occupant) -> bool:
     return bool(np.mean(is_in_skin | is_against_wall) > SOLID)
 
 
-def _choose_cut(occupants: Sequence[Occupant]) -> Choice:
+def choose_cut(occupants: Sequence[Occupant]) -> Choice:
     """The choice among parts that are cut out. Each group keeps its order."""
     groups: dict[Hashable, list[Occupant]] = {}
     for occupant in occupants:

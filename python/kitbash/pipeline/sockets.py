@@ -8,10 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from kitbash.memo import memoized
-from kitbash.model.assembly import Placement
 from kitbash.model.part import KinematicPart
 from kitbash.placement.cost import LOOSE, overlaps
-from kitbash.placement.pins import former_children
 from kitbash.placement.request import Request, Site
 from kitbash.placement.socket import Front, Measure, Remount, Socket
 from kitbash.roles import ROLES
@@ -21,11 +19,6 @@ from kitbash.roles import ROLES
 def socket_of(part: KinematicPart) -> Socket:
     """The socket that `part` occupies on its exemplar."""
     return next(socket for role in ROLES if (socket := role.occupied(part)))
-
-
-def known_sockets(parent: Placement) -> dict[str, Socket]:
-    """The sockets that a borrowed `parent` brings, where it now stands, by the names of its source's children."""
-    return {child.part.name: socket_of(child) for child in former_children(parent)}
 
 
 def front_of(part: KinematicPart) -> Front | None:

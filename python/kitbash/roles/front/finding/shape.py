@@ -24,12 +24,6 @@ def fit_border(region: Region, points: Floats) -> Border:
     return Border.around(region.outline)
 
 
-def measure_fill(region: Region) -> float:
-    """The share of its rectangle that the region's traced border holds."""
-    border = trace_border(region)
-    return 1.0 if border.is_rectangle else border.area / float(area_of(region.outline))
-
-
 def trace_border(region: Region) -> Border:
     """The border that seams draw: the region, less the fields that reach into its corners from outside."""
     fields = region.view.fields

@@ -7,12 +7,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from carcasses.solids import DISC, PLAIN, around, block, divide, frame, moulding, peg, rectangle, relief, rod
 from kitbash.cutting.entry import Hinge
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.rectangles import grown, side_lengths
 from kitbash.kit import outlines, shapes
 from kitbash.model.mesh import Mesh
-from shut.solids import DISC, PLAIN, around, block, divide, frame, moulding, peg, rectangle, relief, rod
 
 Option = TypeVar("Option")
 FACES = {"flat": 9, "rounded": 1, "sunk": 2, "raised": 2, "framed": 3, "glazed": 1, "louvred": 0.4, "planks": 0.4}

@@ -1,8 +1,4 @@
-"""Made-up cupboards, desks, kitchens and appliances. Each faces -y, with the front of its carcass at y = 0.
-
-Jointed objects are hollow and finely made, and nearly all that looks like a front on them is one. These add what
-artists' meshes also have: solid blocks, fronts that are one piece with the body, open shelves, dials and ornaments.
-"""
+"""Made-up cupboards, desks, kitchens and appliances. Each faces -y, with the front of its carcass at y = 0."""
 
 from __future__ import annotations
 
@@ -10,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carcasses.joinery import Joiner
+from carcasses.solids import DISC, around, block, divide, frame, peg, rectangle, relief, rod
 from kitbash.cutting.entry import Hinge
 from kitbash.geometry.arrays import Floats
 from kitbash.geometry.rectangles import grown, side_lengths
@@ -18,9 +16,6 @@ from kitbash.model.asset import Asset
 from kitbash.model.joint import Freedom, Joint
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import Part
-from shut.example import KnownFront
-from shut.joinery import Joiner
-from shut.solids import DISC, around, block, divide, frame, moulding, peg, rectangle, relief, rod
 
 FORWARD = np.array([0.0, -1, 0])
 # For each hinge: the axis about which a door opens outward, and whether it passes through the upper right corner.
@@ -36,25 +31,27 @@ class Bay(NamedTuple):
     """A rectangle of a carcass's face, and what fills it."""
 
     area: Floats
-    filling: str  # a door's hinge, or: pair, drawer, porthole, open, blank, ornament, controls
+    filling: str  # a door's hinge, or: pair, drawer, open, blank, controls
+
+
+class MadeFront(NamedTuple):
+    corners: Floats  # (2, 3): opposite corners of its face
+    hinge: Hinge | None  # None for a drawer
+    meshes: list[Mesh]
 
 
 class Cabinet:
-    """`body` and the `fronts` are all of it. If it `is_jointed`, it is hollow and its fronts are separate."""
+    """`body` and the `fronts` are all of it."""
 
-    def __init__(self, seed: int, is_jointed: bool = False) -> None:
+    def __init__(self, seed: int) -> None:
         self.rng = np.random.default_rng(seed)
         self.body: list[Mesh] = []
-        self.fronts: list[KnownFront] = []
-        self._is_jointed = is_jointed
+        self.fronts: list[MadeFront] = []
         Joiner(self.rng, 1).pick(self._weigh_plans())()
 
     def _weigh_plans(self) -> dict:
         plans = {self._cupboard: 30, self._desk: 12, self._table: 10, self._fridge: 8, self._cooker: 8}
-        plans |= {self._dishwasher: 5, self._microwave: 7, self._safe: 7}
-        if not self._is_jointed:
-            plans |= {self._washer: 4, self._run: 4, self._shut_box: 5}
-        return plans
+        return plans | {self._dishwasher: 5, self._microwave: 7, self._safe: 7}
 
     def to_asset(self) -> Asset:
         parts = {"body": Part("body", (Mesh.merged(self.body),))}
@@ -69,13 +66,11 @@ class Cabinet:
             parts[name] = Part(name, (Mesh.merged(front.meshes),), "body", Joint((freedom,)))
         return Asset("cabinet", parts)
 
-    def _start(self, width: float, height: float, depth: float, size: float | None = None) -> Floats:
+    def _start(self, width: float, height: float, depth: float) -> Floats:
         """Draw a style, and return the rectangle of the face."""
-        self.joiner = joiner = Joiner(self.rng, size or float(np.linalg.norm([width, height, depth])))
+        self.joiner = joiner = Joiner(self.rng, float(np.linalg.norm([width, height, depth])))
         self.depth = depth
-        self.is_hollow = self._is_jointed or joiner.chance(0.6)
-        self.is_of_boards = self.is_hollow and joiner.chance(0.8)
-        self.is_moulded = not self.is_hollow and joiner.chance(0.4)  # the fronts are one piece with the body
+        self.is_of_boards = joiner.chance(0.8)
         self.thickness = joiner.board * self.rng.uniform(0.6, 1.4)
         self.proud = joiner.pick({1.0: 5, 0.0: 4, 0.4: 1, -0.3: 0.6})  # share of a front that is before the carcass
         self.gap = joiner.board * self.rng.choice([0, 0, 0.03, 0.1, 0.1, 0.2, 0.5])
@@ -83,8 +78,6 @@ class Cabinet:
         self.margin = joiner.board * self.rng.choice([1, 1, 1, 1, 2, 3])
         self.divider = joiner.pick({"shelf": 3, "rail": 2, "none": 2})
         self.has_back = joiner.chance(0.93)
-        if joiner.grip == "none" and not self.is_hollow:  # nothing would tell a front from an ornament
-            joiner.grip = "block"
         return rectangle(0, 0, width, height)
 
     def _start_appliance(self, widths: tuple, heights: tuple, depths: tuple, faces: dict[str, float]) -> Floats:
@@ -178,8 +171,6 @@ class Cabinet:
         fillings = ["drawer"] * len(columns)
         if len(columns) == 3 and self.joiner.chance(0.4):
             fillings = ["blank", "drawer", "blank"]
-        elif not self._is_jointed and self.joiner.chance(0.15):
-            fillings = ["blank"] * len(columns)
         self._build(area, [[bay] for bay in map(Bay, columns, fillings)])
         drop = rng.uniform(0.2, 0.65)
         self._add_legs(area, -drop, area[1, 1] * self.joiner.chance(0.6))
@@ -188,14 +179,6 @@ class Cabinet:
                 block(rectangle(0, -0.7 * drop, area[1, 0], self.joiner.board - 0.7 * drop), 0, self.depth)
             )
         self._add_top(area)
-
-    def _run(self) -> None:
-        """A run of kitchen units, or a chest of many small drawers."""
-        count = self.rng.integers(4, 11)
-        area = self._start(count * self.rng.uniform(0.3, 0.6), self.rng.uniform(0.7, 1.5), 0.55, size=1.3)
-        kind = self.joiner.pick({"drawers": 1, "drawers over": 2, None: 2})
-        self._build(area, [self._plan_stack(column, kind) for column in divide(area, 0, np.ones(count))])
-        self._add_trim(area)
 
     def _fridge(self) -> None:
         area = self._start_appliance((0.5, 1.1), (0.7, 2), (0.55, 0.9), {"flat": 4, "bowed": 1.5, "rounded": 1})
@@ -271,22 +254,6 @@ class Cabinet:
             self._add_to_door(peg(hub, 0.3 * radius, tip, face), *spokes)
         self._add_trim(area, is_appliance=True)
 
-    def _washer(self) -> None:
-        area = self._start_appliance((0.55, 0.75), (0.75, 1.05), (0.5, 0.7), {"flat": 1})
-        face, strip = divide(area, 1, [self.rng.uniform(4, 7), 1])
-        self._build(area, [[Bay(face, "porthole"), Bay(strip, "controls")]])
-        self._add_trim(area, is_appliance=True)
-
-    def _shut_box(self) -> None:
-        """Something that does not open: a counter, a hob, a speaker or a shelf."""
-        area = self._start(*self.rng.uniform((0.3, 0.2, 0.25), (1.4, 1.6, 0.8)))
-        weights = self.joiner.pick({(3, 0, 1, 0): 2, (1, 1, 1, 0): 2, (0, 0, 0, 1): 2})
-        fillings = dict(zip(("ornament", "controls", "blank", "open"), weights, strict=True))
-        rows = self.rng.uniform(1, 3, self.rng.integers(1, 4))
-        columns = divide(area, 0, np.ones(self.rng.integers(1, 4)))
-        self._build(area, [[Bay(row, self.joiner.pick(fillings)) for row in divide(part, 1, rows)] for part in columns])
-        self._add_trim(area, may_have_legs=True)
-
     def _build(self, area: Floats, stacks: list[list[Bay]]) -> None:
         """One carcass, and what fills its bays."""
         board = self.joiner.board
@@ -302,7 +269,7 @@ class Cabinet:
                 self._add_dividers(area, bay, opening)
         if self.is_of_boards:
             walls = frame(area, min(board, margin), 0, self.depth, self.joiner.bevel / 2)
-            lacks_floor = self._is_jointed and self.joiner.chance(0.2)  # as under many a table's drawer
+            lacks_floor = self.joiner.chance(0.2)  # as under many a table's drawer
             self.body += walls[:3] if lacks_floor else walls
             self.body += frame(area, margin, 0, board) if margin > board else []
             self.body += [block(area, self.depth, self.depth + board / 2)] if self.has_back else []
@@ -315,7 +282,7 @@ class Cabinet:
         """The boards to the left of a bay and under it, and its shelves."""
         (left, bottom), (right, top) = bay.area
         board = self.joiner.board
-        lacks_posts = self._is_jointed and self.divider == "none"
+        lacks_posts = self.divider == "none"
         if left > area[0, 0] and not lacks_posts:
             self.body.append(block(rectangle(left - board / 2, bottom, left + board / 2, top), 0, self.depth))
         if bottom > area[0, 1] and opening[0, 1] > bottom:
@@ -324,7 +291,7 @@ class Cabinet:
         if bay.filling in (*HINGE_AXES, "pair") and self.joiner.chance(0.6):
             for z in np.linspace(bottom, top, 2 + int((top - bottom) / 0.35))[1:-1]:
                 shelf = rectangle(opening[0, 0], z, opening[1, 0], z + 0.8 * board)
-                is_flush = self._is_jointed and self.proud == 1
+                is_flush = self.proud == 1
                 self.body.append(block(shelf, 0 if is_flush else 1.4 * self.thickness, self.depth))
 
     def _fill(self, bay: Bay, opening: Floats) -> None:
@@ -335,19 +302,13 @@ class Cabinet:
         if bay.filling == "open":
             self._marks.append((opening, self.depth - joiner.board))
             self.body += joiner.make_clutter(opening, 0, 0.9 * self.depth) if joiner.chance(0.2) else []
-        elif bay.filling == "porthole":
-            self.body += [block(opening, 0, joiner.board)] if self.is_of_boards else []
-            self._add_porthole(opening)
-        elif bay.filling in ("blank", "ornament", "controls"):
+        elif bay.filling in ("blank", "controls"):
             face = min(face, 0) * joiner.chance(0.7)
             self.body += [block(panel, face, joiner.board, joiner.bevel)] if face or self.is_of_boards else []
             if bay.filling == "controls":
                 self.body += joiner.make_controls(opening, face)
-            elif bay.filling == "ornament":
-                self.body += self._make_ornament(opening, face)
         else:
-            if self.is_hollow or (self.proud < 1 and not self.is_moulded):
-                self._marks.append((opening, self.depth - joiner.board if self.is_hollow else face + self.thickness))
+            self._marks.append((opening, self.depth - joiner.board))
             if bay.filling == "pair":
                 left, _, right = divide(panel, 0, [1, 1e-4 + 4 * self.gap / side_lengths(panel)[0], 1])
                 self._add_front(left, opening, "left")
@@ -362,11 +323,7 @@ class Cabinet:
         grips = joiner.place_grips(area, hinge)
         recesses = [(grown(grip, joiner.girth / 2), face + 0.7 * self.thickness) for grip in grips]
         recesses = recesses if joiner.grip == "recess" else []
-        if self.is_moulded:
-            self._marks += [(area, max(face, 0) + 0.4 * joiner.board), (grown(area, -0.2 * joiner.board), face)]
-            self._marks += recesses
-            meshes = []
-        elif recesses:
+        if recesses:
             meshes = [relief(area, face, back, recesses)]
         else:
             is_plain = not hinge and (joiner.has_plain_drawers or joiner.face in ("glazed", "louvred", "window"))
@@ -374,43 +331,12 @@ class Cabinet:
         meshes += [mesh for grip in grips for mesh in joiner.make_grip(grip, face)]
         if hinge and joiner.has_knuckles:
             meshes += joiner.make_knuckles(area, hinge, min(face, 0))
-        if not hinge and self.is_hollow:
+        if not hinge:
             meshes += joiner.make_drawer_box(opening, back, self.depth * (0.92 - 0.2 * joiner.is_grip_high))
-        self.fronts.append(KnownFront(np.insert(area, 1, face, axis=1), FORWARD, hinge, meshes=meshes))
-
-    def _add_porthole(self, opening: Floats) -> None:
-        joiner = self.joiner
-        radius = side_lengths(opening).min() * self.rng.uniform(0.3, 0.44)
-        area = around(opening.mean(0), radius)
-        face = -self.thickness
-        rim = radius * self.rng.uniform(0.15, 0.35)
-        glass = face + self.thickness * self.rng.uniform(-0.6, 0.8)
-        profile = [(0, 0), (0, 0.6 * face), (0.3 * rim, face), (rim, face), (1.1 * rim, 0.7 * face), (2 * rim, glass)]
-        meshes = [moulding(area, profile, DISC)]
-        hinge = joiner.pick({"left": 3, "right": 1})
-        toward_grip = np.array([1 if hinge == "left" else -1, 0])
-        if joiner.chance(0.75):
-            grip = around(area.mean(0) + (radius - rim / 2) * toward_grip, (0.4 * rim, 0.25 * radius))
-            meshes.append(block(grip, face - joiner.standoff / 2, face))
-        if joiner.chance(0.4):
-            self.body.append(block(around(area.mean(0) - 1.06 * radius * toward_grip, (0.06 * radius, rim)), face, 0))
-        self.fronts.append(KnownFront(np.insert(area, 1, face, axis=1), FORWARD, hinge, meshes=meshes))
+        self.fronts.append(MadeFront(np.insert(area, 1, face, axis=1), hinge, meshes))
 
     def _add_to_door(self, *meshes: Mesh) -> None:
         self.fronts[-1].meshes.extend(meshes)
-
-    def _make_ornament(self, area: Floats, face: float) -> list[Mesh]:
-        """A plate, a frame, or the slats of a vent."""
-        joiner = self.joiner
-        area = grown(area, -side_lengths(area).min() * self.rng.uniform(0, 0.15))
-        front = face - joiner.board * self.rng.uniform(0.1, 0.7)
-        kind = joiner.pick({"plate": 3, "frame": 3, "vent": 1})
-        if kind == "plate":
-            return [block(area, front, face, joiner.bevel)]
-        if kind == "frame":
-            return frame(area, min(joiner.rail, 0.2 * side_lengths(area).min()), front, face)
-        vent = around(area.mean(0), side_lengths(area) * self.rng.uniform(0.15, 0.45, 2))
-        return [block(slat, front, face) for slat in divide(vent, 1, np.ones(11))[::2]]
 
     def _add_top(self, area: Floats) -> None:
         joiner = self.joiner

@@ -1,0 +1,1 @@
+"""Made-up hollow furniture with jointed fronts, for `fit_openings.py`."""
