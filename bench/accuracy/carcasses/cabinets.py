@@ -338,6 +338,19 @@ class Cabinet:
     def _add_to_door(self, *meshes: Mesh) -> None:
         self.fronts[-1].meshes.extend(meshes)
 
+    def _make_ornament(self, area: Floats, face: float) -> list[Mesh]:
+        """A plate, a frame, or the slats of a vent."""
+        joiner = self.joiner
+        area = grown(area, -side_lengths(area).min() * self.rng.uniform(0, 0.15))
+        front = face - joiner.board * self.rng.uniform(0.1, 0.7)
+        kind = joiner.pick({"plate": 3, "frame": 3, "vent": 1})
+        if kind == "plate":
+            return [block(area, front, face, joiner.bevel)]
+        if kind == "frame":
+            return frame(area, min(joiner.rail, 0.2 * side_lengths(area).min()), front, face)
+        vent = around(area.mean(0), side_lengths(area) * self.rng.uniform(0.15, 0.45, 2))
+        return [block(slat, front, face) for slat in divide(vent, 1, np.ones(11))[::2]]
+
     def _add_top(self, area: Floats) -> None:
         joiner = self.joiner
         overhang = joiner.board * self.rng.choice([0, 1, 2, 4])

@@ -20,12 +20,17 @@ LEAST_RANGE = 0.1  # share of its range that a joint must keep; with less it is 
 
 
 def clear_ranges(
-    pairs: Sequence[Pair], movable: Collection[str], margin: float, steps: int = STEPS, about_zero: bool = False
+    pairs: Sequence[Pair],
+    movable: Collection[str],
+    margin: float,
+    steps: int = STEPS,
+    about_zero: bool = False,
+    least_range: float = LEAST_RANGE,
 ) -> dict[str, Floats]:
     """Limits (d, 2) for those `movable` parts that need narrower ones; none if no useful ranges clear `pairs`.
 
     The joints first open by the same share. Then each limit goes on as far as it can, so that none can be widened.
-    With `about_zero`, zero stands for the closed pose.
+    With `about_zero`, zero stands for the closed pose. A joint must keep the share `least_range` of its range.
     """
     asset = pairs[0].assembly.asset
     kinematics = asset.kinematics
@@ -57,13 +62,14 @@ def clear_ranges(
             good, bad = (middle, bad) if clear(middle) else (good, middle)
         return good
 
-    shares = np.where(ends, 0.0, 1.0)
-    if not clear(shares):
+    spare = (1 - least_range) * np.ptp(whole, axis=1, keepdims=True)
+    needed = 1 - np.divide(spare, np.abs(whole - closed), out=np.zeros(ends.shape), where=ends)
+    if not clear(np.maximum(needed, 0)):  # even if its other limit stays, each must get this far
         return {}
-    shares = widen(shares, ends)
+    shares = widen(np.where(ends, 0.0, 1.0), ends)
     for end in np.flatnonzero(ends):
         shares = widen(shares, np.arange(ends.size).reshape(ends.shape) == end)
-    if (np.ptp(limits(shares), axis=1) < LEAST_RANGE * np.ptp(whole, axis=1)).any():
+    if (np.ptp(limits(shares), axis=1) < least_range * np.ptp(whole, axis=1)).any():
         return {}
     spans = {name: kinematics.span(name) for name in asset.parts}
     return {name: limits(shares)[span] for name, span in spans.items() if (shares[span] < 1).any()}

@@ -38,6 +38,7 @@ def find_protrusions(heights: Floats, face: Floats | float, least: float) -> Ite
     """What stands out from `face` by `least` or more in a height map, the highest first. Empty cells are -inf."""
     seen = np.isfinite(heights)
     rise = np.subtract(heights, face, out=np.zeros(heights.shape), where=seen)
+    largest_area = LARGEST * np.count_nonzero(seen)
     unvisited = rise.copy()
     for _ in range(MAX_PEAKS if rise.size else 0):
         peak = divmod(int(unvisited.argmax()), rise.shape[1])
@@ -46,8 +47,12 @@ def find_protrusions(heights: Floats, face: Floats | float, least: float) -> Ite
             return
         upper_half = (heights > heights[peak] - height / 2) & (rise > height / 2)
         region = _core.flooded(np.ascontiguousarray(upper_half), peak)
-        is_foot_of_another = not (unvisited[region] > 0).all()
-        unvisited[_core.dilated(region.astype(float), (1, 1)) > 0] = 0
-        cells = np.argwhere(region)
-        if not is_foot_of_another and len(cells) < LARGEST * seen.sum():
-            yield Protrusion(np.array([cells.min(0), cells.max(0) + 1]), len(cells), height, float(heights[peak]))
+        filled = np.flatnonzero(region.any(1)), np.flatnonzero(region.any(0))
+        cells = np.array([(line[0], line[-1] + 1) for line in filled]).T
+        window = tuple(slice(max(start - 1, 0), stop + 1) for start, stop in cells.T.tolist())
+        region = region[window]
+        is_foot_of_another = not (unvisited[window][region] > 0).all()
+        unvisited[window][_core.dilated(np.ascontiguousarray(region, float), (1, 1)) > 0] = 0
+        area = int(np.count_nonzero(region))
+        if not is_foot_of_another and area < largest_area:
+            yield Protrusion(cells, area, height, float(heights[peak]))

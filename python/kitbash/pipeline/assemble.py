@@ -9,7 +9,7 @@ import numpy as np
 
 from kitbash.checks.certificate import AS_MODELLED, MODELLED_STEPS, STEPS, survey
 from kitbash.checks.pair import Pair
-from kitbash.checks.trim import clear_ranges, trimmed
+from kitbash.checks.trim import LEAST_RANGE, clear_ranges, trimmed
 from kitbash.cutting.entry import BODY, ArticulateEntry, CutPart, FrontEntry, Hinge
 from kitbash.cutting.workpiece import Drawers, FrontError, Workpiece, cutting
 from kitbash.errors import unknown_name
@@ -63,7 +63,8 @@ def _proved_ranges(assembly: Assembly, fronts: Mapping[str, FrontEntry]) -> dict
     for outcome in outcomes:
         name = outcome.pair.first
         if outcome.reason == AS_MODELLED and outcome.witness and name in movable and name not in ranges:
-            ranges |= clear_ranges([outcome.pair], [name], 0.0, MODELLED_STEPS, about_zero=True)
+            least = LEAST_KEPT if fronts[name].is_whole else LEAST_RANGE
+            ranges |= clear_ranges([outcome.pair], [name], 0.0, MODELLED_STEPS, about_zero=True, least_range=least)
     return {
         name: limits
         for name, limits in ranges.items()

@@ -42,7 +42,7 @@ def measure_seams(region: Region) -> CueRow:
 
 def measure_steps(region: Region) -> CueRow:
     """How the height changes across each edge. A step is positive where the region stands proud."""
-    profiles = np.array([region.rim_heights(outward) for outward in range(-RIM, RIM + 1)])
+    profiles = region.rim_profiles(np.arange(-RIM, RIM + 1))
     inside = profiles[0]
     outside = profiles[-1]
     steps = np.clip(inside - outside, -HIGHEST_STEP, HIGHEST_STEP)
