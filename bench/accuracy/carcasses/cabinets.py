@@ -66,9 +66,9 @@ class Cabinet:
             parts[name] = Part(name, (Mesh.merged(front.meshes),), "body", Joint((freedom,)))
         return Asset("cabinet", parts)
 
-    def _start(self, width: float, height: float, depth: float) -> Floats:
+    def _start(self, width: float, height: float, depth: float, size: float | None = None) -> Floats:
         """Draw a style, and return the rectangle of the face."""
-        self.joiner = joiner = Joiner(self.rng, float(np.linalg.norm([width, height, depth])))
+        self.joiner = joiner = Joiner(self.rng, size or float(np.linalg.norm([width, height, depth])))
         self.depth = depth
         self.is_of_boards = joiner.chance(0.8)
         self.thickness = joiner.board * self.rng.uniform(0.6, 1.4)

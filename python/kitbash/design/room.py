@@ -17,13 +17,13 @@ from kitbash.errors import KitbashError, prefixed
 from kitbash.features.rooms.objects import RoomObject
 from kitbash.features.static import StaticMesh
 from kitbash.geometry.arrays import Flags
-from kitbash.model.assembly import Assembly, Placement
+from kitbash.model.assembly import Assembly
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import Part
 from kitbash.model.scene import SceneGraph
 from kitbash.pipeline.articulate import PartsFound, number_names, read_parts
-from kitbash.pipeline.assemble import articulated
+from kitbash.pipeline.assemble import articulated, assemble_as_modelled
 from kitbash.pipeline.room import find_surroundings, list_leaf, list_objects, share_faces
 from kitbash.placement.occupant import Occupant
 from kitbash.processes import map_on_cores
@@ -197,18 +197,6 @@ def _join(static: StaticMesh, entry: ArticulateEntry, opened: Mapping[str, _Open
         if head != BODY:
             parent = None if head == root else root
             parts[head] = replace(parts[head], parent=parent, is_object=True, is_loose=objects[head].loose)
-    placements = {}
-    for name, part in parts.items():
-        modelled_on = tuple(parts[other].surface for other in touching[name])
-        source = CutPart(
-            part,
-            file=static.asset.file,
-            category=static.asset.category,
-            modelled_on=modelled_on,
-            entry=entry,
-            made=parts,
-        )
-        placements[name] = Placement(source, part.parent)
     warnings = [f"The node {key} is {kind}, and is left out." for key, kind in static.left_out.items()]
     warnings += [warning for thing in opened.values() for warning in thing.warnings]
-    return Assembly(static.asset.name, placements), warnings
+    return assemble_as_modelled(static, entry, parts, touching), warnings

@@ -36,8 +36,8 @@ def articulated(static: StaticMesh, entry: ArticulateEntry, drawers: Drawers) ->
     entry = entry.model_copy(update={"fronts": fronts})
     parts, warnings = _cut_parts(static, entry, drawers)
     warnings += [f"The node {key} is {kind}, and is left out." for key, kind in static.left_out.items()]
-    touching = _touching(_assemble(static, entry, parts, {}), entry)
-    assembly = _assemble(static, entry, parts, touching)
+    touching = _touching(assemble_as_modelled(static, entry, parts, {}), entry)
+    assembly = assemble_as_modelled(static, entry, parts, touching)
     ranges = _proved_ranges(assembly, entry.fronts)
     if static.surroundings:
         ranges |= ranges_among(static.surroundings, trimmed(assembly, ranges).asset)
@@ -46,7 +46,7 @@ def articulated(static: StaticMesh, entry: ArticulateEntry, drawers: Drawers) ->
             warnings.append(f"{name} opens only to {parts[name].joint.describe(limits[:, 1])}, where it would collide.")
         parts = {name: placement.source.part for name, placement in trimmed(assembly, ranges).placements.items()}
         fronts = {name: _with_limits(front, ranges.get(name)) for name, front in entry.fronts.items()}
-        assembly = _assemble(static, entry.model_copy(update={"fronts": fronts}), parts, touching)
+        assembly = assemble_as_modelled(static, entry.model_copy(update={"fronts": fronts}), parts, touching)
     return assembly, warnings
 
 
@@ -81,7 +81,7 @@ def _with_limits(front: FrontEntry, limits: Floats | None) -> FrontEntry:
     )
 
 
-def _assemble(
+def assemble_as_modelled(
     static: StaticMesh, entry: ArticulateEntry, parts: dict[str, Part], touching: Mapping[str, Sequence[str]]
 ) -> Assembly:
     """No file shows these parts moving, so the certificate must prove each pair apart, but for those `touching`."""
