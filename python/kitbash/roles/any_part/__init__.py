@@ -31,7 +31,7 @@ from kitbash.roles.any_part.ranking import rank, total_costs
 from kitbash.roles.any_part.seats import put_best_seat_first
 
 LISTED = 64  # distinct places that are kept, and two more for each copy: a task may need any of a row of holes
-LEAST_DOUBT = 0.4  # of a claim's cost, that even a sure place pays: a socket that its role measured is more exact
+LEAST_DOUBT = 0.7  # of a claim's cost, that even a sure place pays: a socket that its role measured is more exact
 EXAMPLES = 2  # of the library's parts, that may find the socket instead
 
 
