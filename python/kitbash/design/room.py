@@ -24,7 +24,7 @@ from kitbash.model.part import Part
 from kitbash.model.scene import SceneGraph
 from kitbash.pipeline.articulate import PartsFound, number_names, read_parts
 from kitbash.pipeline.assemble import articulated, assemble_as_modelled
-from kitbash.pipeline.room import find_surroundings, list_leaf, list_objects, share_faces
+from kitbash.pipeline.room import faces_left_over, find_surroundings, list_leaf, list_objects, share_faces
 from kitbash.placement.occupant import Occupant
 from kitbash.processes import map_on_cores
 
@@ -58,7 +58,7 @@ def open_room(static: StaticMesh, entry: ArticulateEntry) -> tuple[Assembly, lis
         name: _OpeningJob(static.asset_of(faces[name], name), surroundings[name], objects[name].fronts)
         for name in objects
     }
-    if (walls := _left_over(static, faces)).any():
+    if (walls := faces_left_over(static, faces)).any():
         jobs[BODY] = _OpeningJob(static.asset_of(walls, BODY), None, entry.fronts)
     elif entry.fronts:
         raise KitbashError("fronts: the objects take the whole mesh. List each front under its object.")
@@ -73,7 +73,7 @@ def discover_room(
     faces = share_faces(static, entries)
     surroundings = find_surroundings(static, faces)
     jobs = {name: _OpeningJob(static.asset_of(faces[name], name), surroundings[name], None) for name in entries}
-    if (walls := _left_over(static, faces)).any():
+    if (walls := faces_left_over(static, faces)).any():
         asset = static.asset_of(walls, BODY)
         leaves = [thing.faces[walls] for thing in objects if thing.is_leaf]
         jobs[BODY] = _OpeningJob(asset, None, _propose_leaves(asset, leaves))
@@ -124,12 +124,6 @@ class _Opener:
     @cached_property
     def _drawers(self) -> Drawers:
         return drawers_in(self._entry.library)
-
-
-def _left_over(static: StaticMesh, faces: Mapping[str, Flags]) -> Flags:
-    """The faces of no object, if they have any area."""
-    walls = ~np.any(list(faces.values()), axis=0)
-    return walls & static.surface.areas[walls].any()
 
 
 def _propose_leaves(walls: Asset, leaves: Sequence[Flags]) -> PartsFound:

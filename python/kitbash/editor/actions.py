@@ -23,6 +23,8 @@ def editable(workshop: Workshop, revision: Revision, name: str) -> Editable:
     check_part(revision, name)
     if name == revision.asset.root:
         raise KitbashError(f"{name} is the root, which stands still. Choose another part.")
+    if revision.asset.parts[name].is_object:
+        raise KitbashError(f"{name} is one of the room's objects, which stand still. Choose one of its parts.")
     kind = BorrowedPart if name in revision.design.get("parts", {}) else FreedPart
     return kind(workshop, revision, name)
 
@@ -128,7 +130,7 @@ class MakePart(Action):
     picked: Picked
 
     def edit(self, workshop: Workshop, revision: Revision) -> Edit:
-        listing = Listing.of(workshop, revision)
+        listing = Listing.of(workshop, revision, self.picked.part)
         listing, name = listing.make_part(self.picked.faces(listing))
         return Edit(listing.design, f"{name} was freed from {self.picked.part}.", name)
 
@@ -138,7 +140,7 @@ class GivePieces(Action):
     taker: Text
 
     def edit(self, workshop: Workshop, revision: Revision) -> Edit:
-        listing = Listing.of(workshop, revision)
+        listing = Listing.of(workshop, revision, self.picked.part)
         design = listing.give(self.picked.faces(listing), self.taker).design
         return Edit(design, f"Some of {self.picked.part} was given to {self.taker}.", self.taker)
 
@@ -148,7 +150,11 @@ class CutRectangle(Action):
     facing: Point
 
     def edit(self, workshop: Workshop, revision: Revision) -> Edit:
-        listing, name = Listing.of(workshop, revision).cut_rectangle(np.array(self.corners), np.array(self.facing))
+        parts = revision.asset.parts
+        middle = np.mean(self.corners, axis=0)
+        nearest = min(parts, key=lambda name: float(parts[name].surface.index.closest(middle).distances))
+        listing = Listing.of(workshop, revision, nearest)
+        listing, name = listing.cut_rectangle(np.array(self.corners), np.array(self.facing))
         return Edit(listing.design, f"{name} was cut out.", name)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from kitbash.cutting.entry import BODY, FrontEntry
+from kitbash.cutting.entry import FrontEntry
 from kitbash.cutting.listing import freedom_of, joint_keys
 from kitbash.editor.editable import Editable
 from kitbash.editor.listing import Listing, corners_of, rectangle_keys
@@ -21,7 +21,7 @@ JOINT_KEYS = ("joint", "hinge", "axis", "pivot")
 class FreedPart(Editable):
     @cached_property
     def listing(self) -> Listing:
-        return Listing.of(self.workshop, self.revision)
+        return Listing.of(self.workshop, self.revision, self.name)
 
     @property
     def entry(self) -> FrontEntry:
@@ -47,20 +47,20 @@ class FreedPart(Editable):
 
     def with_parent(self, parent: str) -> DesignData:
         self._check_own(parent)
-        return self._with_keys(parent=parent)
+        return self._with_keys(parent=self.listing.as_parent(parent))
 
     def merged_into(self, other: str) -> DesignData:
         self._check_own(other)
         listing = self.listing
         if self.entry.is_whole:
             return listing.give(listing.held_faces[self.name], other).design
-        if other != BODY:
+        if other != listing.body:
             listing = listing.with_entry(other, self._join_rectangles(other))
         return listing.without(self.name, heir=other).design
 
     def _check_own(self, other: str) -> None:
-        if other != BODY and other not in self.listing.entries:
-            raise KitbashError(f"{other} is borrowed, and {self.name} can only go with a part of its own mesh.")
+        if other != self.listing.body and other not in self.listing.entries:
+            raise KitbashError(f"{self.name} can only go with a part of its own mesh, and {other} is none.")
 
     def _with_keys(self, **keys: object) -> DesignData:
         return self.listing.with_entry(self.name, self.entry.model_copy(update=keys)).design

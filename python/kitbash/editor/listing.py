@@ -30,24 +30,37 @@ class Listing:
     static: StaticMesh
     entries: Mapping[str, FrontEntry]
     rest: DesignData  # the design, whose own list of fronts is out of date
+    body: str  # the part that the fronts are freed from: BODY, or one of a room's objects
 
     @staticmethod
-    def of(workshop: Workshop, revision: Revision) -> Listing:
+    def of(workshop: Workshop, revision: Revision, part: str) -> Listing:
+        """That of the mesh or, in a room, of the object that the named `part` belongs to."""
         if "articulate" not in revision.design:
             raise KitbashError("Parts are made from a static mesh. Start from a folder that `articulate` wrote.")
         entry = ArticulateEntry.model_validate(revision.design["articulate"])
-        return Listing(workshop, workshop.static_mesh(entry), entry.fronts, revision.design)
+        for name, thing in (entry.objects or {}).items():
+            if part == name or part in thing.fronts:
+                return Listing(workshop, workshop.static_mesh(entry, name), thing.fronts, revision.design, name)
+        return Listing(workshop, workshop.static_mesh(entry, BODY), entry.fronts, revision.design, BODY)
 
     @property
     def design(self) -> DesignData:
         fronts = {name: entry.model_dump(mode="json", exclude_none=True) for name, entry in self.entries.items()}
-        return {**self.rest, "articulate": {**self.rest["articulate"], "fronts": fronts}}
+        listed = self.rest["articulate"]
+        change = {"fronts": fronts}
+        if self.body != BODY:
+            change = {"objects": {**listed["objects"], self.body: listed["objects"][self.body] | change}}
+        return {**self.rest, "articulate": listed | change}
+
+    def as_parent(self, name: str) -> str:
+        """What an entry calls the named part."""
+        return BODY if name == self.body else name
 
     @cached_property
     def held_faces(self) -> dict[str, Flags]:
         """The faces of each part that moves whole; and of the body, from which rectangles are yet to be cut."""
         _, held = share_faces(self.static, {name: entry for name, entry in self.entries.items() if entry.is_whole})
-        return {BODY: ~self._union(list(held.values())), **held}
+        return {self.body: ~self._union(list(held.values())), **held}
 
     def faces_at(self, name: str, points: Sequence[Point], by_piece: bool) -> Flags:
         """What the named part has at `points`: whatever seems to move as one there, or else single pieces."""
@@ -91,7 +104,7 @@ class Listing:
             if self.is_cut_on(other, side):
                 old = corners_of(entry, frame)[:, :2]
                 if shared_area(old, new) > DRAWN_OVER * min(area_of(old), area_of(new)):
-                    listing = listing.without(other, heir=BODY)
+                    listing = listing.without(other, heir=self.body)
         name = listing._free_name("front")
         likeliest = likeliest_joints(self.static, {**listing.entries, name: drawn}, name)[0]
         return listing.with_entry(name, likeliest), name
@@ -102,9 +115,9 @@ class Listing:
 
     def give(self, faces: Flags, taker: str) -> Listing:
         if taker not in self.held_faces:
-            raise KitbashError(f"{taker} is cut out or borrowed, so it can't take nodes or pieces.")
+            raise KitbashError(f"{taker} is cut out, borrowed or of another object, so it can't take nodes or pieces.")
         listing = self._take_away(faces, taker)
-        if taker == BODY:
+        if taker == self.body:
             return listing
         keys = self._list_faces(self.held_faces[taker] | faces, taker)
         return listing.with_entry(taker, listing.entries[taker].model_copy(update=keys))
@@ -117,7 +130,7 @@ class Listing:
         grandparent = self.entries[name].parent
         entries = {}
         for other, entry in self.entries.items():
-            parent = grandparent if other == heir else heir
+            parent = grandparent if other == heir else self.as_parent(heir)
             entries[other] = entry.model_copy(update={"parent": parent}) if entry.parent == name else entry
         del entries[name]
         borrowed = {
@@ -129,7 +142,7 @@ class Listing:
     def _take_away(self, faces: Flags, taker: str) -> Listing:
         listing = self
         for name, held in self.held_faces.items():
-            if name in (BODY, taker) or not (held & faces).any():
+            if name in (self.body, taker) or not (held & faces).any():
                 continue
             if (held & ~faces).any():
                 keys = self._list_faces(held & ~faces, name)
@@ -145,7 +158,7 @@ class Listing:
         """
         static = self.static
         count = np.count_nonzero(faces)
-        others = [held for other, held in self.held_faces.items() if other not in (BODY, name)]
+        others = [held for other, held in self.held_faces.items() if other not in (self.body, name)]
         allowed = faces | self._union([held for held in others if np.count_nonzero(held) < count])
         nodes = []
         rest = faces.copy()
@@ -168,7 +181,10 @@ class Listing:
         return reduce(np.logical_or, sets, np.zeros(len(self.static.surface.faces), bool))
 
     def _free_name(self, wanted: str) -> str:
+        listed = self.rest["articulate"]
         taken = {BODY, *self.entries, *self.rest.get("parts", ())}
+        for body, thing in {BODY: listed, **listed.get("objects", {})}.items():
+            taken |= {body} if body == self.body else {body, *thing.get("fronts", ())}
         names = [wanted, *(f"{wanted}_{number}" for number in range(2, len(taken) + 2))]
         return next(name for name in names if name not in taken)
 

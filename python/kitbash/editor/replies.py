@@ -132,7 +132,7 @@ class Replies:
     def _show_extent(self, question: Any) -> str:
         """What a click on a static mesh has picked, and what can be done with it."""
         picked = Picked.model_validate(question)
-        listing = Listing.of(self.session.workshop, self.session.revision)
+        listing = Listing.of(self.session.workshop, self.session.revision, picked.part)
         faces = picked.faces(listing)
         if not faces.any() or faces[listing.held_faces[picked.part]].all():
             return strict_json({"extent": None})
@@ -159,11 +159,14 @@ class Replies:
 
 
 def _kind_of(revision: Revision, name: str) -> str:
-    if name == revision.asset.root:
+    if name == revision.asset.root or revision.asset.parts[name].is_object:
         return "root"
     if name in revision.design.get("parts", {}):
         return "borrowed"
-    return "whole" if FrontEntry(**revision.design["articulate"]["fronts"][name]).is_whole else "cut"
+    listed = revision.design["articulate"]
+    owners = (listed, *listed.get("objects", {}).values())
+    entry = next(owner["fronts"][name] for owner in owners if name in owner.get("fronts", ()))
+    return "whole" if FrontEntry(**entry).is_whole else "cut"
 
 
 def _encode_offer(offer: Offer, color: Color) -> dict[str, Any]:

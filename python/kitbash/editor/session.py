@@ -80,7 +80,7 @@ def _find_design(out: Path) -> Path:
 
 
 def _earlier_export(out: Path, report: dict[str, Any]) -> Export:
-    """A report of version 0.2 lists no options, but the folder's files show some."""
+    """A report of version 0.1 lists no options, but the folder's files show some."""
     files = {"usd": "model.usd", "png": "preview.png", "gif": "preview.gif"}
     options = {key: (out / name).is_file() for key, name in files.items()} | report.get("export", {})
     return Export(**{field.name: options[field.name] for field in fields(Export) if field.name in options})

@@ -17,6 +17,7 @@ from kitbash.features.static import StaticMesh
 from kitbash.formats.load import load
 from kitbash.library.library import Library
 from kitbash.pipeline.corrections import possible_parts
+from kitbash.pipeline.room import faces_left_over, share_faces
 from kitbash.report.result import Result
 from kitbash.workflows.build import build_design
 
@@ -30,6 +31,7 @@ class Workshop:
         self._library_places = library
         self._load = lru_cache(KEPT_ASSETS)(load)
         self._measure = lru_cache(1)(StaticMesh)
+        self._objects: dict[str, StaticMesh] = {}
         self.possible_parts = lru_cache(1)(possible_parts)
         self._search = lru_cache(KEPT_SEARCHES)(self._search_json)
 
@@ -40,8 +42,14 @@ class Workshop:
     def sources(self, folder: Path = Path()) -> Sources:
         return Sources(folder, self._load, self._measure)
 
-    def static_mesh(self, entry: ArticulateEntry) -> StaticMesh:
-        return self._measure(self.sources().asset(entry.source, Loading(entry.up, entry.units, entry.height)))
+    def static_mesh(self, entry: ArticulateEntry, body: str) -> StaticMesh:
+        """The mesh of `entry`; or, if that is a room, of its walls or its object called `body`."""
+        whole = self._measure(self.sources().asset(entry.source, Loading(entry.up, entry.units, entry.height)))
+        if entry.objects and body not in self._objects:  # no edit changes what an object has
+            faces = share_faces(whole, entry.objects)
+            own = faces[body] if body in faces else faces_left_over(whole, faces)
+            self._objects[body] = StaticMesh(whole.asset_of(own, body))
+        return self._objects.get(body, whole)
 
     def build(self, design: DesignSource) -> Result:
         checked, folder, _ = read_design(design)

@@ -54,6 +54,12 @@ def share_faces(static: StaticMesh, entries: Mapping[str, ObjectEntry]) -> dict[
     return faces
 
 
+def faces_left_over(static: StaticMesh, faces: Mapping[str, Flags]) -> Flags:
+    """The faces of no object, if they have any area."""
+    walls = ~np.any(list(faces.values()), axis=0)
+    return walls & static.surface.areas[walls].any()
+
+
 def find_surroundings(static: StaticMesh, faces: Mapping[str, Flags]) -> dict[str, Mesh | None]:
     """For each object, the rest of the file that its parts could reach."""
     triangles = static.surface.triangles
