@@ -52,7 +52,9 @@ START = 0.3  # every weight, before the fit
 SPREADS = (1.0, 0.7, 0.0)  # for each round, the deviation of the log weights from one trial to the next
 SHARPNESS = 6.0  # of the softmax, for each unit of cost
 RIDGE = 1.0  # right parts that a weight must gain to move by a factor of e; with less, right places cost too much
-LEAST = {"tray": 2.3}  # a tray can always hit its door, which the trials do not hold against it
+# A tray can hit its door, and a drawer a post or whatever is in its way. The trials see no collisions.
+LEAST = {"tray": 3.0, "through_post": 1.0, "obstructed": 1.5}
+MOST = {"no_shelf": 0.6, "door_no_shelf": 0.6, "no_post": 0.3}  # seams over nothing must cost less than a collision
 FILLS = 0.7  # overlap of a slot with the real front, if it is right
 FLUSH = 0.15  # of the real front's diagonal: how far before or behind it a right slot may lie
 
@@ -182,7 +184,7 @@ def fit_weights(trials: Sequence[Trial], values: Floats) -> Floats:
         moves = logs - np.log(START)
         return RIDGE * moves @ moves - expected.sum(), slopes + 2 * RIDGE * moves
 
-    bounds = [(np.log(LEAST.get(name, 1e-3)), None) for name in WEIGHTS]
+    bounds = [(np.log(LEAST.get(name, 1e-3)), np.log(MOST.get(name, 1e3))) for name in WEIGHTS]
     logs = np.log(values)
     for sharpness in (SHARPNESS / 3, SHARPNESS):  # a blunt softmax has fewer local minima
         logs = minimize(loss, logs, (sharpness,), jac=True, bounds=bounds, method="L-BFGS-B").x

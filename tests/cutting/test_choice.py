@@ -25,20 +25,28 @@ def room_of(name):
     return affine(np.diag(np.ptp(BOUNDS[name], axis=0)), BOUNDS[name].mean(0))
 
 
-def choose_beside_door(name, confidence, door_odds=3.0):
+def choose_beside_door(name, confidence, door_odds=3.0, hinge="bottom"):
     meshes = {key: shapes.box(*bounds, Material(), 0) for key, bounds in BOUNDS.items()}
     static = StaticMesh(Asset("oven", {"body": Part("body", tuple(meshes.values()))}))
-    entry = FrontEntry(joint="hinge", hinge="bottom", centre=(0, -0.02, 0.3), facing=(0, -1, 0), size=(0.56, 0.56))
+    entry = FrontEntry(
+        joint="hinge" if hinge else "slide", hinge=hinge, centre=(0, -0.02, 0.3), facing=(0, -1, 0), size=(0.56, 0.56)
+    )
     door = Occupant(entry, "door", door_odds, room_of("door"), "wall")
     faces = np.concatenate([np.full(len(mesh.faces), key == name) for key, mesh in meshes.items()])
     odds = np.log(confidence / (1 - confidence))
-    return choose(static, [door, Occupant(FrontEntry(pieces=(1,)), name, odds, room_of(name), "whole", faces=faces)])
+    group = FrontEntry(pieces=(1,), joint="slide")
+    return choose(static, [door, Occupant(group, name, odds, room_of(name), "whole", faces=faces)])
 
 
 @pytest.mark.parametrize(("name", "rides_on_door"), [("dial", True), ("rack", False)])
 def test_only_what_stands_on_a_door_moves_with_it(name, rides_on_door):
     door, part = choose_beside_door(name, 0.95).taken
     assert part.parent is (door if rides_on_door else None)
+
+
+def test_what_slides_behind_a_drawer_s_front_is_that_drawer():
+    taken, passed_over = choose_beside_door("rack", 0.9, hinge=None)
+    assert [part.entry.is_whole for part in taken] == [False] and not passed_over
 
 
 def test_a_doubtful_rack_is_left_still_and_reported():

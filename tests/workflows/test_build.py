@@ -31,9 +31,8 @@ def test_the_showpiece_passes_every_check(cabinet):
         "attached": "attached",
         "collision": "clear",
     }
-    assert [part["scale"] for part in cabinet.report["parts"].values()] == pytest.approx(
-        [1, 1.2, 1.2, 1.2, 1.2], abs=0.06
-    )
+    scales = [part["scale"] for part in cabinet.report["parts"].values()]
+    assert scales == pytest.approx([1, 1.31, 1.31, 1.2, 1.2], abs=0.06)  # the doors lap over the frame
 
 
 def test_the_report_s_transforms_give_the_written_model(cabinet, tmp_path):

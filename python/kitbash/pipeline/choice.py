@@ -50,7 +50,10 @@ def choose(static: StaticMesh, occupants: Sequence[Occupant]) -> Choice:
     moving = [part for part in whole if part.odds > 0]
     shown = {front: raycast(static.surface.index, *_sight_lines(static, front))[1] for front in cut + unsure_fronts}
     shares = {(part, front): _share_shown(part, faces) for part in whole for front, faces in shown.items()}
-    rivals = {part: [front for front in shown if shares[part, front] > SAME_PART] for part in whole}
+    rivals = {
+        part: [front for front in shown if shares[part, front] > SAME_PART or _is_in_drawer(static, part, front)]
+        for part in whole
+    }
 
     believed = [front for front in cut if not _is_against_nodes(static, front, shown[front], moving)]
     kept_cut = _fronts_beside(static, believed, moving, rivals)
@@ -129,6 +132,15 @@ def _is_handle(static: StaticMesh, part: Occupant, cut: Sequence[Occupant]) -> b
     if part.entry.node or _is_large(static, part) or part.confidence > SURELY_A_CONTROL:
         return False
     return _front_under(static, part, cut) is not None
+
+
+def _is_in_drawer(static: StaticMesh, part: Occupant, front: Occupant) -> bool:
+    """Whether a group of pieces is a cut drawer's own box or panel: it slides, and lies within the drawer's outline."""
+    if part.entry.node or not (part.entry.joint == front.entry.joint == "slide" and _is_large(static, part)):
+        return False
+    centre, facing, size = front.entry.rectangle
+    across = static.view(static.side(np.array(facing))).frame[:2] @ (part.box[:3, 3] - centre)
+    return front.odds > TAKEN and bool((np.abs(across) < np.array(size) / 2).all())
 
 
 def _is_large(static: StaticMesh, part: Occupant) -> bool:
