@@ -138,9 +138,7 @@ def _is_in_drawer(static: StaticMesh, part: Occupant, front: Occupant) -> bool:
     """Whether a group of pieces is a cut drawer's own box or panel: it slides, and lies within the drawer's outline."""
     if part.entry.node or not (part.entry.joint == front.entry.joint == "slide" and _is_large(static, part)):
         return False
-    centre, facing, size = front.entry.rectangle
-    across = static.view(static.side(np.array(facing))).frame[:2] @ (part.box[:3, 3] - centre)
-    return front.odds > TAKEN and bool((np.abs(across) < np.array(size) / 2).all())
+    return front.odds > TAKEN and _height_over(static, part, front) is not None
 
 
 def _is_large(static: StaticMesh, part: Occupant) -> bool:
@@ -161,12 +159,19 @@ def _share_shown(part: Occupant, faces: Ints) -> float:
 def _front_under(static: StaticMesh, part: Occupant, cut: Sequence[Occupant]) -> Occupant | None:
     """The cut part on whose face the whole `part` stands, as a knob does on a door. A rack behind it does not."""
     for front in cut:
-        centre, facing, size = front.entry.rectangle
-        *across, height = static.view(static.side(np.array(facing))).frame @ (part.box[:3, 3] - centre)
-        is_at_face = height > -SHALLOW * min(size) and abs(height) < np.linalg.norm(part.box[:3, :3])
-        if is_at_face and (np.abs(across) < np.array(size) / 2).all():
+        height = _height_over(static, part, front)
+        if height is None:
+            continue
+        if height > -SHALLOW * min(front.entry.rectangle.size) and abs(height) < np.linalg.norm(part.box[:3, :3]):
             return front
     return None
+
+
+def _height_over(static: StaticMesh, part: Occupant, front: Occupant) -> float | None:
+    """How far the part's centre stands out from the front's rectangle. None if it is outside the outline."""
+    centre, facing, size = front.entry.rectangle
+    *across, height = static.view(static.side(np.array(facing))).frame @ (part.box[:3, 3] - centre)
+    return float(height) if (np.abs(across) < np.array(size) / 2).all() else None
 
 
 def _sight_lines(static: StaticMesh, cut_part: Occupant) -> tuple[Floats, Floats]:
