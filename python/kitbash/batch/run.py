@@ -36,6 +36,13 @@ RECENT_OBJECTS = 1000  # of an earlier run, whose files the new ones may share
 Pool = Processes | Cluster
 
 
+def check_workers(workers: int | None, ray: str | None) -> None:
+    if workers is not None and workers < 1:
+        raise KitbashError("the workers must be 1 or more.")
+    if workers and ray:
+        raise KitbashError("a Ray cluster has its own workers. Give the cluster or the workers, not both.")
+
+
 def start_pool(work: Callable[[Any], Any], jobs: int, workers: int | None, ray: str | None) -> Pool:
     """The cluster at `ray`, or else local workers for about so many `jobs`: by default one for each core."""
     if ray:

@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 from typing import Annotated, Literal, NamedTuple
 
 import msgspec
+import numpy as np
 from msgspec import Meta
 
 from kitbash.formats.units import Units
+from kitbash.geometry.arrays import Floats
 from kitbash.model.part import KinematicPart, Part
 from kitbash.records import Number, Point, Positive, Record, Text
 
@@ -22,6 +24,11 @@ class Rectangle(NamedTuple):
     centre: tuple[float, float, float]
     facing: tuple[float, float, float]
     size: tuple[float, float]
+
+    def grid(self, frame: Floats, steps: Floats) -> Floats:
+        """Points (n², 3) at `steps` (n,) of each side from its centre. `frame` starts with those sides' directions."""
+        right, up = frame[:2] * np.array(self.size)[:, None]
+        return (self.centre + steps[:, None, None] * right + steps[:, None] * up).reshape(-1, 3)
 
 
 class FrontEntry(Record):
@@ -141,6 +148,13 @@ class ArticulateEntry(Record):
     library: Annotated[tuple[Text, ...], Meta(min_length=1)] = ("kit:",)
     fronts: dict[Text, FrontEntry] = msgspec.field(default_factory=dict)
     objects: dict[Text, ObjectEntry] | None = None
+
+    def owner_of(self, part: str) -> tuple[str, dict[str, FrontEntry]]:
+        """The name and the fronts of the object that the named `part` is or belongs to; or else the body's."""
+        for name, thing in (self.objects or {}).items():
+            if part == name or part in thing.fronts:
+                return name, thing.fronts
+        return BODY, self.fronts
 
     def _check(self) -> None:
         objects = self.objects or {}

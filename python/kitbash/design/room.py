@@ -24,7 +24,7 @@ from kitbash.model.part import Part
 from kitbash.model.scene import SceneGraph
 from kitbash.pipeline.articulate import PartsFound, number_names, read_parts
 from kitbash.pipeline.assemble import articulated, assemble_as_modelled
-from kitbash.pipeline.room import faces_left_over, find_surroundings, list_leaf, list_objects, share_faces
+from kitbash.pipeline.room import faces_left_over, faces_of_objects, find_surroundings, list_leaf, list_objects
 from kitbash.placement.occupant import Occupant
 from kitbash.processes import map_on_cores
 
@@ -52,7 +52,7 @@ class _Opened(NamedTuple):
 def open_room(static: StaticMesh, entry: ArticulateEntry) -> tuple[Assembly, list[str]]:
     """The room with the objects and the fronts that `entry` lists, and warnings."""
     objects = entry.objects or {}
-    faces = share_faces(static, objects)
+    faces = faces_of_objects(static, objects)
     surroundings = find_surroundings(static, faces)
     jobs = {
         name: _OpeningJob(static.asset_of(faces[name], name), surroundings[name], objects[name].fronts)
@@ -70,7 +70,7 @@ def discover_room(
 ) -> tuple[Assembly, list[str], PartsFound]:
     """The room with the fronts that its `objects` show, warnings, and those fronts by their names in the room."""
     entries = list_objects(static, [thing for thing in objects if not thing.is_leaf])
-    faces = share_faces(static, entries)
+    faces = faces_of_objects(static, entries)
     surroundings = find_surroundings(static, faces)
     jobs = {name: _OpeningJob(static.asset_of(faces[name], name), surroundings[name], None) for name in entries}
     if (walls := faces_left_over(static, faces)).any():
@@ -191,6 +191,5 @@ def _join(static: StaticMesh, entry: ArticulateEntry, opened: Mapping[str, _Open
         if head != BODY:
             parent = None if head == root else root
             parts[head] = replace(parts[head], parent=parent, is_object=True, is_loose=objects[head].loose)
-    warnings = [f"The node {key} is {kind}, and is left out." for key, kind in static.left_out.items()]
-    warnings += [warning for thing in opened.values() for warning in thing.warnings]
+    warnings = static.warnings + [warning for thing in opened.values() for warning in thing.warnings]
     return assemble_as_modelled(static, entry, parts, touching), warnings

@@ -72,7 +72,7 @@ class FreedPart(Editable):
     def _join_rectangles(self, other: str) -> FrontEntry:
         """The entry of `other`, grown to take in this one's rectangle."""
         listing = self.listing
-        side = listing.static.side(np.array(self.entry.rectangle.facing))
+        side = listing.static.side(self.entry.rectangle.facing)
         if not listing.is_cut_on(other, side):
             raise KitbashError(f"{self.name} is cut out, so it can only join a rectangle on the same side.")
         frame = listing.static.view(side).frame

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from kitbash.cutting.entry import BODY, ArticulateEntry, FrontEntry
+from kitbash.cutting.entry import BODY, FrontEntry
 from kitbash.editor.revision import DesignData, Revision, untied
 from kitbash.editor.workshop import Workshop
 from kitbash.errors import KitbashError
@@ -37,11 +37,8 @@ class Listing:
         """That of the mesh or, in a room, of the object that the named `part` belongs to."""
         if "articulate" not in revision.design:
             raise KitbashError("Parts are made from a static mesh. Start from a folder that `articulate` wrote.")
-        entry = ArticulateEntry.model_validate(revision.design["articulate"])
-        for name, thing in (entry.objects or {}).items():
-            if part == name or part in thing.fronts:
-                return Listing(workshop, workshop.static_mesh(entry, name), thing.fronts, revision.design, name)
-        return Listing(workshop, workshop.static_mesh(entry, BODY), entry.fronts, revision.design, BODY)
+        body, fronts = revision.entry.owner_of(part)
+        return Listing(workshop, workshop.static_mesh(revision.entry, body), fronts, revision.design, body)
 
     @property
     def design(self) -> DesignData:
@@ -111,7 +108,7 @@ class Listing:
 
     def is_cut_on(self, name: str, side: int) -> bool:
         entry = self.entries[name]
-        return not entry.is_whole and self.static.side(np.array(entry.rectangle.facing)) == side
+        return not entry.is_whole and self.static.side(entry.rectangle.facing) == side
 
     def give(self, faces: Flags, taker: str) -> Listing:
         if taker not in self.held_faces:

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from kitbash.cutting.entry import FrontEntry
 from kitbash.editor.actions import ACTIONS, Picked, borrowed, check_part, editable
 from kitbash.editor.listing import Listing
 from kitbash.editor.revision import Offer, Revision
@@ -163,10 +162,8 @@ def _kind_of(revision: Revision, name: str) -> str:
         return "root"
     if name in revision.design.get("parts", {}):
         return "borrowed"
-    listed = revision.design["articulate"]
-    owners = (listed, *listed.get("objects", {}).values())
-    entry = next(owner["fronts"][name] for owner in owners if name in owner.get("fronts", ()))
-    return "whole" if FrontEntry(**entry).is_whole else "cut"
+    _, fronts = revision.entry.owner_of(name)
+    return "whole" if fronts[name].is_whole else "cut"
 
 
 def _encode_offer(offer: Offer, color: Color) -> dict[str, Any]:

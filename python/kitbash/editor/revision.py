@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
+from kitbash.cutting.entry import ArticulateEntry
 from kitbash.model.asset import Asset
 from kitbash.model.joint import Freedom
 from kitbash.model.mesh import Mesh
@@ -44,6 +46,11 @@ class Revision:
     @property
     def asset(self) -> Asset:
         return self.result.asset
+
+    @cached_property
+    def entry(self) -> ArticulateEntry:
+        """The design's `articulate`, which it must have."""
+        return ArticulateEntry.model_validate(self.design["articulate"])
 
 
 def untied(design: DesignData, names: Collection[str]) -> DesignData:

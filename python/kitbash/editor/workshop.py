@@ -17,7 +17,7 @@ from kitbash.features.static import StaticMesh
 from kitbash.formats.load import load
 from kitbash.library.library import Library
 from kitbash.pipeline.corrections import possible_parts
-from kitbash.pipeline.room import faces_left_over, share_faces
+from kitbash.pipeline.room import faces_left_over, faces_of_objects
 from kitbash.report.result import Result
 from kitbash.workflows.build import build_design
 
@@ -46,7 +46,7 @@ class Workshop:
         """The mesh of `entry`; or, if that is a room, of its walls or its object called `body`."""
         whole = self._measure(self.sources().asset(entry.source, Loading(entry.up, entry.units, entry.height)))
         if entry.objects and body not in self._objects:  # no edit changes what an object has
-            faces = share_faces(whole, entry.objects)
+            faces = faces_of_objects(whole, entry.objects)
             own = faces[body] if body in faces else faces_left_over(whole, faces)
             self._objects[body] = StaticMesh(whole.asset_of(own, body))
         return self._objects.get(body, whole)

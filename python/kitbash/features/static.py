@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from kitbash.errors import KitbashError
 from kitbash.features.elevation import Elevation
@@ -12,7 +13,7 @@ from kitbash.features.nodes import mesh_nodes, stand_ins
 from kitbash.features.pieces import Pieces
 from kitbash.features.views import BOTTOM, TOP, WALLS
 from kitbash.features.zoom import choose_zoom
-from kitbash.geometry.arrays import Flags, Floats, Ints
+from kitbash.geometry.arrays import Flags, Ints
 from kitbash.geometry.frames import CUBE_ROTATIONS
 from kitbash.model.asset import Asset
 from kitbash.model.mesh import Mesh
@@ -47,6 +48,10 @@ class StaticMesh:
             raise KitbashError(f"{asset.file}: its triangles have no area, so there is nothing to open.")
         self._elevations: dict[tuple[int, int], Elevation] = {}
 
+    @property
+    def warnings(self) -> list[str]:
+        return [f"The node {key} is {kind}, and is left out." for key, kind in self.left_out.items()]
+
     @cached_property
     def node_of_faces(self) -> Ints:
         """Each face's place in `nodes`, if there are any."""
@@ -65,11 +70,14 @@ class StaticMesh:
             self._elevations[side, zoom] = Elevation.of(self.pieces, side, zoom)
         return self._elevations[side, zoom]
 
-    def side(self, facing: Floats) -> int:
+    def side(self, facing: ArrayLike) -> int:
         """The wall, top or bottom whose outward direction is nearest to `facing`."""
         sides = [*WALLS, TOP, BOTTOM]
         outward = CUBE_ROTATIONS[sides, 2] @ self.surface.frame
-        return sides[(outward @ facing).argmax()]
+        return sides[(outward @ np.asarray(facing)).argmax()]
+
+    def view_facing(self, facing: ArrayLike) -> Elevation:
+        return self.view(self.side(facing))
 
     def asset_of(self, faces: Flags, name: str) -> Asset:
         """The flagged `faces` as an asset of their own, with the nodes that they are in."""

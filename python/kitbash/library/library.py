@@ -31,6 +31,11 @@ OTHER_NAME = 1.0  # and of one that has none of a hint's: "boom" and "arm" may w
 DEPTH_WEIGHT = 0.5  # of a drawer's depth against its aspect: a shallow drawer still fits
 
 
+def list_places(places: Place | Iterable[Place]) -> list[str]:
+    """One place or several, as a list of names."""
+    return [os.fspath(place) for place in ([places] if isinstance(places, str | os.PathLike) else places)]
+
+
 class Match(NamedTuple):
     entry: Entry
     distance: float
@@ -50,7 +55,7 @@ class Library:
     @staticmethod
     def open(folders: Place | Iterable[Place], exclude: Iterable[Place] = ()) -> Library:
         """Index `folders`, or bring their index up to date. Each may also be one asset, or `kit:`."""
-        places = [os.fspath(each) for each in ([folders] if isinstance(folders, str | os.PathLike) else folders)]
+        places = list_places(folders)
         indexes = [_index(place) for place in dict.fromkeys(places)]
         records = {file: record for index in indexes for file, record in index.records.items()}
         library = Library(records, dict.fromkeys(warning for index in indexes for warning in index.warnings))

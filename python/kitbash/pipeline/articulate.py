@@ -8,13 +8,11 @@ from typing import NamedTuple
 
 from kitbash.cutting.entry import BODY, FrontEntry
 from kitbash.features.static import StaticMesh
-from kitbash.model.verdict import Verdict
+from kitbash.model.verdict import Verdict, first_few
 from kitbash.pipeline.choice import choose, is_settled
 from kitbash.pipeline.surroundings import faces_a_wall
 from kitbash.placement.occupant import Occupant
 from kitbash.roles import ROLES
-
-MOST_DOUBTS = 6  # that a message spells out
 
 
 class PartsFound(NamedTuple):
@@ -65,8 +63,7 @@ def verdict(parts: Mapping[str, Occupant], passed_over: Sequence[Occupant]) -> V
     """The check `fronts`. It passes if some parts were found, and nothing is in doubt."""
     doubts = [f"{name}: {part.doubt}." for name, part in parts.items() if part.doubt]
     doubts += [f"{_described(part)} may move too; it is left still." for part in passed_over]
-    if len(doubts) > MOST_DOUBTS:
-        doubts[MOST_DOUBTS - 1 :] = [f"The report has {len(doubts) - MOST_DOUBTS + 1} more doubts."]
+    doubts = first_few(doubts, "doubts")
     details = {
         "fronts": {
             name: {"confidence": round(part.confidence, 2), "doubt": part.doubt} for name, part in parts.items()

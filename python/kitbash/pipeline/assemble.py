@@ -35,7 +35,7 @@ def articulated(static: StaticMesh, entry: ArticulateEntry, drawers: Drawers) ->
         fronts = role.completed(static, fronts)
     entry = entry.model_copy(update={"fronts": fronts})
     parts, warnings = _cut_parts(static, entry, drawers)
-    warnings += [f"The node {key} is {kind}, and is left out." for key, kind in static.left_out.items()]
+    warnings += static.warnings
     touching = _touching(assemble_as_modelled(static, entry, parts, {}), entry)
     assembly = assemble_as_modelled(static, entry, parts, touching)
     ranges = _proved_ranges(assembly, entry.fronts)

@@ -170,17 +170,16 @@ def _front_under(static: StaticMesh, part: Occupant, cut: Sequence[Occupant]) ->
 def _height_over(static: StaticMesh, part: Occupant, front: Occupant) -> float | None:
     """How far the part's centre stands out from the front's rectangle. None if it is outside the outline."""
     centre, facing, size = front.entry.rectangle
-    *across, height = static.view(static.side(np.array(facing))).frame @ (part.box[:3, 3] - centre)
+    *across, height = static.view_facing(facing).frame @ (part.box[:3, 3] - centre)
     return float(height) if (np.abs(across) < np.array(size) / 2).all() else None
 
 
 def _sight_lines(static: StaticMesh, cut_part: Occupant) -> tuple[Floats, Floats]:
     """A grid of points just outside the part's rectangle, and the way in."""
-    centre, facing, size = cut_part.entry.rectangle
-    right, up, outward = static.view(static.side(np.array(facing))).frame
-    steps = np.linspace(-0.45, 0.45, 5)
-    points = centre + size[0] * steps[:, None, None] * right + size[1] * steps[:, None] * up
-    return points.reshape(-1, 3) + SHALLOW * min(size) * outward, -outward
+    rectangle = cut_part.entry.rectangle
+    frame = static.view_facing(rectangle.facing).frame
+    points = rectangle.grid(frame, np.linspace(-0.45, 0.45, 5))
+    return points + SHALLOW * min(rectangle.size) * frame[2], -frame[2]
 
 
 def _needs_inside(static: StaticMesh, node: Occupant, front: Occupant) -> bool:

@@ -35,7 +35,7 @@ def list_leaf(walls: StaticMesh, faces: Flags) -> FrontEntry:
     return FrontEntry(joint="hinge", node=node, with_nodes=nodes[1:] or None, pieces=pieces or None, parent=BODY)
 
 
-def share_faces(static: StaticMesh, entries: Mapping[str, ObjectEntry]) -> dict[str, Flags]:
+def faces_of_objects(static: StaticMesh, entries: Mapping[str, ObjectEntry]) -> dict[str, Flags]:
     """Each object's faces. Nodes are shared out first, and a piece goes to the first object that lists it."""
     rows = {node.key: row for row, node in enumerate(static.nodes)}
     owners = np.full(len(static.surface.faces), -1)

@@ -25,12 +25,11 @@ def faces_a_wall(static: StaticMesh, occupant: Occupant) -> bool:
     """Whether a front that would be cut out has no room before it."""
     if static.surroundings is None or occupant.entry.is_whole or occupant.entry.joint == "spin":
         return False
-    centre, facing, size = occupant.entry.rectangle
-    right, up, _ = static.view(static.side(np.array(facing))).frame
-    steps = np.linspace(-0.4, 0.4, 3)
-    grid = centre + size[0] * steps[:, None, None] * right + size[1] * steps[:, None] * up
-    distances, _ = raycast(static.surroundings.index, grid - GRAZING * unit(facing), unit(facing))
-    return bool(np.median(distances) < HEADROOM * min(size))
+    rectangle = occupant.entry.rectangle
+    outward = unit(rectangle.facing)
+    grid = rectangle.grid(static.view_facing(rectangle.facing).frame, np.linspace(-0.4, 0.4, 3))
+    distances, _ = raycast(static.surroundings.index, grid - GRAZING * outward, outward)
+    return bool(np.median(distances) < HEADROOM * min(rectangle.size))
 
 
 def ranges_among(surroundings: Mesh, asset: Asset) -> dict[str, Floats]:

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 
 from kitbash.design.draft import Draft
 from kitbash.model.mesh import Mesh
-from kitbash.model.verdict import Verdict
+from kitbash.model.verdict import Verdict, first_few
 from kitbash.placement.candidate import FAULT_COST
 
 SHOWN = 3  # other places that are named for a guess
-MOST_SENTENCES = 6  # one for each part
 
 
 def fit_verdict(drafts: Sequence[Draft], pick: int, doubtful: Sequence[str]) -> Verdict:
@@ -26,8 +25,7 @@ def fit_verdict(drafts: Sequence[Draft], pick: int, doubtful: Sequence[str]) -> 
         poor = fit.cost - fit.costs.get("hint", 0) > FAULT_COST
         why = "little there resembles where it was in its source" if poor else "other places match about as well"
         sentences.append(f"The place of {name} on {parents[name]} is a guess (confidence {fit.confidence:.2f}): {why}.")
-    if len(sentences) > MOST_SENTENCES:
-        sentences[MOST_SENTENCES - 1 :] = [f"The report lists {len(sentences) - MOST_SENTENCES + 1} more such parts."]
+    sentences = first_few(sentences, "such parts")
     if doubtful:
         others = ", ".join(
             f"--pick {number} {_where(drafts[number - 1], doubtful[0])}" for number in _others(drafts, pick)

@@ -20,7 +20,7 @@ from kitbash.batch.run import NOTES, WAITING, Run, start_pool
 from kitbash.errors import KitbashError
 from kitbash.formats.load import load
 from kitbash.geometry.device import using
-from kitbash.library.library import Library, Place
+from kitbash.library.library import Library, Place, list_places
 from kitbash.model.asset import Asset
 from kitbash.output.export import Export
 from kitbash.output.folder import check_output, write_output
@@ -77,7 +77,7 @@ def write_variations(
 ) -> Variations:
     """See `vary`."""
     folder = Path(os.path.realpath(out))
-    places = [os.fspath(place) for place in ([library] if isinstance(library, str | os.PathLike) else library)]
+    places = list_places(library)
     check_output(folder, export, places)
     refuse_clashes(folder, [PAGE, PICTURE, MANIFEST])
     asset, parts = load(file), Library.open(places)
@@ -85,7 +85,7 @@ def write_variations(
     refuse_inputs(folder, sources | asset.files)  # the sheet replaces an earlier output in `out` itself
     own_objects = {source for source in sources if source.startswith(f"{folder}{os.sep}")}
     parts = parts.without(own_objects)
-    notes = _series(asset, parts, seed, variety).warnings  # it raises here what it would in every worker
+    series = _series(asset, parts, seed, variety)  # it raises here what it would in every worker
 
     settings = {**_fingerprints(asset, parts, os.path.basename), "seed": seed, **asdict(variety), **asdict(export)}
     settings["materials"] = [Path(material).name for material in variety.materials]
@@ -110,7 +110,9 @@ def write_variations(
         with staged(folder) as sheets:
             write_sheets(sheets, folder, asset.name, [Card(each.name, each.sources, each.faults) for each in objects])
             write_manifest(sheets / MANIFEST, folder, objects, places)
-    notes += [] if is_family(asset, variety) else _describe_makeshifts(objects, asset, parts, variety)
+    notes = list(series.warnings)
+    if isinstance(series, Instances):
+        notes += _describe_makeshifts(objects, asset, parts, variety)
     notes += [f"{len(jobs)} of the jobs failed, first job {jobs[0]}: {text}" for text, jobs in run.failures.items()]
     return Variations(Path(out), count, objects, resumed, (*asset.warnings, *parts.warnings, *notes))
 

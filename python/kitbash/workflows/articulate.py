@@ -10,7 +10,7 @@ from kitbash.design.articulated import discovered
 from kitbash.design.draft import Draft
 from kitbash.design.schema import validated
 from kitbash.design.sources import Sources
-from kitbash.library.library import Place
+from kitbash.library.library import Place, list_places
 from kitbash.report.result import Result, conclude
 
 
@@ -38,7 +38,6 @@ def articulate(
     Raises:
         KitbashError: The mesh or the library cannot be read, or the mesh has joints already.
     """
-    places = [os.fspath(place) for place in ([library] if isinstance(library, str | os.PathLike) else library)]
-    keys = {"from": os.fspath(mesh), "library": places, "up": up, "units": units, "height": height}
+    keys = {"from": os.fspath(mesh), "library": list_places(library), "up": up, "units": units, "height": height}
     assembly, warnings, fronts = discovered(validated(ArticulateEntry, keys, "articulate"), Sources(), keep_names)
     return conclude([Draft(assembly, warnings=tuple(warnings))], checks={"fronts": fronts})

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
 from kitbash.batch.files import Batch, convert_files
-from kitbash.errors import KitbashError
-from kitbash.library.library import Place
+from kitbash.batch.run import check_workers
+from kitbash.library.library import Place, list_places
 from kitbash.output.export import Export
 from kitbash.output.paths import absolute
 from kitbash.workflows.articulate import articulate
@@ -45,11 +44,8 @@ def articulate_folder(
     Raises:
         KitbashError: The folder holds no mesh, or `out` cannot be written.
     """
-    if workers and ray:
-        raise KitbashError("a Ray cluster has its own workers. Give the cluster or the workers, not both.")
+    check_workers(workers, ray)
     export = export or Export()
-    places = [
-        absolute(os.fspath(place)) for place in ([library] if isinstance(library, str | os.PathLike) else library)
-    ]
+    places = [absolute(place) for place in list_places(library)]
     convert = partial(articulate, library=places, up=up, units=units, height=height, keep_names=export.keep_names)
     return convert_files(Path(folder), Path(out), convert, export, workers, ray)

@@ -11,7 +11,7 @@ from kitbash.edit.repair.repairer import Repairer
 from kitbash.errors import check_seed
 from kitbash.geometry.device import using
 from kitbash.library.lazy import LazyLibrary
-from kitbash.library.library import Place
+from kitbash.library.library import Place, list_places
 from kitbash.model.assembly import Assembly
 from kitbash.model.asset import Asset
 from kitbash.progress import track
@@ -45,8 +45,7 @@ def repair(
         KitbashError: The asset or the library cannot be read.
     """
     asset = asset if isinstance(asset, Asset) else Sources().asset(os.fspath(asset), Loading(up, units, height))
-    places = [library] if isinstance(library, str | os.PathLike) else list(library)
-    spares = LazyLibrary(list(map(located, places)), [asset.file] if asset.file else [])
+    spares = LazyLibrary(list(map(located, list_places(library))), [asset.file] if asset.file else [])
     with using(device):
         repairer = Repairer(Assembly.of(asset), spares)
         for name in track(list(asset.parts), "Repairing"):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
+from kitbash.batch.run import check_workers
 from kitbash.design.schema import part_options
 from kitbash.errors import KitbashError, check_seed
 from kitbash.geometry.device import check_device
@@ -74,10 +75,9 @@ def vary(
             object could be made.
     """
     seed = check_seed(seed)
-    if count < 1 or (workers is not None and workers < 1):
-        raise KitbashError("the count and the workers must be 1 or more.")
-    if workers and ray:
-        raise KitbashError("a Ray cluster has its own workers. Give the cluster or the workers, not both.")
+    if count < 1:
+        raise KitbashError("the count must be 1 or more.")
+    check_workers(workers, ray)
     if device == "auto":
         device = "cpu"  # or each worker would open a context of its own, and results would depend on their number
     if not ray:

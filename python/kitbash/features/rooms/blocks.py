@@ -77,8 +77,9 @@ class Blocks:
         lineages = [[placed.index for placed in node.lineage] for node in static.nodes]
         boxes: dict[int, Floats] = {}
         for node, lineage in enumerate(lineages):
+            box = self.box_of(node_of_blocks == node)
             for index in lineage:
-                corners = np.concatenate([self.box_of(node_of_blocks == node), boxes.get(index, np.empty((0, 3)))])
+                corners = np.concatenate([box, boxes.get(index, box)])
                 boxes[index] = np.array([corners.min(0), corners.max(0)])
         longest = MOST_SPAN * np.ptp(self.surface.bounds, axis=0).max()
         compact = [[index for index in lineage if np.ptp(boxes[index], axis=0).max() < longest] for lineage in lineages]

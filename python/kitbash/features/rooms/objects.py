@@ -13,6 +13,7 @@ from kitbash.features.static import StaticMesh
 from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.mesh_index import raycast
 from kitbash.model.broad_phase import overlapping_pairs, padded
+from kitbash.model.mesh import Mesh
 
 if TYPE_CHECKING:
     from kitbash.features.rooms.grouping import BlockSet
@@ -52,13 +53,15 @@ def _objects_in_room(blocks: Blocks, architecture: Architecture) -> list[RoomObj
     things = group_blocks(blocks, architecture.blocks)
     if not _is_furnished(blocks, architecture, things):
         return []
+    walls = blocks.surface.selected(architecture.blocks[blocks.of_faces])
     objects = []
     for thing in things:
         members = np.isin(np.arange(blocks.count), thing.blocks)
         touches = thing.touches_of(~members)
         is_loose = "side" not in touches and "over" not in thing.touches_of(architecture.blocks)
         is_loose &= thing.sides.max() < LONGEST_LOOSE
-        objects.append(RoomObject(members[blocks.of_faces], is_loose, _is_leaf(blocks, architecture, thing)))
+        is_leaf = _is_leaf(blocks, walls, architecture.floor, thing)
+        objects.append(RoomObject(members[blocks.of_faces], is_loose, is_leaf))
     return objects
 
 
@@ -81,18 +84,17 @@ def _is_furnished(blocks: Blocks, architecture: Architecture, things: Sequence[B
     return (apart > 0 or is_fitted) and depth >= tallest and covered < MOST_COVERED * width * depth
 
 
-def _is_leaf(blocks: Blocks, architecture: Architecture, thing: BlockSet) -> bool:
+def _is_leaf(blocks: Blocks, walls: Mesh, floor: float, thing: BlockSet) -> bool:
     """Whether the thing is one panel, perhaps with handles, that fills a doorway."""
     across = int(thing.sides[:2].argmin())
     outline = [1 - across, 2]
-    if (thing.sides[outline] < LEAF).any() or thing.box[0, 2] > architecture.floor + LEVEL:
+    if (thing.sides[outline] < LEAF).any() or thing.box[0, 2] > floor + LEVEL:
         return False
     panel = max(thing.blocks, key=lambda block: blocks.facing_areas[block, across])
     if blocks.facing_areas[panel, across] < WHOLE_LEAF * thing.sides[outline].prod():
         return False
     if (blocks.sides[panel, outline] < WHOLE_LEAF * thing.sides[outline]).any() or blocks.sides[panel, across] > JAMB:
         return False
-    walls = blocks.surface.selected(architecture.blocks[blocks.of_faces])
     sideways = np.eye(3)[1 - across]
     distances, _ = raycast(walls.index, blocks.boxes[panel].mean(0), [sideways, -sideways])
     return bool(distances.min() < thing.sides[1 - across] / 2 + JAMB and distances.sum() < 2 * LEAST_SPAN)

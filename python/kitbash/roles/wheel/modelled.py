@@ -44,7 +44,7 @@ def find_wheels(static: StaticMesh) -> list[Occupant]:
 
 def wheel_faces(static: StaticMesh, entry: FrontEntry) -> Flags:
     """The faces of the pieces that turn with a listed wheel: its tyre, rim and hub."""
-    view = static.view(static.side(np.array(entry.rectangle.facing)))
+    view = static.view_facing(entry.rectangle.facing)
     pieces = static.pieces
     centre = view.cells(entry.rectangle.centre)
     diameter = max(entry.rectangle.size) / view.pitch
@@ -65,7 +65,7 @@ def cut_wheel(work: Workpiece, name: str, entry: FrontEntry) -> Part:
     meshes = work.whole[name]
     if not meshes:
         raise KitbashError("another front has taken this wheel. Delete one of the two.")
-    view = work.static.view(work.static.side(np.array(entry.rectangle.facing)))
+    view = work.static.view_facing(entry.rectangle.facing)
     points = view.cells(Mesh.merged(meshes).vertices)
     low = points.min(0)
     high = points.max(0)

@@ -95,7 +95,7 @@ def _find_edge(static: StaticMesh, entry: FrontEntry, faces: Flags) -> tuple[Flo
     panel = static.surface.selected(faces)
     thinnest = np.linalg.eigh(panel.covariance)[1][:, 0]
     outward = thinnest * np.sign(thinnest @ (panel.centroid - static.surface.centroid) or 1)
-    right, up, outward = static.view(static.side(np.array(entry.facing) if entry.facing else outward)).frame
+    right, up, outward = static.view_facing(entry.facing or outward).frame
     way = {"left": -right, "right": right, "bottom": -up, "top": up}[entry.hinge or "left"]
     to_edge = way * ((panel.vertices - panel.centroid) @ way).max()
     return panel.centroid + to_edge, cross(outward, way)
