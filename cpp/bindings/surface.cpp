@@ -5,10 +5,12 @@
 #include <algorithm>
 
 #include "bindings/meshes.hpp"
+#include "placement/outlines.hpp"
 #include "placement/rectangles.hpp"
 #include "surface/height_map.hpp"
 #include "surface/measure.hpp"
 #include "surface/morphology.hpp"
+#include "surface/protrusions.hpp"
 
 namespace kitbash::bindings {
 namespace {
@@ -31,6 +33,13 @@ auto find_rectangles(In<float, -1, -1> heights, In<double, -1> levels, double fl
                               {flush, hollow, back, mostly, slight, most_lines, least_cells});
   }
   return copied<double>(found, {found.size(), sizeof(FramedRectangle) / sizeof(double)});
+}
+
+auto protrusions(In<double, -1, -1> heights, In<double, -1, -1> rise, double least, int most_peaks) {
+  const std::span<const double> rises{rows<double>(rise, heights.size()), heights.size()};
+  const std::vector<Protrusion> found =
+      find_protrusions(rows<double>(heights), rises, heights.shape(1), least, most_peaks);
+  return copied<double>(found, {found.size(), sizeof(Protrusion) / sizeof(double)});
 }
 
 }  // namespace
@@ -69,10 +78,10 @@ void bind_surface(nb::module_& module) {
     dilate({wider.data(), wider.size()}, grid.shape(1), radii);
     return wider;
   });
-  module.def("flooded", [](In<bool, -1, -1> mask, std::array<std::size_t, 2> seed) {
-    auto region = make_array<bool>({mask.shape(0), mask.shape(1)});
-    flood(rows<bool>(mask), mask.shape(1), seed, {region.data(), region.size()});
-    return region;
+  module.def("protrusions", protrusions);
+  module.def("distinct_outlines", [](In<double, -1, 2, 2> outlines, double same, std::size_t most) {
+    const std::vector<std::int64_t> kept = distinct_outlines(rows<Outline>(outlines), same, most);
+    return copied<std::int64_t>(kept, {kept.size()});
   });
   module.def("framed_rectangles", find_rectangles);
   module.def("standoffs",

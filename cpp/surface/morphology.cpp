@@ -1,7 +1,6 @@
 #include "surface/morphology.hpp"
 
 #include <algorithm>
-#include <stdexcept>
 #include <vector>
 
 namespace kitbash {
@@ -26,21 +25,6 @@ void dilate(std::span<double> grid, std::size_t columns, std::array<std::size_t,
   std::vector<double> before;
   dilate_axis(grid, columns, radii[0], before);
   for (std::size_t at = 0; at < grid.size(); at += columns) dilate_axis(grid.subspan(at, columns), 1, radii[1], before);
-}
-
-void flood(std::span<const bool> mask, std::size_t columns, std::array<std::size_t, 2> seed, std::span<bool> region) {
-  if (seed[1] >= columns || seed[0] >= mask.size() / columns) throw std::invalid_argument("The seed is off the grid.");
-  std::ranges::fill(region, false);
-  for (std::vector<std::size_t> waiting{seed[0] * columns + seed[1]}; !waiting.empty();) {
-    const std::size_t cell = waiting.back();
-    waiting.pop_back();
-    if (!mask[cell] || region[cell]) continue;
-    region[cell] = true;
-    if (cell % columns) waiting.push_back(cell - 1);
-    if ((cell + 1) % columns) waiting.push_back(cell + 1);
-    if (cell >= columns) waiting.push_back(cell - columns);
-    if (cell + columns < mask.size()) waiting.push_back(cell + columns);
-  }
 }
 
 }  // namespace kitbash

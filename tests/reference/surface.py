@@ -47,3 +47,33 @@ def flooded(mask, seed):
     for _ in range(mask.size):
         region = mask * np.maximum(dilated(region, (0, 1)), dilated(region, (1, 0)))
     return region > 0
+
+
+def protrusions(heights, rise, least, most_peaks):
+    """A row for each peak that is no other's foot: its bounds, its area, its rise and its height."""
+    unvisited = rise.copy()
+    rows = []
+    for _ in range(most_peaks):
+        peak = np.unravel_index(unvisited.argmax(), rise.shape)
+        height = unvisited[peak]
+        if height < least:
+            break
+        region = flooded((heights > heights[peak] - height / 2) & (rise > height / 2), peak)
+        cells = np.argwhere(region)
+        if (unvisited[region] > 0).all():
+            rows.append([*cells.min(0), *cells.max(0) + 1, len(cells), height, heights[peak]])
+        unvisited[dilated(region.astype(float), (1, 1)) > 0] = 0
+    return np.reshape(rows, (-1, 7))
+
+
+def distinct_outlines(outlines, same, most):
+    """The indices of the first rectangles (n, 2, 2) that overlap no earlier one of them by `same`."""
+    areas = np.ptp(outlines, axis=1).prod(1)
+    sides = np.minimum(outlines[:, None, 1], outlines[:, 1]) - np.maximum(outlines[:, None, 0], outlines[:, 0])
+    shared = sides.clip(0).prod(2)
+    overlaps = shared / (areas[:, None] + areas - shared)
+    kept = []
+    for index in range(len(outlines)):
+        if (overlaps[index, kept] < same).all():
+            kept.append(index)
+    return kept[:most]

@@ -38,21 +38,7 @@ def find_protrusions(heights: Floats, face: Floats | float, least: float) -> Ite
     """What stands out from `face` by `least` or more in a height map, the highest first. Empty cells are -inf."""
     seen = np.isfinite(heights)
     rise = np.subtract(heights, face, out=np.zeros(heights.shape), where=seen)
-    largest_area = LARGEST * np.count_nonzero(seen)
-    unvisited = rise.copy()
-    for _ in range(MAX_PEAKS if rise.size else 0):
-        peak = divmod(int(unvisited.argmax()), rise.shape[1])
-        height = float(unvisited[peak])
-        if height < least:
-            return
-        upper_half = (heights > heights[peak] - height / 2) & (rise > height / 2)
-        region = _core.flooded(np.ascontiguousarray(upper_half), peak)
-        filled = np.flatnonzero(region.any(1)), np.flatnonzero(region.any(0))
-        cells = np.array([(line[0], line[-1] + 1) for line in filled]).T
-        window = tuple(slice(max(start - 1, 0), stop + 1) for start, stop in cells.T.tolist())
-        region = region[window]
-        is_foot_of_another = not (unvisited[window][region] > 0).all()
-        unvisited[window][_core.dilated(np.ascontiguousarray(region, float), (1, 1)) > 0] = 0
-        area = int(np.count_nonzero(region))
-        if not is_foot_of_another and area < largest_area:
-            yield Protrusion(cells, area, height, float(heights[peak]))
+    table = _core.protrusions(np.ascontiguousarray(heights, float), rise, least, MAX_PEAKS)
+    for *cells, area, height, top in table.tolist():
+        if area < LARGEST * np.count_nonzero(seen):
+            yield Protrusion(np.array(cells, int).reshape(2, 2), int(area), height, top)

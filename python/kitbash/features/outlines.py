@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from kitbash import _core
 from kitbash.features.elevation import CELLS, FAR, INWARD, Elevation
 from kitbash.features.seams import Seams
 from kitbash.geometry.arrays import Flags, Floats, Ints
-from kitbash.geometry.rectangles import area_of, iou, side_lengths
+from kitbash.geometry.rectangles import area_of, side_lengths
 
 LEAST_SIDE = 8  # cells: what is narrower is a rail or a moulding
 LEAST_DIAGONAL = 40  # cells: what is smaller is a button, a badge or a knob
@@ -43,11 +44,7 @@ def is_large(outlines: Floats) -> Flags:
 
 def drop_repeats(outlines: Floats, most: int = MAX_OUTLINES) -> Floats:
     """Keep each outline that is unlike all before it, up to `most` of them."""
-    kept: list[Floats] = []
-    while len(outlines) and len(kept) < most:
-        kept.append(outlines[0])
-        outlines = outlines[iou(outlines[0], outlines) < SAME]
-    return np.reshape(kept, (-1, 2, 2))
+    return outlines[_core.distinct_outlines(np.ascontiguousarray(outlines, float), SAME, most)]
 
 
 def _outline_pieces(view: Elevation) -> Floats:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from kitbash.features.elevation import DOWNWARD, INWARD, LEFTWARD, OUTWARD, RIGHTWARD, UPWARD
 from kitbash.features.pieces import WHOLE
+from kitbash.geometry.arrays import Flags
 from kitbash.geometry.rectangles import side_lengths
 from kitbash.roles.front.finding.region import RIM, Region
 
@@ -18,19 +21,29 @@ BOX_ASPECT = 0.8  # the least width over height; what is taller is a door
 BACKED = 0.8  # share of a plate that has the wall right behind it
 
 
-def has_drawer_box(region: Region) -> bool:
-    """Whether there is a floor behind it, between two walls that end below its top: a carcass's walls go on."""
-    view = region.view
-    width, height = region.size
-    probe = np.append(region.centre, region.face) - (0, 0.15 * height, 0.25 * view.depth)
-    to_floor, to_ceiling = view.distances(probe, [DOWNWARD, UPWARD])
-    high_probe = probe + (min(to_ceiling, 0.65 * height) - 0.3) * UPWARD  # just under the front's top, or a ceiling
-    to_walls, to_high_walls = view.distances([[probe], [high_probe]], [LEFTWARD, RIGHTWARD])
+def have_drawer_boxes(regions: Sequence[Region]) -> Flags:
+    """Whether there is a floor behind each, between two walls that end below its top: a carcass's walls go on.
 
-    least, most = np.multiply(BOX_HALF_WIDTH, width)
-    has_walls = least < to_walls.min() and to_walls.max() < most and np.ptp(to_walls) < BOX_OFF_CENTRE * width
-    walls_end = (to_high_walls > to_walls + 1).all()
-    return bool(has_walls and walls_end and to_floor < BOX_FLOOR * height and width > BOX_ASPECT * height)
+    The regions are of one view.
+    """
+    view = regions[0].view
+    widths, heights = np.transpose([region.size for region in regions])
+    probes = np.array([[*region.centre, region.face - 0.25 * view.depth] for region in regions])
+    probes[:, 1] -= 0.15 * heights
+    to_floor, to_ceiling = view.distances(probes[:, None], [DOWNWARD, UPWARD]).T
+    lifts = np.minimum(to_ceiling, 0.65 * heights) - 0.3  # to just under the front's top, or a ceiling
+    to_walls = view.distances(probes[:, None], [LEFTWARD, RIGHTWARD])
+    to_high_walls = view.distances((probes + np.outer(lifts, UPWARD))[:, None], [LEFTWARD, RIGHTWARD])
+
+    least, most = np.outer(BOX_HALF_WIDTH, widths)
+    nearer, farther = np.sort(to_walls).T
+    has_walls = (least < nearer) & (farther < most) & (farther < nearer + BOX_OFF_CENTRE * widths)
+    walls_end = (to_high_walls > to_walls + 1).all(1)
+    return has_walls & walls_end & (to_floor < BOX_FLOOR * heights) & (widths > BOX_ASPECT * heights)
+
+
+def has_drawer_box(region: Region) -> bool:
+    return bool(have_drawer_boxes([region])[0])
 
 
 def is_plate_on_wall(region: Region) -> bool:

@@ -35,6 +35,12 @@ def upper_median(values: Floats, axis: int | None = None) -> Floats:
     return np.asarray(ordered.take(ordered.shape[axis or 0] // 2, axis=axis))
 
 
+def lie_within(boxes: Floats, outlines: Floats, margin: float = STRAY) -> Flags:
+    """Whether `boxes` (..., 2, 3) lie within `outlines` (..., 2, 2), seen from the front. They broadcast."""
+    bounds = grown(outlines, margin)
+    return np.asarray(((boxes[..., 0, :2] > bounds[..., 0, :]) & (boxes[..., 1, :2] < bounds[..., 1, :])).all(-1))
+
+
 @dataclass(frozen=True, eq=False)
 class Region:
     """An outline on an elevation, and what lies within it."""
@@ -162,8 +168,7 @@ class Region:
 
     def holds(self, boxes: Floats, margin: float = STRAY) -> Flags:
         """Which of `boxes` (..., 2, 3) lie within the outline, seen from the front."""
-        low, high = grown(self.outline, margin)
-        return np.asarray(((boxes[..., 0, :2] > low) & (boxes[..., 1, :2] < high)).all(-1))
+        return lie_within(boxes, self.outline, margin)
 
     def spread_points(self, height: float, share: float = 0.6) -> Floats:
         """Points (49, 3) at `height`, spread over the middle `share` of each side."""

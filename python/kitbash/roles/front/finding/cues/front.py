@@ -12,7 +12,7 @@ from kitbash.roles.front.finding.cues.context import compare_regions, measure_pl
 from kitbash.roles.front.finding.cues.face import measure_handles, measure_relief
 from kitbash.roles.front.finding.cues.inside import measure_inside
 from kitbash.roles.front.finding.cues.outline import measure_flanks, measure_seams, measure_steps
-from kitbash.roles.front.finding.cues.pieces import measure_pieces
+from kitbash.roles.front.finding.cues.pieces import measure_pieces, measure_shown
 from kitbash.roles.front.finding.cues.table import tabulate
 from kitbash.roles.front.finding.region import Region
 from kitbash.trees import Cues
@@ -31,8 +31,7 @@ def measure_front_cues(static: StaticMesh, side: int, regions: Sequence[Region])
         | measure_relief(region, opposite)
         | measure_handles(region)
         | measure_pieces(region)
-        | measure_inside(region)
         for region in regions
     ]
-    cues = tabulate(rows)
+    cues = tabulate(rows) | measure_shown(regions) | measure_inside(regions)
     return cues | compare_regions(np.array([region.outline for region in regions]), cues)

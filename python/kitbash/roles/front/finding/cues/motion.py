@@ -26,7 +26,8 @@ LITTLE_MASS = 10  # added to the divisor of a centre of mass, so that a faint re
 
 def measure_motion_cues(region: Region, neighbours: Sequence[Region]) -> Cues:
     """A row for each of MOTIONS. `neighbours` are the other fronts of its wall."""
-    shared_cues = _measure_shape(region, neighbours) | measure_inside(region)
+    inside: CueRow = {name: values[0] for name, values in measure_inside([region]).items()}
+    shared_cues = _measure_shape(region, neighbours) | inside
     edge_cues = [
         _measure_handles(region, edge)
         | _measure_relief(region, edge)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from kitbash.features.elevation import Elevation
 from kitbash.features.outlines import SPREAD
 from kitbash.features.pieces import PATCH, WHOLE
-from kitbash.geometry.arrays import Flags, Ints
+from kitbash.geometry.arrays import Flags, Floats, Ints
 from kitbash.geometry.rectangles import iou
 from kitbash.roles.front.finding.behind import is_plate_on_wall
 from kitbash.roles.front.finding.cues.table import CueRow
-from kitbash.roles.front.finding.region import PROUD, Region
+from kitbash.roles.front.finding.region import PROUD, Region, lie_within
 
 
 def measure_pieces(region: Region) -> CueRow:
@@ -20,8 +23,6 @@ def measure_pieces(region: Region) -> CueRow:
     is_thin = backs > region.face - 0.2 * view.depth
     stands_on_face = (fronts > region.face + PROUD) & (backs > region.low_level - 1.5)
     return {
-        **_measure_shown(region, "whole", region.shown_pieces[:, WHOLE]),
-        **_measure_shown(region, "patch", region.shown_pieces[:, PATCH]),
         **_measure_group(region, "group", at_face),
         **_measure_group(region, "thin group", at_face & is_thin),
         "loose handle": (at_face & stands_on_face).any(),
@@ -30,21 +31,33 @@ def measure_pieces(region: Region) -> CueRow:
     }
 
 
-def _measure_shown(region: Region, kind: str, shown: Ints) -> CueRow:
-    """`shown` has the piece of one `kind` that shows at each point of the region."""
-    pieces, counts = np.unique(shown, return_counts=True)
-    boxes = region.view.boxes[pieces]
-    depths = boxes[:, 1, 2] - boxes[:, 0, 2]
-    is_within = region.holds(boxes)
-    is_thin = depths < 0.25 * region.view.depth
-    overlaps = iou(region.outline, boxes[..., :2])
-    best_overlap = overlaps.max(initial=0)
+def measure_shown(regions: Sequence[Region]) -> dict[str, Floats]:
+    """Of the pieces that show at points spread over each of the regions of one view."""
+    shown = np.full((len(regions), len(SPREAD), 2), -1)
+    for row, region in zip(shown, regions, strict=True):
+        row[: len(region.shown_pieces)] = region.shown_pieces
+    shown.sort(axis=1)  # of two pieces that match an outline as well, the first counts
+    view = regions[0].view
+    outlines = np.array([region.outline for region in regions])[:, None]
+    wholes = _measure_kind(view, outlines, "whole", shown[..., WHOLE])
+    return wholes | _measure_kind(view, outlines, "patch", shown[..., PATCH])
+
+
+def _measure_kind(view: Elevation, outlines: Floats, kind: str, shown: Ints) -> dict[str, Floats]:
+    """`shown` (n, k) has the piece of one `kind` at each point of the `outlines` (n, 1, 2, 2), or -1 for none."""
+    is_met = shown >= 0
+    boxes = view.boxes[shown]
+    depths = boxes[..., 1, 2] - boxes[..., 0, 2]
+    is_within = is_met & lie_within(boxes, outlines)
+    overlaps = is_met * iou(outlines, boxes[..., :2])
+    best_depths = depths[np.arange(len(shown)), overlaps.argmax(1)]
+    shares = (shown[:, :, None] == shown[:, None]).mean(2)
     return {
-        f"own {kind}": counts[is_within].sum() / len(SPREAD),
-        f"own thin {kind}": counts[is_within & is_thin].sum() / len(SPREAD),
-        f"like {kind}": best_overlap,
-        f"{kind} depth": depths[overlaps.argmax()] if best_overlap > 0.8 else -1,
-        f"main {kind}": counts.max(initial=0) / len(SPREAD),
+        f"own {kind}": is_within.mean(1),
+        f"own thin {kind}": (is_within & (depths < 0.25 * view.depth)).mean(1),
+        f"like {kind}": overlaps.max(1),
+        f"{kind} depth": np.where(overlaps.max(1) > 0.8, best_depths, -1),
+        f"main {kind}": (is_met * shares).max(1),
     }
 
 
