@@ -106,6 +106,13 @@ def test_a_cache_that_cannot_be_written_is_a_warning(top, cache):
     assert len(library) == 6 and "KITBASH_CACHE" in library.warnings[0]
 
 
+def test_the_version_follows_the_code_of_the_roles_which_measure_parts(monkeypatch):
+    before = index._version()
+    mark = index.mark
+    monkeypatch.setattr(index, "mark", lambda file: "edited" if file.endswith("panel.py") else mark(file))
+    assert index._version.__wrapped__() != before
+
+
 def test_another_version_of_the_code_indexes_again(top, measured, monkeypatch):
     Library.open(top)
     monkeypatch.setattr(index, "_version", lambda: "newer")

@@ -20,7 +20,6 @@ from kitbash.progress import track
 
 CHECKPOINT = 2.0  # seconds of work that a kill may lose
 SAVING_SHARE = 0.05  # of the time, at most, goes on checkpoints, however large the index
-CODE = ("attachment", "formats/readers", "geometry", "kit", "library", "model")  # an index is only as new as these
 
 
 class Index(NamedTuple):
@@ -137,5 +136,5 @@ class _Saved:
 
 @cache
 def _version() -> str:
-    package = Path(__file__).parents[1]
-    return digest([mark(str(file)) for folder in CODE for file in sorted((package / folder).glob("*.py"))])
+    """An index is only as new as the code that measured it."""
+    return digest([mark(str(file)) for file in sorted(Path(__file__).parents[1].rglob("*.py"))])
