@@ -2,8 +2,8 @@
 
     python bench/closest.py PARTNET_FOLDER
 
-It needs the `bench` extra, and Linux to pin itself to one core. Half the queries are near the surface and half are
-anywhere in its bounds. Subdivided meshes repeat no face; PartNet-Mobility's own mostly give each face twice.
+It needs the `bench` extra, and Linux to pin itself to one core. Near queries lie about 3% of a diagonal from the
+surface, and far ones anywhere in its bounds. The largest mesh is the second, subdivided.
 """
 
 import argparse
@@ -65,20 +65,22 @@ def warp_query(vertices: np.ndarray, faces: np.ndarray, points: np.ndarray) -> W
 PEERS = {"libigl": libigl_query, "Open3D": open3d_query, "fcpw": fcpw_query, "Warp": warp_query}
 
 
-def arrays_of(mesh: Mesh) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def queries_of(mesh: Mesh) -> dict[str, np.ndarray]:
     rng = np.random.default_rng(0)
-    points = rng.uniform(*mesh.bounds, (QUERIES, 3))
-    points[::2] = rng.normal(mesh.sample(QUERIES // 2, rng)[0], 0.03 * mesh.diagonal)
-    return np.array(mesh.vertices), mesh.faces.astype(np.int64), rng.permutation(points)
+    near = rng.normal(mesh.sample(QUERIES, rng)[0], 0.03 * mesh.diagonal)
+    return {"near": rng.permutation(near), "far": rng.uniform(*mesh.bounds, (QUERIES, 3))}
 
 
-def query_row(kind: str, mesh: Mesh) -> dict[str, object]:
-    vertices, faces, points = arrays_of(mesh)
-    works = {name: prepare(vertices, faces, points) for name, prepare in PEERS.items()}
+def arrays_of(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+    return np.array(mesh.vertices), mesh.faces.astype(np.int64)
+
+
+def query_row(title: str, mesh: Mesh, points: np.ndarray) -> dict[str, object]:
+    works = {name: prepare(*arrays_of(mesh), points) for name, prepare in PEERS.items()}
     error = np.abs(mesh.index.closest(points).distances - np.sqrt(works["libigl"]()[0])).max() / mesh.diagonal
     seconds = fastest({"kitbash": partial(mesh.index.closest, points), **works}, 3, time.process_time)
     return {
-        "Million queries a CPU second": f"{len(faces):,} triangles, {kind}",
+        "Million queries a CPU second": f"{len(mesh.faces):,} triangles, {title}",
         **{name: QUERIES / 1e6 / spent for name, spent in seconds.items()},
         "Times the best peer": min(seconds[name] for name in PEERS) / seconds["kitbash"],
         "Worst error, in diagonals": f"{error:.0e}",
@@ -92,12 +94,11 @@ def main() -> None:
     warp.config.log_level = warp.LOG_ERROR
     real = [with_parent_of(parts, size).exemplar for size in (300, 5_000, 100_000)]
     large = subdivided(real[1], 1_000_000)
-    arrays = arrays_of(large)
+    arrays = *arrays_of(large), queries_of(large)["far"]
 
     cpus = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cpus)})
-    rows = [query_row("as given", mesh) for mesh in real]
-    print_table([*rows, query_row("subdivided", subdivided(real[1], 100_000)), query_row("subdivided", large)])
+    print_table([query_row(kind, mesh, points) for mesh in (*real, large) for kind, points in queries_of(mesh).items()])
     builds = fastest({name: partial(prepare, *arrays) for name, prepare in PEERS.items()}, 1, time.process_time)
     os.sched_setaffinity(0, cpus)
     build = partial(MeshIndex, *arrays[:2])

@@ -90,7 +90,7 @@ class Search {
     const FramedLeaf& leaf = tree_.framed[index];
     KITBASH_UNROLL
     for (int i = 0; i < kShare; ++i) {
-      const float distance = project(leaf.read_from<float>(own_lane(i), LoadOne{}), point_).squared_distance();
+      const float distance = squared_distance(leaf.read_from<float>(own_lane(i), LoadOne{}), point_);
       if (distance < own_best_) {
         own_best_ = distance;
         own_slot_ = index * kWidth + own_lane(i);

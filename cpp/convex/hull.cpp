@@ -60,7 +60,7 @@ class Quickhull {
   Point scaled(const Point& point) const { return (point - room_.low) / size_; }
 
   float squared_distance(std::size_t face, int point) const {
-    return project(triangles_[face], scaled(points_[point]).as<float>()).squared_distance();
+    return kitbash::squared_distance(triangles_[face], scaled(points_[point]).as<float>());
   }
 
   // Gives each point to a new face. One that sees none is inside.

@@ -36,7 +36,7 @@ Tree frame_of(std::span<const Vec3d> vertices, std::span<const Face> faces) {
   }
   int exponent = 0;
   std::frexp(greater(0.5 * max_norm(upper - lower), 1 / kLargestCoordinate), &exponent);
-  return {nullptr, nullptr, nullptr, 0.5 * (lower + upper), std::ldexp(1.0, exponent), 0};
+  return {nullptr, nullptr, nullptr, 0.5 * (lower + upper), std::ldexp(1.0, exponent), 0, 0};
 }
 
 // Merges binary branches into wide nodes so that the nodes' total exposure is least (Ylitie et al. 2017).
@@ -147,12 +147,13 @@ Bvh::Bvh(std::span<const Vec3d> vertices, std::span<const Face> faces) : tree_(f
   const std::vector<Branch> branches = build_binary_tree({items.get(), rows.size()});
   const Collapse wide(branches);
 
-  node_count_ = wide.nodes.size(), leaf_count_ = wide.leaves.size();
+  node_count_ = wide.nodes.size();
+  tree_.leaf_count = static_cast<int>(wide.leaves.size());
   nodes_ = allocate_pages<Node>(node_count_);
-  leaves_ = allocate_pages<Leaf>(leaf_count_);
-  framed_ = allocate_pages<FramedLeaf>(leaf_count_);
+  leaves_ = allocate_pages<Leaf>(leaf_count());
+  framed_ = allocate_pages<FramedLeaf>(leaf_count());
   std::copy(wide.nodes.begin(), wide.nodes.end(), nodes_.get());
-  parallel_for(leaf_count_, kLeavesPerTask, [&](std::size_t begin, std::size_t end) {
+  parallel_for(leaf_count(), kLeavesPerTask, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
       Leaf& leaf = leaves_[i];
       for (int lane = 0; lane < kWidth; ++lane) {

@@ -79,6 +79,7 @@ struct Tree {
   Vec3d centre;  // of the tree's frame, in the mesh's
   double unit;   // the tree's unit of length in the mesh's: a power of two
   int depth;     // the most nodes on a path from the root
+  int leaf_count;
 
   KITBASH_INLINE Vec3d to_tree(Vec3d point) const { return (1 / unit) * (point - centre); }
   KITBASH_INLINE Vec3d to_mesh(Vec3d point) const { return centre + unit * point; }
@@ -111,13 +112,13 @@ class Bvh {
 
   const Tree& tree() const { return tree_; }
   std::size_t node_count() const { return node_count_; }
-  std::size_t leaf_count() const { return leaf_count_; }
+  std::size_t leaf_count() const { return tree_.leaf_count; }
 
  private:
   Pages<Node> nodes_;
   Pages<Leaf> leaves_;
   Pages<FramedLeaf> framed_;
-  std::size_t node_count_, leaf_count_;
+  std::size_t node_count_;
   Tree tree_;
 };
 

@@ -28,12 +28,25 @@ struct Row {
     for (int part = 0; part < kParts; ++part) parts[part].store(to + part * kLanes);
   }
 
-  // The least number, in every lane of a register.
-  KITBASH_INLINE Floats least() const {
-    Floats folded = parts[0];
-    for (int part = 1; part < kParts; ++part) folded = lesser(folded, parts[part]);
-    return kitbash::least(folded);
+  // The least of each register's lanes.
+  KITBASH_INLINE Floats folded() const {
+    Floats lanes = parts[0];
+    for (int part = 1; part < kParts; ++part) lanes = lesser(lanes, parts[part]);
+    return lanes;
   }
+
+  // The least number, in every lane of a register.
+  KITBASH_INLINE Floats least() const { return kitbash::least(folded()); }
+
+  // The lane of the least number, to within its last four bits. No number may be negative.
+  KITBASH_INLINE int nearly_least_lane() const {
+    const auto key = [&](int part) { return (parts[part].bits() & -kWidth) | (lane_numbers() + part * kLanes); };
+    Ints keys = key(0);
+    for (int part = 1; part < kParts; ++part) keys = lesser(keys, key(part));
+    return kitbash::least(keys)[0] & (kWidth - 1);
+  }
+
+  KITBASH_INLINE bool any_below(Floats bound) const { return lanes_of(folded() < bound) != 0; }
 
   // A bit for each lane below `bound`.
   KITBASH_INLINE unsigned below(Floats bound) const {

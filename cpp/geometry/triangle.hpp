@@ -19,6 +19,7 @@ struct Triangle {
 
 KITBASH_INLINE Triangle<float> make_triangle(Vec3d a, Vec3d b, Vec3d c) {
   constexpr double kNothing = 1e-24;  // a squared length far below float precision, for a mesh of unit size
+  constexpr double kShortest = 1e-9;  // of a base, so that even a point has hypotenuses with a direction
   const double ab = dot(b - a, b - a), bc = dot(c - b, c - b), ca = dot(a - c, a - c);
   const Vec3d corners[] = {a, b, c, a, b};
   const int first = (bc > ab) & (bc >= ca) ? 1 : ca > ab ? 2 : 0;
@@ -26,7 +27,8 @@ KITBASH_INLINE Triangle<float> make_triangle(Vec3d a, Vec3d b, Vec3d c) {
 
   const double length = norm(base);
   const Vec3d along = length * length > kNothing ? (1 / length) * base : Vec3d{1, 0, 0};
-  const double left = lesser(greater(dot(side, along), 0.0), length), right = length - left;
+  const double left = greater(lesser(dot(side, along), length), kShortest);
+  const double right = greater(length - left, kShortest);
   Vec3d up = side - dot(side, along) * along;
   const double height = norm(up);
   if (height * height <= kNothing) up = cross(along, magnitude(along.x) < 0.5 ? Vec3d{1, 0, 0} : Vec3d{0, 1, 0});
@@ -36,8 +38,28 @@ KITBASH_INLINE Triangle<float> make_triangle(Vec3d a, Vec3d b, Vec3d c) {
           float(left),
           float(right),
           float(height),
-          float(1 / (left * left + height * height + kNothing)),
-          float(1 / (right * right + height * height + kNothing))};
+          float(1 / (left * left + height * height)),
+          float(1 / (right * right + height * height))};
+}
+
+// From the gaps below the base, outside the hypotenuse and beyond its ends. Few of these steps wait for each other, so
+// a search is quicker with this than with project().
+template <class T>
+KITBASH_INLINE T squared_distance(const Triangle<T>& triangle, Vec3<T> point) {
+  const T zero(0.f);
+  const Vec3<T> p = triangle.axes.transposed_times(point - triangle.foot);
+  const auto mirrored = p.x < zero;
+  const T base = select(mirrored, triangle.left, triangle.right);
+  const T inverse = select(mirrored, triangle.left_inverse, triangle.right_inverse);
+  const T height = triangle.height;
+  const T x = magnitude(p.x);
+  const T y = greater(p.y, zero);
+  const T below = p.y - y;
+  // These three are measured from the apex, and are multiplied by the hypotenuse's length.
+  const T along = x * base - (y - height) * height;
+  const T outside = greater(x * height + (y - height) * base, zero);
+  const T beyond = along - lesser(greater(along, zero), base * base + height * height);
+  return (outside * outside + beyond * beyond) * inverse + (below * below + p.z * p.z);
 }
 
 // A point and the triangle's closest point to it, both in the triangle's frame and mirrored so that x >= 0.
@@ -46,11 +68,6 @@ struct Projection {
   Vec3<T> point;
   T x, y;
   T side;  // -1 if mirrored, else 1
-
-  KITBASH_INLINE T squared_distance() const {
-    const Vec3<T> gap{point.x - x, point.y - y, point.z};
-    return dot(gap, gap);
-  }
 };
 
 template <class T>

@@ -112,6 +112,8 @@ KITBASH_INLINE Floats root(Floats a) {
 }
 #endif
 
+KITBASH_INLINE Ints lesser(Ints a, Ints b) { return a < b ? a : b; }
+
 // Lane i of the result is lane i ^ kStep of `a`.
 template <int kStep>
 KITBASH_INLINE Floats swapped(Floats a) {
@@ -128,9 +130,14 @@ KITBASH_INLINE Floats swapped(Floats a) {
 #undef KITBASH_FOUR
 }
 
+template <int kStep>
+KITBASH_INLINE Ints swapped(Ints a) {
+  return swapped<kStep>(from_bits(a)).bits();
+}
+
 // The least lane, in every lane.
-template <int kStep = kLanes / 2>
-KITBASH_INLINE Floats least(Floats a) {
+template <int kStep = kLanes / 2, class Lanes>
+KITBASH_INLINE Lanes least(Lanes a) {
   a = lesser(a, swapped<kStep>(a));
   if constexpr (kStep > 1) a = least<kStep / 2>(a);
   return a;
