@@ -44,14 +44,15 @@ from kitbash.roles.front.fitting.slot import Slot
 from kitbash.roles.front.fitting.weights import WEIGHTS
 from motion import is_left_out
 
-CABINETS = 160
+CABINETS = 300
 MOST_FRONTS = 8
 # For each kind of trial: the options of its parts, and how far their proportions are from the sockets', as log ratios.
 KINDS = {"swap": ({}, 0.0, 0.12), "stretch": ({"stretch": 1.5}, 0.14, 0.34), "tailor": ({"tailor": True}, 0.14, 0.7)}
 START = 0.3  # every weight, before the fit
 SPREADS = (1.0, 0.7, 0.0)  # for each round, the deviation of the log weights from one trial to the next
-SHARPNESS = 6.0  # of the softmax, for each unit of cost
-RIDGE = 1.0  # right parts that a weight must gain to move by a factor of e; with less, right places cost too much
+# Of the softmax, for each unit of cost. A blunt one has fewer local minima, but rewards weights for mere size.
+SHARPNESSES = (6.0, 18.0, 40.0)
+RIDGE = 2.0  # right parts that a weight must gain to move by a factor of e; with less, right places cost too much
 # A tray can hit its door, and a drawer a post or whatever is in its way. The trials see no collisions.
 LEAST = {"tray": 3.0, "through_post": 1.0, "obstructed": 1.5}
 MOST = {"no_shelf": 0.6, "door_no_shelf": 0.6, "no_post": 0.3}  # seams over nothing must cost less than a collision
@@ -186,7 +187,7 @@ def fit_weights(trials: Sequence[Trial], values: Floats) -> Floats:
 
     bounds = [(np.log(LEAST.get(name, 1e-3)), np.log(MOST.get(name, 1e3))) for name in WEIGHTS]
     logs = np.log(values)
-    for sharpness in (SHARPNESS / 3, SHARPNESS):  # a blunt softmax has fewer local minima
+    for sharpness in SHARPNESSES:
         logs = minimize(loss, logs, (sharpness,), jac=True, bounds=bounds, method="L-BFGS-B").x
     return np.exp(logs).round(2).clip(0.01)
 

@@ -50,8 +50,10 @@ class Cabinet:
         Joiner(self.rng, 1).pick(self._weigh_plans())()
 
     def _weigh_plans(self) -> dict:
-        plans = {self._cupboard: 30, self._desk: 12, self._table: 10, self._fridge: 8, self._cooker: 8}
-        return plans | {self._dishwasher: 5, self._microwave: 7, self._safe: 7}
+        cases = {self._cupboard: 24, self._wardrobe: 12, self._kitchen_unit: 14}
+        tables = {self._desk: 12, self._table: 10, self._stand: 12}
+        appliances = {self._fridge: 8, self._cooker: 8, self._dishwasher: 5, self._microwave: 7, self._safe: 7}
+        return cases | tables | appliances
 
     def to_asset(self) -> Asset:
         parts = {"body": Part("body", (Mesh.merged(self.body),))}
@@ -78,6 +80,8 @@ class Cabinet:
         self.margin = joiner.board * self.rng.choice([1, 1, 1, 1, 2, 3])
         self.divider = joiner.pick({"shelf": 3, "rail": 2, "none": 2})
         self.has_back = joiner.chance(0.93)
+        self.shelved = 0.6  # the chance that there are shelves behind a door
+        self.has_trays = False
         return rectangle(0, 0, width, height)
 
     def _start_appliance(self, widths: tuple, heights: tuple, depths: tuple, faces: dict[str, float]) -> Floats:
@@ -179,6 +183,68 @@ class Cabinet:
                 block(rectangle(0, -0.7 * drop, area[1, 0], self.joiner.board - 0.7 * drop), 0, self.depth)
             )
         self._add_top(area)
+
+    def _stand(self) -> None:
+        """A small case in a frame of legs and stretchers. The gaps in that frame have rims, as openings do."""
+        rng = self.rng
+        area = self._start(rng.uniform(0.4, 1.6), rng.uniform(0.45, 0.9), rng.uniform(0.35, 0.8))
+        joiner = self.joiner
+        self.is_of_boards = True
+        case = divide(area, 1, [1, rng.uniform(0.15, 0.6)])[1]
+        if area[1, 0] > 1 and joiner.chance(0.5):  # it hangs under one end of the top
+            case = divide(case, 0, [rng.uniform(1, 2.5), 1])[1]
+        width, height = side_lengths(case)
+        self.margin = min(self.margin, 0.18 * height)
+        filling = "drawer" if height < 0.2 else joiner.pick({"drawer": 2, "top": 1, "bottom": 1})
+        self._build(case, [[Bay(column, filling)] for column in divide(case, 0, np.ones(1 + (width > 0.8)))])
+        self._add_legs(area, 0, area[1, 1])
+        foot = rng.uniform(0.05, 0.2)
+        stretcher = rectangle(0, foot, area[1, 0], foot + joiner.board * rng.uniform(1, 3))
+        apron = divide(area, 1, [1, rng.uniform(0.05, 0.2)])[1]
+        for rail in (stretcher, apron):
+            if joiner.chance(0.7):
+                ends = divide(rail, 0, [joiner.board, area[1, 0], joiner.board])[::2]
+                self.body += [block(end, 0, self.depth) for end in ends]
+                self.body.append(block(rail, self.depth - joiner.board, self.depth))
+        if joiner.chance(0.5):  # a shelf
+            self.body.append(block(stretcher, 0, self.depth))
+        if joiner.chance(0.3):
+            self.body.append(block(area, self.depth - joiner.board / 2, self.depth))
+        self._add_top(area)
+
+    def _wardrobe(self) -> None:
+        """Tall doors, in one row or two. Its shelves are as thick as the board between the rows."""
+        rng = self.rng
+        columns = rng.choice([1, 1, 2, 2, 3])
+        area = self._start(columns * rng.uniform(0.3, 0.6), rng.uniform(1.5, 2.4), rng.uniform(0.35, 0.62))
+        self.is_of_boards = True
+        self.shelved = 0.9
+        rows = rng.uniform(1, 3, rng.choice([1, 2]))
+        stacks = [
+            [Bay(row, "right" if index % 2 else "left") for row in divide(column, 1, rows)]
+            for index, column in enumerate(divide(area, 0, np.ones(columns)))
+        ]
+        self._build(area, stacks)
+        self._add_trim(area)
+
+    def _kitchen_unit(self) -> None:
+        """A door in each column, with drawers above it, or behind it a tray that pulls out."""
+        rng = self.rng
+        columns = rng.choice([1, 2, 2])
+        area = self._start(columns * rng.uniform(0.35, 0.6), rng.uniform(0.55, 0.9), rng.uniform(0.5, 0.62))
+        self.is_of_boards = True
+        self.proud = 1.0
+        drawers = rng.choice([0, 0, 1, 1, 2, 3])
+        self.has_trays = drawers == 0
+        if self.has_trays:
+            self.divider = "shelf"
+        shares = [rng.uniform(1.5, 4), *np.ones(drawers)]
+        stacks = [
+            list(map(Bay, divide(column, 1, shares), [hinge, *drawers * ["drawer"]]))
+            for column, hinge in zip(divide(area, 0, np.ones(columns)), ("left", "right"), strict=False)
+        ]
+        self._build(area, stacks)
+        self._add_trim(area)
 
     def _fridge(self) -> None:
         area = self._start_appliance((0.5, 1.1), (0.7, 2), (0.55, 0.9), {"flat": 4, "bowed": 1.5, "rounded": 1})
@@ -288,7 +354,7 @@ class Cabinet:
         if bottom > area[0, 1] and opening[0, 1] > bottom:
             end = 3 * board if self.divider == "rail" and bay.filling == "drawer" else self.depth
             self.body.append(block(rectangle(left, bottom - board / 2, right, bottom + board / 2), 0, end))
-        if bay.filling in (*HINGE_AXES, "pair") and self.joiner.chance(0.6):
+        if bay.filling in (*HINGE_AXES, "pair") and self.joiner.chance(self.shelved):
             for z in np.linspace(bottom, top, 2 + int((top - bottom) / 0.35))[1:-1]:
                 shelf = rectangle(opening[0, 0], z, opening[1, 0], z + 0.8 * board)
                 is_flush = self.proud == 1
@@ -315,6 +381,16 @@ class Cabinet:
                 self._add_front(right, opening, "right")
             else:
                 self._add_front(panel, opening, None if bay.filling == "drawer" else bay.filling)
+            if self.has_trays:
+                self._add_tray(opening)
+
+    def _add_tray(self, opening: Floats) -> None:
+        """On the floor of the `opening`, far enough in for a door to shut."""
+        board = self.joiner.board
+        room = divide(opening, 1, [1, self.rng.uniform(3.5, 6)])[0]
+        area = grown(room, -0.2 * board)
+        meshes = [block(area, board, 2 * board), *self.joiner.make_drawer_box(room, 2 * board, 0.92 * self.depth)]
+        self.fronts.append(MadeFront(np.insert(area, 1, board, axis=1), None, meshes))
 
     def _add_front(self, area: Floats, opening: Floats, hinge: Hinge | None) -> None:
         joiner = self.joiner

@@ -11,11 +11,9 @@ from kitbash.features.views import nearest_side, sides_for
 from kitbash.model.mesh import Mesh
 from kitbash.placement.request import Request
 from kitbash.roles.front.fitting.panel import Panel, requested_panel
-from kitbash.roles.front.fitting.vacant import DOOR_ASPECTS, DRAWER_ASPECTS
 
 ALIKE = 0.04  # panels whose log proportions differ by less are interchangeable
 TAILORED_GIVE = 2.2  # a front that must change its proportions by more was made for another kind of opening
-FLAP_ASPECT = 1.6  # the usual width over height of a door that is hinged at its top or its bottom
 
 
 @dataclass(eq=False)
@@ -35,12 +33,6 @@ class PanelGroup:
     def give(self) -> float:
         """The most that one side may be resized against another."""
         return TAILORED_GIVE if self.request.tailor else self.request.stretch
-
-    @property
-    def usual_aspect(self) -> float:
-        if self.panel.pulls_out:
-            return DRAWER_ASPECTS.usual
-        return FLAP_ASPECT if self.panel.hinge[1] else DOOR_ASPECTS.usual
 
     @property
     def hint_reach(self) -> float:

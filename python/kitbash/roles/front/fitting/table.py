@@ -48,7 +48,6 @@ class FaceTable:
         self.gives = np.log([group.give for group in groups])
         self.drawers = np.array([group.panel.pulls_out for group in groups], float)
         self.has_doors = not self.drawers.all()
-        self._usual_aspects = np.log([group.usual_aspect for group in groups])
         self._tailored = np.array([group.request.tailor for group in groups], float)
         self._in_place = np.array([group.request.in_place for group in groups], float)
         self._source_sizes = np.array([group.request.exemplar.parent.size for group in groups])
@@ -95,7 +94,6 @@ class FaceTable:
             "gaps": np.maximum(misfit - give - SLIGHT, 0),  # a slight misfit hides behind the lip
             "stretch": np.minimum(misfit, give) * (1 - tailored),
             "reshaped": misfit**2 * tailored,
-            "shape": (aspect - self._usual_aspects[members]) ** 2 * tailored,
             "scale": resized**2 * (1 - tailored) * borrowed,
             "rescaled": resized**2 * tailored * borrowed,  # tailored handles keep their size at any scale
             "deep": np.maximum(too_deep - np.maximum(give - misfit / 2, 0), 0) * drawer,
