@@ -177,7 +177,8 @@ class _CuttingPlan:
         vertices, grain = self._vertices(mesh), GRAIN * self._size
         signs = np.where(vertices.mean(0) < -grain, -1.0, 1.0)
         vertices, free = (np.round(own * signs / grain) * grain + 0.0 for own in (vertices, self._free))
-        faces, free = np.sort(mesh.faces).astype(np.int32), np.unique(free, axis=0)
+        faces = np.sort(mesh.faces).astype(np.int32)
+        free = free[np.lexsort(free.T[::-1])]
         settings = float(np.float32(tolerance)), THICKNESS * self._size, deepest, cuts
         return _Job((vertices, faces, *settings, free), signs, grain)
 

@@ -19,7 +19,7 @@ SHARED = 0.25  # share of the smaller of two fronts that both may claim, as wher
 
 
 def locate_region(static: StaticMesh, entry: FrontEntry) -> Region:
-    view = static.view_facing(entry.facing)
+    view = static.view_facing(entry.rectangle.facing)
     centre = view.cells(entry.rectangle.centre)
     half_size = np.array(entry.size) / view.pitch / 2
     listed = np.array([centre[:2] - half_size, centre[:2] + half_size])
