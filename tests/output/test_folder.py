@@ -84,6 +84,12 @@ def test_the_common_path_imports_nothing_heavy(tmp_path):
     assert not {"trimesh", "scipy", "rich", "PIL", "mujoco", "pxr"} & set(modules.split())
 
 
+def test_the_demo_imports_nothing_that_only_articulate_needs(tmp_path):
+    code = "import sys, kitbash; kitbash.demo().save(sys.argv[1]); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code, tmp_path], text=True).split()
+    assert not {"kitbash.joints", "kitbash.roles.front.finding", "kitbash.roles.front.freeing", "PIL"} & set(modules)
+
+
 def test_converting_in_place_keeps_the_design_and_the_verdicts(tmp_path):
     out = kitbash.attach("kit:table:door", "kit:cabinet").save(tmp_path)
     design = (out / "design.yaml").read_bytes()

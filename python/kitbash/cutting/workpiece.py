@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from kitbash.errors import KitbashError
-from kitbash.features.static import StaticMesh
 from kitbash.geometry.arrays import Floats
 from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
+
+if TYPE_CHECKING:
+    from kitbash.features.static import StaticMesh
 
 KERF = 0.15  # cells of an elevation, of clearance round a part: 0.4 mm on a mesh a metre across
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from kitbash.errors import KitbashError
-from kitbash.features.static import StaticMesh
 from kitbash.formats.load import KIT, load, split_part
 from kitbash.model.asset import Asset
 from kitbash.model.part import KinematicPart
 from kitbash.output.paths import absolute
+
+if TYPE_CHECKING:
+    from kitbash.features.static import StaticMesh
 
 
 def located(name: str | os.PathLike[str], folder: Path = Path()) -> str:
@@ -33,6 +35,12 @@ class Loading(NamedTuple):
     height: float | None = None
 
 
+def _measure_anew(asset: Asset) -> StaticMesh:
+    from kitbash.features.static import StaticMesh  # late, since only `articulate` needs it
+
+    return StaticMesh(asset)
+
+
 class Sources:
     """Parts of one file must come from one reading of it: that is how siblings know that they stood together."""
 
@@ -40,7 +48,7 @@ class Sources:
         self,
         folder: Path = Path(),
         load: Callable[..., Asset] = load,
-        measure: Callable[[Asset], StaticMesh] = StaticMesh,
+        measure: Callable[[Asset], StaticMesh] = _measure_anew,
     ) -> None:
         """An editor passes `load` and `measure` with caches that outlast the job."""
         self.folder = folder

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import io
-
-import numpy as np
-from PIL import Image
+from pathlib import Path
 
 from kitbash.model.mesh import Material
 
@@ -16,20 +13,14 @@ def finish(name: str, color: str, roughness: float = 0.5, metallic: float = 0.0,
     return Material(name, (red, green, blue, alpha), None, metallic, roughness)
 
 
-def timber(name: str, dark: str, light: str) -> Material:
-    """A wood whose grain runs along u and tiles both ways."""
-    v, u = np.mgrid[:128, :64] / np.array([128, 64])[:, None, None] * 2 * np.pi
-    wander = v + 0.07 * np.sin(u + 2 * v) + 0.03 * np.sin(2 * u - 3 * v + 1)
-    rings = sum(np.sin(count * wander + count**2) / count**0.35 for count in (2, 5, 11, 17, 29, 43))
-    low, high = (np.frombuffer(bytes.fromhex(color), np.uint8).astype(float) for color in (dark, light))
-    pixels = low + (high - low) * np.clip(0.5 + np.asarray(rings)[..., None] / 4, 0, 1)
-    texture = io.BytesIO()
-    Image.fromarray(pixels.astype(np.uint8)).save(texture, "PNG", compress_level=1)
-    return Material(name, (1.0, 1.0, 1.0, 1.0), texture.getvalue(), 0.0, 0.55)
+def timber(name: str) -> Material:
+    """A wood whose image lies beside this file. Its grain runs along u, and it tiles both ways."""
+    texture = Path(__file__).with_name(f"{name}.png").read_bytes()
+    return Material(name, (1.0, 1.0, 1.0, 1.0), texture, 0.0, 0.55)
 
 
-OAK = timber("oak", "b8895a", "dab484")
-WALNUT = timber("walnut", "5e3d28", "8d6241")
+OAK = timber("oak")
+WALNUT = timber("walnut")
 BIRCH = finish("birch", "e3d0ac", 0.65)
 
 CREAM = finish("cream", "ece6d8")

@@ -28,7 +28,6 @@ from kitbash.formats.yaml_values import yaml_text
 from kitbash.model.asset import Asset
 from kitbash.output.export import DESIGN_KEYS, Export, design_options
 from kitbash.output.resolved import check_sources, with_relative_paths
-from kitbash.output.room import SCENE_FILES, write_scene
 from kitbash.output.staging import is_replaceable, read_manifest, refuse_clashes, refuse_inputs, staged
 from kitbash.viewer.page import page
 from kitbash.viewer.scene import Scene
@@ -43,7 +42,7 @@ def check_output(out: str | os.PathLike[str], export: Export = Export(), sources
     if export.ros_package:
         names += [MANIFEST, BUILD_FILE]
     if export.scene:
-        names += SCENE_FILES
+        names += ["scene.xml", "scene.glb", "scene.usd"]
     refuse_clashes(out, names + [name for name, wanted in options.items() if wanted])
     if export.usd:
         import_extra("pxr", "usd", "Writing USD")
@@ -128,6 +127,8 @@ def write_output(
 
             links["usd"] = write_usd(folder / "model.usd", asset, dynamics, files, *options)
         if export.scene:
+            from kitbash.output.room import write_scene
+
             written["scene"], notes = write_scene(folder, asset, export, write_output)
             warnings += notes
         written["warnings"] = list(dict.fromkeys(warnings + name_warnings(asset, links, export.keep_names)))

@@ -22,7 +22,6 @@ from kitbash.output.settling import settle
 from kitbash.processes import map_on_cores
 
 OBJECTS = "objects"
-SCENE_FILES = ("scene.xml", "scene.glb", "scene.usd")
 
 Writer = Callable[..., dict[str, Any]]  # `write_output`, which calls this module
 

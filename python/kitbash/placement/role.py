@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from kitbash.cutting.entry import FrontEntry
 from kitbash.cutting.workpiece import Workpiece
-from kitbash.features.static import StaticMesh
 from kitbash.geometry.arrays import Flags, Floats
 from kitbash.model.part import KinematicPart, Part
 from kitbash.placement.candidate import Candidate
@@ -16,6 +16,9 @@ from kitbash.placement.limbs import LimbRequest, Stance
 from kitbash.placement.occupant import Occupant
 from kitbash.placement.request import Claim, Request, Site
 from kitbash.placement.socket import Front, Layout, Measure, Remount, Socket
+
+if TYPE_CHECKING:
+    from kitbash.features.static import StaticMesh
 
 
 class Role:

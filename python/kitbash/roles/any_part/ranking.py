@@ -39,6 +39,8 @@ def rank(request: Request, site: Site, proposals: Mapping[str, Floats]) -> list[
         "crossing": crossing,
         "hint": placed_hint_costs(request, site, transforms),
     }
+    plays = {on_pin: _measure_play(request.exemplar, on_pin) for on_pin in (False, True)}
+    confidences = probability(odds)
     candidates = [
         Candidate(
             transforms[row],
@@ -46,8 +48,8 @@ def rank(request: Request, site: Site, proposals: Mapping[str, Floats]) -> list[
             {name: float(costs[row]) for name, costs in terms.items()},
             fault=BLOCKED if crossing[row] > CROSSING_COST * MAX_CROSSING else "",
             energy=float(energies[row]),
-            confidence=float(probability(odds[row])),
-            play=_measure_play(request.exemplar, is_on_pin[row]),
+            confidence=float(confidences[row]),
+            play=plays[is_on_pin[row]],
         )
         for row, way in enumerate(ways)
     ]

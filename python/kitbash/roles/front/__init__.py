@@ -2,18 +2,18 @@
 
 The VDF cannot tell an opening from a flat wall, since a door lies as close to either. So `fitting` shares the body's
 openings out among the panels, and pushes each into its slot. On a static mesh, `finding` scores the rectangles that
-seams outline, and `freeing` cuts them out.
+seams outline, and `freeing` cuts them out. Those two are imported late, since most commands need neither.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from kitbash.cutting.entry import FrontEntry
 from kitbash.cutting.workpiece import Workpiece
-from kitbash.features.static import StaticMesh
 from kitbash.geometry.arrays import Flags
 from kitbash.model.part import KinematicPart, Part
 from kitbash.placement.occupant import Occupant
@@ -22,17 +22,15 @@ from kitbash.placement.role import Role
 from kitbash.placement.select import UNPLACED_COST
 from kitbash.placement.socket import Front, Layout, Measure, Remount, Socket
 from kitbash.placement.vdf.exemplar import exemplar_of
-from kitbash.roles.front.finding.detect import find_fronts
-from kitbash.roles.front.finding.drawn import rank_motions, snap_rectangle
 from kitbash.roles.front.fitting.layout import layouts
 from kitbash.roles.front.fitting.measure import misjointed, seating
 from kitbash.roles.front.fitting.panel import panel_of, requested_panel
 from kitbash.roles.front.fitting.remount import other_mountings, right_mountings
 from kitbash.roles.front.fitting.slot import Slot
 from kitbash.roles.front.fitting.vacant import vacant_slots
-from kitbash.roles.front.freeing.cutout import plan_cutout
-from kitbash.roles.front.freeing.listed import locate_region
-from kitbash.roles.front.freeing.parts import cut_fronts
+
+if TYPE_CHECKING:
+    from kitbash.features.static import StaticMesh
 
 FULL = 3 / 4  # share of its rectangle that a door fills, unlike a handle or a frame
 SLIMMEST = 1 / 12  # a door's shorter side over its longer
@@ -48,6 +46,8 @@ class Fronts(Role):
         return vacant_slots(site)
 
     def occupants(self, static: StaticMesh) -> list[Occupant]:
+        from kitbash.roles.front.finding.detect import find_fronts
+
         return find_fronts(static)
 
     def occupied(self, part: KinematicPart) -> Socket | None:
@@ -86,17 +86,27 @@ class Fronts(Role):
         return [layout for body in bodies for layout in layouts(counts, site, body)]
 
     def whole_faces(self, static: StaticMesh, entry: FrontEntry) -> Flags | None:
+        from kitbash.roles.front.freeing.cutout import plan_cutout
+
         if entry.joint not in ("hinge", "slide"):
             return None
         return static.pieces.faces(plan_cutout(static, entry).pieces)
 
     def cut(self, work: Workpiece, entries: Mapping[str, FrontEntry]) -> dict[str, Part]:
+        from kitbash.roles.front.freeing.parts import cut_fronts
+
         return cut_fronts(work, entries)
 
     def snapped(self, static: StaticMesh, entry: FrontEntry) -> FrontEntry:
+        from kitbash.roles.front.finding.drawn import snap_rectangle
+        from kitbash.roles.front.freeing.listed import locate_region
+
         return snap_rectangle(locate_region(static, entry)) if _is_cut_front(entry) else entry
 
     def likeliest_joints(self, static: StaticMesh, entries: Mapping[str, FrontEntry], name: str) -> list[FrontEntry]:
+        from kitbash.roles.front.finding.drawn import rank_motions
+        from kitbash.roles.front.freeing.listed import locate_region
+
         regions = {other: locate_region(static, entry) for other, entry in entries.items() if _is_cut_front(entry)}
         if name not in regions:
             return []

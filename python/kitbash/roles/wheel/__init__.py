@@ -6,12 +6,12 @@ A mount gives the axis and the radius exactly, and the wheel is turned to show t
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from kitbash.cutting.entry import FrontEntry
 from kitbash.cutting.workpiece import Workpiece, cutting
-from kitbash.features.static import StaticMesh
 from kitbash.geometry.arrays import Flags
 from kitbash.model.part import Part
 from kitbash.placement.candidate import FAULT_COST
@@ -19,9 +19,11 @@ from kitbash.placement.occupant import Occupant
 from kitbash.placement.request import Claim, Request, Site
 from kitbash.placement.role import Role
 from kitbash.placement.socket import Layout, Socket
-from kitbash.roles.wheel.modelled import cut_wheel, find_wheels, wheel_faces
 from kitbash.roles.wheel.mounts import find_mounts
 from kitbash.roles.wheel.socket import WheelSocket, vacant_mounts, wheel_of
+
+if TYPE_CHECKING:
+    from kitbash.features.static import StaticMesh
 
 
 class Wheels(Role):
@@ -33,6 +35,8 @@ class Wheels(Role):
         return vacant_mounts(site)
 
     def occupants(self, static: StaticMesh) -> list[Occupant]:
+        from kitbash.roles.wheel.modelled import find_wheels
+
         return find_wheels(static)
 
     def claim(self, request: Request) -> Claim | None:
@@ -49,9 +53,13 @@ class Wheels(Role):
         return Layout.each(site, [(request, socket.fit(request, site)[0]) for request in counts for socket in sockets])
 
     def whole_faces(self, static: StaticMesh, entry: FrontEntry) -> Flags | None:
+        from kitbash.roles.wheel.modelled import wheel_faces
+
         return wheel_faces(static, entry) if entry.joint == "spin" else None
 
     def cut(self, work: Workpiece, entries: Mapping[str, FrontEntry]) -> dict[str, Part]:
+        from kitbash.roles.wheel.modelled import cut_wheel
+
         parts = {}
         for name, entry in entries.items():
             with cutting(name):
