@@ -234,3 +234,8 @@ def test_a_hint_on_the_exact_spot_gives_the_size_and_axis_there(seed):
     assert scale_of(found.transform) / scale_of(frame) == pytest.approx(0.5, rel=0.1)
     assert found.transform[2, 2] == pytest.approx(scale_of(found.transform), rel=1e-3)
     assert bounds_of(request, found, frame).mean(0) == pytest.approx([0, 0, 0.2485], abs=0.003)
+
+
+def test_one_pose_of_a_part_is_its_closed_one():
+    exemplar = Request(kitbash.load("kit:table").part("door")).exemplar
+    np.testing.assert_array_equal(exemplar.motions(1), [exemplar.shut])

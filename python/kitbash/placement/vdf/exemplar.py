@@ -67,6 +67,8 @@ class Exemplar:
 
     def motions(self, count: int) -> Floats:
         """The poses (count, 4, 4) at which the energy is sampled: the closed one, then others over the whole range."""
+        if count == 1:
+            return self.shut[None]
         first, _ = self._range(count)
         if np.array_equal(first, self.closed):
             return self.sweep(count)
