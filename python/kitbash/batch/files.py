@@ -55,6 +55,7 @@ class _FileJob(NamedTuple):
     file: Path
     out: Path
     digest: str  # of the file and the settings
+    size: int  # in bytes
 
 
 def holds_many(folder: Path) -> bool:
@@ -79,11 +80,13 @@ def convert_files(
     failures = {}
     for name, folder_name in _name_folders([file.relative_to(folder) for file in files]).items():
         try:
-            digest = hashlib.sha256(settings + (folder / name).read_bytes()).hexdigest()
-            jobs[name] = _FileJob((folder / name).absolute(), (out / folder_name).absolute(), digest)
+            content = (folder / name).read_bytes()
+            digest = hashlib.sha256(settings + content).hexdigest()
+            jobs[name] = _FileJob((folder / name).absolute(), (out / folder_name).absolute(), digest, len(content))
         except OSError as error:
             failures[name] = f"{folder / name}: cannot be read: {error.strerror}."
-    waiting = {name: job for name, job in jobs.items() if _read_faults(job) is None}
+    largest_first = sorted(jobs, key=lambda name: -jobs[name].size)  # so that no worker waits long at the end
+    waiting = {name: jobs[name] for name in largest_first if _read_faults(jobs[name]) is None}
     if waiting:
         with closing(start_pool(partial(_convert_file, convert, export), len(waiting), workers, ray)) as pool:
             names = {pool.submit(job): name for name, job in waiting.items()}
@@ -95,7 +98,7 @@ def convert_files(
         Converted(job.out.name, name, _read_faults(job) or []) for name, job in jobs.items() if name not in failures
     ]
     if not objects:
-        raise KitbashError(f"no object could be made: {next(iter(failures.values()))}")
+        raise KitbashError(f"no object could be made: {min(failures.items())[1]}")
     objects.sort(key=lambda made: not made.faults)
     cards = [Card(made.folder, {"from": (made.file, "")}, made.faults) for made in objects]
     failures = dict(sorted(failures.items()))
