@@ -11,6 +11,9 @@ from kitbash.model.closed import closed_values
 from kitbash.model.joint import Freedom, Joint
 from kitbash.model.mesh import Material, Mesh
 from kitbash.model.part import Part
+from kitbash.pipeline import place as pipeline
+from kitbash.placement.request import Request, Site
+from kitbash.roles.front import Fronts
 
 KNOB = ((0.02, -0.06, 0.2), (0.04, -0.02, 0.22))
 
@@ -111,3 +114,14 @@ def test_a_framed_door_with_a_handle_comes_before_a_bare_one(tmp_path):
     body = carcass(0.5, 0.7)
     result = kitbash.furnish(bare(Mesh(body.vertices, body.faces, wood)), tmp_path)
     assert "handled" in str(result.report["parts"]["door"])
+
+
+def test_a_socket_is_fitted_once_for_all_copies_of_a_part(monkeypatch):
+    fitted = []
+    fit = pipeline._fit
+    monkeypatch.setattr(pipeline, "_fit", lambda socket, *rest: fitted.append(socket) or fit(socket, *rest))
+    requests = [Request(kitbash.load("kit:table").part("door"))] * 2
+    site = Site(kitbash.load("kit:cabinet").part().part.surface)
+    pair = next(layout for layout in Fronts().layouts({requests[0]: 2}, site) if len(layout.sockets) == 2)
+    pipeline._arrange(requests, [pair], [pair], site)
+    assert fitted == [socket for _, socket in pair.sockets]

@@ -133,8 +133,9 @@ def _arrange(
     crowded = replace(site, reserved=np.reshape([socket.box for _, socket in sockets], (-1, 4, 4)))
     options = []
     for socket_index, (group, socket) in enumerate(sockets):
+        fits = {request: _fit(socket, request, crowded) for request in group}  # once for all copies
         for request_index, request in enumerate(requests):
-            if request in group and (candidates := _fit(socket, request, crowded)):
+            if candidates := fits.get(request):
                 priority = len(group), candidates[0].cost  # a socket that few parts can take is filled first
                 options.append((priority, request_index, socket_index, candidates[0]))
     options.sort(key=lambda option: option[0])
