@@ -213,7 +213,7 @@ class Cabinet:
         self._add_top(area)
 
     def _wardrobe(self) -> None:
-        """Tall doors, in one row or two. Its shelves are as thick as the board between the rows."""
+        """Tall doors, in one row or two. Most have shelves behind them."""
         rng = self.rng
         columns = rng.choice([1, 1, 2, 2, 3])
         area = self._start(columns * rng.uniform(0.3, 0.6), rng.uniform(1.5, 2.4), rng.uniform(0.35, 0.62))

@@ -94,14 +94,14 @@ def convert_files(
                 if failure := _failure_of(future, names[future]):
                     failures[names[future]] = failure
 
+    failures = dict(sorted(failures.items()))
     objects = [
         Converted(job.out.name, name, _read_faults(job) or []) for name, job in jobs.items() if name not in failures
     ]
     if not objects:
-        raise KitbashError(f"no object could be made: {min(failures.items())[1]}")
+        raise KitbashError(f"no object could be made: {next(iter(failures.values()))}")
     objects.sort(key=lambda made: not made.faults)
     cards = [Card(made.folder, {"from": (made.file, "")}, made.faults) for made in objects]
-    failures = dict(sorted(failures.items()))
     with staged(out) as sheets:
         write_sheets(sheets, out, folder.absolute().name, cards, list(failures.values()))
     return Batch(out, tuple(objects), failures, len(jobs) - len(waiting))

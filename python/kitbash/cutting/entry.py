@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import Annotated, Literal, NamedTuple
 
 import msgspec
-import numpy as np
 from msgspec import Meta
 
 from kitbash.formats.units import Units
@@ -27,7 +26,8 @@ class Rectangle(NamedTuple):
 
     def grid(self, frame: Floats, steps: Floats) -> Floats:
         """Points (n², 3) at `steps` (n,) of each side from its centre. `frame` starts with those sides' directions."""
-        right, up = frame[:2] * np.array(self.size)[:, None]
+        right = self.size[0] * frame[0]
+        up = self.size[1] * frame[1]
         return (self.centre + steps[:, None, None] * right + steps[:, None] * up).reshape(-1, 3)
 
 

@@ -38,7 +38,8 @@ def find_protrusions(heights: Floats, face: Floats | float, least: float) -> Ite
     """What stands out from `face` by `least` or more in a height map, the highest first. Empty cells are -inf."""
     seen = np.isfinite(heights)
     rise = np.subtract(heights, face, out=np.zeros(heights.shape), where=seen)
+    largest_area = LARGEST * np.count_nonzero(seen)
     table = _core.protrusions(np.ascontiguousarray(heights, float), rise, least, MAX_PEAKS)
     for *cells, area, height, top in table.tolist():
-        if area < LARGEST * np.count_nonzero(seen):
+        if area < largest_area:
             yield Protrusion(np.array(cells, int).reshape(2, 2), int(area), height, top)

@@ -16,8 +16,6 @@ from kitbash.model.mesh import Mesh
 from kitbash.model.part import KinematicPart
 from kitbash.placement.vdf.exemplar import Exemplar, exemplar_of, require_area
 
-LEAST_DOUBT = 0.7  # of a claim's cost, that even a sure place pays: a socket that its role measured is more exact
-
 
 class Claim(NamedTuple):
     """A role's word that a part needs one of its sockets."""

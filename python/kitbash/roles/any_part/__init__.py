@@ -15,10 +15,12 @@ from kitbash.geometry.arrays import Floats
 from kitbash.model.part import KinematicPart
 from kitbash.placement.candidate import Candidate
 from kitbash.placement.joint_socket import joint_socket
-from kitbash.placement.request import LEAST_DOUBT, Request, Site
+from kitbash.placement.request import Request, Site
 from kitbash.placement.role import Role
 from kitbash.placement.socket import Layout, Socket
 from kitbash.roles.any_part.nearby import NEARBY_COST, nearby_place
+
+LEAST_DOUBT = 0.7  # of a claim's cost, that even a sure place pays: a socket that its role measured is more exact
 
 
 class AnyPart(Role):

@@ -13,8 +13,9 @@ from kitbash.placement.candidate import Candidate, distinct
 from kitbash.placement.confidence import DOUBTFUL
 from kitbash.placement.cost import PREFERENCE, crossing_costs, placed_hint_costs
 from kitbash.placement.joint_socket import joint_socket
-from kitbash.placement.request import LEAST_DOUBT, Claim, Request, Site
+from kitbash.placement.request import Claim, Request, Site
 from kitbash.placement.vdf.search import seat
+from kitbash.roles.any_part import LEAST_DOUBT
 from kitbash.roles.any_part.overlay import overlays
 from kitbash.roles.any_part.proposals import propose, propose_anywhere
 from kitbash.roles.any_part.ranking import rank, total_costs
